@@ -1,0 +1,1 @@
+"""The network model and its solvers. Internal: users import `scsim`."""

@@ -1,0 +1,57 @@
+"""What a study assumes about a network, beyond its tables."""
+
+from dataclasses import dataclass
+
+from optimizer.model.errors import InputError, require_choice, require_number, require_whole
+
+DAYS_A_YEAR = 365.0
+RISK_KINDS = ("plant", "inbound", "dc", "outbound", "hazard")
+PROBABILITY_MEANINGS = ("share-of-time", "yearly-chance")
+OUTAGE_SHAPES = ("exponential", "lognormal", "fixed")
+REROUTE_RULES = ("off", "always", "profitable")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assumptions:
+    """The options that travel with a network. `Network.adjust` sets and explains them."""
+
+    risk: tuple[str, ...] = RISK_KINDS
+    max_failures: int | None = None
+    max_dcs: int | None = None
+    probability_means: str = "share-of-time"
+    outage_shape: str = "exponential"
+    outage_cv: float | None = None
+    refill_days: float = 0.0
+    reroute: str = "off"
+    reroute_days: float = 0.0
+    # The rest only record changes that are already in the network's arrays.
+    scaled: tuple[tuple[str, float], ...] = ()
+    replaced: tuple[str, ...] = ()
+    outage_days: float | None = None
+    stock_days: float | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("probability_means", self.probability_means, PROBABILITY_MEANINGS)
+        require_choice("outage_shape", self.outage_shape, OUTAGE_SHAPES)
+        require_choice("reroute", self.reroute, REROUTE_RULES)
+        require_number("refill_days", self.refill_days)
+        require_number("reroute_days", self.reroute_days)
+        for name, least in (("max_failures", 0), ("max_dcs", 1)):
+            if (count := getattr(self, name)) is not None:
+                object.__setattr__(self, name, require_whole(name, count, least))
+        if self.outage_days is not None:
+            require_number("outage_days", self.outage_days, strict=True)
+        if self.stock_days is not None:
+            require_number("stock_days", self.stock_days)
+        if self.outage_cv is not None:
+            require_number("outage_cv", self.outage_cv, strict=True)
+            if self.outage_shape != "lognormal":
+                raise InputError(
+                    f"outage_cv applies to lognormal outages, but these are {self.outage_shape}; "
+                    "set outage_shape to lognormal"
+                )
+
+    @property
+    def duration_cv(self) -> float:
+        """The standard deviation of an outage's duration over its mean."""
+        return 0.0 if self.outage_shape == "fixed" else self.outage_cv or 1.0

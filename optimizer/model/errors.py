@@ -1,0 +1,61 @@
+"""The errors that a user can cause, and the checks that raise them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """Bad input. `problems` holds one sentence for each thing that is wrong."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class InfeasibleError(InputError):
+    """No design meets the network's constraints, or none was found."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """Return "; did you mean ...?" with the names nearest to `name`, or "" if none is near."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = get_close_matches(name.casefold(), folded, n=3, cutoff=0.5)
+    if not nearest:
+        return ""
+    return "; did you mean " + " or ".join(repr(folded[match]) for match in nearest) + "?"
+
+
+def require_choice(what: str, value: str, choices: Sequence[str]) -> str:
+    """Return `value` if it is one of `choices`."""
+    if value not in choices:
+        hint = suggest(str(value), choices)
+        raise InputError(f"{what} is {value!r}, but must be one of {', '.join(choices)}{hint}")
+    return value
+
+
+def require_number(
+    what: str, value: float, low: float = 0.0, high: float = math.inf, *, strict: bool = False
+) -> float:
+    """Return `value` if it is finite and within the bounds, which `strict` leaves out."""
+    finite = isinstance(value, Real) and math.isfinite(value)
+    if not finite or not (low < value < high if strict else low <= value <= high):
+        if math.isinf(high):
+            wanted = f"above {low:g}" if strict else f"of {low:g} or more"
+        else:
+            wanted = f"above {low:g} and below {high:g}" if strict else f"from {low:g} to {high:g}"
+        raise InputError(f"{what} is {value}, but must be a number {wanted}")
+    return float(value)
+
+
+def require_whole(what: str, value: int, low: int = 0, high: float = math.inf) -> int:
+    """Return `value` if it is a whole number within the bounds."""
+    whole = isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
+    if not whole or not low <= value <= high:
+        wanted = f"of {low:,} or more" if math.isinf(high) else f"from {low:,} to {high:,.0f}"
+        raise InputError(f"{what} is {value}, but must be a whole number {wanted}")
+    return int(value)

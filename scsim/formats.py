@@ -1,0 +1,52 @@
+"""How numbers read in sentences, tables and figures."""
+
+import math
+from collections.abc import Sequence
+
+_UNITS = ((1e12, " tn"), (1e9, " bn"), (1e6, " m"))
+
+
+def money(amount: float, currency: str = "") -> str:
+    """Money to read at a glance: "6.36 bn RMB", "904,134 RMB", "12.50 RMB"."""
+    if math.isnan(amount):
+        return "n/a"
+    size = abs(amount)
+    for unit, suffix in _UNITS:
+        if size >= unit * 0.9995:
+            scaled = size / unit
+            decimals = 2 if scaled < 9.995 else 1 if scaled < 99.95 else 0
+            return f"{amount / unit:,.{decimals}f}{suffix} {currency}".rstrip()
+    return exact_money(amount, currency)
+
+
+def exact_money(amount: float, currency: str = "") -> str:
+    """Money in full, for tables in which rows differ only in late digits: "6,356,973,940"."""
+    if math.isnan(amount):
+        return "n/a"
+    decimals = 2 if 0.005 <= abs(amount) < 100 else 0
+    return f"{amount:z,.{decimals}f} {currency}".rstrip()
+
+
+def percent(share: float) -> str:
+    """A share to three significant digits, and more if it would otherwise round to 100%."""
+    if math.isnan(share):
+        return "n/a"
+    value = 100 * share
+    if value == 0 or math.isinf(value):
+        return f"{value:z.0f}%"
+    decimals = max(0, 2 - math.floor(math.log10(abs(value))))
+    while 0 < 100 - value < 10.0**-decimals * 0.999 and decimals < 6:
+        decimals += 1
+    text = f"{value:z,.{min(decimals, 10)}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text) + "%"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """A count with its noun: "1 zone", "1,000 zones"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    """Names in a sentence: "BJ, SH and GD", or "BJ, SH and 9 more" past `most`."""
+    shown = list(names) if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

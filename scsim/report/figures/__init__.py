@@ -1,0 +1,1 @@
+"""The seaborn figures, a module for each kind of result."""

@@ -1,0 +1,101 @@
+"""What the result of every command offers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from optimizer.model.design import Design
+from optimizer.model.network import Network
+from scsim.studies.assumptions import assumption_keys
+from scsim.version import __version__
+
+Cell = str  # how a column reads: "money", "percent", "count", "number" or "text"
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    """A short table for people. `columns` maps a frame's column to its heading and `Cell`."""
+
+    title: str
+    frame: pd.DataFrame
+    columns: Mapping[str, tuple[str, Cell]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Result(ABC):
+    """The frozen result of a command: tables, findings in words, and its JSON."""
+
+    command: ClassVar[str]  # as typed after `scsim`
+
+    network: Network
+    #: The command's own arguments, by their names in the library, such as seed and years.
+    options: Mapping[str, Any] = field(default_factory=dict)
+    #: The designs that were studied, which are saved as design files.
+    designs: tuple[Design, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name it is saved under. The main one comes first."""
+
+    @abstractmethod
+    def findings(self) -> tuple[str, ...]:
+        """What the result says, in a few sentences."""
+
+    @abstractmethod
+    def exhibits(self) -> tuple[Exhibit, ...]:
+        """The short tables that the terminal shows."""
+
+    @abstractmethod
+    def _json(self) -> dict[str, Any]:
+        """The command's own JSON keys. Frames become lists of rows."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """The main table."""
+        return next(iter(self.tables().values()))
+
+    def all_warnings(self) -> tuple[str, ...]:
+        """The network's warnings and the result's own, each once."""
+        return tuple(dict.fromkeys([*self.network.warnings, *self.warnings]))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        about = self.network.about
+        return plain(
+            {
+                "command": self.command,
+                "version": __version__,
+                "network": about.name,
+                "note": about.note,
+                "currency": about.currency,
+                **assumption_keys(self.network),
+                "options": self.options,
+                **self._json(),
+                "findings": self.findings(),
+                "warnings": self.all_warnings(),
+            }
+        )
+
+    def __repr__(self) -> str:
+        return "\n".join([f"<scsim {self.command}: {self.network.about.name}>", *self.findings()])
+
+
+def plain(value: Any) -> Any:
+    """`value` in the types of strict JSON, where a missing or infinite number is null."""
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    return str(value) if isinstance(value, PurePath) else value

@@ -1,0 +1,1 @@
+"""Judges of designs and of simulated samples. Internal: users import `scsim`."""
