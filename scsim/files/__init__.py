@@ -1,0 +1,35 @@
+"""Tables in and out: networks, designs, scenarios, ranges and result folders."""
+
+from scsim.files.clean import (
+    InputWarning,
+    NetworkLike,
+    TableLike,
+    check_writable,
+    file_stem,
+    front_files,
+    load,
+    read_design,
+    read_front,
+    read_ranges,
+    read_scenarios,
+    table_bytes,
+    workbook_bytes,
+    write_results,
+)
+
+__all__ = [
+    "InputWarning",
+    "NetworkLike",
+    "TableLike",
+    "check_writable",
+    "file_stem",
+    "front_files",
+    "load",
+    "read_design",
+    "read_front",
+    "read_ranges",
+    "read_scenarios",
+    "table_bytes",
+    "workbook_bytes",
+    "write_results",
+]
