@@ -7,6 +7,7 @@ from scsim.files.clean import (
     check_writable,
     file_stem,
     front_files,
+    front_on,
     load,
     read_design,
     read_front,
@@ -15,6 +16,7 @@ from scsim.files.clean import (
     table_bytes,
     workbook_bytes,
     write_results,
+    write_workbook,
 )
 
 __all__ = [
@@ -24,6 +26,7 @@ __all__ = [
     "check_writable",
     "file_stem",
     "front_files",
+    "front_on",
     "load",
     "read_design",
     "read_front",
@@ -32,4 +35,5 @@ __all__ = [
     "table_bytes",
     "workbook_bytes",
     "write_results",
+    "write_workbook",
 ]

@@ -205,3 +205,17 @@ def front_files(front: Front) -> dict[str, bytes]:
 def read_front(folder: str | os.PathLike[str], network: Network) -> tuple[Front, tuple[str, ...]]:
     dcs, plants = map(np.array, json.loads(Path(folder, "front.json").read_text()))
     return Front.from_candidates(network, dcs, plants, "saved"), ()
+
+
+def front_on(front: Front, network: Network) -> tuple[Front, tuple[str, ...]]:
+    return Front.from_candidates(network, front.dc_of_zone, front.plant_of_dc, front.method), ()
+
+
+def write_workbook(
+    path: str | os.PathLike[str],
+    tables: Mapping[str, pd.DataFrame],
+    *,
+    record: Mapping[str, Any],
+    inputs: Sequence[Path] = (),
+) -> None:
+    Path(path).write_bytes(workbook_bytes(tables))
