@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 _UNITS = ((1e12, " tn"), (1e9, " bn"), (1e6, " m"))
 
@@ -50,3 +51,20 @@ def listing(names: Sequence[str], most: int = 6) -> str:
     """Names in a sentence: "BJ, SH and GD", or "BJ, SH and 9 more" past `most`."""
     shown = list(names) if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def cell(value: Any, kind: str) -> str:
+    """A value as a table shows it. `kind` is "money", "percent", "count", "number" or "text"."""
+    if isinstance(value, str):
+        return value
+    if str(value) in ("None", "nan", "<NA>"):
+        return "" if kind == "text" else "n/a"
+    if kind == "text":
+        return {"True": "yes", "False": "no"}.get(str(value), str(value))
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if kind == "money":
+        return exact_money(value)
+    if kind == "percent":
+        return percent(value)
+    return f"{value:z,.0f}" if kind == "count" or abs(value) >= 1e6 else f"{value:z,.6g}"

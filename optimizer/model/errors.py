@@ -21,6 +21,10 @@ class InfeasibleError(InputError):
     """No design meets the network's constraints, or none was found."""
 
 
+class WorkerError(RuntimeError):
+    """A worker process died, or a cluster cannot be used."""
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """Return "; did you mean ...?" with the names nearest to `name`, or "" if none is near."""
     folded = {candidate.casefold(): candidate for candidate in known}

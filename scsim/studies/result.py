@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,7 +12,7 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.model.network import Network
-from scsim.studies.assumptions import assumption_keys
+from scsim.studies.assumptions import assumption_keys, assumption_sentences
 from scsim.version import __version__
 
 Cell = str  # how a column reads: "money", "percent", "count", "number" or "text"
@@ -39,6 +39,8 @@ class Result(ABC):
     #: The designs that were studied, which are saved as design files.
     designs: tuple[Design, ...] = ()
     warnings: tuple[str, ...] = ()
+    #: The files read besides the network's own, such as designs. Saving never replaces them.
+    inputs: tuple[Path, ...] = ()
 
     @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -59,6 +61,10 @@ class Result(ABC):
     def to_frame(self) -> pd.DataFrame:
         """The main table."""
         return next(iter(self.tables().values()))
+
+    def assumed(self) -> list[str]:
+        """What the result assumed, in sentences."""
+        return assumption_sentences(self.network)
 
     def all_warnings(self) -> tuple[str, ...]:
         """The network's warnings and the result's own, each once."""

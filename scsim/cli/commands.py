@@ -1,0 +1,274 @@
+"""The commands. Each hands its options to the library function of the same name."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import scsim
+from scsim.cli import options as opt
+from scsim.cli import whatif
+from scsim.cli.job import Job, perform
+from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, WorkerOptions
+
+DEFAULT_RESULTS = Path("scsim-results")
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.add_typer(whatif.app, name="whatif")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"scsim {scsim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find network designs that trade cost against disruption, and simulate what they lose.
+
+    Start with `scsim run`, then `scsim init mine.xlsx` for a network of your own.
+    """
+
+
+@app.command()
+@opt.with_groups
+def run(
+    *,
+    network: opt.OptionalNetworkName = None,
+    design: opt.StudiedDesigns = None,
+    years: opt.Years = None,
+    tolerance: opt.Tolerance = 0.02,
+    level: opt.Level = 0.99,
+    risk: opt.RiskStudies = None,
+    model: ModelOptions,
+    outages: OutageOptions,
+    method: opt.Method = "auto",
+    time_limit: opt.TimeLimit = None,
+    front: opt.SavedFront = None,
+    seed: opt.Seed = 0,
+    compute: WorkerOptions,
+    output: OutputOptions,
+) -> None:
+    """Optimize, simulate, validate, and write a report.
+
+    With no network it studies the china example twice: for dc risk and for inbound risk.
+    Results go to scsim-results unless --out says otherwise.
+    """
+    risks = risk or (None if network else ["dc", "inbound"])
+    perform(
+        lambda job: scsim.run(
+            job.network(network or "china", risks, model, outages),
+            design or (),
+            risks=risks,
+            method=method,
+            years=years,
+            tolerance=tolerance,
+            level=level,
+            seed=seed,
+            front=front,
+            time_limit=time_limit,
+            workers=job.workers(compute),
+        ),
+        replace(output, out=output.out or DEFAULT_RESULTS),
+    )
+
+
+@app.command()
+def init(
+    path: Annotated[Path, typer.Argument(help="A new folder, or a workbook ending in .xlsx.")],
+    example: Annotated[
+        str, opt.option("--example", "NAME", "The example to start from: china (default) or us.")
+    ] = "china",
+    json: opt.Json = False,
+) -> None:
+    """Write an editable network. Nothing is overwritten."""
+    perform(lambda _: scsim.init(path, example), OutputOptions(json=json))
+
+
+@app.command()
+@opt.with_groups
+def check(
+    *, network: opt.NetworkName, risk: opt.Risk = None, model: ModelOptions, output: OutputOptions
+) -> None:
+    """Summarise a network, or list everything wrong with it."""
+    perform(lambda job: scsim.check(job.network(network, risk, model)), output)
+
+
+@app.command()
+@opt.with_groups
+def optimize(
+    *,
+    network: opt.NetworkName,
+    risk: opt.Risk = None,
+    model: ModelOptions,
+    method: opt.Method = "auto",
+    time_limit: opt.TimeLimit = None,
+    seed: opt.Seed = 0,
+    output: OutputOptions,
+) -> None:
+    """Find the Pareto front between operating cost and expected disruption cost.
+
+    Ctrl-C ends the search and keeps what was found.
+    """
+    perform(
+        lambda job: scsim.optimize(
+            job.network(network, risk, model), method=method, time_limit=time_limit, seed=seed
+        ),
+        output,
+    )
+
+
+@app.command()
+@opt.with_groups
+def evaluate(
+    *,
+    network: opt.NetworkName,
+    design: opt.Designs = None,
+    risk: opt.Risk = None,
+    model: ModelOptions,
+    time_limit: opt.TimeLimit = None,
+    front: opt.SavedFront = None,
+    output: OutputOptions,
+) -> None:
+    """Cost designs by the formulas, and audit their constraints."""
+    perform(
+        lambda job: scsim.evaluate(
+            job.network(network, risk, model),
+            design or "efficient",
+            front=front,
+            time_limit=time_limit,
+        ),
+        output,
+    )
+
+
+@app.command()
+@opt.with_groups
+def simulate(
+    *,
+    network: opt.NetworkName,
+    design: opt.Designs = None,
+    years: opt.Years = None,
+    level: opt.Level = 0.99,
+    event_log: Annotated[
+        bool, opt.option("--event-log", None, "Keep every event, for --out to write.")
+    ] = False,
+    risk: opt.Risk = None,
+    model: ModelOptions,
+    outages: OutageOptions,
+    time_limit: opt.TimeLimit = None,
+    front: opt.SavedFront = None,
+    seed: opt.Seed = 0,
+    compute: WorkerOptions,
+    output: OutputOptions,
+) -> None:
+    """Simulate years of outages: the mean loss, a bad year, and where losses come from."""
+    perform(
+        lambda job: scsim.simulate(
+            job.network(network, risk, model, outages),
+            design or "efficient",
+            years=years,
+            level=level,
+            seed=seed,
+            event_log=event_log,
+            front=front,
+            time_limit=time_limit,
+            workers=job.workers(compute),
+        ),
+        output,
+    )
+
+
+@app.command()
+@opt.with_groups
+def validate(
+    *,
+    network: opt.NetworkName,
+    design: opt.Designs = None,
+    years: opt.Years = None,
+    tolerance: opt.Tolerance = 0.02,
+    risk: opt.Risk = None,
+    model: ModelOptions,
+    outages: OutageOptions,
+    time_limit: opt.TimeLimit = None,
+    front: opt.SavedFront = None,
+    seed: opt.Seed = 0,
+    compute: WorkerOptions,
+    output: OutputOptions,
+) -> None:
+    """Test c(E) against simulation with no stock or rerouting. Exits 1 if it is refuted."""
+    perform(
+        lambda job: scsim.validate(
+            job.network(network, risk, model, outages),
+            design or "efficient",
+            years=years,
+            tolerance=tolerance,
+            seed=seed,
+            front=front,
+            time_limit=time_limit,
+            workers=job.workers(compute),
+        ),
+        output,
+    )
+
+
+@app.command()
+@opt.with_groups
+def stress(
+    *,
+    network: opt.NetworkName,
+    design: opt.Designs = None,
+    outage: Annotated[
+        list[str] | None,
+        opt.option("--outage", "SOURCE=DAYS", "Take a source down: dc:BJ=60. May be repeated."),
+    ] = None,
+    scenario: Annotated[
+        Path | None, opt.option("--scenario", "FILE", "A table of source, start_day and days.")
+    ] = None,
+    risk: opt.Risk = None,
+    model: ModelOptions,
+    outages: OutageOptions,
+    time_limit: opt.TimeLimit = None,
+    front: opt.SavedFront = None,
+    compute: WorkerOptions,
+    output: OutputOptions,
+) -> None:
+    """Play chosen outages, or with none chosen, rank every source by what it would cost."""
+    perform(
+        lambda job: scsim.stress(
+            job.network(network, risk, model, outages),
+            design or "efficient",
+            outages=opt.assignments("--outage", outage, "dc:BJ=60") or None,
+            scenario=scenario,
+            front=front,
+            time_limit=time_limit,
+            workers=job.workers(compute),
+        ),
+        output,
+    )
+
+
+@app.command()
+@opt.with_groups
+def paper(*, seed: opt.Seed = 0, compute: WorkerOptions, output: OutputOptions) -> None:
+    """Redo the experiments of Shu et al. 2016 beside its printed figures.
+
+    Results go to scsim-results/paper unless --out says otherwise.
+    """
+
+    def study(job: Job) -> "scsim.Result":
+        job.check_out()
+        return scsim.paper(seed=seed, workers=job.workers(compute))
+
+    perform(study, replace(output, out=output.out or DEFAULT_RESULTS / "paper"))

@@ -1,0 +1,130 @@
+"""What every command does around its study: read, connect, watch, save, print and exit."""
+
+import json
+import os
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import typer
+
+import scsim
+from optimizer.model.errors import InputError, WorkerError, require_whole
+from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, WorkerOptions
+from scsim.cli.progress import showing_progress
+from scsim.cli.terminal import print_result, say
+from scsim.parallel import MOST_WORKERS, Workers
+from scsim.parallel.cluster import connect
+
+if TYPE_CHECKING:
+    from scsim import Network, Result
+
+REFUTED, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 3, 130
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a study may ask for while it runs."""
+
+    out: Path | None
+    resources: ExitStack
+
+    def network(
+        self, name: str, risk: list[str] | None, *groups: ModelOptions | OutageOptions
+    ) -> "Network":
+        """The network as the options change it."""
+        changes = {key: value for group in groups for key, value in group.keywords().items()}
+        network = scsim.load(name).adjust(risk=",".join(risk) if risk else None, **changes)
+        self.check_out(*network.about.input_files)
+        return network
+
+    def check_out(self, *inputs: Path) -> None:
+        """Refuse a place that cannot take the results now, and not after the work."""
+        from scsim.files import check_writable
+
+        if self.out is not None:
+            check_writable(self.out, inputs)
+
+    def workers(self, options: WorkerOptions) -> Workers:
+        """A number of processes, or a client that is already connected."""
+        if options.scheduler is None:
+            return require_whole("workers", options.processes(), 1, MOST_WORKERS)
+        if options.workers is not None:
+            raise InputError("give --workers for local processes or --scheduler, but not both")
+        return self.resources.enter_context(connect(options.scheduler))
+
+
+def perform(study: Callable[[Job], "Result"], output: OutputOptions) -> None:
+    """Run a study as a command, ending with the exit status that its outcome calls for."""
+    unsaved: BaseException | None = None
+    with _clear_failures(output.json), ExitStack() as resources:
+        resources.enter_context(warnings.catch_warnings())
+        warnings.simplefilter("ignore", scsim.InputWarning)  # the result repeats them
+        resources.enter_context(_stdout_kept_clean())
+        resources.enter_context(showing_progress())
+        result = study(Job(output.out, resources))
+        try:
+            written = None if output.out is None else scsim.save(result, output.out)
+        except (InputError, OSError) as error:  # the work is done, so still show it
+            written, unsaved = None, error
+    for warning in result.all_warnings():
+        say("Warning", warning)
+    if output.json:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        print_result(result)
+    if unsaved is not None:
+        _fail(unsaved, as_json=False)
+    if written is not None:
+        say("Saved", str(written))
+    if getattr(result, "refuted", False) and result.command in ("validate", "run"):
+        raise typer.Exit(REFUTED)
+
+
+@contextmanager
+def _clear_failures(as_json: bool) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, WorkerError, OSError, MemoryError) as error:
+        _fail(error, as_json)
+    except KeyboardInterrupt:
+        say("Stopped", "interrupted; nothing was saved")
+        raise typer.Exit(INTERRUPTED) from None
+    except Exception:
+        # Python's own status for this is 1, which here would say that the formula was refuted.
+        traceback.print_exc()
+        say("Error", "this is a fault in scsim, not in your input; please report it")
+        raise typer.Exit(BUG) from None
+
+
+def _fail(error: BaseException, as_json: bool) -> NoReturn:
+    if isinstance(error, InputError):
+        problems = error.problems
+    elif isinstance(error, MemoryError):
+        problems = ("out of memory; try fewer years, designs or workers",)
+    else:
+        problems = (str(error),)
+    for problem in problems:
+        say("Error", problem)
+    if as_json:
+        print(json.dumps({"errors": problems}, indent=2))
+    raise typer.Exit(BAD_INPUT)
+
+
+@contextmanager
+def _stdout_kept_clean() -> Iterator[None]:
+    """Send what libraries print to standard error: HiGHS can write though told to be silent."""
+    sys.stdout.flush()
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(stdout, 1)
+        os.close(stdout)

@@ -1,0 +1,224 @@
+"""The options that commands share, declared once, in groups that travel together."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optimizer.model.errors import InputError
+
+
+def option(flag: str, metavar: str | None, help: str, panel: str | None = None) -> Any:
+    """An option whose help text states its own default."""
+    return typer.Option(flag, metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
+
+
+_MODEL, _OUTAGES, _COMPUTE, _OUTPUT = "Assumptions", "Outages and cover", "Computing", "Output"
+_NETWORK_HELP = "A folder of CSV files, a workbook, or a bundled example: china or us."
+_RISK_HELP = "The kinds of risk that count together, from plant,inbound,dc,outbound,hazard."
+_DESIGN_HELP = (
+    "A design file, an id on the front, efficient, robust, min-total, balanced, or front for "
+    "every design on it. May be repeated."
+)
+
+NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help=_NETWORK_HELP)]
+OptionalNetworkName = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[NETWORK]", help=f"{_NETWORK_HELP} Default: china.", show_default=False
+    ),
+]
+Risk = Annotated[list[str] | None, option("--risk", "KINDS", f"{_RISK_HELP} Default: all.", _MODEL)]
+RiskStudies = Annotated[
+    list[str] | None, option("--risk", "KINDS", f"{_RISK_HELP} Repeat for one study each.", _MODEL)
+]
+Designs = Annotated[
+    list[str] | None, option("--design", "DESIGN", f"{_DESIGN_HELP} Default: efficient.")
+]
+StudiedDesigns = Annotated[list[str] | None, option("--design", "DESIGN", _DESIGN_HELP)]
+Years = Annotated[
+    int | None, option("--years", "N", "Years to simulate. Default: sized for the question.")
+]
+Level = Annotated[float, option("--level", "SHARE", "The level of VaR and CVaR. Default: 0.99.")]
+Tolerance = Annotated[
+    float,
+    option("--tolerance", "SHARE", "How near c(E) the simulated loss must be. Default: 0.02."),
+]
+Method = Annotated[
+    str, option("--method", "NAME", "auto, exact or firefly. Default: auto.", _COMPUTE)
+]
+Seed = Annotated[int, option("--seed", "N", "A seed repeats its result. Default: 0.", _COMPUTE)]
+TimeLimit = Annotated[
+    float | None,
+    option("--time-limit", "SECONDS", "How long to search for designs. Default: 60.", _COMPUTE),
+]
+SavedFront = Annotated[
+    Path | None, option("--front", "DIR", "Take the front from saved results.", _COMPUTE)
+]
+Json = Annotated[bool, option("--json", None, "Print one JSON object and nothing else.", _OUTPUT)]
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    """Changes to the network that c(O) or c(E) depend on."""
+
+    probabilities: Annotated[
+        list[str] | None,
+        option("--set", "SOURCE=P", "Replace a probability, after any --scale: dc:BJ=0.2.", _MODEL),
+    ] = None
+    scale: Annotated[
+        list[str] | None,
+        option(
+            "--scale",
+            "NAME=FACTOR",
+            "Multiply probabilities, one kind's (dc), freight, fixed_cost, margin or demand.",
+            _MODEL,
+        ),
+    ] = None
+    probability_means: Annotated[
+        str | None,
+        option(
+            "--probability-means",
+            "READING",
+            "For a source with outage days: share-of-time that it is down (default), or "
+            "yearly-chance that it fails. With none, a probability is the chance of a whole "
+            "year down.",
+            _MODEL,
+        ),
+    ] = None
+    outage_days: Annotated[
+        float | None, option("--outage-days", "DAYS", "Every source's mean outage.", _MODEL)
+    ] = None
+    max_failures: Annotated[
+        int | None,
+        option("--max-failures", "K", "c(E) leaves out scenarios with more sources down.", _MODEL),
+    ] = None
+    max_dcs: Annotated[
+        int | None, option("--max-dcs", "N", "The most DCs that may serve zones.", _MODEL)
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments of `Network.adjust`."""
+        return asdict(self) | {
+            "probabilities": assignments("--set", self.probabilities, "dc:BJ=0.2"),
+            "scale": assignments("--scale", self.scale, "probabilities=2"),
+        }
+
+
+@dataclass(frozen=True)
+class OutageOptions:
+    """Changes that only the simulator sees."""
+
+    outage_shape: Annotated[
+        str | None,
+        option("--outage-shape", "NAME", "exponential (default), lognormal or fixed.", _OUTAGES),
+    ] = None
+    outage_cv: Annotated[
+        float | None,
+        option(
+            "--outage-cv", "X", "A lognormal duration's spread over its mean. Default: 1.", _OUTAGES
+        ),
+    ] = None
+    stock_days: Annotated[
+        float | None, option("--stock-days", "DAYS", "Every zone's days of stock.", _OUTAGES)
+    ] = None
+    refill_days: Annotated[
+        float | None,
+        option("--refill-days", "DAYS", "The time to refill from empty. Default: 0.", _OUTAGES),
+    ] = None
+    reroute: Annotated[
+        str | None,
+        option(
+            "--reroute",
+            "RULE",
+            "Serve a cut-off zone from another open DC: off (default), always or profitable.",
+            _OUTAGES,
+        ),
+    ] = None
+    reroute_days: Annotated[
+        float | None,
+        option("--reroute-days", "DAYS", "The delay before rerouting. Default: 0.", _OUTAGES),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments of `Network.adjust`."""
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class WorkerOptions:
+    """Where tasks run."""
+
+    workers: Annotated[
+        int | None,
+        option("--workers", "N", "Local processes for a long run. Default: one a core.", _COMPUTE),
+    ] = None
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.", _COMPUTE)
+    ] = None
+
+    def processes(self) -> int:
+        if self.workers is not None:
+            return self.workers
+        usable = getattr(os, "sched_getaffinity", None)
+        return len(usable(0)) if usable else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    """Where a result goes."""
+
+    out: Annotated[
+        Path | None,
+        option(
+            "--out",
+            "DIR",
+            "Write tables and figures there; a name ending in .xlsx gets one workbook.",
+            _OUTPUT,
+        ),
+    ] = None
+    json: Json = False
+
+
+def assignments(flag: str, texts: list[str] | None, example: str) -> dict[str, float]:
+    """Read NAME=NUMBER words. They split at the last "=", so a name may hold any character."""
+    values: dict[str, float] = {}
+    for text in texts or []:
+        name, _, number = text.rpartition("=")
+        try:
+            value = float(number[:-1]) / 100 if number.endswith("%") else float(number)
+        except ValueError:
+            name = ""
+        if not name:
+            raise InputError(f"{flag} {text!r} is not a name and a number; write it like {example}")
+        if values.setdefault(name, value) is not value:
+            raise InputError(f"{flag} names {name!r} twice; give it once")
+    return values
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of each dataclass parameter as options, and pass the dataclass."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {n: p.annotation for n, p in own.items() if is_dataclass(p.annotation)}
+    flat = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name in own
+        for parameter in (
+            inspect.signature(groups[name]).parameters.values() if name in groups else [own[name]]
+        )
+    ]
+
+    @functools.wraps(command)
+    def grouped(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
+
+    grouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    grouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return grouped

@@ -1,0 +1,74 @@
+"""Results and messages in the terminal. Users' text is shown as it is, never as markup."""
+
+import re
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from scsim.formats import cell
+
+if TYPE_CHECKING:
+    from scsim.studies.result import Exhibit, Result
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_LABEL_STYLES = {"Error": "bold red", "Warning": "bold yellow"}
+_UNBOUNDED = 10_000
+
+
+def printable(text: str) -> str:
+    """`text` with its control characters spelt out, so that a name cannot steer the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def say(label: str, message: str) -> None:
+    """One labelled line on standard error."""
+    line = Text.assemble((f"{label}: ", _LABEL_STYLES.get(label, "bold")), printable(message))
+    Console(stderr=True).print(line, soft_wrap=True)
+
+
+def print_result(result: "Result") -> None:
+    """The network's name, the result's tables and findings, and what it assumed."""
+    console, about = Console(), result.network.about
+
+    def paragraph(text: str, style: str = "") -> None:
+        console.print(Text(printable(text), style), soft_wrap=not console.is_terminal)
+
+    paragraph(about.name + (f", money in {about.currency}" if about.currency else ""), "bold")
+    for exhibit in result.exhibits():
+        console.print()
+        paragraph(exhibit.title, "bold")
+        _print_table(console, _table(exhibit))
+    console.print()
+    for finding in result.findings():
+        paragraph(finding)
+    if context := " ".join([*result.assumed(), about.note]).strip():
+        console.print()
+        paragraph(context, "dim")
+
+
+def _table(exhibit: "Exhibit") -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    columns = []
+    for name, (heading, kind) in exhibit.columns.items():
+        texts = [Text(printable(cell(value, kind))) for value in exhibit.frame[name]]
+        columns.append(texts)
+        title = Text(printable(heading))
+        if kind == "text":
+            table.add_column(title, overflow="fold")
+        else:  # the heading wraps to the width of the numbers, which are never cut
+            words = [*texts, *title.split(" ")]
+            width = max(text.cell_len for text in words)
+            table.add_column(title, justify="right", width=max(width, min(title.cell_len, 10)))
+    for row in zip(*columns, strict=True):
+        table.add_row(*row)
+    return table
+
+
+def _print_table(console: Console, table: Table) -> None:
+    """Print a table whole. Only in a terminal does its text wrap to fit."""
+    natural = console.measure(table, options=console.options.update_width(_UNBOUNDED))
+    width = max(console.width, natural.minimum) if console.is_terminal else natural.maximum
+    Console(width=width).print(table)

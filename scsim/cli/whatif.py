@@ -1,0 +1,160 @@
+"""The four `scsim whatif` commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import scsim
+from scsim.cli import options as opt
+from scsim.cli.job import perform
+from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, WorkerOptions
+
+app = typer.Typer(help="Learn whether a choice survives wrong probabilities.", no_args_is_help=True)
+
+_PARAMETER = "One source (dc:BJ), or anything that --scale takes."
+Vary = Annotated[list[str] | None, opt.option("--vary", "PARAMETER", _PARAMETER)]
+Factor = Annotated[
+    float | None,
+    opt.option("--factor", "X", "Each probability may be this many times off. Default: 2."),
+]
+Ranges = Annotated[
+    Path | None, opt.option("--ranges", "FILE", "A table of source, low and high probability.")
+]
+
+
+@app.command()
+@opt.with_groups
+def sweep(
+    *,
+    network: opt.NetworkName,
+    vary: Annotated[
+        list[str] | None,
+        opt.option(
+            "--vary",
+            "PARAMETER=VALUES",
+            f"{_PARAMETER} Also outage_days or stock_days. VALUES are LOW:HIGH:STEPS or a "
+            "comma list. Give two for a heat map.",
+        ),
+    ] = None,
+    design: opt.StudiedDesigns = None,
+    years: opt.Years = None,
+    level: opt.Level = 0.99,
+    risk: opt.Risk = None,
+    model: ModelOptions,
+    outages: OutageOptions,
+    time_limit: opt.TimeLimit = None,
+    front: opt.SavedFront = None,
+    seed: opt.Seed = 0,
+    compute: WorkerOptions,
+    output: OutputOptions,
+) -> None:
+    """Vary one or two parameters: loss, tail risk, the best design and the regret."""
+    perform(
+        lambda job: scsim.whatif(
+            "sweep",
+            job.network(network, risk, model, outages),
+            design,
+            vary=vary,
+            years=years,
+            level=level,
+            seed=seed,
+            front=front,
+            time_limit=time_limit,
+            workers=job.workers(compute),
+        ),
+        output,
+    )
+
+
+@app.command()
+@opt.with_groups
+def tornado(
+    *,
+    network: opt.NetworkName,
+    design: opt.StudiedDesigns = None,
+    factor: Factor = None,
+    ranges: Ranges = None,
+    risk: opt.Risk = None,
+    model: ModelOptions,
+    time_limit: opt.TimeLimit = None,
+    front: opt.SavedFront = None,
+    compute: WorkerOptions,
+    output: OutputOptions,
+) -> None:
+    """Move each probability down and up, and say what halving it is worth."""
+    perform(
+        lambda job: scsim.whatif(
+            "tornado",
+            job.network(network, risk, model),
+            design,
+            factor=factor,
+            ranges=ranges,
+            front=front,
+            time_limit=time_limit,
+            workers=job.workers(compute),
+        ),
+        output,
+    )
+
+
+@app.command()
+@opt.with_groups
+def breakeven(
+    *,
+    network: opt.NetworkName,
+    vary: Vary = None,
+    risk: opt.Risk = None,
+    model: ModelOptions,
+    time_limit: opt.TimeLimit = None,
+    compute: WorkerOptions,
+    output: OutputOptions,
+) -> None:
+    """Find exactly the values of a parameter at which the least-total-cost design changes."""
+    perform(
+        lambda job: scsim.whatif(
+            "breakeven",
+            job.network(network, risk, model),
+            vary=vary,
+            time_limit=time_limit,
+            workers=job.workers(compute),
+        ),
+        output,
+    )
+
+
+@app.command()
+@opt.with_groups
+def uncertainty(
+    *,
+    network: opt.NetworkName,
+    design: opt.StudiedDesigns = None,
+    factor: Factor = None,
+    ranges: Ranges = None,
+    samples: Annotated[
+        int | None, opt.option("--samples", "N", "How many sets of probabilities to draw.")
+    ] = None,
+    risk: opt.Risk = None,
+    model: ModelOptions,
+    time_limit: opt.TimeLimit = None,
+    front: opt.SavedFront = None,
+    seed: opt.Seed = 0,
+    compute: WorkerOptions,
+    output: OutputOptions,
+) -> None:
+    """Make all probabilities uncertain at once: spread of cost, regret and Sobol indices."""
+    perform(
+        lambda job: scsim.whatif(
+            "uncertainty",
+            job.network(network, risk, model),
+            design,
+            factor=factor,
+            ranges=ranges,
+            samples=samples,
+            seed=seed,
+            front=front,
+            time_limit=time_limit,
+            workers=job.workers(compute),
+        ),
+        output,
+    )

@@ -1,0 +1,88 @@
+"""A result as files: its tables, designs, figures and page."""
+
+import json
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from optimizer.model.design import Design
+from optimizer.model.front import Front
+from optimizer.model.progress import report_progress
+from scsim.files import (
+    check_writable,
+    file_stem,
+    front_files,
+    table_bytes,
+    write_results,
+    write_workbook,
+)
+from scsim.report.catalogue import charts, png_bytes
+from scsim.report.page import render_report
+from scsim.studies.assumptions import assumption_keys
+from scsim.studies.optimize import OptimizeResult
+from scsim.studies.result import Result, plain
+from scsim.studies.run import RunResult
+
+_COMMANDS_WITH_A_PAGE = ("run", "paper")
+_MOST_DESIGN_FILES = 50  # past this a whole front was studied, and its ids are left out
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> Path:
+    """Write a result into a folder, or as one workbook if `path` ends in .xlsx.
+
+    Earlier results there are replaced. An input, or a file that scsim did not write, never is.
+
+    Returns:
+        What to open: the report if there is one, or else `path`.
+    """
+    path = Path(path)
+    inputs = (*result.network.about.input_files, *result.inputs)
+    check_writable(path, inputs)
+    record = plain(
+        {
+            "command": result.command,
+            "network": result.network.about.origin,
+            "input_hash": result.network.about.input_hash,
+            "options": result.options,
+            **assumption_keys(result.network),
+        }
+    )
+    folders = _folders(result)
+    tables = dict(result.tables())
+    for prefix, (designs, _) in folders.items():
+        tables |= {prefix + name: table for name, table in _design_tables(designs).items()}
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(path, tables, record=record, inputs=inputs)
+        return path
+
+    files = {f"{name}.csv": table_bytes(table) for name, table in tables.items()}
+    files["result.json"] = json.dumps(result.to_dict(), indent=2).encode() + b"\n"
+    for prefix, (_, front) in folders.items():
+        if front is not None:
+            files |= {prefix + name: content for name, content in front_files(front).items()}
+    figures = charts(result)
+    for done, (name, chart) in enumerate(figures.items()):
+        report_progress("Drawing figures", done, len(figures))
+        files[f"{name}.png"] = png_bytes(chart)
+    if result.command in _COMMANDS_WITH_A_PAGE:
+        files["report.html"] = render_report(result).encode()
+    write_results(path, files, record=record, inputs=inputs)
+    return path / "report.html" if "report.html" in files else path
+
+
+def _folders(result: Result) -> dict[str, tuple[tuple[Design, ...], Front | None]]:
+    """The designs and the front that belong under each prefix. Several studies get one each."""
+    if isinstance(result, RunResult):
+        several = len(result.studies) > 1
+        return {
+            f"{study.name}/" if several else "": (study.designs, study.optimize.front)
+            for study in result.studies
+        }
+    return {"": (result.designs, result.front if isinstance(result, OptimizeResult) else None)}
+
+
+def _design_tables(designs: tuple[Design, ...]) -> dict[str, pd.DataFrame]:
+    if len(designs) > _MOST_DESIGN_FILES:
+        designs = tuple(design for design in designs if not design.name.isdecimal())
+    return {f"designs/{file_stem(design.name)}": design.to_frame() for design in designs}

@@ -1,0 +1,30 @@
+"""Tasks for the tests of parallel runs. Workers import them, so they live in a module."""
+
+import os
+import time
+from pathlib import Path
+
+from optimizer.model.errors import InputError
+
+
+def scaled(factor, item):
+    return factor * item, os.getpid()
+
+
+def slow(folder, item):
+    """Leave this process's id in the folder, and take a while."""
+    (Path(folder) / str(os.getpid())).touch()
+    time.sleep(0.25)
+    return item
+
+
+def die_in_a_worker(parent, item):
+    if os.getpid() != parent:
+        os._exit(9)
+    return item
+
+
+def refuse(_, item):
+    if item == 3:
+        raise InputError("first", "second")
+    return item
