@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import betaincinv, stdtrit
+from scipy.special import bdtrik, betaincinv, stdtrit
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
@@ -139,14 +139,14 @@ def estimate_var(sample: YearlySample, level: float, sampling: Sampling) -> Esti
     value = _ranked(ordered, sample.years, math.ceil(sample.years * level * (1 - 1e-12)))
     # At an atom few years may lie above the quantile, so the atom's own years are counted in.
     threshold = np.nextafter(value, -math.inf) if value else 0.0
-    trials = _independent_years(sample, sampling, float(threshold))
-    low_rank, high_rank = (
-        share * sample.years for share in _share_interval(level, trials, sampling.tail)
-    )
-    beyond_top = level**trials > sampling.tail  # even the worst year may be below the true VaR
-    beyond_bottom = (1 - level) ** trials > sampling.tail
-    low = sampling.least if beyond_bottom else _ranked(ordered, sample.years, math.ceil(low_rank))
-    high = sampling.most if beyond_top else _ranked(ordered, sample.years, math.ceil(high_rank))
+    trials = max(1, round(_independent_years(sample, sampling, float(threshold))))
+    # The count of years at or below the true VaR is binomial.
+    fewest, most = (math.ceil(bdtrik(q, trials, level)) for q in (sampling.tail, 1 - sampling.tail))
+    low, high = sampling.least, sampling.most
+    if fewest >= 1:
+        low = _ranked(ordered, sample.years, fewest * sample.years // trials)
+    if most < trials:  # or else even the worst year may be below the true VaR
+        high = _ranked(ordered, sample.years, math.ceil((most + 1) * sample.years / trials))
     low, high = min(low, value), max(high, value)
     reach = float(stdtrit(max(trials - 1, 1), 1 - sampling.tail))
     return Estimate(value, (high - low) / (2 * reach), low, high)
