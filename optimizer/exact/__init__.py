@@ -1,0 +1,1 @@
+"""Solvers that prove what they find: complete fronts, bounded gaps and optimal designs."""

@@ -1,0 +1,90 @@
+"""Running HiGHS so that it stays silent, stops on Ctrl-C and reports what really happened."""
+
+import ctypes
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import highspy
+
+# Called with the nodes searched, the best value found and the bound; True ends the search.
+Enough = Callable[[int, float, float], bool]
+
+_muting = threading.Lock()
+_muted_solves = 0
+_real_stdout: int | None = None
+
+
+def new_solver() -> highspy.Highs:
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    # The default gap of 1e-4 drops true points from a front and adds false ones.
+    solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.setOptionValue("mip_abs_gap", 0.0)
+    return solver
+
+
+def run(solver: highspy.Highs, seconds: float, enough: Enough | None = None) -> Any:
+    """Solve and return the model status, as `run` itself says kOk even of an infeasible model.
+
+    Python handles Ctrl-C only between its own steps, so HiGHS works in a thread while this one
+    waits, tells it to stop, and lets the KeyboardInterrupt go on.
+    """
+    cancelled, finished = threading.Event(), threading.Event()
+
+    def check(event: Any) -> None:
+        state = event.data_out
+        progress = state.mip_node_count, state.mip_primal_bound, state.mip_dual_bound
+        event.interrupt(cancelled.is_set() or (enough is not None and enough(*progress)))
+
+    def work() -> None:
+        try:
+            solver.run()
+        finally:
+            finished.set()
+
+    solver.setOptionValue("time_limit", seconds)
+    solver.cbMipInterrupt.subscribe(check)
+    worker = threading.Thread(target=work)
+    with _stdout_muted():
+        try:
+            worker.start()
+            while not finished.wait(0.1):
+                pass
+        finally:
+            cancelled.set()
+            if worker.is_alive():
+                worker.join()
+    solver.cbMipInterrupt.unsubscribe(check)
+    return solver.getModelStatus()
+
+
+@contextmanager
+def _stdout_muted() -> Iterator[None]:
+    """Discard what C code prints: HiGHS has stray lines that ignore `output_flag`."""
+    global _muted_solves, _real_stdout
+    with _muting, suppress(OSError):  # a process may have no standard output
+        _muted_solves += 1
+        if _muted_solves == 1:
+            _flush_c_streams()
+            _real_stdout = os.dup(1)
+            sink = os.open(os.devnull, os.O_WRONLY)
+            os.dup2(sink, 1)
+            os.close(sink)
+    try:
+        yield
+    finally:
+        with _muting:
+            _muted_solves -= 1
+            if _muted_solves == 0 and _real_stdout is not None:
+                _flush_c_streams()
+                os.dup2(_real_stdout, 1)
+                os.close(_real_stdout)
+                _real_stdout = None
+
+
+def _flush_c_streams() -> None:
+    with suppress(OSError):
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)

@@ -1,0 +1,165 @@
+"""A network as the exact solvers see it.
+
+A *supply* is a DC together with the plant that feeds it. An *assignment* gives each zone a
+supply, with at most one supply for each DC, and so is a whole design in one array. A *point* is
+the pair (c(O), c(E)), and a *weight* is a pair of prices on those two.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.costs import PathCosts
+from optimizer.model.design import CLOSED, Design
+from optimizer.model.network import Network
+
+_LOAD_SLACK = 1e-12  # a load that exceeds a capacity only by the rounding of its sum still fits
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """Sites stand in the order of their ids, so that the order of a file's rows decides no tie."""
+
+    network: Network
+    costs: Floats  # [objective, supply, zone]; 0 where the path is not usable
+    usable: Bools  # [supply, zone]
+    dc: Ints  # [supply], rising
+    plant: Ints  # [supply]
+    opening: Floats  # [dc]
+    constant: float  # the part of c(O) that every design pays
+    units: Floats  # [zone]
+    dc_capacity: Floats  # inf where it cannot bind
+    plant_capacity: Floats
+    max_dcs: int
+    # Where each plant, DC and zone stands in the network's tables.
+    plant_rows: Ints
+    dc_rows: Ints
+    zone_rows: Ints
+
+    @classmethod
+    def of(cls, network: Network) -> "Problem":
+        plants, dcs, zones = (
+            np.array(sorted(range(len(table.ids)), key=table.ids.__getitem__))
+            for table in (network.plants, network.dcs, network.zones)
+        )
+        paths = PathCosts.of(network)
+        costs = np.stack([paths.operating, paths.disruption]).transpose(0, 2, 1, 3)
+        costs = costs[:, dcs][:, :, plants][..., zones]
+        units = network.zone_units[zones]
+        dc_capacity = _binding(network.dcs.capacity[dcs], units)
+        plant_capacity = _binding(network.plants.capacity[plants], units)
+        room = np.minimum.outer(dc_capacity, plant_capacity)
+        usable = np.isfinite(costs[0]) & (units <= room[..., None])
+        costs[:, ~usable] = np.inf
+        dc, plant = np.nonzero(usable.any(axis=2) & ~_outdone(costs, np.isinf(plant_capacity)))
+        costs[:, ~usable] = 0.0
+        return cls(
+            network=network,
+            costs=np.ascontiguousarray(costs[:, dc, plant]),
+            usable=usable[dc, plant],
+            dc=dc,
+            plant=plant,
+            opening=paths.opening[dcs],
+            constant=paths.constant,
+            units=units,
+            dc_capacity=dc_capacity,
+            plant_capacity=plant_capacity,
+            max_dcs=min(network.assumptions.max_dcs or len(dcs), len(dcs)),
+            plant_rows=plants,
+            dc_rows=dcs,
+            zone_rows=zones,
+        )
+
+    @cached_property
+    def zones(self) -> Ints:
+        return np.arange(len(self.units))
+
+    @cached_property
+    def capacitated(self) -> bool:
+        limits = np.append(self.dc_capacity[self.dc], self.plant_capacity[self.plant])
+        return bool(np.isfinite(limits).any())
+
+    @cached_property
+    def ceiling(self) -> Floats:
+        """A point that no design exceeds in either objective."""
+        return self.costs.max(axis=1).sum(axis=1) + np.array(
+            [self.constant + self.opening.sum(), 0]
+        )
+
+    @cached_property
+    def supplies_by_dc(self) -> list[Ints]:
+        """The supplies of each DC that has any."""
+        return np.split(np.arange(len(self.dc)), np.flatnonzero(np.diff(self.dc)) + 1)
+
+    def weighted(self, weight: Floats, supplies: Ints | slice = slice(None)) -> Floats:
+        """[supply, zone]: the cost of each path at this weight; inf where it is not usable."""
+        cost = weight[0] * self.costs[0, supplies] + weight[1] * self.costs[1, supplies]
+        cost[~self.usable[supplies]] = np.inf
+        return cost
+
+    def fixed_cost(self, supplies: Ints) -> float:
+        """The part of c(O) that is paid for having these distinct supplies open."""
+        return self.constant + float(self.opening[self.dc[supplies]].sum())
+
+    def points(self, assignments: Ints) -> Floats:
+        """[design, objective] for assignments given as [design, zone]."""
+        paths = assignments.astype(np.intp) * len(self.zones) + self.zones
+        points = np.stack([cost.take(paths).sum(axis=1) for cost in self.costs], axis=1)
+        in_use = np.zeros((len(assignments), len(self.dc)))
+        in_use[np.arange(len(assignments))[:, None], assignments] = 1.0
+        points[:, 0] += in_use @ self.opening[self.dc] + self.constant
+        return points
+
+    def point(self, assignment: Ints) -> Floats:
+        return self.points(assignment[None])[0]
+
+    def feasible(self, assignment: Ints) -> bool:
+        """Whether an assignment meets every constraint."""
+        supplies = np.unique(assignment)
+        dc_load = np.bincount(self.dc[assignment], self.units, len(self.dc_capacity))
+        plant_load = np.bincount(self.plant[assignment], self.units, len(self.plant_capacity))
+        return bool(
+            self.usable[assignment, self.zones].all()
+            and len(np.unique(self.dc[supplies])) == len(supplies) <= self.max_dcs
+            and (dc_load <= self.dc_capacity).all()
+            and (plant_load <= self.plant_capacity).all()
+        )
+
+    def in_network_order(self, assignments: Ints) -> tuple[Ints, Ints]:
+        """The `dc_of_zone` and `plant_of_dc` of assignments given as [design, zone]."""
+        dc_row, plant_row = self.dc_rows[self.dc], self.plant_rows[self.plant]
+        dc_of_zone = np.empty(assignments.shape, dtype=np.int32)
+        plant_of_dc = np.full((len(assignments), len(self.opening)), CLOSED, dtype=np.int32)
+        for row, assignment in enumerate(assignments):
+            dc_of_zone[row, self.zone_rows] = dc_row[assignment]
+            plant_of_dc[row, dc_row[assignment]] = plant_row[assignment]
+        return dc_of_zone, plant_of_dc
+
+    def design(self, assignment: Ints, name: str) -> Design:
+        dc_of_zone, plant_of_dc = self.in_network_order(assignment[None])
+        return Design.from_indices(self.network, dc_of_zone[0], plant_of_dc[0], name)
+
+    def assignment(self, design: Design) -> Ints | None:
+        """A design as an assignment, or None if it is infeasible or uses a needless supply."""
+        design = design.on(self.network)
+        supply = np.full((len(self.dc_rows), len(self.plant_rows)), -1)
+        supply[self.dc_rows[self.dc], self.plant_rows[self.plant]] = np.arange(len(self.dc))
+        assignment = supply[design.dc_of_zone, design.plant_of_zone][self.zone_rows]
+        return assignment if assignment.min() >= 0 and self.feasible(assignment) else None
+
+
+def _binding(capacity: Floats, units: Floats) -> Floats:
+    capacity = capacity * (1 + _LOAD_SLACK)
+    return np.where(capacity >= units.sum(), np.inf, capacity)
+
+
+def _outdone(costs: Floats, unlimited: Bools) -> Bools:
+    """[dc, plant]: whether a plant with no capacity serves each of the DC's zones as well."""
+    outdone = np.zeros(costs.shape[1:3], dtype=bool)
+    for plant in np.flatnonzero(unlimited):
+        no_better = (costs[:, :, plant, None] <= costs).all(axis=(0, 3))
+        no_better[:, plant] = False
+        outdone |= no_better & ~outdone[:, plant, None]
+    return outdone
