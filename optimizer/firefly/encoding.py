@@ -1,0 +1,121 @@
+"""A design as a firefly's position: a DC for each zone, then a plant for each DC."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optimizer.firefly.continuous import Problem
+from optimizer.firefly.swarm import Swarm
+from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.costs import PathCosts
+from optimizer.model.errors import InfeasibleError
+from optimizer.model.front import Front
+from optimizer.model.network import Network
+
+_ROUNDING = 1e-12  # a load may pass its capacity by this share, as 0.1 + 0.2 passes 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """Every position keeps to usable lanes, so only capacities and `max_dcs` can be broken."""
+
+    network: Network
+    costs: PathCosts
+    serves: Bools  # [zone, dc]: there is a lane, and the DC is supplied and not excluded
+    choices: Ints  # [variable, choice]: the DCs that a zone may take, or the plants that a DC may
+    choice_count: Ints  # [variable]: how many of those are real
+
+    @classmethod
+    def of(cls, network: Network) -> "Encoding":
+        costs = PathCosts.of(network)
+        serves = np.isfinite(costs.operating).any(axis=0).T.copy()
+        if not serves.any(axis=1).all():
+            zone = network.zones.ids[int(np.argmin(serves.any(axis=1)))]
+            raise InfeasibleError(
+                f"zone {zone!r} cannot be served: give it a lane from a DC that is not excluded "
+                "and has a lane from a plant"
+            )
+        plants, dcs, zones = costs.operating.shape
+        allowed = np.zeros((zones + dcs, max(plants, dcs)), dtype=bool)
+        allowed[:zones, :dcs], allowed[zones:, :plants] = serves, network.inbound.listed.T
+        choices = np.argsort(~allowed, axis=1, kind="stable")
+        return cls(network, costs, serves, choices, np.maximum(allowed.sum(axis=1), 1))
+
+    @cached_property
+    def dc_limit(self) -> Floats:
+        return self.network.dcs.capacity * (1 + _ROUNDING)
+
+    @cached_property
+    def plant_limit(self) -> Floats:
+        return self.network.plants.capacity * (1 + _ROUNDING)
+
+    @cached_property
+    def capacitated(self) -> bool:
+        """Whether any design could pass a capacity."""
+        least = min(self.dc_limit.min(), self.plant_limit.min())
+        return bool(least < self.network.zone_units.sum())
+
+    @property
+    def max_dcs(self) -> int:
+        dcs = len(self.network.dcs.ids)
+        return min(self.network.assumptions.max_dcs or dcs, dcs)
+
+    def split(self, positions: Ints) -> tuple[Ints, Ints]:
+        """Views of the [design, zone] DCs and the [design, dc] plants."""
+        zones = len(self.serves)
+        return positions[:, :zones], positions[:, zones:]
+
+    def decode(self, keys: Floats) -> Ints:
+        """Positions from numbers whose whole part picks one of each variable's choices."""
+        picked = np.minimum(keys.astype(np.intp), self.choice_count - 1)
+        return self.choices[np.arange(len(self.choices)), picked]
+
+    def zone_counts(self, positions: Ints) -> Floats:
+        """[design, dc]: how many zones each DC serves."""
+        return _totals(self.split(positions)[0], None, self.serves.shape[1])
+
+    def loads(self, positions: Ints) -> tuple[Floats, Floats]:
+        """The units through each [design, dc] and from each [design, plant]."""
+        dc_of_zone, plant_of_dc = self.split(positions)
+        dc_load = _totals(dc_of_zone, self.network.zone_units, len(self.dc_limit))
+        return dc_load, _totals(plant_of_dc, dc_load, len(self.plant_limit))
+
+    def objectives(self, positions: Ints) -> Floats:
+        return np.column_stack(self.costs.evaluate(*self.split(positions)))
+
+    def violation(self, positions: Ints) -> Floats:
+        """The share of demand past a capacity, plus the share of zones at DCs past `max_dcs`."""
+        violation = np.zeros(len(positions))
+        if self.capacitated:
+            dc_load, plant_load = self.loads(positions)
+            violation += np.maximum(dc_load - self.dc_limit, 0).sum(axis=1)
+            violation += np.maximum(plant_load - self.plant_limit, 0).sum(axis=1)
+            violation /= self.network.zone_units.sum()
+        if self.max_dcs < len(self.dc_limit):
+            smallest_first = np.sort(self.zone_counts(positions), axis=1)
+            violation += smallest_first[:, : -self.max_dcs].sum(axis=1) / len(self.serves)
+        return violation
+
+    def evaluate(self, positions: Ints) -> Swarm:
+        return Swarm(positions, self.objectives(positions), self.violation(positions))
+
+    def as_problem(self) -> Problem:
+        """The network as a function of real keys, which the paper's equations can move."""
+        return Problem(
+            objectives=lambda keys: self.objectives(self.decode(keys)),
+            violation=lambda keys: self.violation(self.decode(keys)),
+            low=[0] * len(self.choices),
+            high=self.choice_count.tolist(),
+        )
+
+    def front(self, positions: Ints, method: str) -> Front:
+        """The front of these feasible positions."""
+        return Front.from_candidates(self.network, *self.split(positions.astype(np.intp)), method)
+
+
+def _totals(groups: Ints, values: Floats | None, group_count: int) -> Floats:
+    """[row, group]: the sum of each row's values by group, or the count of its members."""
+    slots = groups + group_count * np.arange(len(groups))[:, None]
+    weights = None if values is None else np.broadcast_to(values, slots.shape).ravel()
+    return np.bincount(slots.ravel(), weights, len(groups) * group_count).reshape(-1, group_count)
