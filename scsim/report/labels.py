@@ -107,7 +107,8 @@ class _Placer(Artist):
             best = int(np.argmin(np.where(free, cost, np.inf)))
             label.xyann = tuple(offsets[best] / point)
             if label.arrow_patch is not None:
-                label.arrow_patch.set_visible(bool(ring[best] > 0))
+                unclear = (distance[best] < gaps[0] - 0.5).any()
+                label.arrow_patch.set_visible(bool(ring[best] > 0 or unclear))
             taken = np.vstack([taken, boxes[best]])
 
 

@@ -28,13 +28,12 @@ _MOST_LABELLED_ZONES = {True: 70, False: 40}  # on a map, and in layers
 
 def map_charts(network: Network, designs: Sequence[Design]) -> dict[str, Chart]:
     """A map of each distinct design, named "map-" and its name, all on one scale of risk."""
-    groups = same_designs(designs)
-    worst = max((float(zone_risk(network, group[0]).max()) for group in groups), default=0.0)
+    worst = worst_zone_risk(network, designs)
     figures = {}
-    for design, *twins in groups:
+    for design, *twins in _grouped(designs):
         layout = site_layout(network, design)
         also = f" (also {listing([twin.name for twin in twins])})" if twins else ""
-        figures[map_name(design)] = Chart(
+        figures[f"map-{file_stem(design.name)}"] = Chart(
             title=f"Flows of {shorten(design.name)}{also}",
             caption=_caption(design, layout),
             draw=partial(plot_design, network, design, worst_risk=worst),
@@ -43,11 +42,7 @@ def map_charts(network: Network, designs: Sequence[Design]) -> dict[str, Chart]:
     return figures
 
 
-def map_name(design: Design) -> str:
-    return f"map-{file_stem(design.name)}"
-
-
-def same_designs(designs: Sequence[Design]) -> list[list[Design]]:
+def _grouped(designs: Sequence[Design]) -> list[list[Design]]:
     """The designs in groups that serve every zone alike, in their first order."""
     groups: dict[frozenset[tuple[str, str, str]], list[Design]] = {}
     for design in designs:
@@ -55,7 +50,12 @@ def same_designs(designs: Sequence[Design]) -> list[list[Design]]:
     return list(groups.values())
 
 
-def zone_risk(network: Network, design: Design) -> Floats:
+def worst_zone_risk(network: Network, designs: Sequence[Design]) -> float:
+    """The end of a colour scale that suits all these designs."""
+    return max((float(_zone_risk(network, design).max()) for design in designs), default=0.0)
+
+
+def _zone_risk(network: Network, design: Design) -> Floats:
     """The chance that each zone's path is broken."""
     design = design.on(network)
     zones = np.arange(len(network.zones.ids))
@@ -67,7 +67,7 @@ def plot_design(
 ) -> Axes:
     """Draw a design's sites and flows. `worst_risk` ends the colour scale, to compare designs."""
     design = design.on(network)
-    layout, risk = site_layout(network, design), zone_risk(network, design)
+    layout, risk = site_layout(network, design), _zone_risk(network, design)
     worst = float(risk.max()) if worst_risk is None else worst_risk
     scale = ScalarMappable(Normalize(0, worst or 1), RISK_COLOURS)
     _draw_flows(ax, network, design, layout, risk, scale)
