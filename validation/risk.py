@@ -129,8 +129,16 @@ def chance_above(sample: YearlySample, sampling: Sampling, threshold: float = 0.
     if threshold < 0:
         above += sample.years - len(sample.values)
     share, trials = above / sample.years, _independent_years(sample, sampling, threshold)
-    low, high = _share_interval(share, trials, sampling.tail)
+    low, high = share_interval(share, trials, sampling.tail)
     return Estimate(share, math.sqrt(max(share * (1 - share), 1 / trials) / trials), low, high)
+
+
+def share_interval(share: float, trials: float, tail: float) -> tuple[float, float]:
+    """The Clopper–Pearson interval of a share seen in `trials`, leaving `tail` out at each end."""
+    hits, misses = share * trials, (1 - share) * trials
+    low = betaincinv(hits, misses + 1, tail) if hits > 0 else 0.0
+    high = betaincinv(hits + 1, misses, 1 - tail) if misses > 0 else 1.0
+    return float(low), float(high)
 
 
 def estimate_var(sample: YearlySample, level: float, sampling: Sampling) -> Estimate:
@@ -225,16 +233,9 @@ def _mean_of_alike_batches(mean: float, batches: int, sampling: Sampling) -> Est
     The interval allows the greatest such chance that the run does not rule out, and the standard
     error is what one extreme batch would have made it.
     """
-    _, unseen = _share_interval(0.0, batches, sampling.tail)
+    _, unseen = share_interval(0.0, batches, sampling.tail)
     below, above = max(mean - sampling.least, 0.0), max(sampling.most - mean, 0.0)
     return Estimate(mean, max(below, above) / batches, mean - unseen * below, mean + unseen * above)
-
-
-def _share_interval(share: float, trials: float, tail: float) -> tuple[float, float]:
-    hits, misses = share * trials, (1 - share) * trials
-    low = betaincinv(hits, misses + 1, tail) if hits > 0 else 0.0
-    high = betaincinv(hits + 1, misses, 1 - tail) if misses > 0 else 1.0
-    return float(low), float(high)
 
 
 def _independent_years(sample: YearlySample, sampling: Sampling, threshold: float) -> float:
