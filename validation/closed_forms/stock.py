@@ -1,0 +1,119 @@
+"""The mean loss with stock and no rerouting, and the loss from one outage of a given length."""
+
+import math
+from functools import reduce
+
+import numpy as np
+from scipy.special import exprel, ndtr
+
+from optimizer.model.arrays import Floats, Ints
+from optimizer.model.assumptions import DAYS_A_YEAR
+from optimizer.model.network import Network
+from validation.closed_forms.paths import Paths
+
+_MOST_SOURCES = 7  # on one path; n of them have 2^n joint states
+
+
+def mean_loss(paths: Paths) -> float | None:
+    """Each zone's margin times the share of time that it is cut off with its stock gone.
+
+    None unless, for every zone, the same stock covers all the sources on its path.
+    """
+    network, total = paths.network, 0.0
+    for zone in np.flatnonzero(network.zone_margin > 0).tolist():
+        cover = _cover(paths, zone)
+        starved = None if cover is None else _starved_share(network, paths.of_zone(zone), cover)
+        if starved is None:
+            return None
+        total += network.zone_margin[zone] * starved
+    return float(total)
+
+
+def outage_loss(paths: Paths, source: int, days: float) -> float:
+    """The margin lost while one source alone is down: that of each day past the stock."""
+    network, total = paths.network, 0.0
+    for zone, place in enumerate(paths.place):
+        plant, dc = paths.plants[place], paths.dcs[place]
+        if source not in network.sources.on_path(plant, dc, zone):
+            continue
+        kind, position = network.sources.locate(source)
+        upstream = kind in ("plant", "inbound") or (
+            kind == "hazard" and not network.hazards.hits_dc[position[0], dc]
+        )
+        cover = network.zones.stock_days[zone] + upstream * network.dcs.stock_days[dc]
+        total += network.zone_margin[zone] * max(days - cover, 0.0) / DAYS_A_YEAR
+    return float(total)
+
+
+def _cover(paths: Paths, zone: int) -> float | None:
+    """The days that a zone holds out, if that is the same whatever cuts it off."""
+    network, place = paths.network, paths.place[zone]
+    own, at_dc = network.zones.stock_days[zone], network.dcs.stock_days[paths.dcs[place]]
+    if not at_dc or not (paths.cuts[place] & ~paths.closes[place]).any():
+        return float(own)
+    out_of_reach = paths.closes[place].any() or network.sources.share[paths.lanes[zone]]
+    two_refills = own and network.assumptions.refill_days
+    return None if out_of_reach or two_refills else float(own + at_dc)
+
+
+def _starved_share(network: Network, sources: Ints, cover: float) -> float | None:
+    assumed = network.assumptions
+    share, days = network.sources.share[sources], network.sources.outage_days[sources]
+    if not cover or not sources.size:
+        return float(1 - np.prod(1 - share))
+    if np.isnan(days).all():
+        broken = float(1 - np.prod(1 - share))
+        # Stock must be full again within the one good year that may part two bad ones.
+        return _after_whole_years(broken, cover) if assumed.refill_days <= DAYS_A_YEAR else None
+    if np.isnan(days).any():
+        return None
+    exponential = assumed.outage_shape == "exponential"
+    if len(sources) > 1:
+        known = exponential and not assumed.refill_days and len(sources) <= _MOST_SOURCES
+        return _broken_throughout(share, days, cover) if known else None
+    if exponential:
+        return _with_refill(share[0], days[0], cover, assumed.refill_days)
+    if assumed.refill_days:
+        return None
+    return share[0] * _share_past(cover / days[0], assumed.duration_cv)
+
+
+def _after_whole_years(broken: float, cover: float) -> float:
+    """Starved means cut off in every calendar year that the last `cover` days touch."""
+    years, part = divmod(cover / DAYS_A_YEAR, 1)
+    return broken ** (years + 1) * (1 - part + part * broken)
+
+
+def _share_past(cover: float, cv: float) -> float:
+    """E[(D − cover)⁺] for a lognormal duration D of mean 1, or a fixed one if `cv` is 0."""
+    if not cv:
+        return max(1 - cover, 0.0)
+    sigma = math.sqrt(math.log1p(cv**2))
+    upper = sigma / 2 - math.log(cover) / sigma
+    return float(ndtr(upper) - cover * ndtr(upper - sigma))
+
+
+def _with_refill(share: float, days: float, cover: float, refill_days: float) -> float:
+    """One exponential source: the stock is a fluid queue, and this is its chance of being empty.
+
+    With an instant refill it is share × exp(−cover / days).
+    """
+    failure_rate = share / (1 - share) / days
+    growth = cover / days - failure_rate * refill_days
+    return float(share / (1 + cover / days * exprel(growth)))
+
+
+def _broken_throughout(share: Floats, days: Floats, cover: float) -> float:
+    """The chance that exponential sources keep a path broken for `cover` days on end.
+
+    Their joint state is a reversible Markov chain, so its generator can be made symmetric. Leaving
+    out the state in which all work, the chance is √π · exp(generator × cover) · √π.
+    """
+    generator = np.zeros((1, 1))
+    for failure, repair in zip(share / (1 - share) / days, 1 / days, strict=True):
+        switch = math.sqrt(failure * repair)
+        own = np.array([[-failure, switch], [switch, -repair]])
+        generator = np.kron(generator, np.eye(2)) + np.kron(np.eye(len(generator)), own)
+    root = np.sqrt(reduce(np.kron, np.column_stack([1 - share, share])))
+    rates, modes = np.linalg.eigh(generator[1:, 1:])
+    return float((root[1:] @ modes) ** 2 @ np.exp(rates * cover))

@@ -1,0 +1,69 @@
+"""The yearly loss with no stock and no rerouting, for outages of a year or with durations."""
+
+import math
+
+import numpy as np
+from scipy.integrate import quad
+
+from optimizer.model.arrays import Floats, Ints
+from optimizer.model.assumptions import DAYS_A_YEAR
+from optimizer.model.network import Network
+from validation.closed_forms.paths import Paths
+
+
+def mean_loss(paths: Paths) -> float:
+    """Each zone's margin times the share of time that its path is broken, for any durations."""
+    upstream, lanes = paths.log_working()
+    return float(paths.network.zone_margin @ -np.expm1(upstream[paths.place] + lanes))
+
+
+def chance_of_loss(paths: Paths) -> float:
+    """One less the chance that every source starts the year working and does not fail in it."""
+    table, sources = paths.network.sources, paths.costly
+    share = table.share[sources]
+    if (share == 1).any():
+        return 1.0
+    failures_a_year = share * _forgetting_rate(paths.network, sources)
+    return -math.expm1(float(np.log1p(-share).sum() - failures_a_year.sum()))
+
+
+def std_loss(paths: Paths) -> float | None:
+    """The standard deviation of a year's loss; None unless durations are exponential.
+
+    A source that is down a share p of the time works at two moments t apart with probability
+    (1 − p)² (1 + e^(−kt) p / (1 − p)). Sources are independent, so the loss rate has a known
+    autocovariance C(t), and a year's loss has the variance 2 ∫₀¹ (1 − t) C(t) dt.
+    """
+    network = paths.network
+    fastest = float(_forgetting_rate(network, paths.costly).max(initial=0))
+    if fastest and network.assumptions.outage_shape != "exponential":
+        return None
+    upstream, lanes = paths.log_working()
+    delivered = network.zone_margin * np.exp(upstream[paths.place] + lanes)  # on average
+    through_dc = np.bincount(paths.place, delivered)
+
+    def covariance(lag: float) -> float:
+        likeness = np.log1p(_excess_likeness(network, paths.sources, lag))
+        shared = (paths.cuts * likeness) @ paths.cuts.T
+        own_lane = np.exp(shared.diagonal())[paths.place] * _excess_likeness(
+            network, paths.lanes, lag
+        )
+        return float(through_dc @ np.expm1(shared) @ through_dc + delivered**2 @ own_lane)
+
+    # Short outages put all of C(t) near 0, where the integrator must be told to look.
+    breaks = np.geomspace(0.5 / (fastest + 1), 1, 12, endpoint=False)
+    half, _ = quad(lambda t: (1 - t) * covariance(t), 0, 1, points=breaks, epsabs=0, epsrel=1e-10)
+    return math.sqrt(2 * half)
+
+
+def _forgetting_rate(network: Network, sources: Ints) -> Floats:
+    """k, the failure rate plus the repair rate, a year. A whole-year source stays as it is: 0."""
+    share, days = network.sources.share[sources], network.sources.outage_days[sources]
+    return np.nan_to_num(DAYS_A_YEAR / (days * (1 - share)))
+
+
+def _excess_likeness(network: Network, sources: Ints, lag: float) -> Floats:
+    """e^(−kt) p / (1 − p); 0 for a source that never works, as nothing gets past it to vary."""
+    share = network.sources.share[sources]
+    odds = np.divide(share, 1 - share, out=np.zeros(len(share)), where=share < 1)
+    return odds * np.exp(-_forgetting_rate(network, sources) * lag)
