@@ -1,0 +1,20 @@
+"""The SimPy model: outages, stock, rerouting and a ledger of served and lost units."""
+
+from scsim.simulation.history import History, Ledger
+from scsim.simulation.scripted import Outage, exposed_sources, play_outages, play_scenarios
+from scsim.simulation.sizing import RunSize, run_size
+from scsim.simulation.timeline import Timeline
+from scsim.simulation.years import simulate_years
+
+__all__ = [
+    "History",
+    "Ledger",
+    "Outage",
+    "RunSize",
+    "Timeline",
+    "exposed_sources",
+    "play_outages",
+    "play_scenarios",
+    "run_size",
+    "simulate_years",
+]

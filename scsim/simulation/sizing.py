@@ -1,0 +1,152 @@
+"""How large a run will be, worked out before it starts."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizer.model.arrays import Floats
+from optimizer.model.assumptions import DAYS_A_YEAR
+from optimizer.model.design import Design
+from optimizer.model.errors import InputError
+from optimizer.model.network import Network
+from scsim.simulation.clock import FIRST_BLOCK_YEARS, WARM_UP_YEARS, blocks_of
+from scsim.simulation.model import Blueprint, draw_up
+
+MOST_YEARS = 10**12
+#: Up to this many designs, the loss of each is kept by year. More share a table by column.
+FEW_DESIGNS = 8
+
+# Each of these limits keeps memory within a few gigabytes.
+_MOST_OUTAGES = 4e8  # a block holds up to a sixteenth of them
+_MOST_OUTAGES_A_BLOCK = 2.5e7
+_MOST_YEARLY_FIGURES = 1e8
+_MOST_LOGGED = 2e7
+_MOST_DETOURS = 1e8
+
+# Rough seconds on one core. They are constants, so that a default run repeats on any machine.
+_SECONDS_AN_OUTAGE = 2.5e-6
+_SECONDS_A_GROUP_HIT = 1.5e-6
+_SECONDS_A_LANE_HIT = 8e-6
+_SECONDS_A_REROUTED_OUTAGE = 6e-5
+_SECONDS_A_REROUTED_OFFER = 1e-6
+_SECONDS_A_BLOCK = 3e-4
+_SECONDS_A_DRAW = 3e-5
+_SECONDS_A_PAGE = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSize:
+    """What a year of simulation takes, on average."""
+
+    outages_a_year: float  # of the sources that can matter to the designs
+    figures_a_year: float  # kept in memory
+    seconds_a_year: float  # nominal, on one core
+    seconds_a_block: float
+
+    @property
+    def most_years(self) -> int:
+        """The longest run that is accepted."""
+        if self.outages_a_year * (WARM_UP_YEARS + FIRST_BLOCK_YEARS) > _MOST_OUTAGES_A_BLOCK:
+            return 0
+        fullest = max(
+            self.outages_a_year / _MOST_OUTAGES, self.figures_a_year / _MOST_YEARLY_FIGURES
+        )
+        return MOST_YEARS if fullest * MOST_YEARS <= 1 else math.floor(1 / fullest)
+
+    @property
+    def page_years(self) -> int:
+        """The years whose journal can be held at once."""
+        return max(1, int(_SECONDS_A_PAGE / max(self.seconds_a_year, 1 / MOST_YEARS)))
+
+    def years_within(self, seconds: float) -> int:
+        """About how many years one core simulates in that time: at least 1, and never too many."""
+        years = 0
+        affordable = seconds / max(self.seconds_a_year, seconds / MOST_YEARS, math.ulp(0))
+        for block in blocks_of(min(int(affordable), self.most_years)):
+            seconds -= self.seconds_a_block + block.years * self.seconds_a_year
+            years += block.years
+            if seconds <= 0:
+                break
+        return max(1, years)
+
+    def check(self, years: int, *, event_log: bool) -> None:
+        """Refuse a run that would not fit in memory."""
+        if not self.most_years:
+            raise InputError(
+                f"the sources fail about {self.outages_a_year:,.3g} times a year, which is too "
+                "often to simulate; use longer outage_days, lower probabilities or fewer risks"
+            )
+        if years > self.most_years:
+            raise InputError(
+                f"{years:,} years are too many: they would take about "
+                f"{years * self.outages_a_year:,.0f} outages and keep "
+                f"{years * self.figures_a_year:,.0f} yearly figures in memory. "
+                f"Use at most {self.most_years:,} years"
+            )
+        if event_log and years * self.outages_a_year > _MOST_LOGGED:
+            raise InputError(
+                f"an event log of {years:,} years would have about "
+                f"{years * self.outages_a_year:,.0f} rows. Use at most "
+                f"{int(_MOST_LOGGED / self.outages_a_year):,} years, or no event log"
+            )
+
+
+def run_size(network: Network, designs: Sequence[Design]) -> RunSize:
+    """The size of a year of `simulate_years` for these designs."""
+    return size_of(network, random_blueprints(network, designs))
+
+
+def random_blueprints(network: Network, designs: Sequence[Design]) -> list[Blueprint]:
+    """The blueprints of a run with random outages."""
+    if not designs:
+        raise InputError("there is no design to simulate")
+    if network.assumptions.reroute != "off":
+        detours = sum(len(design.open_dcs) for design in designs) * network.zones.demand.size
+        if detours > _MOST_DETOURS:
+            raise InputError(
+                f"rerouting is simulated design by design, and {len(designs):,} designs of this "
+                "size are too many; choose fewer, or set reroute to off"
+            )
+    return draw_up(network, [design.on(network) for design in designs], network.sources.share > 0)
+
+
+def size_of(network: Network, blueprints: Sequence[Blueprint]) -> RunSize:
+    share, days = network.sources.share, network.sources.outage_days
+    with np.errstate(over="ignore"):
+        outages = np.where(np.isnan(days), share * (1 - share), share * DAYS_A_YEAR / days)
+    years_hit = np.minimum(outages + share, 1)
+    sources = sorted({source for blueprint in blueprints for source in blueprint.sources})
+    draws = sum(len(blueprint.sources) for blueprint in blueprints)
+    return RunSize(
+        outages_a_year=float(outages[sources].sum()),
+        figures_a_year=sum(_figures_a_year(blueprint, years_hit) for blueprint in blueprints),
+        seconds_a_year=sum(_seconds_a_year(b, outages, years_hit) for b in blueprints),
+        seconds_a_block=len(blueprints) * _SECONDS_A_BLOCK + draws * _SECONDS_A_DRAW,
+    )
+
+
+def _figures_a_year(blueprint: Blueprint, years_hit: Floats) -> float:
+    layout = blueprint.layout
+    groups = [min(1.0, years_hit[list(group.sources)].sum()) for group in layout.groups]
+    columns = float(sum(groups) + years_hit[layout.lane_of_flow[layout.lane_of_flow >= 0]].sum())
+    designs = len(layout.flow_at)
+    if designs > FEW_DESIGNS:
+        return columns
+    return min(1.0, columns) * designs * (2 if blueprint.detours else 1)
+
+
+def _seconds_a_year(blueprint: Blueprint, outages: Floats, years_hit: Floats) -> float:
+    layout = blueprint.layout
+    seconds = _SECONDS_AN_OUTAGE * outages[blueprint.sources].sum()
+    for source, groups in layout.shared_hits.items():
+        seconds += _SECONDS_A_GROUP_HIT * len(groups) * max(outages[source], years_hit[source] / 10)
+    for source, flows in layout.lane_hits.items():
+        seconds += _SECONDS_A_LANE_HIT * len(flows) * max(outages[source], years_hit[source] / 10)
+    if blueprint.detours:
+        offers = sum(flows.bit_count() for flows in blueprint.detours.allowed)
+        each = _SECONDS_A_REROUTED_OFFER * offers / len(blueprint.detours.dcs)
+        on_paths = outages[[*layout.shared_hits, *layout.lane_hits]].sum()
+        seconds += on_paths * (_SECONDS_A_REROUTED_OUTAGE + (each if layout.lane_hits else 0))
+    return float(seconds)
