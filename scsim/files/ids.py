@@ -1,0 +1,150 @@
+"""The ids that a table defines, and the references that other tables make to them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Ints
+from optimizer.model.errors import suggest
+from scsim.files.grid import Cell, Unusable, distinct, text_of
+from scsim.files.messages import quoted
+from scsim.files.table import Table, first_rows, unrepeated
+from scsim.formats import listing
+
+UNKNOWN = -1
+LONGEST_ID = 200
+_WHOLE_NUMBER = re.compile(r"0*(\d+?)(\.0+)?")
+_MOST_COMPARED = 20_000  # ids that a hint is sought among
+
+
+@dataclass(frozen=True, eq=False)
+class Ids:
+    noun: str  # such as "DC"
+    ids: tuple[str, ...]
+    home: str  # where they are defined
+    complete: bool = True  # if not, an unknown id is only the echo of an earlier error
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {id_: place for place, id_ in enumerate(self.ids)}
+
+    @cached_property
+    def _places_by_number(self) -> dict[str, list[int]]:
+        places = defaultdict(list)
+        for place, id_ in enumerate(self.ids):
+            if number := _WHOLE_NUMBER.fullmatch(id_):
+                places[number[1]].append(place)
+        return dict(places)
+
+    @cached_property
+    def _places_by_lower_case(self) -> dict[str, list[int]]:
+        places = defaultdict(list)
+        for place, id_ in enumerate(self.ids):
+            places[" ".join(id_.casefold().split())].append(place)
+        return dict(places)
+
+    def find(self, cell: Cell) -> int:
+        """The place of an id. A number, which cannot keep leading zeros, also finds 01234."""
+        text = text_of(cell)
+        if text in self._places:
+            return self._places[text]
+        number = _WHOLE_NUMBER.fullmatch(text)
+        if number and (number[2] or not isinstance(cell, str)):
+            return _only(self._places_by_number.get(number[1], []))
+        return UNKNOWN
+
+    def find_heading(self, cell: Cell) -> int:
+        """Like `find`, but in any letter case, as for every heading."""
+        place = self.find(cell)
+        if place == UNKNOWN:
+            lower = " ".join(text_of(cell).casefold().split())
+            return _only(self._places_by_lower_case.get(lower, []))
+        return place
+
+    def look_alikes(self) -> list[list[str]]:
+        """Groups of ids that differ only in letter case or spacing."""
+        groups = self._places_by_lower_case.values()
+        return [[self.ids[place] for place in group] for group in groups if len(group) > 1]
+
+    def unknown(self, text: str) -> str:
+        """What to say of an id that is not here."""
+        hint = suggest(text[:LONGEST_ID], self.ids[:_MOST_COMPARED])
+        some = listing([quoted(id_) for id_ in self.ids[:1000]], 4) if len(self) <= 1000 else ""
+        remedy = hint or (f"; add it there, or use one of {some}" if some else "; add it there")
+        return f"{self.noun} {quoted(text)} is not in {self.home}{remedy}"
+
+
+def _only(places: Sequence[int]) -> int:
+    return places[0] if len(places) == 1 else UNKNOWN
+
+
+def usable_ids(table: Table, key: str) -> Bools:
+    """The rows that hold an id in this column. Any other is an error."""
+    codes, cells = distinct(table.column(key))
+    missing = np.array([cell == "" or isinstance(cell, Unusable) for cell in cells], bool)[codes]
+    table.refuse_cells(key, missing, "write it in every row, or delete a row that is not data")
+    long = np.array([len(text_of(cell)) > LONGEST_ID for cell in cells], bool)[codes]
+    table.refuse_cells(key, long, f"write an id of at most {LONGEST_ID} characters")
+    return ~(missing | long)
+
+
+def define(table: Table, key: str, noun: str) -> Ids:
+    """The different ids in a column, in order."""
+    ids = tuple(dict.fromkeys(table.keep(usable_ids(table, key)).texts(key)))
+    defined = Ids(noun, ids, table.label, complete=not table.lost)
+    for group in defined.look_alikes()[:5]:
+        table.messages.warn(
+            f"{table.label}: {listing([quoted(id_) for id_ in group])} differ only in letter case "
+            "or spacing, and are read as different ids."
+        )
+    return defined
+
+
+def define_rows(table: Table, noun: str) -> tuple[Table, Ids]:
+    """A table's ids, and the table with one row for each."""
+    key = table.layout.keys[0]
+    table = table.keep(usable_ids(table, key))
+    ids = define(table, key, noun)
+    return table.keep(unrepeated(table, refer(table, key, ids))), ids
+
+
+def refer(table: Table, key: str, ids: Ids) -> Ints:
+    """The place among `ids` of each row's id, or UNKNOWN, which is an error."""
+    codes, cells = distinct(table.column(key))
+    found = [ids.find(cell) for cell in cells]
+    places = np.array(found, dtype=np.intp)[codes]
+    unknown = usable_ids(table, key) & (places == UNKNOWN)
+    if ids.complete:
+        refuse_once(table, unknown, codes, lambda i: ids.unknown(text_of(cells[codes[i]])))
+    loose = [
+        code
+        for code, place in enumerate(found)
+        if place != UNKNOWN and ids.ids[place] != text_of(cells[code])
+    ]
+    if loose:
+        typed, meant = text_of(cells[loose[0]]), ids.ids[found[loose[0]]]
+        text = f"a number is read as the id with its value, {typed} as {ids.noun} {quoted(meant)}"
+        table.warn(np.isin(codes, loose), text)
+    return places
+
+
+def refuse_once(table: Table, chosen: Bools, codes: Ints, problem: Callable[[int], str]) -> None:
+    """An error at the first chosen row of each code, counting that code's other rows."""
+    if not chosen.any():
+        return
+    counts = np.bincount(codes)
+
+    def counted_problem(place: int) -> str:
+        others = counts[codes[place]] - 1
+        if not others or table.across:
+            return problem(place)
+        return f"{problem(place)} (also in {others:,} later row{'s' * int(others > 1)})"
+
+    table.refuse(chosen & (first_rows(codes) == np.arange(len(codes))), counted_problem)

@@ -1,0 +1,64 @@
+"""How large an input may be. Each limit is checked before the memory it guards is taken."""
+
+import math
+from pathlib import Path
+
+from optimizer.model.errors import InputError
+
+MOST_FILE_BYTES = 200_000_000
+MOST_UNPACKED_BYTES = 500_000_000
+MOST_CELLS = 30_000_000  # in one table
+MOST_PAIRS = 5_000_000  # origins × destinations on a leg, listed or not
+MOST_ENTRIES = 100_000_000  # in one array of costs
+#: Costs are products of three inputs and get squared, which stays far from overflow below this.
+LARGEST_NUMBER = 1e15
+
+
+def read_file(path: Path) -> bytes:
+    """The bytes of an input file that is within the limit."""
+    try:
+        size = path.stat().st_size
+        if not path.is_file():
+            kind = "a folder" if path.is_dir() else "not an ordinary file"
+            raise InputError(f"{path} is {kind}; give a CSV file or a workbook")
+        if size > MOST_FILE_BYTES:
+            raise InputError(
+                f"{path} is {size / 1e6:,.0f} MB, over the limit of {MOST_FILE_BYTES / 1e6:,.0f} "
+                "MB a file; remove unused columns and sheets, or merge small zones"
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"{path} cannot be read ({error.strerror or error}); check its name and permissions"
+    )
+
+
+def check_cells(label: str, cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise InputError(
+            f"{label} is over the limit of {MOST_CELLS:,} cells a table; "
+            "remove unused rows and columns, or merge small zones"
+        )
+
+
+def check_size(products: int, plants: int, dcs: int, zones: int, hazards: int) -> None:
+    """Refuse a network whose arrays would not fit, from the lengths of its tables alone."""
+    sizes = (
+        ({"plants": plants, "DCs": dcs}, MOST_PAIRS),
+        ({"DCs": dcs, "zones": zones}, MOST_PAIRS),
+        ({"hazards": hazards, "sites": plants + dcs}, MOST_PAIRS),
+        ({"plants": plants, "DCs": dcs, "zones": zones}, MOST_ENTRIES),
+        ({"plants": plants, "DCs": dcs, "products": products}, MOST_ENTRIES),
+        ({"DCs": dcs, "zones": zones, "products": products}, MOST_ENTRIES),
+    )
+    for counts, most in sizes:
+        if math.prod(max(count, 1) for count in counts.values()) > most:
+            factors = " × ".join(f"{count:,} {noun}" for noun, count in counts.items())
+            raise InputError(
+                f"the network is too large: {factors} is over the limit of {most:,}; "
+                "merge small zones or like products, or drop unlikely DCs"
+            )

@@ -1,0 +1,54 @@
+"""Errors and warnings, gathered while reading so that a user sees them all at once."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from optimizer.model.errors import InputError
+
+MOST_ALIKE = 20  # errors of one kind in one column; the rest are counted
+
+Item = TypeVar("Item")
+
+
+class InputWarning(UserWarning):
+    """The input was read, but in a way that its author should check."""
+
+
+@dataclass
+class Messages:
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def error(self, text: str) -> None:
+        self.errors.append(text)
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+
+    def error_each(self, label: str, items: Sequence[Item], text: Callable[[Item], str]) -> None:
+        """An error for each of the first items, and one that counts the rest."""
+        self.errors += map(text, items[:MOST_ALIKE])
+        if len(items) > MOST_ALIKE:
+            self.error(f"{label}: {len(items) - MOST_ALIKE:,} more like the last")
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep the problems of a step that cannot go on, and carry on with the next."""
+        try:
+            yield
+        except InputError as error:
+            self.errors += error.problems
+
+    def finish(self) -> tuple[str, ...]:
+        """Raise every error together, or return the warnings."""
+        if self.errors:
+            raise InputError(*dict.fromkeys(self.errors))
+        return tuple(dict.fromkeys(self.warnings))
+
+
+def quoted(value: object) -> str:
+    """A user's value in a message, cut short if it is long."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,173 @@
+"""A table's columns of numbers: reading them, settling 1,234 and 1.234, and checking ranges."""
+
+import re
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Floats
+from scsim.files.grid import Cell, Cells, distinct, text_of
+from scsim.files.messages import quoted
+from scsim.files.numerals import OTHER_MARK, Numeral, read_numeral
+from scsim.files.schema import Column
+from scsim.files.table import Table
+
+_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_PROVES_POINT = re.compile(r"\.(?!\d{3}$)|^-?0\.|\d{4}\.", re.MULTILINE)
+
+
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    """A column before its doubtful marks are settled."""
+
+    values: Floats  # NaN where blank or not a number
+    decimal_marks: set[str] = field(default_factory=set)  # those that some cell proves
+    doubtful: dict[str, Bools] = field(default_factory=dict)  # by mark
+    units: dict[str, Bools] = field(default_factory=dict)
+
+
+def with_numbers(table: Table) -> Table:
+    """The table with the values of its numeric columns. Each bad cell is an error."""
+    columns = {name: table.layout.column(name) for name in table.cells}
+    readings = {
+        name: _read(table.cells[name], column) for name, column in columns.items() if column.unit
+    }
+    in_table = set().union(*(reading.decimal_marks for reading in readings.values()))
+    values, units = {}, {}
+    for name, reading in readings.items():
+        found = reading.values.copy()
+        for mark, doubtful in reading.doubtful.items():
+            if not _is_decimal(table, name, reading, mark, in_table):
+                found[doubtful] = np.round(found[doubtful] * 1000)
+        if "%" in table.units.get(name, ()):
+            _apply_percent_heading(table, name, found, reading)
+        values[name] = _checked(table, name, found)
+        units[name] = table.units.get(name, set()) | set(reading.units)
+    return replace(table, values=values, units=units)
+
+
+def _read(cells: Cells, column: Column) -> _Reading:
+    codes, different = distinct(cells)
+    if (plain := _read_plain(different)) is not None:
+        return replace(plain, values=plain.values[codes])
+    none = Numeral(np.nan)
+    numerals = [read_numeral(cell, column.measure) or none for cell in different]
+    marks = np.array([numeral.doubtful_mark for numeral in numerals])
+    units = np.array([numeral.unit for numeral in numerals])
+    return _Reading(
+        values=np.array([numeral.value for numeral in numerals])[codes],
+        decimal_marks={numeral.decimal_mark for numeral in numerals} - {""},
+        doubtful={mark: (marks == mark)[codes] for mark in sorted(set(marks.tolist()) - {""})},
+        units={unit: (units == unit)[codes] for unit in set(units.tolist()) - {""}},
+    )
+
+
+def _read_plain(cells: list[Cell]) -> _Reading | None:
+    """The quick way, for a column as a program writes it, in which nothing is in doubt."""
+    text = "\n".join([cell for cell in cells if isinstance(cell, str)])
+    if _NOT_PLAIN.search(text) or ("." in text and not _PROVES_POINT.search(text)):
+        return None
+    try:
+        values = np.array(["nan" if cell == "" else cell for cell in cells], object).astype(float)
+    except (ValueError, TypeError, OverflowError):
+        return None
+    return _Reading(values, {"."} if "." in text else set())
+
+
+def _is_decimal(table: Table, name: str, reading: _Reading, mark: str, in_table: set[str]) -> bool:
+    """Whether the mark in a column's 1,234 or 1.234 is a decimal mark. A guess is reported."""
+    column, doubtful = table.layout.column(name), reading.doubtful[mark]
+    if column.high < 1000:
+        return True
+    if len(reading.decimal_marks) == 1:
+        return mark in reading.decimal_marks
+    if in_table == {OTHER_MARK[mark]}:
+        return False
+    grouped = column.bulk and _looks_grouped(reading.values, doubtful)
+    plain_csv = table.delimiter == ","
+    if in_table == {mark} and (not grouped or (plain_csv and mark == ".")):
+        return True
+    if plain_csv and not reading.decimal_marks:
+        if mark == "." and not grouped:
+            return True
+        if mark == "," and column.bulk and not in_table:
+            return False
+
+    guess: bool | None
+    if reading.decimal_marks:  # the column itself uses both marks
+        guess = None
+    elif plain_csv:
+        guess = mark == "."
+    elif in_table == {mark}:
+        guess = True
+    elif grouped or (column.bulk and mark == ","):
+        guess = False
+    else:  # semicolons are as common with decimal points as with decimal commas
+        guess = None if table.delimiter == ";" else mark == "."
+    _report_doubt(table, name, reading, mark, guess)
+    return guess is not False
+
+
+def _looks_grouped(values: Floats, doubtful: Bools) -> bool:
+    """Whether the mark comes just where thousands begin, or only in round figures like 500.000."""
+    others = values[~doubtful & (values > 0)]
+    if len(others) and others.max() < 1000:
+        return True
+    return bool((np.round(values[doubtful] * 1000) % 100 == 0).all())
+
+
+def _report_doubt(
+    table: Table, name: str, reading: _Reading, mark: str, decimal: bool | None
+) -> None:
+    doubtful = reading.doubtful[mark]
+    first = int(np.argmax(doubtful))
+    small, large = f"{reading.values[first]:.4f}", f"{reading.values[first] * 1000:.0f}"
+    cause = f"the {'comma' if mark == ',' else 'point'} may mark decimals or thousands"
+    if decimal is None:
+        remedy = f"it is ambiguous, as {cause}: write it like {large} or {small}"
+        table.refuse_cells(name, doubtful, remedy)
+        return
+    taken, other = (small, large) if decimal else (large, small)
+    table.warn(
+        doubtful,
+        f"{name} is ambiguous, as {cause}. {quoted(table.cells[name][first])} is read as {taken}, "
+        f"and the rest alike; write {other} if that was meant, or {taken} to settle it",
+    )
+
+
+def _apply_percent_heading(table: Table, name: str, values: Floats, reading: _Reading) -> None:
+    """Under a heading such as "probability (%)", 4.1 is 4.1%. But 0.041 alone may be either."""
+    bare = np.isfinite(values) & (values > 0) & ~reading.units.get("%", np.zeros(len(table), bool))
+    if (values[bare] > 1).any():
+        values[bare] = [float(Decimal(repr(value)).scaleb(-2)) for value in values[bare].tolist()]
+    else:
+        remedy = "under a heading with % that is ambiguous, so move the % to the values"
+        table.refuse_cells(name, bare, remedy)
+
+
+def _checked(table: Table, name: str, values: Floats) -> Floats:
+    column, blank = table.layout.column(name), table.blank(name)
+    wanted = f"write a finite number ({column.unit})"
+    if not column.required:
+        wanted += f", or leave it blank ({column.blank})"
+    not_finite = ~np.isfinite(values) & (column.required | ~blank)
+    table.refuse_cells(name, not_finite, wanted)
+    outside = ~not_finite & ((values < column.low) | (values > column.high))
+
+    def problem(place: int) -> str:
+        return f"{name} is {text_of(table.cells[name][place])}; {_remedy(column, values[place])}"
+
+    table.refuse(outside, problem)
+    return np.where(not_finite | outside, np.nan, values + 0.0)  # adding 0 turns -0 into 0
+
+
+def _remedy(column: Column, value: float) -> str:
+    if column.measure == "share":
+        percent = f", so write {value / 100:g} or {value:g}%" if 1 < value <= 100 else ""
+        return f"a probability is from 0 to 1{percent}"
+    if column.measure == "degrees":
+        return f"write degrees from {column.low:g} to {column.high:g}"
+    if value < 0:
+        return "it cannot be negative, so write 0 or more"
+    return f"that is too large to compute with, so write at most {column.high:g}"

@@ -1,0 +1,55 @@
+"""`scsim init`: an example to edit into a network of your own."""
+
+import os
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from scsim.files import load
+from scsim.files.sheets import as_path
+from scsim.files.template import guide, write_template
+from scsim.studies.result import Exhibit, Result
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class InitResult(Result):
+    """Where the new network is. Its table is the guide to every column."""
+
+    command: ClassVar[str] = "init"
+
+    path: Path
+    files: tuple[Path, ...]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"guide": guide()}
+
+    def findings(self) -> tuple[str, ...]:
+        path = shlex.quote(str(self.path))
+        explained = "guide.csv explains" if self.path.is_dir() else "Its first sheet explains"
+        return (
+            f"Wrote the {self.options['example']} example to {path}. {explained} every column.",
+            f"Put in your own rows, then run `scsim check {path}` and `scsim run {path}`.",
+        )
+
+    def exhibits(self) -> tuple[Exhibit, ...]:
+        return ()
+
+    def _json(self) -> dict[str, Any]:
+        return {"path": self.path, "files": self.files}
+
+
+def init(path: str | os.PathLike[str], example: str = "china") -> InitResult:
+    """Write a bundled example as an editable network. Nothing is overwritten.
+
+    Args:
+        path: A folder for CSV files, or a workbook if it ends in .xlsx.
+        example: "china" or "us".
+    """
+    place = as_path(path, "a new network is a folder or an .xlsx workbook")
+    files = write_template(place, example)
+    return InitResult(
+        network=load(place), options={"example": example}, path=place, files=tuple(files)
+    )
