@@ -1,23 +1,35 @@
 """The way in to the optimizers: a whole front, or one named design."""
 
-from dataclasses import dataclass, replace
-
-import numpy as np
+import math
+from dataclasses import dataclass
 
 from optimizer.exact.archive import Archive
 from optimizer.exact.clock import Clock
-from optimizer.exact.dynamic import Allowance, complete_by_zones
-from optimizer.exact.few_dcs import best_of_few
-from optimizer.exact.milp import Milp
-from optimizer.exact.problem import Problem
+from optimizer.exact.feasibility import SearchTimeout, find_feasible, require_enough_room
+from optimizer.exact.fronts import FrontSearch
+from optimizer.exact.named import estimate_best, prove_best
+from optimizer.exact.problem import GOALS, Problem
+from optimizer.firefly import firefly_front
+from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
-from optimizer.model.errors import InfeasibleError, require_choice, require_number, require_whole
-from optimizer.model.front import DESIGN_NAMES, Front
+from optimizer.model.errors import require_choice, require_number, require_whole
+from optimizer.model.front import Front
 from optimizer.model.network import Network
+
+__all__ = [
+    "DEFAULT_TIME_LIMIT",
+    "METHODS",
+    "SearchTimeout",
+    "Solution",
+    "solve_costs",
+    "solve_front",
+    "solve_named",
+]
 
 METHODS = ("auto", "exact", "firefly")
 DEFAULT_TIME_LIMIT = 60.0
-_GOALS = {"efficient": ((1, 0), (0, 1)), "robust": ((0, 1), (1, 0)), "min-total": ((1, 1), (1, 0))}
+# With no time limit given, a named design this near its bound is enough after so many nodes.
+_NEAR_ENOUGH, _PATIENT_NODES = 1e-4, 2_000
 
 
 @dataclass(frozen=True)
@@ -32,49 +44,80 @@ class Solution:
 def solve_front(
     network: Network, *, method: str = "auto", time_limit: float | None = None, seed: int = 0
 ) -> Front:
-    """The Pareto front between c(O) and c(E)."""
-    require_choice("method", method, METHODS)
-    require_whole("seed", seed)
-    if time_limit is not None:
-        require_number("time_limit", time_limit, strict=True)
-    if method == "firefly":
-        from optimizer.firefly import firefly_front
+    """The Pareto front between c(O) and c(E). Ctrl-C returns what has been found so far.
 
+    Args:
+        method: "auto" gives the complete front where that is affordable, and otherwise one with
+            a proven gap. "exact" goes on to seek the complete front. "firefly" proves nothing.
+        time_limit: Seconds. If None, "auto" takes at most `DEFAULT_TIME_LIMIT`, and the others
+            run to their end.
+        seed: For the firefly algorithm; the other methods draw no random numbers.
+
+    Raises:
+        InfeasibleError: There is no feasible design, or (`SearchTimeout`) none was found in time.
+    """
+    require_choice("method", method, METHODS)
+    seed = require_whole("seed", seed)
+    clock = _clock(time_limit, DEFAULT_TIME_LIMIT if method == "auto" else math.inf)
+    problem = Problem.of(network)
+    require_enough_room(problem)
+    if method == "firefly":
         return firefly_front(network, seed=seed, time_limit=time_limit)
-    problem, clock = Problem.of(network), Clock(time_limit or DEFAULT_TIME_LIMIT)
-    archive = Archive(problem)
-    for name in _GOALS:
-        archive.add(_best(problem, name, clock.part(0.3))[0][None])
-    complete = not problem.capacitated and complete_by_zones(archive, Allowance(10_000, 3e7), clock)
-    front = Front.from_candidates(network, *problem.in_network_order(archive.assignments), "exact")
-    if complete:
-        return replace(front, complete=True, gap=0.0, proven=frozenset(DESIGN_NAMES))
-    return front
+    search = FrontSearch(problem, clock)
+    try:
+        search.run(insist=method == "exact", patient=time_limit is not None)
+    except KeyboardInterrupt:
+        if len(search.archive) == 0:
+            raise
+        return search.front(interrupted=True)
+    return search.front()
 
 
 def solve_named(
     network: Network, name: str, *, time_limit: float | None = None, start: Design | None = None
 ) -> Solution:
-    """The `efficient`, `robust` or `min-total` design, with no front."""
-    require_choice("design", name, tuple(_GOALS))
-    problem = Problem.of(network)
-    assignment, proven = _best(problem, name, Clock(time_limit or 10))
-    return Solution(problem.design(assignment, name), proven, 0.0 if proven else None)
+    """The `efficient`, `robust` or `min-total` design, with no front.
+
+    `start` is a design that is likely to be good. It is ignored if it is infeasible.
+    """
+    require_choice("design", name, tuple(GOALS))
+    return _solve(Problem.of(network), name, time_limit, start)
 
 
-def _best(problem: Problem, name: str, clock: Clock) -> tuple[np.ndarray, bool]:
-    weight, tie_weight = np.array(_GOALS[name], dtype=float)
-    if not problem.usable.any(axis=0).all():
-        raise InfeasibleError("a zone cannot be served")
-    found = best_of_few(problem, weight, tie_weight)
-    if found is not None and problem.feasible(found):
-        return found, True
-    milp = Milp(problem)
-    first = milp.minimise(weight, clock)
-    if first.assignment is None:
-        raise InfeasibleError("no feasible design was found")
-    milp.limit(weight, float(problem.point(first.assignment) @ weight))
-    second = milp.minimise(tie_weight, clock, first.assignment)
-    if second.assignment is None:
-        return first.assignment, False
-    return second.assignment, first.settled and second.settled
+def solve_costs(
+    network: Network,
+    costs: PathCosts,
+    *,
+    time_limit: float | None = None,
+    start: Design | None = None,
+) -> Solution:
+    """The `min-total` design under other costs than the network's own. None may be negative."""
+    return _solve(Problem.of(network, costs), "min-total", time_limit, start)
+
+
+def _clock(time_limit: float | None, default: float) -> Clock:
+    if time_limit is None:
+        return Clock(default)
+    return Clock(require_number("time_limit", time_limit, strict=True))
+
+
+def _solve(problem: Problem, name: str, time_limit: float | None, start: Design | None) -> Solution:
+    clock = _clock(time_limit, DEFAULT_TIME_LIMIT)
+    require_enough_room(problem)
+    archive = Archive(problem)
+    best = estimate_best(archive, GOALS[name], clock)
+    if not best.proven and start is not None and (known := problem.assignment(start)) is not None:
+        archive.add(known[None])
+    if len(archive) == 0:
+        find_feasible(archive, clock)
+    best = prove_best(archive, best, clock, _near_enough if time_limit is None else None)
+    cost = archive.least(best.weight)
+    return Solution(
+        design=problem.design(archive.assignment(archive.best(best.weight)), name),
+        proven=best.proven,
+        gap=0.0 if best.proven or cost == 0 else min(1.0, max(0.0, 1 - best.bound / cost)),
+    )
+
+
+def _near_enough(nodes: int, cost: float, bound: float) -> bool:
+    return nodes > _PATIENT_NODES and cost - bound <= _NEAR_ENOUGH * bound

@@ -53,6 +53,14 @@ class Archive:
     def assignment(self, row: int) -> Ints:
         return self._held[1][row].astype(np.intp)
 
+    def best(self, weight: Floats) -> int:
+        """The row of least weighted cost and, among equals, of least c(O)."""
+        cost = self.points @ weight
+        return int(np.argmax(cost <= cost.min() * (1 + SAME_POINT)))
+
+    def least(self, weight: Floats) -> float:
+        return float((self.points @ weight).min(initial=np.inf))
+
     @property
     def span(self) -> Floats:
         """The range of each objective, or some positive stand-in while there is none."""

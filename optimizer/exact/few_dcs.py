@@ -9,7 +9,7 @@ from optimizer.exact.problem import Problem
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.front import SAME_POINT
 
-_MOST_CELLS = 2_000_000  # sets × zones
+_MOST_CELLS = 400_000  # sets × zones
 
 
 def best_of_few(problem: Problem, weight: Floats, tie_weight: Floats) -> Ints | None:

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from optimizer.exact import highs
+from optimizer.exact.archive import Archive
 from optimizer.exact.clock import Clock
-from optimizer.exact.problem import Problem
 from optimizer.model.arrays import Bools, Floats, Ints
 
 _Status = highspy.HighsModelStatus
@@ -33,8 +33,10 @@ class Outcome:
 class Milp:
     """The designs that use only the given paths, under limits that can be added and moved."""
 
-    def __init__(self, problem: Problem, paths: Bools | None = None) -> None:
-        self.problem = problem
+    def __init__(self, archive: Archive, paths: Bools | None = None) -> None:
+        """Whatever feasible design a solve ends with goes to the archive, even on Ctrl-C."""
+        self.archive = archive
+        self.problem = problem = archive.problem
         self._paths = problem.usable if paths is None else paths
         self._supply, self._zone = np.nonzero(self._paths)
         self._supplies = len(problem.dc)
@@ -85,14 +87,18 @@ class Milp:
         while not clock.expired():
             if start is not None:  # only now, as a change of costs drops the start
                 solver.setSolution(len(cost), self._columns, self._values(start))
-            status = highs.run(solver, clock.left, in_money)
+            try:
+                status = highs.run(solver, clock.left, in_money)
+            finally:
+                found = self._rounded()
+                if found is not None and self.problem.feasible(found):
+                    self.archive.add(found[None])
             if status == _Status.kInfeasible:
                 return Outcome(None, math.inf, settled=True)
             if status == _Status.kTimeLimit:
                 clock.note_stop()
             elif status not in (_Status.kOptimal, _Status.kInterrupt):
                 break
-            found = self._rounded()
             if found is None or self.problem.feasible(found):
                 bound = solver.getInfo().mip_dual_bound * scale + offset
                 return Outcome(found, bound, found is not None and status == _Status.kOptimal)

@@ -5,7 +5,7 @@ supply, with at most one supply for each DC, and so is a whole design in one arr
 the pair (c(O), c(E)), and a *weight* is a pair of prices on those two.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,12 @@ from optimizer.model.costs import PathCosts
 from optimizer.model.design import CLOSED, Design
 from optimizer.model.network import Network
 
+#: The weight that each design with a single objective minimises.
+GOALS: dict[str, Floats] = {
+    "efficient": np.array([1.0, 0.0]),
+    "robust": np.array([0.0, 1.0]),
+    "min-total": np.array([1.0, 1.0]),
+}
 _LOAD_SLACK = 1e-12  # a load that exceeds a capacity only by the rounding of its sum still fits
 
 
@@ -39,12 +45,12 @@ class Problem:
     zone_rows: Ints
 
     @classmethod
-    def of(cls, network: Network) -> "Problem":
+    def of(cls, network: Network, paths: PathCosts | None = None) -> "Problem":
         plants, dcs, zones = (
             np.array(sorted(range(len(table.ids)), key=table.ids.__getitem__))
             for table in (network.plants, network.dcs, network.zones)
         )
-        paths = PathCosts.of(network)
+        paths = paths or PathCosts.of(network)
         costs = np.stack([paths.operating, paths.disruption]).transpose(0, 2, 1, 3)
         costs = costs[:, dcs][:, :, plants][..., zones]
         units = network.zone_units[zones]
@@ -82,6 +88,24 @@ class Problem:
         return bool(np.isfinite(limits).any())
 
     @cached_property
+    def plant_room(self) -> Floats:
+        """[plant]: the most units that it can come to make."""
+        return np.minimum(self.plant_capacity, self.units.sum() * (1 + _LOAD_SLACK))
+
+    @cached_property
+    def room(self) -> Floats:
+        """[supply]: the most units that it can come to carry."""
+        return np.minimum(self.dc_capacity[self.dc], self.plant_room[self.plant])
+
+    @cached_property
+    def spread(self) -> Floats:
+        """[objective, zone]: what a middling path costs more than the best, with its share of a DC."""
+        ranked = np.sort(np.where(self.usable, self.costs, np.inf), axis=1)
+        spread = ranked[:, self.usable.sum(axis=0) // 3, self.zones] - ranked[:, 0]
+        spread[0] += np.median(self.opening[self.dc]) / len(self.zones)
+        return spread
+
+    @cached_property
     def ceiling(self) -> Floats:
         """A point that no design exceeds in either objective."""
         return self.costs.max(axis=1).sum(axis=1) + np.array(
@@ -92,6 +116,13 @@ class Problem:
     def supplies_by_dc(self) -> list[Ints]:
         """The supplies of each DC that has any."""
         return np.split(np.arange(len(self.dc)), np.flatnonzero(np.diff(self.dc)) + 1)
+
+    def without_capacities(self) -> "Problem":
+        return replace(
+            self,
+            dc_capacity=np.full_like(self.dc_capacity, np.inf),
+            plant_capacity=np.full_like(self.plant_capacity, np.inf),
+        )
 
     def weighted(self, weight: Floats, supplies: Ints | slice = slice(None)) -> Floats:
         """[supply, zone]: the cost of each path at this weight; inf where it is not usable."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.exact.problem import Problem
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,8 @@ class Chain:
 
     start: Ints  # the first assignment
     zone: Ints  # [move]
-    supply: Ints  # [move]: where that zone goes
+    origin: Ints  # [move]: the supply that it leaves
+    supply: Ints  # [move]: where it goes
     points: Floats  # [move + 1, objective]; may include the fixed cost of an idle DC
 
     def assignments(self, steps: Ints) -> Ints:
@@ -29,8 +30,23 @@ class Chain:
         np.maximum.accumulate(latest, axis=0, out=latest)
         return np.where(latest < 0, self.start, np.append(self.supply, 0)[latest])
 
+    def fits(self, problem: Problem) -> Bools:
+        """Which of the designs keep within every capacity."""
+        fits = np.ones(len(self.points), dtype=bool)
+        if not problem.capacitated:
+            return fits
+        after, units = np.arange(1, len(fits)), problem.units[self.zone]
+        limits = (problem.dc, problem.dc_capacity), (problem.plant, problem.plant_capacity)
+        for site, capacity in limits:
+            change = np.zeros((len(fits), len(capacity)))
+            change[0] = np.bincount(site[self.start], problem.units, len(capacity))
+            change[after, site[self.supply]] += units
+            change[after, site[self.origin]] -= units
+            fits &= (change.cumsum(axis=0) <= capacity).all(axis=1)
+        return fits
 
-def sweep(problem: Problem, supplies: Ints, usable: np.ndarray | None = None) -> Chain | None:
+
+def sweep(problem: Problem, supplies: Ints, usable: Bools | None = None) -> Chain | None:
     """Sweep from the cheapest assignment to the safest, or return None if a zone is left out.
 
     `usable`, as [one of `supplies`, zone], narrows the paths that may be taken.
@@ -49,10 +65,11 @@ def sweep(problem: Problem, supplies: Ints, usable: np.ndarray | None = None) ->
         ratio = np.divide(added, saved, out=np.full(added.shape, np.inf), where=saved > 0)
         best = ratio.argmin(axis=0)
         going = np.flatnonzero(np.isfinite(ratio.min(axis=0)))
-        at, zones = best[going], zones[going]
+        left, at, zones = at[going], best[going], zones[going]
         price = np.maximum(price[going], ratio[at, going])  # rounding must not reorder a zone
-        moves.append((price, zones, at, added[at, going], -saved[at, going]))
-    prices, zone, supply, *changes = map(np.concatenate, zip(*moves, strict=True))
+        moves.append((price, zones, left, at, added[at, going], -saved[at, going]))
+    prices, zone, origin, supply, *changes = map(np.concatenate, zip(*moves, strict=True))
     order = prices.argsort(kind="stable")
     points = np.vstack([first, np.column_stack(changes)[order]]).cumsum(axis=0)
-    return Chain(supplies[start], zone[order], supplies[supply[order]], np.maximum(points, 0))
+    origin, supply = supplies[origin[order]], supplies[supply[order]]
+    return Chain(supplies[start], zone[order], origin, supply, np.maximum(points, 0))

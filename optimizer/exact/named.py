@@ -1,0 +1,130 @@
+"""The best design at one weight, with ties broken by the other objective.
+
+A Lagrangian bound and a good design rule out most paths, and a small MILP settles the rest.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizer.exact.archive import Archive
+from optimizer.exact.ascent import ascend, first_prices
+from optimizer.exact.bounds import Cut, least_through
+from optimizer.exact.clock import Clock
+from optimizer.exact.few_dcs import best_of_few
+from optimizer.exact.highs import Enough
+from optimizer.exact.milp import Milp
+from optimizer.exact.opening import improved_supplies, rounded_supplies
+from optimizer.exact.placing import place
+from optimizer.exact.problem import GOALS
+from optimizer.exact.region import Region
+from optimizer.model.arrays import Bools, Floats
+from optimizer.model.front import SAME_POINT
+
+_ROUNDS, _STEPS = 3, 100
+_ROUNDING = 1e-10  # allowed for in a bound's long sums, before a path is ruled out
+_CORE_PATHS_A_ZONE = 6
+_SMALL_MODEL = 2_000
+_LARGEST_MODEL = 30_000  # paths; HiGHS cannot be stopped during the first LP of a larger one
+_NEAR_TIES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Best:
+    """What is known of one goal. The design itself is the archive's best at `weight`."""
+
+    weight: Floats
+    bound: float  # no design costs less
+    proven: bool  # optimal, and so is the tie-break
+    cut: Cut | None = None
+
+
+def estimate_best(archive: Archive, weight: Floats, clock: Clock) -> Best:
+    """Bound the optimum and add good designs to the archive, without a MILP."""
+    problem = archive.problem
+    if weight[0] == 0 and not problem.costs[1].any():  # nothing is at risk, so all designs tie
+        weight = GOALS["efficient"]
+    found = best_of_few(problem, weight, _tie_weight(weight))
+    if found is not None and problem.feasible(found):
+        archive.add(found[None])
+        return Best(weight, archive.least(weight), proven=True)
+    prices = first_prices(problem, weight)
+    for _ in range(_ROUNDS):
+        relaxation = ascend(problem, Region.whole(problem), prices, _STEPS)
+        prices = relaxation.cut.prices
+        for threshold in (0.5, 0.1) if problem.capacitated else (0.5,):
+            supplies = rounded_supplies(problem, relaxation, threshold)
+            if not problem.capacitated:
+                supplies = improved_supplies(problem, supplies, weight)
+            usable, served = problem.usable[supplies], relaxation.served[supplies]
+            if placement := place(problem, supplies, usable, prices, served):
+                archive.add(placement.assignment[None])
+        if relaxation.cut.value >= archive.least(weight) * (1 - 1e-6) or clock.expired():
+            break
+    return Best(weight, relaxation.cut.value, proven=False, cut=relaxation.cut)
+
+
+def prove_best(archive: Archive, best: Best, clock: Clock, enough: Enough | None = None) -> Best:
+    """Improve on an estimate until it is proven, time is up, or `enough` says so.
+
+    The archive must hold a design.
+    """
+    if best.proven or best.cut is None:
+        return best
+    problem, weight, bound = archive.problem, best.weight, best.bound
+    through = least_through(problem, best.cut.prices)
+
+    def contenders() -> Bools:
+        return through <= archive.least(weight) * (1 + _ROUNDING) + _ROUNDING * abs(best.bound)
+
+    def optimal() -> bool:
+        return bound >= archive.least(weight) * (1 - SAME_POINT)
+
+    # A first solve on the likeliest paths finds a design that rules out most of the others.
+    for size in (max(_SMALL_MODEL, _CORE_PATHS_A_ZONE * len(problem.zones)), _LARGEST_MODEL):
+        if optimal() or clock.expired():
+            break
+        start = archive.assignment(archive.best(weight))
+        paths = contenders() & _likeliest(through, size)
+        paths[start, problem.zones] = True
+        left_out = float(through[~paths].min(initial=np.inf))
+        share = 0.5 if (contenders() & ~paths).any() and size < _LARGEST_MODEL else 1.0
+        outcome = Milp(archive, paths).minimise(weight, clock.part(share), start, enough)
+        if outcome.assignment is not None:
+            inside = archive.least(weight) if outcome.settled else outcome.bound
+            bound = max(bound, min(inside, left_out))
+        if not (contenders() & ~paths).any():
+            break
+    proven = optimal() and _break_tie(archive, weight, contenders(), clock, enough)
+    return Best(weight, min(bound, archive.least(weight)), proven, best.cut)
+
+
+def _tie_weight(weight: Floats) -> Floats:
+    return GOALS["robust" if weight[1] == 0 else "efficient"]
+
+
+def _likeliest(through: Floats, size: int) -> Bools:
+    """About `size` paths: each zone's few with the lowest bounds."""
+    rank = through.argsort(axis=0, kind="stable").argsort(axis=0)
+    return rank < max(2, size // through.shape[1])
+
+
+def _break_tie(
+    archive: Archive, weight: Floats, paths: Bools, clock: Clock, enough: Enough | None
+) -> bool:
+    """Find the best by the other objective among the optimal designs. True if that is proven."""
+    problem, tie_weight = archive.problem, _tie_weight(weight)
+    if paths.sum() == len(problem.zones) or not (problem.ceiling @ tie_weight):
+        return True
+    if paths.sum() > _LARGEST_MODEL:
+        return False
+    milp, most = Milp(archive, paths), archive.least(weight) * (1 + SAME_POINT)
+    milp.limit(weight, most)
+    for _ in range(_NEAR_TIES):
+        outcome = milp.minimise(tie_weight, clock, archive.assignment(archive.best(weight)), enough)
+        if outcome.assignment is None or not outcome.settled:
+            return False
+        if problem.point(outcome.assignment) @ weight <= most:
+            return True
+        milp.exclude(outcome.assignment)  # a tie only within the solver's tolerance
+    return False
