@@ -1,0 +1,222 @@
+"""Figures of a sweep: curves along one parameter, or heat maps over two."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+
+from scsim.formats import percent
+from scsim.report.chart import Chart
+from scsim.report.style import (
+    FAINT,
+    INK,
+    MUTED,
+    PALETTE,
+    design_colours,
+    legend_below,
+    money_axis,
+    number_axis,
+    say_empty,
+    shorten,
+)
+from scsim.studies.whatif.request import SHOWN_DESIGNS
+from scsim.studies.whatif.sweep_result import SweepResult
+
+_SIZE = (6.4, 4.4)
+_MOST_TICKS = 9
+
+
+def chart_stem(stem: str, place: int) -> str:
+    """The file stem of a figure that is drawn for each design: tornado, tornado_2 and so on."""
+    return f"{stem}_{place + 1}" if place else stem
+
+
+def sweep_charts(result: SweepResult) -> dict[str, Chart]:
+    if len(result.grid.parameters) == 2:
+        return _heat_map_charts(result)
+    level = percent(result.options["level"])
+    return {
+        "sweep": Chart(
+            "Loss by the formula and by simulation",
+            "Lines are c(E). Dots are the simulated mean loss with 95% intervals, all from one "
+            "history. Stock and rerouting act on the dots only.",
+            partial(plot_losses, result),
+            _SIZE,
+        ),
+        "sweep_tail": Chart(
+            "How bad a bad year is",
+            f"VaR is the loss that {level} of years stay within. CVaR is the mean loss of the "
+            "other years, shown with its 95% interval.",
+            partial(plot_tails, result),
+            _SIZE,
+        ),
+        "sweep_regret": Chart(
+            "The cost of keeping each design",
+            "Regret is a design's total cost less that of the best design at the same value. "
+            "At zero, the design is itself the best.",
+            partial(plot_regrets, result),
+            _SIZE,
+        ),
+    }
+
+
+def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
+    level, rerouted = percent(result.options["level"]), result.network.assumptions.reroute != "off"
+    loss = "Simulated net loss" if rerouted else "Simulated loss"
+    maps = (
+        ("sweep", "net_loss", loss, "The mean a year, from one history for all cells."),
+        ("sweep_tail", "cvar", f"CVaR {level}", "The mean simulated loss of the worst years."),
+        ("sweep_regret", "regret", "Regret", "Total cost by c(E), less that of the best design."),
+    )
+    figures = {
+        chart_stem(stem, place): Chart(
+            f"{label} of {shorten(name)}",
+            f"{caption} Darker is worse, and grey is over capacity.",
+            partial(plot_heat_map, result, name, column, label),
+            _SIZE,
+        )
+        for place, name in enumerate(result.chosen[:SHOWN_DESIGNS])
+        for stem, column, label, caption in maps
+    }
+    figures["sweep_best"] = Chart(
+        "The design with the least total cost",
+        "Each colour is one design, found by optimizing again for that cell.",
+        partial(plot_best_designs, result),
+        _SIZE,
+    )
+    return figures
+
+
+def _shown(result: SweepResult) -> list[tuple[pd.DataFrame, str]]:
+    """The rows and the colour of each design that is drawn."""
+    colours = design_colours(result.chosen[:SHOWN_DESIGNS])
+    return [(result.of_design(name), colour) for name, colour in colours.items()]
+
+
+def _line(ax: Axes, rows: pd.DataFrame, column: str, colour: str, dashes: str = "-") -> None:
+    sns.lineplot(rows, x="value", y=column, color=colour, linestyle=dashes, linewidth=1.8, ax=ax)
+
+
+def _dots(ax: Axes, rows: pd.DataFrame, columns: tuple[str, str, str], colour: str) -> None:
+    """Estimates with their intervals, from the columns of the value and its two limits."""
+    middle, low, high = (rows[column] for column in columns)
+    ax.vlines(rows["value"], low, high, color=colour, linewidth=1.3)
+    ax.plot(rows["value"], middle, "o", color=colour, markersize=5, markeredgecolor="white")
+
+
+def _finish(result: SweepResult, ax: Axes, label: str, keys: dict[str, str]) -> Axes:
+    """Add today's value, the axes and a legend. `keys` gives each kind of mark: "-", ":" or "o"."""
+    parameter, values = result.grid.parameters[0], result.grid.values[0]
+    colours = design_colours(result.chosen[:SHOWN_DESIGNS])
+    handles: list[Artist] = [Patch(color=colour, label=name) for name, colour in colours.items()]
+    for key, mark in keys.items():
+        handles += ax.plot([], [], mark, color=INK, label=key)
+    if values[0] <= parameter.today <= values[-1]:
+        handles.append(
+            ax.axvline(parameter.today, color=MUTED, linestyle="--", linewidth=1.2, label="Today")
+        )
+    if values[0] > 0 and np.median(values) < values[-1] / 8:
+        ax.set_xscale("log")
+    number_axis(ax.xaxis, parameter.label)
+    money_axis(ax.yaxis, label, result.network.about.currency)
+    legend_below(ax, handles, columns=4 if len(handles) == 4 else 3)
+    return ax
+
+
+def plot_losses(result: SweepResult, ax: Axes) -> Axes:
+    """Each design's c(E) and simulated mean loss along the parameter."""
+    keys = {"c(E)": "-", "Simulated": "o"}
+    for rows, colour in _shown(result):
+        _line(ax, rows, "expected_disruption_cost", colour)
+        _dots(ax, rows, ("mean_loss", "ci_low", "ci_high"), colour)
+        if result.network.assumptions.reroute != "off":
+            _line(ax, rows, "net_loss", colour, ":")
+            keys["With rerouting cost"] = ":"
+    ax.update_datalim([(result.grid.values[0][0], 0)])
+    ax.autoscale_view()
+    return _finish(result, ax, "Mean loss", keys)
+
+
+def plot_tails(result: SweepResult, ax: Axes) -> Axes:
+    """Each design's VaR and CVaR along the parameter."""
+    level = percent(result.options["level"])
+    for rows, colour in _shown(result):
+        _line(ax, rows, "cvar", colour)
+        _line(ax, rows, "var", colour, ":")
+        band = (rows["value"], rows["cvar_ci_low"], rows["cvar_ci_high"])
+        ax.fill_between(*band, color=colour, alpha=0.2, linewidth=0)
+    return _finish(result, ax, "Loss in a bad year", {f"CVaR {level}": "-", f"VaR {level}": ":"})
+
+
+def plot_regrets(result: SweepResult, ax: Axes) -> Axes:
+    """Each design's regret along the parameter, by the formula and as simulated."""
+    if not any(rows["regret"].any() for rows, _ in _shown(result)):
+        return say_empty(ax, "No other design is cheaper at any value.")
+    simulated = ("simulated_regret", "simulated_regret_ci_low", "simulated_regret_ci_high")
+    for rows, colour in _shown(result):
+        _line(ax, rows, "regret", colour)
+        _dots(ax, rows, simulated, colour)
+    return _finish(result, ax, "Regret", {"By c(E)": "-", "Simulated": "o"})
+
+
+def _cells(result: SweepResult, values: np.ndarray) -> np.ndarray:
+    """One value a point as [second parameter, first parameter], so the first runs across."""
+    return values.reshape([len(axis) for axis in result.grid.values]).T
+
+
+def _label_cells(result: SweepResult, ax: Axes) -> Axes:
+    grid = result.grid
+    for axis, parameter, values in zip(
+        (ax.xaxis, ax.yaxis), grid.parameters, grid.values, strict=True
+    ):
+        places = np.arange(0, len(values), -(-len(values) // _MOST_TICKS))
+        axis.set_ticks(places + 0.5, [f"{values[place]:.4g}" for place in places], rotation=0)
+        axis.set_label_text(shorten(parameter.label, 44))
+    ax.set(ylim=(0, len(grid.values[1])), facecolor=FAINT)
+    ax.grid(visible=False)
+    return ax
+
+
+def plot_heat_map(result: SweepResult, design: str, column: str, label: str, ax: Axes) -> Axes:
+    """One column of a design's rows, over both parameters."""
+    cells = _cells(result, result.of_design(design)[column].to_numpy(dtype=float))
+    if np.isnan(cells).all():
+        return say_empty(ax, "This design is over capacity at every point.")
+    if not np.nanmax(cells):
+        return say_empty(ax, f"{label} is zero at every point.")
+    sns.heatmap(cells, vmin=0, cmap="rocket_r", linewidths=0.5, ax=ax)
+    colour_bar = ax.collections[0].colorbar
+    assert colour_bar is not None
+    money_axis(colour_bar.ax.yaxis, label, result.network.about.currency)
+    return _label_cells(result, ax)
+
+
+def plot_best_designs(result: SweepResult, ax: Axes) -> Axes:
+    """Which design is best in each cell. Past the palette's end, the rarer share one colour."""
+    winners = result.best["design"]
+    common = set(winners.value_counts().index[: len(PALETTE) - 1])
+    names = [name for name in winners.dropna().unique() if name in common]
+    if not names:
+        return say_empty(ax, "No design fits the capacities at any point.")
+    colours = dict(zip(names, PALETTE, strict=False))
+    if winners.nunique() > len(names):
+        colours[f"{winners.nunique() - len(names)} others"] = INK
+    code_of = {name: code for code, name in enumerate(names)}
+    codes = winners.map(lambda name: code_of.get(name, len(names)), na_action="ignore")
+    sns.heatmap(
+        _cells(result, codes.to_numpy(dtype=float)),
+        cmap=ListedColormap(list(colours.values())),
+        vmin=-0.5,
+        vmax=len(colours) - 0.5,
+        linewidths=0.5,
+        cbar=False,
+        ax=ax,
+    )
+    _label_cells(result, ax)
+    legend_below(ax, [Patch(color=colour, label=name) for name, colour in colours.items()], 4)
+    return ax

@@ -1,0 +1,155 @@
+"""The values that a sweep visits, from what the user typed."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from optimizer.model.errors import InputError, require_number, require_whole
+from optimizer.model.network import Network
+from scsim.studies.whatif.parameters import Parameter, find_parameter
+from scsim.studies.whatif.request import VaryLike
+
+MOST_POINTS = 2500
+_DEFAULT_STEPS = 9
+_HOW = "write LOW:HIGH:STEPS, as in 0:0.2:5, or a comma list, as in 0.05,0.1"
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One or two parameters, each with rising values."""
+
+    network: Network
+    parameters: tuple[Parameter, ...]
+    values: tuple[tuple[float, ...], ...]
+
+    @cached_property
+    def points(self) -> list[tuple[float, ...]]:
+        """Every combination of values. The last parameter changes fastest."""
+        return list(product(*self.values))
+
+    def network_at(self, point: int) -> Network:
+        """The network at one of `points`. As with --scale and --set, factors come first."""
+        values = list(zip(self.parameters, self.points[point], strict=True))
+
+        def of(unit: str) -> dict[str, float]:
+            return {parameter.name: value for parameter, value in values if parameter.unit == unit}
+
+        days = of("days")
+        return self.network.adjust(
+            scale=of("factor"),
+            probabilities=of("probability"),
+            outage_days=days.get("outage_days"),
+            stock_days=days.get("stock_days"),
+        )
+
+    def describe(self, point: int) -> str:
+        pairs = zip(self.parameters, self.points[point], strict=True)
+        return " and ".join(parameter.describe(value) for parameter, value in pairs)
+
+    def for_formula(self) -> tuple["Grid", list[int]]:
+        """The smaller grid on which c(O) and c(E) differ, and each point's place in it."""
+        unseen = {"stock_days"}
+        if self.network.assumptions.probability_means == "share-of-time":
+            unseen.add("outage_days")
+        kept = [axis for axis, found in enumerate(self.parameters) if found.name not in unseen]
+        smaller = Grid(
+            self.network,
+            tuple(self.parameters[axis] for axis in kept),
+            tuple(self.values[axis] for axis in kept),
+        )
+        places = {point: place for place, point in enumerate(smaller.points)}
+        return smaller, [places[tuple(point[axis] for axis in kept)] for point in self.points]
+
+
+def read_grid(network: Network, vary: VaryLike | None) -> Grid:
+    """The grid that `vary` describes. A parameter with no values gets some around today's."""
+    if isinstance(vary, Mapping):
+        given = list(vary.items())
+    else:
+        texts = vary if isinstance(vary, list | tuple) else [] if vary is None else [vary]
+        given = [_name_and_values(network, text) for text in texts]
+    given = given or [("probabilities", None)]
+    if len(given) > 2:
+        raise InputError(f"a sweep varies one or two parameters, but was given {len(given)}")
+    parameters = tuple(find_parameter(network, name, days=True) for name, _ in given)
+    if len({parameter.name for parameter in parameters}) < len(parameters):
+        raise InputError(f"{parameters[0].name} is varied twice; give all its values in one list")
+    values = tuple(
+        _values(network, parameter, wanted)
+        for parameter, (_, wanted) in zip(parameters, given, strict=True)
+    )
+    if (points := math.prod(map(len, values))) > MOST_POINTS:
+        raise InputError(f"the sweep has {points:,} points; use at most {MOST_POINTS:,}")
+    return Grid(network, parameters, values)
+
+
+def _name_and_values(network: Network, text: Any) -> tuple[str, str | None]:
+    """Split at the last "=", unless the whole text is the name of a source."""
+    if not isinstance(text, str) or "=" not in text:
+        return text, None
+    try:
+        network.sources.index(text)
+    except InputError:
+        name, _, values = text.rpartition("=")
+        return name, values
+    return text, None
+
+
+def _values(network: Network, parameter: Parameter, wanted: Any) -> tuple[float, ...]:
+    if wanted is None:
+        numbers = _default_values(network, parameter)
+    elif isinstance(wanted, str):
+        numbers = _parse(parameter.name, wanted)
+    else:
+        numbers = list(wanted) if isinstance(wanted, Iterable) else [wanted]
+    if not numbers:
+        raise InputError(f"{parameter.name} is given no values; {_HOW}")
+    highest = 1.0 if parameter.unit == "probability" else 1e12
+    what = f"a value of {parameter.name}"
+    for number in numbers:
+        require_number(what, number, high=highest)
+        if parameter.name == "outage_days":
+            require_number(what, number, strict=True)
+    return tuple(sorted({float(number) for number in numbers}))
+
+
+def _parse(name: str, text: str) -> list[float]:
+    parts = text.split(":")
+    try:
+        if len(parts) == 1:
+            return [_number(word) for word in text.split(",")]
+        low, high, steps = map(_number, parts)
+    except ValueError:
+        raise InputError(f"the values of {name} are {text!r}; {_HOW}") from None
+    for end in (low, high):
+        require_number(f"a value of {name}", end)
+    count = require_whole(f"STEPS, the number of values of {name},", steps, 2, MOST_POINTS)  # type: ignore[arg-type]
+    return _evenly(low, high, count)
+
+
+def _number(word: str) -> float:
+    word = word.strip()
+    return float(word[:-1]) / 100 if word.endswith("%") else float(word)
+
+
+def _evenly(low: float, high: float, count: int) -> list[float]:
+    """Even steps that read as typed: 0.15, not 0.15000000000000002."""
+    return [float(f"{value:.14g}") for value in np.linspace(low, high, count)]
+
+
+def _default_values(network: Network, parameter: Parameter) -> list[float]:
+    if parameter.unit == "days":
+        return (
+            [5, 10, 20, 30, 60, 90] if parameter.name == "outage_days" else [0, 5, 10, 20, 30, 60]
+        )
+    if not parameter.moves_probabilities:
+        return _evenly(0.5, 1.5, 5)
+    if parameter.unit == "probability":
+        return _evenly(0, min(4 * parameter.today or 0.1, 0.96), _DEFAULT_STEPS)
+    greatest = network.sources.probability[parameter.moved_sources(network)].max(initial=0)
+    return _evenly(0, 4 if greatest < 0.24 else 0.96 / greatest, _DEFAULT_STEPS)

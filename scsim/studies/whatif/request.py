@@ -1,0 +1,109 @@
+"""The options of a what-if study, checked once, and the steps that all four studies share."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any, TypeAlias
+
+from optimizer.exact.clock import Clock
+from optimizer.model.errors import InputError, require_number, require_whole
+from optimizer.model.front import DESIGN_NAMES
+from optimizer.model.network import Network
+from optimizer.solve import DEFAULT_TIME_LIMIT
+from scsim.files import TableLike
+from scsim.formats import counted, listing
+from scsim.parallel import Workers
+from scsim.studies.designs import Chosen, DesignsLike, FrontLike, choose_designs
+
+#: What follows `--vary`, once or several times, or a mapping of each parameter to its values.
+VaryLike: TypeAlias = str | Sequence[str] | Mapping[str, Any]
+
+MOST_SAMPLES = 4096
+SHOWN_DESIGNS = 4  # in findings, terminal tables and figures; the saved tables hold them all
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Request:
+    """The arguments of `whatif`, which explains them."""
+
+    network: Network
+    designs: "DesignsLike | None" = None
+    vary: VaryLike | None = None
+    factor: float | None = None
+    ranges: "TableLike | None" = None
+    samples: int | None = None
+    years: int | None = None
+    level: float = 0.99
+    seed: int = 0
+    front: "FrontLike | None" = None
+    time_limit: float | None = None
+    workers: Workers = 1
+    clock: Clock = field(init=False)  # the time that all of the study's solves share
+
+    def __post_init__(self) -> None:
+        require_number("level", self.level, high=1, strict=True)
+        if self.factor is not None:
+            require_number("factor", self.factor, low=1, high=1e12, strict=True)
+        if self.time_limit is not None:
+            require_number("time_limit", self.time_limit, strict=True)
+        object.__setattr__(self, "seed", require_whole("seed", self.seed))
+        for name, most in (("samples", MOST_SAMPLES), ("years", 10**12)):
+            if (given := getattr(self, name)) is not None:
+                object.__setattr__(self, name, require_whole(name, given, 2, most))
+        object.__setattr__(self, "clock", Clock(self.time_limit or DEFAULT_TIME_LIMIT))
+
+    def unused(self, *names: str) -> list[str]:
+        """A warning for any of these options that was given, since the study does not use them."""
+        given = [name for name in names if getattr(self, name) is not None]
+        return [f"This study does not use {listing(given)}."] if given else []
+
+    def varied_names(self) -> list[str]:
+        """The parameters of a study that takes no values for them."""
+        if self.vary is None:
+            return []
+        if isinstance(self.vary, str):
+            return [self.vary]
+        if not isinstance(self.vary, list | tuple):
+            raise InputError("vary must be a name or a list of names; only a sweep takes values")
+        return list(self.vary)
+
+    def choose(self, share_of_time: float) -> Chosen:
+        """The designs to study, found within a share of the time limit."""
+        designs = "min-total" if self.designs is None else self.designs
+        wanted = designs if isinstance(designs, list | tuple) else [designs]
+        names = {key for key in wanted if isinstance(key, str) and key in DESIGN_NAMES}
+        solves = 1 if "balanced" in names else max(len(names), 1)  # a front holds them all
+        seconds = self.clock.seconds * share_of_time / solves
+        return choose_designs(self.network, designs, front=self.front, time_limit=seconds)
+
+
+def new_names(taken: Collection[str] = ()) -> Iterator[str]:
+    """Names for the designs that a study finds: best-1, best-2 and so on."""
+    return (name for number in count(1) if (name := f"best-{number}") not in taken)
+
+
+def cut_off_warnings(network: Network) -> list[str]:
+    limit = network.assumptions.max_failures
+    if limit is None:
+        return []
+    return [
+        f"With at most {counted(limit, 'failure')} counted, c(E) can fall when a probability "
+        "rises, since more scenarios are left out. Drop max_failures for the true expected loss."
+    ]
+
+
+def is_protected(network: Network) -> bool:
+    """Whether stock or rerouting makes the real loss differ from c(E)."""
+    stocked = network.zones.stock_days.any() or network.dcs.stock_days.any()
+    return bool(stocked) or network.assumptions.reroute != "off"
+
+
+def formula_warnings(network: Network) -> list[str]:
+    """What a user must know about a study that rests on c(E) alone."""
+    warnings = cut_off_warnings(network)
+    if is_protected(network):
+        warnings.append(
+            "This study uses c(E), which gives no credit for stock or rerouting. "
+            "A sweep simulates them."
+        )
+    return warnings

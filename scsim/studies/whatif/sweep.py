@@ -1,0 +1,189 @@
+"""`scsim whatif sweep`: re-optimize and simulate at each value of one or two parameters."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optimizer.model.design import Design
+from scsim.parallel import run_tasks
+from scsim.simulation import run_size, simulate_years
+from scsim.studies.whatif.contest import Contest, hold_contest, proof_warnings
+from scsim.studies.whatif.differences import Difference
+from scsim.studies.whatif.grid import Grid, read_grid
+from scsim.studies.whatif.request import Request, cut_off_warnings
+from scsim.studies.whatif.sweep_result import VALUE_COLUMNS, SweepResult
+from validation.risk import Sampling, estimate_mean, estimate_tail
+
+_DEFAULT_SECONDS = 8.0  # about how long a whole sweep simulates, when no years are given
+_DEFAULT_YEARS = (200, 200_000)
+_FEWEST_TAIL_YEARS = 10
+_SIMULATED = (
+    *("mean_loss", "std_error", "ci_low", "ci_high", "var", "cvar", "cvar_ci_low", "cvar_ci_high"),
+    *("reroute_cost", "net_loss"),
+    *("simulated_regret", "simulated_regret_ci_low", "simulated_regret_ci_high"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """What every point shares. One seed and one length give them all the same history."""
+
+    grid: Grid
+    designs: dict[int, Design]  # by their place in the contest
+    years: int
+    level: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class _Point:
+    index: int
+    winner: int
+    operating: dict[int, float]  # c(O) of each design to simulate here, by its place
+
+
+def sweep(request: Request) -> SweepResult:
+    """Cost, re-optimize and simulate at every point of the grid."""
+    network, grid = request.network, read_grid(request.network, request.vary)
+    # The last point has the highest values, so it shows any that are impossible or capped.
+    capped = grid.network_at(len(grid.points) - 1).warnings[len(network.warnings) :]
+    chosen = request.choose(share_of_time=0.3)
+    count = len(chosen.designs)
+
+    formula_grid, variant_of = grid.for_formula()
+    found = hold_contest(request, formula_grid.network_at, len(formula_grid.points), chosen.designs)
+    contest = found.of_variants(variant_of)
+    designs = contest.named(count, contest.winner.tolist())
+
+    points = [_point(contest, index, count) for index in range(len(grid.points))]
+    years = request.years or _default_years(grid, designs, points)
+    run = _Run(grid, designs, years, request.level, request.seed)
+    simulated = list(run_tasks(_simulate, run, points, request.workers, "Simulating"))
+
+    results, best = _tables(run, contest, simulated, count)
+    return SweepResult(
+        network=network,
+        options={
+            "vary": {
+                p.name: values for p, values in zip(grid.parameters, grid.values, strict=True)
+            },
+            "years": years,
+            "level": request.level,
+            "seed": request.seed,
+            "time_limit": request.time_limit,
+        },
+        designs=tuple(designs.values()),
+        warnings=(
+            *request.unused("factor", "ranges", "samples"),
+            *chosen.warnings,
+            *capped,
+            *cut_off_warnings(network),
+            *proof_warnings(contest.proven, "point"),
+            *_tail_warnings(years, request.level),
+        ),
+        inputs=chosen.inputs,
+        grid=grid,
+        chosen=tuple(design.name for design in chosen.designs),
+        results=results,
+        best=best,
+    )
+
+
+def _point(contest: Contest, index: int, chosen: int) -> _Point:
+    winner, operating = int(contest.winner[index]), contest.operating[index]
+    places = [place for place in (*range(chosen), winner) if np.isfinite(operating[place])]
+    return _Point(index, winner, {place: float(operating[place]) for place in places})
+
+
+def _default_years(grid: Grid, designs: dict[int, Design], points: list[_Point]) -> int:
+    """As many years as the busiest corner of the grid allows, to one significant digit."""
+    shape = [len(values) for values in grid.values]
+    affordable = _DEFAULT_YEARS[1]
+    for corner in product(*((0, size - 1) for size in shape)):
+        point = points[np.ravel_multi_index(corner, shape)]
+        simulated = [designs[place] for place in point.operating or [0]]
+        size = run_size(grid.network_at(point.index), simulated)
+        affordable = min(affordable, size.years_within(_DEFAULT_SECONDS / len(points)))
+    return max(int(float(f"{affordable:.0e}")), _DEFAULT_YEARS[0])
+
+
+def _simulate(run: _Run, point: _Point) -> dict[int, tuple[float, ...]]:
+    """The figures of `_SIMULATED` for each design at a point."""
+    if not point.operating:
+        return {}
+    network, places = run.grid.network_at(point.index), list(point.operating)
+    history = simulate_years(
+        network, [run.designs[place] for place in places], run.years, seed=run.seed
+    )
+    sampling = Sampling.of_losses(network, run.years)
+    best_net_loss = history.net_loss(places.index(point.winner))
+    figures: dict[int, tuple[float, ...]] = {}
+    for slot, place in enumerate(places):
+        loss, net_loss = history.loss(slot), history.net_loss(slot)
+        mean = estimate_mean(loss, sampling)
+        var, cvar = estimate_tail(loss, run.level, sampling)
+        span = 0.0 if place == point.winner else sampling.most
+        excess = estimate_mean(net_loss.plus(best_net_loss, -1.0), sampling.within(-span, span))
+        dearer = point.operating[place] - point.operating[point.winner]
+        figures[place] = (
+            *(mean.value, mean.std_error, mean.ci_low, mean.ci_high),
+            *(var.value, cvar.value, cvar.ci_low, cvar.ci_high),
+            *(history.reroute_cost(slot).mean, net_loss.mean),
+            *(dearer + excess.value, dearer + excess.ci_low, dearer + excess.ci_high),
+        )
+    return figures
+
+
+def _tables(
+    run: _Run, contest: Contest, simulated: list[dict[int, tuple[float, ...]]], chosen: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row for each point and chosen design, and a row for each point's best design."""
+
+    def row(index: int, place: int) -> dict[str, Any]:
+        feasible = place in simulated[index]
+        costs = {
+            "operating_cost": contest.operating[index, place],
+            "expected_disruption_cost": contest.disruption[index, place],
+            "total_cost": contest.total[index, place],
+        }
+        figures = simulated[index].get(place, [np.nan] * len(_SIMULATED))
+        return {
+            **dict(zip(VALUE_COLUMNS, run.grid.points[index], strict=False)),
+            "design": run.designs[place].name if place >= 0 else None,
+            "feasible": feasible,
+            **(costs if feasible else dict.fromkeys(costs, np.nan)),
+            **dict(zip(_SIMULATED, figures, strict=True)),
+        }
+
+    results, best = [], []
+    for index, winner in enumerate(contest.winner.tolist()):
+        won, proven = row(index, winner), bool(contest.proven[index])
+        open_dcs = ", ".join(run.designs[winner].open_dcs) if winner >= 0 else None
+        best.append(won | {"open_dcs": open_dcs, "proven": proven})
+        for place in range(chosen):
+            change = None
+            if winner >= 0 and not contest.is_best[index, place]:
+                change = str(Difference.between(run.designs[place], run.designs[winner]))
+            results.append(
+                row(index, place)
+                | {
+                    "regret": contest.regret[index, place],
+                    "best_design": won["design"],
+                    "best_total_cost": won["total_cost"],
+                    "change": change,
+                    "proven": proven,
+                }
+            )
+    return pd.DataFrame(results), pd.DataFrame(best).drop(columns=list(_SIMULATED[-3:]))
+
+
+def _tail_warnings(years: int, level: float) -> list[str]:
+    if years * (1 - level) >= _FEWEST_TAIL_YEARS - 1e-9:
+        return []
+    return [
+        f"Of {years:,} simulated years, fewer than {_FEWEST_TAIL_YEARS} lie beyond VaR, so the "
+        "tail risk is rough. Simulate more years."
+    ]

@@ -1,0 +1,238 @@
+"""`scsim whatif uncertainty`: all probabilities uncertain at once."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from optimizer.model.arrays import Ints
+from optimizer.model.design import Design
+from optimizer.model.errors import InputError
+from optimizer.solve import solve_named
+from scsim.formats import counted, money, percent
+from scsim.parallel import run_tasks
+from scsim.studies.designs import paths_among
+from scsim.studies.result import Exhibit, Result
+from scsim.studies.whatif.contest import Contest, hold_contest, proof_warnings
+from scsim.studies.whatif.differences import Difference
+from scsim.studies.whatif.draws import Draws
+from scsim.studies.whatif.intervals import Intervals, probability_intervals
+from scsim.studies.whatif.parameters import find_parameter, with_probabilities
+from scsim.studies.whatif.request import SHOWN_DESIGNS, Request, formula_warnings
+from scsim.studies.whatif.sobol import design_indices
+
+DEFAULT_SAMPLES = 512
+_RIVALS, _SHOWN_ROWS, _SHOWN_INDICES = 4, 12, 6
+_SOBOL_COLUMNS = ("design", "source", "sources", "first_order", "total_order")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class UncertaintyResult(Result):
+    """How the chosen designs, and their strongest rivals, fare over many sets of probabilities."""
+
+    command: ClassVar[str] = "whatif uncertainty"
+
+    #: One row a design: the chosen ones, then their rivals.
+    results: pd.DataFrame
+    #: One row a chosen design and source, or group of sources, by falling total index.
+    sobol: pd.DataFrame
+    #: One row a draw and design.
+    draws: pd.DataFrame
+    spread: str  # how far the probabilities were off, in words
+    proven: bool  # the best design of every draw is proven optimal
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"uncertainty": self.results, "sobol": self.sobol, "draws": self.draws}
+        return {name: table.copy() for name, table in tables.items()}
+
+    def shown(self) -> pd.DataFrame:
+        """The rows that a short table or figure has room for: the first chosen, and the rivals."""
+        chosen = self.results["chosen"]
+        return self.results[~chosen | (chosen.cumsum() <= _SHOWN_ROWS - (~chosen).sum())]
+
+    def findings(self) -> tuple[str, ...]:
+        sentences = []
+        for _, row in self.results[self.results["chosen"]].head(SHOWN_DESIGNS).iterrows():
+            sentences += [self._regret(row), self._variance(row)]
+        sentences[0] = f"With {self.spread}, {sentences[0]}"
+        safest = self.results.loc[self.results["expected_regret"].idxmin()]
+        if not safest["chosen"]:
+            sentences.append(
+                f"The least expected regret is {self._money(safest['expected_regret'])} a year, "
+                f"for {safest['design']}, which against {self.designs[0].name} {safest['change']}."
+            )
+        return tuple(sentences)
+
+    def _money(self, amount: float) -> str:
+        return money(amount, self.network.about.currency)
+
+    def _regret(self, row: pd.Series) -> str:
+        draws = counted(self.options["samples"], "draw")
+        wins = f"{row['design']} has the least total cost{'' if self.proven else ' found'}"
+        if row["share_best"] == 1:
+            return f"{wins} in all {draws}."
+        share = percent(row["share_best"]) if row["share_best"] else "none"
+        return (
+            f"{wins} in {share} of {draws}; keeping it costs "
+            f"{self._money(row['expected_regret'])} a year more than the best on average, and "
+            f"{self._money(row['worst_regret'])} in the worst draw."
+        )
+
+    def _variance(self, row: pd.Series) -> str:
+        indices = self.sobol[self.sobol["design"] == row["design"]]
+        if indices.empty:
+            return "No uncertain source lies on its paths."
+        low, high = (
+            row[end] - row["operating_cost"] for end in ("total_cost_p5", "total_cost_p95")
+        )
+        top = indices.iloc[0]
+        return (
+            f"In 90% of draws its c(E) lies between {self._money(low)} and {self._money(high)}; "
+            f"the largest part of the variance, {percent(round(top['total_order'], 2))}, comes "
+            f"from {top['source']}."
+        )
+
+    def exhibits(self) -> tuple[Exhibit, ...]:
+        costs = {
+            "design": ("Design", "text"),
+            "mean_total_cost": ("Mean total cost", "money"),
+            "std_total_cost": ("Standard deviation", "money"),
+            "share_best": ("Best in", "percent"),
+            "expected_regret": ("Expected regret", "money"),
+            "worst_regret": ("Worst regret", "money"),
+        }
+        indices = {
+            "design": ("Design", "text"),
+            "source": ("Source", "text"),
+            "first_order": ("Alone", "percent"),
+            "total_order": ("With interactions", "percent"),
+        }
+        names = [design.name for design in self.designs[:SHOWN_DESIGNS]]
+        top = self.sobol[self.sobol["design"].isin(names)].groupby("design").head(_SHOWN_INDICES)
+        title = f"Yearly cost over {counted(self.options['samples'], 'draw')} of the probabilities"
+        exhibits = (
+            Exhibit(title, self.shown(), costs),
+            Exhibit("Share of the variance of cost (Sobol' indices)", top.round(3), indices),
+        )
+        return exhibits[:1] if top.empty else exhibits
+
+    def _json(self) -> dict[str, Any]:
+        return {
+            "samples": self.options["samples"],
+            "proven": self.proven,
+            "results": self.results,
+            "sobol": self.sobol,
+        }
+
+
+def uncertainty(request: Request) -> UncertaintyResult:
+    """Draw sets of probabilities, re-optimize for each, and compare the chosen designs."""
+    network, samples = request.network, request.samples or DEFAULT_SAMPLES
+    intervals = probability_intervals(request, _named_sources(request))
+    chosen = request.choose(share_of_time=0.2)
+    count = len(chosen.designs)
+
+    draws = Draws.of(network, intervals, samples, request.seed)
+    known = [*chosen.designs, _best_on_average(request, intervals, chosen.designs[0])]
+    contest = hold_contest(request, draws.network_at, samples, known)
+    designs = contest.named(count, _rivals(contest, count))
+
+    shared = (network, intervals, request.seed)
+    indices = run_tasks(design_indices, shared, chosen.designs, request.workers, "Sobol' indices")
+    sobol = pd.DataFrame([row for rows in indices for row in rows], columns=_SOBOL_COLUMNS)
+
+    warnings = [*request.unused("years"), *chosen.warnings, *intervals.warnings]
+    warnings += formula_warnings(network) + proof_warnings(contest.proven, "draw")
+    if network.assumptions.max_failures is not None:
+        warnings.append("The Sobol' indices are those of c(E) with no cut-off.")
+    return UncertaintyResult(
+        network=network,
+        options={
+            "vary": request.varied_names() or None,
+            "factor": intervals.factor,
+            "samples": samples,
+            "seed": request.seed,
+            "time_limit": request.time_limit,
+        },
+        designs=tuple(designs.values()),
+        warnings=tuple(warnings),
+        inputs=chosen.inputs + paths_among(request.ranges),
+        results=_summary(contest, designs, count),
+        sobol=sobol,
+        draws=_draws_table(contest, designs),
+        spread=intervals.describe(),
+        proven=bool(contest.proven.all()),
+    )
+
+
+def _named_sources(request: Request) -> Ints | None:
+    """The sources that `vary` names, alone or by kind; None if all are uncertain."""
+    network, named = request.network, []
+    for name in request.varied_names():
+        parameter = find_parameter(network, name)
+        if not parameter.moves_probabilities:
+            raise InputError(
+                f"an uncertainty study draws probabilities, so it cannot vary {parameter.name}; "
+                "use a sweep, a tornado or a break-even study"
+            )
+        kind = np.arange(len(network.sources))[
+            network.sources.span.get(parameter.name, slice(None))
+        ]
+        named.append(kind if parameter.source is None else np.array([parameter.source]))
+    return np.concatenate(named) if named else None
+
+
+def _best_on_average(request: Request, intervals: Intervals, start: Design) -> Design:
+    """The best design at the mean probabilities, which may never be the best in any one draw.
+
+    c(E) is linear in each independent share of time, so this design has the least expected cost.
+    """
+    network = with_probabilities(request.network, intervals.sources, intervals.mean)
+    seconds = request.clock.seconds / 10
+    return solve_named(network, "min-total", time_limit=seconds, start=start).design
+
+
+def _rivals(contest: Contest, chosen: int) -> list[int]:
+    """The design with the least expected regret, and the others that are most often best."""
+    wins = np.bincount(contest.winner, minlength=len(contest.designs))
+    regret = contest.regret.mean(axis=0)
+    ranked = [place for place in np.lexsort((regret, -wins)).tolist() if place >= chosen]
+    return [int(regret.argmin()), *(place for place in ranked[:_RIVALS] if wins[place])]
+
+
+def _summary(contest: Contest, designs: dict[int, Design], chosen: int) -> pd.DataFrame:
+    places = list(designs)
+    total, regret = contest.total[:, places], contest.regret[:, places]
+    low, high = np.quantile(total, [0.05, 0.95], axis=0)
+    return pd.DataFrame(
+        {
+            "design": [design.name for design in designs.values()],
+            "chosen": np.array(places) < chosen,
+            "operating_cost": contest.operating[0, places],
+            "mean_total_cost": total.mean(axis=0),
+            "std_total_cost": contest.disruption[:, places].std(axis=0, ddof=1),
+            "total_cost_p5": low,
+            "total_cost_p95": high,
+            "share_best": contest.is_best[:, places].mean(axis=0),
+            "expected_regret": regret.mean(axis=0),
+            "worst_regret": regret.max(axis=0),
+            "change": [
+                None if place < chosen else str(Difference.between(designs[0], design))
+                for place, design in designs.items()
+            ],
+        }
+    )
+
+
+def _draws_table(contest: Contest, designs: dict[int, Design]) -> pd.DataFrame:
+    places, samples = list(designs), len(contest.total)
+    return pd.DataFrame(
+        {
+            "draw": np.repeat(np.arange(1, samples + 1), len(places)),
+            "design": [design.name for design in designs.values()] * samples,
+            "expected_disruption_cost": contest.disruption[:, places].ravel(),
+            "total_cost": contest.total[:, places].ravel(),
+            "regret": contest.regret[:, places].ravel(),
+        }
+    )
