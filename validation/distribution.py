@@ -60,7 +60,7 @@ def exact_loss_distribution(network: Network, design: Design) -> LossDistributio
     """
     design = design.on(network)
     layout = Layout.of(network, design)
-    if _is_softened(network, design) or not layout.whole_years:
+    if is_protected(network, design) or not layout.whole_years:
         return None
     try:
         moments = total_loss(layout, Moments.fixed)
@@ -80,7 +80,8 @@ def exact_loss_distribution(network: Network, design: Design) -> LossDistributio
     )
 
 
-def _is_softened(network: Network, design: Design) -> bool:
+def is_protected(network: Network, design: Design) -> bool:
+    """Whether stock or rerouting can soften the outages of a design."""
     stocked = network.zones.stock_days.any() or network.dcs.stock_days[design.dc_of_zone].any()
     return bool(stocked) or network.assumptions.reroute != "off"
 

@@ -1,0 +1,109 @@
+"""`scsim validate`: the formula for c(E) against a simulation that knows nothing of it."""
+
+from collections.abc import Sequence
+
+from optimizer.model.arrays import Floats
+from optimizer.model.changes import unprotected
+from optimizer.model.costs import PathCosts
+from optimizer.model.design import Design
+from optimizer.model.errors import require_number, require_whole
+from scsim.files import NetworkLike, load
+from scsim.parallel import Workers
+from scsim.simulation import simulate_years
+from scsim.studies.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs
+from scsim.studies.evaluate import as_population, audit_all
+from scsim.studies.validate.checks import Checks, check_warnings
+from scsim.studies.validate.result import ValidateResult, verdict_warnings
+from scsim.studies.validate.runs import plan_runs
+from scsim.studies.validate.verdicts import Trial, judge_run, verdict_table
+
+__all__ = ["ValidateResult", "validate"]
+
+#: Past this many designs, only the cheapest and the dearest of them get the further checks.
+_MOST_DETAILED = 8
+
+
+def validate(
+    network: NetworkLike,
+    designs: DesignsLike = "efficient",
+    *,
+    years: int | None = None,
+    tolerance: float = 0.02,
+    seed: int = 0,
+    front: "FrontLike | None" = None,
+    time_limit: float | None = None,
+    workers: Workers = 1,
+) -> ValidateResult:
+    """Test whether c(E) is the mean loss of a simulation with no stock and no rerouting.
+
+    A design is `confirmed` when the confidence interval of its simulated mean lies within the
+    tolerance of c(E), `refuted` when it lies wholly outside, and otherwise `inconclusive`. The
+    intervals of all the designs hold together with 99% confidence.
+
+    Args:
+        network: A `Network`, or anything that `load` reads.
+        designs: One or several: a name, an id on the front, a design file, a frame or a `Design`.
+            "front" checks every design on the front against one shared history.
+        years: The years to simulate. Default: enough to decide, up to 20 million outages a run.
+        tolerance: How far the mean loss may be from c(E), as a share of c(E).
+        seed: The same seed gives the same result.
+        front: A front already found, to take designs from.
+        time_limit: Seconds for each solve.
+        workers: A number of processes, a Dask scheduler's address, or a Dask client.
+    """
+    years = None if years is None else require_whole("years", years, 1)
+    tolerance = require_number("tolerance", tolerance, high=1, strict=True)
+    seed = require_whole("seed", seed)
+    network = load(network)
+    chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
+    violations, audit_warnings = audit_all(network, chosen.designs)
+    operating, analytic = PathCosts.of(network).evaluate(*as_population(chosen.designs))
+
+    bare = unprotected(network)
+    one_run = _names_the_front(designs)
+    plan = plan_runs(bare, chosen.designs, years=years, tolerance=tolerance, one_run=one_run)
+    detailed = _detailed(chosen.designs, operating)
+    checks = Checks(network, plan.confidence, len(detailed), seed, workers)
+    trials: dict[int, Trial] = {}
+    for run in plan.runs:
+        together = [chosen.designs[place] for place in run.places]
+        history = simulate_years(bare, together, run.years, seed=seed, workers=workers)
+        trials |= judge_run(bare, plan, run, history, analytic, tolerance)
+        checks.add_sources(history)
+        for position, place in enumerate(run.places):
+            if place in detailed:
+                checks.add_design(chosen.designs[place], history.loss(position), trials[place])
+
+    verdicts, further = verdict_table(chosen.designs, trials), checks.tables()
+    return ValidateResult(
+        network=network,
+        options={"years": years, "tolerance": tolerance, "seed": seed, "time_limit": time_limit},
+        designs=chosen.designs,
+        inputs=chosen.inputs,
+        warnings=(
+            *chosen.warnings,
+            *audit_warnings,
+            *verdict_warnings(verdicts, capped=years is None),
+            *check_warnings(further),
+        ),
+        tolerance=tolerance,
+        interval_confidence=plan.confidence,
+        verdicts=verdicts,
+        violations=violations,
+        convergence=further["convergence"],
+        distribution=further["distribution"],
+        sources=further["sources"],
+        closed_forms=further["closed_forms"],
+        exact_distributions=checks.exact,
+    )
+
+
+def _names_the_front(designs: DesignsLike) -> bool:
+    keys = designs if isinstance(designs, list | tuple) else [designs]
+    return any(isinstance(key, str) and key == WHOLE_FRONT for key in keys)
+
+
+def _detailed(designs: Sequence[Design], operating: Floats) -> set[int]:
+    if len(designs) <= _MOST_DETAILED:
+        return set(range(len(designs)))
+    return {int(operating.argmin()), int(operating.argmax())}
