@@ -235,10 +235,15 @@ def _not_data(table: Table, header: Cells, body: Cells, places: dict[str, int]) 
     keyless = np.logical_or.reduce([table.blank(key) for key in keys])
     for row in np.flatnonzero(keyless)[:10_000]:
         totals[row] |= any(_NEAR_TOTAL.search(str(cell)[:200]) for cell in body[row, :50])
-    units = np.zeros(len(table), bool)
-    if len(table) > 1 and all(table.cells[key][0] == "" for key in keys) and not totals[0]:
-        units[0] = not any(re.search(r"\d", str(cell)) for cell in body[0])
     table.warn(totals, "a totals row, so it is left out")
     table.warn(again, "the header again, so it is left out")
-    table.warn(units, "no id and no number, so it is left out as a row of units or remarks")
-    return totals | again | units
+    return totals | again | units_row(table, body, [places[key] for key in keys])
+
+
+def units_row(table: Table, body: Cells, id_columns: list[int]) -> Bools:
+    """The row under the header, if it has neither an id nor a number."""
+    found = np.zeros(len(table), dtype=bool)
+    if len(table) > 1 and (body[0, id_columns] == "").all():
+        found[0] = not any(re.search(r"\d", str(cell)) for cell in body[0])
+    table.warn(found, "no id and no number, so it is left out as a row of units or remarks")
+    return found

@@ -26,7 +26,9 @@ _PAGE_NAMES = {
 }
 _REMEDY = 'save the file as "CSV UTF-8"'
 _MOST_WORDS = 2000
+_ENOUGH_TO_DETECT = 12  # bytes
 _WORD = re.compile(rb"[A-Za-z\x80-\xff][0-9@-~\x80-\xff]*")
+_RUSSIAN_WORD = re.compile(rb"[\xc0-\xff][\xe0-\xff]+")  # in GBK, a run of rare characters
 _WESTERN_LETTERS = "A-Za-zÀ-ÖØ-öø-ÿŠšŒœŽž"
 # What Western text does not hold: a rare sign, a sign inside a word, a word of accents alone,
 # a long run of accents, or an accented capital after a small letter.
@@ -108,6 +110,8 @@ def _guess(content: bytes) -> _Guess:
     """A table has too few words for a statistical detector, so that only breaks the last ties."""
     sample = b" ".join(_words(content))
     western = _reads(sample, _WESTERN) and not _NOT_WESTERN.search(sample.decode(_WESTERN))
+    if all(_RUSSIAN_WORD.fullmatch(word) for word in sample.split()) and len(sample) > 3:
+        return _Guess("cp1251", False)
     if _is_everyday_chinese(sample):
         if western:  # "ção" is also a Chinese character, but one stuck in a Latin word
             return _Guess(_WESTERN if re.search(rb"[a-z][\x80-\xff]", sample) else _CHINESE, False)
@@ -121,6 +125,8 @@ def _guess(content: bytes) -> _Guess:
     readable = [page for page in _PAGE_NAMES if _reads(sample, page)]
     if _WESTERN in readable and len(re.findall(rb"[A-Za-z]", sample)) > len(sample) / 2:
         return _Guess(_WESTERN, False)
+    if _CHINESE in readable and len(sample) < _ENOUGH_TO_DETECT:
+        return _Guess(_CHINESE, False)
     best = from_bytes(sample, cp_isolation=readable).best() if readable else None
     fallback = _CHINESE if _CHINESE in readable else next(iter(readable), None)
     return _Guess(best.encoding if best and best.encoding in readable else fallback, False)

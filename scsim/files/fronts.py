@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from optimizer.model.arrays import Ints
+from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
@@ -86,11 +86,8 @@ def _on(saved: SavedFront, network: Network, subject: str) -> tuple[Front, tuple
                 proven=frozenset(saved.proven),
                 stopped=saved.stopped,
             ), ()
-    feasible = [
-        not audit_design(network, Design.from_indices(network, *design))
-        for design in zip(dc_of_zone, plant_of_dc, strict=True)
-    ]
-    if not any(feasible):
+    feasible = _feasible(network, dc_of_zone, plant_of_dc)
+    if not feasible.any():
         raise InputError(
             f"{subject} has no design that meets this network's constraints; optimize again"
         )
@@ -110,6 +107,29 @@ def _on(saved: SavedFront, network: Network, subject: str) -> tuple[Front, tuple
             "and the front of the rest is numbered afresh."
         )
     return front, (warning,)
+
+
+def _feasible(network: Network, dc_of_zone: Ints, plant_of_dc: Ints) -> Bools:
+    """Which designs meet the constraints. The audit is too slow for thousands of them."""
+    plants, dcs, zones = network.plants, network.dcs, np.arange(len(network.zones.ids))
+    most = network.assumptions.max_dcs or len(dcs.ids)
+
+    def meets(dc: Ints, plant: Ints) -> bool:
+        return bool(
+            network.outbound.listed[dc, zones].all()
+            and network.inbound.listed[plant, dc].all()
+            and not dcs.excluded[dc].any()
+            and np.count_nonzero(np.bincount(dc)) <= most
+            and fits(dc, dcs.capacity)
+            and fits(plant, plants.capacity)
+        )
+
+    def fits(site: Ints, capacity: Floats) -> bool:
+        load = np.bincount(site, network.zone_units, len(capacity))
+        return bool((load <= capacity * (1 + _ROUNDING)).all())
+
+    designs = zip(dc_of_zone, plant_of_dc, strict=True)
+    return np.array([meets(dc, plant[dc]) for dc, plant in designs], dtype=bool)
 
 
 def _in_network_order(saved: SavedFront, network: Network, subject: str) -> tuple[Ints, Ints]:

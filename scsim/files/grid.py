@@ -131,7 +131,8 @@ def clean_text(text: str) -> str:
     """Text without what cannot be seen, and with one way of storing each accented letter."""
     if text.isascii() and text.isprintable():
         return text.strip()
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
+    visible = _INVISIBLE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
+    return unicodedata.normalize("NFC", visible).strip()
 
 
 def text_of(cell: Cell) -> str:

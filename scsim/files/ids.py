@@ -1,6 +1,7 @@
 """The ids that a table defines, and the references that other tables make to them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -47,7 +48,7 @@ class Ids:
     def _places_by_lower_case(self) -> dict[str, list[int]]:
         places = defaultdict(list)
         for place, id_ in enumerate(self.ids):
-            places[" ".join(id_.casefold().split())].append(place)
+            places[_folded(id_)].append(place)
         return dict(places)
 
     def find(self, cell: Cell) -> int:
@@ -64,8 +65,7 @@ class Ids:
         """Like `find`, but in any letter case, as for every heading."""
         place = self.find(cell)
         if place == UNKNOWN:
-            lower = " ".join(text_of(cell).casefold().split())
-            return _only(self._places_by_lower_case.get(lower, []))
+            return _only(self._places_by_lower_case.get(_folded(text_of(cell)), []))
         return place
 
     def look_alikes(self) -> list[list[str]]:
@@ -75,10 +75,15 @@ class Ids:
 
     def unknown(self, text: str) -> str:
         """What to say of an id that is not here."""
-        hint = suggest(text[:LONGEST_ID], self.ids[:_MOST_COMPARED])
-        some = listing([quoted(id_) for id_ in self.ids[:1000]], 4) if len(self) <= 1000 else ""
-        remedy = hint or (f"; add it there, or use one of {some}" if some else "; add it there")
+        hint = suggest(_folded(text[:LONGEST_ID]), self.ids[:_MOST_COMPARED])
+        if not hint and 0 < len(self) <= _MOST_COMPARED:
+            hint = f"; add it there, or use one of {listing(list(map(quoted, self.ids)), 4)}"
+        remedy = hint or "; add it there"
         return f"{self.noun} {quoted(text)} is not in {self.home}{remedy}"
+
+
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def _only(places: Sequence[int]) -> int:
@@ -101,8 +106,8 @@ def define(table: Table, key: str, noun: str) -> Ids:
     defined = Ids(noun, ids, table.label, complete=not table.lost)
     for group in defined.look_alikes()[:5]:
         table.messages.warn(
-            f"{table.label}: {listing([quoted(id_) for id_ in group])} differ only in letter case "
-            "or spacing, and are read as different ids."
+            f"{table.label}: {listing([quoted(id_) for id_ in group])} look alike, but "
+            f"each is read as a {noun} of its own."
         )
     return defined
 

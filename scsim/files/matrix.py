@@ -14,6 +14,7 @@ from scsim.files.columns import (
     holds_numbers,
     is_numbering,
     is_total,
+    units_row,
 )
 from scsim.files.grid import Cells, Grid, text_of
 from scsim.files.headings import read_heading
@@ -76,13 +77,21 @@ def _orient(
         free = [side for side in sides if known[across].find_heading(header[side]) == UNKNOWN]
         sides = free or sides[:1]
     found = [_matches(body[:, side], known[down]) if down in known else 0 for side in sides]
-    if down in known and not any(found):
-        return None
     side = sides[int(np.argmax(found))]
-    headed = _matches(np.delete(header, side), known[across]) if across in known else 0
-    if across in known and not headed:
-        return None
+    labels = body[body[:, side] != "", side]
+    if (down in known and not any(found)) or len(set(labels)) <= len(labels) / 2:
+        return None  # labels that repeat are a list's
+    headed = 0
+    if across in known:
+        values = [at for at in range(len(header)) if at != side and _may_hold_values(body[:, at])]
+        headed = _matches(header[values], known[across])
+        if not headed:
+            return None
     return _Orientation(down, across, top, side, max(found) + headed)
+
+
+def _may_hold_values(cells: Cells) -> bool:
+    return any(re.match(r"\W*\d", str(cell)) for cell in cells) or bool((cells == "").all())
 
 
 def _heading_row(grid: Grid, down: Ids | None, across: Ids | None) -> int | None:
@@ -136,7 +145,7 @@ def _melt(
     rows = Table(layout=layout, label=grid.label, messages=messages, rows=grid.rows[way.top + 1 :])
     totals = np.array([any(map(is_total, row)) for row in body[:, : way.side + 1]], dtype=bool)
     rows.warn(totals, "a totals row, so it is left out")
-    kept = check_lengths(rows, grid, way.top) & ~totals
+    kept = check_lengths(rows, grid, way.top) & ~totals & ~units_row(rows, body, [way.side])
     headings = _value_columns(grid, messages, known.get(way.across), way)
     values = body[kept][:, list(headings)]
     table = replace(

@@ -42,6 +42,8 @@ def read_numeral(cell: Cell, measure: str) -> Numeral | None:
     text = unicodedata.normalize("NFKC", cell).translate(_SAME_SIGNS)
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
+    elif text.endswith("-"):  # as ERP systems export it
+        text = "-" + text[:-1]
     parts = _PARTS.fullmatch(text)
     if not parts or (parts["sign"] and parts["late_sign"]):
         return None

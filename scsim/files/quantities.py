@@ -82,14 +82,14 @@ def _is_decimal(table: Table, name: str, reading: _Reading, mark: str, in_table:
         return True
     if len(reading.decimal_marks) == 1:
         return mark in reading.decimal_marks
-    if in_table == {OTHER_MARK[mark]}:
-        return False
     grouped = column.bulk and _looks_grouped(reading.values, doubtful)
     plain_csv = table.delimiter == ","
+    if in_table == {OTHER_MARK[mark]} and not (plain_csv and mark == "."):
+        return False
     if in_table == {mark} and (not grouped or (plain_csv and mark == ".")):
         return True
     if plain_csv and not reading.decimal_marks:
-        if mark == "." and not grouped:
+        if mark == "." and not grouped and in_table != {","}:
             return True
         if mark == "," and column.bulk and not in_table:
             return False
@@ -149,7 +149,7 @@ def _apply_percent_heading(table: Table, name: str, values: Floats, reading: _Re
 def _checked(table: Table, name: str, values: Floats) -> Floats:
     column, blank = table.layout.column(name), table.blank(name)
     wanted = f"write a finite number ({column.unit})"
-    if not column.required:
+    if not column.required and not table.across:
         wanted += f", or leave it blank ({column.blank})"
     not_finite = ~np.isfinite(values) & (column.required | ~blank)
     table.refuse_cells(name, not_finite, wanted)

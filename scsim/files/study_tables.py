@@ -11,7 +11,7 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from scsim.files.grid import clean_text, distinct, frame_grid, text_of
-from scsim.files.ids import UNKNOWN, Ids, refer, refuse_once, usable_ids
+from scsim.files.ids import UNKNOWN, Ids, define, refer, refuse_once, usable_ids
 from scsim.files.messages import MOST_ALIKE, Messages
 from scsim.files.schema import DESIGN, RANGES, SCENARIOS, Layout
 from scsim.files.sheets import as_path, file_grid, read_table
@@ -54,6 +54,7 @@ def read_scenarios(source: TableLike, network: Network) -> tuple[pd.DataFrame, t
     unnamed = table.blank("scenario")
     if not unnamed.all():
         table.refuse_cells("scenario", unnamed, "name the scenario in every row, or in none")
+    define(table.keep(~unnamed), "scenario", "scenario")  # warns of names that look alike
     table.refuse_cells("days", table.numbers("days") == 0, "write a length above 0")
     outages = pd.DataFrame(
         {
