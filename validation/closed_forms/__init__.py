@@ -12,7 +12,14 @@ from validation.distribution import exact_loss_distribution
 from validation.risk import Estimate, Sampling
 from validation.sample import YearlySample
 
-__all__ = ["ClosedForm", "FormCheck", "check_closed_forms", "closed_forms", "outage_loss"]
+__all__ = [
+    "ClosedForm",
+    "FormCheck",
+    "check_closed_forms",
+    "closed_forms",
+    "margin_at_risk",
+    "outage_loss",
+]
 
 _ROUNDING = 1e-9
 
@@ -95,3 +102,10 @@ def check_closed_forms(
 def outage_loss(network: Network, design: Design, source: str, days: float) -> float:
     """The margin lost when the named source alone is down for `days`, with no rerouting."""
     return stock.outage_loss(Paths.of(network, design), network.sources.index(source), days)
+
+
+def margin_at_risk(network: Network, design: Design) -> float:
+    """The most that a year can lose: the margin of every zone whose path can break."""
+    paths = Paths.of(network, design)
+    upstream, lanes = paths.log_working()
+    return float(network.zone_margin[upstream[paths.place] + lanes < 0].sum())

@@ -35,15 +35,17 @@ class Paths:
         sources = used[table.share[used] > 0]
         hazards = table.span["hazard"].start + np.arange(len(network.hazards.ids))
         closing = [{table.at("dc", dc), *hazards[network.hazards.hits_dc[:, dc]]} for dc in dcs]
+        zones = len(network.zones.ids)
+        listed = sources.tolist()
         return cls(
             network=network,
             dcs=dcs,
             plants=plants,
             place=place,
             sources=sources,
-            cuts=np.array([np.isin(sources, list(row)) for row in cutting]),
-            closes=np.array([np.isin(sources, list(row)) for row in closing]),
-            lanes=np.array([table.at("outbound", dc, z) for z, dc in enumerate(design.dc_of_zone)]),
+            cuts=np.array([[source in row for source in listed] for row in cutting], dtype=bool),
+            closes=np.array([[source in row for source in listed] for row in closing], dtype=bool),
+            lanes=table.span["outbound"].start + design.dc_of_zone * zones + np.arange(zones),
         )
 
     def of_zone(self, zone: int) -> Ints:

@@ -25,7 +25,7 @@ def mean_loss_and_cost(paths: Paths) -> tuple[float, float] | None:
     if not _has_room(paths):
         return None
 
-    extra = _extra_cost(paths)
+    extra = extra_costs(paths)
     usable = np.isfinite(extra)
     if network.assumptions.reroute == "profitable":
         usable &= extra < network.products.margin[:, None]
@@ -54,7 +54,7 @@ def mean_loss_and_cost(paths: Paths) -> tuple[float, float] | None:
     )
 
 
-def _extra_cost(paths: Paths) -> Floats:
+def extra_costs(paths: Paths) -> Floats:
     """[zone, product, open dc]: a unit's cost that way over its usual cost; inf with no lane."""
     network, dcs = paths.network, paths.dcs
     at_dc = (

@@ -1,0 +1,84 @@
+"""The figures of `simulate`: which a result has, and how to read each."""
+
+from functools import partial
+
+from scsim.files import file_stem
+from scsim.formats import counted, percent
+from scsim.report.chart import Chart
+from scsim.report.figures import losses, tails
+from scsim.studies.by_design import called
+from scsim.studies.simulate import SimulateResult
+
+_SIZE = (6.4, 4.2)
+_MOST_DRAWN = 6  # designs in one figure
+_FEWEST_ON_A_FRONT = 3
+
+
+def charts(result: SimulateResult) -> dict[str, Chart]:
+    designs, currency = result.detailed[:_MOST_DRAWN], result.network.about.currency
+    years = counted(result.years, "simulated year")
+    figures = {"front_tail": front_tail_chart(result)} if _spans_a_front(result) else {}
+    figures["exceedance"] = Chart(
+        "How often a year is this bad",
+        f"The share of {years} that lost more than each amount. Lower is better."
+        + " The pale band is the exact distribution."
+        * ("exact" in set(result.exceedance["curve"])),
+        partial(tails.plot_exceedance, result, designs),
+        _SIZE,
+    )
+    figures["convergence"] = Chart(
+        "The mean loss as years are added",
+        "The running mean with its 95% interval. A dashed line is the exact mean, where a closed "
+        "form gives it.",
+        partial(tails.plot_convergence, result, designs),
+        _SIZE,
+    )
+    sharing = {"source": " Sources that are down together share the loss equally.", "zone": ""}
+    for key, table in (("source", result.loss_by_source), ("zone", result.loss_by_zone)):
+        shown = table[table["design"].isin(designs)]
+        figures[f"loss_by_{key}"] = Chart(
+            f"Mean loss by {key}",
+            f"A design's bars sum to its mean loss.{sharing[key]}",
+            partial(losses.plot_breakdown, shown, key, currency),
+            (6.4, 4.2 + 0.4 * max(len(designs) - 2, 0)),
+        )
+    if len(result.differences):
+        figures["differences"] = Chart(
+            "Which design loses less",
+            "Differences in net loss on the same outages, with 95% intervals. A difference is "
+            "clear when its interval stays right of zero. Operating cost is not counted.",
+            partial(losses.plot_differences, result.differences, currency),
+            (6.4, 1.8 + 0.45 * min(len(result.differences), losses.MOST_BARS)),
+        )
+    for place, design in enumerate(designs):
+        figures[f"bridge_{file_stem(design)}" if place else "bridge"] = bridge_chart(result, design)
+    return figures
+
+
+def bridge_chart(result: SimulateResult, design: str) -> Chart:
+    steps = result.bridge[result.bridge["design"] == design]
+    caption = result.bridge_sentence(design) or (
+        "No stock or rerouting softens an outage here, so the simulation finds the formula again."
+    )
+    return Chart(
+        f"From the formula to the simulated loss: {called(design)}",
+        f"Every step is measured on the same outages. {caption}",
+        partial(losses.plot_bridge, steps, result.network.about.currency),
+        _SIZE,
+    )
+
+
+def front_tail_chart(result: SimulateResult) -> Chart:
+    return Chart(
+        "Bad years along the front",
+        f"For each design, the mean net loss of all years and of the worst "
+        f"{percent(1 - result.level)} (CVaR, with its 95% interval). Paying more lowers the mean, "
+        "but need not lower the tail.",
+        partial(tails.plot_front_tail, result),
+        _SIZE,
+    )
+
+
+def _spans_a_front(result: SimulateResult) -> bool:
+    ids = sum(design.name.isdecimal() for design in result.designs)
+    return result.front_size is not None or ids >= _FEWEST_ON_A_FRONT

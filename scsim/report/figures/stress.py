@@ -1,0 +1,205 @@
+"""The figures of `stress`: the exposure ranking, and service and stock through a scenario."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from scsim.files import file_stem
+from scsim.report.chart import Chart
+from scsim.report.style import (
+    INK,
+    MUTED,
+    PALETTE,
+    design_colours,
+    legend_below,
+    money_axis,
+    number_axis,
+    percent_axis,
+    say_empty,
+    shorten,
+)
+from scsim.studies.by_design import called
+from scsim.studies.stress import ExposureResult, ScenarioResult
+
+_MOST_BARS = 12
+_MOST_DRAWN = 6  # designs, and scenarios
+_MOST_OUTAGES_DRAWN = 6
+_STRIP = 0.09  # the height of an outage's strip, on the scale of service
+
+
+def charts(result: ExposureResult | ScenarioResult) -> dict[str, Chart]:
+    if isinstance(result, ExposureResult):
+        return _exposure_charts(result)
+    return _scenario_charts(result)
+
+
+def _exposure_charts(result: ExposureResult) -> dict[str, Chart]:
+    figures, currency = {}, result.network.about.currency
+    for place, design in enumerate(each.name for each in result.designs[:_MOST_DRAWN]):
+        suffix = f"_{file_stem(design)}" if place else ""
+        singles = result.exposure[result.exposure["design"] == design]
+        figures[f"exposure{suffix}"] = Chart(
+            f"What each outage would cost: {called(design)}",
+            "Each source down for its time to recover, however unlikely that is. Beside each bar: "
+            "the days that all demand is still served, of the days down.",
+            partial(plot_exposure, singles, currency),
+            _bar_size(singles),
+        )
+        if len(pairs := result.pairs[result.pairs["design"] == design]):
+            figures[f"pairs{suffix}"] = Chart(
+                f"The worst pairs: {called(design)}",
+                "Two sources that fail on the same day. A bar that passes its mark costs more "
+                "than the two outages apart, because one takes away the other's backup.",
+                partial(plot_pairs, pairs, currency),
+                (6.4, 1.9 + 0.42 * len(pairs)),
+            )
+    return figures
+
+
+def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
+    figures = {}
+    designs = [design.name for design in result.designs[:_MOST_DRAWN]]
+    worst = result.results.sort_values("net_loss", ascending=False, kind="stable")
+    for place, scenario in enumerate(worst["scenario"].unique()[:_MOST_DRAWN]):
+        suffix = f"_{file_stem(scenario)}" if place else ""
+        steps = result.timeline[
+            (result.timeline["scenario"] == scenario) & result.timeline["design"].isin(designs)
+        ]
+        outages = result.outages[result.outages["scenario"] == scenario]
+        figures[f"timeline{suffix}"] = Chart(
+            f"Service: {shorten(scenario, 44)}",
+            "The share of all demand that is served, from stock and by rerouting too. The grey "
+            "strips show when each source is down.",
+            partial(plot_service, steps, outages),
+            (6.4, 4.2),
+        )
+        if steps[["dc_stock", "zone_stock"]].to_numpy().any():
+            figures[f"stock{suffix}"] = Chart(
+                f"Stock: {shorten(scenario, 44)}",
+                "Units in stock over the whole network. A DC's stock is out of reach while the DC "
+                "is down, and stays where it is.",
+                partial(plot_stock, steps),
+                (6.4, 4.2),
+            )
+    return figures
+
+
+def plot_exposure(singles: pd.DataFrame, currency: str, ax: Axes) -> Axes:
+    """Draw one design's worst sources, each with its times to survive and to recover."""
+    shown = singles[:_MOST_BARS]
+    if not shown["net_loss"].any():
+        return say_empty(ax, "No single outage costs anything.")
+    shown = shown[shown["net_loss"] > 0]
+    handles = _loss_bars(shown, [shorten(name) for name in shown["source"]], currency, ax)
+    for place, row in enumerate(shown.itertuples()):
+        survives = min(row.time_to_survive, row.time_to_recover)
+        text = f"{round(survives, 1):,g} of {round(row.time_to_recover, 1):,g} days"
+        ax.annotate(
+            text, (row.net_loss, place), (5, 0), textcoords="offset points", va="center", size=9
+        )
+    ax.set_xlim(0, 1.32 * shown["net_loss"].max())
+    legend_below(ax, handles)
+    return ax
+
+
+def plot_pairs(pairs: pd.DataFrame, currency: str, ax: Axes) -> Axes:
+    """Draw one design's worst pairs, with a mark at what the two outages cost apart."""
+    labels = [
+        f"{shorten(row.source)}\n+ {shorten(row.second_source)}" for row in pairs.itertuples()
+    ]
+    handles = _loss_bars(pairs, labels, currency, ax)
+    ax.tick_params(axis="y", labelsize=9)
+    apart, places = pairs["net_loss_apart"], range(len(pairs))
+    handles += ax.plot(apart, places, "|", ms=13, mew=2, color=INK, label="The two apart")
+    ax.set_xlim(0, 1.05 * pairs[["net_loss", "net_loss_apart"]].to_numpy().max())
+    legend_below(ax, handles)
+    return ax
+
+
+def plot_service(steps: pd.DataFrame, outages: pd.DataFrame, ax: Axes) -> Axes:
+    """Draw the share of demand served and rerouted, under a strip for each source that is down."""
+    lines = {"service": ("-", "Served"), "rerouted": ("--", "Of which rerouted")}
+    _day_lines(steps, lines, ax)
+    sources = list(outages["source"].unique())
+    for place, source in enumerate(sources[:_MOST_OUTAGES_DRAWN]):
+        together = place == _MOST_OUTAGES_DRAWN - 1 and len(sources) > _MOST_OUTAGES_DRAWN
+        own = outages[outages["source"].isin(sources[place:] if together else [source])]
+        bottom = 1.05 + _STRIP * place
+        spells = list(zip(own["start_day"], own["days"], strict=True))
+        ax.broken_barh(spells, (bottom, 0.85 * _STRIP), color=MUTED, alpha=0.25, lw=0)
+        start, label = own["start_day"].min(), shorten(source)
+        late = start > np.mean(ax.get_xlim())
+        ax.annotate(
+            f"{len(sources) - place} others" if together else label,
+            (start, bottom + 0.4 * _STRIP),
+            (-3 if late else 3, 0),
+            textcoords="offset points",
+            ha="right" if late else "left",
+            va="center",
+            size=9,
+        )
+    ax.set_ylim(-0.03, 1.06 + _STRIP * min(len(sources), _MOST_OUTAGES_DRAWN))
+    percent_axis(ax.yaxis, "Share of demand")
+    ax.set_yticks(np.linspace(0, 1, 5))
+    return ax
+
+
+def plot_stock(steps: pd.DataFrame, ax: Axes) -> Axes:
+    """Draw the units in stock at the zones and at the DCs."""
+    _day_lines(steps, {"zone_stock": ("-", "At zones"), "dc_stock": ("--", "At DCs")}, ax)
+    ax.set_ylim(bottom=0)
+    number_axis(ax.yaxis, "Stock (units)")
+    return ax
+
+
+def _day_lines(steps: pd.DataFrame, lines: dict[str, tuple[str, str]], ax: Axes) -> None:
+    """A line for each design and each column that is ever above 0, a little past both ends."""
+    lines = {column: look for column, look in lines.items() if steps[column].any()}
+    designs = list(steps["design"].unique())
+    colours, last_day = design_colours(designs), max(steps["day"].to_numpy().max(initial=0), 1)
+    first, last = -0.04 * last_day, 1.08 * last_day
+    for design, own in steps.groupby("design", sort=False):
+        days = np.concatenate([[first], own["day"], [last]])
+        for column, (dashes, _) in lines.items():
+            values = np.pad(own[column].to_numpy(), 1, mode="edge")
+            sns.lineplot(
+                x=days,
+                y=values,
+                estimator=None,
+                sort=False,
+                color=colours[design],
+                ls=dashes,
+                ax=ax,
+            )
+    ax.set_xlim(first, last)
+    number_axis(ax.xaxis, "Day")
+    handles = [Patch(color=colours[name], label=called(name)) for name in designs]
+    kinds = [Line2D([], [], color=INK, ls=dashes, label=label) for dashes, label in lines.values()]
+    legend_below(ax, [*handles, *kinds], columns=4 if len(designs) < 3 else 3)
+
+
+def _loss_bars(rows: pd.DataFrame, labels: list[str], currency: str, ax: Axes) -> list[Artist]:
+    """Bars of lost profit, lengthened by the cost of rerouting. Returns their legend, if needed."""
+    parts = {
+        "net_loss": ("Cost of rerouting", PALETTE[1]),
+        "lost_profit": ("Lost profit", PALETTE[0]),
+    }
+    places = np.arange(len(rows))
+    for column, (_, colour) in parts.items():
+        widths = rows[column].to_numpy()
+        sns.barplot(x=widths, y=places, orient="h", color=colour, saturation=1, lw=0, ax=ax)
+    ax.set_yticks(places, labels)
+    money_axis(ax.xaxis, "Cost of the outage", currency, per="")
+    if not rows["reroute_cost"].any():
+        return []
+    return [Patch(color=colour, label=label) for label, colour in reversed(parts.values())]
+
+
+def _bar_size(singles: pd.DataFrame) -> tuple[float, float]:
+    return 6.4, 1.9 + 0.24 * min(int((singles["net_loss"] > 0).sum()), _MOST_BARS)

@@ -1,0 +1,101 @@
+"""What a reader must be told: that a run was too short, or that `robust` has the worse tail."""
+
+import math
+
+import pandas as pd
+
+from optimizer.model.network import Network
+from scsim.formats import counted, listing, money, percent
+from scsim.simulation import History
+from scsim.studies.by_design import called
+from scsim.studies.simulate.trial import Trial
+from validation.risk import Estimate, memory_years
+from validation.run_length import round_up
+
+FEWEST_TAIL_YEARS = 20  # beyond the level, for VaR and CVaR to mean anything
+_FEWEST_LOSS_YEARS = 30
+_FEWEST_MEMORIES = 200
+_PLAINLY_WORSE = 1.05
+
+
+def short_run_warnings(network: Network, results: pd.DataFrame, level: float) -> tuple[str, ...]:
+    """Each way in which the run was too short for what is reported."""
+    years, currency = int(results["years"].iloc[0]), network.about.currency
+    at_risk = results[results["ci_high"] > 0]
+    if at_risk.empty:
+        return ()
+    warnings = []
+    loss_years = (at_risk["chance_of_loss"] * years).round()
+    if len(unseen := at_risk[loss_years == 0]):
+        warnings.append(
+            f"No loss was seen in {counted(years, 'year')} for {listing(list(unseen['design']))}. "
+            "That does not show that there is none: the mean could be up to "
+            f"{money(unseen['ci_high'].max(), currency)} a year."
+        )
+    if len(scarce := at_risk[loss_years.between(1, _FEWEST_LOSS_YEARS - 1)]):
+        warnings.append(
+            f"Fewer than {_FEWEST_LOSS_YEARS} years had a loss for "
+            f"{listing(list(scarce['design']))}, so the intervals are rough; simulate more years."
+        )
+    if years < (needed := years_for_level(network, level)):
+        warnings.append(
+            f"A level of {percent(level)} is too high for {counted(years, 'year')}: too few years "
+            f"lie beyond it to estimate VaR and CVaR. Simulate at least {needed:,} years, or "
+            "lower the level."
+        )
+    if years < _FEWEST_MEMORIES * (memory := memory_years(network)):
+        warnings.append(
+            "Outages and their effects last long for a run of this length, so the intervals may "
+            f"be too narrow. Simulate at least {round_up(_FEWEST_MEMORIES * memory):,} years."
+        )
+    return tuple(warnings)
+
+
+def years_for_level(network: Network, level: float) -> int:
+    """The shortest run that has enough separate bad years beyond `level`."""
+    years_a_spell = max(1.0, 2 * memory_years(network))
+    return round_up(round(FEWEST_TAIL_YEARS * years_a_spell / (1 - level)))
+
+
+def tail_warning(results: pd.DataFrame, robust: int, level: float, network: Network) -> str | None:
+    """A warning if another design has a milder tail than the one in row `robust`."""
+    columns = ["net_cvar", "net_cvar_std_error", "net_cvar_ci_low", "net_cvar_ci_high"]
+    best = int(results["net_cvar"].argmin())
+    own, other = (Estimate(*results[columns].iloc[row]) for row in (robust, best))
+    is_sure = own.ci_low > other.ci_high
+    if own.value <= other.value * (1 + 1e-9 if is_sure else _PLAINLY_WORSE):
+        return None
+    comparison = _comparison(own, other, results["design"].iloc[best], level, network)
+    if not is_sure:
+        return f"The robust design may have the worse tail: {comparison}. More years would tell."
+    return (
+        f"The robust design has the worse tail: {comparison}. "
+        '"Robust" means the least expected disruption cost, not the mildest bad year.'
+    )
+
+
+def tail_finding(history: History, robust: int, rivals: list[int], level: float) -> str | None:
+    """The first rarer level, within the run's reach, at which `robust` has the worse tail."""
+    network = history.network
+    trials = [Trial.of(history, place) for place in (robust, *rivals)]
+    nines = math.floor(-math.log10(1 - level) + 1e-9) + 1
+    while rivals and nines < 10 and history.years >= years_for_level(network, 1 - 0.1**nines):
+        rarer = round(1 - 0.1**nines, nines)
+        own, *others = (trial.net_cvar(rarer) for trial in trials)
+        best = min(range(len(others)), key=lambda place: others[place].value)
+        if own.ci_low > others[best].ci_high * (1 + 1e-9):
+            comparison = _comparison(
+                own, others[best], trials[1 + best].design.name, rarer, network
+            )
+            return f"In rarer years the robust design has the worse tail: {comparison}."
+        nines += 1
+    return None
+
+
+def _comparison(own: Estimate, other: Estimate, name: str, level: float, network: Network) -> str:
+    currency = network.about.currency
+    net = "" if network.assumptions.reroute == "off" else " with rerouting"
+    return (
+        f"its worst {percent(1 - level)} of years lose {money(own.value, currency)} on "
+        f"average{net}, against {money(other.value, currency)} for {called(name)}"
+    )

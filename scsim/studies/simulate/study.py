@@ -1,0 +1,187 @@
+"""The steps of `simulate`: choose the designs and the years, run, estimate and compare."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from optimizer.model.design import Design
+from optimizer.model.errors import require_number, require_whole
+from optimizer.model.front import DESIGN_NAMES, Front
+from optimizer.model.network import Network
+from optimizer.model.progress import report_progress
+from scsim.files import NetworkLike, load
+from scsim.parallel import Workers
+from scsim.simulation import History, run_size, simulate_years
+from scsim.studies.by_design import stacked
+from scsim.studies.designs import DesignsLike, FrontLike, choose_designs
+from scsim.studies.simulate import cautions, details
+from scsim.studies.simulate.bridge import bridge, earlier_stages
+from scsim.studies.simulate.result import SimulateResult
+from scsim.studies.simulate.trial import Trial
+
+_MOST_DETAILED = 8  # with more ids than this, a front is being surveyed
+_MOST_SURVEYED = 500
+
+# A default run aims for the most demanding of the first three, within the limits that follow.
+_WANTED_YEARS = 1_000_000
+_WANTED_OUTAGES = 10_000
+_WANTED_TAIL_YEARS = 1_000
+_SECONDS = 5.0  # nominal, so that the default is the same on every machine
+_SECONDS_A_LOSS_YEAR = 2e-7  # to estimate one design's figures
+_MOST_LOGGED = 200_000
+_FEWEST_YEARS = 100
+
+
+def simulate(
+    network: NetworkLike,
+    designs: DesignsLike = "efficient",
+    *,
+    years: int | None = None,
+    level: float = 0.99,
+    seed: int = 0,
+    event_log: bool = False,
+    front: "FrontLike | None" = None,
+    time_limit: float | None = None,
+    workers: Workers = 1,
+) -> SimulateResult:
+    """Put designs through the same years of random outages, with the network's stock and rerouting.
+
+    Args:
+        network: A `Network`, or anything that `load` reads.
+        designs: A name, an id on the front, a design file or frame, "front" for every design on
+            it, or a list of these.
+        years: By default as many as take a few seconds.
+        level: For VaR and CVaR: 0.99 looks at the worst year in a hundred.
+        seed: The same seed gives the same outages.
+        event_log: Also keep every outage, and the loss of each year.
+        front: A front to take designs from, in place of solving.
+        time_limit: Seconds to search for the designs.
+        workers: A number of processes, a Dask scheduler's address or a Dask client.
+    """
+    years = None if years is None else require_whole("years", years, 1)
+    level = require_number("level", level, high=1, strict=True)
+    seed = require_whole("seed", seed)
+    network = load(network)
+    chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
+    years = years or default_years(network, chosen.designs, level, event_log)
+    history = simulate_years(
+        network, chosen.designs, years, seed=seed, workers=workers, event_log=event_log
+    )
+
+    results = _summaries(history, level)
+    detailed = _detailed(chosen.designs)
+    trials = [Trial.of(history, place) for place in detailed]
+    warning = finding = None
+    if (robust := _place_of_robust(chosen.designs, chosen.front)) is not None:
+        warning = cautions.tail_warning(results, robust, level, network)
+        rivals = [place for place in detailed if place != robust]
+        finding = None if warning else cautions.tail_finding(history, robust, rivals, level)
+    short_run = cautions.short_run_warnings(network, results, level)
+    return SimulateResult(
+        network=network,
+        options={
+            "years": years,
+            "level": level,
+            "seed": seed,
+            "event_log": bool(event_log),
+            "time_limit": time_limit,
+        },
+        designs=chosen.designs,
+        warnings=(*chosen.warnings, *short_run, *filter(None, [warning])),
+        inputs=chosen.inputs,
+        years=years,
+        level=level,
+        results=results,
+        differences=details.differences(trials),
+        bridge=bridge(trials, seed, workers),
+        loss_by_source=_for_each(trials, details.loss_by_source),
+        loss_by_zone=_for_each(trials, details.loss_by_zone),
+        loss_by_product=_for_each(trials, details.loss_by_product),
+        closed_forms=_for_each(trials, partial(details.known_answers, level=level)),
+        exceedance=_for_each(trials, details.exceedance),
+        convergence=_for_each(trials, details.convergence),
+        events=history.event_log() if event_log else None,
+        loss_by_year=_for_each(trials, details.loss_by_year) if event_log else None,
+        tail_warning=warning,
+        tail_finding=finding,
+        _history=history,
+    )
+
+
+def simulate_front(
+    network: Network,
+    front: Front,
+    *,
+    years: int | None = None,
+    level: float = 0.99,
+    seed: int = 0,
+    workers: Workers = 1,
+) -> SimulateResult:
+    """Tail risk along a front in a few seconds, whatever its size.
+
+    A front that is too large for that is thinned evenly. Its named designs are always kept.
+    """
+    # Rerouting is simulated design by design, so far fewer designs fit in the time.
+    most = _MOST_SURVEYED if network.assumptions.reroute == "off" else 2 * _MOST_DETAILED
+    spread = np.linspace(1, len(front), min(len(front), most)).round().astype(int).tolist()
+    ids = sorted({*spread, *map(front.id_of, DESIGN_NAMES)})
+    result = simulate(
+        network, ids, years=years, level=level, seed=seed, front=front, workers=workers
+    )
+    return replace(result, front_size=len(front))
+
+
+def default_years(
+    network: Network, designs: Sequence[Design], level: float, event_log: bool = False
+) -> int:
+    """Enough years to see rare outages and the tail, as far as a few seconds allow."""
+    size = run_size(network, designs)
+    if not size.outages_a_year:
+        return _FEWEST_YEARS
+    wanted = max(
+        _WANTED_YEARS, _WANTED_OUTAGES / size.outages_a_year, _WANTED_TAIL_YEARS / (1 - level)
+    )
+    if event_log:
+        wanted = min(wanted, _MOST_LOGGED / size.outages_a_year)
+
+    detailed = [designs[place] for place in _detailed(designs)]
+    sizes = [size, *(run_size(stage, detailed) for stage in earlier_stages(network).values())]
+    estimating = _SECONDS_A_LOSS_YEAR * min(size.outages_a_year, 1) * len(designs)
+    whole_job = replace(
+        size,
+        seconds_a_year=sum(each.seconds_a_year for each in sizes) + estimating,
+        seconds_a_block=sum(each.seconds_a_block for each in sizes),
+    )
+    years = max(round(min(wanted, whole_job.years_within(_SECONDS))), _FEWEST_YEARS)
+    unit = 10 ** (math.floor(math.log10(years)) - 1)  # two significant digits read well
+    return years // unit * unit
+
+
+def _summaries(history: History, level: float) -> pd.DataFrame:
+    rows = []
+    for place in range(len(history.designs)):
+        report_progress("Estimating tail risk", place, len(history.designs))
+        rows.append(Trial.of(history, place).summary(level))
+    report_progress("Estimating tail risk", len(rows), len(rows))
+    return pd.DataFrame(rows)
+
+
+def _detailed(designs: Sequence[Design]) -> list[int]:
+    """The places of the designs that get every table: all, but of a front only its two ends."""
+    ids = [place for place, design in enumerate(designs) if design.name.isdecimal()]
+    if len(ids) <= _MOST_DETAILED:
+        return list(range(len(designs)))
+    return sorted(set(range(len(designs))) - set(ids)) or [ids[0], ids[-1]]
+
+
+def _place_of_robust(designs: Sequence[Design], front: Front | None) -> int | None:
+    places = {design.name: place for place, design in enumerate(designs)}
+    return places.get("robust", None if front is None else places.get(str(len(front))))
+
+
+def _for_each(trials: Sequence[Trial], table_of: Callable[[Trial], pd.DataFrame]) -> pd.DataFrame:
+    return stacked({trial.design.name: table_of(trial) for trial in trials}, "design")
