@@ -81,9 +81,17 @@ def perform(study: Callable[[Job], "Result"], output: OutputOptions) -> None:
     if unsaved is not None:
         _fail(unsaved, as_json=False)
     if written is not None:
-        say("Saved", str(written))
+        _say_saved(result, written)
     if getattr(result, "refuted", False) and result.command in ("validate", "run"):
         raise typer.Exit(REFUTED)
+
+
+def _say_saved(result: "Result", written: Path) -> None:
+    from scsim.report.fonts import font_warnings
+
+    for warning in font_warnings(result.network):
+        say("Warning", warning)
+    say("Saved", str(written))
 
 
 @contextmanager

@@ -8,7 +8,6 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.model.front import Front
-from optimizer.model.progress import report_progress
 from scsim.files import (
     check_writable,
     file_stem,
@@ -17,14 +16,13 @@ from scsim.files import (
     write_results,
     write_workbook,
 )
-from scsim.report.catalogue import charts, png_bytes
-from scsim.report.page import render_report
+from scsim.report.catalogue import charts, pictures
+from scsim.report.page import REPORTED, render_report
 from scsim.studies.assumptions import assumption_keys
 from scsim.studies.optimize import OptimizeResult
 from scsim.studies.result import Result, plain
 from scsim.studies.run import RunResult
 
-_COMMANDS_WITH_A_PAGE = ("run", "paper")
 _MOST_DESIGN_FILES = 50  # past this a whole front was studied, and its ids are left out
 
 
@@ -61,12 +59,10 @@ def save(result: Result, path: str | os.PathLike[str]) -> Path:
     for prefix, (_, front) in folders.items():
         if front is not None:
             files |= {prefix + name: content for name, content in front_files(front).items()}
-    figures = charts(result)
-    for done, (name, chart) in enumerate(figures.items()):
-        report_progress("Drawing figures", done, len(figures))
-        files[f"{name}.png"] = png_bytes(chart)
-    if result.command in _COMMANDS_WITH_A_PAGE:
-        files["report.html"] = render_report(result).encode()
+    images = pictures(charts(result))
+    files |= {f"{name}.png": image for name, image in images.items()}
+    if result.command in REPORTED:
+        files["report.html"] = render_report(result, images).encode()
     write_results(path, files, record=record, inputs=inputs)
     return path / "report.html" if "report.html" in files else path
 
