@@ -32,7 +32,8 @@ def _print_version(asked: bool) -> None:
 @app.callback()
 def _top(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+        bool,
+        typer.Option("--version", metavar="", callback=_print_version, help="Show the version."),
     ] = False,
 ) -> None:
     """Find network designs that trade cost against disruption, and simulate what they lose.
@@ -162,7 +163,7 @@ def simulate(
     years: opt.Years = None,
     level: opt.Level = 0.99,
     event_log: Annotated[
-        bool, opt.option("--event-log", None, "Keep every event, for --out to write.")
+        bool, opt.option("--event-log", "", "Keep every event, for --out to write.")
     ] = False,
     risk: opt.Risk = None,
     model: ModelOptions,

@@ -13,8 +13,8 @@ import typer
 from optimizer.model.errors import InputError
 
 
-def option(flag: str, metavar: str | None, help: str, panel: str | None = None) -> Any:
-    """An option whose help text states its own default."""
+def option(flag: str, metavar: str, help: str, panel: str | None = None) -> Any:
+    """An option whose help text states its own default. A switch has an empty `metavar`."""
     return typer.Option(flag, metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
 
 
@@ -60,7 +60,7 @@ TimeLimit = Annotated[
 SavedFront = Annotated[
     Path | None, option("--front", "DIR", "Take the front from saved results.", _COMPUTE)
 ]
-Json = Annotated[bool, option("--json", None, "Print one JSON object and nothing else.", _OUTPUT)]
+Json = Annotated[bool, option("--json", "", "Print one JSON object and nothing else.", _OUTPUT)]
 
 
 @dataclass(frozen=True)

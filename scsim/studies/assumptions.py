@@ -77,9 +77,15 @@ def _has_durations(network: Network) -> bool:
 
 def _reading(network: Network) -> str:
     whole_year = "the chance of being down for a whole year"
-    if not _has_durations(network):
-        return f"A probability is {whole_year} (share-of-time)."
     assumed = network.assumptions
+    if not _has_durations(network):
+        sentence = f"A probability is {whole_year}, and so a share of time (share-of-time)"
+        idle = [
+            value
+            for name in ("probability_means", "outage_shape")
+            if (value := getattr(assumed, name)) != getattr(Assumptions, name)
+        ]
+        return sentence + (f"; {listing(idle)} would need outage_days." if idle else ".")
     meaning = {
         "share-of-time": "the share of time that a source is down",
         "yearly-chance": "the chance that a working source fails within a year",

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
-from optimizer.solve import solve_front, solve_named
 
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError, require_number, suggest
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
+from optimizer.solve import solve_front, solve_named
 from scsim.files import front_on, read_design, read_front
 from scsim.studies.optimize import OptimizeResult, front_warnings
 from validation.audit import audit_design
