@@ -99,7 +99,7 @@ class Layout:
     def flow_sums(self, by_zone: Floats) -> Floats:
         """What each flow of the first design holds of a figure given by [zone, product]."""
         flows = np.broadcast_to(self.flow_at[0], by_zone.shape)
-        return np.bincount(flows.ravel(), by_zone.ravel(), len(self.margin))
+        return np.bincount(flows.ravel(), by_zone.ravel(), len(self.margin)).astype(float)
 
     def by_flow(self, by_column: Floats) -> Floats:
         """Each flow's part of figures that were booked in columns."""
@@ -166,7 +166,7 @@ def _form_groups(
     """The groups of flows with these routes (plant and DC) and zones, and each flow's group."""
     routes, route_of_flow = _distinct(route)
     dcs = len(network.dcs.ids)
-    trunk_of_route = [_trunk(network, *divmod(r, dcs), can_fail) for r in routes.tolist()]
+    trunk_of_route = [_trunk(network, r // dcs, r % dcs, can_fail) for r in routes.tolist()]
     trunks = sorted(set(trunk_of_route))
     numbers = {trunk: number for number, trunk in enumerate(trunks)}
     trunk_of_flow = np.array([numbers[trunk] for trunk in trunk_of_route])[route_of_flow]
