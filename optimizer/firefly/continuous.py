@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.firefly.search import EVALUATIONS, PAPER, PRESETS, Budget, Found, Settings, search
+from optimizer.firefly.budget import EVALUATIONS, Budget
+from optimizer.firefly.search import PAPER, PRESETS, Found, Settings, search
 from optimizer.firefly.swarm import Swarm
 from optimizer.model.arrays import Floats
 from optimizer.model.errors import InputError, require_choice
@@ -19,7 +20,7 @@ _MEAN_DECADES = 1.2  # how far a step falls short of the longest allowed
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """Any number of objectives to minimise between bounds. Functions take [point, variable]."""
+    """Two or more objectives to minimise between bounds. Functions take [point, variable]."""
 
     objectives: Callable[[Floats], Floats]  # returns [point, objective]
     low: Sequence[float]
@@ -70,6 +71,11 @@ class PaperSpace:
 
     def evaluate(self, positions: Floats) -> Swarm:
         objectives = np.asarray(self.problem.objectives(positions), dtype=float)
+        if objectives.ndim != 2 or len(objectives) != len(positions) or objectives.shape[1] < 2:
+            raise InputError(
+                f"objectives returned the shape {objectives.shape} for {len(positions)} points; "
+                "it must return a row for each point, with two or more columns"
+            )
         violation = np.zeros(len(positions))
         if self.problem.violation is not None:
             violation = np.maximum(self.problem.violation(positions), 0.0)

@@ -29,7 +29,7 @@ class Encoding:
     @classmethod
     def of(cls, network: Network) -> "Encoding":
         costs = PathCosts.of(network)
-        serves = np.isfinite(costs.operating).any(axis=0).T.copy()
+        serves = np.array(np.isfinite(costs.operating).any(axis=0).T, order="C")
         if not serves.any(axis=1).all():
             zone = network.zones.ids[int(np.argmin(serves.any(axis=1)))]
             raise InfeasibleError(
@@ -43,18 +43,18 @@ class Encoding:
         return cls(network, costs, serves, choices, np.maximum(allowed.sum(axis=1), 1))
 
     @cached_property
-    def dc_limit(self) -> Floats:
-        return self.network.dcs.capacity * (1 + _ROUNDING)
+    def usable_dcs(self) -> Bools:
+        return self.serves.sum(axis=0) > 0
 
     @cached_property
-    def plant_limit(self) -> Floats:
-        return self.network.plants.capacity * (1 + _ROUNDING)
+    def limits(self) -> Floats:
+        """[site]: the capacities of the DCs, then of the plants."""
+        return np.append(self.network.dcs.capacity, self.network.plants.capacity) * (1 + _ROUNDING)
 
     @cached_property
     def capacitated(self) -> bool:
         """Whether any design could pass a capacity."""
-        least = min(self.dc_limit.min(), self.plant_limit.min())
-        return bool(least < self.network.zone_units.sum())
+        return bool(self.limits.min() < self.network.zone_units.sum())
 
     @property
     def max_dcs(self) -> int:
@@ -75,11 +75,12 @@ class Encoding:
         """[design, dc]: how many zones each DC serves."""
         return _totals(self.split(positions)[0], None, self.serves.shape[1])
 
-    def loads(self, positions: Ints) -> tuple[Floats, Floats]:
-        """The units through each [design, dc] and from each [design, plant]."""
+    def room(self, positions: Ints) -> Floats:
+        """[design, site]: the units left before each of `limits`; negative where overloaded."""
         dc_of_zone, plant_of_dc = self.split(positions)
-        dc_load = _totals(dc_of_zone, self.network.zone_units, len(self.dc_limit))
-        return dc_load, _totals(plant_of_dc, dc_load, len(self.plant_limit))
+        dc_load = _totals(dc_of_zone, self.network.zone_units, len(self.network.dcs.ids))
+        plant_load = _totals(plant_of_dc, dc_load, len(self.network.plants.ids))
+        return self.limits - np.hstack([dc_load, plant_load])
 
     def objectives(self, positions: Ints) -> Floats:
         return np.column_stack(self.costs.evaluate(*self.split(positions)))
@@ -88,11 +89,9 @@ class Encoding:
         """The share of demand past a capacity, plus the share of zones at DCs past `max_dcs`."""
         violation = np.zeros(len(positions))
         if self.capacitated:
-            dc_load, plant_load = self.loads(positions)
-            violation += np.maximum(dc_load - self.dc_limit, 0).sum(axis=1)
-            violation += np.maximum(plant_load - self.plant_limit, 0).sum(axis=1)
-            violation /= self.network.zone_units.sum()
-        if self.max_dcs < len(self.dc_limit):
+            overload = np.maximum(-self.room(positions), 0).sum(axis=1)
+            violation += overload / self.network.zone_units.sum()
+        if self.max_dcs < len(self.network.dcs.ids):
             smallest_first = np.sort(self.zone_counts(positions), axis=1)
             violation += smallest_first[:, : -self.max_dcs].sum(axis=1) / len(self.serves)
         return violation
@@ -118,4 +117,5 @@ def _totals(groups: Ints, values: Floats | None, group_count: int) -> Floats:
     """[row, group]: the sum of each row's values by group, or the count of its members."""
     slots = groups + group_count * np.arange(len(groups))[:, None]
     weights = None if values is None else np.broadcast_to(values, slots.shape).ravel()
-    return np.bincount(slots.ravel(), weights, len(groups) * group_count).reshape(-1, group_count)
+    totals = np.bincount(slots.ravel(), weights, minlength=len(groups) * group_count)
+    return totals.reshape(-1, group_count).astype(float, copy=False)

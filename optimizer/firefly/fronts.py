@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from optimizer.firefly.budget import EVALUATIONS, Budget
 from optimizer.firefly.continuous import PaperSpace
+from optimizer.firefly.design_space import DesignSpace
 from optimizer.firefly.encoding import Encoding
-from optimizer.firefly.moves import DesignSpace
-from optimizer.firefly.search import EVALUATIONS, PAPER, PRESETS, Budget, Found, Settings, search
+from optimizer.firefly.search import PAPER, PRESETS, Found, Settings, search
 from optimizer.model.errors import InfeasibleError, require_choice
 from optimizer.model.front import Front
 from optimizer.model.network import Network
@@ -23,7 +24,7 @@ def firefly_front(
 ) -> Front:
     """Feasible designs that approximate the front. Nothing about them is proven.
 
-    The search ends after `evaluations` designs, at `time_limit` seconds or on Ctrl-C, and
+    The search ends when its `evaluations` are spent, at `time_limit` seconds or on Ctrl-C, and
     `Front.stopped` names the last two. It raises `InfeasibleError` if it found no feasible design.
     """
     require_choice("preset", preset, PRESETS)
@@ -33,7 +34,7 @@ def firefly_front(
         found = search(PaperSpace(encoding.as_problem()), PAPER, budget, seed)
         positions = encoding.decode(found.positions)
     else:
-        found = search(DesignSpace(encoding), _DEFAULT, budget, seed)
+        found = search(DesignSpace(encoding, budget), _DEFAULT, budget, seed)
         positions = found.positions
     if not len(positions):
         raise KeyboardInterrupt if found.stopped == "interrupt" else _none_found(found)

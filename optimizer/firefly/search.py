@@ -1,19 +1,23 @@
 """The multi-objective firefly algorithm of the paper's Section 3.3, on any search space."""
 
-import time
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from optimizer.firefly import guides
+from optimizer.firefly.budget import Budget, Exhausted
 from optimizer.firefly.swarm import Swarm, archive_of
 from optimizer.model.arrays import Floats
-from optimizer.model.errors import require_number, require_whole
+from optimizer.model.errors import require_whole
 from optimizer.model.progress import report_progress
 
 PRESETS = ("default", "paper")
-EVALUATIONS = 100_000  # the paper's 500 fireflies for 200 iterations
+
+_TASK = "Firefly search"
+_FOLLOWS = 0.5  # the chance that a dominated firefly flies on, rather than start anew at a leader
+_FROM_NEIGHBOUR = 0.5  # the chance that it comes to its leader from another archived firefly
 
 
 class Space(Protocol):
@@ -31,7 +35,7 @@ class Space(Protocol):
         """The random step of Eq. 27 and 31. `progress` runs from 0 to 1 over the search."""
 
     def evaluate(self, positions: np.ndarray) -> Swarm:
-        """The only place where objectives are computed, so that every evaluation is counted."""
+        """The objectives and the violation of each position, at one evaluation each."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,19 +46,6 @@ class Settings:
 
 
 PAPER = Settings(fireflies=500, archive_size=500, as_published=True)
-
-
-@dataclass(frozen=True)
-class Budget:
-    """The search ends at whichever of these comes first."""
-
-    evaluations: int = EVALUATIONS
-    seconds: float | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "evaluations", require_whole("evaluations", self.evaluations, 1))
-        if self.seconds is not None:
-            require_number("time_limit", self.seconds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,28 +61,34 @@ class Found:
 def search(space: Space, settings: Settings, budget: Budget, seed: int) -> Found:
     """Steps 1 to 4 of Section 3.3. Ctrl-C ends the search and keeps what it has found."""
     rng = np.random.default_rng(require_whole("seed", seed))
-    deadline = time.monotonic() + (np.inf if budget.seconds is None else budget.seconds)
     move = _move_as_published if settings.as_published else _move
 
-    swarm = space.evaluate(space.scatter(min(settings.fireflies, budget.evaluations), rng))
+    def evaluate(positions: np.ndarray) -> Swarm:
+        positions = positions[: budget.left]
+        if not len(positions):
+            raise Exhausted
+        budget.spend(len(positions))
+        return space.evaluate(positions)
+
+    swarm = evaluate(space.scatter(settings.fireflies, rng))  # Step 1
     archive = archive_of(swarm, settings.archive_size)
-    spent, stopped = len(swarm), None
+    stopped = None
     try:
-        while spent < budget.evaluations:
-            report_progress("Firefly search", spent, budget.evaluations)
-            if time.monotonic() >= deadline:
-                stopped = "time limit"
-                break
-            swarm = swarm.take(slice(budget.evaluations - spent))
-            swarm = space.evaluate(move(space, swarm, archive, spent / budget.evaluations, rng))
-            spent += len(swarm)
-            # The newcomers go first, so that they win ties and the search can cross a plateau.
+        while budget.left and not budget.out_of_time:  # Step 4
+            report_progress(_TASK, budget.spent, budget.evaluations)
+            progress = budget.spent / budget.evaluations
+            swarm = evaluate(move(space, swarm, archive, progress, rng))  # Step 2
+            # Step 3. The newcomers go first, so that they win ties and can cross a plateau.
             archive = archive_of(swarm.join(archive), settings.archive_size)
-        report_progress("Firefly search", budget.evaluations, budget.evaluations)
+        stopped = "time limit" if budget.left else None
+    except Exhausted:
+        pass
     except KeyboardInterrupt:
         stopped = "interrupt"
+    if stopped is None:
+        report_progress(_TASK, budget.evaluations, budget.evaluations)
     best = archive.take(archive.feasible)
-    return Found(best.positions, best.objectives, spent, stopped)
+    return Found(best.positions, best.objectives, math.ceil(budget.spent), stopped)
 
 
 def _move_as_published(
@@ -116,15 +113,11 @@ def _move(
 ) -> np.ndarray:
     """Step 2, with the archive as the lights to follow and leaders from all along it."""
     brighter = guides.pick_brighter(swarm, archive, rng)
-    follows = (brighter != guides.NOBODY) & swarm.feasible & (rng.random(len(swarm)) < FOLLOW)
+    follows = (brighter != guides.NOBODY) & swarm.feasible & (rng.random(len(swarm)) < _FOLLOWS)
     guide = np.where(follows, brighter, guides.spread_leaders(archive, len(swarm), rng))
 
     start = np.where(rng.random(len(swarm)) < 0.5, *guides.neighbours(archive, guide, rng))
-    own = archive.positions[np.where(rng.random(len(swarm)) < MIX, start, guide)]
+    own = archive.positions[np.where(rng.random(len(swarm)) < _FROM_NEIGHBOUR, start, guide)]
     own[follows] = swarm.positions[follows]
     positions = space.attract(own, archive.positions[guide], rng)
     return space.wander(positions, guides.local_weights(archive, guide, rng), progress, rng)
-
-
-FOLLOW = 0.5
-MIX = 0.5
