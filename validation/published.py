@@ -12,6 +12,20 @@ CITATION = (
     "by Multi-Objective Firefly Algorithm”, Sustainability 8(3), 250, 2016, doi:10.3390/su8030250"
 )
 
+#: What can become of a claim or a printed figure, and what each word means.
+STATUSES = {
+    "reproduced": "The paper's model and data give the same.",
+    "explained": "The printed figure comes out to the yuan, but not from the paper's model.",
+    "contradicted": "The paper's model and data give another answer.",
+    "not reproduced": "The result here differs, and the paper does not say enough to tell why.",
+}
+REPRODUCED, EXPLAINED, CONTRADICTED, NOT_REPRODUCED = STATUSES
+
+
+def same_to_the_yuan(printed: float, computed: float) -> bool:
+    """Whether a printed figure is the computed one, rounded either way."""
+    return abs(printed - computed) < 1
+
 
 @dataclass(frozen=True, kw_only=True)
 class Printed:
@@ -95,6 +109,8 @@ TEST_FUNCTION_FIGURES = {"Function 1": 2, "Function 2": 4, "FON": 6, "KUR": 8, "
 #: Section 4: 500 fireflies for 200 iterations.
 EVALUATIONS = 500 * 200
 
+#: Section 5.2: yearly units of each product.
+DEMAND = (135_562, 13_558)
 # Section 5.5.
 FREIGHT_RATE = 40
 DC_BUILDING_COST = 100_000_000

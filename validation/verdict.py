@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from validation.risk import Estimate
 
 CONFIDENCE = 0.99
+TOLERANCE = 0.02  # of c(E), unless the user gives another
 CONFIRMED, REFUTED, INCONCLUSIVE = VERDICTS = ("confirmed", "refuted", "inconclusive")
 _ROUNDING = 1e-9  # a loss that is certain agrees with the formula to this, relatively
 

@@ -16,6 +16,7 @@ from scsim.studies.validate.checks import Checks, check_warnings
 from scsim.studies.validate.result import ValidateResult, verdict_warnings
 from scsim.studies.validate.runs import plan_runs
 from scsim.studies.validate.verdicts import Trial, judge_run, verdict_table
+from validation.verdict import TOLERANCE
 
 __all__ = ["ValidateResult", "validate"]
 
@@ -28,7 +29,7 @@ def validate(
     designs: DesignsLike = "efficient",
     *,
     years: int | None = None,
-    tolerance: float = 0.02,
+    tolerance: float = TOLERANCE,
     seed: int = 0,
     front: "FrontLike | None" = None,
     time_limit: float | None = None,

@@ -1,0 +1,23 @@
+"""The report of `scsim paper`."""
+
+from collections.abc import Mapping
+
+from scsim.report.templating import command_line, gallery_of, render_page
+from scsim.studies.paper import PaperResult
+from validation.published import CITATION, EVALUATIONS, STATUSES
+
+
+def render(result: PaperResult, images: Mapping[str, bytes] | None = None) -> str:
+    """The text of report.html. `images` holds figures already drawn, by their charts' names."""
+    seed, evaluations = result.options["seed"], result.options["evaluations"]
+    repeat = command_line(["paper", "--seed", str(seed)])
+    if evaluations != EVALUATIONS:  # only the library takes another budget
+        repeat = f"scsim.paper(seed={seed}, evaluations={evaluations})"
+    context = {
+        "citation": CITATION,
+        "statuses": STATUSES,
+        "verdict_sentences": [result.verdict_sentence(case) for case in result.cases],
+        "verdict_figures": [f"{case.risk}-verdicts" for case in result.cases],
+        "repeat": repeat,
+    }
+    return render_page("paper.html", result, gallery_of(result, images), context)
