@@ -1,0 +1,211 @@
+"""What a decision turns on, in words that need no knowledge of the model."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.network import Network
+from scsim.formats import counted, listing, money, percent
+from scsim.studies.by_design import called
+from scsim.studies.run.study import Study, first_names
+from validation.distribution import is_protected
+from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED
+
+_RISKS = {
+    "plant": "plant outages",
+    "inbound": "broken lanes from plants",
+    "dc": "distribution centre outages",
+    "outbound": "broken lanes to customers",
+    "hazard": "regional hazards",
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A question, its answer at a glance, and a sentence or two that stand without either."""
+
+    question: str
+    headline: str
+    text: str
+
+
+def risks_in_words(network: Network) -> str:
+    kinds = network.assumptions.risk
+    return "all risks" if len(kinds) == len(RISK_KINDS) else listing([_RISKS[k] for k in kinds])
+
+
+def answers(study: Study) -> tuple[Answer, ...]:
+    return _least_cost(study), _more_robustness(study), _bad_year(study), _verdict(study)
+
+
+def _row(study: Study, name: str) -> pd.Series:
+    return study.summary.set_index("design", drop=False).loc[name]
+
+
+def _money(study: Study, amount: float) -> str:
+    return money(amount, study.network.about.currency)
+
+
+def _cover(study: Study) -> str:
+    """What softens outages in the simulation, though the formula knows nothing of it."""
+    network = study.network
+    if not any(is_protected(network, design) for design in study.designs):
+        return ""
+    stocked = network.zones.stock_days.any() or network.dcs.stock_days.any()
+    return listing(["stock"] * bool(stocked) + ["rerouting"] * study.simulate.reroutes)
+
+
+def _least_cost(study: Study) -> Answer:
+    best, front = _row(study, "min-total"), study.front
+    dcs = study.network.dcs
+    names = [dcs.names[dcs.ids.index(dc)] for dc in front.design("min-total").open_dcs]
+    found = "" if "min-total" in front.proven else " found"
+    loss = best["expected_disruption_cost"]
+    losing = f"{_money(study, loss)} of expected loss" if loss else "no expected loss"
+    return Answer(
+        "Which design costs least in total?",
+        f"{_money(study, best['total_cost'])} a year",
+        f"The design with the least total cost{found}, min-total, opens {listing(names, 4)}: "
+        f"{_money(study, best['operating_cost'])} a year to run, and {losing} from disruption.",
+    )
+
+
+def _more_robustness(study: Study) -> Answer:
+    question = "What would more robustness cost and save?"
+    best, robust = _row(study, "min-total"), _row(study, "robust")
+    if best["id"] == robust["id"]:
+        no_other = "No design" if "robust" in study.front.proven else "No design found"
+        return Answer(question, "Nothing more to buy", f"{no_other} expects to lose less.")
+    extra = robust["operating_cost"] - best["operating_cost"]
+    saved = best["expected_disruption_cost"] - robust["expected_disruption_cost"]
+    return Answer(
+        question,
+        f"Pay {money(extra)} to save {money(saved)}",
+        f"The most robust design costs {_money(study, extra)} a year more to run, and avoids "
+        f"{_money(study, saved)} a year of expected loss, which is "
+        f"{percent(saved / best['expected_disruption_cost'])} of it.",
+    )
+
+
+def _bad_year(study: Study) -> Answer:
+    question = "How bad is a bad year?"
+    best, robust = _row(study, "min-total"), _row(study, "robust")
+    if not best["net_cvar"]:
+        if study.simulate.results.set_index("design").loc["min-total", "ci_high"]:
+            years = counted(study.simulate.years, "simulated year")
+            return Answer(question, "No loss was seen", f"min-total lost nothing in {years}.")
+        return Answer(question, "No loss", "min-total cannot lose anything to the risks counted.")
+    cover = f", even with {_cover(study)}" if _cover(study) else ""
+    text = (
+        f"In the worst {percent(1 - study.simulate.level)} of years min-total loses "
+        f"{_money(study, best['net_cvar'])} on average{cover}."
+    )
+    if best["id"] != robust["id"]:
+        worse = "even more, " * bool(robust["net_cvar"] > best["net_cvar"])
+        text += f" The most robust design loses {worse}{_money(study, robust['net_cvar'])}."
+    return Answer(question, f"{_money(study, best['net_cvar'])} lost", text)
+
+
+def _verdict(study: Study) -> Answer:
+    question = "Did the simulation confirm the formula?"
+    verdicts, tolerance = study.validate.verdicts, percent(study.validate.tolerance)
+    if study.verdict == REFUTED:
+        rows = (study.validate if study.validate.refuted else study.validate_front).verdicts
+        rows = rows[rows["verdict"] == REFUTED]
+        worst = rows.loc[(rows["mean_loss"] - rows["analytic"]).abs().idxmax()]
+        return Answer(
+            question,
+            "No, it is refuted",
+            f"For {called(worst['design'])} the formula expects a loss of "
+            f"{_money(study, worst['analytic'])} a year, but the simulation lost "
+            f"{_money(study, worst['mean_loss'])}. Do not rely on these expected losses.",
+        )
+    if study.verdict == INCONCLUSIVE:
+        undecided = [*map(called, verdicts.loc[verdicts["verdict"] == INCONCLUSIVE, "design"])]
+        return Answer(
+            question,
+            "Undecided",
+            f"The simulation cannot tell whether the formula is within {tolerance} for "
+            f"{listing(undecided, 4)}. It refutes nothing.",
+        )
+    if not verdicts["mean_loss"].any():
+        return Answer(question, "Yes", "The formula expects no loss, and the simulation had none.")
+    bare = f"With no {_cover(study).replace(' and ', ' or ')}, the" if _cover(study) else "The"
+    return Answer(
+        question,
+        f"Yes, within {tolerance}",
+        f"{bare} simulated mean loss of each design in the table is within {tolerance} of the "
+        f"formula's, with {percent(CONFIDENCE)} confidence.",
+    )
+
+
+def cover_sentences(study: Study) -> list[str]:
+    """What stock and rerouting, which the search ignores, do to the choice of design."""
+    if not (cover := _cover(study)):
+        return []
+    best, rows = _row(study, "min-total"), study.simulate_front.results.set_index("design")
+    totals = rows["operating_cost"] + rows["net_loss"]
+    winner, saving = totals.idxmin(), totals[str(best["id"])] - totals.min()
+    among = f"of the {counted(len(rows), 'design')} simulated"
+    choice = f"it is still the cheapest in total {among}"
+    if saving > 0:
+        alias = [name for name in study.summary["design"][study.summary["id"] == int(winner)]]
+        name = f"design {winner}" + (f" ({listing(alias)})" if alias else "")
+        choice = f"{name} is then the cheapest in total {among}, by {_money(study, saving)} a year"
+    return [
+        f"The formula ignores {cover}. Counting that, min-total loses "
+        f"{_money(study, best['net_loss'])} a year in the simulation and not "
+        f"{_money(study, best['expected_disruption_cost'])}; {choice}."
+    ]
+
+
+def saving_sentences(study: Study) -> list[str]:
+    """For each design of the user's, what the front would save."""
+    return [_saving_sentence(study, row) for row in study.savings.itertuples()]
+
+
+def _saving_sentence(study: Study, row: Any) -> str:
+    subject = f"Design {row.design}" if row.design.isdecimal() else f"Your design {row.design}"
+    if first_names(study.designs)[row.design] == "min-total":
+        return f"{subject} is the same as min-total, so the front saves it nothing."
+    total = f"{subject} costs as little in total as min-total."
+    if row.total_saving:
+        total = (
+            f"{subject} costs {_money(study, abs(row.total_saving))} a year "
+            f"{'more' if row.total_saving > 0 else 'less'} in total than min-total."
+        )
+    gains = []
+    if row.operating_saving > 0:
+        saved = _money(study, row.operating_saving)
+        gains.append(f"Design {row.as_safe_id} is at least as safe and costs {saved} less to run.")
+    if row.disruption_saving > 0:
+        saved = _money(study, row.disruption_saving)
+        gains.append(f"Design {row.as_cheap_id} costs no more to run and loses {saved} less.")
+    return " ".join([total, *(gains or ["No design on the front is both cheaper and safer."])])
+
+
+def front_check_sentence(study: Study) -> str:
+    """What the one history that all designs share says of the formula."""
+    rows, tolerance = study.validate_front.verdicts, percent(study.validate_front.tolerance)
+    count = rows["verdict"].value_counts()
+    designs = f"all {len(rows):,} designs" if len(rows) > 1 else "the one design"
+    history = f"One shared history of {counted(rows['years'].max(), 'year')}"
+    if count.get(CONFIRMED) == len(rows):
+        return f"{history} confirms the formula for {designs} on the front."
+    sentence = (
+        f"{history} checks {designs} on the front: it refutes the formula for "
+        f"{f'{count[REFUTED]:,}' if REFUTED in count else 'none'}"
+    )
+    if CONFIRMED in count:
+        sentence += f", confirms it within {tolerance} for {count[CONFIRMED]:,}"
+    if INCONCLUSIVE not in count:
+        return sentence + "."
+    rest = rows[rows["verdict"] == INCONCLUSIVE]
+    error = rest[["ci_low", "ci_high"]].div(rest["analytic"], axis=0).sub(1).abs().to_numpy().max()
+    which = f"the other {len(rest):,}" if len(rest) < len(rows) else "all"
+    if np.isfinite(error) and error < 1:
+        return f"{sentence}, and bounds its error at {percent(error)} for {which}."
+    return f"{sentence}, and is too short to judge {which}."

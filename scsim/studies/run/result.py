@@ -1,0 +1,169 @@
+"""The result of `run`: its studies as tables, in words and as JSON."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from optimizer.model.network import Network
+from scsim.formats import listing
+from scsim.studies.by_design import stacked
+from scsim.studies.designs import Chosen, paths_among
+from scsim.studies.result import Exhibit, Result
+from scsim.studies.run import answers
+from scsim.studies.run.steps import Request
+from scsim.studies.run.study import Study
+from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED
+
+_COLUMNS = {
+    "design": ("Design", "text"),
+    "operating_cost": ("Operating cost c(O)", "money"),
+    "expected_disruption_cost": ("Analytic loss c(E)", "money"),
+    "mean_loss": ("Simulated loss", "money"),
+    "verdict": ("Verdict", "text"),
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class RunResult(Result):
+    """A study for each set of risks. Each holds its own designs and the results of its steps."""
+
+    command: ClassVar[str] = "run"
+
+    studies: tuple[Study, ...]
+
+    @classmethod
+    def of(
+        cls, network: Network, studies: Sequence[Study], request: Request, own: Chosen
+    ) -> "RunResult":
+        saved_front = paths_among(request.front)
+        return cls(
+            network=network,
+            options={
+                "designs": [_as_typed(key) for key in request.designs],
+                "risks": [",".join(study.network.assumptions.risk) for study in studies],
+                "method": request.method,
+                "years": request.years,
+                "tolerance": request.tolerance,
+                "level": request.level,
+                "seed": request.seed,
+                "front": str(saved_front[0]) if saved_front else None,
+                "time_limit": request.time_limit,
+            },
+            designs=studies[0].designs if len(studies) == 1 else (),
+            warnings=(*own.warnings, *_warnings(studies)),
+            inputs=(*own.inputs, *saved_front),
+            studies=tuple(studies),
+        )
+
+    @property
+    def verdict(self) -> str:
+        """Over all the studies: refuted if any is, confirmed if all are, or else inconclusive."""
+        found = {study.verdict for study in self.studies}
+        return REFUTED if REFUTED in found else CONFIRMED if found == {CONFIRMED} else INCONCLUSIVE
+
+    @property
+    def refuted(self) -> bool:
+        """Whether the formula was refuted for any design."""
+        return self.verdict == REFUTED
+
+    def folder(self, study: Study) -> str:
+        """What the names of a study's tables and figures start with."""
+        return f"{study.name}/" if len(self.studies) > 1 else ""
+
+    def to_frame(self) -> pd.DataFrame:
+        return stacked({study.name: study.summary for study in self.studies}, "study")
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"summary": self.to_frame()}
+        for study in self.studies:
+            tables |= {self.folder(study) + name: table for name, table in study.tables().items()}
+        return tables
+
+    def exhibits(self) -> tuple[Exhibit, ...]:
+        return tuple(Exhibit(_title(study), study.summary, _COLUMNS) for study in self.studies)
+
+    def findings(self) -> tuple[str, ...]:
+        several = len(self.studies) > 1
+        return tuple(
+            f"{study.name}: " * several + sentence
+            for study in self.studies
+            for sentence in _findings(study)
+        )
+
+    def assumed(self) -> list[str]:
+        risks, *others = self.studies[0].validate.assumed()
+        if len(self.studies) > 1:
+            risks = f"Risks counted, in a study each: {listing([s.name for s in self.studies])}."
+        return [risks, *others]
+
+    def _json(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "results": self.to_frame().assign(
+                open_dcs=[design.open_dcs for study in self.studies for design in study.designs]
+            ),
+            "studies": [_study_json(study) for study in self.studies],
+        }
+
+
+def _as_typed(key: object) -> str | None:
+    """A design as `--design` would take it; None for one that exists only in memory."""
+    return str(key) if isinstance(key, str | int | os.PathLike) else None
+
+
+def _title(study: Study) -> str:
+    front = study.front
+    proof = "complete" if front.complete else "not proven complete"
+    return f"Risk {study.name}: a front of {len(front):,}, {proof}"
+
+
+def _findings(study: Study) -> list[str]:
+    *decision, verdict = answers.answers(study)
+    return [
+        *(answer.text for answer in decision),
+        *answers.cover_sentences(study),
+        *answers.saving_sentences(study),
+        *([] if study.verdict == CONFIRMED else [verdict.text]),
+        answers.front_check_sentence(study),
+    ]
+
+
+def _warnings(studies: Sequence[Study]) -> list[str]:
+    """Each study's warnings. One that not all of them give says whose it is."""
+    found = {
+        study.name: [
+            warning
+            for step in (study.optimize, study.evaluate, study.validate, study.simulate)
+            for warning in step.all_warnings()
+        ]
+        for study in studies
+    }
+    return [
+        warning if all(warning in other for other in found.values()) else f"{name}: {warning}"
+        for name, warnings in found.items()
+        for warning in warnings
+    ]
+
+
+def _study_json(study: Study) -> dict[str, Any]:
+    front, checked = study.front, study.validate_front.verdicts
+    first = None if study.breakeven is None else study.breakeven.nearest("above")
+    return {
+        "name": study.name,
+        "risk": study.network.assumptions.risk,
+        "verdict": study.verdict,
+        "method": front.method,
+        "complete": front.complete,
+        "gap": front.gap,
+        "stopped": front.stopped,
+        "front_size": len(front),
+        "front_check": {
+            "years": checked["years"].max(),
+            **{v: (checked["verdict"] == v).sum() for v in (CONFIRMED, INCONCLUSIVE, REFUTED)},
+        },
+        "savings": study.savings,
+        "first_breakeven": None if first is None else first["value"],
+    }

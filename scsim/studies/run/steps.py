@@ -1,0 +1,155 @@
+"""The steps of one study, each kept within a few seconds unless the user asks for more."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import pandas as pd
+
+from optimizer.model.changes import unprotected
+from optimizer.model.design import Design
+from optimizer.model.errors import InputError, require_choice, require_number, require_whole
+from optimizer.model.front import DESIGN_NAMES, Front
+from optimizer.model.network import Network
+from optimizer.solve import METHODS
+from scsim.parallel import Workers
+from scsim.simulation import run_size
+from scsim.studies.designs import WHOLE_FRONT, Chosen, FrontLike, choose_designs, given_front
+from scsim.studies.evaluate import evaluate
+from scsim.studies.optimize import OptimizeResult, optimize
+from scsim.studies.run.study import Study, first_names
+from scsim.studies.simulate import simulate, simulate_front
+from scsim.studies.stress import ExposureResult, stress
+from scsim.studies.validate import ValidateResult, validate
+from scsim.studies.whatif import first_breakeven, whatif
+from scsim.studies.whatif.breakeven import BreakevenResult
+from scsim.studies.whatif.tornado import TornadoResult
+from validation.run_length import round_up
+
+# Nominal seconds of simulation, so that a default run is as long on every machine.
+_FRONT_CHECK_SECONDS = 0.5
+_FRONT_TAIL_SECONDS = 0.25
+_FRONT_TAIL_YEARS = 200_000
+_BREAKEVEN_SECONDS = 10.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Request:
+    """The arguments of `run`, which explains them, checked before any long step."""
+
+    designs: tuple[Any, ...]
+    method: str
+    years: int | None
+    tolerance: float
+    level: float
+    seed: int
+    front: "FrontLike | None"
+    time_limit: float | None
+    workers: Workers
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, METHODS)
+        require_number("tolerance", self.tolerance, high=1, strict=True)
+        require_number("level", self.level, high=1, strict=True)
+        object.__setattr__(self, "seed", require_whole("seed", self.seed))
+        if self.years is not None:
+            object.__setattr__(self, "years", require_whole("years", self.years, 1))
+        if self.time_limit is not None:
+            require_number("time_limit", self.time_limit, strict=True)
+
+    @property
+    def words(self) -> list[str]:
+        """The designs that are asked for by a name or an id."""
+        return [str(key) for key in self.designs if _is_word(key)]
+
+
+def _is_word(key: object) -> bool:
+    if isinstance(key, os.PathLike | pd.DataFrame | Design):
+        return False
+    return str(key) in (*DESIGN_NAMES, WHOLE_FRONT) or str(key).isdecimal()
+
+
+def read_own_designs(network: Network, request: Request) -> Chosen:
+    """The user's own designs, read first so that a mistake in one wastes no search."""
+    own = [key for key in request.designs if not _is_word(key)]
+    return choose_designs(network, own) if own else Chosen((), (), None, {}, ())
+
+
+def carry_out(network: Network, own: Chosen, request: Request) -> Study:
+    """One study: of one network, under one set of risks."""
+    found = _find_front(network, request)
+    front = found.front
+    ids = [word for word in request.words if word.isdecimal()]
+    if ids and front.stopped and request.front is None:
+        raise InputError(
+            f"design {ids[0]} is an id, but the search was cut short, so its ids need not repeat; "
+            "save the front with `scsim optimize --out DIR`, and give `--front DIR`"
+        )
+    designs = choose_designs(network, [*DESIGN_NAMES, *ids, *own.designs], front=front).designs
+    first_name = first_names(designs)
+    distinct = [design for design in designs if first_name[design.name] == design.name]
+    best = front.design("min-total")
+    shared: dict[str, Any] = {"seed": request.seed, "workers": request.workers}
+    return Study(
+        designs=designs,
+        optimize=found,
+        evaluate=evaluate(network, designs, front=front),
+        validate=validate(
+            network, distinct, years=request.years, tolerance=request.tolerance, **shared
+        ),
+        validate_front=_check_front(front, request),
+        simulate=simulate(network, distinct, years=request.years, level=request.level, **shared),
+        simulate_front=simulate_front(
+            network, front, years=request.years or _tail_years(front), level=request.level, **shared
+        ),
+        stress=cast(ExposureResult, stress(network, distinct, workers=request.workers)),
+        tornado=cast(TornadoResult, whatif("tornado", network, best, workers=request.workers)),
+        breakeven=_seek_breakeven(front, request),
+    )
+
+
+def _find_front(network: Network, request: Request) -> OptimizeResult:
+    if request.front is None:
+        return optimize(
+            network, method=request.method, time_limit=request.time_limit, seed=request.seed
+        )
+    front, warnings = given_front(network, request.front)
+    found = OptimizeResult.of(front, {})
+    return replace(found, warnings=(*warnings, *found.warnings))
+
+
+def _check_front(front: Front, request: Request) -> ValidateResult:
+    """Every design on one history. To decide the safest too could take minutes."""
+    years = request.years
+    if years is None and WHOLE_FRONT not in request.words:
+        years = _affordable(unprotected(front.network), front.designs(), _FRONT_CHECK_SECONDS)
+    return validate(
+        front.network,
+        WHOLE_FRONT,
+        years=years,
+        tolerance=request.tolerance,
+        seed=request.seed,
+        front=front,
+        workers=request.workers,
+    )
+
+
+def _tail_years(front: Front) -> int | None:
+    return _FRONT_TAIL_YEARS
+
+
+def _affordable(network: Network, designs: Sequence[Design], seconds: float) -> int | None:
+    size = run_size(network, designs)
+    return round_up(size.years_within(seconds)) if size.outages_a_year else None
+
+
+def _seek_breakeven(front: Front, request: Request) -> BreakevenResult | None:
+    """None if the user has interrupted this search or the one for the front."""
+    if front.stopped == "interrupt" and request.front is None:
+        return None
+    seconds = min(request.time_limit or _BREAKEVEN_SECONDS, _BREAKEVEN_SECONDS)
+    try:
+        return first_breakeven(front.network, start=front.design("min-total"), time_limit=seconds)
+    except KeyboardInterrupt:
+        return None
