@@ -47,6 +47,11 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def design_label(name: str) -> str:
+    """A design in a sentence or a legend, where a bare id would read as a number: "design 3"."""
+    return f"design {name}" if name.isdecimal() else name
+
+
 def listing(names: Sequence[str], most: int = 6) -> str:
     """Names in a sentence: "BJ, SH and GD", or "BJ, SH and 9 more" past `most`."""
     shown = list(names) if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]

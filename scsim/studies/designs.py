@@ -50,8 +50,8 @@ def choose_designs(
         raise InputError(f"no design is given; name a file, an id or {', '.join(DESIGN_NAMES)}")
     chooser = _Chooser(network, front, time_limit)
     # Files first, so that a mistake in one is reported before any long solve.
-    own = {place: chooser.own(key) for place, key in enumerate(wanted) if not _needs_solving(key)}
-    words = [str(key) for key in wanted if _needs_solving(key)]
+    own = {place: chooser.own(key) for place, key in enumerate(wanted) if not needs_solving(key)}
+    words = [str(key) for key in wanted if needs_solving(key)]
     if front is not None or any(word not in ("efficient", "robust", "min-total") for word in words):
         chooser.get_front()
     found: list[Design] = []
@@ -78,7 +78,8 @@ def given_front(network: Network, front: "FrontLike") -> tuple[Front, tuple[str,
     return front_on(front, network)
 
 
-def _needs_solving(key: object) -> bool:
+def needs_solving(key: object) -> bool:
+    """Whether a design is called by a name or an id, and is not the user's own."""
     if isinstance(key, os.PathLike | pd.DataFrame | Design):
         return False
     return str(key) in (*DESIGN_NAMES, WHOLE_FRONT) or str(key).isdecimal()

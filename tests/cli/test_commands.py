@@ -105,7 +105,7 @@ def test_results_come_as_one_workbook():
         ("simulate china --workers 2 --scheduler unused", "not both"),
         ("validate china --tolerance nan", "tolerance"),
         ("stress china --outage dc:BJ=-5", "days"),
-        ("whatif sweep china", "vary"),
+        ("whatif sweep china --vary dc:BJ=0:1", "LOW:HIGH:STEPS"),
     ],
 )
 def test_bad_input_exits_2_with_its_cause(line, message):
