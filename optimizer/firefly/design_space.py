@@ -11,7 +11,7 @@ from optimizer.firefly.swarm import Swarm
 from optimizer.model.arrays import Bools, Floats, Ints
 
 _BETA_0, _GAMMA = 0.7, 1.0
-_NUDGES = 2  # the most that a firefly gets for landing on designs already evaluated
+_NUDGES = 4  # the tries to get a firefly off a design that is already evaluated
 
 
 class DesignSpace:
@@ -46,11 +46,13 @@ class DesignSpace:
     ) -> Ints:
         """One random step for each firefly, and the repair of what it broke."""
         designs = Placement(self.encoding, self.budget, positions.copy(), weights)
-        take_random_steps(designs, rng)
-        repeats: Ints = np.arange(len(positions))
+        take_random_steps(designs, progress, rng)
+        repeats: Ints = np.flatnonzero(self._was_visited(designs.positions))
+        landed = designs.positions.copy()
         for _ in range(_NUDGES):
-            repeats = repeats[self._was_visited(designs.positions[repeats])]
+            designs.positions[repeats] = landed[repeats]
             nudge(designs, repeats, rng)
+            repeats = repeats[self._was_visited(designs.positions[repeats])]
         repair(designs, rng)
         return designs.positions
 

@@ -16,7 +16,7 @@ from optimizer.model.progress import report_progress
 PRESETS = ("default", "paper")
 
 _TASK = "Firefly search"
-_FOLLOWS = 0.5  # the chance that a dominated firefly flies on, rather than start anew at a leader
+_FOLLOWS = 0.25  # the chance that a dominated firefly flies on, rather than start anew at a leader
 _FROM_NEIGHBOUR = 0.5  # the chance that it comes to its leader from another archived firefly
 
 

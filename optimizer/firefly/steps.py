@@ -14,9 +14,9 @@ _OPEN_DCS_TRIED, _CLOSED_DCS_TRIED, _PLANTS_TRIED = 0.8, 0.4, 0.75
 _ZONES_FOLLOW_PLANT = 0.7  # the chance that zones may move when their DC's plant changes
 
 
-def take_random_steps(designs: Placement, rng: np.random.Generator) -> None:
-    """Give each firefly one step, drawn by the odds in `_STEPS`."""
-    odds = np.array(list(_STEPS.values()))
+def take_random_steps(designs: Placement, progress: float, rng: np.random.Generator) -> None:
+    """Give each firefly one step, drawn by the odds in `_STEPS` at this stage of the search."""
+    odds = np.array(list(_STEPS.values())) @ [1 - progress, progress]
     drawn = rng.choice(len(odds), len(designs.positions), p=odds / odds.sum())
     for number, step in enumerate(_STEPS):
         fireflies = np.flatnonzero(drawn == number)
@@ -25,6 +25,16 @@ def take_random_steps(designs: Placement, rng: np.random.Generator) -> None:
 
 
 def nudge(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+    """Take from a random other firefly the DC of one zone that it serves differently."""
+    other = rng.integers(len(designs.positions), size=len(fireflies))
+    zone = _pick(designs.dc_of_zone[fireflies] != designs.dc_of_zone[other], rng)
+    dc = designs.dc_of_zone[other, zone]
+    opens = ~designs.zones_of(fireflies, dc).any(axis=1)
+    designs.plant_of_dc[fireflies[opens], dc[opens]] = designs.plant_of_dc[other[opens], dc[opens]]
+    designs.dc_of_zone[fireflies, zone] = dc
+
+
+def _redraw(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
     """Draw one variable afresh, blind to costs, so that every design can be reached."""
     encoding = designs.encoding
     variable = rng.integers(len(encoding.choices), size=len(fireflies))
@@ -128,13 +138,16 @@ def _chance(probability: float, like: np.ndarray, rng: np.random.Generator) -> B
     return rng.random(like.shape) < probability
 
 
+# The odds of each step at the start of the search and at its end. Like a shrinking α, they move
+# from steps that change the set of DCs to steps that change a zone.
 _STEPS = {
-    _shift_zone: 30,
-    _reassign_zones: 25,
-    _open_dc: 10,
-    _open_for_one_zone: 8,
-    _close_dc: 8,
-    _swap_dc: 12,
-    _change_plant: 7,
-    _stay: 8,
+    _shift_zone: (15, 45),
+    _redraw: (3, 2),
+    _reassign_zones: (25, 15),
+    _open_dc: (10, 3),
+    _open_for_one_zone: (6, 6),
+    _close_dc: (10, 3),
+    _swap_dc: (15, 4),
+    _change_plant: (8, 3),
+    _stay: (8, 19),
 }
