@@ -1,10 +1,115 @@
-"""The report of `run`."""
+"""The report of `run`: the decision first, then the evidence for it."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from scsim.report.templating import gallery_of, render_page
-from scsim.studies.run import RunResult
+from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.front import DESIGN_NAMES
+from scsim.formats import percent
+from scsim.report.explorer import explorer_data
+from scsim.report.figures.run import mapped_designs
+from scsim.report.templating import Gallery, command_line, gallery_of, render_page
+from scsim.studies.assumptions import assumption_options
+from scsim.studies.result import Exhibit
+from scsim.studies.run import RunResult, Study, answers, proofs
+
+MEANINGS = dict(
+    zip(
+        DESIGN_NAMES,
+        ("cheapest to run", "least total cost", "midway between the ends", "least expected loss"),
+        strict=True,
+    )
+)
+# The options that the repeat command states when they are given, and those it always states.
+_STATED = ("method", "time_limit", "front", "years", "tolerance", "level", "seed")
+_UNSTATED = {"method": "auto", "tolerance": 0.02, "level": 0.99}
 
 
 def render(result: RunResult, images: Mapping[str, bytes] | None = None) -> str:
-    return render_page("run.html", result, gallery_of(result, images), {})
+    gallery = gallery_of(result, images)
+    context = {
+        "sections": [_section(result, study, gallery) for study in result.studies],
+        "meanings": MEANINGS,
+        "command": None if result.from_memory else command_line(repeat_words(result)),
+        "cut_short": any(study.front.stopped for study in result.studies)
+        and result.options["front"] is None,
+    }
+    return render_page("run.html", result, gallery, context)
+
+
+def repeat_words(result: RunResult) -> list[str]:
+    """What follows `scsim` in the command that gives this result again."""
+    options, origin = result.options, result.network.about.origin
+    words = ["run", f"./{origin}" if origin.startswith("-") else origin]
+    for design in options["designs"]:
+        words += ["--design", design]
+    if options["risks"] != [",".join(RISK_KINDS)]:
+        for kinds in options["risks"]:
+            words += ["--risk", kinds]
+    words += assumption_options(result.network.adjust(risk="all"))
+    for name in _STATED:
+        if options[name] not in (None, _UNSTATED.get(name)):
+            words += [f"--{name.replace('_', '-')}", str(options[name])]
+    return words
+
+
+def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any]:
+    folder, claims = result.folder(study), proofs.claims(study)
+    front = gallery.picture(f"{folder}front")
+    whatifs = [study.tornado, *filter(None, [study.breakeven])]
+    return {
+        "study": study,
+        "folder": folder,
+        "risks": answers.risks_in_words(study.network.assumptions.risk),
+        "answers": answers.answers(study),
+        "savings": answers.saving_sentences(study),
+        "remarks": [*answers.cover_sentences(study), *answers.breakeven_sentences(study)],
+        "designs": _designs_table(study),
+        "front": front,
+        "explorer": explorer_data(study.front, front.frame, mapped_designs(study)),
+        "tails": _tail_sentences(study),
+        "checks": [*study.validate.findings(), proofs.front_check_sentence(study)],
+        "whatifs": [sentence for step in whatifs for sentence in step.findings()],
+        "whatif_warnings": list(dict.fromkeys(w for step in whatifs for w in step.warnings)),
+        "proven": [sentence for holds, sentence in claims if holds],
+        "unproven": [sentence for holds, sentence in claims if not holds],
+    }
+
+
+def _designs_table(study: Study) -> Exhibit:
+    rows = study.summary.assign(
+        meaning=[_meaning(row.design) for row in study.summary.itertuples()],
+        open_dcs=[len(design.open_dcs) for design in study.designs],
+    )
+    columns = {
+        "design": ("Design", "text"),
+        "meaning": ("What it is", "text"),
+        "open_dcs": ("Open DCs", "count"),
+        "operating_cost": ("Operating cost", "money"),
+        "expected_disruption_cost": ("Expected loss", "money"),
+        "total_cost": ("Total cost", "money"),
+    }
+    if cover := answers.cover_in_words(study):
+        columns["net_loss"] = (f"Mean loss with {cover}", "money")
+    columns["net_cvar"] = (
+        f"Loss in the worst {percent(1 - study.simulate.level)} of years",
+        "money",
+    )
+    columns["verdict"] = ("Formula", "text")
+    unit = f"{study.network.about.currency or 'Money'} a year"
+    return Exhibit(unit, rows, columns)
+
+
+def _meaning(name: str) -> str:
+    return MEANINGS.get(name, "chosen by its id" if name.isdecimal() else "your design")
+
+
+def _tail_sentences(study: Study) -> list[str]:
+    best = study.simulate.results.set_index("design").loc["min-total"]
+    chance = f"min-total loses something in {percent(best['chance_of_loss'])} of years."
+    sentences = [
+        chance if best["chance_of_loss"] else None,
+        *study.stress.findings()[: len(study.stress.designs) <= len(DESIGN_NAMES)],
+        study.simulate.tail_finding,
+    ]
+    return [sentence for sentence in sentences if sentence]

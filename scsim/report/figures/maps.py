@@ -15,7 +15,7 @@ from optimizer.model.design import CLOSED, Design
 from optimizer.model.disruption import break_probability
 from optimizer.model.network import Network, Sites
 from scsim.files import file_stem
-from scsim.formats import counted, listing, money
+from scsim.formats import counted, design_label, listing, money
 from scsim.report.chart import Chart
 from scsim.report.fonts import can_draw
 from scsim.report.labels import label_points
@@ -32,9 +32,13 @@ def map_charts(network: Network, designs: Sequence[Design]) -> dict[str, Chart]:
     figures = {}
     for design, *twins in _grouped(designs):
         layout = site_layout(network, design)
-        also = f" (also {listing([twin.name for twin in twins])})" if twins else ""
+        also = (
+            f" (also {listing([shorten(design_label(twin.name)) for twin in twins])})"
+            if twins
+            else ""
+        )
         figures[f"map-{file_stem(design.name)}"] = Chart(
-            title=f"Flows of {shorten(design.name)}{also}",
+            title=f"Flows of {shorten(design_label(design.name))}{also}",
             caption=_caption(design, layout),
             draw=partial(plot_design, network, design, worst_risk=worst),
             size=_size(layout),

@@ -8,7 +8,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from optimizer.model.front import DESIGN_NAMES, Front
-from scsim.formats import counted
+from scsim.formats import counted, design_label
 from scsim.report.chart import Chart
 from scsim.report.figures.maps import map_charts
 from scsim.report.labels import label_points
@@ -34,9 +34,9 @@ def front_chart(front: Front, own: Points | None = None) -> Chart:
             "better; moving right pays more to run the network and loses less to disruption."
         )
     if own:
-        caption += " A star marks a design of your own."
+        caption += " A star marks a design that you gave."
     draw = partial(plot_front, front, own=own)
-    return Chart("Running cost against expected disruption loss", caption, draw, size=(6.4, 4.8))
+    return Chart("The trade-off between cost and risk", caption, draw, size=(6.4, 4.8))
 
 
 def plot_front(front: Front, ax: Axes, *, own: Points | None = None) -> Axes:
@@ -53,10 +53,11 @@ def plot_front(front: Front, ax: Axes, *, own: Points | None = None) -> Axes:
         row = front.id_of(name) - 1
         names_at.setdefault((operating[row], disruption[row]), []).append(name)
     for point, names in names_at.items():
-        ax.scatter(*point, s=95, color=colours[names[0]], ec="white", lw=1.2, zorder=4)
+        colour = colours["min-total" if "min-total" in names else names[-1]]
+        ax.scatter(*point, s=95, color=colour, ec="white", lw=1.2, zorder=4)
     for name, point in own.items():
         ax.scatter(*point, s=200, marker="*", color=colours[name], ec=MUTED, lw=0.6, zorder=5)
-        names_at.setdefault(point, []).append(shorten(name))
+        names_at.setdefault(point, []).append(shorten(design_label(name)))
 
     ax.margins(0.07, 0.09)
     ax.set_ylim(0, 1.1 * max(loss for _, loss in names_at) or 1)

@@ -1,11 +1,16 @@
 """The figures of `run`: for each study, those of its steps that a decision needs."""
 
+from dataclasses import replace
+
+from optimizer.model.design import Design
 from optimizer.model.front import DESIGN_NAMES
 from scsim.report.chart import Chart
 from scsim.report.figures import simulate, stress, validate, whatif
 from scsim.report.figures.maps import map_charts
 from scsim.report.figures.optimize import front_chart
 from scsim.studies.run import RunResult, Study
+
+_MOST_MAPS = 8
 
 
 def charts(result: RunResult) -> dict[str, Chart]:
@@ -16,6 +21,11 @@ def charts(result: RunResult) -> dict[str, Chart]:
     }
 
 
+def mapped_designs(study: Study) -> list[Design]:
+    """min-total comes first, so that a map which it shares goes by its name."""
+    return sorted(study.designs, key=lambda design: design.name != "min-total")[:_MOST_MAPS]
+
+
 def _study_charts(study: Study) -> dict[str, Chart]:
     own = {
         row.design: (row.operating_cost, row.expected_disruption_cost)
@@ -24,14 +34,16 @@ def _study_charts(study: Study) -> dict[str, Chart]:
     checks = validate.charts(study.validate)
     figures = {
         "front": front_chart(study.front, own),
-        **map_charts(study.network, study.designs),
+        **map_charts(study.network, mapped_designs(study)),
         "exceedance": simulate.charts(study.simulate)["exceedance"],
-        "front_tail": simulate.front_tail_chart(study.simulate_front),
-        "exposure": next(iter(stress.charts(study.stress).values())),
+        "exposure": stress.charts(study.stress)["exposure"],
         "bridge": simulate.bridge_chart(study.simulate, "min-total"),
         "analytic_against_simulated": checks["analytic_against_simulated"],
         "convergence": checks["convergence"],
-        "front_validation": validate.charts(study.validate_front)["analytic_against_simulated"],
         **whatif.charts(study.tornado),
     }
+    if len(study.front) > len(DESIGN_NAMES):
+        whole_front = validate.charts(study.validate_front)["analytic_against_simulated"]
+        figures["front_tail"] = simulate.front_tail_chart(study.simulate_front)
+        figures["front_validation"] = replace(whole_front, title="The same test along the front")
     return figures | ({} if study.breakeven is None else whatif.charts(study.breakeven))

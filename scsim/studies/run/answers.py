@@ -1,19 +1,19 @@
 """What a decision turns on, in words that need no knowledge of the model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from optimizer.model.assumptions import RISK_KINDS
-from optimizer.model.network import Network
-from scsim.formats import counted, listing, money, percent
-from scsim.studies.by_design import called
+from scsim.formats import counted, design_label, listing, money, percent
 from scsim.studies.run.study import Study, first_names
 from validation.distribution import is_protected
-from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED
+from validation.verdict import CONFIDENCE, INCONCLUSIVE, REFUTED
 
+_NO_RISE = 1e-6
+_LONGEST_HEADLINE = 32
 _RISKS = {
     "plant": "plant outages",
     "inbound": "broken lanes from plants",
@@ -32,8 +32,7 @@ class Answer:
     text: str
 
 
-def risks_in_words(network: Network) -> str:
-    kinds = network.assumptions.risk
+def risks_in_words(kinds: Sequence[str]) -> str:
     return "all risks" if len(kinds) == len(RISK_KINDS) else listing([_RISKS[k] for k in kinds])
 
 
@@ -49,7 +48,7 @@ def _money(study: Study, amount: float) -> str:
     return money(amount, study.network.about.currency)
 
 
-def _cover(study: Study) -> str:
+def cover_in_words(study: Study) -> str:
     """What softens outages in the simulation, though the formula knows nothing of it."""
     network = study.network
     if not any(is_protected(network, design) for design in study.designs):
@@ -65,11 +64,13 @@ def _least_cost(study: Study) -> Answer:
     found = "" if "min-total" in front.proven else " found"
     loss = best["expected_disruption_cost"]
     losing = f"{_money(study, loss)} of expected loss" if loss else "no expected loss"
+    brief = len(listing(names)) <= _LONGEST_HEADLINE and len(names) <= 4
     return Answer(
         "Which design costs least in total?",
-        f"{_money(study, best['total_cost'])} a year",
-        f"The design with the least total cost{found}, min-total, opens {listing(names, 4)}: "
-        f"{_money(study, best['operating_cost'])} a year to run, and {losing} from disruption.",
+        f"Open {listing(names) if brief else counted(len(names), 'DC')}",
+        f"The least total cost{found} is {_money(study, best['total_cost'])} a year, with "
+        f"{losing} in it. That design, min-total, opens "
+        f"{listing(names, 6 if len(names) <= 6 else 3)}.",
     )
 
 
@@ -85,8 +86,8 @@ def _more_robustness(study: Study) -> Answer:
         question,
         f"Pay {money(extra)} to save {money(saved)}",
         f"The most robust design costs {_money(study, extra)} a year more to run, and avoids "
-        f"{_money(study, saved)} a year of expected loss, which is "
-        f"{percent(saved / best['expected_disruption_cost'])} of it.",
+        f"{percent(saved / best['expected_disruption_cost'])} of the expected loss: "
+        f"{_money(study, saved)} a year.",
     )
 
 
@@ -98,7 +99,7 @@ def _bad_year(study: Study) -> Answer:
             years = counted(study.simulate.years, "simulated year")
             return Answer(question, "No loss was seen", f"min-total lost nothing in {years}.")
         return Answer(question, "No loss", "min-total cannot lose anything to the risks counted.")
-    cover = f", even with {_cover(study)}" if _cover(study) else ""
+    cover = f", even with {cover_in_words(study)}" if cover_in_words(study) else ""
     text = (
         f"In the worst {percent(1 - study.simulate.level)} of years min-total loses "
         f"{_money(study, best['net_cvar'])} on average{cover}."
@@ -119,12 +120,14 @@ def _verdict(study: Study) -> Answer:
         return Answer(
             question,
             "No, it is refuted",
-            f"For {called(worst['design'])} the formula expects a loss of "
+            f"For {design_label(worst['design'])} the formula expects a loss of "
             f"{_money(study, worst['analytic'])} a year, but the simulation lost "
             f"{_money(study, worst['mean_loss'])}. Do not rely on these expected losses.",
         )
     if study.verdict == INCONCLUSIVE:
-        undecided = [*map(called, verdicts.loc[verdicts["verdict"] == INCONCLUSIVE, "design"])]
+        undecided = [
+            *map(design_label, verdicts.loc[verdicts["verdict"] == INCONCLUSIVE, "design"])
+        ]
         return Answer(
             question,
             "Undecided",
@@ -133,18 +136,22 @@ def _verdict(study: Study) -> Answer:
         )
     if not verdicts["mean_loss"].any():
         return Answer(question, "Yes", "The formula expects no loss, and the simulation had none.")
-    bare = f"With no {_cover(study).replace(' and ', ' or ')}, the" if _cover(study) else "The"
+    bare = (
+        f"With no {cover_in_words(study).replace(' and ', ' or ')}, the"
+        if cover_in_words(study)
+        else "The"
+    )
     return Answer(
         question,
         f"Yes, within {tolerance}",
-        f"{bare} simulated mean loss of each design in the table is within {tolerance} of the "
+        f"{bare} simulated mean loss of each named design is within {tolerance} of the "
         f"formula's, with {percent(CONFIDENCE)} confidence.",
     )
 
 
 def cover_sentences(study: Study) -> list[str]:
     """What stock and rerouting, which the search ignores, do to the choice of design."""
-    if not (cover := _cover(study)):
+    if not (cover := cover_in_words(study)):
         return []
     best, rows = _row(study, "min-total"), study.simulate_front.results.set_index("design")
     totals = rows["operating_cost"] + rows["net_loss"]
@@ -152,13 +159,13 @@ def cover_sentences(study: Study) -> list[str]:
     among = f"of the {counted(len(rows), 'design')} simulated"
     choice = f"it is still the cheapest in total {among}"
     if saving > 0:
-        alias = [name for name in study.summary["design"][study.summary["id"] == int(winner)]]
+        alias = list(study.summary.loc[study.summary["id"] == int(winner), "design"])
         name = f"design {winner}" + (f" ({listing(alias)})" if alias else "")
         choice = f"{name} is then the cheapest in total {among}, by {_money(study, saving)} a year"
     return [
-        f"The formula ignores {cover}. Counting that, min-total loses "
-        f"{_money(study, best['net_loss'])} a year in the simulation and not "
-        f"{_money(study, best['expected_disruption_cost'])}; {choice}."
+        f"The expected loss gives no credit for {cover.replace(' and ', ' or ')}. Simulated with "
+        f"{cover}, min-total loses {_money(study, best['net_loss'])} a year, not "
+        f"{_money(study, best['expected_disruption_cost'])}, and {choice}."
     ]
 
 
@@ -187,25 +194,19 @@ def _saving_sentence(study: Study, row: Any) -> str:
     return " ".join([total, *(gains or ["No design on the front is both cheaper and safer."])])
 
 
-def front_check_sentence(study: Study) -> str:
-    """What the one history that all designs share says of the formula."""
-    rows, tolerance = study.validate_front.verdicts, percent(study.validate_front.tolerance)
-    count = rows["verdict"].value_counts()
-    designs = f"all {len(rows):,} designs" if len(rows) > 1 else "the one design"
-    history = f"One shared history of {counted(rows['years'].max(), 'year')}"
-    if count.get(CONFIRMED) == len(rows):
-        return f"{history} confirms the formula for {designs} on the front."
-    sentence = (
-        f"{history} checks {designs} on the front: it refutes the formula for "
-        f"{f'{count[REFUTED]:,}' if REFUTED in count else 'none'}"
-    )
-    if CONFIRMED in count:
-        sentence += f", confirms it within {tolerance} for {count[CONFIRMED]:,}"
-    if INCONCLUSIVE not in count:
-        return sentence + "."
-    rest = rows[rows["verdict"] == INCONCLUSIVE]
-    error = rest[["ci_low", "ci_high"]].div(rest["analytic"], axis=0).sub(1).abs().to_numpy().max()
-    which = f"the other {len(rest):,}" if len(rest) < len(rows) else "all"
-    if np.isfinite(error) and error < 1:
-        return f"{sentence}, and bounds its error at {percent(error)} for {which}."
-    return f"{sentence}, and is too short to judge {which}."
+def breakeven_sentences(study: Study) -> list[str]:
+    """How far the probabilities can rise before another design costs less in total."""
+    found = study.breakeven
+    if found is None or not _row(study, "efficient")["expected_disruption_cost"]:
+        return []
+    if (first := found.nearest("above")) is None:
+        if not found.complete:
+            return []
+        return ["However much all the probabilities rise together, min-total stays the cheapest."]
+    rise = first["value"] - 1
+    if rise < _NO_RISE:
+        return ["Any rise in the probabilities makes another design cheaper in total."]
+    amount = f"{percent(rise)} higher" if rise < 1 else f"{first['value']:,.3g} times as high"
+    if not first["proven"]:
+        return [f"If all the probabilities were {amount}, another design would cost less in total."]
+    return [f"min-total stays the cheapest in total until all the probabilities are {amount}."]

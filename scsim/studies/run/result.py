@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from optimizer.model.network import Network
-from scsim.formats import listing
+from scsim.formats import counted, listing, percent
 from scsim.studies.by_design import stacked
-from scsim.studies.designs import Chosen, paths_among
+from scsim.studies.designs import Chosen, needs_solving, paths_among
 from scsim.studies.result import Exhibit, Result
-from scsim.studies.run import answers
+from scsim.studies.run import answers, proofs
 from scsim.studies.run.steps import Request
 from scsim.studies.run.study import Study
 from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED
@@ -33,16 +33,17 @@ class RunResult(Result):
     command: ClassVar[str] = "run"
 
     studies: tuple[Study, ...]
+    from_memory: bool = False  # some input was an object, which no command line can name
 
     @classmethod
     def of(
         cls, network: Network, studies: Sequence[Study], request: Request, own: Chosen
     ) -> "RunResult":
-        saved_front = paths_among(request.front)
+        saved_front, designs = paths_among(request.front), [*map(_as_typed, request.designs)]
         return cls(
             network=network,
             options={
-                "designs": [_as_typed(key) for key in request.designs],
+                "designs": designs,
                 "risks": [",".join(study.network.assumptions.risk) for study in studies],
                 "method": request.method,
                 "years": request.years,
@@ -56,6 +57,9 @@ class RunResult(Result):
             warnings=(*own.warnings, *_warnings(studies)),
             inputs=(*own.inputs, *saved_front),
             studies=tuple(studies),
+            from_memory=not network.about.origin
+            or None in designs
+            or (request.front is not None and not saved_front),
         )
 
     @property
@@ -111,13 +115,19 @@ class RunResult(Result):
 
 def _as_typed(key: object) -> str | None:
     """A design as `--design` would take it; None for one that exists only in memory."""
-    return str(key) if isinstance(key, str | int | os.PathLike) else None
+    if needs_solving(key):
+        return str(key)
+    if not isinstance(key, str | os.PathLike):
+        return None
+    path = os.fspath(key)
+    return f"./{path}" if needs_solving(path) else path
 
 
 def _title(study: Study) -> str:
     front = study.front
-    proof = "complete" if front.complete else "not proven complete"
-    return f"Risk {study.name}: a front of {len(front):,}, {proof}"
+    gap = "" if front.gap is None else f", with a proven gap of {percent(front.gap)}"
+    size = f"{'complete ' * front.complete}front of {counted(len(front), 'design')}"
+    return f"Risk {study.name}: from a {size}{'' if front.complete else gap}"
 
 
 def _findings(study: Study) -> list[str]:
@@ -127,20 +137,13 @@ def _findings(study: Study) -> list[str]:
         *answers.cover_sentences(study),
         *answers.saving_sentences(study),
         *([] if study.verdict == CONFIRMED else [verdict.text]),
-        answers.front_check_sentence(study),
+        proofs.front_check_sentence(study),
     ]
 
 
 def _warnings(studies: Sequence[Study]) -> list[str]:
     """Each study's warnings. One that not all of them give says whose it is."""
-    found = {
-        study.name: [
-            warning
-            for step in (study.optimize, study.evaluate, study.validate, study.simulate)
-            for warning in step.all_warnings()
-        ]
-        for study in studies
-    }
+    found = {study.name: study.warnings for study in studies}
     return [
         warning if all(warning in other for other in found.values()) else f"{name}: {warning}"
         for name, warnings in found.items()

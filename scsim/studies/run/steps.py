@@ -1,11 +1,8 @@
 """The steps of one study, each kept within a few seconds unless the user asks for more."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
-
-import pandas as pd
 
 from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
@@ -15,7 +12,14 @@ from optimizer.model.network import Network
 from optimizer.solve import METHODS
 from scsim.parallel import Workers
 from scsim.simulation import run_size
-from scsim.studies.designs import WHOLE_FRONT, Chosen, FrontLike, choose_designs, given_front
+from scsim.studies.designs import (
+    WHOLE_FRONT,
+    Chosen,
+    FrontLike,
+    choose_designs,
+    given_front,
+    needs_solving,
+)
 from scsim.studies.evaluate import evaluate
 from scsim.studies.optimize import OptimizeResult, optimize
 from scsim.studies.run.study import Study, first_names
@@ -29,8 +33,7 @@ from validation.run_length import round_up
 
 # Nominal seconds of simulation, so that a default run is as long on every machine.
 _FRONT_CHECK_SECONDS = 0.5
-_FRONT_TAIL_SECONDS = 0.25
-_FRONT_TAIL_YEARS = 200_000
+_FRONT_TAIL_SHARE = 0.2  # of the years that the named designs get
 _BREAKEVEN_SECONDS = 10.0
 
 
@@ -61,18 +64,12 @@ class Request:
     @property
     def words(self) -> list[str]:
         """The designs that are asked for by a name or an id."""
-        return [str(key) for key in self.designs if _is_word(key)]
-
-
-def _is_word(key: object) -> bool:
-    if isinstance(key, os.PathLike | pd.DataFrame | Design):
-        return False
-    return str(key) in (*DESIGN_NAMES, WHOLE_FRONT) or str(key).isdecimal()
+        return [str(key) for key in self.designs if needs_solving(key)]
 
 
 def read_own_designs(network: Network, request: Request) -> Chosen:
     """The user's own designs, read first so that a mistake in one wastes no search."""
-    own = [key for key in request.designs if not _is_word(key)]
+    own = [key for key in request.designs if not needs_solving(key)]
     return choose_designs(network, own) if own else Chosen((), (), None, {}, ())
 
 
@@ -80,17 +77,14 @@ def carry_out(network: Network, own: Chosen, request: Request) -> Study:
     """One study: of one network, under one set of risks."""
     found = _find_front(network, request)
     front = found.front
-    ids = [word for word in request.words if word.isdecimal()]
-    if ids and front.stopped and request.front is None:
-        raise InputError(
-            f"design {ids[0]} is an id, but the search was cut short, so its ids need not repeat; "
-            "save the front with `scsim optimize --out DIR`, and give `--front DIR`"
-        )
-    designs = choose_designs(network, [*DESIGN_NAMES, *ids, *own.designs], front=front).designs
+    designs = _studied_designs(front, own, request)
     first_name = first_names(designs)
     distinct = [design for design in designs if first_name[design.name] == design.name]
     best = front.design("min-total")
+    distinct.sort(key=lambda design: design.name != best.name)  # each step dwells on its first
     shared: dict[str, Any] = {"seed": request.seed, "workers": request.workers}
+    losses = simulate(network, distinct, years=request.years, level=request.level, **shared)
+    tail_years = request.years or round_up(losses.years * _FRONT_TAIL_SHARE)
     return Study(
         designs=designs,
         optimize=found,
@@ -99,9 +93,9 @@ def carry_out(network: Network, own: Chosen, request: Request) -> Study:
             network, distinct, years=request.years, tolerance=request.tolerance, **shared
         ),
         validate_front=_check_front(front, request),
-        simulate=simulate(network, distinct, years=request.years, level=request.level, **shared),
+        simulate=losses,
         simulate_front=simulate_front(
-            network, front, years=request.years or _tail_years(front), level=request.level, **shared
+            network, front, years=tail_years, level=request.level, **shared
         ),
         stress=cast(ExposureResult, stress(network, distinct, workers=request.workers)),
         tornado=cast(TornadoResult, whatif("tornado", network, best, workers=request.workers)),
@@ -119,6 +113,20 @@ def _find_front(network: Network, request: Request) -> OptimizeResult:
     return replace(found, warnings=(*warnings, *found.warnings))
 
 
+def _studied_designs(front: Front, own: Chosen, request: Request) -> tuple[Design, ...]:
+    """The four named designs, those asked for by id, and the user's own."""
+    network, asked = front.network, own.designs
+    if ids := [word for word in request.words if word.isdecimal()]:
+        if front.stopped and request.front is None:
+            raise InputError(
+                f"design {ids[0]} is an id, but the search was cut short, so its ids need not "
+                "repeat; save the front with `scsim optimize --out DIR`, and give `--front DIR`"
+            )
+        source = front if request.front is None else request.front
+        asked = choose_designs(network, ids, front=source).designs + asked
+    return choose_designs(network, [*DESIGN_NAMES, *asked], front=front).designs
+
+
 def _check_front(front: Front, request: Request) -> ValidateResult:
     """Every design on one history. To decide the safest too could take minutes."""
     years = request.years
@@ -133,10 +141,6 @@ def _check_front(front: Front, request: Request) -> ValidateResult:
         front=front,
         workers=request.workers,
     )
-
-
-def _tail_years(front: Front) -> int | None:
-    return _FRONT_TAIL_YEARS
 
 
 def _affordable(network: Network, designs: Sequence[Design], seconds: float) -> int | None:

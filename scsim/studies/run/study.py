@@ -69,6 +69,14 @@ class Study:
         """That of `designs`, unless the formula is refuted anywhere on the front."""
         return REFUTED if self.validate_front.refuted else self.validate.verdict
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those that bear on the decision. The check of the front is expected to leave doubts."""
+        steps = (self.optimize, self.evaluate, self.validate, self.simulate)
+        along_front = [w for w in self.validate_front.warnings if not w.startswith("Inconclusive")]
+        of_steps = [warning for step in steps for warning in step.all_warnings()]
+        return list(dict.fromkeys([*of_steps, *along_front]))
+
     @cached_property
     def summary(self) -> pd.DataFrame:
         """A row a design. `mean_loss` is with no stock or rerouting, and `net_loss` with both."""
