@@ -7,10 +7,11 @@ import numpy as np
 
 from optimizer.model.assumptions import Assumptions
 from optimizer.model.network import About, Network, Products
-from scsim.files.ids import Ids, define, define_rows, usable_ids
+from scsim.files.ids import Ids, define, row_for_each, usable_ids
 from scsim.files.lanes import End, read_lanes
 from scsim.files.limits import check_size
 from scsim.files.messages import Messages, quoted
+from scsim.files.quantities import with_numbers
 from scsim.files.schema import NETWORK
 from scsim.files.settings import Settings, read_settings
 from scsim.files.sheets import Sheet, read_table
@@ -64,7 +65,8 @@ def _read_tables(
     tables: dict[str, Table] = {}
     ids: dict[str, Ids] = {}
     for key, noun in _NOUNS.items():
-        tables[f"{key}s"], ids[key] = define_rows(_table(f"{key}s", sheets, messages, ids), noun)
+        tables[f"{key}s"] = _table(f"{key}s", sheets, messages, ids)
+        ids[key] = define(tables[f"{key}s"], key, noun)
     if not ids["zone"]:
         del ids["zone"]
     demand = tables["demand"] = _table("demand", sheets, messages, ids)
@@ -74,6 +76,9 @@ def _read_tables(
     check_size(*(len(ids[key]) for key in _NOUNS))
     for leg in ("inbound", "outbound"):
         tables[leg] = _table(leg, sheets, messages, ids)
+    tables = with_numbers(tables)
+    for key in _NOUNS:
+        tables[f"{key}s"] = row_for_each(tables[f"{key}s"], ids[key])
     return tables, ids
 
 
@@ -103,9 +108,7 @@ def _zones_of(demand: Table) -> Table:
     """A zones table for a network that has none: the first row of each zone in its demand."""
     demand = demand.keep(usable_ids(demand, "zone"))
     zones = np.array(demand.texts("zone"), dtype=object)
-    table = replace(
-        demand, layout=NETWORK["zones"], cells={"zone": zones}, values={}, units={}, across=""
-    )
+    table = replace(demand, layout=NETWORK["zones"], cells={"zone": zones}, units={}, across="")
     return table.keep(first_rows(zones) == np.arange(len(zones)))
 
 

@@ -9,24 +9,20 @@ import numpy as np
 
 from optimizer.model.arrays import Bools
 from optimizer.model.errors import InputError
-from scsim.files.grid import Cell, Cells, Grid, Unusable, distinct, text_of
+from scsim.files.grid import Cells, Grid, Unusable, distinct, text_of
 from scsim.files.headings import Heading, nearest_column, read_heading, tables_with
 from scsim.files.ids import UNKNOWN, Ids
 from scsim.files.messages import Messages, quoted
+from scsim.files.numerals import read_numeral
 from scsim.files.schema import NETWORK, Layout, spelling
 from scsim.files.table import Table
+from scsim.files.totals import LEFT_OUT, is_total, mentions_total
 from scsim.files.units import heading_unit
 from scsim.formats import listing
 
 HEADER_DEPTH = 50  # filled rows that may stand above a header
 _MOST_HEADINGS = 20_000
-_TOTAL = r"(grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale|合计|总计|小计|合計|總計"
-_NEAR_TOTAL = re.compile(rf"^({_TOTAL})\b|\b({_TOTAL})\W*$", re.IGNORECASE)
-_ONLY_TOTAL = re.compile(rf"({_TOTAL})\s*[:：]?", re.IGNORECASE)
-
-
-def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_ONLY_TOTAL.fullmatch(cell))
+_PROBABILITY = "disruption_probability"
 
 
 def find_header(grid: Grid, layout: Layout) -> tuple[int, int]:
@@ -35,7 +31,12 @@ def find_header(grid: Grid, layout: Layout) -> tuple[int, int]:
         len({heading.column.name for heading in _headings(row, layout).values()})
         for row in grid.cells[:HEADER_DEPTH]
     ]
-    return int(np.argmax(counts)), max(counts)
+    top = int(np.argmax(counts))
+    # A title such as "Factory" names a column too, but stands alone, or apart.
+    if counts[top : top + 2] == [1, 1]:
+        here, below = (grid.cells[top : top + 2] != "").sum(axis=1)
+        top += bool(here == 1 and (below > 1 or grid.rows[top + 1] > grid.rows[top] + 1))
+    return top, counts[top]
 
 
 def list_table(
@@ -51,18 +52,23 @@ def list_table(
         rows=grid.rows[top + 1 :],
         delimiter=grid.delimiter,
     )
-    headings = _with_products(table, _headings(header, layout), (known or {}).get("product"))
+    products = (known or {}).get("product")
+    headings = _with_products(table, _headings(header, layout), products)
     places = _choose_columns(table, header, body, headings)
-    _require_columns(table, grid, top, places)
-    _warn_of_unknown(table, grid, top, set(headings), set(places))
+    cells = {name: body[:, place] for name, place in places.items()}
+    if "quantity" in cells and "product" not in cells and products and len(products) == 1:
+        cells["product"] = np.full(len(body), products.ids[0], dtype=object)
+    _require_columns(table, grid, top, set(cells))
+    filled = {name for name, column in cells.items() if (column != "").any()}
+    _warn_of_unknown(table, grid, top, set(headings), filled)
     _warn_of_rows_above(table, grid, top)
-    whole = check_lengths(table, grid, top)
-    table = replace(
-        table,
-        cells={name: body[:, place] for name, place in places.items()},
-        units={name: _unit(table, header[at], headings[at]) for name, at in places.items()},
-    )
-    return table.keep(whole & ~_not_data(table, header, body, places))
+    table = replace(table, cells=cells)
+    whole = check_lengths(table, grid, top) & ~_not_data(table, header, body, places)
+    remarks = units_row(table, body, [places[key] for key in layout.keys if key in places])
+    for name, at in places.items():
+        remark = headings[at].remark or (text_of(body[0, at]) if remarks.any() else "")
+        table.units[name] = typed_unit(table, header[at], replace(headings[at], remark=remark))
+    return table.keep(whole & ~remarks)
 
 
 def _headings(row: Cells, layout: Layout) -> dict[int, Heading]:
@@ -121,20 +127,20 @@ def _choose_columns(
     return places
 
 
-def _require_columns(table: Table, grid: Grid, top: int, places: dict[str, int]) -> None:
+def _require_columns(table: Table, grid: Grid, top: int, present: set[str]) -> None:
     layout = table.layout
     required = [column.name for column in layout.columns if column.required]
     header = [text_of(cell) for cell in grid.cells[top, :100] if cell != ""]
     problems = []
     for name in required:
-        if name in places:
+        if name in present:
             continue
-        near = [text for text in header if nearest_column(text, layout, set(places)) == name]
+        near = [text for text in header if nearest_column(text, layout, present) == name]
         remedy = f"add it beside {listing([quoted(text) for text in header])}"
         if near:
             remedy = f"rename {quoted(near[0])} if that is it"
         problems.append(f"{table.label} row {grid.rows[top]}: no column is named {name}; {remedy}")
-    if problems and not places:
+    if problems and not present:
         matrix = ", or a matrix with their ids along its edges" if layout.matrix_of else ""
         raise InputError(
             f"{table.label} has no header: its first row holds {listing(list(map(quoted, header)))}"
@@ -161,14 +167,27 @@ def _warn_of_unknown(table: Table, grid: Grid, top: int, read: set[int], present
                 table.messages.warn(f"{table.label}: {column} has no heading, so it is ignored.")
         elif table.layout.name in NETWORK and (homes := tables_with(text)):
             table.messages.warn(f"{start}; it counts only in {listing(homes)}.")
+        elif _may_be_probability(table, cells, present):
+            table.messages.clue(f"{start}; rename it if it means {_PROBABILITY}.")
         elif near := nearest_column(text, table.layout, present):
-            table.messages.warn(f"{start}; rename it if it means {near}.")
+            for_one = f", or {near}:PRODUCT" * table.layout.column(near).by_product
+            table.messages.clue(f"{start}; rename it if it means {near}{for_one}.")
+
+
+def _may_be_probability(table: Table, cells: Cells, present: set[str]) -> bool:
+    """Whether a table that lacks its probabilities has shares here, in whatever language."""
+    if _PROBABILITY in present or all(c.name != _PROBABILITY for c in table.layout.columns):
+        return False
+    numerals = [read_numeral(cell, "share") for cell in cells[cells != ""][:200]]
+    values = [numeral.value if numeral else -1 for numeral in numerals]
+    return all(0 <= value <= 1 for value in values) and any(0 < value < 1 for value in values)
 
 
 def holds_numbers(cells: Cells) -> bool:
     """Whether most of the first filled cells are numbers, perhaps with signs and units."""
-    sample = [text_of(cell) for cell in cells[cells != ""][:50]]
-    return sum(bool(re.match(r"\W*\d", text)) for text in sample) > len(sample) / 2
+    sample = cells[cells != ""][:50]
+    numbers = [isinstance(cell, Unusable) or bool(re.match(r"\W*\d", str(cell))) for cell in sample]
+    return sum(numbers) > len(sample) / 2
 
 
 def is_numbering(cells: Cells) -> bool:
@@ -207,7 +226,8 @@ def check_lengths(table: Table, grid: Grid, top: int) -> Bools:
     return ~spills
 
 
-def _unit(table: Table, typed: str, heading: Heading) -> set[str]:
+def typed_unit(table: Table, typed: str, heading: Heading) -> set[str]:
+    """The unit that a heading names. Any other remark in it is a warning."""
     column = heading.column
     if not heading.remark or not column.unit:
         return set()
@@ -221,7 +241,7 @@ def _unit(table: Table, typed: str, heading: Heading) -> set[str]:
 
 
 def _not_data(table: Table, header: Cells, body: Cells, places: dict[str, int]) -> Bools:
-    """Totals, a repeated header and a row of units, each with a warning."""
+    """Totals and a repeated header, each with a warning."""
     keys = table.layout.keys
     totals, again = np.zeros(len(table), bool), np.ones(len(table), bool)
     for key in keys:
@@ -234,10 +254,10 @@ def _not_data(table: Table, header: Cells, body: Cells, places: dict[str, int]) 
         again[rows] = np.array([spelling(str(cell)) == heading for cell in cells], bool)[codes]
     keyless = np.logical_or.reduce([table.blank(key) for key in keys])
     for row in np.flatnonzero(keyless)[:10_000]:
-        totals[row] |= any(_NEAR_TOTAL.search(str(cell)[:200]) for cell in body[row, :50])
-    table.warn(totals, "a totals row, so it is left out")
+        totals[row] |= any(map(mentions_total, body[row, :50]))
+    table.warn(totals, LEFT_OUT)
     table.warn(again, "the header again, so it is left out")
-    return totals | again | units_row(table, body, [places[key] for key in keys])
+    return totals | again
 
 
 def units_row(table: Table, body: Cells, id_columns: list[int]) -> Bools:
@@ -245,5 +265,5 @@ def units_row(table: Table, body: Cells, id_columns: list[int]) -> Bools:
     found = np.zeros(len(table), dtype=bool)
     if len(table) > 1 and (body[0, id_columns] == "").all():
         found[0] = not any(re.search(r"\d", str(cell)) for cell in body[0])
-    table.warn(found, "no id and no number, so it is left out as a row of units or remarks")
+    table.warn(found, "no id and no number, so it is read as a row of units or remarks")
     return found

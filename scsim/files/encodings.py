@@ -18,17 +18,20 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _WESTERN, _CHINESE = "cp1252", "gb18030"  # GB 18030 is a superset of GBK
+_MAC = "mac_roman"
 _PAGE_NAMES = {
     _WESTERN: "Windows-1252",
     _CHINESE: "GBK",
     "cp1251": "Windows-1251",
     "cp932": "Shift JIS",
+    _MAC: "Mac Roman",
 }
 _REMEDY = 'save the file as "CSV UTF-8"'
 _MOST_WORDS = 2000
 _ENOUGH_TO_DETECT = 12  # bytes
 _WORD = re.compile(rb"[A-Za-z\x80-\xff][0-9@-~\x80-\xff]*")
 _RUSSIAN_WORD = re.compile(rb"[\xc0-\xff][\xe0-\xff]+")  # in GBK, a run of rare characters
+_MAC_WORD = re.compile(rb"[A-Za-z][\x8a\x8e\x9f][a-z]")  # ä, é or ü; in Windows-1252, Š, Ž or Ÿ
 _WESTERN_LETTERS = "A-Za-zÀ-ÖØ-öø-ÿŠšŒœŽž"
 # What Western text does not hold: a rare sign, a sign inside a word, a word of accents alone,
 # a long run of accents, or an accented capital after a small letter.
@@ -64,7 +67,7 @@ def decode(label: str, content: bytes, messages: Messages, neighbours: Iterable[
     if len(settled) == 1 and (page := settled.pop()) and _reads(content, page):
         return content.decode(page)
     sample = _words(content)[0].decode(guess.page, "replace")
-    messages.warn(
+    messages.clue(
         f"{label} is not UTF-8, and its encoding is ambiguous. It is read as "
         f"{_PAGE_NAMES[guess.page]}, which gives {quoted(sample)}; if that is wrong, {_REMEDY}."
     )
@@ -120,9 +123,11 @@ def _guess(content: bytes) -> _Guess:
         return _Guess(_CHINESE, not korean and not cyrillic)
     if _is_damaged_utf8(sample):
         return _Guess(None, False)
+    if _MAC_WORD.search(sample) and not re.search(rb"[\x80-\xff]{2}", sample):
+        return _Guess(_MAC, False)
     if western:
         return _Guess(_WESTERN, True)
-    readable = [page for page in _PAGE_NAMES if _reads(sample, page)]
+    readable = [page for page in _PAGE_NAMES if page != _MAC and _reads(sample, page)]
     if _WESTERN in readable and len(re.findall(rb"[A-Za-z]", sample)) > len(sample) / 2:
         return _Guess(_WESTERN, False)
     if _CHINESE in readable and len(sample) < _ENOUGH_TO_DETECT:

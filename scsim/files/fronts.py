@@ -54,13 +54,13 @@ def _open(folder: str | os.PathLike[str], network: Network) -> SavedFront:
             f"{path} is not a folder with a saved front; make one with "
             "`scsim optimize NETWORK --out FOLDER`"
         )
-    fronts = [open_front(each) for each in paths]
-    if len(fronts) == 1:
-        return fronts[0]
-    wanted = problem_hash(network)
-    for front in fronts:
-        if front.problem_hash == wanted:
-            return front
+    if len(paths) > 1:
+        wanted = problem_hash(network)
+        for front in map(open_front, paths):
+            if front.problem_hash == wanted:
+                return front
+    if len(paths) == 1 or paths[0].parent == path:
+        return open_front(paths[0])
     folders = listing([str(Path(each).parent) for each in paths])
     raise InputError(
         f"{path} holds a front for each of several studies, but none for this network and these "

@@ -127,6 +127,11 @@ def as_cell(value: object) -> Cell:
     return "|".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 
+def hundredth(value: float) -> float:
+    """A percentage as a share. Dividing 4.1 by 100 would not give the float 0.041."""
+    return float(Decimal(repr(value)).scaleb(-2))
+
+
 def clean_text(text: str) -> str:
     """Text without what cannot be seen, and with one way of storing each accented letter."""
     if text.isascii() and text.isprintable():

@@ -107,7 +107,7 @@ def nearest_column(text: str, layout: Layout, present: set[str]) -> str | None:
         return wanted[close[0]].name
     for column in wanted.values():
         stems = [] if column.name in present else names(column.stems)
-        if any(stem in name for stem in (spelling(column.name), *stems) if column.unit):
+        if any(stem in name for stem in stems) or (column.unit and spelling(column.name) in name):
             return column.name
     return None
 

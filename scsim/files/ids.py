@@ -77,7 +77,7 @@ class Ids:
         """What to say of an id that is not here."""
         hint = suggest(_folded(text[:LONGEST_ID]), self.ids[:_MOST_COMPARED])
         if not hint and 0 < len(self) <= _MOST_COMPARED:
-            hint = f"; add it there, or use one of {listing(list(map(quoted, self.ids)), 4)}"
+            hint = f"; use one of {listing(list(map(quoted, self.ids)), 4)}, or add it there"
         remedy = hint or "; add it there"
         return f"{self.noun} {quoted(text)} is not in {self.home}{remedy}"
 
@@ -92,6 +92,7 @@ def _only(places: Sequence[int]) -> int:
 
 def usable_ids(table: Table, key: str) -> Bools:
     """The rows that hold an id in this column. Any other is an error."""
+    table = table.by_row(key)
     codes, cells = distinct(table.column(key))
     missing = np.array([cell == "" or isinstance(cell, Unusable) for cell in cells], bool)[codes]
     table.refuse_cells(key, missing, "write it in every row, or delete a row that is not data")
@@ -109,19 +110,24 @@ def define(table: Table, key: str, noun: str) -> Ids:
             f"{table.label}: {listing([quoted(id_) for id_ in group])} look alike, but "
             f"each is read as a {noun} of its own."
         )
+    if lost := [quoted(id_) for id_ in ids if "??" in id_]:
+        table.messages.clue(
+            f"{table.label}: {listing(lost, 3)} may have lost letters when the file was saved, "
+            'so that different ids are now one; save it as "CSV UTF-8" or as a workbook.'
+        )
     return defined
 
 
-def define_rows(table: Table, noun: str) -> tuple[Table, Ids]:
-    """A table's ids, and the table with one row for each."""
+def row_for_each(table: Table, ids: Ids) -> Table:
+    """The table that defines these ids, with one row for each."""
     key = table.layout.keys[0]
     table = table.keep(usable_ids(table, key))
-    ids = define(table, key, noun)
-    return table.keep(unrepeated(table, refer(table, key, ids))), ids
+    return table.keep(unrepeated(table, refer(table, key, ids)))
 
 
 def refer(table: Table, key: str, ids: Ids) -> Ints:
     """The place among `ids` of each row's id, or UNKNOWN, which is an error."""
+    table = table.by_row(key)
     codes, cells = distinct(table.column(key))
     found = [ids.find(cell) for cell in cells]
     places = np.array(found, dtype=np.intp)[codes]
@@ -144,12 +150,11 @@ def refuse_once(table: Table, chosen: Bools, codes: Ints, problem: Callable[[int
     """An error at the first chosen row of each code, counting that code's other rows."""
     if not chosen.any():
         return
-    counts = np.bincount(codes)
 
     def counted_problem(place: int) -> str:
-        others = counts[codes[place]] - 1
-        if not others or table.across:
+        others = len(np.unique(table.rows[codes == codes[place]])) - 1
+        if not others:
             return problem(place)
-        return f"{problem(place)} (also in {others:,} later row{'s' * int(others > 1)})"
+        return f"{problem(place)} (also in {others:,} later row{'s' * (others > 1)})"
 
     table.refuse(chosen & (first_rows(codes) == np.arange(len(codes))), counted_problem)

@@ -44,17 +44,20 @@ def read_stamped(path: Path) -> dict[str, Any] | None:
         return None
     if not isinstance(saved, dict) or saved.get("written_by") != "scsim":
         return None
-    if saved.get("format") != RESULTS_FORMAT:
+    version = saved.get("format")
+    if not isinstance(version, int) or version < 1:
+        return None
+    if version > RESULTS_FORMAT:
         raise InputError(
-            f"{path} has the results format {saved.get('format')}, and this scsim knows only "
-            f"format {RESULTS_FORMAT}; upgrade scsim"
+            f"{path} has the results format {version}, which is newer than format "
+            f"{RESULTS_FORMAT}, the latest that this scsim reads; upgrade scsim"
         )
     return saved
 
 
 def fronts_in(folder: Path) -> list[Path]:
-    """A result folder's saved front, or one for each study."""
-    return [folder / FRONT] if (folder / FRONT).is_file() else sorted(folder.glob(f"*/{FRONT}"))
+    """A result folder's own saved front, and then that of each study in it."""
+    return [*folder.glob(FRONT), *sorted(folder.glob(f"*/{FRONT}"))]
 
 
 def file_hash(path: Path) -> str:

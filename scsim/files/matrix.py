@@ -13,15 +13,16 @@ from scsim.files.columns import (
     find_header,
     holds_numbers,
     is_numbering,
-    is_total,
+    typed_unit,
     units_row,
 )
-from scsim.files.grid import Cells, Grid, text_of
+from scsim.files.grid import Cells, Grid, Unusable, text_of
 from scsim.files.headings import read_heading
 from scsim.files.ids import UNKNOWN, Ids
 from scsim.files.messages import Messages, quoted
 from scsim.files.schema import Layout
 from scsim.files.table import Table
+from scsim.files.totals import LEFT_OUT, is_total
 
 _LABEL_COLUMNS = 10  # the rows' ids are among the first columns, or under their own heading
 
@@ -135,7 +136,7 @@ def _pairs(
     grid: Grid, layout: Layout, known: Mapping[str, Ids], way: _Orientation
 ) -> set[tuple[str, ...]]:
     table = _melt(grid, layout, Messages(), known, way)
-    return set(zip(*map(table.texts, (*layout.keys, layout.matrix_of)), strict=True))
+    return set(zip(*map(table.texts, sorted(table.cells)), strict=True))
 
 
 def _melt(
@@ -144,25 +145,29 @@ def _melt(
     body = grid.cells[way.top + 1 :]
     rows = Table(layout=layout, label=grid.label, messages=messages, rows=grid.rows[way.top + 1 :])
     totals = np.array([any(map(is_total, row)) for row in body[:, : way.side + 1]], dtype=bool)
-    rows.warn(totals, "a totals row, so it is left out")
+    rows.warn(totals, LEFT_OUT)
     kept = check_lengths(rows, grid, way.top) & ~totals & ~units_row(rows, body, [way.side])
     headings = _value_columns(grid, messages, known.get(way.across), way)
     values = body[kept][:, list(headings)]
+    name, corner = layout.matrix_of, text_of(grid.cells[way.top, way.side])
+    if (heading := read_heading(corner, layout)) and heading.column.unit and not heading.product:
+        name = heading.column.name  # the corner says what the cells hold, such as unit_cost
+        rows.units[name] = typed_unit(rows, corner, heading)
     table = replace(
         rows,
         rows=np.repeat(rows.rows[kept], len(headings)),
         cells={
             way.down: np.repeat(body[kept, way.side], len(headings)),
             way.across: np.tile(np.array(list(headings.values()), dtype=object), len(values)),
-            layout.matrix_of: values.ravel(),
+            name: values.ravel(),
         },
         delimiter=grid.delimiter,
         across=way.across,
     )
-    blank = table.blank(layout.matrix_of)
-    if layout.column(layout.matrix_of).required:
-        table.warn(blank, f"a blank cell of the matrix is read as a {layout.matrix_of} of 0")
-        table.cells[layout.matrix_of][blank] = 0
+    blank = table.blank(name)
+    if layout.column(name).required:
+        table.warn(blank, f"a blank cell of the matrix is read as a {name} of 0")
+        table.cells[name][blank] = 0
         return table
     table.warn(blank, "a blank cell of the matrix means that there is no such lane")
     return table.keep(~blank)
@@ -174,12 +179,15 @@ def _value_columns(
     """The id over each column of values. A column of text is a remark, and is ignored."""
     header, body = grid.cells[way.top], grid.cells[way.top + 1 :]
     headings, strangers = {}, []
+    where = f"{grid.label} row {grid.rows[way.top]}"
     for place, cell in enumerate(header):
         if place == way.side:
             continue
         cells = body[:, place]
         if ids is not None and (found := ids.find_heading(cell)) != UNKNOWN:
             headings[place] = ids.ids[found]
+        elif isinstance(cell, Unusable):
+            messages.error(f"{where}: a heading is {cell.problem}")
         elif is_total(cell):
             messages.warn(f"{grid.label}: the totals column {quoted(cell)} is left out.")
         elif place < way.side and is_numbering(cells):
@@ -188,7 +196,6 @@ def _value_columns(
             headings[place] = text_of(cell)
         elif holds_numbers(cells):
             strangers.append(text_of(cell))
-    where = f"{grid.label} row {grid.rows[way.top]}"
     if ids is not None and len(set(headings.values())) < len(ids):
         messages.error_each(grid.label, strangers, lambda text: f"{where}: {ids.unknown(text)}")
     elif strangers:

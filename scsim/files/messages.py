@@ -20,12 +20,18 @@ class InputWarning(UserWarning):
 class Messages:
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    clues: list[str] = field(default_factory=list)
 
     def error(self, text: str) -> None:
         self.errors.append(text)
 
     def warn(self, text: str) -> None:
         self.warnings.append(text)
+
+    def clue(self, text: str) -> None:
+        """A warning that is also listed with any errors, since it may be their cause."""
+        self.warnings.append(text)
+        self.clues.append(f"also, {text.removesuffix('.')}")
 
     def error_each(self, label: str, items: Sequence[Item], text: Callable[[Item], str]) -> None:
         """An error for each of the first items, and one that counts the rest."""
@@ -44,7 +50,7 @@ class Messages:
     def finish(self) -> tuple[str, ...]:
         """Raise every error together, or return the warnings."""
         if self.errors:
-            raise InputError(*dict.fromkeys(self.errors))
+            raise InputError(*dict.fromkeys(self.errors + self.clues))
         return tuple(dict.fromkeys(self.warnings))
 
 

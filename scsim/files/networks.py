@@ -24,7 +24,6 @@ from scsim.files.sheets import (
     assign_sheets,
     folder_sheets,
     frame_sheets,
-    table_named,
     workbook_sheets,
 )
 from scsim.formats import listing
@@ -84,7 +83,7 @@ def _holds_tables(path: Path) -> bool:
     """Whether it is a network, and not, say, results that were saved under an example's name."""
     if not path.is_dir():
         return False
-    found = {table_named(sheet.name) for sheet in folder_sheets(path, Messages())}
+    found = {sheet.table for sheet in folder_sheets(path, Messages())}
     return bool(found - {None}) and ("products" in found or not (path / MANIFEST).exists())
 
 

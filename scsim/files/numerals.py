@@ -40,6 +40,10 @@ def read_numeral(cell: Cell, measure: str) -> Numeral | None:
     if len(cell) > _LONGEST or re.search("[²³¹¼-¾]", cell):  # NFKC would read 10² as 102
         return None
     text = unicodedata.normalize("NFKC", cell).translate(_SAME_SIGNS)
+    if measure == "money" and text.startswith("?"):  # a currency sign that the code page lacked
+        text = text[1:]
+    if measure == "money" and text.count("-") == 1 and (sign := unit_of(text.strip("- "), measure)):
+        return Numeral(0.0, unit=sign)  # the accounting format shows 0 as a dash
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
     elif text.endswith("-"):  # as ERP systems export it

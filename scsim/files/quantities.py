@@ -1,13 +1,14 @@
 """A table's columns of numbers: reading them, settling 1,234 and 1.234, and checking ranges."""
 
 import re
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats
-from scsim.files.grid import Cell, Cells, distinct, text_of
+from scsim.files.grid import Cell, Cells, distinct, hundredth, text_of
 from scsim.files.messages import quoted
 from scsim.files.numerals import OTHER_MARK, Numeral, read_numeral
 from scsim.files.schema import Column
@@ -27,21 +28,44 @@ class _Reading:
     units: dict[str, Bools] = field(default_factory=dict)
 
 
-def with_numbers(table: Table) -> Table:
-    """The table with the values of its numeric columns. Each bad cell is an error."""
-    columns = {name: table.layout.column(name) for name in table.cells}
-    readings = {
-        name: _read(table.cells[name], column) for name, column in columns.items() if column.unit
+def with_numbers(tables: Mapping[str, Table]) -> dict[str, Table]:
+    """The tables with the values of their numeric columns. Each bad cell is an error.
+
+    Tables with one delimiter were probably saved alike, so one may settle another's 1.234.
+    """
+    readings: dict[str, dict[str, _Reading]] = {key: {} for key in tables}
+    marks: dict[str, set[str]] = defaultdict(set)
+    for key, table in tables.items():
+        for name, cells in table.cells.items():
+            if (column := table.layout.column(name)).unit:
+                readings[key][name] = _read(cells, column)
+                marks[table.delimiter] |= readings[key][name].decimal_marks
+    return {
+        key: _settled(table, readings[key], marks[table.delimiter]) for key, table in tables.items()
     }
+
+
+def possible_values(table: Table, name: str) -> list[Floats]:
+    """A column's numbers, with doubtful marks as decimal marks and as thousands marks."""
+    reading = _read(table.cells[name], table.layout.column(name))
+    return [reading.values] + [
+        np.where(doubtful, reading.values * 1000, reading.values)
+        for doubtful in reading.doubtful.values()
+    ]
+
+
+def _settled(table: Table, readings: dict[str, _Reading], in_network: set[str]) -> Table:
     in_table = set().union(*(reading.decimal_marks for reading in readings.values()))
     values, units = {}, {}
     for name, reading in readings.items():
         found = reading.values.copy()
         for mark, doubtful in reading.doubtful.items():
-            if not _is_decimal(table, name, reading, mark, in_table):
+            if not _is_decimal(table, name, reading, mark, in_table, in_network):
                 found[doubtful] = np.round(found[doubtful] * 1000)
         if "%" in table.units.get(name, ()):
             _apply_percent_heading(table, name, found, reading)
+        elif "%" in reading.units:
+            _warn_of_missing_percent(table, name, found, reading.units["%"])
         values[name] = _checked(table, name, found)
         units[name] = table.units.get(name, set()) | set(reading.units)
     return replace(table, values=values, units=units)
@@ -75,37 +99,38 @@ def _read_plain(cells: list[Cell]) -> _Reading | None:
     return _Reading(values, {"."} if "." in text else set())
 
 
-def _is_decimal(table: Table, name: str, reading: _Reading, mark: str, in_table: set[str]) -> bool:
-    """Whether the mark in a column's 1,234 or 1.234 is a decimal mark. A guess is reported."""
-    column, doubtful = table.layout.column(name), reading.doubtful[mark]
+def _is_decimal(
+    table: Table, name: str, reading: _Reading, mark: str, in_table: set[str], in_network: set[str]
+) -> bool:
+    """Whether the mark in a column's 1,234 or 1.234 is a decimal mark. A guess is reported.
+
+    `in_table` and `in_network` are the decimal marks that other cells prove.
+    """
+    column, other = table.layout.column(name), OTHER_MARK[mark]
     if column.high < 1000:
         return True
     if len(reading.decimal_marks) == 1:
         return mark in reading.decimal_marks
-    grouped = column.bulk and _looks_grouped(reading.values, doubtful)
-    plain_csv = table.delimiter == ","
-    if in_table == {OTHER_MARK[mark]} and not (plain_csv and mark == "."):
-        return False
-    if in_table == {mark} and (not grouped or (plain_csv and mark == ".")):
-        return True
-    if plain_csv and not reading.decimal_marks:
-        if mark == "." and not grouped and in_table != {","}:
-            return True
-        if mark == "," and column.bulk and not in_table:
-            return False
-
+    grouped = column.bulk and _looks_grouped(reading.values, reading.doubtful[mark])
+    proven = in_table or in_network
     guess: bool | None
     if reading.decimal_marks:  # the column itself uses both marks
-        guess = None
-    elif plain_csv:
-        guess = mark == "."
-    elif in_table == {mark}:
-        guess = True
+        guess, sure = None, False
+    elif table.delimiter == "," and mark == ".":  # the way of most programs, so it takes more proof
+        guess = proven != {other}
+        sure = (in_table == {mark} or not grouped) if guess else in_network == {other}
+    elif proven == {other}:
+        guess, sure = False, True
+    elif in_table == {mark} or (proven == {mark} and not grouped):
+        guess, sure = True, not (grouped if in_table else column.bulk)
+    elif table.delimiter == ",":
+        guess, sure = False, column.bulk and not in_table
     elif grouped or (column.bulk and mark == ","):
-        guess = False
+        guess, sure = False, False
     else:  # semicolons are as common with decimal points as with decimal commas
-        guess = None if table.delimiter == ";" else mark == "."
-    _report_doubt(table, name, reading, mark, guess)
+        guess, sure = None if table.delimiter == ";" else mark == ".", False
+    if not sure:
+        _report_doubt(table, name, reading, mark, guess)
     return guess is not False
 
 
@@ -140,10 +165,18 @@ def _apply_percent_heading(table: Table, name: str, values: Floats, reading: _Re
     """Under a heading such as "probability (%)", 4.1 is 4.1%. But 0.041 alone may be either."""
     bare = np.isfinite(values) & (values > 0) & ~reading.units.get("%", np.zeros(len(table), bool))
     if (values[bare] > 1).any():
-        values[bare] = [float(Decimal(repr(value)).scaleb(-2)) for value in values[bare].tolist()]
+        values[bare] = [hundredth(value) for value in values[bare].tolist()]
     else:
         remedy = "under a heading with % that is ambiguous, so move the % to the values"
         table.refuse_cells(name, bare, remedy)
+
+
+def _warn_of_missing_percent(table: Table, name: str, values: Floats, percent: Bools) -> None:
+    """Among 4.1% and 2%, a bare 0.5 may have been meant as 0.5%."""
+    large = ~percent & (values >= 0.1) & (values <= 1) & (values > 2 * values[percent].max())
+    if large.any():
+        first = values[large][0]
+        table.warn(large, f"{name} has no % as others do, so {first:g} is read as {100 * first:g}%")
 
 
 def _checked(table: Table, name: str, values: Floats) -> Floats:
@@ -151,6 +184,8 @@ def _checked(table: Table, name: str, values: Floats) -> Floats:
     wanted = f"write a finite number ({column.unit})"
     if not column.required and not table.across:
         wanted += f", or leave it blank ({column.blank})"
+    elif not column.required:
+        wanted += ", or leave it blank (no such lane)"
     not_finite = ~np.isfinite(values) & (column.required | ~blank)
     table.refuse_cells(name, not_finite, wanted)
     outside = ~not_finite & ((values < column.low) | (values > column.high))

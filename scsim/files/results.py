@@ -7,7 +7,7 @@ import os
 import tempfile
 import zipfile
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -22,9 +22,10 @@ from scsim.files.limits import MOST_UNPACKED_BYTES, read_file
 from scsim.files.manifest import MANIFEST, file_hash, fronts_in, full_record, read_stamped
 from scsim.files.messages import Messages
 from scsim.files.schema import DESIGN
-from scsim.files.sheets import OTHER_SPREADSHEETS, as_path, read_table, table_named
+from scsim.files.sheets import OTHER_SPREADSHEETS, as_path, holds_network, read_table, table_named
 
 _ELSEWHERE = "move or rename it, or save the results elsewhere"
+_FILE_SUFFIXES = (".csv", ".html", ".json", ".xlsm", *OTHER_SPREADSHEETS)
 _PROPERTIES = "docProps/core.xml"
 _Place = str | os.PathLike[str]
 
@@ -40,7 +41,7 @@ def check_writable(place: _Place, inputs: Sequence[Path] = (), command: str = ""
             _check_workbook(path, inputs)
             _check_creatable(path.parent)
         else:
-            _check_folder(path, inputs, command)
+            _check_folder(path, command)
             _check_creatable(path)
     except OSError as error:
         raise InputError(
@@ -55,7 +56,11 @@ def write_results(
     record: Mapping[str, Any],
     inputs: Sequence[Path] = (),
 ) -> None:
-    """Replace the earlier results in a folder with these files and their manifest, or raise."""
+    """Save these files and their manifest in a folder, or raise.
+
+    They replace the earlier results of the same command. Another command's files stay, under
+    their own record, unless a new file takes the name.
+    """
     check_writable(folder, inputs)
     folder = as_path(folder, "results go to a folder")
     own, protected = _own_files(folder), _input_files(inputs)
@@ -68,12 +73,22 @@ def write_results(
     messages.error_each(str(folder), list(filter(None, obstacles)), str)
     messages.finish()
 
-    earlier = [name for name in own if name not in new]
-    kept = [name for name in earlier if _serves_input(folder / name, inputs, protected)]
+    earlier, stale = [], {name for name in own if name not in new}
+    for run in _runs(read_stamped(folder / MANIFEST)):
+        superseded = run.get("command") == record.get("command")
+        staying = {
+            name: own[name]
+            for name in run["files"]
+            if name in stale and (not superseded or _serves_input(folder / name, inputs, protected))
+        }
+        stale -= set(staying)
+        if staying:
+            earlier.append(run | {"files": staying})
     hashes = {name: hashlib.sha256(content).hexdigest() for name, content in new.items()}
-    manifest = full_record(record, inputs) | {"files": hashes | {name: own[name] for name in kept}}
+    manifest = full_record(record, inputs) | {"files": hashes, "earlier": earlier}
     new[MANIFEST] = json.dumps(manifest, indent=2).encode() + b"\n"
-    change_files(folder, new, remove=[name for name in earlier if name not in kept])
+    unused = [name for name in stale if not _serves_input(folder / name, inputs, protected)]
+    change_files(folder, new, remove=sorted(unused))
 
 
 def write_workbook(
@@ -86,12 +101,21 @@ def write_workbook(
     """Save results as one workbook, with their record on the last sheet."""
     check_writable(path, inputs)
     path = as_path(path, "results go to an .xlsx workbook")
-    rows = [
-        (key, json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value)
-        for key, value in full_record(record, inputs).items()
-    ]
+    full = full_record(record, inputs)
+    full["inputs"] = {each["file"]: each["sha256"] for each in full["inputs"]}
+    rows = list(_flattened(full))
     sheets = {**tables, "manifest": pd.DataFrame(rows, columns=["key", "value"], dtype=object)}
     change_files(path.parent, {path.name: _sealed(workbook_bytes(sheets))})
+
+
+def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """A row for each value, with keys such as options.seed. A list repeats its key."""
+    for key, value in record.items():
+        for item in value if isinstance(value, list) else [value]:
+            if isinstance(item, dict):
+                yield from _flattened(item, f"{prefix}{key}.")
+            else:
+                yield prefix + key, item
 
 
 def _check_creatable(folder: Path) -> None:
@@ -102,41 +126,44 @@ def _check_creatable(folder: Path) -> None:
         pass
 
 
-def _check_folder(folder: Path, inputs: Sequence[Path], command: str) -> None:
-    if folder.suffix.lower() in (".csv", ".xlsm", *OTHER_SPREADSHEETS) and not folder.is_dir():
+def _check_folder(folder: Path, command: str) -> None:
+    if folder.suffix.lower() in _FILE_SUFFIXES and not folder.is_dir():
         raise InputError(
             f"results cannot be saved as {folder}; give a folder, or an .xlsx workbook"
         )
-    tables = [path for path in inputs if table_named(path.stem) == "products"]
-    if any(path.resolve().parent == folder.resolve() for path in tables):
+    if holds_network(folder):
         raise InputError(
-            f"{folder} holds the network's tables, which results could be mistaken for; "
+            f"{folder} holds a network's tables, which results could be mistaken for; "
             f"save them elsewhere, such as {folder / 'results'}"
         )
     manifest = read_stamped(folder / MANIFEST)
     if manifest is None and os.path.lexists(folder / MANIFEST):
         raise InputError(f"{folder / MANIFEST} was not written by scsim; {_ELSEWHERE}")
-    if manifest and command and manifest.get("command") == command:
-        own, protected = _own_files(folder), _input_files(inputs)
-        changed = [folder / name for name in _listed(manifest) if name not in own]
-        edited = [path for path in changed if path.is_file() and path.resolve() not in protected]
-        if edited:
-            raise InputError(
-                *(f"{path} was edited after it was saved; {_ELSEWHERE}" for path in edited)
-            )
+    same = [run for run in _runs(manifest) if command and run.get("command") == command]
+    own = _own_files(folder) if same else {}
+    # An edited design may be this run's input, which only the save can tell.
+    changed = [folder / name for run in same for name in run["files"] if name not in own]
+    if edited := [path for path in changed if path.is_file() and path.parent.name != "designs"]:
+        raise InputError(
+            *(f"{path} was edited after it was saved; {_ELSEWHERE}" for path in edited)
+        )
 
 
-def _listed(manifest: Mapping[str, Any] | None) -> dict[str, str]:
-    files = (manifest or {}).get("files")
-    return files if isinstance(files, dict) else {}
+def _runs(manifest: Mapping[str, Any] | None) -> list[dict[str, Any]]:
+    """The record of each run that has files in a folder, the latest first."""
+    latest = dict(manifest or {})
+    earlier = latest.pop("earlier", None)
+    runs = [latest, *earlier] if isinstance(earlier, list) else [latest]
+    return [run for run in runs if isinstance(run, dict) and isinstance(run.get("files"), dict)]
 
 
 def _own_files(folder: Path) -> dict[str, str]:
     """The hash of each file that is just as scsim wrote it, even in a save that was killed."""
     written = defaultdict(list)
     for path in (folder / MANIFEST, *folder.glob(f"{STAGE_PREFIX}*/new/{MANIFEST}")):
-        for name, digest in _listed(read_stamped(path)).items():
-            written[name].append(digest)
+        for run in _runs(read_stamped(path)):
+            for name, digest in run["files"].items():
+                written[name].append(digest)
     present = [name for name in written if _is_inside(folder, name) and (folder / name).is_file()]
     hashes = {name: file_hash(folder / name) for name in present}
     return {name: digest for name, digest in hashes.items() if digest in written[name]}
@@ -190,6 +217,8 @@ def _obstacle(folder: Path, name: str, own: Mapping[str, str], protected: set[Pa
 
 
 def _check_workbook(path: Path, inputs: Sequence[Path]) -> None:
+    if table_named(path.stem) and holds_network(path.parent):
+        raise InputError(f"{path} would be read as a table of the network beside it; rename it")
     if not os.path.lexists(path):
         return
     if path.resolve() in _input_files(inputs):

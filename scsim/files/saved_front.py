@@ -116,6 +116,9 @@ def _from_fields(fields: dict[str, Any]) -> SavedFront:
     operating, disruption = np.array(
         [fields["operating_cost"], fields["expected_disruption_cost"]], dtype=float
     ).reshape(2, -1)
+    gap = None if fields["gap"] is None else float(fields["gap"])
+    if gap is not None and not 0 <= gap < np.inf:
+        raise ValueError("not a gap")
     return SavedFront(
         problem_hash=str(fields["problem_hash"]),
         risk=risk,
@@ -124,7 +127,7 @@ def _from_fields(fields: dict[str, Any]) -> SavedFront:
         zones=zones,
         method=str(fields["method"]),
         complete=fields["complete"] is True,
-        gap=None if fields["gap"] is None else float(fields["gap"]),
+        gap=gap,
         proven=proven,
         stopped=fields["stopped"] and str(fields["stopped"]),
         operating_cost=operating,

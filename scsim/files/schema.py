@@ -88,7 +88,8 @@ _OUTBOUND_RATE = _cost("outbound_rate", "Freight from DC to zone", "outbound fre
 _PLACE = (
     Column("name", "A name to show", synonyms="label", blank="the id"),
     Column("latitude", "North is positive; for maps, and for distances that are not given",
-           "degrees", "lat", measure="degrees", blank="unknown", low=-90, high=90),
+           "degrees", "lat", stems="coords, coordinates", measure="degrees", blank="unknown",
+           low=-90, high=90),
     Column("longitude", "East is positive", "degrees", "lon, lng, long",
            measure="degrees", blank="unknown", low=-180, high=360),
 )
@@ -104,8 +105,9 @@ _PROBABILITY = Column(
     "time down, unless the setting probability_means says otherwise",
     "0 to 1, or a percentage",
     "probability, prob, disruption prob, failure probability, outage probability, "
-    "probability of disruption, probability of failure",
-    stems="prob, risk, disrupt, fail, chance, likelihood", measure="share", blank="0", high=1,
+    "probability of disruption, probability of failure, probability of outage",
+    stems="prob, risk, disrupt, fail, chance, likelihood, wahrsch, risiko, risque, 概率, 风险",
+    measure="share", blank="0", high=1,
 )
 _OUTAGE = Column("outage_days", "The mean length of an outage", "days",
                  "outage duration, mean outage days, recovery days, time to recover, ttr, mttr",
@@ -144,7 +146,7 @@ NETWORK = {layout.name: layout for layout in (
                measure="money", required=True, bulk=True),
         *_PLACE, _CAPACITY,
         Column("status", "candidate, existing (its fixed cost is always paid) or excluded",
-               blank="candidate"),
+               stems="existing, excluded", blank="candidate"),
         _STOCK, _PROBABILITY, _OUTAGE, _HAZARDS, _override(_VARIABLE), _override(_HANDLING),
     ), "dc, warehouses, warehouse, depots, distribution centers, distribution centres",
         required=True),
@@ -161,12 +163,14 @@ NETWORK = {layout.name: layout for layout in (
            ("plant", "dc"), (
         _end(_PLANT, "Where it starts", f"{_FROM}, supplier"), _end(_DC, "Where it ends", _TO),
         *_LANE, replace(_override(_INBOUND_RATE), fallbacks="rate, freight rate"),
-    ), "inbound lanes, inbound distances, plant to dc", matrix_of="distance"),
+    ), "inbound lanes, inbound distances, plant to dc, plant to warehouse, factory to warehouse",
+        matrix_of="distance"),
     Layout("outbound", "The lanes from DCs to zones; a lane not listed cannot be used",
            ("dc", "zone"), (
         _end(_DC, "Where it starts", _FROM), _end(_ZONE, "Where it ends", _TO),
         *_LANE, replace(_override(_OUTBOUND_RATE), fallbacks="rate, freight rate"),
-    ), "outbound lanes, outbound distances, dc to zone", matrix_of="distance"),
+    ), "outbound lanes, outbound distances, dc to zone, dc to customer, warehouse to customer",
+        matrix_of="distance"),
     Layout("hazards", "Events that take down several sites at once", ("hazard",), (
         _id("hazard", "The hazard's id, as plants and dcs name it", "event"),
         replace(_PROBABILITY, required=True, blank=""), _OUTAGE,

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.model.assumptions import PROBABILITY_MEANINGS
 from optimizer.model.errors import InputError, suggest
-from scsim.files.ids import define_rows
+from scsim.files.ids import define, row_for_each
 from scsim.files.messages import quoted
 from scsim.files.numerals import read_numeral
 from scsim.files.schema import FORMAT, SETTINGS, spelling
@@ -30,7 +30,7 @@ class Settings:
 
 def read_settings(table: Table) -> Settings:
     """The settings. A newer format is refused at once: its other tables cannot be judged."""
-    table, _ = define_rows(table, "setting")
+    table = row_for_each(table, define(table, "key", "setting"))
     given: dict[str, str] = {}
     places: dict[str, int] = {}
     for place, (typed, value) in enumerate(zip(*map(table.texts, ("key", "value")), strict=True)):

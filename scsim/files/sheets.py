@@ -21,14 +21,16 @@ from scsim.files.ids import Ids
 from scsim.files.limits import read_file, unreadable
 from scsim.files.matrix import matrix_table
 from scsim.files.messages import Messages, quoted
-from scsim.files.quantities import with_numbers
 from scsim.files.schema import NETWORK, Layout, spelling
 from scsim.files.table import Table
+from scsim.files.totals import without_notes, without_sums
 from scsim.files.workbook import OLE_START, WORKBOOK_SUFFIXES, ZIP_START, Workbook
 from scsim.formats import listing
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
+_LANE_WORDS = ("lanes", "distances", "distance", "transport", "routes", "freight")
+_RISK_NAMES = ("risk", "risks", "probabilities", "disruptions", "disruptionprobabilities")
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Sheet:
     """Something that may hold a table."""
 
     name: str  # a file's stem, a sheet's name or a frame's key
+    table: str | None  # the network table that its name stands for
     label: str
     read: Callable[[], Grid]
     path: Path | None = None
@@ -49,6 +52,24 @@ def table_named(name: str) -> str | None:
     return None
 
 
+def _tables_named(titles: Sequence[str]) -> list[str | None]:
+    """The table that each name stands for. If none is plainly named, a prefix may come first.
+
+    Google Sheets exports "mine - dcs.csv", LibreOffice "mine-dcs.csv", and people type "3. DCs".
+    """
+    plain = [table_named(title) for title in titles]
+    if any(plain):
+        return plain
+    endings = ([title[cut.end() :] for cut in re.finditer(r"[-_.) ]+", title)] for title in titles)
+    return [next(filter(None, map(table_named, each)), None) for each in endings]
+
+
+def holds_network(folder: Path) -> bool:
+    """Whether a folder has a file for every required table."""
+    found = {sheet.table for sheet in folder_sheets(folder, Messages())} if folder.is_dir() else ()
+    return all(name in found for name, layout in NETWORK.items() if layout.required)
+
+
 def folder_sheets(folder: Path, messages: Messages) -> list[Sheet]:
     try:
         paths = sorted(folder.iterdir())
@@ -57,13 +78,13 @@ def folder_sheets(folder: Path, messages: Messages) -> list[Sheet]:
     suffixes = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *OTHER_SPREADSHEETS)
     # Excel's lock files begin with ~$, and the Mac's resource files with a point.
     paths = [p for p in paths if p.suffix.lower() in suffixes and not p.name.startswith(("~", "."))]
-    texts = [p for p in paths if p.suffix.lower() in TEXT_SUFFIXES and table_named(p.stem)]
+    tables = dict(zip(paths, _tables_named([path.stem for path in paths]), strict=True))
+    texts = [path for path in paths if path.suffix.lower() in TEXT_SUFFIXES and tables[path]]
 
     def read(path: Path) -> Grid:
-        layout = NETWORK[table_named(path.stem) or ""]
-        return file_grid(path, path.name, layout, messages, texts)
+        return file_grid(path, path.name, NETWORK[tables[path] or ""], messages, texts)
 
-    return [Sheet(path.stem, path.name, partial(read, path), path) for path in paths]
+    return [Sheet(path.stem, tables[path], path.name, partial(read, path), path) for path in paths]
 
 
 def workbook_sheets(path: Path) -> list[Sheet]:
@@ -71,7 +92,8 @@ def workbook_sheets(path: Path) -> list[Sheet]:
     book = Workbook(path, read_file(path))
     labels = {name: f"sheet {name.strip()}" for name in book.sheet_names}
     return [
-        Sheet(name, label, partial(book.grid, name, label), path) for name, label in labels.items()
+        Sheet(name, table, label, partial(book.grid, name, label), path)
+        for (name, label), table in zip(labels.items(), _tables_named(list(labels)), strict=True)
     ]
 
 
@@ -82,7 +104,7 @@ def frame_sheets(frames: Mapping[str, pd.DataFrame]) -> list[Sheet]:
         return frame_grid(name, frame)
 
     return [
-        Sheet(str(name), str(name), partial(read, str(name), frame))
+        Sheet(str(name), table_named(str(name)), str(name), partial(read, str(name), frame))
         for name, frame in frames.items()
         if frame is not None
     ]
@@ -110,7 +132,11 @@ def _refuse_other_spreadsheets(path: Path) -> None:
 
 def _only_sheet(book: Workbook, label: str, layout: Layout) -> Grid:
     own = names(f"{layout.name},{layout.synonyms}")
-    sheets = [name for name in book.sheet_names if spelling(name) in own] or book.sheet_names
+    sheets = (
+        [name for name in book.sheet_names if spelling(name) in own]
+        or [name for name in book.sheet_names if spelling(name).startswith(layout.name)]
+        or book.sheet_names
+    )
     grids = {name: book.grid(name, f"{label}, sheet {name}") for name in sheets}
     named = {name: find_header(grid, layout)[1] for name, grid in grids.items() if len(grid.rows)}
     if not named:
@@ -129,7 +155,7 @@ def assign_sheets(sheets: Sequence[Sheet], origin: str, messages: Messages) -> d
     """The sheet of each network table that is there. A missing or doubled one is an error."""
     claims: dict[str | None, list[Sheet]] = defaultdict(list)
     for sheet in sheets:
-        claims[table_named(sheet.name)].append(sheet)
+        claims[sheet.table].append(sheet)
     extras = claims.pop(None, [])
     if not claims:
         held = f"it holds {listing([sheet.label for sheet in extras])}" if extras else "it has none"
@@ -148,7 +174,13 @@ def assign_sheets(sheets: Sequence[Sheet], origin: str, messages: Messages) -> d
             remedy = f"rename {near[0]} if that is it" if near else "add it"
             messages.error(f"{origin} has no table named {name}; {remedy}")
         elif near:
-            messages.warn(f"{near[0]} is ignored; rename it {name} if it is that table.")
+            messages.clue(f"{near[0]} is ignored; rename it {name} if it is that table.")
+    for sheet in extras:
+        if spelling(sheet.name) in _RISK_NAMES:
+            messages.warn(
+                f"{sheet.label} is ignored; probabilities count only in the "
+                "disruption_probability column of plants, dcs, inbound, outbound and hazards."
+            )
     return chosen
 
 
@@ -165,7 +197,7 @@ def _one_of(name: str, rivals: list[Sheet], messages: Messages) -> Sheet:
 
 def _resembling(layout: Layout, sheets: Sequence[Sheet]) -> Iterator[Sheet]:
     known = names(f"{layout.name},{layout.synonyms}")
-    vague = ("lanes", "distances", "distance") if layout.matrix_of == "distance" else ()
+    vague = _LANE_WORDS if layout.matrix_of == "distance" else ()
     for sheet in sheets:
         words = re.findall(r"[^\W\d_]+", sheet.name.casefold())
         if {layout.name, *vague} & set(words) or get_close_matches("".join(words), known, 1, NEAR):
@@ -175,11 +207,12 @@ def _resembling(layout: Layout, sheets: Sequence[Sheet]) -> Iterator[Sheet]:
 def read_table(
     grid: Grid, layout: Layout, messages: Messages, known: Mapping[str, Ids] | None = None
 ) -> Table:
-    """A grid as a table with its numbers read. `known` holds the ids defined so far, by key."""
+    """A grid as a table whose numbers are yet to be read. `known` holds the ids so far."""
     if not len(grid.rows):
         raise InputError(f"{grid.label} is empty; it should hold the {layout.name} table")
+    grid = without_notes(grid, messages)
     matrix = matrix_table(grid, layout, messages, known) if layout.matrix_of and known else None
-    return with_numbers(list_table(grid, layout, messages, known) if matrix is None else matrix)
+    return without_sums(list_table(grid, layout, messages, known) if matrix is None else matrix)
 
 
 def as_path(source: object, what: str) -> Path:

@@ -13,6 +13,7 @@ from optimizer.model.network import Network
 from scsim.files.grid import clean_text, distinct, frame_grid, text_of
 from scsim.files.ids import UNKNOWN, Ids, define, refer, refuse_once, usable_ids
 from scsim.files.messages import MOST_ALIKE, Messages
+from scsim.files.quantities import with_numbers
 from scsim.files.schema import DESIGN, RANGES, SCENARIOS, Layout
 from scsim.files.sheets import as_path, file_grid, read_table
 from scsim.files.table import Table, unrepeated
@@ -91,7 +92,7 @@ def _read(source: TableLike, layout: Layout, frame_name: str) -> tuple[Table, st
     else:
         path = as_path(source, f"a {layout.name} table is a path or a pandas DataFrame")
         grid, name = file_grid(path, str(path), layout, messages), clean_text(path.stem)
-    table = read_table(grid, layout, messages)
+    (table,) = with_numbers({layout.name: read_table(grid, layout, messages)}).values()
     if not len(table):
         messages.error(f"{table.label} has no rows under its header; add them")
         messages.finish()

@@ -61,6 +61,10 @@ class Table:
         column = f", column {quoted(self.cells[self.across][place])}" if self.across else ""
         return f"{self.label} row {self.rows[place]}{column}"
 
+    def by_row(self, key: str) -> "Table":
+        """For messages about a key: a matrix's row labels stand in none of its columns."""
+        return self if key == self.across else replace(self, across="")
+
     def where_all(self, chosen: Bools) -> str:
         """Such as "dcs.csv rows 3, 4 and 9"."""
         rows = np.unique(self.rows[chosen]).tolist()

@@ -1,6 +1,7 @@
 """An editable copy of a bundled example, with a guide to every column."""
 
 import os
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -21,14 +22,15 @@ from scsim.files.export import (
 from scsim.files.messages import Messages
 from scsim.files.networks import example_folder
 from scsim.files.schema import NETWORK, SETTINGS, Column, Layout
-from scsim.files.sheets import OTHER_SPREADSHEETS, TEXT_SUFFIXES, folder_sheets, table_named
+from scsim.files.sheets import OTHER_SPREADSHEETS, TEXT_SUFFIXES, folder_sheets
 from scsim.formats import listing
 
 _LAST_ROW = 1_048_576
 _SETTING_CHOICES = {"distance_unit": ("km", "mi"), "probability_means": PROBABILITY_MEANINGS}
 _HOW_TO = (
-    "Replace the example's rows with your own, then run: scsim check, and: scsim run. Leave an "
-    "optional column blank or delete it. Delete an optional table that you do not need."
+    "Replace the example's rows with your own, and its name, note and currency in settings.",
+    "Leave an optional column blank or delete it. Delete an optional sheet that you do not need.",
+    "Then save, and run scsim check and scsim run with the name of this file.",
 )
 
 
@@ -49,7 +51,7 @@ def write_template(path: Path, example: str) -> list[Path]:
         taken = [folder]
     elif folder == path and folder.is_dir():  # a table under another name would be shadowed
         sheets = folder_sheets(folder, Messages())
-        taken += [sheet.path for sheet in sheets if sheet.path and table_named(sheet.name)]
+        taken += [sheet.path for sheet in sheets if sheet.path and sheet.table]
     if taken:
         names = [str(each) for each in dict.fromkeys(taken)]
         raise InputError(
@@ -121,11 +123,14 @@ def _add_guide(book: Any) -> None:
 
     table = guide()
     sheet = new_sheet(book, "guide", table)
-    sheet.freeze_panes = "A3"
-    sheet.append([text_cell(sheet, _HOW_TO)])
+    sheet.freeze_panes = f"A{len(_HOW_TO) + 2}"
+    for line in _HOW_TO:
+        sheet.append([text_cell(sheet, line)])
     sheet.append([heading_cell(sheet, heading) for heading in table.columns])
-    for row in table.itertuples(index=False, name=None):
+    for number, row in enumerate(table.itertuples(index=False, name=None), len(_HOW_TO) + 2):
         starts_table = not row[1]
+        # Not every program fits a row to its wrapped text.
+        sheet.row_dimensions[number].height = 15 * len(textwrap.wrap(row[4], 64))
         cells = [(heading_cell if starts_table else text_cell)(sheet, text) for text in row]
         for cell in cells:
             cell.alignment = Alignment(wrap_text=True, vertical="top")

@@ -11,7 +11,7 @@ from typing import Any
 from xml.etree.ElementTree import iterparse
 
 from optimizer.model.errors import InputError
-from scsim.files.grid import Cell, Grid, Percent, Unusable, as_cell, make_grid
+from scsim.files.grid import Cell, Grid, Percent, Unusable, as_cell, hundredth, make_grid
 from scsim.files.limits import MOST_UNPACKED_BYTES, check_cells
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -22,6 +22,10 @@ _UNSAVED = Unusable(
     "a formula with no saved value; open the workbook in a spreadsheet program, recalculate and "
     "save it, or type the value",
 )
+_MERGED = Unusable(
+    "a merged cell", "merged with the cell above; unmerge them, and type a value in each row"
+)
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _LITERALS = re.compile(r'"[^"]*"|\\.')  # in a number format
 
 
@@ -79,14 +83,27 @@ class Workbook:
             )
 
     def _rows(self, name: str, label: str) -> Iterator[list[Cell]]:
-        sheet, unsaved, seen = self._sheets[name], self._unsaved_formulas(name), 0
+        sheet, seen = self._sheets[name], 0
+        has_formula, merges = self._scan(self._parts[name])
+        unsaved = self._unsaved_formulas(name) if has_formula else {}
+        merged: dict[int, tuple[int, Cell]] = {}  # by column: its last row, and what it shows
         sheet.reset_dimensions()  # some programs state too small a range
         for number, row in enumerate(sheet.iter_rows(), 1):
-            seen += len(row) + 1
-            check_cells(label, seen)
             cells = ["" if cell.value is None else _cell(cell) for cell in row]
             for column in unsaved.get(number, ()):
                 cells[column - 1] = _UNSAVED
+            if merged:
+                merged = {column: merge for column, merge in merged.items() if merge[0] >= number}
+            if merged and any(cell != "" for cell in cells):
+                cells += [""] * (max(merged) - len(cells))
+                for column, (_, shown) in merged.items():
+                    cells[column - 1] = shown
+            for column, last in merges.get(number, ()):
+                if column <= len(cells):  # a merged number may be each row's, or their sum
+                    first = cells[column - 1]
+                    merged[column] = last, first if isinstance(first, str | Percent) else _MERGED
+            seen += len(cells) + len(merged) + 1
+            check_cells(label, seen)
             yield cells
 
     def _unsaved_formulas(self, name: str) -> dict[int, list[int]]:
@@ -105,8 +122,6 @@ class Workbook:
         from openpyxl.utils import coordinate_to_tuple
 
         found: dict[tuple[int, int], str | None] = {}
-        if not self._has_formula(part):
-            return found
         row = 0
         with self._archive.open(part) as xml:
             for _, element in iterparse(xml):
@@ -122,14 +137,20 @@ class Workbook:
                 element.clear()
         return found
 
-    def _has_formula(self, part: str) -> bool:
+    def _scan(self, part: str) -> tuple[bool, dict[int, set[tuple[int, int]]]]:
+        """Whether a sheet has formulas, and by first row the column and last row of each merge."""
+        from openpyxl.utils import column_index_from_string
+
+        has_formula, tail = False, b""
+        merges: dict[int, set[tuple[int, int]]] = {}
         with self._archive.open(part) as xml:
-            tail = b""
             while chunk := xml.read(1 << 20):
-                if re.search(rb"[<:]f[\s>/]", tail + chunk):
-                    return True
-                tail = chunk[-2:]
-        return False
+                has_formula = has_formula or bool(re.search(rb"[<:]f[\s>/]", tail + chunk))
+                for letters, first, last in _MERGE.findall(tail + chunk):
+                    merge = column_index_from_string(letters.decode()), int(last)
+                    merges.setdefault(int(first), set()).add(merge)
+                tail = chunk[-50:]
+        return has_formula, merges
 
 
 def _cell(cell: Any) -> Cell:
@@ -141,8 +162,8 @@ def _cell(cell: Any) -> Cell:
         return value.replace("_x000D_", "")  # Excel's escape for a carriage return
     if cell.data_type == "n" and cell.has_style:
         shown = cell.number_format
-        if "%" in shown and "%" in _LITERALS.sub("", shown):
-            return Percent(float(value))
+        if "%" in shown:  # in quotes it is only a label, and 4.1 is shown as 4.1%
+            return Percent(float(value) if "%" in _LITERALS.sub("", shown) else hundredth(value))
         if isinstance(value, int) and set(shown) == {"0"} and len(str(value)) < len(shown):
             return str(value).zfill(len(shown))
     return as_cell(value)

@@ -31,8 +31,12 @@ class InitResult(Result):
         explained = "guide.csv explains" if self.path.is_dir() else "Its first sheet explains"
         return (
             f"Wrote the {self.options['example']} example to {path}. {explained} every column.",
-            f"Put in your own rows, then run `scsim check {path}` and `scsim run {path}`.",
+            "Put in your own rows, and your own name, note and currency in settings.",
+            f"Then run `scsim check {path}` and `scsim run {path}`.",
         )
+
+    def assumed(self) -> list[str]:
+        return []
 
     def exhibits(self) -> tuple[Exhibit, ...]:
         return ()

@@ -121,6 +121,9 @@ def test_a_folder_of_studies_gives_the_front_of_these_risks(clean, tmp_path):
     write_results(tmp_path, files, record={})
     assert paths(read_front(tmp_path, clean.adjust(risk="plant"))[0]) == paths(fronts["plant"])
     assert says(problems(read_front, tmp_path, clean), "several studies")
+    write_results(tmp_path, front_files(solve_front(clean)), record={"command": "optimize"})
+    assert read_front(tmp_path, clean.adjust(risk="plant"))[1] == ()
+    assert says(read_front(tmp_path, clean.adjust(max_dcs=1))[1], "costed again")
 
 
 @pytest.mark.parametrize(
@@ -131,6 +134,8 @@ def test_a_folder_of_studies_gives_the_front_of_these_risks(clean, tmp_path):
         ({"dcs": ["BJ"]}, "damaged"),
         ({"operating_cost": [1]}, "damaged"),
         ({"zones": None}, "damaged"),
+        ({"gap": float("nan")}, "damaged"),
+        ({"format": "1"}, "damaged"),
     ],
 )
 def test_a_damaged_or_newer_front(folder, clean, edit, words):
@@ -153,5 +158,5 @@ def test_results_of_format_1_still_open(tmp_path):
     assert manifest["input_hash"] == network.about.input_hash
 
     copy = shutil.copytree(FORMAT_1 / "results", tmp_path / "results")
-    write_results(copy, {}, record={})
+    write_results(copy, {}, record={"command": "optimize"})
     assert [path.name for path in copy.iterdir()] == ["manifest.json"]

@@ -114,6 +114,14 @@ def test_many_alike_errors_are_counted(errors):
     [
         ({"dcs": TABLES["dcs"] + "Total,900000,\n"}, ("dcs.csv row 4", "totals row")),
         ({"demand": TABLES["demand"] + "NA total,,69\n"}, ("demand.csv row 8", "totals row")),
+        ({"dcs": TABLES["dcs"] + "Total cost,900000,\n"}, ("dcs.csv row 4", "totals row")),
+        ({"demand": TABLES["demand"] + ',,"13,177"\n'}, ("demand.csv row 8", "totals row")),
+        ({"dcs": TABLES["dcs"] + "Source: finance, March\n"}, ("dcs.csv row 4", "a note")),
+        (
+            {"plants": TABLES["plants"] + "\nBoth are to be rebuilt next year\n"},
+            ("row 5", "a note"),
+        ),
+        ({"risks": "dc,probability\nBJ,0.5\n"}, ("risks.csv is ignored",)),
         ({"dcs": TABLES["dcs"] + "BJ,5e5,4.1%\n"}, ("dcs.csv row 4", "counted once")),
         ({"inbound": TABLES["inbound"] * 2}, ("inbound.csv row 6", "header again")),
         ({"dcs": TABLES["dcs"].replace("\nBJ", "\n,RMB,share\nBJ")}, ("row 2", "units")),
@@ -134,10 +142,58 @@ def test_treatments_that_keep_the_network(read, is_clean, changes, words):
     assert says(network.warnings, *words)
 
 
-@pytest.mark.parametrize("heading", ["disruption_probabilty", "Risk", "p(failure)", "disrupt_p"])
+@pytest.mark.parametrize(
+    "heading", ["disruption_probabilty", "Risk", "p", "disrupt_p", "Ausfall", "中断"]
+)
 def test_a_column_that_may_be_the_probability(read, heading):
     network = read(dcs=TABLES["dcs"].replace("disruption_probability", heading))
     assert says(network.warnings, "dcs.csv", repr(heading), "disruption_probability")
+
+
+def zones_of(read, *rows):
+    demand = "\n".join(["zone,old,new", *rows])
+    network = read(products="product,margin\nold,1\nnew,1\n", demand=demand, outbound=None)
+    return network.zones.ids, network.warnings
+
+
+@pytest.mark.parametrize("label", ["Gesamtergebnis", "Total général", "Somme", "All zones", ""])
+def test_a_totals_row_does_not_become_a_zone(read, label):
+    zones, warnings = zones_of(read, "A,1,2", "B,30,40", f"{label},31,42")
+    assert zones == ("A", "B")
+    assert says(warnings, "demand.csv row 4", "totals row")
+
+
+def test_subtotals_are_left_out(read):
+    rows = ("A,1,2", "B,3,4", "North total,4,6", "C,5,5", "South total,5,5", "Total sales,9,11")
+    assert zones_of(read, *rows)[0] == ("A", "B", "C")
+
+
+def test_a_zone_named_like_a_total_stays_unless_it_adds_up(read):
+    assert zones_of(read, "A,1,2", "B,3,4", "Somme,9,9") == (("A", "B", "Somme"), ())
+    zones, warnings = zones_of(read, "A,1,2", "B,3,4", "Total Wine,9,9")
+    assert zones[-1] == "Total Wine"
+    assert says(warnings, "row 4", "kept")
+
+
+def test_a_row_of_units_counts_like_units_in_the_headings(read):
+    dcs = "dc,fixed_cost,probability\n,k€,%\nBJ,500,4.1\nSH,400,0.1\n"
+    assert read(dcs=dcs).dcs.risk.probability.tolist() == [0.041, 0.001]
+    assert says(read(dcs=dcs).warnings, "nothing is converted for 'k€'")
+
+
+def test_a_bare_number_among_percentages(read):
+    network = read(plants="plant,probability\nBJ,4.1%\nSH,0.5\n")
+    assert says(network.warnings, "plants.csv row 3", "0.5 is read as 50%")
+
+
+def test_ids_that_lost_their_letters(read):
+    assert says(zones_of(read, "??,1,2", "???,3,4")[1], "'??'", "lost letters")
+
+
+def test_an_ignored_column_is_listed_with_the_errors_it_may_cause(errors):
+    found = errors(inbound=TABLES["inbound"].replace("distance", "distnace"))
+    assert says(found, "no distances")
+    assert says(found, "'distnace' is ignored")
 
 
 def test_a_blank_probability_is_0_with_a_warning(read):

@@ -88,7 +88,8 @@ def test_a_design_file_reads_back_unchanged(ids):
 
 
 FULL = TABLES | {
-    "dcs": "dc,fixed_cost,lat,lon,capacity,status,probability,outage_days,hazards,handling_cost:new\n"
+    "dcs": "dc,fixed_cost,lat,lon,capacity,status,probability,outage_days,hazards,"
+    "handling_cost:new\n"
     "BJ,5,39.9,116.4,90000,existing,0.04,10,flood,2\nSH,4,31.2,121.5,,,0.01,,,3\n",
     "zones": "zone,name,lat,lon,stock_days\nBJ,Beijing,39.9,116.4,1\nSH,,31,121,2\nNA,,32,119,\n",
     "hazards": "hazard,disruption_probability\nflood,0.1\n",
@@ -104,41 +105,15 @@ STUDY_TABLES = {
     read_ranges: "source,low,high\ndc:BJ,0,0.5\ndc:SH,0.1,0.2\n",
 }
 JUNK = [
-    *(
-        "",
-        " ",
-        "-1",
-        "0",
-        "1",
-        "1e999",
-        "1e-999",
-        "9" * 400,
-        "nan",
-        "1,234",
-        "1.234",
-        "5%",
-        "$",
-        "\0",
-    ),
-    *(
-        "Total",
-        "BJ",
-        "old",
-        "dc",
-        "zone",
-        "name",
-        "distance (mi)",
-        "unit_cost:x",
-        "a|b",
-        "a:b",
-        "=x",
-    ),
+    *("", " ", "-1", "0", "1", "1e999", "1e-999", "9" * 400, "nan", "1,234", "1.234", "5%"),
+    *("$", "$-", "\0", "??", "Total", "All", "Note: x", "BJ", "old", "dc", "zone", "name"),
+    *("distance (mi)", "probability", "unit_cost:x", "a|b", "a:b", "=x"),
 ]
 
 
 @st.composite
 def damaged(draw, text):
-    """The table's bytes after a few slips in its cells, rows or columns, and perhaps in the file."""
+    """The table's bytes after a few slips in cells, rows or columns, and perhaps in the file."""
     rows = list(csv.reader(io.StringIO(text)))
     for _ in range(draw(st.integers(1, 3))):
         row, column = draw(st.integers(0, len(rows) - 1)), draw(st.integers(0, len(rows[0])))

@@ -68,6 +68,29 @@ def test_a_second_run_replaces_only_its_own_files(out):
     assert not (out / "designs").exists()
 
 
+def test_another_command_leaves_the_earlier_results_under_their_record(out):
+    for losses in ({"a.png": b"1", "front.csv": b"2"}, {"b.png": b"3"}):
+        write_results(out, losses, record={"command": "simulate"})
+    assert set(contents(out)) == {"front.json", "designs/a.csv", "b.png", "manifest.json"}
+    (earlier,) = json.loads((out / "manifest.json").read_text())["earlier"]
+    assert (earlier["command"], earlier["seed"]) == ("optimize", 7)
+    assert set(earlier["files"]) == {"front.json", "designs/a.csv"}
+    save(out, {"front.json": b"new"})
+    assert set(contents(out)) == {"front.json", "b.png", "manifest.json"}
+
+
+def test_results_in_a_subfolder_are_apart(out):
+    write_results(out / "paper", {"front.csv": b"paper"}, record=RECORD)
+    before = contents(out / "paper")
+    save(out, {})
+    assert contents(out / "paper") == before
+
+
+def test_results_of_a_newer_format_are_not_replaced(out):
+    (out / "manifest.json").write_text('{"written_by": "scsim", "format": 2}')
+    assert says(problems(save, out, FIRST), "format 2", "upgrade")
+
+
 @pytest.mark.parametrize("name", ["front.csv", "report.html", "manifest.json"])
 def test_an_edited_or_foreign_file_stops_the_save(out, name):
     (out / name).write_bytes(b"mine")
@@ -117,7 +140,8 @@ def test_places_that_cannot_take_results(clean, tmp_path):
     tables = clean.about.input_files
     assert says(problems(check_writable, tmp_path / "file/out"), "is a file")
     assert says(problems(check_writable, tmp_path / "out.csv"), "give a folder")
-    assert says(problems(check_writable, tables[0].parent, tables), "network's tables")
+    assert says(problems(check_writable, tables[0].parent), "network's tables")
+    assert says(problems(check_writable, tables[0].parent / "zones.xlsx"), "read as a table")
     check_writable(tmp_path / "new/out")
     assert not (tmp_path / "new").exists()
 
@@ -192,7 +216,7 @@ def test_a_results_workbook_replaces_only_its_unedited_self(tmp_path):
     assert says(problems(write, 3, path), "is an input")
     book = openpyxl.load_workbook(path)
     assert book["t"]["A2"].value == 2
-    assert dict(book["manifest"].values).items() >= {"seed": 7, "input_hash": "abc"}.items()
+    assert dict(book["manifest"].values).items() >= {"options.seed": 7, "format": 1}.items()
     book["t"]["B1"] = "my note"
     book.save(path)
     assert says(problems(write, 3), "edited")

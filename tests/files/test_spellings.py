@@ -21,6 +21,7 @@ DCS = TABLES["dcs"]
         ",dc,,fixed_cost,disruption_probability\n,BJ,,500000,0.041\n\n,SH,,400000,0.001\n",
         "Disruption\xa0Probability , FIXED-COST (RMB per year),Warehouse ID,owner\n"
         '4.1%, "¥500,000" ,BJ ,me\n1e-3,400 000 元,SH,you\n',
+        'dc,fixed_cost,probability\nBJ,"?500,000.00",4.10%\nSH,"?400,000.00",0.10%\n',
         "depot;fixed cost;probability\nBJ;500.000,00 €;0,041\nSH;400.000;0,1 %\n",
         "dc,fixed_cost,probability (%)\nBJ,5e5,4.1\nSH,400'000,0.1\n",
         'name,fixed_cost,disruption_probability\nBJ,５０００００,.041\nSH,"4,00,000",0.001\n',
@@ -37,6 +38,53 @@ def test_file_names(tmp_path, is_clean):
     tables = {names.get(name, name): text for name, text in TABLES.items()}
     extras = {"notes.csv": b"\xff\x00", "~$dcs.csv": b"", "._dcs.csv": b""}
     assert is_clean(quiet_load(write_folder(tmp_path, tables | extras)))
+
+
+@pytest.mark.parametrize("pattern", ["My network - {}", "mine-{}", "3. {}"])
+def test_file_names_as_exports_prefix_them(tmp_path, is_clean, pattern):
+    tables = {pattern.format(name) + ".csv": text for name, text in TABLES.items()}
+    assert is_clean(quiet_load(write_folder(tmp_path, tables)))
+
+
+def test_a_prefixed_copy_beside_plain_names_is_an_extra(read, is_clean):
+    assert is_clean(read(**{"old zones": "zone\nX\n", "old dcs": "dc,fixed_cost\nX,1\n"}))
+
+
+def test_a_title_that_is_also_a_heading(read):
+    assert read(plants="Factory\n\nplant\nBJ\nSH\n").plants.ids == ("BJ", "SH")
+
+
+def test_an_accountants_dash_is_0(read):
+    assert read(dcs="dc;fixed_cost\nBJ; $-   \nSH; -   $ \n").dcs.fixed_cost.tolist() == [0, 0]
+
+
+def test_a_single_product_needs_no_column(read):
+    network = read(products="product,margin\nold,1\n", demand="zone,demand\nBJ,1\nSH,2\nNA,3\n")
+    assert network.zones.demand.tolist() == [[1], [2], [3]]
+
+
+@pytest.mark.parametrize("delimiter", ";,")
+def test_a_german_folder_settles_its_own_marks(read, is_clean, delimiter):
+    """Only some tables hold a decimal comma. The others have nothing but 1.300 and 10.594."""
+
+    def german(cell):
+        if cell.isdigit():
+            return f"{int(cell):,}".replace(",", ".")
+        return f'"{cell.replace(".", ",")}"'
+
+    def saved(text):
+        return "\n".join(delimiter.join(map(german, row.split(","))) for row in text.split())
+
+    network = read(**{name: saved(text) for name, text in TABLES.items()})
+    assert is_clean(network)
+    assert network.warnings == ()
+
+
+def test_only_tables_with_the_same_delimiter_settle_a_mark(read, errors):
+    products = "product;margin\nold;1,125\nnew;5\n"
+    assert says(errors(products=products), "ambiguous")
+    network = read(products=products, plants="plant;probability\nBJ;0,041\nSH;0\n")
+    assert network.products.margin.tolist() == [1.125, 5]
 
 
 @pytest.mark.parametrize(
@@ -59,7 +107,13 @@ def test_encodings(read, encoding, names):
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("gbk", "北京"), ("gbk", "廣東"), ("cp1252", "Conceição"), ("cp1251", "Москва")],
+    [
+        ("gbk", "北京"),
+        ("gbk", "廣東"),
+        ("cp1252", "Conceição"),
+        ("cp1251", "Москва"),
+        ("mac_roman", "Zürich"),
+    ],
 )
 def test_a_doubtful_code_page_is_named(read, encoding, name):
     network = read(dcs=f"dc,fixed_cost,name\nBJ,1,{name}\nSH,1,x\n".encode(encoding))
@@ -146,7 +200,8 @@ def test_the_table_and_the_columns_range_settle_a_mark(read):
         {"demand": "zone,old,new\nBJ,2069,207\nSH,10594,238\nNA,63,6\n"},
         {"demand": ",BJ,SH,NA\nold,2069,10594,63\nnew,207,238,6\n"},
         {
-            "demand": "Table 2\nNo,Zone,Region,OLD,New\n1,BJ,n,2069,207\n2,SH,e,10594,238\n3,NA,w,63,6\n"
+            "demand": "Table 2\nNo,Zone,Region,OLD,New\n"
+            "1,BJ,n,2069,207\n2,SH,e,10594,238\n3,NA,w,63,6\n"
         },
         {"outbound": ",BJ,SH,NA\nBJ,0,1261,137\nSH,1257,0,1086\n"},
         {"outbound": "Distance\n;BJ;SH\nBJ;0,0;1257,0\nSH;1261,0;0,0\nNA;137,0;1086,0\n"},
@@ -194,6 +249,14 @@ def test_blanks_and_totals_in_a_matrix(read):
     assert network.outbound.listed.tolist() == [[True, False, True], [True, True, True]]
     for words in (("row 5", "totals"), ("totals column",), ("row 3", "of 0"), ("no such lane",)):
         assert says(network.warnings, *words)
+
+
+def test_the_corner_says_what_a_matrix_holds(read):
+    rows = ",BJ,SH,NA\nBJ,1,2,3\nSH,4,5,6\n"
+    assert read(outbound="Distance (miles)" + rows).about.distance_unit == "mi"
+    lanes = read(outbound="unit_cost" + rows, products="product,margin\nold,1\nnew,1\n").outbound
+    assert lanes.freight[..., 0].tolist() == [[1, 2, 3], [4, 5, 6]]
+    assert not lanes.distance.any()
 
 
 def test_a_misspelt_matrix_heading_is_an_error(errors):

@@ -55,6 +55,28 @@ def test_a_percent_format_under_a_percent_heading_is_not_divided_again(read_book
     assert is_clean(read_book(edit))
 
 
+def test_a_percent_sign_that_is_only_a_label(read_book, is_clean):
+    def edit(book):
+        for cell, shown in (("C2", 4.1), ("C3", 0.1)):
+            book["dcs"][cell] = shown
+            book["dcs"][cell].number_format = '0.0" %"'
+
+    assert is_clean(read_book(edit))
+
+
+def test_merged_text_holds_for_each_row_but_a_merged_number_is_an_error(read_book, is_clean):
+    def merging(sheet, *ranges):
+        return lambda book: [book[sheet].merge_cells(cells) for cells in ranges]
+
+    assert is_clean(read_book(merging("demand", "A2:A3", "A4:A5", "A6:A7")))
+    assert says(problems(read_book, merging("demand", "C2:C3")), "row 3", "quantity is merged")
+
+
+def test_a_matrix_column_of_unsaved_formulas_is_not_taken_for_remarks(read_book):
+    demand = [["zone", "old", "nwe"], *([zone, 1, "=1"] for zone in ("BJ", "SH", "NA"))]
+    assert says(problems(lambda: read_book(demand=demand)), "'nwe'", "did you mean 'new'")
+
+
 def test_an_id_stored_as_a_number_matches_its_text(read_book):
     def edit(book):
         book["zones"]["A4"].number_format = "00000"
