@@ -13,7 +13,6 @@ from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, Worker
 app = typer.Typer(help="Learn whether a choice survives wrong probabilities.", no_args_is_help=True)
 
 _PARAMETER = "One source (dc:BJ), or anything that --scale takes."
-Vary = Annotated[list[str] | None, opt.option("--vary", "PARAMETER", _PARAMETER)]
 Factor = Annotated[
     float | None,
     opt.option("--factor", "X", "Each probability may be this many times off. Default: 2."),
@@ -34,7 +33,7 @@ def sweep(
             "--vary",
             "PARAMETER=VALUES",
             f"{_PARAMETER} Also outage_days or stock_days. VALUES are LOW:HIGH:STEPS or a "
-            "comma list. Give two for a heat map.",
+            "comma list. Give two for a heat map. Default: probabilities=0:4:9.",
         ),
     ] = None,
     design: opt.StudiedDesigns = None,
@@ -73,6 +72,10 @@ def tornado(
     *,
     network: opt.NetworkName,
     design: opt.StudiedDesigns = None,
+    vary: Annotated[
+        list[str] | None,
+        opt.option("--vary", "PARAMETER", f"{_PARAMETER} A bar for each. Default: every source."),
+    ] = None,
     factor: Factor = None,
     ranges: Ranges = None,
     risk: opt.Risk = None,
@@ -88,6 +91,7 @@ def tornado(
             "tornado",
             job.network(network, risk, model),
             design,
+            vary=vary,
             factor=factor,
             ranges=ranges,
             front=front,
@@ -103,7 +107,9 @@ def tornado(
 def breakeven(
     *,
     network: opt.NetworkName,
-    vary: Vary = None,
+    vary: Annotated[
+        list[str] | None, opt.option("--vary", "PARAMETER", f"{_PARAMETER} Default: probabilities.")
+    ] = None,
     risk: opt.Risk = None,
     model: ModelOptions,
     time_limit: opt.TimeLimit = None,
@@ -129,10 +135,15 @@ def uncertainty(
     *,
     network: opt.NetworkName,
     design: opt.StudiedDesigns = None,
+    vary: Annotated[
+        list[str] | None,
+        opt.option("--vary", "PARAMETER", "A source or a kind that is uncertain. Default: all."),
+    ] = None,
     factor: Factor = None,
     ranges: Ranges = None,
     samples: Annotated[
-        int | None, opt.option("--samples", "N", "How many sets of probabilities to draw.")
+        int | None,
+        opt.option("--samples", "N", "How many draws. Default: 512, or 128 on a large network."),
     ] = None,
     risk: opt.Risk = None,
     model: ModelOptions,
@@ -148,6 +159,7 @@ def uncertainty(
             "uncertainty",
             job.network(network, risk, model),
             design,
+            vary=vary,
             factor=factor,
             ranges=ranges,
             samples=samples,

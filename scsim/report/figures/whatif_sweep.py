@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from scsim.formats import percent
+from scsim.formats import counted, money, percent
 from scsim.report.chart import Chart
 from scsim.report.style import (
     FAINT,
@@ -24,11 +24,13 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
+from scsim.studies.by_design import called
 from scsim.studies.whatif.request import SHOWN_DESIGNS
 from scsim.studies.whatif.sweep_result import SweepResult
 
-_SIZE = (6.4, 4.4)
 _MOST_TICKS = 9
+_MOST_WRITTEN = (7, 12)  # cells across and down, for each to hold its value
+_MOST_COLOURS = 7
 
 
 def chart_stem(stem: str, place: int) -> str:
@@ -40,29 +42,35 @@ def sweep_charts(result: SweepResult) -> dict[str, Chart]:
     if len(result.grid.parameters) == 2:
         return _heat_map_charts(result)
     level = percent(result.options["level"])
-    return {
+    figures = {
         "sweep": Chart(
             "Loss by the formula and by simulation",
             "Lines are c(E). Dots are the simulated mean loss with 95% intervals, all from one "
             "history. Stock and rerouting act on the dots only.",
             partial(plot_losses, result),
-            _SIZE,
         ),
         "sweep_tail": Chart(
             "How bad a bad year is",
             f"VaR is the loss that {level} of years stay within. CVaR is the mean loss of the "
             "other years, shown with its 95% interval.",
             partial(plot_tails, result),
-            _SIZE,
-        ),
-        "sweep_regret": Chart(
-            "The cost of keeping each design",
-            "Regret is a design's total cost less that of the best design at the same value. "
-            "At zero, the design is itself the best.",
-            partial(plot_regrets, result),
-            _SIZE,
         ),
     }
+    # One figure a design, since a dear design's regret would flatten all the others'.
+    for place, name in _beaten(result):
+        figures[chart_stem("sweep_regret", place)] = Chart(
+            f"The cost of keeping {shorten(called(name))}",
+            "Regret is its total cost less that of the design that c(E) finds best at the same "
+            "value. At zero, it is itself the best. Dots simulate both, with 95% intervals.",
+            partial(plot_regrets, result, name),
+        )
+    return figures
+
+
+def _beaten(result: SweepResult) -> list[tuple[int, str]]:
+    """The place and name of each design that is drawn and is not the best at every point."""
+    shown = enumerate(result.chosen[:SHOWN_DESIGNS])
+    return [(place, name) for place, name in shown if result.of_design(name)["regret"].any()]
 
 
 def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
@@ -73,22 +81,26 @@ def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
         ("sweep_tail", "cvar", f"CVaR {level}", "The mean simulated loss of the worst years."),
         ("sweep_regret", "regret", "Regret", "Total cost by c(E), less that of the best design."),
     )
+    grey = "" if result.results["feasible"].all() else " Grey cells are over capacity."
+    beaten = _beaten(result)
     figures = {
         chart_stem(stem, place): Chart(
-            f"{label} of {shorten(name)}",
-            f"{caption} Darker is worse, and grey is over capacity.",
+            f"{label} of {shorten(called(name))}",
+            f"{caption} Darker is worse.{grey}",
             partial(plot_heat_map, result, name, column, label),
-            _SIZE,
         )
         for place, name in enumerate(result.chosen[:SHOWN_DESIGNS])
         for stem, column, label, caption in maps
+        if column != "regret" or (place, name) in beaten
     }
-    figures["sweep_best"] = Chart(
-        "The design with the least total cost",
-        "Each colour is one design, found by optimizing again for that cell.",
-        partial(plot_best_designs, result),
-        _SIZE,
-    )
+    if result.best["design"].nunique() > 1:
+        figures["sweep_best"] = Chart(
+            "The design with the least total cost",
+            "Each colour is one design, found by optimizing again for that cell. The legend gives "
+            f"its greatest change from {called(result.chosen[0])}.",
+            partial(plot_best_designs, result),
+            (7.5, 5.2),
+        )
     return figures
 
 
@@ -106,14 +118,18 @@ def _dots(ax: Axes, rows: pd.DataFrame, columns: tuple[str, str, str], colour: s
     """Estimates with their intervals, from the columns of the value and its two limits."""
     middle, low, high = (rows[column] for column in columns)
     ax.vlines(rows["value"], low, high, color=colour, linewidth=1.3)
-    ax.plot(rows["value"], middle, "o", color=colour, markersize=5, markeredgecolor="white")
+    ax.plot(rows["value"], middle, "o", color=colour, markersize=7, markeredgecolor="white")
 
 
-def _finish(result: SweepResult, ax: Axes, label: str, keys: dict[str, str]) -> Axes:
+def _finish(
+    result: SweepResult, ax: Axes, label: str, keys: dict[str, str], *, named: bool = True
+) -> Axes:
     """Add today's value, the axes and a legend. `keys` gives each kind of mark: "-", ":" or "o"."""
     parameter, values = result.grid.parameters[0], result.grid.values[0]
-    colours = design_colours(result.chosen[:SHOWN_DESIGNS])
-    handles: list[Artist] = [Patch(color=colour, label=name) for name, colour in colours.items()]
+    colours = design_colours(result.chosen[:SHOWN_DESIGNS]) if named else {}
+    handles: list[Artist] = [
+        Patch(color=colour, label=shorten(called(name), 20)) for name, colour in colours.items()
+    ]
     for key, mark in keys.items():
         handles += ax.plot([], [], mark, color=INK, label=key)
     if values[0] <= parameter.today <= values[-1]:
@@ -122,9 +138,9 @@ def _finish(result: SweepResult, ax: Axes, label: str, keys: dict[str, str]) -> 
         )
     if values[0] > 0 and np.median(values) < values[-1] / 8:
         ax.set_xscale("log")
-    number_axis(ax.xaxis, parameter.label)
+    number_axis(ax.xaxis, shorten(parameter.label, 60))
     money_axis(ax.yaxis, label, result.network.about.currency)
-    legend_below(ax, handles, columns=4 if len(handles) == 4 else 3)
+    legend_below(ax, handles, columns=len(handles) if len(handles) <= 5 else 4)
     return ax
 
 
@@ -148,20 +164,20 @@ def plot_tails(result: SweepResult, ax: Axes) -> Axes:
     for rows, colour in _shown(result):
         _line(ax, rows, "cvar", colour)
         _line(ax, rows, "var", colour, ":")
+        ax.plot(rows["value"], rows["cvar"], "o", color=colour, markersize=4)
         band = (rows["value"], rows["cvar_ci_low"], rows["cvar_ci_high"])
         ax.fill_between(*band, color=colour, alpha=0.2, linewidth=0)
     return _finish(result, ax, "Loss in a bad year", {f"CVaR {level}": "-", f"VaR {level}": ":"})
 
 
-def plot_regrets(result: SweepResult, ax: Axes) -> Axes:
-    """Each design's regret along the parameter, by the formula and as simulated."""
-    if not any(rows["regret"].any() for rows, _ in _shown(result)):
-        return say_empty(ax, "No other design is cheaper at any value.")
+def plot_regrets(result: SweepResult, design: str, ax: Axes) -> Axes:
+    """A design's regret along the parameter, by the formula and as simulated."""
+    rows, colour = result.of_design(design), design_colours(result.chosen)[design]
     simulated = ("simulated_regret", "simulated_regret_ci_low", "simulated_regret_ci_high")
-    for rows, colour in _shown(result):
-        _line(ax, rows, "regret", colour)
-        _dots(ax, rows, simulated, colour)
-    return _finish(result, ax, "Regret", {"By c(E)": "-", "Simulated": "o"})
+    ax.axhline(0, color=MUTED, linewidth=0.8)
+    _line(ax, rows, "regret", colour)
+    _dots(ax, rows, simulated, colour)
+    return _finish(result, ax, "Regret", {"By c(E)": "-", "Simulated": "o"}, named=False)
 
 
 def _cells(result: SweepResult, values: np.ndarray) -> np.ndarray:
@@ -189,7 +205,17 @@ def plot_heat_map(result: SweepResult, design: str, column: str, label: str, ax:
         return say_empty(ax, "This design is over capacity at every point.")
     if not np.nanmax(cells):
         return say_empty(ax, f"{label} is zero at every point.")
-    sns.heatmap(cells, vmin=0, cmap="rocket_r", linewidths=0.5, ax=ax)
+    roomy = np.less_equal(cells.shape[::-1], _MOST_WRITTEN).all()
+    sns.heatmap(
+        cells,
+        vmin=min(0, np.nanmin(cells)),
+        cmap="rocket_r",
+        annot=np.vectorize(money, [str])(cells) if roomy else None,
+        fmt="",
+        annot_kws={"size": 9},
+        linewidths=0.5 if roomy else 0,
+        ax=ax,
+    )
     colour_bar = ax.collections[0].colorbar
     assert colour_bar is not None
     money_axis(colour_bar.ax.yaxis, label, result.network.about.currency)
@@ -197,15 +223,15 @@ def plot_heat_map(result: SweepResult, design: str, column: str, label: str, ax:
 
 
 def plot_best_designs(result: SweepResult, ax: Axes) -> Axes:
-    """Which design is best in each cell. Past the palette's end, the rarer share one colour."""
+    """Which design is best in each cell. Of many designs, the rarer share one colour."""
     winners = result.best["design"]
-    common = set(winners.value_counts().index[: len(PALETTE) - 1])
+    common = set(winners.value_counts().index[:_MOST_COLOURS])
     names = [name for name in winners.dropna().unique() if name in common]
-    if not names:
-        return say_empty(ax, "No design fits the capacities at any point.")
-    colours = dict(zip(names, PALETTE, strict=False))
-    if winners.nunique() > len(names):
-        colours[f"{winners.nunique() - len(names)} others"] = INK
+    changes = {name: f": {change.headline}" for name, change in result.rivals().items()}
+    labels = [shorten(called(name) + changes.get(name, ""), 36) for name in names]
+    colours = dict(zip(labels, PALETTE, strict=False))
+    if others := winners.nunique() - len(names):
+        colours[counted(others, "other design")] = INK
     code_of = {name: code for code, name in enumerate(names)}
     codes = winners.map(lambda name: code_of.get(name, len(names)), na_action="ignore")
     sns.heatmap(
@@ -218,5 +244,5 @@ def plot_best_designs(result: SweepResult, ax: Axes) -> Axes:
         ax=ax,
     )
     _label_cells(result, ax)
-    legend_below(ax, [Patch(color=colour, label=name) for name, colour in colours.items()], 4)
+    legend_below(ax, [Patch(color=colour, label=name) for name, colour in colours.items()], 2)
     return ax

@@ -5,15 +5,18 @@ from scsim.files import NetworkLike, TableLike, load
 from scsim.parallel import Workers
 from scsim.studies.designs import DesignsLike, FrontLike
 from scsim.studies.result import Result
-from scsim.studies.whatif.breakeven import breakeven, first_breakeven
+from scsim.studies.whatif import breakeven, sweep, tornado, uncertainty
+from scsim.studies.whatif.breakeven import first_breakeven
 from scsim.studies.whatif.request import Request, VaryLike
-from scsim.studies.whatif.sweep import sweep
-from scsim.studies.whatif.tornado import tornado
-from scsim.studies.whatif.uncertainty import uncertainty
 
 __all__ = ["first_breakeven", "whatif"]
 
-_STUDIES = {"sweep": sweep, "tornado": tornado, "breakeven": breakeven, "uncertainty": uncertainty}
+_STUDIES = {
+    "sweep": sweep.sweep,
+    "tornado": tornado.tornado,
+    "breakeven": breakeven.breakeven,
+    "uncertainty": uncertainty.uncertainty,
+}
 
 
 def whatif(
@@ -45,7 +48,8 @@ def whatif(
             "dc:BJ=0:0.2:5", "dc:BJ=0.05,0.1" or {"dc:BJ": [0.05, 0.1]}. Default: all probabilities.
         factor: In a tornado or uncertainty study, how many times off a value may be. Default: 2.
         ranges: For the same studies, a table of `source`, `low` and `high` probability.
-        samples: How many sets of probabilities an uncertainty study draws.
+        samples: How many sets of probabilities an uncertainty study draws. Default: 512, or 128
+            on a large network.
         years: How many years a sweep simulates at each value.
         level: The level of a sweep's VaR and CVaR.
         seed: For a sweep's history and an uncertainty study's draws.

@@ -95,8 +95,9 @@ def proof_warnings(proven: Bools, variant: str) -> list[str]:
         return []
     return [
         f"At {np.count_nonzero(~proven):,} of {counted(len(proven), variant)} the best design is "
-        "the best found in the time limit, not proven optimal. A regret there may be too low, "
-        "and need not repeat."
+        "the best found in the time limit, not proven optimal. A regret there may be too low, a "
+        "design may only seem the best, and the figures need not repeat. A longer time limit can "
+        "prove more."
     ]
 
 

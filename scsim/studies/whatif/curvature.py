@@ -42,6 +42,20 @@ def curvature_bounds(
     return least_convex - most_concave, most_convex - least_concave
 
 
+def risk_tags(network: Network, moved: Ints) -> Ints:
+    """[plant, dc, zone]: equal for paths that are as likely to break as each other at any factor.
+
+    Sources that behave alike get one random tag, and a path's is the sum of its sources' tags.
+    """
+    sources = network.sources
+    traits = [sources.probability, np.isin(np.arange(len(sources)), moved)]
+    if network.assumptions.probability_means == "yearly-chance":
+        traits.append(np.nan_to_num(sources.outage_days))
+    _, alike = np.unique(np.column_stack(traits), axis=0, return_inverse=True)
+    tags = np.random.default_rng(0).integers(1, 2**62, len(sources))[alike.ravel()]
+    return sum(_along_paths(network, tags * (sources.share > 0)), np.zeros(1, dtype=np.int64))
+
+
 def _terms(network: Network, moved: Ints, near: float, far: float) -> _Terms:
     """The terms that rise with the factor taken at `near`, and those that fall at `far`."""
     sources = network.sources
@@ -63,7 +77,7 @@ def _terms(network: Network, moved: Ints, near: float, far: float) -> _Terms:
     return _Terms(down, up, slope, convex, concave)
 
 
-def _along_paths(network: Network, values: Floats, absent: float = 0.0) -> Iterator[Floats]:
+def _along_paths(network: Network, values: np.ndarray, absent: int = 0) -> Iterator[np.ndarray]:
     """The value of each source that a path may have, shaped to broadcast to [plant, dc, zone]."""
     sources, hazards = network.sources, network.hazards
     for value, plants, dcs in zip(
@@ -81,7 +95,7 @@ def _bends(network: Network, terms: _Terms) -> tuple[Floats, Floats]:
     path_up, path_slope = np.ones(1), np.zeros(1)
     path_convex, path_concave = np.zeros(1), np.zeros(1)
     for up, slope, convex, concave in zip(
-        _along_paths(network, terms.up, absent=1.0),
+        _along_paths(network, terms.up, absent=1),
         _along_paths(network, terms.slope),
         _along_paths(network, terms.convex),
         _along_paths(network, terms.concave),

@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
 
-from optimizer.model.arrays import Floats
+from optimizer.model.arrays import Floats, Ints
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.studies.whatif.costing import ROUNDING, cheapest, cost_designs, demand_limit
-from scsim.studies.whatif.curvature import curvature_bounds
+from scsim.studies.whatif.curvature import curvature_bounds, risk_tags
 from scsim.studies.whatif.parameters import Parameter
 
 # A yearly chance of 1 is an infinite failure rate, so the range stops just short of it.
@@ -49,6 +49,10 @@ class CostCurve:
         if math.isfinite(value):
             return PathCosts.of(self.parameter.apply(self.network, value))
         return _mix(self.costs(0.0), -1 / _FAR, self.costs(_FAR), 1 / _FAR)
+
+    @cached_property
+    def _risk_tags(self) -> Ints:
+        return risk_tags(self.network, self._moved)
 
     def _last_feasible(self, design: Design) -> float:
         return demand_limit(self.network, design) if self.meets_capacities else math.inf
@@ -114,9 +118,11 @@ class CostCurve:
         # design the upper ones and its rivals the lower ones. A parabola stays within the triangle
         # of its ends and the point where their tangents meet, so it is enough to win there.
         own = (design.plant_of_zone, design.dc_of_zone, np.arange(len(design.dc_of_zone)))
-        most[own] = least[own]
+        # A path with the very risks of the design's own gains nothing on it: bound it alike.
+        # Otherwise a rival that ties throughout would seem to win, however narrow the interval.
+        bend = np.where(self._risk_tags == self._risk_tags[own], least, most)
         middle = _mix(self.costs(low), 0.5, self.costs(high), 0.5)
-        disruption = middle.disruption - most * self.network.zone_margin * (high - low) ** 2 / 4
+        disruption = middle.disruption - bend * self.network.zone_margin * (high - low) ** 2 / 4
         # Adding the same to all of a zone's paths ranks designs alike, and keeps costs positive.
         return replace(middle, disruption=disruption - disruption.min(axis=(0, 1), initial=0.0))
 

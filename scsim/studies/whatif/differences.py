@@ -32,6 +32,10 @@ class Difference:
         return listing(self._steps())
 
     @property
+    def changes_dcs(self) -> bool:
+        return bool(self.opens or self.closes)
+
+    @property
     def headline(self) -> str:
         """The greatest change alone."""
         return self._steps()[0]

@@ -63,6 +63,10 @@ class _Point:
     design: Design | None
     proven: bool
 
+    @property
+    def open_dcs(self) -> tuple[str, ...]:
+        return () if self.design is None else self.design.open_dcs
+
 
 def trace_envelope(
     curve: CostCurve, clock: Clock, *, start: Design | None = None, first_only: bool = False
@@ -94,7 +98,7 @@ class _Search:
         self.today = curve.parameter.today
         self.settled: list[tuple[Stretch, bool]] = []
         self.first_seen: dict[Design | None, float] = {}
-        self.waiting: list[tuple[int, float, int, int, _Point, _Point]] = []
+        self.waiting: list[tuple[int, bool, float, int, int, _Point, _Point]] = []
         self.tickets = count()
 
     def run(self, today_is_proven: bool) -> list[tuple[Stretch, bool]]:
@@ -114,11 +118,16 @@ class _Search:
         return sorted(self.settled, key=lambda found: found[0].low) or only_today
 
     def queue(self, left: _Point, right: _Point, halvings: int) -> None:
-        """Nearest to today first, but a proof that drags on lets the other intervals go ahead."""
+        """Order the work so that a search cut short has found what matters most.
+
+        First come the nearest break-evens and those that open or close a DC, then the rest, each
+        outward from today's value. A proof that drags on lets the other intervals go ahead.
+        """
         if left.value < right.value:
-            distance = max(left.value - self.today, self.today - right.value)
-            turn = (halvings // _HALVINGS_A_ROUND, distance, next(self.tickets))
-            heapq.heappush(self.waiting, (*turn, halvings, left, right))
+            near = left if left.value >= self.today else right
+            minor = near.design is not self.designs[0] and left.open_dcs == right.open_dcs
+            turn = (halvings // _HALVINGS_A_ROUND, minor, abs(near.value - self.today))
+            heapq.heappush(self.waiting, (*turn, next(self.tickets), halvings, left, right))
 
     def is_past_first_change(self, value: float) -> bool:
         if not self.first_only or len(self.first_seen) < 2:

@@ -11,11 +11,11 @@ import numpy as np
 
 from optimizer.model.errors import InputError, require_number, require_whole
 from optimizer.model.network import Network
-from scsim.studies.whatif.parameters import Parameter, find_parameter
+from scsim.studies.whatif.parameters import Parameter, find_parameter, names_source
 from scsim.studies.whatif.request import VaryLike
 
 MOST_POINTS = 2500
-_DEFAULT_STEPS = 9
+_HIGHEST_DEFAULT = 0.96  # probability; 1 cannot go with outage days
 _HOW = "write LOW:HIGH:STEPS, as in 0:0.2:5, or a comma list, as in 0.05,0.1"
 
 
@@ -79,8 +79,9 @@ def read_grid(network: Network, vary: VaryLike | None) -> Grid:
     parameters = tuple(find_parameter(network, name, days=True) for name, _ in given)
     if len({parameter.name for parameter in parameters}) < len(parameters):
         raise InputError(f"{parameters[0].name} is varied twice; give all its values in one list")
+    steps = 9 if len(given) == 1 else 5
     values = tuple(
-        _values(network, parameter, wanted)
+        _values(parameter, _default_values(network, parameter, steps) if wanted is None else wanted)
         for parameter, (_, wanted) in zip(parameters, given, strict=True)
     )
     if (points := math.prod(map(len, values))) > MOST_POINTS:
@@ -90,20 +91,14 @@ def read_grid(network: Network, vary: VaryLike | None) -> Grid:
 
 def _name_and_values(network: Network, text: Any) -> tuple[str, str | None]:
     """Split at the last "=", unless the whole text is the name of a source."""
-    if not isinstance(text, str) or "=" not in text:
+    if not isinstance(text, str) or "=" not in text or names_source(network, text):
         return text, None
-    try:
-        network.sources.index(text)
-    except InputError:
-        name, _, values = text.rpartition("=")
-        return name, values
-    return text, None
+    name, _, values = text.rpartition("=")
+    return name, values
 
 
-def _values(network: Network, parameter: Parameter, wanted: Any) -> tuple[float, ...]:
-    if wanted is None:
-        numbers = _default_values(network, parameter)
-    elif isinstance(wanted, str):
+def _values(parameter: Parameter, wanted: Any) -> tuple[float, ...]:
+    if isinstance(wanted, str):
         numbers = _parse(parameter.name, wanted)
     else:
         numbers = list(wanted) if isinstance(wanted, Iterable) else [wanted]
@@ -142,14 +137,14 @@ def _evenly(low: float, high: float, count: int) -> list[float]:
     return [float(f"{value:.14g}") for value in np.linspace(low, high, count)]
 
 
-def _default_values(network: Network, parameter: Parameter) -> list[float]:
-    if parameter.unit == "days":
-        return (
-            [5, 10, 20, 30, 60, 90] if parameter.name == "outage_days" else [0, 5, 10, 20, 30, 60]
-        )
+def _default_values(network: Network, parameter: Parameter, steps: int) -> list[float]:
+    if parameter.name == "outage_days":
+        return [5, 10, 30, 60, 90]
+    if parameter.name == "stock_days":
+        return [0, 5, 10, 20, 40]
     if not parameter.moves_probabilities:
         return _evenly(0.5, 1.5, 5)
     if parameter.unit == "probability":
-        return _evenly(0, min(4 * parameter.today or 0.1, 0.96), _DEFAULT_STEPS)
+        return _evenly(0, min(4 * parameter.today or 0.1, _HIGHEST_DEFAULT), steps)
     greatest = network.sources.probability[parameter.moved_sources(network)].max(initial=0)
-    return _evenly(0, 4 if greatest < 0.24 else 0.96 / greatest, _DEFAULT_STEPS)
+    return _evenly(0, 4 if 4 * greatest < _HIGHEST_DEFAULT else _HIGHEST_DEFAULT / greatest, steps)

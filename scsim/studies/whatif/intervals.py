@@ -1,5 +1,6 @@
 """How far each probability may be off: within a factor, or within a range from a table."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from scsim.files import read_ranges
 from scsim.formats import listing
+from scsim.studies.whatif.parameters import Parameter
 from scsim.studies.whatif.request import Request
 
 DEFAULT_FACTOR = 2.0
@@ -94,6 +96,14 @@ def probability_intervals(request: Request, among: Ints | None = None) -> Interv
         factor=factor,
         warnings=tuple(warnings),
     )
+
+
+def require_intervals(intervals: Intervals, parameters: Iterable[Parameter]) -> None:
+    """Refuse a source that was named, but would not move."""
+    for parameter in parameters:
+        if parameter.source is not None and parameter.source not in intervals.sources:
+            why = "no factor is given" if parameter.today else "no factor moves a probability of 0"
+            raise InputError(f"to vary {parameter.name}, give it a row in a table of ranges: {why}")
 
 
 def _listed(network: Network, sources: Ints) -> str:

@@ -1,5 +1,6 @@
 """What a what-if study can vary: one source, anything that can be scaled, or a number of days."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,6 +87,8 @@ def find_parameter(network: Network, name: str, *, days: bool = False) -> Parame
         if not days:
             raise InputError(f"only a sweep can vary {word}, since it acts through the simulation")
         return Parameter(word, "days", _days_today(network, word))
+    if "=" in name and not days and not names_source(network, name):
+        raise InputError(f"vary is {name!r}, but only a sweep takes values; give the name alone")
     if ":" not in name:
         known = (*changes.SCALE_NAMES, *(DAY_NAMES if days else ()))
         raise InputError(
@@ -95,6 +98,24 @@ def find_parameter(network: Network, name: str, *, days: bool = False) -> Parame
     source = network.sources.index(name)
     _require_counted(network, name, network.sources.locate(source)[0])
     return Parameter(name, "probability", float(network.sources.probability[source]), source)
+
+
+def idle_warnings(network: Network, parameters: Iterable[Parameter]) -> list[str]:
+    """A warning for each factor on probabilities that are all 0."""
+    return [
+        f"Varying {parameter.name} changes nothing, as every probability that it scales is 0."
+        for parameter in parameters
+        if parameter.moves_probabilities and not parameter.moved_sources(network).size
+    ]
+
+
+def names_source(network: Network, text: str) -> bool:
+    """Whether the whole text is a source's name. An id may hold any character, even "="."""
+    try:
+        network.sources.index(text)
+    except InputError:
+        return False
+    return True
 
 
 def _require_counted(network: Network, name: str, kind: str) -> None:

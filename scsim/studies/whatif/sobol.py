@@ -84,7 +84,9 @@ def design_indices(
         "f_AB": np.array([*mixed, cost_first])[:, None],
     }
     found = sobol_indices(func=outcomes, n=len(first))
-    indices = np.clip([found.first_order[:-1], found.total_order[:-1]], 0.0, 1.0).T.tolist()
+    # Both are estimates, and are kept to what is possible: 0 <= first order <= total <= 1.
+    total = np.clip(found.total_order[:-1], 0.0, 1.0)
+    indices = np.column_stack([np.clip(found.first_order[:-1], 0.0, total), total]).tolist()
     rows = [
         (design.name, name, len(own), first_order, total_order)
         for (name, own), (first_order, total_order) in zip(groups.items(), indices, strict=True)

@@ -13,12 +13,15 @@ from scsim.simulation import run_size, simulate_years
 from scsim.studies.whatif.contest import Contest, hold_contest, proof_warnings
 from scsim.studies.whatif.differences import Difference
 from scsim.studies.whatif.grid import Grid, read_grid
+from scsim.studies.whatif.parameters import idle_warnings
 from scsim.studies.whatif.request import Request, cut_off_warnings
 from scsim.studies.whatif.sweep_result import VALUE_COLUMNS, SweepResult
 from validation.risk import Sampling, estimate_mean, estimate_tail
 
-_DEFAULT_SECONDS = 8.0  # about how long a whole sweep simulates, when no years are given
-_DEFAULT_YEARS = (200, 200_000)
+# When no years are given, a sweep simulates for about the first of these nominal times, or up to
+# the second if it needs that to see the tail.
+_USUAL_SECONDS, _MOST_SECONDS = 8.0, 30.0
+_FEWEST_YEARS, _MOST_YEARS = 200, 200_000
 _FEWEST_TAIL_YEARS = 10
 _SIMULATED = (
     *("mean_loss", "std_error", "ci_low", "ci_high", "var", "cvar", "cvar_ci_low", "cvar_ci_high"),
@@ -59,7 +62,7 @@ def sweep(request: Request) -> SweepResult:
     designs = contest.named(count, contest.winner.tolist())
 
     points = [_point(contest, index, count) for index in range(len(grid.points))]
-    years = request.years or _default_years(grid, designs, points)
+    years = request.years or _default_years(grid, designs, points, request.level)
     run = _Run(grid, designs, years, request.level, request.seed)
     simulated = list(run_tasks(_simulate, run, points, request.workers, "Simulating"))
 
@@ -80,6 +83,7 @@ def sweep(request: Request) -> SweepResult:
             *request.unused("factor", "ranges", "samples"),
             *chosen.warnings,
             *capped,
+            *idle_warnings(network, grid.parameters),
             *cut_off_warnings(network),
             *proof_warnings(contest.proven, "point"),
             *_tail_warnings(years, request.level),
@@ -98,16 +102,21 @@ def _point(contest: Contest, index: int, chosen: int) -> _Point:
     return _Point(index, winner, {place: float(operating[place]) for place in places})
 
 
-def _default_years(grid: Grid, designs: dict[int, Design], points: list[_Point]) -> int:
+def _default_years(
+    grid: Grid, designs: dict[int, Design], points: list[_Point], level: float
+) -> int:
     """As many years as the busiest corner of the grid allows, to one significant digit."""
-    shape = [len(values) for values in grid.values]
-    affordable = _DEFAULT_YEARS[1]
+    shape, sizes = [len(values) for values in grid.values], []
     for corner in product(*((0, size - 1) for size in shape)):
         point = points[np.ravel_multi_index(corner, shape)]
         simulated = [designs[place] for place in point.operating or [0]]
-        size = run_size(grid.network_at(point.index), simulated)
-        affordable = min(affordable, size.years_within(_DEFAULT_SECONDS / len(points)))
-    return max(int(float(f"{affordable:.0e}")), _DEFAULT_YEARS[0])
+        sizes.append(run_size(grid.network_at(point.index), simulated))
+    usual, most = (
+        min(size.years_within(seconds / len(points)) for size in sizes)
+        for seconds in (_USUAL_SECONDS, _MOST_SECONDS)
+    )
+    years = max(usual, min(most, _FEWEST_TAIL_YEARS / (1 - level)), _FEWEST_YEARS)
+    return min(int(float(f"{years:.0e}")), _MOST_YEARS)
 
 
 def _simulate(run: _Run, point: _Point) -> dict[int, tuple[float, ...]]:

@@ -3,15 +3,19 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from scsim.formats import counted, money, percent
+from scsim.studies.by_design import called
 from scsim.studies.result import Exhibit, Result
+from scsim.studies.whatif.differences import Difference
 from scsim.studies.whatif.grid import Grid
 from scsim.studies.whatif.request import SHOWN_DESIGNS, is_protected
 
 VALUE_COLUMNS = ("value", "second_value")
-_SHOWN_POINTS = 30
+_SHOWN_VALUES = {1: 25, 2: 6}  # of each parameter in the terminal, by the number of parameters
+_SHOWN_RIVALS = 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -39,6 +43,11 @@ class SweepResult(Result):
         """A chosen design's rows, indexed by point."""
         return self.results[self.results["design"] == name].reset_index(drop=True)
 
+    def rivals(self) -> dict[str, Difference]:
+        """How each best design that was not chosen differs from the first chosen one."""
+        first, others = self.designs[0], self.designs[len(self.chosen) :]
+        return {design.name: Difference.between(first, design) for design in others}
+
     @property
     def protected(self) -> bool:
         """Whether stock or rerouting, which c(E) leaves out, act at some point."""
@@ -46,8 +55,8 @@ class SweepResult(Result):
 
     def findings(self) -> tuple[str, ...]:
         sentences, protected = [], self.protected
-        for name in self.chosen[:SHOWN_DESIGNS]:
-            rows = self.of_design(name)
+        for design in self.chosen[:SHOWN_DESIGNS]:
+            name, rows = called(design), self.of_design(design)
             feasible = rows[rows["feasible"]]
             if not feasible.empty:
                 sentences += [self._loss(name, feasible), self._regret(name, feasible, protected)]
@@ -55,8 +64,8 @@ class SweepResult(Result):
             if len(feasible) < len(rows):
                 first = self.grid.describe(int(rows["feasible"].argmin()))
                 sentences.append(
-                    f"{name} is over capacity at {len(rows) - len(feasible):,} of "
-                    f"{counted(len(rows), 'point')}, first at {first}."
+                    f"At {len(rows) - len(feasible):,} of {counted(len(rows), 'point')} "
+                    f"{name} is over capacity, first at {first}."
                 )
         if unserved := int((~self.best["feasible"]).sum()):
             fits = "fits" if self.best["proven"].all() else "was found that fits"
@@ -89,7 +98,7 @@ class SweepResult(Result):
         wins = int((rows["regret"] == 0).sum())
         if wins == len(self.grid.points):
             return f"{basis} {name} has {least} at every point."
-        share = f"{wins or 'none':} of {counted(len(self.grid.points), 'point')}"
+        share = f"{wins or 'none'} of {counted(len(self.grid.points), 'point')}"
         if wins == len(rows):
             return f"{basis} {name} has {least} at {share}."
         worst = rows["regret"].idxmax()
@@ -131,20 +140,38 @@ class SweepResult(Result):
         }
         if self.network.assumptions.reroute == "off":
             del columns["net_loss"]
-        exhibits = []
+        exhibits, shown = [], self._shown_points()
+        years = counted(self.options["years"], "simulated year")
         for name in self.chosen[:SHOWN_DESIGNS]:
-            rows = self.of_design(name)
-            rows["reach"] = (rows["ci_high"] - rows["ci_low"]) / 2
-            rows["best_design"] = rows["best_design"].fillna("none") + [
-                "" if proven else " (unproven)" for proven in rows["proven"]
-            ]
-            title = f"{name}, over {counted(self.options['years'], 'simulated year')} a point"
-            if len(rows) > _SHOWN_POINTS:
-                title += f" ({_SHOWN_POINTS} of {len(rows):,} points)"
-                last = len(rows) - 1
-                rows = rows.iloc[[last * n // (_SHOWN_POINTS - 1) for n in range(_SHOWN_POINTS)]]
+            rows = self.of_design(name).iloc[shown].copy()
+            # An interval leans toward the long tail, so this is its longer side.
+            loss = rows["mean_loss"]
+            rows["reach"] = np.maximum(rows["ci_high"] - loss, loss - rows["ci_low"])
+            rows["best_design"] = rows["best_design"].fillna("none") + np.where(
+                rows["proven"], "", " (unproven)"
+            )
+            title = f"Yearly loss of {called(name)}, over {years} a point"
+            if len(shown) < len(self.grid.points):
+                title += f" ({len(shown)} of {len(self.grid.points):,} points)"
             exhibits.append(Exhibit(title, rows, columns))
-        return tuple(exhibits)
+        return (*exhibits, *self._rivals_exhibit(shown))
+
+    def _shown_points(self) -> list[int]:
+        """Evenly spaced values of each parameter, with both ends."""
+        shape = [len(values) for values in self.grid.values]
+        most = _SHOWN_VALUES[len(shape)]
+        kept = [np.linspace(0, size - 1, min(size, most)).round().astype(int) for size in shape]
+        return np.ravel_multi_index(np.ix_(*kept), shape).ravel().tolist()
+
+    def _rivals_exhibit(self, shown: list[int]) -> list[Exhibit]:
+        winners = set(self.best["design"].iloc[shown])
+        rows = [(name, str(change)) for name, change in self.rivals().items() if name in winners]
+        title = f"The best designs, compared with {called(self.chosen[0])}"
+        if len(rows) > _SHOWN_RIVALS:
+            title += f" (the first {_SHOWN_RIVALS})"
+        frame = pd.DataFrame(rows[:_SHOWN_RIVALS], columns=["design", "change"])
+        columns = {"design": ("Design", "text"), "change": ("Change", "text")}
+        return [Exhibit(title, frame, columns)] if rows else []
 
     def _json(self) -> dict[str, Any]:
         tables = self.tables()

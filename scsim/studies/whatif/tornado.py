@@ -9,18 +9,28 @@ import pandas as pd
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.costs import zone_disruption_cost
 from optimizer.model.design import Design
-from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from optimizer.model.sources import share_of_time
 from scsim.formats import counted, money
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation import exposed_sources
+from scsim.studies.by_design import called
 from scsim.studies.designs import paths_among
 from scsim.studies.result import Exhibit, Result
 from scsim.studies.whatif.costing import demand_limit
-from scsim.studies.whatif.intervals import DEFAULT_FACTOR, Intervals, probability_intervals
-from scsim.studies.whatif.parameters import Parameter, find_parameter, with_probabilities
+from scsim.studies.whatif.intervals import (
+    DEFAULT_FACTOR,
+    Intervals,
+    probability_intervals,
+    require_intervals,
+)
+from scsim.studies.whatif.parameters import (
+    Parameter,
+    find_parameter,
+    idle_warnings,
+    with_probabilities,
+)
 from scsim.studies.whatif.request import SHOWN_DESIGNS, Request, formula_warnings
 
 MOST_LISTED = 2000  # with more sources than this, those off a design's paths get no row
@@ -52,8 +62,8 @@ class TornadoResult(Result):
             for sentence in self._findings_for(design.name)
         )
 
-    def _findings_for(self, name: str) -> list[str]:
-        rows, currency = self.ranked(name), self.network.about.currency
+    def _findings_for(self, design: str) -> list[str]:
+        rows, currency, name = self.ranked(design), self.network.about.currency, called(design)
         if rows.empty:
             return [f"Nothing that was varied changes the total cost of {name}."]
         top = rows.iloc[0]
@@ -86,7 +96,7 @@ class TornadoResult(Result):
         exhibits = []
         for design in self.designs[:SHOWN_DESIGNS]:
             rows = self.ranked(design.name)
-            title = f"What moves the yearly total cost of {design.name}"
+            title = f"What moves the yearly total cost of {called(design.name)}"
             if len(rows) > _SHOWN_SOURCES:
                 title += f" (the top {_SHOWN_SOURCES} of {len(rows):,})"
             if not rows.empty:
@@ -104,11 +114,12 @@ def tornado(request: Request) -> TornadoResult:
     factors = [parameter for parameter in named if parameter.source is None]
     sources = np.array([p.source for p in named if p.source is not None], dtype=np.intp)
     intervals = probability_intervals(request, sources if named else None)
-    if request.ranges is not None and len(intervals.sources) < len(sources):
-        raise InputError("every source to vary needs a row in the table of ranges, or a factor")
+    require_intervals(intervals, named)
     chosen = request.choose(share_of_time=1.0)
     factor = request.factor or DEFAULT_FACTOR
-    tables, warnings = [], [*request.unused("samples", "years"), *intervals.warnings]
+    warnings = [*request.unused("samples", "years"), *intervals.warnings]
+    warnings += idle_warnings(network, factors)
+    tables = []
     every_source = _source_effects(network, chosen.designs, intervals, request.workers)
     for design, effects in zip(chosen.designs, every_source, strict=True):
         scaled = [_factor_effect(network, design, p, factor, warnings) for p in factors]
@@ -196,7 +207,7 @@ def _factor_effect(
     if (network.sources.probability[parameter.moved_sources(network)] * factor > 1).any():
         warnings.append(f"At {parameter.describe(factor)} a probability passes 1; capped at 1.")
     if parameter.name == "demand" and factor > demand_limit(network, design):
-        warnings.append(f"At {parameter.describe(factor)}, {design.name} is over capacity.")
+        warnings.append(f"At {parameter.describe(factor)}, {called(design.name)} is over capacity.")
     today = total(1.0)
     changes = (total(1 / factor) - today, total(factor) - today, today - total(0.5))
     return (parameter.name, 1.0, 1 / factor, factor, *changes)

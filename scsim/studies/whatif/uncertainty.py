@@ -9,20 +9,24 @@ import pandas as pd
 from optimizer.model.arrays import Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
+from optimizer.model.network import Network
 from optimizer.solve import solve_named
 from scsim.formats import counted, money, percent
 from scsim.parallel import run_tasks
+from scsim.studies.by_design import called
 from scsim.studies.designs import paths_among
 from scsim.studies.result import Exhibit, Result
 from scsim.studies.whatif.contest import Contest, hold_contest, proof_warnings
+from scsim.studies.whatif.costing import cheapest
 from scsim.studies.whatif.differences import Difference
 from scsim.studies.whatif.draws import Draws
-from scsim.studies.whatif.intervals import Intervals, probability_intervals
-from scsim.studies.whatif.parameters import find_parameter, with_probabilities
+from scsim.studies.whatif.intervals import Intervals, probability_intervals, require_intervals
+from scsim.studies.whatif.parameters import Parameter, find_parameter, with_probabilities
 from scsim.studies.whatif.request import SHOWN_DESIGNS, Request, formula_warnings
 from scsim.studies.whatif.sobol import design_indices
 
-DEFAULT_SAMPLES = 512
+_MOST_PATHS_FOR_512 = 25_000  # past this, solving 512 draws would outlast the default time limit
+_MOST_WITH_INDICES = 12  # chosen designs that get Sobol' indices
 _RIVALS, _SHOWN_ROWS, _SHOWN_INDICES = 4, 12, 6
 _SOBOL_COLUMNS = ("design", "source", "sources", "first_order", "total_order")
 
@@ -52,26 +56,27 @@ class UncertaintyResult(Result):
         return self.results[~chosen | (chosen.cumsum() <= _SHOWN_ROWS - (~chosen).sum())]
 
     def findings(self) -> tuple[str, ...]:
-        sentences = []
+        sentences: list[str] = []
+        opening, draws = f"With {self.spread}", counted(self.options["samples"], "draw")
         for _, row in self.results[self.results["chosen"]].head(SHOWN_DESIGNS).iterrows():
-            sentences += [self._regret(row), self._variance(row)]
-        sentences[0] = f"With {self.spread}, {sentences[0]}"
+            sentences += [f"{opening}, {self._regret(row, draws)}", self._variance(row)]
+            opening, draws = "In the same draws", "them"
         safest = self.results.loc[self.results["expected_regret"].idxmin()]
         if not safest["chosen"]:
             sentences.append(
                 f"The least expected regret is {self._money(safest['expected_regret'])} a year, "
-                f"for {safest['design']}, which against {self.designs[0].name} {safest['change']}."
+                f"for {safest['design']}, which {safest['change']}, compared with "
+                f"{called(self.designs[0].name)}."
             )
         return tuple(sentences)
 
     def _money(self, amount: float) -> str:
         return money(amount, self.network.about.currency)
 
-    def _regret(self, row: pd.Series) -> str:
-        draws = counted(self.options["samples"], "draw")
-        wins = f"{row['design']} has the least total cost{'' if self.proven else ' found'}"
+    def _regret(self, row: pd.Series, draws: str) -> str:
+        wins = f"{called(row['design'])} has the least total cost{'' if self.proven else ' found'}"
         if row["share_best"] == 1:
-            return f"{wins} in all {draws}."
+            return f"{wins} in all of {draws}."
         share = percent(row["share_best"]) if row["share_best"] else "none"
         return (
             f"{wins} in {share} of {draws}; keeping it costs "
@@ -88,8 +93,8 @@ class UncertaintyResult(Result):
         )
         top = indices.iloc[0]
         return (
-            f"In 90% of draws its c(E) lies between {self._money(low)} and {self._money(high)}; "
-            f"the largest part of the variance, {percent(round(top['total_order'], 2))}, comes "
+            f"In 90% of draws its c(E) lies between {self._money(low)} and {self._money(high)}. "
+            f"The largest part of the variance, {percent(round(top['total_order'], 3))}, comes "
             f"from {top['source']}."
         )
 
@@ -99,9 +104,14 @@ class UncertaintyResult(Result):
             "mean_total_cost": ("Mean total cost", "money"),
             "std_total_cost": ("Standard deviation", "money"),
             "share_best": ("Best in", "percent"),
+            "share_best_of_chosen": ("Best of the chosen in", "percent"),
             "expected_regret": ("Expected regret", "money"),
             "worst_regret": ("Worst regret", "money"),
         }
+        chosen = self.results["chosen"]
+        if chosen.sum() == 1:
+            del costs["share_best_of_chosen"]
+        rivals = {"design": ("Design", "text"), "change": ("Change", "text")}
         indices = {
             "design": ("Design", "text"),
             "source": ("Source", "text"),
@@ -113,9 +123,10 @@ class UncertaintyResult(Result):
         title = f"Yearly cost over {counted(self.options['samples'], 'draw')} of the probabilities"
         exhibits = (
             Exhibit(title, self.shown(), costs),
+            Exhibit(f"The rivals, compared with {called(names[0])}", self.results[~chosen], rivals),
             Exhibit("Share of the variance of cost (Sobol' indices)", top.round(3), indices),
         )
-        return exhibits[:1] if top.empty else exhibits
+        return tuple(exhibit for exhibit in exhibits if not exhibit.frame.empty)
 
     def _json(self) -> dict[str, Any]:
         return {
@@ -128,8 +139,11 @@ class UncertaintyResult(Result):
 
 def uncertainty(request: Request) -> UncertaintyResult:
     """Draw sets of probabilities, re-optimize for each, and compare the chosen designs."""
-    network, samples = request.network, request.samples or DEFAULT_SAMPLES
-    intervals = probability_intervals(request, _named_sources(request))
+    network = request.network
+    samples = request.samples or _default_samples(network)
+    named = [find_parameter(network, name) for name in request.varied_names()]
+    intervals = probability_intervals(request, _sources_of(network, named) if named else None)
+    require_intervals(intervals, named)
     chosen = request.choose(share_of_time=0.2)
     count = len(chosen.designs)
 
@@ -138,12 +152,16 @@ def uncertainty(request: Request) -> UncertaintyResult:
     contest = hold_contest(request, draws.network_at, samples, known)
     designs = contest.named(count, _rivals(contest, count))
 
-    shared = (network, intervals, request.seed)
-    indices = run_tasks(design_indices, shared, chosen.designs, request.workers, "Sobol' indices")
+    shared, indexed = (network, intervals, request.seed), chosen.designs[:_MOST_WITH_INDICES]
+    indices = run_tasks(design_indices, shared, indexed, request.workers, "Sobol' indices")
     sobol = pd.DataFrame([row for rows in indices for row in rows], columns=_SOBOL_COLUMNS)
 
     warnings = [*request.unused("years"), *chosen.warnings, *intervals.warnings]
     warnings += formula_warnings(network) + proof_warnings(contest.proven, "draw")
+    if not intervals.sources.size:
+        warnings.append("No probability is uncertain, so every draw is the same.")
+    if len(indexed) < count:
+        warnings.append(f"Only the first {len(indexed)} designs get Sobol' indices.")
     if network.assumptions.max_failures is not None:
         warnings.append("The Sobol' indices are those of c(E) with no cut-off.")
     return UncertaintyResult(
@@ -166,21 +184,23 @@ def uncertainty(request: Request) -> UncertaintyResult:
     )
 
 
-def _named_sources(request: Request) -> Ints | None:
-    """The sources that `vary` names, alone or by kind; None if all are uncertain."""
-    network, named = request.network, []
-    for name in request.varied_names():
-        parameter = find_parameter(network, name)
+def _default_samples(network: Network) -> int:
+    paths = len(network.plants.ids) * len(network.dcs.ids) * len(network.zones.ids)
+    return 512 if paths <= _MOST_PATHS_FOR_512 else 128
+
+
+def _sources_of(network: Network, parameters: list[Parameter]) -> Ints:
+    """The sources that the parameters name, alone or by kind."""
+    named = np.zeros(len(network.sources), dtype=bool)
+    for parameter in parameters:
         if not parameter.moves_probabilities:
             raise InputError(
                 f"an uncertainty study draws probabilities, so it cannot vary {parameter.name}; "
                 "use a sweep, a tornado or a break-even study"
             )
-        kind = np.arange(len(network.sources))[
-            network.sources.span.get(parameter.name, slice(None))
-        ]
-        named.append(kind if parameter.source is None else np.array([parameter.source]))
-    return np.concatenate(named) if named else None
+        kind = network.sources.span.get(parameter.name, slice(None))
+        named[kind if parameter.source is None else parameter.source] = True
+    return np.flatnonzero(named)
 
 
 def _best_on_average(request: Request, intervals: Intervals, start: Design) -> Design:
@@ -204,6 +224,8 @@ def _rivals(contest: Contest, chosen: int) -> list[int]:
 def _summary(contest: Contest, designs: dict[int, Design], chosen: int) -> pd.DataFrame:
     places = list(designs)
     total, regret = contest.total[:, places], contest.regret[:, places]
+    among_chosen = np.full(len(places), np.nan)
+    among_chosen[:chosen] = cheapest(total[:, :chosen]).mean(axis=0)
     low, high = np.quantile(total, [0.05, 0.95], axis=0)
     return pd.DataFrame(
         {
@@ -215,6 +237,7 @@ def _summary(contest: Contest, designs: dict[int, Design], chosen: int) -> pd.Da
             "total_cost_p5": low,
             "total_cost_p95": high,
             "share_best": contest.is_best[:, places].mean(axis=0),
+            "share_best_of_chosen": among_chosen,
             "expected_regret": regret.mean(axis=0),
             "worst_regret": regret.max(axis=0),
             "change": [

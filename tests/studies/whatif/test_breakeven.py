@@ -1,0 +1,300 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from benchmarks.networks import build_network
+from optimizer.model.errors import InputError
+from optimizer.solve import SearchTimeout, solve_named
+from scsim.files import load
+from scsim.studies.whatif import envelope, first_breakeven, whatif
+from tests.support.networks import every_design, hand_network, small_networks
+from tests.support.whatif import china, least_total, total_cost, varied
+
+
+def breakeven(network, vary="probabilities", **options):
+    return whatif("breakeven", network, vary=vary, **options)
+
+
+def winner_at(result, value):
+    points, by_name = result.breakpoints, {design.name: design for design in result.designs}
+    passed = points[points["value"] < value]
+    return by_name[passed["design"].iloc[-1]] if len(passed) else result.designs[0]
+
+
+def probes(result, steps=8):
+    """Values just beside each break-even, between them, and across the range."""
+    breaks = result.breakpoints["value"].to_numpy(dtype=float)
+    high = result.high if math.isfinite(result.high) else 50 * breaks.max(initial=1)
+    beside = [*breaks * (1 - 1e-5), *breaks * (1 + 1e-5), *(breaks[1:] + breaks[:-1]) / 2]
+    return [value for value in (*beside, *np.linspace(0, high, steps + 2)[1:-1]) if value < high]
+
+
+def assert_matches_brute_force(network, name, steps=8):
+    result = breakeven(network, name)
+    designs = None if name == "demand" else list(every_design(network))
+    for value in probes(result, steps):
+        there = varied(network, name, value)
+        cost = total_cost(there, winner_at(result, value))
+        assert cost == pytest.approx(least_total(there, designs), rel=1e-9), value
+    return result
+
+
+@pytest.mark.parametrize(("vary", "value"), [("probabilities", 6.40418), ("dc:BJ", 0.149084)])
+def test_china_first_opens_shanxi(vary, value):
+    result = breakeven(china(), vary).to_dict()
+    first = result["breakpoints"][0]
+    assert first["value"] == pytest.approx(value, rel=4e-6)
+    assert first["operating_cost"] == pytest.approx(6_357_473_940, abs=0.01)
+    assert (first["opens"], first["closes"], first["side"]) == (["SHX"], [], "above")
+    assert (result["nearest_above"], result["nearest_below"]) == (first["value"], None)
+    assert result["complete"]
+
+
+def test_china_with_cheap_freight_has_the_published_winner():
+    network = china()
+    there = varied(network, "freight", 0.001)
+    design = winner_at(breakeven(network, "freight"), 0.001)
+    assert solve_named(there, "min-total").design.same_as(design)
+    assert total_cost(there, design) == pytest.approx(473_435_478.40 + 623_805.80, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        ({}, "margin"),
+        ({}, "fixed_cost"),
+        ({"risk": "all", "scale": {"freight": 0.001}}, "probabilities"),
+        ({"risk": "all", "max_failures": 2, "scale": {"fixed_cost": 0.1}}, "probabilities"),
+        ({"outage_days": 200, "probability_means": "yearly-chance"}, "dc:BJ"),
+    ],
+)
+def test_china_solved_again_on_both_sides(changes, name):
+    network = china(**changes)
+    result = breakeven(network, name)
+    assert result.complete
+    assert len(result.breakpoints)
+    for row in result.breakpoints.itertuples():
+        for factor, expected in ((1 - 1e-5, row.previous_design), (1 + 1e-5, row.design)):
+            design = solve_named(varied(network, name, row.value * factor), "min-total").design
+            assert winner_at(result, row.value * factor).name == expected
+            assert design.same_as(winner_at(result, row.value * factor))
+
+
+def test_by_hand_on_both_sides_of_today():
+    # Z1 costs 400 + 200 t from D0 and 600 + 40 t from D1, which cross at t = 1.25. Z0 costs
+    # 100 + 100 t and D0's fixed 50, or 400 + 20 t: t = 3.125. D1 always serves Z2.
+    result = breakeven(hand_network().adjust(scale={"probabilities": 2}))
+    assert result.breakpoints["value"].tolist() == pytest.approx([1.25 / 2, 3.125 / 2])
+    assert result.breakpoints["change"].tolist() == ["moves zone Z1", "closes D0 and moves zone Z0"]
+    assert result.breakpoints["operating_cost"].tolist() == [1130, 1380]
+    assert [design.name for design in result.designs] == ["best-1", "min-total", "best-2"]
+    assert result.high == pytest.approx(5)
+    up, down, dcs, _ = result.findings()
+    assert dcs == "Going down, no DC opens or closes."
+    assert "× 1.5625: one that closes D0" in up
+    assert "× 0.625, to one that moves zone Z1" in down
+
+
+def two_routes(extra_cost):
+    """D0 is down with the chance 0.3 t. D1 and its lane, 0.2 t each, with 0.4 t − 0.04 t²."""
+    return build_network(
+        demand=[[1]],
+        margin=1000,
+        fixed_cost=[extra_cost, 0],
+        dc_probability=[0.3, 0.2],
+        outbound_probability=[0, 0.2],
+    )
+
+
+@pytest.mark.parametrize("extra_cost", [10, 60, 62.4999])
+def test_a_design_that_wins_on_an_inner_interval_only_is_found(extra_cost):
+    # D0 wins where 100 t − 40 t² passes its extra cost. That peaks at 62.5, when t = 1.25.
+    result = breakeven(two_routes(extra_cost))
+    reach = math.sqrt((62.5 - extra_cost) / 40)
+    assert result.breakpoints["value"].tolist() == pytest.approx([1.25 - reach, 1.25 + reach])
+    assert result.breakpoints["design"].iloc[1] == result.breakpoints["previous_design"].iloc[0]
+    assert result.complete
+
+
+def test_a_design_that_just_fails_to_win_is_proven_not_to():
+    result = breakeven(two_routes(62.5001))
+    assert result.complete
+    assert result.to_dict()["breakpoints"] == []
+    assert "never changes" in result.findings()[0]
+
+
+def test_designs_that_tie_at_a_factor_of_zero_make_no_breakpoint():
+    for risky_first in ([0.2, 0.1], [0.1, 0.2]):
+        network = build_network(demand=[[5]], fixed_cost=[7, 7], dc_probability=risky_first)
+        for name in ("probabilities", "margin", "demand", "fixed_cost", "freight"):
+            assert breakeven(network, name).breakpoints.empty
+
+
+@pytest.mark.parametrize("changes", [{}, {"max_failures": 2}])
+def test_twin_sites_never_take_turns(changes):
+    network = hand_network(outbound_freight=1, fixed_cost=[50, 50], dc_probability=0.1,
+                           plant_probability=0.05, outbound_probability=0.02)  # fmt: skip
+    result = breakeven(network.adjust(**changes))
+    assert result.breakpoints.empty
+    assert result.complete
+
+
+def test_demand_jumps_at_a_capacity_and_ends_when_nothing_fits():
+    # D0 is cheaper for both zones and holds 300: both to × 1, the larger to × 1.5, the smaller
+    # to × 3. But D1 holds 450, so it can take the larger only to × 2.25.
+    network = build_network(
+        demand=[[100], [200]], fixed_cost=[0, 0], outbound_freight=[1, 2], dc_capacity=[300, 450]
+    )
+    result = breakeven(network, "demand")
+    assert result.breakpoints["value"].tolist() == pytest.approx([1, 1.5])
+    assert result.breakpoints["side"].tolist() == ["above", "above"]
+    assert result.high == pytest.approx(2.25)
+    assert result.complete
+    assert "no design fits" in result.findings()[-1]
+
+
+@given(small_networks(most_zones=3), st.data())
+def test_every_parameter_matches_brute_force(network, data):
+    source = network.sources.name(
+        data.draw(st.sampled_from(np.flatnonzero(network.sources.exists)))
+    )
+    names = ["probabilities", "hazard", "dc", source, "freight", "fixed_cost", "margin", "demand"]
+    assert assert_matches_brute_force(network, data.draw(st.sampled_from(names))).complete
+
+
+@settings(max_examples=15)
+@given(
+    small_networks(most_zones=3),
+    st.sampled_from(
+        [
+            {},
+            {"max_failures": 1},
+            {"max_failures": 3},
+            {"outage_days": 300, "probability_means": "yearly-chance"},
+        ]
+    ),
+)
+def test_costs_that_are_not_linear_match_brute_force(network, changes):
+    assert_matches_brute_force(network.adjust(**changes), "probabilities", steps=25)
+
+
+@settings(max_examples=8)
+@given(small_networks(capacities=True, most_zones=3))
+def test_demand_under_capacities_matches_brute_force(network):
+    assume(any(every_design(network)) and network.zone_units.any())
+    result = assert_matches_brute_force(network, "demand", steps=4)
+    assert result.complete
+    assert least_total(varied(network, "demand", result.high * (1 + 1e-5))) == np.inf
+
+
+def test_the_first_break_even_alone_is_the_nearest_above():
+    network = load("china").adjust(scale={"freight": 0.003})
+    first, every = first_breakeven(network), breakeven(network)
+    assert len(every.breakpoints) > len(first.breakpoints) == 1
+    assert first.nearest("above")["value"] == pytest.approx(every.nearest("above")["value"])
+    assert first.findings() == every.findings()[:1]
+    assert first.complete
+    assert first.curve["regret"].iloc[-1] > 0  # the figure runs on past it
+
+
+def test_the_first_change_of_dcs_is_told_apart_from_moves_of_zones():
+    result = breakeven(hand_network())
+    assert result.findings()[2] == (
+        "Going up, the open DCs first change at probabilities × 3.125, to a design that closes D0 "
+        "and moves 2 zones."
+    )
+    (table,) = result.exhibits()
+    assert table.frame["value"].tolist() == pytest.approx([1, 1.25, 3.125])
+    assert table.frame["operating_cost"].tolist() == [930, 1130, 1380]
+
+
+def test_a_search_cut_short_has_found_the_nearest_and_the_changes_of_dcs(monkeypatch):
+    # Zone k leaves D0 at t = 1.1 + k / 10, as its freight from D1 is 100 t. D2 is safe too, and
+    # takes the last zone from D0 at t = 9, for a fixed cost of 900.
+    moves = 1.1 + np.arange(60) / 10
+    network = build_network(
+        demand=np.ones((63, 1)),
+        margin=1000,
+        fixed_cost=[0, 0, 900],
+        dc_probability=[0.1, 0, 0],
+        outbound_freight=[[1e4, *[0] * 60, 0, 0], [0, *100 * moves, 1e4, 1e4], [1e4] * 62 + [0]],
+    )
+    solve, calls = envelope.solve_costs, []
+
+    def only_so_many(*arguments, **options):
+        calls.append(arguments)
+        if len(calls) > 40:
+            raise SearchTimeout("time is up")
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(envelope, "solve_costs", only_so_many)
+    result = breakeven(network)
+    assert not result.complete
+    nearest = result.nearest("above")
+    assert (nearest["value"], nearest["proven"]) == (pytest.approx(1.1), True)
+    assert result.nearest_of_dcs("above")["value"] == pytest.approx(9)
+
+
+def test_a_factor_on_probabilities_of_zero_is_pointed_out():
+    assert "every probability that it scales is 0" in breakeven(hand_network(), "plant").warnings[0]
+
+
+def test_no_first_break_even_is_said_plainly():
+    (finding,) = first_breakeven(two_routes(70)).findings()
+    assert finding.endswith("the min-total design stays the same.")
+
+
+def test_unproven_solves_make_unproven_break_evens(monkeypatch):
+    solve = envelope.solve_costs
+
+    def unsure_far_up(network, costs, **options):
+        return replace(solve(network, costs, **options), proven=costs.disruption.max() < 700)
+
+    monkeypatch.setattr(envelope, "solve_costs", unsure_far_up)
+    result = breakeven(hand_network())
+    assert result.breakpoints["value"].tolist() == pytest.approx([1.25, 3.125])
+    assert result.breakpoints["proven"].tolist() == [True, False]
+    assert not result.complete
+    assert "others may be missing" in result.warnings[-1]
+
+
+def test_running_out_of_time_claims_nothing():
+    result = breakeven(china(), time_limit=1e-9)
+    assert (result.complete, result.proven_range) == (False, None)
+    assert "never" not in result.findings()[0]
+
+
+def test_ctrl_c_propagates(monkeypatch):
+    solve, calls = envelope.solve_costs, []
+
+    def interrupted(*arguments, **options):
+        calls.append(arguments)
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(envelope, "solve_costs", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        breakeven(china())
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        ("dc:BJJ", "did you mean 'dc:BJ'"),
+        ("bj", "did you mean 'dc:BJ' or 'plant:BJ'"),
+        ("frieght", "did you mean 'freight'"),
+        ("plant:BJ", "add plant to the risks"),
+        ("stock_days", "only a sweep"),
+        ("dc:BJ=0:1:5", "only a sweep takes values"),
+        (["dc", "margin"], "one parameter"),
+        ({"dc": [1]}, "only a sweep takes values"),
+    ],
+)
+def test_bad_parameters(vary, message):
+    with pytest.raises(InputError, match=message):
+        breakeven(china(), vary)

@@ -1,0 +1,31 @@
+"""Brute force for the what-if studies: every design, costed by the evaluator."""
+
+import numpy as np
+
+from optimizer.model.costs import PathCosts, expected_disruption_cost
+from optimizer.model.operating import operating_cost
+from scsim.files import load
+from tests.support.networks import every_design
+
+
+def china(risk="dc", **changes):
+    return load("china").adjust(risk=risk, **changes)
+
+
+def total_cost(network, design):
+    return operating_cost(network, design).total + expected_disruption_cost(network, design)
+
+
+def varied(network, name, value):
+    """The network as --set or --scale would change it."""
+    return network.adjust(**{"probabilities" if ":" in name else "scale": {name: value}})
+
+
+def least_total(network, designs=None):
+    """The least total cost of any feasible design, or inf if there is none."""
+    designs = list(every_design(network)) if designs is None else designs
+    if not designs:
+        return np.inf
+    dc_of_zone = np.array([design.dc_of_zone for design in designs])
+    plant_of_dc = np.array([design.plant_of_dc for design in designs])
+    return np.add(*PathCosts.of(network).evaluate(dc_of_zone, plant_of_dc)).min()
