@@ -4,12 +4,15 @@ import io
 import math
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 import scsim
 from scsim.files import load_example
 from scsim.files.networks import examples
+from scsim.files.schema import DESIGN, NETWORK, RANGES, SCENARIOS, SETTINGS
+from tests.support.processes import ROOT
 from tests.support.tables import TABLES, problems, says, write_folder
 
 
@@ -118,3 +121,18 @@ def test_load_issues_its_warnings(tmp_path):
     write_folder(tmp_path, TABLES | {"plants": "plant,probabilty\nBJ,0.1\nSH,0.1\n"})
     with pytest.warns(scsim.InputWarning, match="probabilty"):
         scsim.load(tmp_path)
+
+
+def test_the_manual_names_every_table_column_setting_and_synonym():
+    page = (ROOT / "docs/file-format.md").read_text(encoding="utf-8")
+    layouts = NETWORK.values()
+    columns = [c for layout in (*layouts, DESIGN, SCENARIOS, RANGES) for c in layout.columns]
+    texts = [text for each in (*layouts, *columns) for text in (each.name, each.synonyms)]
+    assert [text for text in (*texts, *SETTINGS) if text not in page] == []
+
+
+def test_an_editable_copy_of_china_keeps_its_credit(tmp_path):
+    scsim.init(tmp_path)
+    assert "10.3390/su8030250" in (tmp_path / "README.md").read_text(encoding="utf-8")
+    book = openpyxl.load_workbook(scsim.init(tmp_path / "mine.xlsx").path)
+    assert "10.3390/su8030250" in str(list(book["about the example"].values))
