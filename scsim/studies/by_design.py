@@ -1,8 +1,12 @@
-"""Several designs in one table, and one design in a sentence."""
+"""Several designs in one table, and what each source would cut off from one design."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 import pandas as pd
+
+from optimizer.model.design import Design
+from optimizer.model.network import Network
 
 
 def stacked(tables: Mapping[str, pd.DataFrame], key: str) -> pd.DataFrame:
@@ -16,3 +20,12 @@ def stacked(tables: Mapping[str, pd.DataFrame], key: str) -> pd.DataFrame:
 def called(design: str) -> str:
     """A design's name in a sentence, where a bare id would read as a number."""
     return f"design {design}" if design.isdecimal() else design
+
+
+def zones_cut_off(network: Network, design: Design) -> dict[int, list[int]]:
+    """For each source on a design's paths, the zones whose path it breaks."""
+    zones = defaultdict(list)
+    for zone, (plant, dc) in enumerate(zip(design.plant_of_zone, design.dc_of_zone, strict=True)):
+        for source in network.sources.on_path(plant, dc, zone):
+            zones[source].append(zone)
+    return dict(sorted(zones.items()))

@@ -8,7 +8,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from scsim.formats import money
+from scsim.formats import design_label, money
 from scsim.report.style import (
     INK,
     MUTED,
@@ -19,32 +19,22 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
-from scsim.studies.by_design import called
-from scsim.studies.simulate.result import STEP_NAMES
+from scsim.studies.simulate.exhibits import STEP_NAMES
 
 MOST_BARS = 10
 
 
-def plot_breakdown(table: pd.DataFrame, key: str, currency: str, ax: Axes) -> Axes:
-    """Draw the mean loss of each design for the largest values of `key`, then all the rest."""
-    designs = list(table["design"].unique())
-    table = table[table["mean_loss"] > 0]
-    if table.empty:
-        return say_empty(ax, "No year had a loss.")
-    ranked = table.groupby(key)["mean_loss"].max().sort_values(ascending=False, kind="stable").index
-    labels = [shorten(name) for name in ranked]
-    if len(ranked) > MOST_BARS + 1:
-        labels = [*labels[:MOST_BARS], f"{len(ranked) - MOST_BARS:,} others"]
-    place = np.minimum(ranked.get_indexer(table[key]), len(labels) - 1)
+def plot_by_design(amounts: pd.DataFrame, label: str, currency: str, per: str, ax: Axes) -> Axes:
+    """Draw a group of bars for each row of `amounts`, which has a column for each design."""
+    if not amounts.to_numpy().any():
+        return say_empty(ax, "Nothing was lost.")
+    designs = list(amounts.columns)
     colours = design_colours(designs)
     sns.barplot(
-        table.assign(place=place),
-        x="mean_loss",
-        y="place",
-        hue="design",
-        hue_order=designs,
+        x=amounts.to_numpy().ravel(),
+        y=np.repeat(range(len(amounts)), len(designs)),
+        hue=designs * len(amounts),
         palette=colours,
-        estimator="sum",
         errorbar=None,
         orient="h",
         saturation=1,
@@ -52,11 +42,16 @@ def plot_breakdown(table: pd.DataFrame, key: str, currency: str, ax: Axes) -> Ax
         legend=False,
         ax=ax,
     )
-    ax.set_yticks(range(len(labels)), labels)
-    ax.set_ylabel("")
-    money_axis(ax.xaxis, "Mean loss", currency)
-    legend_below(ax, [Patch(color=colours[name], label=called(name)) for name in designs], 4)
+    ax.set_yticks(range(len(amounts)), [shorten(name) for name in amounts.index])
+    money_axis(ax.xaxis, label, currency, per)
+    legend_below(ax, [Patch(color=colours[name], label=design_label(name)) for name in designs])
     return ax
+
+
+def by_design_size(amounts: pd.DataFrame) -> tuple[float, float]:
+    """The size in inches that gives each bar of `plot_by_design` its room."""
+    rows, designs = amounts.shape
+    return 6.4, 1.8 + 0.25 * (designs > 3) + rows * (0.14 + 0.09 * designs)
 
 
 def plot_differences(differences: pd.DataFrame, currency: str, ax: Axes) -> Axes:
@@ -66,11 +61,15 @@ def plot_differences(differences: pd.DataFrame, currency: str, ax: Axes) -> Axes
     ends = pairs[["ci_low", "ci_high"]].replace([-np.inf, np.inf], np.nan)
     ax.axvline(0, color=INK, lw=1)
     ax.hlines(places, ends["ci_low"], ends["ci_high"], color=PALETTE[0], lw=2.5, alpha=0.55)
-    sns.scatterplot(x=pairs["difference"].to_numpy(), y=places, color=PALETTE[0], s=45, lw=0, ax=ax)
-    names = pairs[["design", "baseline"]].map(lambda name: shorten(called(name), 20))
-    ax.set_yticks(places, [f"{worse} − {better}" for worse, better in names.to_numpy()])
-    ax.set_ylim(len(pairs) - 0.5, -0.5)
-    money_axis(ax.xaxis, "Difference in net loss", currency)
+    sns.scatterplot(x=pairs["difference"].to_numpy(), y=places, color=PALETTE[0], s=30, lw=0, ax=ax)
+    for place, amount in zip(places, pairs["difference"], strict=True):
+        at = (amount, place)
+        ax.annotate(money(amount), at, (0, 6), textcoords="offset points", ha="center", size=9)
+    names = pairs[["design", "baseline"]].map(lambda name: shorten(design_label(name), 20))
+    ax.set_yticks(places, [f"{worse}\nminus {better}" for worse, better in names.to_numpy()])
+    ax.margins(x=0.1)
+    ax.set_ylim(len(pairs) - 0.5, -0.6)
+    money_axis(ax.xaxis, "Extra net loss", currency)
     return ax
 
 

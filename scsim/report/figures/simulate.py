@@ -3,11 +3,11 @@
 from functools import partial
 
 from scsim.files import file_stem
-from scsim.formats import counted, percent
+from scsim.formats import counted, design_label, percent
 from scsim.report.chart import Chart
 from scsim.report.figures import losses, tails
-from scsim.studies.by_design import called
 from scsim.studies.simulate import SimulateResult
+from scsim.studies.simulate.exhibits import is_bridged, largest_parts
 
 _SIZE = (6.4, 4.2)
 _MOST_DRAWN = 6  # designs in one figure
@@ -18,11 +18,12 @@ def charts(result: SimulateResult) -> dict[str, Chart]:
     designs, currency = result.detailed[:_MOST_DRAWN], result.network.about.currency
     years = counted(result.years, "simulated year")
     figures = {"front_tail": front_tail_chart(result)} if _spans_a_front(result) else {}
+    has_exact = "exact" in set(result.exceedance["curve"])
+    exact = " The pale band is the exact distribution." if has_exact else ""
     figures["exceedance"] = Chart(
         "How often a year is this bad",
-        f"The share of {years} that lost more than each amount. Lower is better."
-        + " The pale band is the exact distribution."
-        * ("exact" in set(result.exceedance["curve"])),
+        f"The share of {years} that lost more than each amount. Lower is better. A curve crosses "
+        f"the dotted line at its VaR.{exact}",
         partial(tails.plot_exceedance, result, designs),
         _SIZE,
     )
@@ -34,23 +35,23 @@ def charts(result: SimulateResult) -> dict[str, Chart]:
         _SIZE,
     )
     sharing = {"source": " Sources that are down together share the loss equally.", "zone": ""}
-    for key, table in (("source", result.loss_by_source), ("zone", result.loss_by_zone)):
-        shown = table[table["design"].isin(designs)]
+    for key, remark in sharing.items():
+        parts = largest_parts(result, key, designs, losses.MOST_BARS)
         figures[f"loss_by_{key}"] = Chart(
             f"Mean loss by {key}",
-            f"A design's bars sum to its mean loss.{sharing[key]}",
-            partial(losses.plot_breakdown, shown, key, currency),
-            (6.4, 4.2 + 0.4 * max(len(designs) - 2, 0)),
+            f"A design's bars sum to its mean loss.{remark}",
+            partial(losses.plot_by_design, parts, "Mean loss", currency, "a year"),
+            losses.by_design_size(parts),
         )
-    if len(result.differences):
+    if result.differences["difference"].any():
         figures["differences"] = Chart(
             "Which design loses less",
             "Differences in net loss on the same outages, with 95% intervals. A difference is "
             "clear when its interval stays right of zero. Operating cost is not counted.",
             partial(losses.plot_differences, result.differences, currency),
-            (6.4, 1.8 + 0.45 * min(len(result.differences), losses.MOST_BARS)),
+            (6.4, 1.3 + 0.5 * min(len(result.differences), losses.MOST_BARS)),
         )
-    for place, design in enumerate(designs):
+    for place, design in enumerate(designs if is_bridged(result) else []):
         figures[f"bridge_{file_stem(design)}" if place else "bridge"] = bridge_chart(result, design)
     return figures
 
@@ -61,7 +62,7 @@ def bridge_chart(result: SimulateResult, design: str) -> Chart:
         "No stock or rerouting softens an outage here, so the simulation finds the formula again."
     )
     return Chart(
-        f"From the formula to the simulated loss: {called(design)}",
+        f"From the formula to the simulated loss: {design_label(design)}",
         f"Every step is measured on the same outages. {caption}",
         partial(losses.plot_bridge, steps, result.network.about.currency),
         _SIZE,

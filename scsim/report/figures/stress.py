@@ -11,7 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from scsim.files import file_stem
+from scsim.formats import design_label
 from scsim.report.chart import Chart
+from scsim.report.figures.losses import by_design_size, plot_by_design
 from scsim.report.style import (
     INK,
     MUTED,
@@ -24,7 +26,6 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
-from scsim.studies.by_design import called
 from scsim.studies.stress import ExposureResult, ScenarioResult
 
 _MOST_BARS = 12
@@ -45,15 +46,15 @@ def _exposure_charts(result: ExposureResult) -> dict[str, Chart]:
         suffix = f"_{file_stem(design)}" if place else ""
         singles = result.exposure[result.exposure["design"] == design]
         figures[f"exposure{suffix}"] = Chart(
-            f"What each outage would cost: {called(design)}",
-            "Each source down for its time to recover, however unlikely that is. Beside each bar: "
-            "the days that all demand is still served, of the days down.",
+            f"What each outage would cost: {design_label(design)}",
+            "Each source down for its time to recover, however unlikely that is. The design "
+            "holds for as many of those days as all demand is still served.",
             partial(plot_exposure, singles, currency),
             _bar_size(singles),
         )
         if len(pairs := result.pairs[result.pairs["design"] == design]):
             figures[f"pairs{suffix}"] = Chart(
-                f"The worst pairs: {called(design)}",
+                f"The worst pairs: {design_label(design)}",
                 "Two sources that fail on the same day. A bar that passes its mark costs more "
                 "than the two outages apart, because one takes away the other's backup.",
                 partial(plot_pairs, pairs, currency),
@@ -82,11 +83,20 @@ def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
         if steps[["dc_stock", "zone_stock"]].to_numpy().any():
             figures[f"stock{suffix}"] = Chart(
                 f"Stock: {shorten(scenario, 44)}",
-                "Units in stock over the whole network. A DC's stock is out of reach while the DC "
-                "is down, and stays where it is.",
+                "Units in stock over the whole network, so a line levels off above zero when the "
+                "cut-off zones run out. A DC's stock is out of reach while the DC is down.",
                 partial(plot_stock, steps),
                 (6.4, 4.2),
             )
+    if len(scenarios := worst["scenario"].unique()[:_MOST_BARS]) > 1:
+        amounts = worst.pivot(index="scenario", columns="design", values="net_loss")
+        amounts = amounts.loc[scenarios, designs]
+        figures["scenarios"] = Chart(
+            "What each scenario would cost",
+            "Lost profit with any cost of rerouting, the worst scenario first.",
+            partial(plot_by_design, amounts, "Net loss", result.network.about.currency, ""),
+            by_design_size(amounts),
+        )
     return figures
 
 
@@ -99,11 +109,11 @@ def plot_exposure(singles: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     handles = _loss_bars(shown, [shorten(name) for name in shown["source"]], currency, ax)
     for place, row in enumerate(shown.itertuples()):
         survives = min(row.time_to_survive, row.time_to_recover)
-        text = f"{round(survives, 1):,g} of {round(row.time_to_recover, 1):,g} days"
+        text = f"holds {round(survives, 1):,g} of {round(row.time_to_recover, 1):,g} days"
         ax.annotate(
             text, (row.net_loss, place), (5, 0), textcoords="offset points", va="center", size=9
         )
-    ax.set_xlim(0, 1.32 * shown["net_loss"].max())
+    ax.set_xlim(0, 1.5 * shown["net_loss"].max())
     legend_below(ax, handles)
     return ax
 
@@ -116,7 +126,7 @@ def plot_pairs(pairs: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     handles = _loss_bars(pairs, labels, currency, ax)
     ax.tick_params(axis="y", labelsize=9)
     apart, places = pairs["net_loss_apart"], range(len(pairs))
-    handles += ax.plot(apart, places, "|", ms=13, mew=2, color=INK, label="The two apart")
+    handles += ax.plot(apart, places, "D", ms=6, color=INK, mec="white", label="The two apart")
     ax.set_xlim(0, 1.05 * pairs[["net_loss", "net_loss_apart"]].to_numpy().max())
     legend_below(ax, handles)
     return ax
@@ -145,7 +155,7 @@ def plot_service(steps: pd.DataFrame, outages: pd.DataFrame, ax: Axes) -> Axes:
             size=9,
         )
     ax.set_ylim(-0.03, 1.06 + _STRIP * min(len(sources), _MOST_OUTAGES_DRAWN))
-    percent_axis(ax.yaxis, "Share of demand")
+    percent_axis(ax.yaxis, "Share of demand served")
     ax.set_yticks(np.linspace(0, 1, 5))
     return ax
 
@@ -153,8 +163,10 @@ def plot_service(steps: pd.DataFrame, outages: pd.DataFrame, ax: Axes) -> Axes:
 def plot_stock(steps: pd.DataFrame, ax: Axes) -> Axes:
     """Draw the units in stock at the zones and at the DCs."""
     _day_lines(steps, {"zone_stock": ("-", "At zones"), "dc_stock": ("--", "At DCs")}, ax)
-    ax.set_ylim(bottom=0)
-    number_axis(ax.yaxis, "Stock (units)")
+    ax.set_ylim(0, 1.08 * steps[["zone_stock", "dc_stock"]].to_numpy().max())
+    places = {"zone_stock": "zones", "dc_stock": "DCs"}
+    where = " and ".join(place for column, place in places.items() if steps[column].any())
+    number_axis(ax.yaxis, f"Stock at {where} (units)")
     return ax
 
 
@@ -164,7 +176,10 @@ def _day_lines(steps: pd.DataFrame, lines: dict[str, tuple[str, str]], ax: Axes)
     designs = list(steps["design"].unique())
     colours, last_day = design_colours(designs), max(steps["day"].to_numpy().max(initial=0), 1)
     first, last = -0.04 * last_day, 1.08 * last_day
-    for design, own in steps.groupby("design", sort=False):
+    # Each design is drawn thinner than the last, so that lines which coincide all show.
+    widths = np.linspace(min(1.0 + 0.9 * len(designs), 4.5), 1.4, len(designs))
+    for design, width in zip(designs, widths, strict=True):
+        own = steps[steps["design"] == design]
         days = np.concatenate([[first], own["day"], [last]])
         for column, (dashes, _) in lines.items():
             values = np.pad(own[column].to_numpy(), 1, mode="edge")
@@ -175,13 +190,15 @@ def _day_lines(steps: pd.DataFrame, lines: dict[str, tuple[str, str]], ax: Axes)
                 sort=False,
                 color=colours[design],
                 ls=dashes,
+                lw=width if dashes == "-" else 1.4,
                 ax=ax,
             )
     ax.set_xlim(first, last)
     number_axis(ax.xaxis, "Day")
-    handles = [Patch(color=colours[name], label=called(name)) for name in designs]
+    handles = [Patch(color=colours[name], label=design_label(name)) for name in designs]
     kinds = [Line2D([], [], color=INK, ls=dashes, label=label) for dashes, label in lines.values()]
-    legend_below(ax, [*handles, *kinds], columns=4 if len(designs) < 3 else 3)
+    entries = [*handles, *kinds] if len(kinds) > 1 else [*handles]
+    legend_below(ax, entries, columns=4 if len(entries) == 4 else 3)
 
 
 def _loss_bars(rows: pd.DataFrame, labels: list[str], currency: str, ax: Axes) -> list[Artist]:

@@ -8,7 +8,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from scsim.formats import percent
+from scsim.formats import design_label, percent
 from scsim.report.labels import label_points
 from scsim.report.style import (
     MUTED,
@@ -20,7 +20,6 @@ from scsim.report.style import (
     percent_axis,
     say_empty,
 )
-from scsim.studies.by_design import called
 from scsim.studies.simulate import SimulateResult
 
 _EXACT_BAND = {"lw": 6, "alpha": 0.22, "solid_capstyle": "butt"}
@@ -44,10 +43,11 @@ def plot_exceedance(result: SimulateResult, designs: Sequence[str], ax: Axes) ->
             **look,
         )
     ax.axhline(1 - result.level, color=MUTED, lw=1, ls=":")
-    handles = [Line2D([], [], color=colours[name], label=called(name)) for name in designs]
+    handles = [Line2D([], [], color=colours[name], label=design_label(name)) for name in designs]
     if (curves["curve"] == "exact").any():
         handles.append(Line2D([], [], color=MUTED, lw=6, alpha=0.3, label="exact"))
-    handles.append(Line2D([], [], color=MUTED, lw=1, ls=":", label=f"VaR {percent(result.level)}"))
+    level = f"level of VaR {percent(result.level)}"
+    handles.append(Line2D([], [], color=MUTED, lw=1, ls=":", label=level))
 
     ax.set_yscale("log")
     lowest = max(floor, 0.3 * min(curves["chance"][curves["chance"] > 0].min(), 1 - result.level))
@@ -55,7 +55,7 @@ def plot_exceedance(result: SimulateResult, designs: Sequence[str], ax: Axes) ->
     ax.set_xlim(left=0)
     money_axis(ax.xaxis, "Lost margin", result.network.about.currency, "in a year")
     percent_axis(ax.yaxis, "Years that lose more")
-    legend_below(ax, handles, columns=4)
+    legend_below(ax, handles, columns=4 if len(handles) == 4 else 3)
     return ax
 
 
@@ -74,7 +74,7 @@ def plot_convergence(result: SimulateResult, designs: Sequence[str], ax: Axes) -
         sns.lineplot(steps, x="years", y="mean_loss", color=colour, lw=1.6, ax=ax)
     for row in exact.itertuples():
         ax.axhline(row.exact, color=colours[row.design], lw=1, ls="--")
-    handles = [Line2D([], [], color=colours[name], label=called(name)) for name in designs]
+    handles = [Line2D([], [], color=colours[name], label=design_label(name)) for name in designs]
     if len(exact):
         handles.append(Line2D([], [], color=MUTED, lw=1, ls="--", label="exact"))
 
@@ -119,4 +119,6 @@ def _mark_mildest(rows: pd.DataFrame, ax: Axes) -> None:
     point = mildest["operating_cost"], mildest["net_cvar"]
     ax.scatter(*point, s=90, fc="none", ec="black", lw=1.3, zorder=5)
     others = np.vstack([rows[["operating_cost", column]] for column in ("net_cvar", "net_loss")])
-    label_points(ax, *point, [f"mildest tail: {called(mildest['design'])}"], avoid=others, gap=9)
+    label_points(
+        ax, *point, [f"mildest tail: {design_label(mildest['design'])}"], avoid=others, gap=9
+    )

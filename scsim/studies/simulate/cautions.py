@@ -5,9 +5,8 @@ import math
 import pandas as pd
 
 from optimizer.model.network import Network
-from scsim.formats import counted, listing, money, percent
+from scsim.formats import counted, design_label, listing, money, percent
 from scsim.simulation import History
-from scsim.studies.by_design import called
 from scsim.studies.simulate.trial import Trial
 from validation.risk import Estimate, memory_years
 from validation.run_length import round_up
@@ -28,14 +27,14 @@ def short_run_warnings(network: Network, results: pd.DataFrame, level: float) ->
     loss_years = (at_risk["chance_of_loss"] * years).round()
     if len(unseen := at_risk[loss_years == 0]):
         warnings.append(
-            f"No loss was seen in {counted(years, 'year')} for {listing(list(unseen['design']))}. "
+            f"No loss was seen in {counted(years, 'year')} for {_names(unseen)}. "
             "That does not show that there is none: the mean could be up to "
             f"{money(unseen['ci_high'].max(), currency)} a year."
         )
     if len(scarce := at_risk[loss_years.between(1, _FEWEST_LOSS_YEARS - 1)]):
         warnings.append(
             f"Fewer than {_FEWEST_LOSS_YEARS} years had a loss for "
-            f"{listing(list(scarce['design']))}, so the intervals are rough; simulate more years."
+            f"{_names(scarce)}, so the intervals are rough; simulate more years."
         )
     if years < (needed := years_for_level(network, level)):
         warnings.append(
@@ -49,6 +48,19 @@ def short_run_warnings(network: Network, results: pd.DataFrame, level: float) ->
             f"be too narrow. Simulate at least {round_up(_FEWEST_MEMORIES * memory):,} years."
         )
     return tuple(warnings)
+
+
+def disagreement_warning(checks: pd.DataFrame) -> str | None:
+    """A warning if the run strayed from any closed form."""
+    failed = checks[~checks["agrees"].fillna(True)]
+    if failed.empty:
+        return None
+    figures = [f"{row.quantity} of {design_label(row.design)}" for row in failed.itertuples()]
+    return (
+        f"The run disagrees with the closed form for {listing(figures)}. Chance does this about "
+        "once in 1,000 runs; if a longer run with another seed does it too, the simulator is at "
+        "fault."
+    )
 
 
 def years_for_level(network: Network, level: float) -> int:
@@ -92,10 +104,14 @@ def tail_finding(history: History, robust: int, rivals: list[int], level: float)
     return None
 
 
+def _names(results: pd.DataFrame) -> str:
+    return listing([design_label(name) for name in results["design"]])
+
+
 def _comparison(own: Estimate, other: Estimate, name: str, level: float, network: Network) -> str:
     currency = network.about.currency
     net = "" if network.assumptions.reroute == "off" else " with rerouting"
     return (
         f"its worst {percent(1 - level)} of years lose {money(own.value, currency)} on "
-        f"average{net}, against {money(other.value, currency)} for {called(name)}"
+        f"average{net}, against {money(other.value, currency)} for {design_label(name)}"
     )

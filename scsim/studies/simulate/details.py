@@ -1,18 +1,28 @@
 """The tables that look closely at a few designs: where losses come from, and how sure they are."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from optimizer.model.arrays import Floats
+from scsim.studies.simulate.cautions import years_for_level
 from scsim.studies.simulate.trial import Trial, uncertainty
 from validation import risk
+from validation.agreement import CHECK_CONFIDENCE
 from validation.closed_forms import check_closed_forms, closed_forms
 from validation.distribution import exact_loss_distribution
+from validation.run_length import ENOUGH_LOSSES
+from validation.verdict import each_confidence
 
 _UNCERTAINTY = ["std_error", "ci_low", "ci_high"]
+_CHECK_COLUMNS = {
+    **dict.fromkeys(["quantity", "basis"], "str"),
+    **dict.fromkeys(["exact", "simulated", "std_error"], "float"),
+    "agrees": "boolean",
+}
 _EXACT_POINTS = 400
 _RAREST_DRAWN = 0.05  # of one simulated year
 
@@ -63,16 +73,26 @@ def exceedance(trial: Trial) -> pd.DataFrame:
     )
 
 
-def known_answers(trial: Trial, level: float) -> pd.DataFrame:
-    """Each closed form that holds for the design, beside what the run found."""
+def known_answers(trial: Trial, level: float, designs: int) -> pd.DataFrame:
+    """Each closed form that holds for the design, beside what the run found.
+
+    Chance alone makes any check of the `designs` disagree in about one run of 1,000. `agrees` is
+    missing where the run is too short to judge.
+    """
     forms, ledger = closed_forms(trial.network, trial.design, level), trial.ledger
-    checks = check_closed_forms(forms, ledger.loss, ledger.reroute_cost, trial.sampling, level)
-    rows = [
-        (c.form.quantity, c.form.value, c.estimate.value, *uncertainty(c.estimate).values())
-        for c in checks
-    ]
-    columns = ["quantity", "exact", "simulated", *_UNCERTAINTY]
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[1:], float))
+    confidence = each_confidence(designs * len(forms), CHECK_CONFIDENCE)
+    sampling = replace(trial.sampling, confidence=confidence)
+    reaches_level = ledger.loss.years >= years_for_level(trial.network, level)
+    rows = []
+    for check in check_closed_forms(forms, ledger.loss, ledger.reroute_cost, sampling, level):
+        form, found = check.form, check.estimate
+        sample = ledger.reroute_cost if form.quantity == "reroute_cost" else ledger.loss
+        telling = len(sample.values) >= ENOUGH_LOSSES and (
+            reaches_level or form.quantity not in ("var", "cvar")
+        )
+        agrees = bool(check.agrees) if telling or not sampling.most else None
+        rows.append((form.quantity, form.basis, form.value, found.value, found.std_error, agrees))
+    return pd.DataFrame(rows, columns=[*_CHECK_COLUMNS]).astype(_CHECK_COLUMNS)
 
 
 def differences(trials: Sequence[Trial]) -> pd.DataFrame:

@@ -24,13 +24,14 @@ from scsim.studies.simulate.result import SimulateResult
 from scsim.studies.simulate.trial import Trial
 
 _MOST_DETAILED = 8  # with more ids than this, a front is being surveyed
-_MOST_SURVEYED = 500
+_MOST_SURVEYED = 100
 
 # A default run aims for the most demanding of the first three, within the limits that follow.
 _WANTED_YEARS = 1_000_000
 _WANTED_OUTAGES = 10_000
 _WANTED_TAIL_YEARS = 1_000
 _SECONDS = 5.0  # nominal, so that the default is the same on every machine
+_SECONDS_FOR_THE_LEVEL = 20.0  # allowed where fewer years would not reach the level
 _SECONDS_A_LOSS_YEAR = 2e-7  # to estimate one design's figures
 _MOST_LOGGED = 200_000
 _FEWEST_YEARS = 100
@@ -81,6 +82,8 @@ def simulate(
         rivals = [place for place in detailed if place != robust]
         finding = None if warning else cautions.tail_finding(history, robust, rivals, level)
     short_run = cautions.short_run_warnings(network, results, level)
+    checks = _for_each(trials, partial(details.known_answers, level=level, designs=len(trials)))
+    others = filter(None, [cautions.disagreement_warning(checks), warning])
     return SimulateResult(
         network=network,
         options={
@@ -91,7 +94,7 @@ def simulate(
             "time_limit": time_limit,
         },
         designs=chosen.designs,
-        warnings=(*chosen.warnings, *short_run, *filter(None, [warning])),
+        warnings=(*chosen.warnings, *short_run, *others),
         inputs=chosen.inputs,
         years=years,
         level=level,
@@ -101,7 +104,7 @@ def simulate(
         loss_by_source=_for_each(trials, details.loss_by_source),
         loss_by_zone=_for_each(trials, details.loss_by_zone),
         loss_by_product=_for_each(trials, details.loss_by_product),
-        closed_forms=_for_each(trials, partial(details.known_answers, level=level)),
+        closed_forms=checks,
         exceedance=_for_each(trials, details.exceedance),
         convergence=_for_each(trials, details.convergence),
         events=history.event_log() if event_log else None,
@@ -156,7 +159,13 @@ def default_years(
         seconds_a_year=sum(each.seconds_a_year for each in sizes) + estimating,
         seconds_a_block=sum(each.seconds_a_block for each in sizes),
     )
-    years = max(round(min(wanted, whole_job.years_within(_SECONDS))), _FEWEST_YEARS)
+    affordable, for_level = (
+        whole_job.years_within(_SECONDS),
+        cautions.years_for_level(network, level),
+    )
+    if affordable < for_level <= whole_job.years_within(_SECONDS_FOR_THE_LEVEL):
+        affordable = for_level
+    years = max(round(min(wanted, affordable)), _FEWEST_YEARS)
     unit = 10 ** (math.floor(math.log10(years)) - 1)  # two significant digits read well
     return years // unit * unit
 
@@ -167,7 +176,7 @@ def _summaries(history: History, level: float) -> pd.DataFrame:
         report_progress("Estimating tail risk", place, len(history.designs))
         rows.append(Trial.of(history, place).summary(level))
     report_progress("Estimating tail risk", len(rows), len(rows))
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).astype({"worst_year": "Int64"})
 
 
 def _detailed(designs: Sequence[Design]) -> list[int]:
@@ -179,8 +188,12 @@ def _detailed(designs: Sequence[Design]) -> list[int]:
 
 
 def _place_of_robust(designs: Sequence[Design], front: Front | None) -> int | None:
-    places = {design.name: place for place, design in enumerate(designs)}
-    return places.get("robust", None if front is None else places.get(str(len(front))))
+    """Where `robust` is among the designs: under that name, or as the end of the front."""
+    end = None if front is None else front.design("robust")
+    for place, design in enumerate(designs):
+        if design.name == "robust" or (end is not None and design.same_as(end)):
+            return place
+    return None
 
 
 def _for_each(trials: Sequence[Trial], table_of: Callable[[Trial], pd.DataFrame]) -> pd.DataFrame:

@@ -62,6 +62,7 @@ class Trial:
             "cvar": cvar.value,
             **uncertainty(cvar, "cvar_"),
             "worst_loss": float(loss.values.max(initial=0)),
+            "worst_year": int(loss.index[loss.values.argmax()]) if loss.values.any() else None,
             "fill_rate": ledger.fill_rate,
             "reroute_cost": ledger.reroute_cost.mean,
             "net_loss": net.value,

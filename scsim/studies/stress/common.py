@@ -1,8 +1,5 @@
 """What both kinds of stress test need."""
 
-from collections import defaultdict
-
-from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.simulation import Timeline
 
@@ -19,15 +16,6 @@ def loss_headings(network: Network) -> dict[str, tuple[str, str]]:
     if network.assumptions.reroute != "off":
         headings |= {"reroute_cost": ("Rerouting cost", "money"), "net_loss": ("Net loss", "money")}
     return headings
-
-
-def zones_cut_off(network: Network, design: Design) -> dict[int, list[int]]:
-    """For each source on a design's paths, the zones whose path it breaks."""
-    zones = defaultdict(list)
-    for zone, (plant, dc) in enumerate(zip(design.plant_of_zone, design.dc_of_zone, strict=True)):
-        for source in network.sources.on_path(plant, dc, zone):
-            zones[source].append(zone)
-    return dict(sorted(zones.items()))
 
 
 def days_text(days: float) -> str:

@@ -11,24 +11,23 @@ import pandas as pd
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.network import Network
-from scsim.formats import counted, listing, money
+from scsim.formats import counted, design_label, listing, money
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation import Outage, play_scenarios
-from scsim.studies.by_design import called, stacked
+from scsim.studies.by_design import stacked, zones_cut_off
 from scsim.studies.result import Exhibit, Result
 from scsim.studies.stress.common import (
     LOSS_COLUMNS,
     days_text,
     loss_headings,
     losses,
-    zones_cut_off,
 )
 from scsim.studies.stress.pairs import Single, worst_pairs
 
 _FOR_EVER = 1e6  # days; a design that holds out this long holds out for good
 _COLUMNS = {
     "source": str,
-    "probability": float,
+    "share_of_time_down": float,
     "zones": int,
     "time_to_survive": float,
     "time_to_recover": float,
@@ -71,7 +70,7 @@ class ExposureResult(Result):
         ranked = self.results.sort_values("net_loss", kind="stable")["design"]
         return (
             f"Of {len(self.designs):,} designs, the worst single outage is mildest for "
-            f"{called(ranked.iloc[0])} and harshest for {called(ranked.iloc[-1])}.",
+            f"{design_label(ranked.iloc[0])} and harshest for {design_label(ranked.iloc[-1])}.",
             *map(self._sentences, ranked.iloc[[0, -1]]),
         )
 
@@ -80,8 +79,8 @@ class ExposureResult(Result):
         rows = self.exposure[self.exposure["design"] == design]
         pairs = self.pairs[self.pairs["design"] == design]
         if rows.empty:
-            kinds = listing(self.network.assumptions.risk)
-            return f"No source of the kinds counted ({kinds}) lies on a path of {called(design)}."
+            kinds, name = listing(self.network.assumptions.risk), design_label(design)
+            return f"No source of the kinds counted ({kinds}) lies on a path of {name}."
         worst = rows.iloc[0]
         sentences = [f"Design {design} rides out any one source at no cost."]
         if worst["net_loss"]:
@@ -92,7 +91,7 @@ class ExposureResult(Result):
             ]
             if outlasted := int((rows["time_to_survive"] >= rows["time_to_recover"]).sum()):
                 sources = counted(len(rows), "source")
-                sentences.append(f"It outlasts {outlasted:,} of its {sources} with no demand lost.")
+                sentences.append(f"It loses no demand to {outlasted:,} of its {sources}.")
         if len(pairs) and pairs["net_loss"].iloc[0] > worst["net_loss"]:
             pair = pairs.iloc[0]
             sentences.append(
@@ -107,7 +106,7 @@ class ExposureResult(Result):
         money_columns = loss_headings(self.network)
         columns = {
             "source": ("Source", "text"),
-            "probability": ("Share of time down", "percent"),
+            "share_of_time_down": ("Share of time down", "percent"),
             "time_to_survive": ("Days to survive", "number"),
             "time_to_recover": ("Days to recover", "number"),
             **money_columns,
@@ -120,11 +119,12 @@ class ExposureResult(Result):
         pair_columns |= {**money_columns, "net_loss_apart": ("If apart", "money")}
         exhibits = []
         for design, rows in self.exposure.groupby("design", sort=False):
+            name = design_label(str(design))
             part = f" (the worst {_MOST_ROWS} of {len(rows):,})" * (len(rows) > _MOST_ROWS)
             shown = rows[:_MOST_ROWS].round({"time_to_survive": 1})
-            exhibits.append(Exhibit(f"{design}: each source down in turn{part}", shown, columns))
+            exhibits.append(Exhibit(f"Each source of {name} down in turn{part}", shown, columns))
             pairs = self.pairs[self.pairs["design"] == design][:_MOST_PAIRS_SHOWN]
-            title = f"{design}: the worst pairs that cost more than either source alone"
+            title = f"The worst pairs of {name}, down from the same day"
             exhibits.append(Exhibit(title, pairs, pair_columns))
         return tuple(exhibit for exhibit in exhibits if len(exhibit.frame))
 
@@ -135,7 +135,7 @@ def rank_exposure(network: Network, designs: Sequence[Design], workers: Workers)
     singles, pairs, complete = (
         dict(zip(names, part, strict=True)) for part in zip(*ranked, strict=True)
     )
-    unproven = [name for name in names if not complete[name]]
+    unproven = [design_label(name) for name in names if not complete[name]]
     warning = (
         f"There are too many pairs of sources to play them all for {listing(unproven)}: the pairs "
         "shown are the worst among the most promising."
@@ -161,7 +161,7 @@ def _rank(network: Network, design: Design) -> tuple[pd.DataFrame, pd.DataFrame,
     rows = [
         {
             "source": single.outage.source,
-            "probability": sources.share[source],
+            "share_of_time_down": sources.share[source],
             "zones": len(single.zones),
             "time_to_survive": survives,
             "time_to_recover": single.outage.days,
@@ -175,7 +175,8 @@ def _rank(network: Network, design: Design) -> tuple[pd.DataFrame, pd.DataFrame,
     # Losses that differ only by rounding are ties, which the likelier source wins.
     table["tied"] = (table["net_loss"] / (table["net_loss"].max() or 1)).round(12)
     table = table.sort_values(
-        ["tied", "time_to_survive", "probability", "source"], ascending=[False, True, False, True]
+        ["tied", "time_to_survive", "share_of_time_down", "source"],
+        ascending=[False, True, False, True],
     ).drop(columns="tied")
     pairs, complete = worst_pairs(network, design, [singles[place] for place in table.index])
     for ranked in (table, pairs):
@@ -195,7 +196,7 @@ def _times_to_survive(network: Network, design: Design, singles: Sequence[Single
 
 def _holding_out(row: pd.Series) -> str:
     if row["time_to_survive"] >= row["time_to_recover"]:
-        return "rerouting keeps all demand served"
+        return "all demand is still served"
     if not row["time_to_survive"]:
         return "demand goes unserved at once"
     return f"demand goes unserved after {days_text(row['time_to_survive'])}"

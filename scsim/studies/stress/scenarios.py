@@ -12,12 +12,12 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from scsim.files import TableLike, read_scenarios
-from scsim.formats import counted, listing, money, percent
+from scsim.formats import counted, design_label, listing, money, percent
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation import Outage, Timeline, play_scenarios
-from scsim.studies.by_design import called, stacked
+from scsim.studies.by_design import stacked, zones_cut_off
 from scsim.studies.result import Exhibit, Result
-from scsim.studies.stress.common import loss_headings, losses, zones_cut_off
+from scsim.studies.stress.common import loss_headings, losses
 from validation.closed_forms import outage_loss
 
 Scenarios = Mapping[str, Sequence[Outage]]
@@ -85,6 +85,8 @@ class ScenarioResult(Result):
             "first_loss_day": ("First loss on day", "number"),
             "lowest_service": ("Lowest service", "percent"),
         }
+        if self.results["exact_lost_profit"].notna().any():
+            columns["exact_lost_profit"] = ("Closed form", "money")
         shown, title = self.results.round({"first_loss_day": 1}), "What the outages cost"
         if len(shown) > _MOST_ROWS:
             title += f" (the worst {_MOST_ROWS} of {len(shown):,})"
@@ -204,7 +206,7 @@ def _unused_sources(
         named = {name: source for name, source in named.items() if source not in used}
         if not named:
             return ()
-    whose = called(designs[0].name) if len(designs) == 1 else "these designs"
+    whose = design_label(designs[0].name) if len(designs) == 1 else "these designs"
     return (
         f"No path of {whose} runs through {listing(list(named))}, so no zone is cut off there.",
     )
