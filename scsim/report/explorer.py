@@ -97,7 +97,7 @@ def _costs(front: Front, row: int, best: int) -> dict[str, Any]:
 
 
 def _signed(change: float) -> str:
-    return "" if change == 0 else ("+" if change > 0 else "−") + money(abs(change))
+    return "±0" if change == 0 else ("+" if change > 0 else "−") + money(abs(change))
 
 
 def _sites(network: Network, design: Design) -> dict[str, Any]:

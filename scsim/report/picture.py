@@ -16,11 +16,11 @@ from scipy.spatial import KDTree
 
 from scsim.report.chart import Chart
 from scsim.report.fonts import can_draw, legible
-from scsim.report.style import style
+from scsim.report.style import RISK_COLOURS, style
 
 _DOTS_AN_INCH = 160
 _TITLE_LETTERS_AN_INCH = 9.4
-_EXACT_COLOURS = 96
+_EXACT_COLOURS, _RISK_STEPS = 80, 48
 _FRAME_KEY = "scsim axes"
 
 
@@ -103,13 +103,15 @@ def _with_palette(image: Image.Image) -> Image.Image:
     """The picture in 256 colours, which looks the same and takes a third of the space.
 
     Pillow's own choice would merge near colours such as white and a pale background, so the
-    most common colours are kept exactly, and its choice serves only for the rest.
+    most common colours and the scale of risk are kept, and its choice serves only for the rest.
     """
     packed = np.asarray(image.convert("RGBX")).view("<u4")[..., 0] & 0xFFFFFF
     used, counts = np.unique(packed, return_counts=True)
     colours = used.astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3]
-    rest = Image.fromarray(colours[None]).quantize(256 - _EXACT_COLOURS).getpalette() or []
-    palette = np.vstack([colours[np.argsort(-counts)[:_EXACT_COLOURS]], np.reshape(rest, (-1, 3))])
+    common = colours[np.argsort(-counts)[:_EXACT_COLOURS]]
+    scale = RISK_COLOURS(np.linspace(0, 1, _RISK_STEPS), bytes=True)[:, :3]
+    rest = Image.fromarray(colours[None]).quantize(256 - _EXACT_COLOURS - _RISK_STEPS).getpalette()
+    palette = np.vstack([common, scale, np.reshape(rest or [], (-1, 3))])
     nearest = np.zeros(1 << 24, dtype=np.uint8)
     nearest[used] = KDTree(palette[:256]).query(colours)[1]
     small = Image.fromarray(nearest[packed])

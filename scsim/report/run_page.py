@@ -5,18 +5,19 @@ from typing import Any
 
 from optimizer.model.assumptions import RISK_KINDS
 from optimizer.model.front import DESIGN_NAMES
-from scsim.formats import percent
+from scsim.formats import listing, percent
 from scsim.report.explorer import explorer_data
 from scsim.report.figures.run import mapped_designs
 from scsim.report.templating import Gallery, command_line, gallery_of, render_page
 from scsim.studies.assumptions import assumption_options
 from scsim.studies.result import Exhibit
 from scsim.studies.run import RunResult, Study, answers, proofs
+from scsim.studies.run.study import first_names
 
-MEANINGS = dict(
+_MEANINGS = dict(
     zip(
         DESIGN_NAMES,
-        ("cheapest to run", "least total cost", "midway between the ends", "least expected loss"),
+        ("cheapest to run", "least total cost", "a compromise", "least expected loss"),
         strict=True,
     )
 )
@@ -29,7 +30,6 @@ def render(result: RunResult, images: Mapping[str, bytes] | None = None) -> str:
     gallery = gallery_of(result, images)
     context = {
         "sections": [_section(result, study, gallery) for study in result.studies],
-        "meanings": MEANINGS,
         "command": None if result.from_memory else command_line(repeat_words(result)),
         "cut_short": any(study.front.stopped for study in result.studies)
         and result.options["front"] is None,
@@ -63,7 +63,11 @@ def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any
         "risks": answers.risks_in_words(study.network.assumptions.risk),
         "answers": answers.answers(study),
         "savings": answers.saving_sentences(study),
-        "remarks": [*answers.cover_sentences(study), *answers.breakeven_sentences(study)],
+        "remarks": [
+            *answers.cover_sentences(study),
+            *answers.breakeven_sentences(study),
+            *filter(None, [study.simulate.tail_finding]),
+        ],
         "designs": _designs_table(study),
         "front": front,
         "explorer": explorer_data(study.front, front.frame, mapped_designs(study)),
@@ -77,10 +81,14 @@ def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any
 
 
 def _designs_table(study: Study) -> Exhibit:
-    rows = study.summary.assign(
-        meaning=[_meaning(row.design) for row in study.summary.itertuples()],
-        open_dcs=[len(design.open_dcs) for design in study.designs],
-    )
+    """A row for each distinct design, under all its names."""
+    names_of: dict[str, list[str]] = {}
+    for name, first in first_names(study.designs).items():
+        names_of.setdefault(first, []).append(name)
+    rows = study.summary.assign(open_dcs=[len(design.open_dcs) for design in study.designs])
+    rows = rows.set_index("design").loc[list(names_of)]
+    rows["design"] = [", ".join(names) for names in names_of.values()]
+    rows["meaning"] = [listing([*map(_meaning, names)]) for names in names_of.values()]
     columns = {
         "design": ("Design", "text"),
         "meaning": ("What it is", "text"),
@@ -101,15 +109,14 @@ def _designs_table(study: Study) -> Exhibit:
 
 
 def _meaning(name: str) -> str:
-    return MEANINGS.get(name, "chosen by its id" if name.isdecimal() else "your design")
+    return _MEANINGS.get(name, "chosen by its id" if name.isdecimal() else "your design")
 
 
 def _tail_sentences(study: Study) -> list[str]:
     best = study.simulate.results.set_index("design").loc["min-total"]
-    chance = f"min-total loses something in {percent(best['chance_of_loss'])} of years."
+    chance = f"The min-total design loses something in {percent(best['chance_of_loss'])} of years."
     sentences = [
         chance if best["chance_of_loss"] else None,
         *study.stress.findings()[: len(study.stress.designs) <= len(DESIGN_NAMES)],
-        study.simulate.tail_finding,
     ]
     return [sentence for sentence in sentences if sentence]

@@ -1,6 +1,7 @@
 """What every HTML page shares: escaped text, embedded pictures and the repeat command."""
 
 import base64
+import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from scsim import formats
 from scsim.report.catalogue import charts
@@ -16,6 +18,8 @@ from scsim.report.fonts import font_warnings
 from scsim.report.picture import Frame, png_bytes
 from scsim.studies.result import Result
 from scsim.version import __version__
+
+_KEPT_TOGETHER = re.compile(r"\d[\d,.]* (?:m|bn|tn)\b|min-total")
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,11 @@ def command_line(words: Sequence[str]) -> str:
     return shlex.join(["scsim", *words])
 
 
+def _unbroken(text: str) -> Markup:
+    """Text in which no line ends inside "6.36 bn" or "min-total"."""
+    return Markup(_KEPT_TOGETHER.sub(r'<span class="unbroken">\g<0></span>', str(escape(text))))
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -87,4 +96,5 @@ def _environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     for name in ("cell", "counted", "exact_money", "listing", "money", "percent"):
         environment.filters[name] = getattr(formats, name)
+    environment.filters["unbroken"] = _unbroken
     return environment

@@ -23,7 +23,7 @@ from scsim.report.layout import LAYER_HEIGHT, Layout, site_layout
 from scsim.report.style import INK, MUTED, RISK_COLOURS, legend_below, percent_axis, shorten
 
 THINNEST_FLOW, WIDEST_FLOW = 0.4, 7.0  # points
-_MOST_LABELLED_ZONES = {True: 70, False: 40}  # on a map, and in layers
+_MOST_LABELLED_ZONES = 40
 
 
 def map_charts(network: Network, designs: Sequence[Design]) -> dict[str, Chart]:
@@ -39,7 +39,7 @@ def map_charts(network: Network, designs: Sequence[Design]) -> dict[str, Chart]:
         )
         figures[f"map-{file_stem(design.name)}"] = Chart(
             title=f"Flows of {shorten(design_label(design.name))}{also}",
-            caption=_caption(design, layout),
+            caption=_caption(network, design, layout),
             draw=partial(plot_design, network, design, worst_risk=worst),
             size=_size(layout),
         )
@@ -86,10 +86,12 @@ def plot_design(
     return ax
 
 
-def _caption(design: Design, layout: Layout) -> str:
+def _caption(network: Network, design: Design, layout: Layout) -> str:
+    name_of = dict(zip(network.dcs.ids, network.dcs.names, strict=True))
+    names = [shorten(name_of[dc], 40) for dc in design.open_dcs]
     where = "" if layout.geographic else " Sites stand in layers, for want of coordinates."
     return (
-        f"{counted(len(design.open_dcs), 'open DC')}: {listing(design.open_dcs, most=8)}. "
+        f"{counted(len(names), 'open DC')}: {listing(names, most=8)}. "
         f"A wider line carries more units, and a darker one is more often cut off.{where}"
     )
 
@@ -181,7 +183,7 @@ def _label_sites(ax: Axes, network: Network, design: Design, layout: Layout) -> 
     x, y = np.transpose(list(named))
     label_points(ax, x, y, list(named.values()), avoid=layout.points, size=9.5, bold=True, gap=11)
 
-    if len(layout.zones) > _MOST_LABELLED_ZONES[layout.geographic]:
+    if len(layout.zones) > _MOST_LABELLED_ZONES:
         return
     zones = [
         zone for zone in np.argsort(-network.zone_units) if tuple(layout.zones[zone]) not in named

@@ -63,14 +63,14 @@ def _least_cost(study: Study) -> Answer:
     names = [dcs.names[dcs.ids.index(dc)] for dc in front.design("min-total").open_dcs]
     found = "" if "min-total" in front.proven else " found"
     loss = best["expected_disruption_cost"]
-    losing = f"{_money(study, loss)} of expected loss" if loss else "no expected loss"
+    losing = f"of which {_money(study, loss)} is expected loss" if loss else "with no expected loss"
     brief = len(listing(names)) <= _LONGEST_HEADLINE and len(names) <= 4
     return Answer(
         "Which design costs least in total?",
         f"Open {listing(names) if brief else counted(len(names), 'DC')}",
-        f"The least total cost{found} is {_money(study, best['total_cost'])} a year, with "
-        f"{losing} in it. That design, min-total, opens "
-        f"{listing(names, 6 if len(names) <= 6 else 3)}.",
+        f"This design, min-total, has the least total cost{found}: "
+        f"{_money(study, best['total_cost'])} a year, {losing}."
+        + ("" if brief else f" It opens {listing(names, 6 if len(names) <= 6 else 3)}."),
     )
 
 
@@ -97,16 +97,20 @@ def _bad_year(study: Study) -> Answer:
     if not best["net_cvar"]:
         if study.simulate.results.set_index("design").loc["min-total", "ci_high"]:
             years = counted(study.simulate.years, "simulated year")
-            return Answer(question, "No loss was seen", f"min-total lost nothing in {years}.")
-        return Answer(question, "No loss", "min-total cannot lose anything to the risks counted.")
+            return Answer(
+                question, "No loss was seen", f"The min-total design lost nothing in {years}."
+            )
+        return Answer(
+            question, "No loss", "The min-total design cannot lose anything to the risks counted."
+        )
     cover = f", even with {cover_in_words(study)}" if cover_in_words(study) else ""
     text = (
-        f"In the worst {percent(1 - study.simulate.level)} of years min-total loses "
-        f"{_money(study, best['net_cvar'])} on average{cover}."
+        f"In the worst {percent(1 - study.simulate.level)} of years min-total loses about "
+        f"{_money(study, best['net_cvar'])} a year{cover}."
     )
     if best["id"] != robust["id"]:
         worse = "even more, " * bool(robust["net_cvar"] > best["net_cvar"])
-        text += f" The most robust design loses {worse}{_money(study, robust['net_cvar'])}."
+        text += f" The most robust design loses {worse}about {_money(study, robust['net_cvar'])}."
     return Answer(question, f"{_money(study, best['net_cvar'])} lost", text)
 
 
@@ -156,16 +160,18 @@ def cover_sentences(study: Study) -> list[str]:
     best, rows = _row(study, "min-total"), study.simulate_front.results.set_index("design")
     totals = rows["operating_cost"] + rows["net_loss"]
     winner, saving = totals.idxmin(), totals[str(best["id"])] - totals.min()
-    among = f"of the {counted(len(rows), 'design')} simulated"
-    choice = f"it is still the cheapest in total {among}"
-    if saving > 0:
+    choice = f"None of the {len(rows):,} designs simulated is then clearly cheaper in total."
+    if saving > 2 * rows.loc[str(best["id"]), "net_std_error"]:
         alias = list(study.summary.loc[study.summary["id"] == int(winner), "design"])
         name = f"design {winner}" + (f" ({listing(alias)})" if alias else "")
-        choice = f"{name} is then the cheapest in total {among}, by {_money(study, saving)} a year"
+        choice = (
+            f"Of the {len(rows):,} designs simulated, {name} is then the cheapest in total, by "
+            f"about {_money(study, saving)} a year."
+        )
     return [
         f"The expected loss gives no credit for {cover.replace(' and ', ' or ')}. Simulated with "
         f"{cover}, min-total loses {_money(study, best['net_loss'])} a year, not "
-        f"{_money(study, best['expected_disruption_cost'])}, and {choice}."
+        f"{_money(study, best['expected_disruption_cost'])}. {choice * (len(rows) > 1)}".rstrip()
     ]
 
 
@@ -206,7 +212,13 @@ def breakeven_sentences(study: Study) -> list[str]:
     rise = first["value"] - 1
     if rise < _NO_RISE:
         return ["Any rise in the probabilities makes another design cheaper in total."]
-    amount = f"{percent(rise)} higher" if rise < 1 else f"{first['value']:,.3g} times as high"
+    amount = (
+        f"{percent(rise)} more likely" if rise < 1 else f"{first['value']:,.3g} times as likely"
+    )
+    other = f"one that {found.difference(first)}"
     if not first["proven"]:
-        return [f"If all the probabilities were {amount}, another design would cost less in total."]
-    return [f"min-total stays the cheapest in total until all the probabilities are {amount}."]
+        return [f"If every disruption were {amount}, min-total would give way to {other}."]
+    return [
+        f"The min-total design holds until every disruption is {amount}. Then {other} costs "
+        "less in total."
+    ]

@@ -38,7 +38,9 @@ def front_check_sentence(study: Study) -> str:
         worst = errors.to_numpy().max()
         bounded = worst < 1 and (rest["reason"] != TOO_FEW_LOSSES.reason).all()
         reach = f"within {np.ceil(100 * worst):.0f}%" if bounded else "undecided"
-        parts.append(f"{reach} for {'the other ' * (len(parts) > 1)}{len(rest):,}")
+        parts.append(
+            f"{reach} for {f'the other {len(rest):,}' if len(rest) < len(rows) else 'all'}"
+        )
     return f"{history} checks {designs} on the front: the formula is {listing(parts)}."
 
 

@@ -131,9 +131,11 @@ def _title(study: Study) -> str:
 
 
 def _findings(study: Study) -> list[str]:
-    *decision, verdict = answers.answers(study)
+    choice, robustness, bad_year, verdict = answers.answers(study)
     return [
-        *(answer.text for answer in decision),
+        f"{choice.headline}. {choice.text}",
+        robustness.text,
+        bad_year.text,
         *answers.cover_sentences(study),
         *answers.saving_sentences(study),
         *([] if study.verdict == CONFIRMED else [verdict.text]),

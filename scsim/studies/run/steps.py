@@ -1,8 +1,9 @@
 """The steps of one study, each kept within a few seconds unless the user asks for more."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
+
+import pandas as pd
 
 from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
@@ -31,8 +32,9 @@ from scsim.studies.whatif.breakeven import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
 from validation.run_length import round_up
 
-# Nominal seconds of simulation, so that a default run is as long on every machine.
-_FRONT_CHECK_SECONDS = 0.5
+# The least and the most nominal seconds, so that a default run is as long on every machine.
+_FRONT_CHECK_SECONDS = (0.5, 4.0)
+_FRONT_CHECK_SHARE = 0.1  # of the years that decide min-total
 _FRONT_TAIL_SHARE = 0.2  # of the years that the named designs get
 _BREAKEVEN_SECONDS = 10.0
 
@@ -83,16 +85,15 @@ def carry_out(network: Network, own: Chosen, request: Request) -> Study:
     best = front.design("min-total")
     distinct.sort(key=lambda design: design.name != best.name)  # each step dwells on its first
     shared: dict[str, Any] = {"seed": request.seed, "workers": request.workers}
+    test = validate(network, distinct, years=request.years, tolerance=request.tolerance, **shared)
     losses = simulate(network, distinct, years=request.years, level=request.level, **shared)
     tail_years = request.years or round_up(losses.years * _FRONT_TAIL_SHARE)
     return Study(
         designs=designs,
         optimize=found,
         evaluate=evaluate(network, designs, front=front),
-        validate=validate(
-            network, distinct, years=request.years, tolerance=request.tolerance, **shared
-        ),
-        validate_front=_check_front(front, request),
+        validate=test,
+        validate_front=_check_front(front, test.verdicts, request),
         simulate=losses,
         simulate_front=simulate_front(
             network, front, years=tail_years, level=request.level, **shared
@@ -127,11 +128,15 @@ def _studied_designs(front: Front, own: Chosen, request: Request) -> tuple[Desig
     return choose_designs(network, [*DESIGN_NAMES, *asked], front=front).designs
 
 
-def _check_front(front: Front, request: Request) -> ValidateResult:
+def _check_front(front: Front, verdicts: pd.DataFrame, request: Request) -> ValidateResult:
     """Every design on one history. To decide the safest too could take minutes."""
     years = request.years
     if years is None and WHOLE_FRONT not in request.words:
-        years = _affordable(unprotected(front.network), front.designs(), _FRONT_CHECK_SECONDS)
+        size = run_size(unprotected(front.network), front.designs())
+        if size.outages_a_year:
+            least, most = map(size.years_within, _FRONT_CHECK_SECONDS)
+            wanted = _FRONT_CHECK_SHARE * verdicts.set_index("design").loc["min-total", "years"]
+            years = min(round_up(min(max(wanted, least), most)), size.most_years)
     return validate(
         front.network,
         WHOLE_FRONT,
@@ -141,11 +146,6 @@ def _check_front(front: Front, request: Request) -> ValidateResult:
         front=front,
         workers=request.workers,
     )
-
-
-def _affordable(network: Network, designs: Sequence[Design], seconds: float) -> int | None:
-    size = run_size(network, designs)
-    return round_up(size.years_within(seconds)) if size.outages_a_year else None
 
 
 def _seek_breakeven(front: Front, request: Request) -> BreakevenResult | None:
