@@ -9,12 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.exact.bounds import Cut, Prices, cut_at, open_supplies
+from optimizer.exact.bounds import Cut, Openings, Prices, cut_at
+from optimizer.exact.clock import Clock
 from optimizer.exact.problem import Problem
 from optimizer.exact.region import Region
 from optimizer.model.arrays import Bools, Floats, Ints
 
-T = dict(alpha=0.08, step=0.02, up=1.2, down=0.9, kt=0.4, kd=1.0, kp=1.0, keep=0.3, tail=0.5)
+_FIRST_STEP, _LEAST_STEP = 0.02, 0.002
+_GROWTH, _SHRINKAGE = 1.4, 0.8  # of the step, after a success and after a failure
+_NEWEST_SHARE = 0.04  # of the running average
+_TOLL_PACE, _TILT_PACE = 4.0, 0.4  # against a zone's price
+_GRACE = 10_000_000  # paths priced, in some 20 ms, before a time limit counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,29 +55,29 @@ def ascend(
     region: Region,
     start: Prices,
     steps: int,
+    clock: Clock,
     aim: Aim | None = None,
-    stride: float = 1.0,
 ) -> Relaxation:
-    """Improve prices for a region that is not empty. `stride` scales the first step."""
+    """Improve prices for a region that is not empty."""
     paths = region.paths(problem)
     dual = _Dual(problem, region, paths, start, aim)
     best = dual.origin
     value, direction, chosen, taken = dual.evaluate(best)
     best_chosen = chosen
     opened, served = np.zeros(len(dual.rows)), np.zeros(dual.cost.shape, dtype=np.float32)
-    step, count = T["step"] * stride, 0.0
+    step, count = _FIRST_STEP, 0
     for number in range(1, steps + 1):
         trial = np.clip(best + step * dual.metric * direction, dual.lowest, dual.highest)
         reached, gradient, chosen, taken = dual.evaluate(trial)
         if reached > value:
             if (gradient * direction) @ dual.metric > 0:
-                step *= T["up"]
+                step *= _GROWTH
             best, value, best_chosen = trial, reached, chosen
         else:
-            step *= T["down"]
-        direction += T["alpha"] * (gradient - direction)
-        done = value >= dual.enough
-        if done or number > steps * T["tail"]:
+            step = max(step * _SHRINKAGE, _LEAST_STEP)
+        direction += max(_NEWEST_SHARE, 1 / (number + 1)) * (gradient - direction)
+        done = value >= dual.enough or (number * dual.cost.size > _GRACE and clock.expired())
+        if done or number > steps / 2:
             opened[chosen] += 1
             served[chosen] += taken
             count += 1
@@ -99,7 +104,7 @@ class _Dual:
     def __init__(
         self, problem: Problem, region: Region, paths: Bools, start: Prices, aim: Aim | None
     ) -> None:
-        self.problem, self.forced, self.start = problem, region.forced, start
+        self.problem, self.openings, self.start = problem, Openings(problem, region), start
         scale = _zone_scale(problem, start.weight)
         self.money = money = float(scale.mean())
         self.load = load = float(problem.units.mean()) or 1.0
@@ -120,14 +125,35 @@ class _Dual:
         dc_room[self.dc] = np.where(self.room < self.units.sum() * 0.99999, self.room, 0)
         limited = np.where(np.isfinite(problem.plant_capacity), self.plant_room, 0)
         self.metric = np.concatenate(
-            [scale / money, T["kd"] * _inverse(dc_room), T["kp"] * _inverse(limited), [0]]
+            [scale / money, _TOLL_PACE * _inverse(dc_room), _TOLL_PACE * _inverse(limited), [0]]
         )
         self.enough = np.inf
-        self.turn, self.centre, self.tilt, self.pull = np.zeros(2), 0 * scale, None, 0.0
+        self.turn, self.centre, self.pull = np.zeros(2), 0 * scale, 0.0
+        self.tilt: np.ndarray | None = None
         if aim is not None:
             self._let_tilt(aim, cost, scale / money)
         self._work = np.empty_like(self.cost)
         self._ones = np.ones(zones, dtype=np.float32)
+        self.home = self._home_plants() if problem.capacitated else None
+
+    def _home_plants(self) -> Ints:
+        """The plant that each zone is likely to use.
+
+        The zone's price follows that plant's toll. Otherwise a toll could rise only as fast as
+        every zone's price caught up with it.
+        """
+        toll = self.start.tolls(self.problem)[self.rows] * self.load / self.money
+        tolled = self.cost + np.outer(toll, self.units)
+        balance = self.start.weight[0] * self.opening + np.minimum(tolled, 0).sum(axis=1)
+        closed = balance > self.origin[self.parts[1]][self.dc] * self.room
+        return self.plant[(tolled + closed[:, None]).argmin(axis=0)]
+
+    def _unpack(self, vector: Floats) -> tuple[Floats, Floats, Floats]:
+        """The zones' prices, the DCs' tolls and the plants' tolls."""
+        zone, dc_toll, plant_toll = (vector[part] for part in self.parts)
+        if self.home is not None:
+            zone = zone + (plant_toll - self.origin[self.parts[2]])[self.home] * self.units
+        return zone, dc_toll, plant_toll
 
     def _let_tilt(self, aim: Aim, cost: Floats, scale: Floats) -> None:
         problem, start = self.problem, self.start
@@ -141,7 +167,7 @@ class _Dual:
         tilt = (tilt - self.centre) / self.money
         self.tilt = np.clip(tilt, -1e15, 1e15).astype(np.float32)
         variance = (tilt * tilt * likely).sum(axis=0) / counts
-        self.metric[-1] = T["kt"] / ((variance / scale).sum() + 1e-3 * len(scale))
+        self.metric[-1] = _TILT_PACE / ((variance / scale).sum() + 1e-3 * len(scale))
         self.pull = (self.centre.sum() + turn[0] * problem.constant - turn @ aim.point) / self.money
         self.lowest[-1], self.highest[-1] = (
             -start.weight[1] * aim.span[1],
@@ -152,7 +178,7 @@ class _Dual:
 
     def evaluate(self, vector: Floats) -> tuple[float, Floats, Ints, Bools]:
         """The bound, a subgradient, the supplies that open and the zones that each serves."""
-        zone, dc_toll, plant_toll = (vector[part] for part in self.parts)
+        zone, dc_toll, plant_toll = self._unpack(vector)
         work, tilt = self._work, float(vector[-1])
         balance = (self.start.weight[0] + tilt * self.turn[0]) * self.opening
         np.subtract(self.cost, zone.astype(np.float32), out=work)
@@ -164,24 +190,25 @@ class _Dual:
             balance -= dc_toll[self.dc] * self.room
         np.minimum(work, 0, out=work)
         balance += work @ self._ones
-        chosen = open_supplies(balance, self.dc, self.forced, self.problem.max_dcs)
+        chosen = self.openings.best(balance)
         taken = (work[chosen] < 0).astype(np.float32)
         value = zone.sum() + balance[chosen].sum() + tilt * self.pull
         gradient = np.zeros(len(vector))
         gradient[self.parts[0]] = 1 - taken.sum(axis=0)
-        if self.problem.capacitated:
+        if self.home is not None:
             value -= plant_toll @ self.plant_room
             loads = taken @ self.units
             gradient[self.parts[1]][self.dc[chosen]] = loads - self.room[chosen]
             made = np.bincount(self.plant[chosen], loads, len(plant_toll))
-            gradient[self.parts[2]] = made - self.plant_room
+            unserved = np.bincount(self.home, gradient[self.parts[0]] * self.units, len(made))
+            gradient[self.parts[2]] = made + unserved - self.plant_room
         if self.tilt is not None:
             fixed = self.turn[0] * self.opening[chosen].sum()
             gradient[-1] = self.pull + fixed + np.vdot(taken, self.tilt[chosen])
         return float(value), gradient, chosen, taken
 
     def prices(self, vector: Floats) -> Prices:
-        zone, dc_toll, plant_toll = (vector[part] * self.money for part in self.parts)
+        zone, dc_toll, plant_toll = (part * self.money for part in self._unpack(vector))
         return Prices(
             weight=np.maximum(self.start.weight + vector[-1] * self.turn, 0),
             zone=self.start.zone + zone + vector[-1] * self.centre,

@@ -45,51 +45,60 @@ class Cut:
 
 
 def cut_at(problem: Problem, region: Region, paths: Bools, prices: Prices) -> Cut:
-    return Cut(prices, _Market(problem, region, paths, prices).value)
+    _, balance, rest = _market(problem, region, paths, prices)
+    chosen = Openings(problem, region).best(balance)
+    return Cut(prices, rest + float(balance[chosen].sum()))
 
 
 def least_through(problem: Problem, prices: Prices) -> Floats:
     """[supply, zone]: a lower bound on the weighted cost of any design that takes each path."""
-    market = _Market(problem, Region.whole(problem), problem.usable, prices)
+    region = Region.whole(problem)
+    surplus, balance, rest = _market(problem, region, problem.usable, prices)
+    chosen = Openings(problem, region).best(balance)
     # Opening a supply displaces its own DC's choice or, if no more DCs may open, the weakest.
     displaced = np.zeros(len(problem.opening))
-    if len(market.chosen) == problem.max_dcs:
-        displaced[:] = market.balance[market.chosen].max()
-    displaced[problem.dc[market.chosen]] = market.balance[market.chosen]
-    opened = market.value + market.balance - displaced[problem.dc]
-    return opened[:, None] + np.maximum(market.surplus, 0)
+    if len(chosen) == problem.max_dcs:
+        displaced[:] = balance[chosen].max()
+    displaced[problem.dc[chosen]] = balance[chosen]
+    opened = rest + balance[chosen].sum() + balance - displaced[problem.dc]
+    return opened[:, None] + np.maximum(surplus, 0)
 
 
-def open_supplies(balance: Floats, dc: Ints, forced: Bools, most: int) -> Ints:
-    """Each DC's supply of least balance, where the DC must open or gains by it. `dc` rises."""
-    order = np.lexsort((balance, dc))
-    first = np.ones(len(dc), dtype=bool)
-    first[1:] = dc[1:] != dc[:-1]
-    best = order[first]
-    urge = np.where(forced[dc[best]], -np.inf, balance[best])
-    best, urge = best[urge < 0], urge[urge < 0]
-    return best if len(best) <= most else best[np.argsort(urge, kind="stable")[:most]]
+class Openings:
+    """Chooses which of a region's supplies open, given the balance of each.
+
+    Supplies are counted by their position among those that the region allows.
+    """
+
+    def __init__(self, problem: Problem, region: Region) -> None:
+        self.dc, self._most = problem.dc[region.allowed], problem.max_dcs
+        self._firsts = np.flatnonzero(np.diff(self.dc, prepend=-1))
+        self._forced = region.forced[self.dc[self._firsts]]
+
+    def best(self, balance: Floats) -> Ints:
+        """Each DC's supply of least balance, where the DC must open or gains by it."""
+        best = np.lexsort((balance, self.dc))[self._firsts]
+        urge = np.where(self._forced, -np.inf, balance[best])
+        best, urge = best[urge < 0], urge[urge < 0]
+        if len(best) > self._most:
+            best = best[np.argsort(urge, kind="stable")[: self._most]]
+        return best
 
 
-class _Market:
-    """What the DCs do at given prices, in full precision."""
-
-    def __init__(self, problem: Problem, region: Region, paths: Bools, prices: Prices) -> None:
-        rows = np.flatnonzero(region.allowed)
-        surplus = problem.weighted(prices.weight, slice(None) if region.allowed.all() else rows)
-        surplus -= prices.zone
-        if problem.capacitated:
-            surplus += np.outer(prices.tolls(problem)[rows], problem.units)
-        if region.zone_rules:
-            surplus[~paths[rows]] = np.inf
-        dc = problem.dc[rows]
-        opening = prices.weight[0] * problem.opening[dc] - prices.dc[dc] * problem.room[rows]
-        self.surplus = surplus
-        self.balance = opening + np.minimum(surplus, 0).sum(axis=1)
-        self.chosen = open_supplies(self.balance, dc, region.forced, problem.max_dcs)
-        self.value = float(
-            prices.weight[0] * problem.constant
-            + prices.zone.sum()
-            - prices.plant @ problem.plant_room
-            + self.balance[self.chosen].sum()
-        )
+def _market(
+    problem: Problem, region: Region, paths: Bools, prices: Prices
+) -> tuple[Floats, Floats, float]:
+    """Each allowed path's cost over its price, each supply's balance, and the rest of the bound."""
+    rows = slice(None) if region.allowed.all() else np.flatnonzero(region.allowed)
+    surplus = problem.weighted(prices.weight, rows)
+    surplus -= prices.zone
+    if problem.capacitated:
+        surplus += np.outer(prices.tolls(problem)[rows], problem.units)
+    if region.zone_rules:
+        surplus[~paths[rows]] = np.inf
+    dc = problem.dc[rows]
+    opening = prices.weight[0] * problem.opening[dc] - prices.dc[dc] * problem.room[rows]
+    rest = (
+        prices.weight[0] * problem.constant + prices.zone.sum() - prices.plant @ problem.plant_room
+    )
+    return surplus, opening + np.minimum(surplus, 0).sum(axis=1), float(rest)

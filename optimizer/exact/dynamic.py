@@ -55,12 +55,13 @@ class _Enumeration:
         self._corners: tuple[Floats, Floats] | None = None
 
     def run(self) -> None:
-        self._spend(_WEIGHTS * self.problem.usable.size / 10)
+        self._spend(_WEIGHTS * self.problem.usable.size / 2)
         # [supply, weight, zone]
         self.cost = np.stack([self.problem.weighted(weight) for weight in self.weights], axis=1)
         candidates = []
         for supplies, bound in self._open_sets():
-            self._add_supported(supplies)
+            if (bound < (self.weights @ self.archive.points.T).min(axis=1) * (1 - 1e-9)).any():
+                self._add_supported(supplies)
             candidates.append((supplies, bound))
             if len(candidates) > _MOST_SETS:
                 raise _TooLarge
@@ -190,7 +191,7 @@ def _least_with(best: Floats, best_to_come: Floats, free: Floats, opening: Float
 
 
 def _dominated(costs: Floats, usable: Bools) -> Bools:
-    """[supply, zone]: whether another supply is as good on both counts; the first of twins stays."""
+    """[supply, zone]: whether another supply is as good on both counts. One of twins stays."""
     dominated = ~usable
     for supply in range(len(usable)):
         no_better = (costs[:, supply, None] <= costs).all(axis=0) & ~dominated[supply]

@@ -1,7 +1,11 @@
 """The search for a front, from the first designs to the last proof."""
 
+import itertools
 import math
+from collections.abc import Callable
 from dataclasses import replace
+
+import numpy as np
 
 from optimizer.exact.archive import Archive
 from optimizer.exact.bounds import Cut
@@ -10,21 +14,26 @@ from optimizer.exact.dynamic import Allowance, complete_by_zones
 from optimizer.exact.epsilon import complete_by_milp
 from optimizer.exact.feasibility import find_feasible
 from optimizer.exact.harvest import Harvest, worth_keeping
-from optimizer.exact.ladder import ESSENTIAL_RUNGS, climb
-from optimizer.exact.named import Best, estimate_best, prove_best
+from optimizer.exact.highs import Enough
+from optimizer.exact.ladder import climb
+from optimizer.exact.named import LARGEST_MODEL, Best, estimate_best, prove_best
 from optimizer.exact.problem import GOALS, Problem
 from optimizer.exact.tree import GapSearch
 from optimizer.model.arrays import Floats
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.progress import report_progress
 
-NEGLIGIBLE_GAP = 0.001
+_NEGLIGIBLE_GAP = 0.001
 # With no time limit given, a gap this good is enough after so many nodes.
-GOOD_GAP, _PATIENT_NODES = 0.005, 1_000
-_AFFORDABLE = Allowance(points=10_000, work=2e7)
+_GOOD_GAP, _PATIENT_NODES = 0.005, 1_000
+_NODES_BEFORE_COMPLETING = 200
+_QUICK, _AFFORDABLE = Allowance(points=10_000, work=5e6), Allowance(points=10_000, work=1e8)
+_SPARSE = 400  # more designs than this after the first pass mean a front too large to complete
+_MOSTLY = 0.8  # the share of designs that must fit, for capacities to be left aside at first
 _AFFORDABLE_PATH_SOLVES = 60_000  # MILP solves × paths
 _LARGEST_FRONT, _LARGEST_CELLS = 200_000, 20_000_000  # designs, and designs × zones
-_PROOF_NODES = 300
+_PROOF_NODES, _PROOF_PATH_NODES = 300, 5_000_000  # a small MILP's nodes are cheap, so it has more
+_ENDS = ("efficient", "robust")
 
 
 class FrontSearch:
@@ -42,72 +51,88 @@ class FrontSearch:
 
     def run(self, *, insist: bool, patient: bool) -> None:
         """Search. `insist` seeks completeness at any cost; `patient` uses the time it is given."""
+        if not self.problem.costs[1].any():
+            self.prove_only_point()
+            return
         self.find_ends()
-        self.complete_if_affordable()
+        self._complete_cheaply(self._relaxed_archive(), _QUICK, self.clock)
+        # HiGHS would not get through the first of the solves that completing such a front takes.
+        insist &= not self.problem.capacitated or self.problem.usable.sum() <= LARGEST_MODEL
+        clock = self.clock.part(0.5) if insist else self.clock
+        for step in (self.bound, self.complete_if_sparse, self.prove_named):
+            if not self.complete:
+                step(clock)
         if self.complete:
             return
-        clock = self.clock.part(0.5) if insist else self.clock
-        self.bound(clock)
-        self.prove_named(clock)
-        if not self.complete:
-            self.narrow_gap(clock, NEGLIGIBLE_GAP, patient=patient and not insist)
-        if insist and not self.complete:
+        if insist:
+            self.narrow_gap(clock, lambda nodes, _: nodes >= _NODES_BEFORE_COMPLETING)
             self.complete_at_any_cost()
+        elif patient:
+            self.narrow_gap(clock, lambda *_: False)
+        else:
+            self.narrow_gap(clock, lambda nodes, gap: nodes >= _PATIENT_NODES and gap <= _GOOD_GAP)
+
+    def prove_only_point(self) -> None:
+        """With nothing at risk, the cheapest design is the whole front."""
+        report_progress("Proving the efficient design")
+        best = estimate_best(self.archive, GOALS["efficient"], self.clock)
+        if len(self.archive) == 0:
+            find_feasible(self.archive, self.clock)
+        self.complete = prove_best(self.archive, best, self.clock).proven
 
     def find_ends(self) -> None:
         report_progress("Finding the ends of the front")
         for name, weight in GOALS.items():
-            self.bests[name] = estimate_best(self.archive, weight, self.clock)
+            self.bests[name] = estimate_best(self.archive, weight, self.clock.part(0.25))
         if len(self.archive) == 0:
             find_feasible(self.archive, self.clock)
 
-    def complete_if_affordable(self) -> None:
-        self._complete_by_zones(_AFFORDABLE, self.clock.part(0.4))
-        if self.complete or self.relaxed is None:
+    def complete_if_sparse(self, clock: Clock) -> None:
+        """Try again, now that the designs of the first pass rule out most sets of DCs."""
+        if self.relaxed is not None or len(self.archive) > _SPARSE:
             return
-        solves = _AFFORDABLE_PATH_SOLVES / self.problem.usable.sum()
-        if 1.5 * self.archive.unmatched(self.relaxed).sum() + 10 <= solves:
-            self.complete = complete_by_milp(
-                self.archive, self.clock.part(0.4), relaxed=self.relaxed, most_solves=solves
-            )
+        relaxed = self._relaxed_archive()
+        if self.problem.capacitated:
+            list(climb(Harvest(relaxed), clock))
+            if np.mean([self.problem.feasible(one) for one in relaxed.assignments]) < _MOSTLY:
+                return
+        self._complete_cheaply(relaxed, _AFFORDABLE, clock)
 
     def complete_at_any_cost(self) -> None:
+        capacitated = self.problem.capacitated
         if self.relaxed is None:
             points = min(_LARGEST_FRONT, _LARGEST_CELLS // len(self.problem.zones))
-            work = 20 * _AFFORDABLE.work if self.problem.capacitated else math.inf
-            self._complete_by_zones(
-                Allowance(points, work), self.clock.part(0.5 if self.problem.capacitated else 1)
-            )
-        if self.problem.capacitated and not self.complete:
+            allowance = Allowance(points, 4 * _AFFORDABLE.work if capacitated else math.inf)
+            clock = self.clock.part(0.5 if capacitated else 1)
+            self._complete_by_zones(self._relaxed_archive(), allowance, clock)
+        if capacitated and not self.complete:
             self.complete = complete_by_milp(self.archive, self.clock, relaxed=self.relaxed)
 
     def bound(self, clock: Clock) -> None:
         report_progress("Bounding the front")
-        for cut in climb(self.harvest):
+        for cut in climb(self.harvest, clock):
             self.cuts.append(cut)
-            if len(self.cuts) >= ESSENTIAL_RUNGS and clock.expired():
-                break
 
     def prove_named(self, clock: Clock) -> None:
-        for name, best in self.bests.items():
-            report_progress(f"Proving the {name} design")
-            self.bests[name] = prove_best(
-                self.archive, best, clock.part(0.15), lambda nodes, *_: nodes > _PROOF_NODES
-            )
-        self.complete = len(self.archive) == 1 and self._proven() >= {"efficient", "robust"}
+        most = max(_PROOF_NODES, _PROOF_PATH_NODES / self.problem.usable.sum())
+        for name in GOALS:
+            self._prove(name, clock.part(0.15), lambda nodes, *_: nodes > most)
+        if GapSearch(self.harvest, self.cuts, self.bests).gap is None:
+            # The ends are too close for the bounds to show a range, so no gap can do without them.
+            for name in _ENDS:
+                self._prove(name, clock.part(0.4))
+        self.complete = len(self.archive) == 1 and self._proven() >= set(_ENDS)
 
-    def narrow_gap(self, clock: Clock, goal: float, *, patient: bool = True) -> None:
+    def narrow_gap(self, clock: Clock, enough: Callable[[int, float], bool]) -> None:
+        """Branch and bound until `enough`, given the nodes searched and the gap, says so."""
         self.tree = tree = GapSearch(self.harvest, self.cuts, self.bests)
-        nodes = 0
-        while tree.widest > goal and not clock.expired():
-            gap = tree.gap
-            note = "" if gap is None else f"gap {gap:.2%}"
-            limit = self.clock.seconds if math.isfinite(self.clock.seconds) else None
+        limit = self.clock.seconds if math.isfinite(self.clock.seconds) else None
+        for nodes in itertools.count():
+            if tree.widest <= _NEGLIGIBLE_GAP or enough(nodes, tree.widest) or clock.expired():
+                break
+            note = "" if (gap := tree.gap) is None else f"gap {gap:.2%}"
             report_progress("Narrowing the gap", self.clock.elapsed, limit, note)
-            tree.step()
-            nodes += 1
-            if not patient and nodes >= _PATIENT_NODES:
-                goal = GOOD_GAP
+            tree.step(clock)
 
     def front(self, *, interrupted: bool = False) -> Front:
         designs = self.problem.in_network_order(self.archive.assignments)
@@ -120,14 +145,34 @@ class FrontSearch:
         gap = None if self.tree is None else self.tree.gap
         return replace(front, gap=gap, proven=self._proven(), stopped=stopped)
 
+    def _prove(self, name: str, clock: Clock, enough: Enough | None = None) -> None:
+        report_progress(f"Proving the {name} design")
+        self.bests[name] = prove_best(self.archive, self.bests[name], clock, enough)
+
     def _proven(self) -> frozenset[str]:
         return frozenset(name for name, best in self.bests.items() if best.proven)
 
-    def _complete_by_zones(self, allowance: Allowance, clock: Clock) -> None:
-        """Solve the network without its capacities, and keep the designs that fit them."""
+    def _relaxed_archive(self) -> Archive:
+        """The designs so far, as designs of the network without its capacities."""
         problem = self.problem
         relaxed = Archive(problem.without_capacities() if problem.capacitated else problem)
         relaxed.add(self.archive.assignments)
+        return relaxed
+
+    def _complete_cheaply(self, relaxed: Archive, allowance: Allowance, clock: Clock) -> None:
+        """Complete the front by zones, and then on the MILP if capacities spoil few points."""
+        self._complete_by_zones(relaxed, allowance, clock.part(0.4))
+        if self.complete or self.relaxed is None:
+            return
+        solves = _AFFORDABLE_PATH_SOLVES / self.problem.usable.sum()
+        if 1.5 * self.archive.unmatched(self.relaxed).sum() + 10 <= solves:
+            self.complete = complete_by_milp(
+                self.archive, clock.part(0.4), relaxed=self.relaxed, most_solves=solves
+            )
+
+    def _complete_by_zones(self, relaxed: Archive, allowance: Allowance, clock: Clock) -> None:
+        """Solve the network without its capacities, and keep the designs that fit them."""
+        problem = self.problem
         finished = False
         try:
             finished = complete_by_zones(relaxed, allowance, clock)

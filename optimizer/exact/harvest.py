@@ -53,7 +53,7 @@ class Harvest:
 
 
 def worth_keeping(archive: Archive, points: Floats) -> Bools:
-    """Which of these unmatched points, in order along the front, an incomplete front has use for."""
+    """Which of these unmatched points, in order along the front, an incomplete front can use."""
     if len(archive) + len(points) <= _UNCROWDED:
         return np.ones(len(points), dtype=bool)
     if len(archive) < 2:

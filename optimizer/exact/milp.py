@@ -19,6 +19,7 @@ from optimizer.model.arrays import Bools, Floats, Ints
 _Status = highspy.HighsModelStatus
 # Costs are rescaled so that HiGHS's absolute tolerances mean the same in any unit of money.
 _TYPICAL_COST = 1e3
+_FEW_COLUMNS = 1_000
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,9 @@ class Milp:
             )
 
         solver.changeColsCost(len(cost), self._columns, cost)
+        # This heuristic would take most of a small solve's time.
+        jump = start is None and len(cost) > _FEW_COLUMNS
+        solver.setOptionValue("mip_heuristic_run_feasibility_jump", jump)
         while not clock.expired():
             if start is not None:  # only now, as a change of costs drops the start
                 solver.setSolution(len(cost), self._columns, self._values(start))

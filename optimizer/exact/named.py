@@ -25,7 +25,7 @@ _ROUNDS, _STEPS = 3, 100
 _ROUNDING = 1e-10  # allowed for in a bound's long sums, before a path is ruled out
 _CORE_PATHS_A_ZONE = 6
 _SMALL_MODEL = 2_000
-_LARGEST_MODEL = 30_000  # paths; HiGHS cannot be stopped during the first LP of a larger one
+LARGEST_MODEL = 30_000  # paths; HiGHS cannot be stopped during the first LP of a larger one
 _NEAR_TIES = 20
 
 
@@ -50,12 +50,12 @@ def estimate_best(archive: Archive, weight: Floats, clock: Clock) -> Best:
         return Best(weight, archive.least(weight), proven=True)
     prices = first_prices(problem, weight)
     for _ in range(_ROUNDS):
-        relaxation = ascend(problem, Region.whole(problem), prices, _STEPS)
+        relaxation = ascend(problem, Region.whole(problem), prices, _STEPS, clock)
         prices = relaxation.cut.prices
         for threshold in (0.5, 0.1) if problem.capacitated else (0.5,):
             supplies = rounded_supplies(problem, relaxation, threshold)
             if not problem.capacitated:
-                supplies = improved_supplies(problem, supplies, weight)
+                supplies = improved_supplies(problem, supplies, weight, clock)
             usable, served = problem.usable[supplies], relaxation.served[supplies]
             if placement := place(problem, supplies, usable, prices, served):
                 archive.add(placement.assignment[None])
@@ -81,14 +81,14 @@ def prove_best(archive: Archive, best: Best, clock: Clock, enough: Enough | None
         return bound >= archive.least(weight) * (1 - SAME_POINT)
 
     # A first solve on the likeliest paths finds a design that rules out most of the others.
-    for size in (max(_SMALL_MODEL, _CORE_PATHS_A_ZONE * len(problem.zones)), _LARGEST_MODEL):
+    for size in (max(_SMALL_MODEL, _CORE_PATHS_A_ZONE * len(problem.zones)), LARGEST_MODEL):
         if optimal() or clock.expired():
             break
         start = archive.assignment(archive.best(weight))
         paths = contenders() & _likeliest(through, size)
         paths[start, problem.zones] = True
         left_out = float(through[~paths].min(initial=np.inf))
-        share = 0.5 if (contenders() & ~paths).any() and size < _LARGEST_MODEL else 1.0
+        share = 0.5 if (contenders() & ~paths).any() and size < LARGEST_MODEL else 1.0
         outcome = Milp(archive, paths).minimise(weight, clock.part(share), start, enough)
         if outcome.assignment is not None:
             inside = archive.least(weight) if outcome.settled else outcome.bound
@@ -116,7 +116,7 @@ def _break_tie(
     problem, tie_weight = archive.problem, _tie_weight(weight)
     if paths.sum() == len(problem.zones) or not (problem.ceiling @ tie_weight):
         return True
-    if paths.sum() > _LARGEST_MODEL:
+    if paths.sum() > LARGEST_MODEL:
         return False
     milp, most = Milp(archive, paths), archive.least(weight) * (1 + SAME_POINT)
     milp.limit(weight, most)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from optimizer.exact.ascent import Relaxation
+from optimizer.exact.clock import Clock
 from optimizer.exact.problem import Problem
 from optimizer.model.arrays import Floats, Ints
 
@@ -34,7 +35,7 @@ def rounded_supplies(problem: Problem, relaxation: Relaxation, threshold: float 
     return np.sort(chosen)
 
 
-def improved_supplies(problem: Problem, supplies: Ints, weight: Floats) -> Ints:
+def improved_supplies(problem: Problem, supplies: Ints, weight: Floats, clock: Clock) -> Ints:
     """Add, drop or swap one supply at a time while that lowers the cost, ignoring capacities."""
     opening = weight[0] * problem.opening[problem.dc]
     unserved = 2 * float(problem.ceiling @ weight) + 1
@@ -61,4 +62,6 @@ def improved_supplies(problem: Problem, supplies: Ints, weight: Floats) -> Ints:
         else:
             entering, leaving = np.unravel_index(swap.argmin(), swap.shape)
             supplies = np.append(np.delete(supplies, leaving), entering)
+        if best.max() < unserved and clock.expired():
+            break
     return np.sort(supplies)

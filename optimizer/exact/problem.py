@@ -99,7 +99,7 @@ class Problem:
 
     @cached_property
     def spread(self) -> Floats:
-        """[objective, zone]: what a middling path costs more than the best, with its share of a DC."""
+        """[objective, zone]: a middling path's cost over the best, with its share of a DC."""
         ranked = np.sort(np.where(self.usable, self.costs, np.inf), axis=1)
         spread = ranked[:, self.usable.sum(axis=0) // 3, self.zones] - ranked[:, 0]
         spread[0] += np.median(self.opening[self.dc]) / len(self.zones)

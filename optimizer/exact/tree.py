@@ -2,8 +2,8 @@
 
 A node is a region of designs within a window of positions along the front (see `gap`). The node
 with the widest gap is always next. It gets a new cut aimed at its worst point, and new designs
-from that relaxation. If that does not help enough, it is split: into two windows while it is
-wide, and otherwise on the DC, plant or zone that the relaxation is least sure about.
+from that relaxation. If that does not help enough, it is split: its window is narrowed around
+that point, and there it branches on the DC, plant or zone that the relaxation is least sure about.
 """
 
 import heapq
@@ -15,6 +15,7 @@ import numpy as np
 
 from optimizer.exact.ascent import Aim, Relaxation, ascend
 from optimizer.exact.bounds import Cut
+from optimizer.exact.clock import Clock
 from optimizer.exact.gap import Staircase, Window, proven_span
 from optimizer.exact.harvest import Harvest
 from optimizer.exact.named import Best
@@ -22,7 +23,11 @@ from optimizer.exact.problem import Problem
 from optimizer.exact.region import Region
 from optimizer.model.arrays import Floats
 
-U = dict(steps=50, enough=0.4, progress=0.7, width=30, dc=0.5, zone=1.0, stride=1.0)
+_STEPS = 50
+_AIM = 0.4  # a node's ascent stops once its gap is down to this share
+_PROGRESS = 0.7  # a node is split unless its gap fell to this share
+_WINDOW = 30  # the width of a window, in gaps
+_PLANT_DOUBT, _ZONE_DOUBT = 0.5, 1.0  # against doubt whether a DC opens
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +75,11 @@ class GapSearch:
             return None
         return max(self.widest, 0.0) * float((self.stairs.span / span).max())
 
-    def step(self) -> None:
+    def step(self, clock: Clock) -> None:
         """Work on the node with the widest gap, which must be positive."""
         self._in_hand = self.widest
         node = heapq.heappop(self._queue)[2]
-        for child in self._refine(node):
+        for child in self._refine(node, clock):
             self._push(child)
         self._in_hand = 0.0
 
@@ -96,26 +101,18 @@ class GapSearch:
             node = replace(node, cuts=tuple(node.cuts[index] for index in binding))
             heapq.heappush(self._queue, (-gap, next(self._tickets), node))
 
-    def _refine(self, node: _Node) -> list[_Node]:
+    def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
         before, point, _ = self._worst(node)
-        relaxation = self._relax(node, point, before)
+        relaxation = self._relax(node, point, before, clock)
         self.harvest.take(relaxation, node.region)
         node = replace(node, cuts=(*node.cuts, relaxation.cut))
         here = float(self.stairs.position(point))
         after = self._worst(replace(node, window=(here, here)))[0]
-        if after <= U["progress"] * before:
+        if after <= _PROGRESS * before:
             return [node]
-        low, high = node.window
-        nodes = []
-        if math.isfinite(high - low) and high - low > (width := U["width"] * after) * 1.5:
-            edges = np.unique(np.clip([low, here - width / 2, here + width / 2, high], low, high))
-            nodes = [replace(node, window=window) for window in itertools.pairwise(edges)]
-            node = (
-                next(n for n in nodes if n.window[0] <= here <= n.window[1])
-                if low <= here <= high
-                else nodes[0 if here < low else -1]
-            )
-            nodes.remove(node)
+        window, others = _around(node.window, here, _WINDOW * after)
+        nodes = [replace(node, window=other) for other in others]
+        node = replace(node, window=window)
         regions = _split(self.problem, node.region, relaxation)
         if not regions:  # one design is left
             only = node.region.paths(self.problem).argmax(axis=0)
@@ -123,7 +120,7 @@ class GapSearch:
                 self.archive.add(only[None])
         return nodes + [replace(node, region=r) for r in regions if not r.is_empty(self.problem)]
 
-    def _relax(self, node: _Node, point: Floats, gap: float) -> Relaxation:
+    def _relax(self, node: _Node, point: Floats, gap: float, clock: Clock) -> Relaxation:
         span = self.stairs.span
         beyond = point > self.problem.ceiling
         cuts = node.cuts
@@ -131,8 +128,18 @@ class GapSearch:
             cuts = tuple(c for c in (*self._ends, *cuts) if not c.prices.weight[beyond].any())
         heights = self.stairs.heights(point[None], *self._lines(cuts))[0, : len(cuts)]
         start = cuts[heights.argmin()].prices
-        aim = None if beyond.any() else Aim(point, span, U["enough"] * gap)
-        return ascend(self.problem, node.region, start.per(span), int(U["steps"]), aim, U["stride"])
+        aim = None if beyond.any() else Aim(point, span, _AIM * gap)
+        return ascend(self.problem, node.region, start.per(span), _STEPS, clock, aim)
+
+
+def _around(window: Window, position: float, width: float) -> tuple[Window, list[Window]]:
+    """The part of a wide window that lies around a position, and the other parts."""
+    low, high = window
+    if not 1.5 * width < high - low < math.inf:
+        return window, []
+    position = min(max(position, low), high)
+    start, end = max(low, position - width / 2), min(high, position + width / 2)
+    return (start, end), [part for part in ((low, start), (end, high)) if part[0] < part[1]]
 
 
 def _split(problem: Problem, region: Region, relaxation: Relaxation) -> tuple[Region, ...]:
@@ -148,8 +155,8 @@ def _split(problem: Problem, region: Region, relaxation: Relaxation) -> tuple[Re
     choices = np.bincount(problem.dc, region.allowed, dcs)
     dc_doubt[region.forced | (choices == 0)] = -1
     undecided = region.allowed & (choices[problem.dc] > 1)
-    supply_doubt = np.where(undecided, volume * (1 - opened), -1) * U["dc"]
-    path_doubt = np.where(undecided_paths, (served * (1.001 - served)) * stake * U["zone"], -1)
+    supply_doubt = np.where(undecided, volume * (1 - opened), -1) * _PLANT_DOUBT
+    path_doubt = np.where(undecided_paths, (served * (1.001 - served)) * stake * _ZONE_DOUBT, -1)
     most = max(dc_doubt.max(), supply_doubt.max(), path_doubt.max())
     if most == dc_doubt.max():
         return region.split_on_dc(problem, int(dc_doubt.argmax()))

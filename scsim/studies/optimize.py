@@ -5,15 +5,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from optimizer.solve import solve_front
 
-from optimizer.model.errors import require_choice, require_number, require_whole
 from optimizer.model.front import DESIGN_NAMES, Front
+from optimizer.solve import solve_front
 from scsim.files import NetworkLike, load
 from scsim.formats import counted, listing, money, percent
 from scsim.studies.result import Exhibit, Result
-
-METHODS = ("auto", "exact", "firefly")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -26,11 +23,14 @@ class OptimizeResult(Result):
 
     @classmethod
     def of(cls, front: Front, options: dict[str, Any]) -> "OptimizeResult":
+        warnings = front_warnings(front)
+        if options.get("method") == "exact" and not (front.complete or front.stopped):
+            warnings = ("The complete front is too large to list.", *warnings)
         return cls(
             network=front.network,
             options=options,
             designs=tuple(front.design(name) for name in DESIGN_NAMES),
-            warnings=front_warnings(front),
+            warnings=warnings,
             front=front,
         )
 
@@ -115,10 +115,6 @@ def optimize(
         time_limit: Seconds to search. Ctrl-C also ends the search, and keeps what was found.
         seed: For the firefly algorithm.
     """
-    require_choice("method", method, METHODS)
-    seed = require_whole("seed", seed)
-    if time_limit is not None:
-        require_number("time_limit", time_limit, strict=True)
     front = solve_front(load(network), method=method, time_limit=time_limit, seed=seed)
     return OptimizeResult.of(front, {"method": method, "time_limit": time_limit, "seed": seed})
 

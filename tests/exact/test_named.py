@@ -1,0 +1,128 @@
+"""Named designs, solved with no front."""
+
+import os
+import signal
+import threading
+import time
+
+import highspy
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+
+from benchmarks import instances
+from benchmarks.networks import generated_network
+from optimizer.exact import named
+from optimizer.exact.archive import Archive
+from optimizer.exact.clock import Clock
+from optimizer.exact.milp import Milp
+from optimizer.exact.problem import GOALS, Problem
+from optimizer.model.costs import PathCosts, expected_disruption_cost
+from optimizer.model.design import Design
+from optimizer.model.operating import operating_cost
+from optimizer.solve import solve_costs, solve_named
+from tests.support.exact import named_point, tangled_network, true_front, varied_networks
+from tests.support.networks import hand_network
+from validation.audit import audit_design
+
+
+def point_of(network, design):
+    return [operating_cost(network, design).total, expected_disruption_cost(network, design)]
+
+
+def check_named(network, truth):
+    for name in GOALS:
+        solution = solve_named(network, name)
+        assert (solution.proven, solution.gap) == (True, 0)
+        assert audit_design(network, solution.design) == []
+        assert point_of(network, solution.design) == pytest.approx(named_point(truth, name), 1e-11)
+
+
+@pytest.mark.parametrize("by_milp", [False, True])
+@settings(max_examples=30)
+@given(varied_networks(most_dcs=4, most_zones=5))
+def test_named_designs_equal_brute_force_ties_included(by_milp, network):
+    truth = true_front(network)
+    assume(len(truth))
+    with pytest.MonkeyPatch.context() as patch:
+        if by_milp:
+            patch.setattr(named, "best_of_few", lambda *_: None)
+        check_named(network, truth)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_paths_left_out_of_the_first_milp_are_not_forgotten(seed, monkeypatch):
+    monkeypatch.setattr(named, "_SMALL_MODEL", 0)
+    monkeypatch.setattr(named, "_CORE_PATHS_A_ZONE", 2)
+    network = tangled_network(seed, capacitated=True)
+    check_named(network, true_front(network))
+
+
+@pytest.mark.skipif(not instances.FOLDER.is_dir(), reason=instances.ABSENT)
+@pytest.mark.parametrize(
+    "name", ["cap71", "cap74", "cap101", "cap131", "cap132", "p1", "p2", "p13", "daskin49"]
+)
+def test_efficient_is_the_published_optimum(name):
+    network, (optimum, digit) = instances.instance(name), instances.published_optima()[name]
+    solution = solve_named(network, "efficient")
+    assert solution.proven
+    assert operating_cost(network, solution.design).total == pytest.approx(optimum, abs=digit)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_design_cut_short_is_unproven_and_within_its_gap(seed):
+    network = tangled_network(seed, capacitated=True)
+    solution = solve_named(network, "min-total", time_limit=1e-9)
+    assert not solution.proven
+    cost, optimum = sum(point_of(network, solution.design)), true_front(network).sum(axis=1).min()
+    assert 0 < cost * (1 - solution.gap) <= optimum * (1 + 1e-12)
+
+
+def test_a_start_is_never_made_worse_and_an_infeasible_one_is_ignored():
+    network = tangled_network(1, capacitated=True)
+    best = solve_named(network, "min-total").design
+    again = solve_named(network, "min-total", time_limit=1e-9, start=best).design
+    assert sum(point_of(network, again)) == pytest.approx(sum(point_of(network, best)))
+    crowded = Design.from_indices(network, np.zeros(6), np.zeros(4))
+    assert audit_design(network, crowded)
+    assert solve_named(network, "min-total", start=crowded).design.same_as(best)
+
+
+def test_other_costs_than_the_networks_own():
+    network = hand_network()
+    costs = PathCosts.of(hand_network(dc_probability=[0, 0.9]))
+    assert solve_costs(network, costs).design.open_dcs == ("D0",)
+
+
+def test_highs_prints_nothing(capfd, monkeypatch):
+    def noisy_run(solver, run=highspy.Highs.run):
+        os.write(1, b"a stray line\n")
+        return run(solver)
+
+    monkeypatch.setattr(highspy.Highs, "run", noisy_run)
+    outcome = Milp(Archive(Problem.of(hand_network()))).minimise(GOALS["efficient"], Clock())
+    os.write(1, b"ours")
+    assert outcome.settled
+    assert capfd.readouterr().out == "ours"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_stops_highs_and_keeps_its_design():
+    archive = Archive(Problem.of(generated_network(2, 10, 60, capacitated=True)))
+    milp, pressed = Milp(archive), threading.Event()
+
+    def press_once_a_design_is_found(nodes, best, bound):
+        if np.isfinite(best) and not pressed.is_set():
+            pressed.set()
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        time.sleep(0.2 * pressed.is_set())  # lets the main thread take the signal
+        return False
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            milp.minimise(GOALS["efficient"], Clock(), enough=press_once_a_design_is_found)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert milp._solver.getModelStatus() == highspy.HighsModelStatus.kInterrupt
+    assert len(archive) == 1
