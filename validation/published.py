@@ -70,7 +70,8 @@ def _boundaries(table: int, *values: int) -> tuple[Printed, ...]:
 
 
 def _total(design: str, value: int) -> Printed:
-    return Printed(table=7, label=f"{design} total", design=design, cost="total_cost", value=value)
+    label = "least total" if design == "min-total" else f"{design} total"
+    return Printed(table=7, label=label, design=design, cost="total_cost", value=value)
 
 
 STUDIES = (

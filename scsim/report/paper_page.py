@@ -15,6 +15,7 @@ def render(result: PaperResult, images: Mapping[str, bytes] | None = None) -> st
         repeat = f"scsim.paper(seed={seed}, evaluations={evaluations})"
     context = {
         "citation": CITATION,
+        "conclusion": next(claim for claim in result.claims if claim.name == "conclusion"),
         "statuses": STATUSES,
         "verdict_sentences": [result.verdict_sentence(case) for case in result.cases],
         "verdict_figures": [f"{case.risk}-verdicts" for case in result.cases],

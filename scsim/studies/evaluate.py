@@ -15,7 +15,7 @@ from optimizer.model.front import Front
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from scsim.files import NetworkLike, load
-from scsim.formats import counted, listing, money, percent
+from scsim.formats import counted, design_label, listing, money, percent
 from scsim.studies.designs import Chosen, DesignsLike, FrontLike, choose_designs
 from scsim.studies.result import Exhibit, Result
 from validation.audit import CONSTRAINTS, Violation, audit_design
@@ -64,14 +64,13 @@ class EvaluateResult(Result):
         if len(self.designs) > 1:
             best = self.costs.loc[self.costs["total_cost"].idxmin()]
             total = money(best["total_cost"], self.network.about.currency)
-            sentences.append(
-                f"Of these, {best['design']} has the least total cost: {total} a year."
-            )
+            name = design_label(best["design"])
+            sentences.append(f"Of these, {name} has the least total cost: {total} a year.")
         off_scale = self.costs[self.costs[["efficiency", "robustness"]].min(axis=1) < 0]
         if len(off_scale):
             sentences.append(
                 f"A score below 0 is worse than both ends of the front, which puts "
-                f"{listing(list(off_scale['design']))} off it."
+                f"{listing([*map(design_label, off_scale['design'])])} off it."
             )
         if self.costs["efficiency"].isna().all():
             sentences.append(
@@ -85,7 +84,7 @@ class EvaluateResult(Result):
     def _describe(self, place: int) -> str:
         row, currency = self.costs.iloc[place], self.network.about.currency
         sentence = (
-            f"{row['design']} opens {listing(self.designs[place].open_dcs)}, costs "
+            f"Design {row['design']} opens {listing(self.designs[place].open_dcs)}, costs "
             f"{money(row['operating_cost'], currency)} a year to run, and expects to lose "
             f"{money(row['expected_disruption_cost'], currency)}"
         )
@@ -112,7 +111,7 @@ class EvaluateResult(Result):
         headings = {"part": ("Part", "text")}
         for place, design in enumerate(self.designs):
             parts[f"design_{place}"] = self.costs[list(COST_PARTS)].iloc[place].to_numpy()
-            headings[f"design_{place}"] = (design.name, "money")
+            headings[f"design_{place}"] = (design_label(design.name), "money")
         return costs, Exhibit("Parts of the operating cost", parts, headings)
 
     def _json(self) -> dict[str, Any]:
@@ -164,9 +163,7 @@ def audit_all(
     """Each design's violations, and a warning for each design that has any."""
     violations = {design.name: tuple(audit_design(network, design)) for design in designs}
     warnings = tuple(
-        f"The design {name} fails its audit: {found[0]}."
-        for name, found in violations.items()
-        if found
+        f"Design {name} fails its audit: {found[0]}." for name, found in violations.items() if found
     )
     return violations, warnings
 

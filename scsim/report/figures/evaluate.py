@@ -8,6 +8,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from scsim.formats import design_label
 from scsim.report.chart import Chart
 from scsim.report.figures.maps import map_charts
 from scsim.report.style import design_colours, legend_below, money_axis, say_empty, shorten
@@ -82,4 +83,5 @@ def _bars(rows: pd.DataFrame, category: str, value: str, labels: dict[str, str],
 
 def _legend(rows: pd.DataFrame, ax: Axes) -> None:
     colours = design_colours(list(rows["design"].unique()))
-    legend_below(ax, [Patch(color=colour, label=name) for name, colour in colours.items()], 4)
+    keys = [Patch(color=colour, label=design_label(name)) for name, colour in colours.items()]
+    legend_below(ax, keys, 4)

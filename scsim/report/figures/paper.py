@@ -80,11 +80,9 @@ def _map_charts(case: Case) -> dict[str, Chart]:
         drawn = case.front.design(name.removeprefix("map-"))
         twins = [design.name for design in case.designs if design.same_as(drawn)]
         cited = [str(numbers[twin]) for twin in twins if twin in numbers]
-        source = f"Figure{'s' * (len(cited) > 1)} {listing(cited)}" if cited else "Not in the paper"
+        source = f" It redoes Figure{'s' * (len(cited) > 1)} {listing(cited)}." if cited else ""
         figures[name] = replace(
-            chart,
-            title=f"{chart.title}, {case.printed.noun} risk",
-            caption=f"{source}. {chart.caption}",
+            chart, title=f"{chart.title}, {case.printed.noun} risk", caption=chart.caption + source
         )
     return figures
 

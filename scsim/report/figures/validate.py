@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from scsim.formats import money, percent
+from scsim.formats import design_label, money, percent
 from scsim.report.chart import Chart
 from scsim.report.style import (
     FAINT,
@@ -94,8 +94,10 @@ def plot_verdicts(verdicts: pd.DataFrame, tolerance: float, currency: str, ax: A
         colour, marker = VERDICT_MARKS[verdict]
         ax.hlines(found["row"], found["low"], found["high"], color=colour, lw=2.5)
         sns.scatterplot(found, x="mid", y="row", color=colour, marker=marker, s=90, zorder=3, ax=ax)
+    for row in rows.loc[(rows["analytic"] == 0) & (rows["mean_loss"] > 0), "row"]:
+        ax.text(0.95 * edge, row - 0.15, "off the scale", ha="right", color=MUTED)
     labels = [
-        f"{shorten(row.design, 22)}\nc(E) {money(row.analytic, currency)}"
+        f"{shorten(design_label(row.design), 22)}\nc(E) {money(row.analytic, currency)}"
         for row in rows.itertuples()
     ]
     ax.set_yticks(rows["row"], labels)
@@ -118,6 +120,7 @@ def plot_many_verdicts(verdicts: pd.DataFrame, tolerance: float, currency: str, 
         sns.scatterplot(
             found, x="analytic", y="mid", color=colour, marker=marker, s=14, lw=0, zorder=3, ax=ax
         )
+    ax.set_ylim(min(ax.get_ylim()[0], -1.3 * tolerance), max(ax.get_ylim()[1], 1.3 * tolerance))
     money_axis(ax.xaxis, "c(E) of each design", currency)
     percent_axis(ax.yaxis, "Simulated, above or below c(E)")
     _verdict_legend(ax, verdicts, tolerance)
@@ -140,13 +143,12 @@ def plot_convergence(
         sns.lineplot(steps, x="years", y="mid", color=colour, lw=1.6, errorbar=None, ax=ax)
         ax.scatter(steps["years"].iloc[-1], steps["mid"].iloc[-1], color=colour, s=30, zorder=3)
     # The first years swing far wider than the last, which are the ones to see.
-    last = rows.groupby("design").tail(1)[["low", "high"]].abs().max(axis=None)
-    edge = max(6 * tolerance, 1.8 * last)
+    last = rows.groupby("design").tail(1)[["low", "mid", "high"]].abs().max()
+    edge = max(6 * tolerance, 1.8 * last["mid"], min(1.8 * last.max(), 2.0))
     ax.set(xscale="log", ylim=(-min(edge, 1.05), edge))
     number_axis(ax.xaxis, "Years simulated", whole=True)
     percent_axis(ax.yaxis, "Mean so far, above or below c(E)")
-    lines = [Line2D([], [], color=colour, label=name) for name, colour in colours.items()]
-    legend_below(ax, [*lines, _band_key(tolerance)])
+    legend_below(ax, [*_design_keys(colours), _band_key(tolerance)])
     return ax
 
 
@@ -158,18 +160,19 @@ def plot_distribution(
     if seen.empty:
         return say_empty(ax, "No simulated year had a loss.")
     colours = design_colours(list(exact))
-    floor = float(seen["simulated"].min()) / 8
+    chances = [found.chance_of_loss for found in exact.values() if found.chance_of_loss]
+    floor = min([float(seen["simulated"].min()), *chances]) / 8
     for name, distribution in exact.items():
         losses = np.union1d([0.0], distribution.losses)
         chance = np.maximum(distribution.exceedance(losses), floor / 10)
-        ax.step(losses, chance, where="post", color=colours[name], lw=1.4, label=name)
+        ax.step(losses, chance, where="post", color=colours[name], lw=1.4)
         dots = seen[seen["design"] == name]
         ax.vlines(dots["loss"], dots["ci_low"], dots["ci_high"], color=colours[name], lw=1.2)
         sns.scatterplot(dots, x="loss", y="simulated", color=colours[name], s=42, zorder=3, ax=ax)
     ax.set(yscale="log", ylim=(floor, min(1.3, 3 * seen["ci_high"].max())))
     money_axis(ax.xaxis, "Loss in one year", currency, per="")
     percent_axis(ax.yaxis, "Years that lose more")
-    legend_below(ax, columns=4)
+    legend_below(ax, _design_keys(colours), columns=4)
     return ax
 
 
@@ -189,9 +192,7 @@ def plot_sources(sources: pd.DataFrame, ax: Axes) -> Axes:
         percent_axis(ax.xaxis, label)
         return ax
     ax.axhline(0, color=INK, lw=0.9)
-    ax.vlines(
-        rows["probability"], rows["low"], rows["high"], color=rows["colour"], lw=0.8, alpha=0.35
-    )
+    ax.vlines(rows["probability"], rows["low"], rows["high"], color="#c3c8ce", lw=0.8, zorder=1)
     sns.scatterplot(rows, x="probability", y="mid", color=list(rows["colour"]), s=14, lw=0, ax=ax)
     # The rarest sources have intervals many times their probability.
     edge = max(2 * float(rows["high"].fillna(rows["mid"]).abs().quantile(0.8)), 1e-3)
@@ -211,6 +212,10 @@ def _relative(rows: pd.DataFrame, column: str, exact: pd.Series) -> pd.DataFrame
 def _band(ax: Axes, tolerance: float) -> None:
     ax.axhspan(-tolerance, tolerance, color=FAINT, alpha=0.7, lw=0, zorder=0)
     ax.axhline(0, color=INK, lw=0.9)
+
+
+def _design_keys(colours: Mapping[str, str]) -> list[Line2D]:
+    return [Line2D([], [], color=c, label=design_label(name)) for name, c in colours.items()]
 
 
 def _band_key(tolerance: float) -> Patch:

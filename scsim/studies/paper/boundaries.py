@@ -22,7 +22,7 @@ def least_operating_cost(case: Case) -> Claim:
     excess, opened = printed / least - 1, case.front.design("efficient").open_dcs
     return Claim(
         name="least_operating_cost",
-        topic="The least operating cost, c(O)min",
+        topic="c(O)min is the least operating cost",
         status=REPRODUCED if same_to_the_yuan(printed, least) else CONTRADICTED,
         paper=f"c(O)min is {printed:,} (Tables 6 and 9).",
         finding=f"The proven least operating cost is {exact_money(least)}, with {listing(opened)} "
@@ -42,9 +42,9 @@ def most_disruption_cost(case: Case) -> Claim:
     # With no risk on outbound lanes, one plant and DC are the riskiest for every zone.
     by_route = PathCosts.of(case.uncut).disruption.sum(axis=2)
     plant, dc = np.unravel_index(by_route.argmax(), by_route.shape)
-    route, worst = f"DC {case.network.dcs.ids[dc]}", float(by_route.max())
+    route, worst = case.network.dcs.ids[dc], float(by_route.max())
     if case.risk == "inbound":
-        route = f"plant {case.network.plants.ids[plant]} and {route}"
+        route = f"the link from {case.network.plants.ids[plant]} to {route}"
     figures = {"printed": printed, "computed": computed, "worst_design": worst, "stated": stated}
 
     status, sentences = REPRODUCED if same_to_the_yuan(printed, computed) else NOT_REPRODUCED, []
@@ -52,8 +52,8 @@ def most_disruption_cost(case: Case) -> Claim:
         status = EXPLAINED
         figures |= {"whole_margin": totals[behind], "scenarios": case.scenarios(behind)}
         sentences.append(
-            f"The printed {noun} c(E)max is the chance that 1 to {behind} {noun}s are down times "
-            f"the whole margin, {totals[behind]:,.2f}, as if every scenario lost everything."
+            f"The whole margin times the chance that 1 to {behind} {noun}s are down is "
+            f"{totals[behind]:,.2f}: the printed c(E)max, as if every scenario lost everything."
         )
         if behind != study.max_failures:
             sentences.append(
@@ -61,12 +61,12 @@ def most_disruption_cost(case: Case) -> Claim:
                 f"give {stated:,.2f}."
             )
     sentences.append(
-        f"The efficient design loses {computed:,.2f}, and the worst, all through {route}, "
-        f"{worst:,.2f}."
+        f"The efficient design loses {computed:,.2f}. Even with no cut-off, the worst design, all "
+        f"through {route}, loses {worst:,.2f}."
     )
     return Claim(
         name=f"{case.risk}_most_disruption_cost",
-        topic=f"The efficient design's c(E) under {noun} risk, c(E)max",
+        topic=f"The efficient end, c(E)max, under {noun} risk",
         status=status,
         paper=f"c(E)max is {printed:,} (Table {study.figures[0].table}).",
         finding=" ".join(sentences),

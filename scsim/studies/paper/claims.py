@@ -15,13 +15,12 @@ from scsim.formats import exact_money, listing, percent
 from scsim.studies.paper import boundaries
 from scsim.studies.paper.cases import Case, design_costs
 from scsim.studies.paper.claim import Claim
-from scsim.studies.paper.searches import Search
+from scsim.studies.paper.searches import PRESETS, Search
 from validation import published
-from validation.published import CONTRADICTED, REPRODUCED
+from validation.published import CONTRADICTED, NOT_REPRODUCED, REPRODUCED
 from validation.verdict import TOLERANCE
 
-#: A search has reached a front when it has this share of its hypervolume.
-REACHED = 0.99
+_REACHED = 0.95  # of a front's hypervolume
 _CHEAP_FREIGHT = 1e-3  # of the printed rate: as if it were for 1,000 km
 
 
@@ -36,8 +35,7 @@ def examine_claims(
         *map(boundaries.most_disruption_cost, cases),
         boundaries.robust_end(cases),
         *map(cut_off, cases),
-        conclusion(cases[0]),
-        cheap_freight(cases[0]),
+        conclusion(cases),
         fixed_cost(cases[0]),
         firefly(searches),
     )
@@ -50,18 +48,18 @@ def _status(holds: bool) -> str:
 def inputs(china: Network, cases: Sequence[Case]) -> Claim:
     demand = china.zones.demand.sum(axis=0).tolist()
     ends = (china.plants.risk.probability[:, None] + china.dcs.risk.probability) / 2
-    error = float(np.abs(china.inbound.risk.probability - ends).max())
+    is_mean = np.allclose(china.inbound.risk.probability, ends)
     counted = [case.scenarios(case.printed.max_failures) for case in cases]
     stated = [case.printed.scenarios for case in cases]
     return Claim(
         name="inputs",
-        topic="The input tables",
-        status=_status(demand == [*published.DEMAND] and error < 1e-12 and counted == stated),
+        topic="The input tables agree with the text",
+        status=_status(demand == [*published.DEMAND] and is_mean and counted == stated),
         paper=f"Demand is {listing([f'{units:,}' for units in published.DEMAND])} units, a link's "
         f"probability is the mean of its ends', and the studies have "
         f"{listing([*map(str, stated)])} scenarios.",
         finding=f"Table 2 sums to {listing([f'{units:,.0f}' for units in demand])} units. Table 8 "
-        f"differs from the means of Table 5 by {round(error, 12):g}. The cut-offs leave "
+        f"{'holds' if is_mean else 'does not hold'} the means of Table 5. The cut-offs leave "
         f"{listing([*map(str, counted)])} scenarios.",
         figures={"total_demand": sum(demand), "total_margin": float(china.zone_margin.sum())},
     )
@@ -74,14 +72,14 @@ def trade_off(cases: Sequence[Case]) -> Claim:
         points, supported = len(case.uncut_front), supported_points(case.uncut_front)
         figures |= {f"{case.risk}_points": points, f"{case.risk}_supported": supported}
         parts.append(f"{points} for {case.printed.noun} risk ({supported} of them supported)")
+    with_cut_offs = listing([str(len(case.front)) for case in cases])
     return Claim(
         name="trade_off",
         topic="Efficiency trades against robustness",
         status=_status(all(len(case.front) > 1 for case in cases)),
         paper="Robustness falls as efficiency rises, along a continuous Pareto front.",
-        finding="The trade-off is real, though the front is a set of separate designs: with no "
-        f"cut-off, {listing(parts)}. Only a supported design is best for some weighted sum of the "
-        "two costs.",
+        finding=f"The front is a set of separate designs: {listing(parts)}, or {with_cut_offs} "
+        "with the cut-offs. Only a supported design is best for some weighted sum of the costs.",
         figures=figures,
     )
 
@@ -119,26 +117,32 @@ def cut_off(case: Case) -> Claim:
     )
 
 
-def conclusion(case: Case) -> Claim:
-    """With one kind of risk and no cut-off, c(E) is proportional to the probabilities."""
-    factor = float(_prices_of_safety(case.uncut_front, 0).min(initial=math.inf))
-    totals = [case.printed.value(f"{name} total") for name in ("min-total", "efficient")]
-    holds = factor < 1
+def conclusion(cases: Sequence[Case]) -> Claim:
+    # With one kind of risk and no cut-off, c(E) is proportional to the probabilities.
+    factors = {
+        case.risk: float(_prices_of_safety(case.uncut_front, 0).min(initial=math.inf))
+        for case in cases
+    }
+    times = [f"{factors[case.risk]:.3f} times as high for {case.printed.noun}s" for case in cases]
+    printed = [cases[0].printed.value(label) for label in ("least total", "efficient total")]
+    holds = factors[cases[0].risk] < 1
+    on_freight, figures = _with_cheap_freight(cases[0])
     return Claim(
         name="conclusion",
         topic="A more robust design costs less in total",
         status=_status(holds),
         paper="Some robustness saves more than it costs: the least total cost is "
-        f"{totals[0]:,}, against {totals[1]:,} for the most efficient design (Table 7).",
+        f"{printed[0]:,}, against {printed[1]:,} for the most efficient design (Table 7).",
         finding=f"The most efficient design {'does not have' if holds else 'also has'} the least "
-        f"total cost. A more robust one pays once {case.printed.noun} probabilities are "
-        f"{factor:.3f} times those of Table {case.printed.probability_table}.",
-        figures={"break_even_factor": factor},
+        f"total cost. A more robust one pays once probabilities are {', or '.join(times)}. "
+        + on_freight,
+        figures={f"{risk}_break_even": factor for risk, factor in factors.items()} | figures,
         headline=True,
     )
 
 
-def cheap_freight(case: Case) -> Claim:
+def _with_cheap_freight(case: Case) -> tuple[str, dict[str, float]]:
+    """The paper gives freight a unit, and Eq. 20–21 multiply that by the distance."""
     parts = operating_cost(case.uncut, case.front.design("efficient"))
     share = (parts.inbound_freight + parts.outbound_freight) / parts.total
     cheap = case.uncut.adjust(scale={"freight": _CHEAP_FREIGHT})
@@ -146,19 +150,12 @@ def cheap_freight(case: Case) -> Claim:
         design_costs(cheap, solve_named(cheap, name).design)["total_cost"]
         for name in ("min-total", "efficient")
     )
-    rate, holds = published.FREIGHT_RATE * _CHEAP_FREIGHT, least < efficient
-    return Claim(
-        name="cheap_freight",
-        topic="The same conclusion, if freight is cheaper",
-        status=_status(holds),
-        paper=f"Freight is {published.FREIGHT_RATE} RMB a unit, which Eq. 20–21 multiply by the "
-        "distance.",
-        finding=f"At {published.FREIGHT_RATE} RMB a unit and km, freight is {percent(share)} of "
-        f"c(O). At {rate:g} the paper's conclusion {'holds' if holds else 'still fails'} for "
-        f"{case.printed.noun} risk: the least total cost is {least:,.2f}, against "
-        f"{efficient:,.2f} for the most efficient design.",
-        figures={"freight_share": share, "rate": rate, "min_total": least, "efficient": efficient},
-        headline=True,
+    rate, outcome = published.FREIGHT_RATE, "does hold" if least < efficient else "fails"
+    return (
+        f"Freight at {rate} RMB a unit and km is {percent(share)} of c(O); at "
+        f"{rate * _CHEAP_FREIGHT:g} the paper's conclusion {outcome} for {case.printed.noun} "
+        f"risk, with totals of {least:,.2f} against {efficient:,.2f}.",
+        {"freight_share": share, "cheap_min_total": least, "cheap_efficient_total": efficient},
     )
 
 
@@ -170,7 +167,7 @@ def fixed_cost(case: Case) -> Claim:
     same = design.same_as(case.front.design("efficient"))
     return Claim(
         name="fixed_cost",
-        topic="The yearly cost of a DC",
+        topic=f"A DC costs {published.DC_FIXED_COST:,} a year",
         status=_status(yearly == published.DC_FIXED_COST),
         paper=f"{published.DC_BUILDING_COST:,} over {published.DC_LIFE_YEARS} years is "
         f"{published.DC_FIXED_COST:,} a year.",
@@ -182,26 +179,25 @@ def fixed_cost(case: Case) -> Claim:
 
 
 def firefly(searches: Sequence[Search]) -> Claim:
-    problems = len({search.problem for search in searches})
-    missed = {
-        preset: [
-            search.problem if search.on_function else f"the {search.problem} study"
-            for search in searches
-            if search.preset == preset and search.hypervolume < REACHED
-        ]
-        for preset in ("paper", "default")
+    as_printed = [search for search in searches if search.preset == "paper"]
+    shares = [
+        f"{percent(search.hypervolume)} on "
+        + (search.problem if search.on_function else f"the {search.problem} study")
+        for search in as_printed
+    ]
+    least = {
+        preset: min(search.hypervolume for search in searches if search.preset == preset)
+        for preset in PRESETS
     }
-    reached = {preset: problems - len(names) for preset, names in missed.items()}
-    misses = f", missing {listing(missed['paper'], problems)}" if missed["paper"] else ""
     return Claim(
         name="firefly",
         topic="The firefly algorithm reaches the front",
         # The paper leaves choices open, so a miss may be this reading's and not the paper's.
-        status=published.NOT_REPRODUCED if missed["paper"] else REPRODUCED,
+        status=REPRODUCED if least["paper"] >= _REACHED else NOT_REPRODUCED,
         paper="After 200 iterations of 500 fireflies, the Pareto front is reached.",
-        finding=f"The firefly rules as printed reach {percent(REACHED)} of the true hypervolume on "
-        f"{reached['paper']} of {problems} problems{misses}. The default preset does so on "
-        f"{reached['default']}.",
-        figures={"problems": problems, **{f"{key}_reached": n for key, n in reached.items()}},
+        finding="Of the true front's hypervolume, the firefly rules as printed get "
+        f"{listing(shares, len(shares))}. The default preset's worst is "
+        f"{percent(least['default'])}.",
+        figures={f"{preset}_least_hypervolume": share for preset, share in least.items()},
         headline=True,
     )

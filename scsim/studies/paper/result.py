@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from scsim.formats import listing, percent
@@ -144,6 +145,7 @@ class PaperResult(Result):
             "least_operating_cost": ("Least c(O) found", "money"),
         }
         rows["label"] = rows["risk"] + ", " + rows["preset"]
+        rows["hypervolume"] = np.floor(rows["hypervolume"] * 1e5 + 1e-7) / 1e5  # not 99.999999%
         return Exhibit("Both firefly presets on the two studies", rows, columns)
 
     def _json(self) -> dict[str, Any]:

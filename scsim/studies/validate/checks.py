@@ -8,7 +8,7 @@ import pandas as pd
 from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
 from optimizer.model.network import Network
-from scsim.formats import listing
+from scsim.formats import design_label, listing
 from scsim.parallel import Workers
 from scsim.simulation import History, run_size, simulate_years
 from scsim.studies.validate.verdicts import Trial
@@ -156,7 +156,8 @@ def check_warnings(tables: dict[str, pd.DataFrame]) -> tuple[str, ...]:
     warnings = []
     for name, (column, sentence) in subjects.items():
         table = tables[name]
-        if failed := list(table.loc[~table["agrees"].fillna(True), column].unique()):
+        strays = table.loc[~table["agrees"].fillna(True), column].unique()
+        if failed := [*map(design_label, strays)]:
             warnings.append(
                 f"{sentence.format(listing(failed))}. Chance does this about once in 1,000 runs; "
                 "if another seed does it too, the simulator is at fault."

@@ -5,9 +5,8 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from scsim.formats import counted, exact_money, listing, percent
+from scsim.formats import counted, design_label, exact_money, listing, percent
 from scsim.studies.result import Exhibit, Result
-from scsim.studies.validate.runs import MOST_OUTAGES
 from validation.audit import Violation
 from validation.distribution import LossDistribution, is_protected
 from validation.run_length import round_up
@@ -17,10 +16,12 @@ from validation.verdict import (
     CONFIRMED,
     INCONCLUSIVE,
     REFUTED,
+    TOO_FEW_LOSSES,
     VERDICTS,
 )
 
 _MOST_ROWS = 8
+_MOST_NAMED = 4
 _QUANTITIES = {"mean_loss": "mean loss", "reroute_cost": "rerouting cost"}
 
 
@@ -94,7 +95,7 @@ class ValidateResult(Result):
     def _refutation(self, refuted: pd.DataFrame) -> str:
         worst = refuted.loc[refuted["difference"].abs().fillna(float("inf")).idxmax()]
         currency, cut_off = self.network.about.currency, self.network.assumptions.max_failures
-        subject = f"for {worst['design']} it" if len(refuted) > 1 else "it"
+        subject = f"for {design_label(worst['design'])} it" if len(refuted) > 1 else "it"
         sentence = (
             f"c(E) is refuted for {self._named(refuted)}: {subject} is "
             f"{exact_money(worst['analytic'], currency)} a year, but the simulation lost "
@@ -108,8 +109,8 @@ class ValidateResult(Result):
         return sentence
 
     def _named(self, rows: pd.DataFrame) -> str:
-        if len(rows) <= 4:
-            return listing(list(rows["design"]))
+        if len(rows) <= _MOST_NAMED:
+            return _listed(rows)
         total = len(self.verdicts)
         return (
             f"all {total:,} designs"
@@ -126,7 +127,10 @@ class ValidateResult(Result):
             passed.append(counted(len(self.exact_distributions), "exact loss distribution"))
         if count := _passes(self.closed_forms):
             passed.append(counted(count, "closed form"))
-        sentences = [f"The simulation also agrees with {listing(passed)}."] if passed else []
+        # A run too short to judge any mean would pass these checks whatever the simulator did.
+        telling = passed and (self.verdicts["reason"] != TOO_FEW_LOSSES.reason).any()
+        also = "" if self.refuted else " also"
+        sentences = [f"The simulation{also} agrees with {listing(passed)}."] if telling else []
         if not any(self.violations.values()):
             sentences.append("The audit found no broken constraint.")
         return sentences
@@ -193,12 +197,13 @@ def verdict_warnings(verdicts: pd.DataFrame, capped: bool) -> tuple[str, ...]:
         else:
             remedy = f"Deciding takes about {_years(needed)}, or a wider tolerance."
             if capped:
-                remedy = (
-                    f"The run stopped at its cap of {_years(rows['years'].min())} (at most "
-                    f"{MOST_OUTAGES:,} outages). {remedy}"
-                )
-        warnings.append(f"Inconclusive for {listing(list(rows['design']), 4)}: {reason}. {remedy}")
+                remedy = f"The run stopped at its cap of {_years(rows['years'].min())}. {remedy}"
+        warnings.append(f"Inconclusive for {_listed(rows)}: {reason}. {remedy}")
     return tuple(warnings)
+
+
+def _listed(rows: pd.DataFrame) -> str:
+    return listing([*map(design_label, rows["design"])], _MOST_NAMED)
 
 
 def _years(count: float) -> str:
