@@ -15,6 +15,7 @@ ALPHA, BETA_0, GAMMA = 1.5, 1.0, 1.0  # the paper's Section 4
 
 _DEFAULT = Settings(fireflies=200, archive_size=PAPER.archive_size, as_published=False)
 _LAST_STEP = 0.02  # of the first
+_LONG_STEPS = 0.1  # the share that never shrink, so that a lost piece of the front can be regained
 _MEAN_DECADES = 1.2  # how far a step falls short of the longest allowed
 
 
@@ -98,6 +99,7 @@ class ScaledSpace(PaperSpace):
     ) -> Floats:
         count, variables = positions.shape
         alpha = ALPHA * _LAST_STEP**progress * 10 ** -rng.exponential(_MEAN_DECADES, (count, 1))
+        alpha[rng.random(count) < _LONG_STEPS] = ALPHA
         moves = rng.random(positions.shape) < 1 / variables
         moves[np.arange(count), rng.integers(variables, size=count)] = True
         step = alpha * (rng.random(positions.shape) - 0.5) * (self.high - self.low)

@@ -66,10 +66,10 @@ def _sample_zones(
 ) -> tuple[Ints, Ints]:
     """(row, zone) pairs at overloaded sites: a sample, since a plant may serve hundreds."""
     units = designs.encoding.network.zone_units
-    wanted = _LOOKED_AT * (_SPARE_ZONES * units.mean() - room)
-    chance = np.divide(
-        wanted, designs.encoding.limits - room, out=np.zeros_like(room), where=room < 0
-    )
+    overload = np.maximum(-room, 0)
+    wanted = _LOOKED_AT * (overload + _SPARE_ZONES * units.mean())
+    load = designs.encoding.limits + overload
+    chance = np.divide(wanted, load, out=np.zeros_like(room), where=overload > 0)
     rows = np.arange(len(fireflies))[:, None]
     chance = chance[rows, site].take(designs.dc_of_zone[fireflies] + rows * designs.dc_count)
     return np.divmod(np.flatnonzero((rng.random(chance.shape) < chance) & (units > 0)), len(units))
