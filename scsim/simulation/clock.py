@@ -1,5 +1,6 @@
 """Simulated time: days on the SimPy clock, in blocks of years that are simulated apart."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 #: Spells shorter than this many days (about a second) are the rounding of the clock. So stock
@@ -22,17 +23,15 @@ class Block(NamedTuple):
     years: int  # the years simulated: fewer in the last block of a run
 
 
-def blocks_of(years: int) -> list[Block]:
+def blocks_of(years: int) -> Iterator[Block]:
     """The blocks of a run.
 
     Their lengths depend on nothing, so every run meets the same history. They grow, so that a
     short run can be shared among workers and a long one still has few blocks to set up.
     """
-    blocks: list[Block] = []
-    first_year, length = 0, FIRST_BLOCK_YEARS
+    number, first_year, length = 0, 0, FIRST_BLOCK_YEARS
     while first_year < years:
-        blocks.append(Block(len(blocks), first_year, length, min(length, years - first_year)))
-        first_year += length
-        if len(blocks) % _BLOCKS_OF_A_LENGTH == 0:
+        yield Block(number, first_year, length, min(length, years - first_year))
+        number, first_year = number + 1, first_year + length
+        if number % _BLOCKS_OF_A_LENGTH == 0:
             length = min(2 * length, _LONGEST_BLOCK_YEARS)
-    return blocks

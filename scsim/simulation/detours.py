@@ -9,10 +9,11 @@ import numpy as np
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.design import CLOSED, Design
 from optimizer.model.network import Network
-from scsim.simulation.bits import from_flags, to_flags
+from scsim.simulation.bits import from_flags, positions, to_flags
 from scsim.simulation.layout import Layout, id_ranks, trunk_sources
 
 _ROUNDING = 1e-9  # of a flow's demand
+_NO_TURN = np.iinfo(np.int32).max
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,7 +36,7 @@ class Detours:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """What is rerouted while nothing changes: one entry for each flow and DC that it uses."""
+    """What is rerouted while nothing changes: an entry for each flow and DC used, in turn."""
 
     flows: Ints
     dcs: Ints
@@ -77,7 +78,7 @@ def find_detours(network: Network, design: Design, layout: Layout, can_fail: Boo
         units=units,
         home_dc=home_dc,
         extra_cost=np.maximum(dearer_by, 0),  # an outage earns nothing, even by a cheaper path
-        turn=np.argsort(queue).reshape(allowed.shape),
+        turn=np.argsort(queue).astype(np.int32).reshape(allowed.shape),
         allowed=[from_flags(flows) for flows in allowed],
         dcs_stopped_by=_dcs_stopped_by(network, plants, dcs, can_fail),
         flows_stopped_by=_flows_stopped_by(lanes, allowed & can_fail[lanes]),
@@ -123,34 +124,62 @@ def make_plan(detours: Detours, cut_off: int, reachable: tuple[int, ...]) -> Pla
         cut_off: The flows whose own path is broken. The capacity that they used is free.
         reachable: For each DC, the flows that it could take now.
     """
-    flags = to_flags([cut_off, *reachable], len(detours.units))
-    freed = np.bincount(detours.home_dc[flags[0]], detours.units[flags[0]], len(reachable))
-    freed_at_plant = np.bincount(detours.plant_of_dc, freed, len(detours.plant_spare))
-    dc_room = (detours.dc_spare + freed).tolist()
-    plant_room = (detours.plant_spare + freed_at_plant).tolist()
-    offers = np.flatnonzero(flags[1:])
-    offers = offers[detours.turn.take(offers).argsort()]
-    offer_dcs, offer_flows = np.divmod(offers, len(detours.units))
-
-    demand = detours.units.tolist()
-    waiting = demand.copy()
-    moves = []
-    for dc, flow in zip(offer_dcs.tolist(), offer_flows.tolist(), strict=True):
-        if waiting[flow]:
-            plant, rounding = detours.plant_of_dc[dc], _ROUNDING * demand[flow]
-            units = min(waiting[flow], dc_room[dc], plant_room[plant])
-            if units > rounding:
-                moves.append((flow, dc, units))
-                dc_room[dc] -= units
-                plant_room[plant] -= units
-                left = waiting[flow] - units
-                waiting[flow] = left if left > rounding else 0.0
+    cut = np.flatnonzero(to_flags([cut_off], len(detours.units)))
+    offered = to_flags(reachable, len(detours.units)).take(cut, axis=1)
+    turn = np.where(offered, detours.turn.take(cut, axis=1), _NO_TURN)
+    moves, left = _hand_out(detours, cut, turn)
     if not moves:
         return NO_PLAN
+    places, dcs, moved = map(np.array, zip(*moves, strict=True))
+    flows = cut[places]
     unmet: dict[float, int] = defaultdict(int)
-    for flow, _, _ in moves:
-        unmet[waiting[flow] / demand[flow]] |= 1 << flow
-    flows, dcs, moved = map(np.array, zip(*moves, strict=True))
+    shares = left[places] / detours.units[flows]
+    for flow, share in zip(flows.tolist(), shares.tolist(), strict=True):
+        unmet[share] |= 1 << flow
     return Plan(
         flows, dcs, moved, float((moved * detours.extra_cost[dcs, flows]).sum()), dict(unmet)
     )
+
+
+def _hand_out(
+    detours: Detours, cut: Ints, turn: Ints
+) -> tuple[list[tuple[int, int, float]], Floats]:
+    """The moves (place in `cut`, DC, units) and the units left, given each [dc, place]'s turn."""
+    demand, plant_of_dc = detours.units[cut], detours.plant_of_dc
+    freed = np.bincount(detours.home_dc[cut], demand, len(plant_of_dc))
+    freed_at_plant = np.bincount(plant_of_dc, freed, len(detours.plant_spare))
+    dc_room = (detours.dc_spare + freed).tolist()
+    plant_room = (detours.plant_spare + freed_at_plant).tolist()
+    waiting, rounding = demand.tolist(), (_ROUNDING * demand).tolist()
+    moves = []
+    while True:  # the queue forms anew whenever a DC or a plant runs out of room
+        turn[np.minimum(dc_room, np.take(plant_room, plant_of_dc)) <= 0] = _NO_TURN
+        next_turn = turn.min(axis=0)
+        queue = np.flatnonzero((next_turn < _NO_TURN) & (np.array(waiting) > 0))
+        queue = queue[next_turn[queue].argsort()]
+        for place, dc in zip(queue.tolist(), turn[:, queue].argmin(axis=0).tolist(), strict=True):
+            plant = plant_of_dc[dc]
+            units = min(waiting[place], dc_room[dc], plant_room[plant])
+            dc_room[dc] -= units
+            plant_room[plant] -= units
+            if units > rounding[place]:
+                moves.append((place, dc, units))
+                waiting[place] -= units
+            if waiting[place] > rounding[place]:
+                break
+            waiting[place] = 0.0
+        else:
+            return moves, np.array(waiting)
+
+
+def lane_matters(detours: Detours, plan: Plan, dc: int, flows: int, *, works: bool) -> bool:
+    """Whether a plan may change now that the lane from a DC to some flows works, or does not."""
+    for flow in positions(flows):
+        in_use = plan.dcs[plan.flows == flow].tolist()
+        if works:
+            served = plan.unmet.get(0.0, 0) >> flow & 1
+            if not served or detours.turn[dc, flow] < detours.turn[in_use[-1], flow]:
+                return True
+        elif dc in in_use:
+            return True
+    return False

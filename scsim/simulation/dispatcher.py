@@ -8,7 +8,7 @@ from simpy.events import ProcessGenerator
 
 from optimizer.model.assumptions import DAYS_A_YEAR
 from scsim.simulation.clock import INSTANT
-from scsim.simulation.detours import NO_PLAN, Detours, Plan, make_plan
+from scsim.simulation.detours import NO_PLAN, Detours, Plan, lane_matters, make_plan
 from scsim.simulation.flows import Cohort, Group, Journal
 
 
@@ -41,10 +41,11 @@ class Dispatcher:
             self._faults[dc] += 1 if source in self._down else -1
 
     def switch_lane(self, source: int, now: float) -> None:
-        """A spare lane has failed or recovered, which matters only if its zone is waiting."""
+        """A spare lane has failed or recovered, which seldom calls for a new plan."""
         dc, flows = self.detours.flows_stopped_by[source]
         self._open_to[dc] ^= flows
-        if flows & self._ready:
+        works = bool(self._open_to[dc] & flows)
+        if lane_matters(self.detours, self.plan, dc, flows & self._ready, works=works):
             self._wake()
 
     def settle(self, now: float) -> None:

@@ -182,7 +182,7 @@ def _ledger_by_year(history: History, design: int, ledger: Ledger) -> "pd.DataFr
 
     network, (run, place) = history.network, history._find(design)
     job = replace(run.job, by_column=True, event_log=False)
-    pieces = simulate_blocks([job], (0, blocks_of(history.years))).columns
+    pieces = simulate_blocks([job], (0, list(blocks_of(history.years)))).columns
     none = np.empty(0, dtype=int)
     column, year, value = (
         np.concatenate([none, *(getattr(piece, name) for piece in pieces)])

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.model.arrays import Floats
+from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
-from scsim.simulation.clock import FIRST_BLOCK_YEARS, WARM_UP_YEARS, blocks_of
+from scsim.simulation.clock import FIRST_BLOCK_YEARS, INSTANT, WARM_UP_YEARS, blocks_of
 from scsim.simulation.model import Blueprint, draw_up
 
 MOST_YEARS = 10**12
@@ -24,6 +24,9 @@ _MOST_OUTAGES_A_BLOCK = 2.5e7
 _MOST_YEARLY_FIGURES = 1e8
 _MOST_LOGGED = 2e7
 _MOST_DETOURS = 1e8
+
+_MOST_SECONDS = 86_400  # nominal, on one core
+_SHORTEST_DAYS = 100 * INSTANT  # so that the spells too short to count hold under 0.01% of a loss
 
 # Rough seconds on one core. They are constants, so that a default run repeats on any machine.
 _SECONDS_AN_OUTAGE = 2.5e-6
@@ -43,7 +46,7 @@ class RunSize:
     outages_a_year: float  # of the sources that can matter to the designs
     figures_a_year: float  # kept in memory
     seconds_a_year: float  # nominal, on one core
-    seconds_a_block: float
+    seconds_a_block: float  # to draw its outages and warm it up
 
     @property
     def most_years(self) -> int:
@@ -51,7 +54,9 @@ class RunSize:
         if self.outages_a_year * (WARM_UP_YEARS + FIRST_BLOCK_YEARS) > _MOST_OUTAGES_A_BLOCK:
             return 0
         fullest = max(
-            self.outages_a_year / _MOST_OUTAGES, self.figures_a_year / _MOST_YEARLY_FIGURES
+            self.outages_a_year / _MOST_OUTAGES,
+            self.figures_a_year / _MOST_YEARLY_FIGURES,
+            self.seconds_a_year / _MOST_SECONDS,
         )
         return MOST_YEARS if fullest * MOST_YEARS <= 1 else math.floor(1 / fullest)
 
@@ -63,16 +68,17 @@ class RunSize:
     def years_within(self, seconds: float) -> int:
         """About how many years one core simulates in that time: at least 1, and never too many."""
         years = 0
-        affordable = seconds / max(self.seconds_a_year, seconds / MOST_YEARS, math.ulp(0))
-        for block in blocks_of(min(int(affordable), self.most_years)):
-            seconds -= self.seconds_a_block + block.years * self.seconds_a_year
-            years += block.years
-            if seconds <= 0:
+        for block in blocks_of(self.most_years):
+            seconds -= self.seconds_a_block
+            if seconds <= block.years * self.seconds_a_year:
+                years += int(seconds / self.seconds_a_year) if seconds > 0 else 0
                 break
+            seconds -= block.years * self.seconds_a_year
+            years += block.years
         return max(1, years)
 
     def check(self, years: int, *, event_log: bool) -> None:
-        """Refuse a run that would not fit in memory."""
+        """Refuse a run that would not fit in memory, or take more than about a day."""
         if not self.most_years:
             raise InputError(
                 f"the sources fail about {self.outages_a_year:,.3g} times a year, which is too "
@@ -81,7 +87,8 @@ class RunSize:
         if years > self.most_years:
             raise InputError(
                 f"{years:,} years are too many: they would take about "
-                f"{years * self.outages_a_year:,.0f} outages and keep "
+                f"{years * self.outages_a_year:,.0f} outages and "
+                f"{years * self.seconds_a_year / 3600:,.1f} hours of one core, and keep "
                 f"{years * self.figures_a_year:,.0f} yearly figures in memory. "
                 f"Use at most {self.most_years:,} years"
             )
@@ -119,12 +126,25 @@ def size_of(network: Network, blueprints: Sequence[Blueprint]) -> RunSize:
     years_hit = np.minimum(outages + share, 1)
     sources = sorted({source for blueprint in blueprints for source in blueprint.sources})
     draws = sum(len(blueprint.sources) for blueprint in blueprints)
+    seconds_a_year = sum(_seconds_a_year(b, outages, years_hit) for b in blueprints)
+    setting_up = len(blueprints) * _SECONDS_A_BLOCK + draws * _SECONDS_A_DRAW
     return RunSize(
         outages_a_year=float(outages[sources].sum()),
         figures_a_year=sum(_figures_a_year(blueprint, years_hit) for blueprint in blueprints),
-        seconds_a_year=sum(_seconds_a_year(b, outages, years_hit) for b in blueprints),
-        seconds_a_block=len(blueprints) * _SECONDS_A_BLOCK + draws * _SECONDS_A_DRAW,
+        seconds_a_year=seconds_a_year,
+        seconds_a_block=setting_up + WARM_UP_YEARS * seconds_a_year,
     )
+
+
+def check_outage_days(network: Network, sources: Ints) -> None:
+    """Refuse outages so short that the clock would round much of their loss away."""
+    days = network.sources.outage_days[sources]
+    if (days < _SHORTEST_DAYS).any():
+        name = network.sources.name(sources[np.nanargmin(days)])
+        raise InputError(
+            f"the outage_days of {name} is {np.nanmin(days):g}, which is too short to simulate; "
+            f"use at least {_SHORTEST_DAYS:g}"
+        )
 
 
 def _figures_a_year(blueprint: Blueprint, years_hit: Floats) -> float:

@@ -13,7 +13,13 @@ from scsim.simulation.blocks import Job, Record, simulate_blocks
 from scsim.simulation.clock import Block, blocks_of
 from scsim.simulation.history import History, Run
 from scsim.simulation.outages import outage_laws
-from scsim.simulation.sizing import FEW_DESIGNS, MOST_YEARS, random_blueprints, size_of
+from scsim.simulation.sizing import (
+    FEW_DESIGNS,
+    MOST_YEARS,
+    check_outage_days,
+    random_blueprints,
+    size_of,
+)
 
 _TASKS_A_JOB = 64
 
@@ -43,6 +49,7 @@ def simulate_years(
     size_of(network, blueprints).check(years, event_log=event_log)
 
     sources = np.unique(np.concatenate([b.sources for b in blueprints])).astype(int)
+    check_outage_days(network, sources)
     laws = outage_laws(network, sources, seed, stream)
     jobs = [
         Job(

@@ -118,7 +118,7 @@ def test_another_process_repeats_the_history():
 
 @pytest.mark.parametrize("years", [1, 256, 257, 10**6, 10**10])
 def test_blocks_cover_each_year_once(years):
-    blocks = blocks_of(years)
+    blocks = list(blocks_of(years))
     ends = np.cumsum([block.years for block in blocks]).tolist()
     assert [block.first_year for block in blocks] == [0, *ends[:-1]]
     assert ends[-1] == years
