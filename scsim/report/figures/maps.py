@@ -89,7 +89,7 @@ def plot_design(
 def _caption(network: Network, design: Design, layout: Layout) -> str:
     name_of = dict(zip(network.dcs.ids, network.dcs.names, strict=True))
     names = [shorten(name_of[dc], 40) for dc in design.open_dcs]
-    where = "" if layout.geographic else " Sites stand in layers, for want of coordinates."
+    where = "" if layout.geographic else " Sites stand in layers, as some have no coordinates."
     return (
         f"{counted(len(names), 'open DC')}: {listing(names, most=8)}. "
         f"A wider line carries more units, and a darker one is more often cut off.{where}"
@@ -181,7 +181,9 @@ def _label_sites(ax: Axes, network: Network, design: Design, layout: Layout) -> 
     for plant, point in enumerate(layout.plants):
         named.setdefault(tuple(point), _site_name(network.plants, plant, "Plant"))
     x, y = np.transpose(list(named))
-    label_points(ax, x, y, list(named.values()), avoid=layout.points, size=9.5, bold=True, gap=11)
+    zone_names = [] if layout.geographic else [layout.zones + np.array([0.15, 0])]
+    avoid = np.vstack([layout.points, *zone_names])
+    label_points(ax, x, y, list(named.values()), avoid=avoid, size=9.5, bold=True, gap=11)
 
     if len(layout.zones) > _MOST_LABELLED_ZONES:
         return

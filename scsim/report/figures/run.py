@@ -31,12 +31,16 @@ def _study_charts(study: Study) -> dict[str, Chart]:
         row.design: (row.operating_cost, row.expected_disruption_cost)
         for row in study.summary[len(DESIGN_NAMES) :].itertuples()
     }
-    checks = validate.charts(study.validate)
     figures = {
         "front": front_chart(study.front, own),
         **map_charts(study.network, mapped_designs(study)),
-        "exceedance": simulate.charts(study.simulate)["exceedance"],
         "exposure": stress.charts(study.stress)["exposure"],
+    }
+    if not study.can_lose:  # the rest would be empty
+        return figures
+    checks = validate.charts(study.validate)
+    figures |= {
+        "exceedance": simulate.charts(study.simulate)["exceedance"],
         "bridge": simulate.bridge_chart(study.simulate, "min-total"),
         "analytic_against_simulated": checks["analytic_against_simulated"],
         "convergence": checks["convergence"],

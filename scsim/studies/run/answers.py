@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.front import DESIGN_NAMES
 from scsim.formats import counted, design_label, listing, money, percent
 from scsim.studies.run.study import Study, first_names
 from validation.distribution import is_protected
 from validation.verdict import CONFIDENCE, INCONCLUSIVE, REFUTED
 
 _NO_RISE = 1e-6
-_LONGEST_HEADLINE = 32
+_LONGEST_HEADLINE, _LONGEST_LIST = 32, 90  # letters
 _RISKS = {
     "plant": "plant outages",
     "inbound": "broken lanes from plants",
@@ -48,6 +49,12 @@ def _money(study: Study, amount: float) -> str:
     return money(amount, study.network.about.currency)
 
 
+def _with_names(study: Study, id_: int) -> str:
+    """An id on the front, with its names if it has any: "1 (efficient and min-total)"."""
+    names = [name for name in DESIGN_NAMES if study.front.id_of(name) == id_]
+    return f"{id_} ({listing(names)})" if names else str(id_)
+
+
 def cover_in_words(study: Study) -> str:
     """What softens outages in the simulation, though the formula knows nothing of it."""
     network = study.network
@@ -70,7 +77,11 @@ def _least_cost(study: Study) -> Answer:
         f"Open {listing(names) if brief else counted(len(names), 'DC')}",
         f"This design, min-total, has the least total cost{found}: "
         f"{_money(study, best['total_cost'])} a year, {losing}."
-        + ("" if brief else f" It opens {listing(names, 6 if len(names) <= 6 else 3)}."),
+        + (
+            ""
+            if brief
+            else f" It opens {listing(names, 6 if len(listing(names)) <= _LONGEST_LIST else 2)}."
+        ),
     )
 
 
@@ -79,7 +90,9 @@ def _more_robustness(study: Study) -> Answer:
     best, robust = _row(study, "min-total"), _row(study, "robust")
     if best["id"] == robust["id"]:
         no_other = "No design" if "robust" in study.front.proven else "No design found"
-        return Answer(question, "Nothing more to buy", f"{no_other} expects to lose less.")
+        return Answer(
+            question, "Nothing more to buy", f"{no_other} expects to lose less than min-total."
+        )
     extra = robust["operating_cost"] - best["operating_cost"]
     saved = best["expected_disruption_cost"] - robust["expected_disruption_cost"]
     return Answer(
@@ -121,12 +134,15 @@ def _verdict(study: Study) -> Answer:
         rows = (study.validate if study.validate.refuted else study.validate_front).verdicts
         rows = rows[rows["verdict"] == REFUTED]
         worst = rows.loc[(rows["mean_loss"] - rows["analytic"]).abs().idxmax()]
+        most = study.network.assumptions.max_failures
+        cause = f" The formula ignores more than {counted(most or 0, 'outage')} at once."
         return Answer(
             question,
             "No, it is refuted",
             f"For {design_label(worst['design'])} the formula expects a loss of "
             f"{_money(study, worst['analytic'])} a year, but the simulation lost "
-            f"{_money(study, worst['mean_loss'])}. Do not rely on these expected losses.",
+            f"{_money(study, worst['mean_loss'])}.{cause * (most is not None)} Do not rely on the "
+            "expected losses.",
         )
     if study.verdict == INCONCLUSIVE:
         undecided = [
@@ -162,10 +178,9 @@ def cover_sentences(study: Study) -> list[str]:
     winner, saving = totals.idxmin(), totals[str(best["id"])] - totals.min()
     choice = f"None of the {len(rows):,} designs simulated is then clearly cheaper in total."
     if saving > 2 * rows.loc[str(best["id"]), "net_std_error"]:
-        alias = list(study.summary.loc[study.summary["id"] == int(winner), "design"])
-        name = f"design {winner}" + (f" ({listing(alias)})" if alias else "")
         choice = (
-            f"Of the {len(rows):,} designs simulated, {name} is then the cheapest in total, by "
+            f"Of the {len(rows):,} designs simulated, design {_with_names(study, int(winner))} is "
+            f"then the cheapest in total, by "
             f"about {_money(study, saving)} a year."
         )
     return [
@@ -192,18 +207,19 @@ def _saving_sentence(study: Study, row: Any) -> str:
         )
     gains = []
     if row.operating_saving > 0:
-        saved = _money(study, row.operating_saving)
-        gains.append(f"Design {row.as_safe_id} is at least as safe and costs {saved} less to run.")
+        saved, other = _money(study, row.operating_saving), _with_names(study, row.as_safe_id)
+        gains.append(f"Design {other} is at least as safe and costs {saved} less to run.")
     if row.disruption_saving > 0:
-        saved = _money(study, row.disruption_saving)
-        gains.append(f"Design {row.as_cheap_id} costs no more to run and loses {saved} less.")
+        saved, other = _money(study, row.disruption_saving), _with_names(study, row.as_cheap_id)
+        gains.append(f"Design {other} costs no more to run and loses {saved} less.")
     return " ".join([total, *(gains or ["No design on the front is both cheaper and safer."])])
 
 
 def breakeven_sentences(study: Study) -> list[str]:
     """How far the probabilities can rise before another design costs less in total."""
     found = study.breakeven
-    if found is None or not _row(study, "efficient")["expected_disruption_cost"]:
+    cut_off = study.network.assumptions.max_failures is not None  # c(E) may then fall as risk rises
+    if found is None or cut_off or not study.can_lose:
         return []
     if (first := found.nearest("above")) is None:
         if not found.complete:

@@ -91,7 +91,7 @@ def _formula_claims(study: Study) -> list[Claim]:
 def _breakeven_claims(study: Study) -> list[Claim]:
     if study.breakeven is None:
         return [(False, "The search was interrupted, so no break-even was sought.")]
-    if not study.front.expected_disruption_cost.any():
+    if not study.can_lose:
         return []
     first = study.breakeven.nearest("above")
     if first is not None and first["proven"]:

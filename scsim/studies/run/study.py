@@ -70,6 +70,11 @@ class Study:
         return REFUTED if self.validate_front.refuted else self.validate.verdict
 
     @property
+    def can_lose(self) -> bool:
+        """Whether the risks counted can cost any of the designs anything."""
+        return bool(self.validate.verdicts[["analytic", "ci_high"]].to_numpy().any())
+
+    @property
     def warnings(self) -> list[str]:
         """Those that bear on the decision. The check of the front is expected to leave doubts."""
         steps = (self.optimize, self.evaluate, self.validate, self.simulate)
