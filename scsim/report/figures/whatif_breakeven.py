@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from scsim.report.chart import Chart
 from scsim.report.labels import label_points
-from scsim.report.style import FAINT, MUTED, PALETTE, legend_below, money_axis, number_axis
+from scsim.report.style import FAINT, MUTED, PALETTE, legend_below, money_axis, number_axis, shorten
 from scsim.studies.whatif.breakeven_result import BreakevenResult
 
 _LINE, _DOTS = PALETTE[0], PALETTE[3]
@@ -53,7 +53,7 @@ def plot_breakeven(result: BreakevenResult, ax: Axes) -> Axes:
     money_axis(ax.yaxis, "Extra cost", result.network.about.currency)
     if not kept["regret"].any():
         ax.set(ylim=(-0.05, 1), yticks=[0])
-    number_axis(ax.xaxis, result.parameter.label)
+    number_axis(ax.xaxis, shorten(result.parameter.label, 60))
     legend_below(ax, columns=4)
     return ax
 

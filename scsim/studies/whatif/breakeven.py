@@ -20,7 +20,8 @@ from scsim.studies.whatif.request import Request, formula_warnings, new_names
 
 _COLUMNS = (
     *("value", "side", "design", "previous_design"),
-    *("operating_cost", "expected_disruption_cost", "total_cost", "change", "proven"),
+    *("operating_cost", "expected_disruption_cost", "total_cost"),
+    *("extra_operating_cost", "change", "proven"),
 )
 _CURVE_POINTS = 40
 
@@ -96,13 +97,15 @@ def _breakpoints(curve: CostCurve, envelope: Envelope, names: dict[Design, str])
     for before, after in pairwise(envelope.stretches):
         if before.design is None or after.design is None:
             continue
-        (operating,), (disruption,) = cost_designs(curve.costs(after.low), [after.design])
+        (earlier, operating), (_, disruption) = cost_designs(
+            curve.costs(after.low), [before.design, after.design]
+        )
         below = after.low < today or (after.low == today and after.design is envelope.today)
         rows.append(
             (
                 *(after.low, "below" if below else "above"),
                 *(names[after.design], names[before.design]),
-                *(operating, disruption, operating + disruption),
+                *(operating, disruption, operating + disruption, operating - earlier),
                 str(Difference.between(before.design, after.design)),
                 envelope.is_proven(after.low),
             )

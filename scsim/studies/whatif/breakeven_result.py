@@ -77,10 +77,10 @@ class BreakevenResult(Result):
         if not self.first_only:
             sentences += [self._below()] if self.low < self.parameter.today else []
             sentences += self._dc_changes()
-            found = "" if self.complete else " found"
+            there_are = "There is" if len(self.breakpoints) == 1 else "There are"
             sentences.append(
-                f"In all there {'is' if len(self.breakpoints) == 1 else 'are'} "
-                f"{counted(len(self.breakpoints), 'break-even')}{found} from "
+                f"{there_are if self.complete else 'The search found'} "
+                f"{counted(len(self.breakpoints), 'break-even')} from "
                 f"{self.parameter.describe(self.low)} {self._up_to()}."
             )
         return tuple(sentences)
@@ -95,12 +95,17 @@ class BreakevenResult(Result):
         if row is None:
             stays = "stays the same" if self._is_proven(self.high) else "was not seen to change"
             today = self.parameter.describe(self.parameter.today)
+            if self.high == self.parameter.today:
+                top = f"the top of the range: {today}, {self.high_reason}"
+                return f"Today's min-total design is at {top}."
             return f"From today's {today} {self._up_to()}, the min-total design {stays}."
         first = "first changes" if row["proven"] else "was first seen to change"
+        extra = row["extra_operating_cost"]
         return (
-            f"Going up, the min-total design {first} at {self.parameter.describe(row['value'])}: "
-            f"one that {self.difference(row)} takes over, with an operating cost of "
-            f"{money(row['operating_cost'], self.network.about.currency)} a year."
+            f"Going up, the min-total design {first} at {self.parameter.describe(row['value'])}, "
+            f"to one that {self.difference(row)}. That design costs "
+            f"{money(abs(extra), self.network.about.currency)} a year "
+            f"{'less' if extra < 0 else 'more'} to operate."
         )
 
     def _below(self) -> str:

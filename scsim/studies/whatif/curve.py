@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
+from optimizer.model.disruption import break_probability
 from optimizer.model.network import Network
 from scsim.studies.whatif.costing import ROUNDING, cheapest, cost_designs, demand_limit
 from scsim.studies.whatif.curvature import curvature_bounds, risk_tags
@@ -30,6 +31,7 @@ class CostCurve:
         self.high, self.limiting_source = self._upper_end()
         capacities = np.append(network.dcs.capacity, network.plants.capacity)
         self.meets_capacities = parameter.name == "demand" and bool(np.isfinite(capacities).any())
+        self._today = PathCosts.of(network)
         self.costs = lru_cache(maxsize=6)(self._costs)
         self.last_feasible = lru_cache(maxsize=None)(self._last_feasible)
 
@@ -46,9 +48,14 @@ class CostCurve:
         return max(float(ends.min()), self.parameter.today), int(self._moved[ends.argmin()])
 
     def _costs(self, value: float) -> PathCosts:
-        if math.isfinite(value):
-            return PathCosts.of(self.parameter.apply(self.network, value))
-        return _mix(self.costs(0.0), -1 / _FAR, self.costs(_FAR), 1 / _FAR)
+        if math.isinf(value):
+            return _mix(self.costs(0.0), -1 / _FAR, self.costs(_FAR), 1 / _FAR)
+        network = self.parameter.apply(self.network, value)
+        if not self.parameter.moves_probabilities:
+            return PathCosts.of(network)
+        paths = np.ix_(*map(np.arange, self._today.operating.shape))  # c(O) stays as it is
+        broken = break_probability(network, *paths)
+        return replace(self._today, disruption=broken * network.zone_margin)
 
     @cached_property
     def _risk_tags(self) -> Ints:

@@ -43,9 +43,9 @@ class Difference:
     def _steps(self) -> list[str]:
         steps = []
         if self.opens:
-            steps.append(f"opens {listing(self.opens, 3)}")
+            steps.append(f"opens {_dcs(self.opens)}")
         if self.closes:
-            steps.append(f"closes {listing(self.closes, 3)}")
+            steps.append(f"closes {_dcs(self.closes)}")
         if len(self.new_plants) == 1:
             steps.append("supplies {} from plant {}".format(*self.new_plants[0]))
         elif self.new_plants:
@@ -55,3 +55,7 @@ class Difference:
         elif self.moved_zones:
             steps.append(f"moves {counted(len(self.moved_zones), 'zone')}")
         return steps or ["changes nothing"]
+
+
+def _dcs(ids: tuple[str, ...]) -> str:
+    return listing(ids) if len(ids) <= 3 else counted(len(ids), "DC")

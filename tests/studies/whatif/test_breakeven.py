@@ -95,7 +95,9 @@ def test_by_hand_on_both_sides_of_today():
     assert result.high == pytest.approx(5)
     up, down, dcs, _ = result.findings()
     assert dcs == "Going down, no DC opens or closes."
-    assert "× 1.5625: one that closes D0" in up
+    assert (
+        "× 1.5625, to one that closes D0 and moves zone Z0. That design costs 250 a year more" in up
+    )
     assert "× 0.625, to one that moves zone Z1" in down
 
 
@@ -241,6 +243,24 @@ def test_a_search_cut_short_has_found_the_nearest_and_the_changes_of_dcs(monkeyp
 
 def test_a_factor_on_probabilities_of_zero_is_pointed_out():
     assert "every probability that it scales is 0" in breakeven(hand_network(), "plant").warnings[0]
+
+
+def test_today_may_be_either_end_of_the_range():
+    # Z1 leaves D0 where 400 + 2,000 p passes 640, and Z0 where 150 + 1,000 p passes 420.
+    for today, side in ((0, "above"), (1, "below")):
+        result = breakeven(hand_network(dc_probability=[today, 0.02]), "dc:D0")
+        assert result.breakpoints["value"].tolist() == pytest.approx([0.12, 0.27])
+        assert set(result.breakpoints["side"]) == {side}
+    assert "at the top of the range: dc:D0 = 1" in result.findings()[0]
+
+
+def test_us_solved_again_around_the_first_break_even():
+    """Capacities, hazards and every other kind of risk together."""
+    network = load("us")
+    result = first_breakeven(network)
+    for factor, expected in zip((1 - 1e-4, 1 + 1e-4), result.designs, strict=True):
+        there = varied(network, "probabilities", result.nearest("above")["value"] * factor)
+        assert solve_named(there, "min-total").design.same_as(expected)
 
 
 def test_no_first_break_even_is_said_plainly():
