@@ -38,7 +38,7 @@ class Aim:
 class Relaxation:
     cut: Cut
     opened: Floats  # [supply]: how far each is open in the averaged decisions
-    served: Floats  # [supply, zone]: likewise
+    served: np.ndarray  # [supply, zone]: likewise, in single precision
     chosen: Ints  # the supplies that open at the best prices
 
 
@@ -176,7 +176,7 @@ class _Dual:
         wanted = start.weight @ aim.point - aim.enough
         self.enough = (wanted - start.zone.sum() - start.weight[0] * problem.constant) / self.money
 
-    def evaluate(self, vector: Floats) -> tuple[float, Floats, Ints, Bools]:
+    def evaluate(self, vector: Floats) -> tuple[float, Floats, Ints, np.ndarray]:
         """The bound, a subgradient, the supplies that open and the zones that each serves."""
         zone, dc_toll, plant_toll = self._unpack(vector)
         work, tilt = self._work, float(vector[-1])

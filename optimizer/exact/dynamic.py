@@ -6,21 +6,23 @@ supplies, and the program every partial sum, that weighted bounds show to add no
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from optimizer.exact.archive import Archive, first_non_dominated
+from optimizer.exact.ascent import ascend, first_prices
 from optimizer.exact.clock import Clock
-from optimizer.exact.sweep import sweep
+from optimizer.exact.region import Region
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.front import SAME_POINT
 from optimizer.model.progress import report_progress
 
 _WEIGHTS = 17
 _MOST_LABELS = 40_000_000  # partial sums remembered at once, at four bytes each
-_MOST_SETS = 1_000_000
+_PRICING_STEPS, _WORTH_PRICING = 60, 1e7  # Lagrangian prices repay their cost only in a long job
+_CELLS_AT_ONCE = 2_000_000  # designs × zones
 _STEP_WORK = 1_000  # the overhead of one step, in partial sums handled in the same time
 
 
@@ -58,18 +60,21 @@ class _Enumeration:
         self._spend(_WEIGHTS * self.problem.usable.size / 2)
         # [supply, weight, zone]
         self.cost = np.stack([self.problem.weighted(weight) for weight in self.weights], axis=1)
-        candidates = []
+        # [weight, zone]
+        self.prices = np.full_like(self.cost[0], np.inf)
+        if self.allowance.work > _WORTH_PRICING:
+            self.prices = np.stack([self._zone_prices(weight) for weight in self.weights])
         for supplies, bound in self._open_sets():
-            if (bound < (self.weights @ self.archive.points.T).min(axis=1) * (1 - 1e-9)).any():
-                self._add_supported(supplies)
-            candidates.append((supplies, bound))
-            if len(candidates) > _MOST_SETS:
-                raise _TooLarge
-        # The sets that promise most go first, so that what they find rules out the others.
-        candidates.sort(key=lambda candidate: -round(self._depth(candidate[1]).max(), 9))
-        for done, (supplies, bound) in enumerate(candidates):
-            report_progress("Completing the front", done, len(candidates))
+            report_progress("Completing the front", note=f"{len(self.archive):,} designs")
             self._add_all(supplies, bound)
+
+    def _zone_prices(self, weight: Floats) -> Floats:
+        problem = self.problem
+        self._spend(_PRICING_STEPS * (_STEP_WORK + problem.usable.size / 20))
+        start = first_prices(problem, weight)
+        return ascend(
+            problem, Region.whole(problem), start, _PRICING_STEPS, self.clock
+        ).cut.prices.zone
 
     def _spend(self, work: float) -> None:
         self.work += work + _STEP_WORK
@@ -108,7 +113,11 @@ class _Enumeration:
                 bound = best.sum(axis=1)
             else:
                 self._spend(best_of_dc[level:].size / 20)
-                bound = _least_with(best, best_to_come[level], best_of_dc[level:], opening[level:])
+                free = best_of_dc[level:], opening[level:]
+                bound = np.maximum(
+                    np.minimum(best, best_to_come[level]).sum(axis=1),  # free DCs cost nothing
+                    _least_at(np.minimum(best, self.prices), *free),
+                )
             bound += problem.fixed_cost(supplies) * self.weights[:, 0]
             if not np.isfinite(bound[0]) or self._depth(bound).max() < 0:
                 continue
@@ -119,27 +128,9 @@ class _Enumeration:
             for supply in groups[level].tolist():
                 stack.append((level + 1, [*chosen, supply], np.minimum(best, self.cost[supply])))
 
-    def _add_supported(self, supplies: Ints) -> None:
-        self._spend(4 * _STEP_WORK + len(supplies) * len(self.problem.zones))
-        chain = sweep(self.problem, supplies)
-        assert chain is not None
-        steps = np.flatnonzero(self.archive.unmatched(chain.points))
-        self._add(steps, chain.assignments)
-
-    def _add(self, keys: Ints, build: Callable[[Ints], Ints]) -> None:
-        """Build and add designs a block at a time, which bounds the memory that they take."""
-        block = max(1, 2_000_000 // len(self.problem.zones))
-        for start in range(0, len(keys), block):
-            part = keys[start : start + block]
-            self._spend(len(part) * len(self.problem.zones) / 4)
-            self.archive.add(build(part))
-
     def _add_all(self, supplies: Ints, bound: Floats) -> None:
         """Run the dynamic program for one set of supplies."""
-        live = self._depth(bound) >= 0
-        if not live.any():
-            return
-        slack = self._corner_values()[:, live].max(axis=1) - bound
+        slack = self._corner_values()[:, self._depth(bound) >= 0].max(axis=1) - bound
         regret = self.cost[supplies] - self.cost[supplies].min(axis=0)
         costs = self.problem.costs[:, supplies]
         options = (regret <= slack[:, None]).all(axis=1)
@@ -157,7 +148,8 @@ class _Enumeration:
         sums = costs[:, base[settled], self.problem.zones[settled]].sum(axis=1, keepdims=True)
         sums[0] += self.problem.fixed_cost(supplies)
         limit = bound + slack - least[:, ~settled].sum(axis=1)
-        trail, remembered = [], 0
+        trail: list[tuple[int, Ints, int, Ints]] = []
+        remembered = 0
         for zone in order[~settled[order]].tolist():
             choices = np.flatnonzero(options[:, zone])
             count = sums.shape[1]
@@ -174,20 +166,22 @@ class _Enumeration:
             if remembered > _MOST_LABELS or len(kept) > 2 * self.allowance.points:
                 raise _TooLarge
         new = np.flatnonzero(self.archive.unmatched(sums.T))
-        self._add(new, lambda labels: supplies[_trace(trail, base, labels)])
+        block = max(1, _CELLS_AT_ONCE // len(base))
+        for labels in np.split(new, np.arange(block, len(new), block)):
+            self._spend(len(labels) * len(base) / 4)
+            self.archive.add(supplies[_trace(trail, base, labels)])
 
 
-def _least_with(best: Floats, best_to_come: Floats, free: Floats, opening: Floats) -> Floats:
+def _least_at(prices: Floats, free: Floats, opening: Floats) -> Floats | float:
     """A bound at each weight on the zones' costs plus the fixed costs still to be chosen.
 
-    One bound opens the free DCs for nothing. The other charges them, but credits each with all
-    that it would save alone.
+    Each zone pays its price, which must not exceed its cost at any chosen supply. Each free DC
+    is credited with all that it would save on those prices, less its fixed cost.
     """
-    for_nothing = np.minimum(best, best_to_come).sum(axis=1)
-    if not np.isfinite(best[0]).all():
-        return for_nothing
-    savings = np.maximum(best - free, 0).sum(axis=2)
-    return np.maximum(for_nothing, best.sum(axis=1) - np.maximum(savings - opening, 0).sum(axis=0))
+    if not np.isfinite(prices[0]).all():
+        return 0.0
+    savings = np.maximum(prices - free, 0).sum(axis=2)
+    return prices.sum(axis=1) - np.maximum(savings - opening, 0).sum(axis=0)
 
 
 def _dominated(costs: Floats, usable: Bools) -> Bools:

@@ -25,7 +25,7 @@ from optimizer.model.progress import report_progress
 
 _NEGLIGIBLE_GAP = 0.001
 # With no time limit given, a gap this good is enough after so many nodes.
-_GOOD_GAP, _PATIENT_NODES = 0.005, 1_000
+_GOOD_GAP, _PATIENT_NODES = 0.005, 300
 _NODES_BEFORE_COMPLETING = 200
 _QUICK, _AFFORDABLE = Allowance(points=10_000, work=5e6), Allowance(points=10_000, work=1e8)
 _SPARSE = 400  # more designs than this after the first pass mean a front too large to complete

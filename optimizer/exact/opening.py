@@ -20,7 +20,7 @@ def rounded_supplies(problem: Problem, relaxation: Relaxation, threshold: float 
     groups = {int(problem.dc[group[0]]): group for group in problem.supplies_by_dc}
     expected, offered = np.zeros((2, len(problem.plant_room)))
     chosen: list[int] = []
-    for dc in sorted(groups, key=lambda dc: (-round(opened[dc], 1), -dc_volume[dc])):
+    for dc in sorted(groups, key=lambda dc: (-opened[dc].round(1), -dc_volume[dc])):
         enough = np.minimum(offered, problem.plant_room).sum() >= problem.units.sum()
         if len(chosen) == problem.max_dcs or (enough and chosen and opened[dc] <= threshold):
             break

@@ -191,6 +191,6 @@ def _outdone(costs: Floats, unlimited: Bools) -> Bools:
     outdone = np.zeros(costs.shape[1:3], dtype=bool)
     for plant in np.flatnonzero(unlimited):
         no_better = (costs[:, :, plant, None] <= costs).all(axis=(0, 3))
-        no_better[:, plant] = False
-        outdone |= no_better & ~outdone[:, plant, None]
+        others = np.arange(len(unlimited)) != plant
+        outdone |= no_better & others & ~outdone[:, plant, None]
     return outdone

@@ -1,6 +1,7 @@
 """`scsim optimize`: the Pareto front between c(O) and c(E)."""
 
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 from typing import Any, ClassVar
 
 import numpy as np
@@ -69,9 +70,10 @@ class OptimizeResult(Result):
         ]
         if best < len(front) - 1:
             sentences.append(
-                f"Going from there to the most robust design costs "
-                f"{money(operating[-1] - operating[best], currency)} a year more, and saves "
-                f"{money(disruption[best] - disruption[-1], currency)} of expected disruption cost."
+                "Going from there to the robust design adds "
+                f"{money(operating[-1] - operating[best], currency)} a year of operating cost, "
+                f"and saves {money(disruption[best] - disruption[-1], currency)} of expected "
+                "disruption cost."
             )
         return tuple(sentences)
 
@@ -122,14 +124,21 @@ def optimize(
 def proof_sentence(front: Front) -> str:
     """How many designs a front has, and what is proven about it."""
     designs = counted(len(front), "design")
+    if front.complete and len(front) == 1:
+        return "The front is complete: one design is best on both costs, so there is no trade-off."
     if front.complete:
         return f"The front is complete: {designs}, and no non-dominated point is missing."
     if front.gap is None:
         return f"The front has {designs}; nothing is proven about how good they are."
     return (
-        f"The front has {designs}, with a proven gap of {percent(front.gap)}: no feasible design "
-        "beats them by more than that share of the front's range."
+        f"The front has {designs}, with a proven gap of {percent(_rounded_up(front.gap))}: no "
+        "feasible design beats them in either cost by more than that share of its range."
     )
+
+
+def _rounded_up(gap: float) -> float:
+    """To two significant digits. A bound that was rounded down would no longer be proven."""
+    return float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(float(gap))))
 
 
 def front_warnings(front: Front) -> tuple[str, ...]:

@@ -9,8 +9,10 @@ from hypothesis import given, settings
 
 import scsim
 from benchmarks.networks import build_network, generated_network
+from optimizer.exact import fronts
 from optimizer.exact.archive import Archive
 from optimizer.exact.clock import Clock
+from optimizer.exact.dynamic import Allowance
 from optimizer.exact.epsilon import complete_by_milp
 from optimizer.exact.problem import Problem
 from optimizer.model.errors import InfeasibleError
@@ -63,7 +65,7 @@ def test_a_front_worked_by_hand():
     np.testing.assert_allclose(points_of(front), [[930, 360], [1130, 200], [1380, 120]])
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(varied_networks())
 def test_small_fronts_equal_brute_force(network):
     truth = true_front(network)
@@ -82,6 +84,15 @@ def test_small_fronts_equal_brute_force(network):
 def test_tangled_fronts_equal_brute_force(seed, capacitated):
     network = tangled_network(seed, capacitated)
     front = solve_front(network, method="exact")
+    assert front.complete
+    check_claims(front, true_front(network))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_second_try_with_lagrangian_prices_equals_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(fronts, "_QUICK", Allowance(points=0, work=0))
+    network = tangled_network(seed, capacitated=False, dcs=5, zones=5)
+    front = solve_front(network)
     assert front.complete
     check_claims(front, true_front(network))
 

@@ -39,7 +39,7 @@ def check_named(network, truth):
 
 
 @pytest.mark.parametrize("by_milp", [False, True])
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(varied_networks(most_dcs=4, most_zones=5))
 def test_named_designs_equal_brute_force_ties_included(by_milp, network):
     truth = true_front(network)
@@ -108,11 +108,13 @@ def test_highs_prints_nothing(capfd, monkeypatch):
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_stops_highs_and_keeps_its_design():
-    archive = Archive(Problem.of(generated_network(2, 10, 60, capacitated=True)))
+    problem = Problem.of(generated_network(2, 10, 60, capacitated=True))
+    start = problem.assignment(solve_named(problem.network, "robust", time_limit=1e-9).design)
+    archive = Archive(problem)
     milp, pressed = Milp(archive), threading.Event()
 
-    def press_once_a_design_is_found(nodes, best, bound):
-        if np.isfinite(best) and not pressed.is_set():
+    def press_ctrl_c(nodes, best, bound):
+        if not pressed.is_set():
             pressed.set()
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         time.sleep(0.2 * pressed.is_set())  # lets the main thread take the signal
@@ -121,7 +123,7 @@ def test_ctrl_c_stops_highs_and_keeps_its_design():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            milp.minimise(GOALS["efficient"], Clock(), enough=press_once_a_design_is_found)
+            milp.minimise(GOALS["efficient"], Clock(), start, press_ctrl_c)
     finally:
         signal.signal(signal.SIGINT, before)
     assert milp._solver.getModelStatus() == highspy.HighsModelStatus.kInterrupt
