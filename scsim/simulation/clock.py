@@ -6,6 +6,8 @@ from typing import NamedTuple
 #: Spells shorter than this many days (about a second) are the rounding of the clock. So stock
 #: that just covers an outage loses nothing, and nothing refills between back-to-back outages.
 INSTANT = 1e-5
+#: Over an outage of up to this many days, the clock still resolves an instant.
+LONGEST_DAYS = 1e9
 #: Each block starts this much early, so that stock and rerouting have settled by its day 0.
 WARM_UP_YEARS = 16
 

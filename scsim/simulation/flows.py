@@ -91,11 +91,11 @@ class Cohort:
 class Group:
     """Flows that behave alike, and so are nearly always one cohort.
 
-    A lane's outage or a rerouting plan splits a cohort, and its parts join again once they are
-    alike. An event therefore costs the same for one zone or a thousand.
+    A lane's outage or a rerouting plan splits a cohort. Parts that have become alike join again
+    at a shared source's next event. An event therefore costs about the same for one zone or 1,000.
     """
 
-    __slots__ = ("cohorts", "journal", "number", "refill_days", "spec", "stocked")
+    __slots__ = ("_of_lane", "cohorts", "journal", "number", "refill_days", "spec", "stocked")
 
     def __init__(
         self, number: int, spec: GroupSpec, refill_days: float, journal: Journal, now: float
@@ -103,6 +103,7 @@ class Group:
         self.number, self.spec, self.refill_days, self.journal = number, spec, refill_days, journal
         self.stocked = bool(spec.dc_stock_days or spec.zone_stock_days)
         self.cohorts = [Cohort(self, (1 << spec.size) - 1, now)]
+        self._of_lane: dict[int, Cohort] = {}  # by a lane's flows: where they last were
 
     def switch_shared(self, slot_bit: int, now: float) -> None:
         """One of the shared sources has failed or recovered."""
@@ -114,10 +115,9 @@ class Group:
 
     def switch_lane(self, flows: int, now: float) -> None:
         """The outbound lane of these flows has failed or recovered."""
-        self.settle(now)
-        for cohort in self.cohorts.copy():
-            if cohort.flows & flows:
-                cohort.split_off(cohort.flows & flows).down ^= LANE
+        for cohort in self._set_apart(flows):
+            cohort.advance(now)
+            cohort.down ^= LANE
 
     def settle(self, now: float) -> None:
         """Bring every cohort up to date, and join those that have become alike."""
@@ -128,9 +128,24 @@ class Group:
             alike.setdefault(state, cohort).flows |= cohort.flows
         if len(alike) < len(self.cohorts):
             self.cohorts = list(alike.values())
+            self._of_lane.clear()
 
     def refilled(self, stock: float, full: float, days: float) -> float:
         """The stock after some days of supply."""
         if days >= self.refill_days:
             return full
         return min(full, stock + full * days / self.refill_days)
+
+    def _set_apart(self, flows: int) -> list[Cohort]:
+        """Cohorts that hold a lane's flows and no others. Only rerouting makes it several."""
+        known = self._of_lane.get(flows)
+        if known and known.flows == flows:
+            return [known]
+        parts, missing = [], flows
+        for cohort in self.cohorts:
+            if found := cohort.flows & missing:
+                parts.append(cohort.split_off(found))
+                if not (missing := missing ^ found):
+                    break
+        self._of_lane[flows] = parts[0]
+        return parts

@@ -10,11 +10,10 @@ from optimizer.model.arrays import Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import require_number
 from optimizer.model.network import Network
+from scsim.simulation.clock import LONGEST_DAYS
 from scsim.simulation.model import Blueprint, draw_up
 from scsim.simulation.outages import Spells
 from scsim.simulation.timeline import Timeline, play
-
-_MOST_DAYS = 1e9  # the clock must still resolve an instant
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Outage:
         require_number(f"the start_day of {self.source}", self.start_day)
         require_number(f"the number of days that {self.source} is down", self.days)
         last_day = self.start_day + self.days
-        require_number(f"the day on which {self.source} recovers", last_day, high=_MOST_DAYS)
+        require_number(f"the day on which {self.source} recovers", last_day, high=LONGEST_DAYS)
 
 
 def play_outages(network: Network, design: Design, outages: Sequence[Outage]) -> Timeline:

@@ -11,7 +11,13 @@ from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
-from scsim.simulation.clock import FIRST_BLOCK_YEARS, INSTANT, WARM_UP_YEARS, blocks_of
+from scsim.simulation.clock import (
+    FIRST_BLOCK_YEARS,
+    INSTANT,
+    LONGEST_DAYS,
+    WARM_UP_YEARS,
+    blocks_of,
+)
 from scsim.simulation.model import Blueprint, draw_up
 
 MOST_YEARS = 10**12
@@ -27,6 +33,7 @@ _MOST_DETOURS = 1e8
 
 _MOST_SECONDS = 86_400  # nominal, on one core
 _SHORTEST_DAYS = 100 * INSTANT  # so that the spells too short to count hold under 0.01% of a loss
+_MOST_CV = 100
 
 # Rough seconds on one core. They are constants, so that a default run repeats on any machine.
 _SECONDS_AN_OUTAGE = 2.5e-6
@@ -136,14 +143,20 @@ def size_of(network: Network, blueprints: Sequence[Blueprint]) -> RunSize:
     )
 
 
-def check_outage_days(network: Network, sources: Ints) -> None:
-    """Refuse outages so short that the clock would round much of their loss away."""
+def check_durations(network: Network, sources: Ints) -> None:
+    """Refuse outages that the clock cannot resolve, or whose mean no run could show."""
     days = network.sources.outage_days[sources]
-    if (days < _SHORTEST_DAYS).any():
-        name = network.sources.name(sources[np.nanargmin(days)])
+    if (beyond := (days < _SHORTEST_DAYS) | (days > LONGEST_DAYS)).any():
+        source = sources[beyond][0]
         raise InputError(
-            f"the outage_days of {name} is {np.nanmin(days):g}, which is too short to simulate; "
-            f"use at least {_SHORTEST_DAYS:g}"
+            f"the outage_days of {network.sources.name(source)} is "
+            f"{network.sources.outage_days[source]:g}, which cannot be simulated; "
+            f"use from {_SHORTEST_DAYS:g} to {LONGEST_DAYS:,.0f}"
+        )
+    if (cv := network.assumptions.duration_cv) > _MOST_CV:
+        raise InputError(
+            f"outage_cv is {cv:g}, so nearly all the time down would lie in outages too rare to "
+            f"simulate; use at most {_MOST_CV}"
         )
 
 

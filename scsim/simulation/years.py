@@ -16,7 +16,7 @@ from scsim.simulation.outages import outage_laws
 from scsim.simulation.sizing import (
     FEW_DESIGNS,
     MOST_YEARS,
-    check_outage_days,
+    check_durations,
     random_blueprints,
     size_of,
 )
@@ -49,7 +49,7 @@ def simulate_years(
     size_of(network, blueprints).check(years, event_log=event_log)
 
     sources = np.unique(np.concatenate([b.sources for b in blueprints])).astype(int)
-    check_outage_days(network, sources)
+    check_durations(network, sources)
     laws = outage_laws(network, sources, seed, stream)
     jobs = [
         Job(

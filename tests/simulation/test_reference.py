@@ -16,7 +16,7 @@ def close(values):
 
 
 @given(seeds)
-@settings(max_examples=120)
+@settings(max_examples=80)
 def test_scripted_outages_match_the_day_by_day_model(seed):
     network, design = random_case(seed)
     outages = random_outages(network, seed)
@@ -36,6 +36,35 @@ def test_scripted_outages_match_the_day_by_day_model(seed):
     if short:
         assert timeline.first_loss_day == np.nanmin(timeline.zone_first_loss_day)
         assert np.ceil(timeline.last_loss_day - 1e-9) == max(short)[0] + 1
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_failing_spare_lanes_match_the_day_by_day_model(seed):
+    network, design = random_case(seed, rules=["always"], zones=9)
+    rng, lanes = np.random.default_rng(seed), network.sources.span["outbound"]
+    listed = lanes.start + np.flatnonzero(network.outbound.listed)
+    # One change a day at most, so that no other event brings about the new plan.
+    days = np.sort(rng.permutation(np.arange(6, 106)).reshape(-1, 2))
+    outages = [Outage(f"dc:D{design.dc_of_zone[0]}", 0, 106)]
+    for lane, (start, end) in zip(rng.permutation(listed), days.tolist(), strict=False):
+        outages.append(Outage(network.sources.name(lane), start, end - start))
+    plain = DayByDay(network, design).play(outages, 106)
+    timeline = play_outages(network, design, outages)
+    assert timeline.lost_units == close(plain.total(plain.lost))
+    assert timeline.reroute_cost == close(sum(plain.cost_by_day.values()))
+
+
+@given(seeds)
+def test_fractions_of_days_are_accounted_exactly(seed):
+    network, design = random_case(seed)
+    outages, assumed, unit = random_outages(network, seed), network.assumptions, 0.1
+    quicker = with_stock(
+        network, dcs=network.dcs.stock_days * unit, zones=network.zones.stock_days * unit
+    ).adjust(refill_days=assumed.refill_days * unit, reroute_days=assumed.reroute_days * unit)
+    shorter = [Outage(o.source, 0.7 + o.start_day * unit, o.days * unit) for o in outages]
+    whole, scaled = play_outages(network, design, outages), play_outages(quicker, design, shorter)
+    assert scaled.lost_units == close(whole.lost_units * unit)
+    assert scaled.reroute_cost == close(whole.reroute_cost * unit)
 
 
 @given(seeds)

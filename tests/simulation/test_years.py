@@ -6,16 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import simpy
 from pytest import approx
 
 import scsim.parallel
 from optimizer.model.errors import InputError
 from optimizer.solve import solve_named
 from scsim.files import load
-from scsim.simulation import run_size, simulate_years, sizing
+from scsim.simulation import Outage, play_outages, run_size, simulate_years, sizing
 from tests.support.networks import hand_network
 from tests.support.processes import ROOT
 from tests.support.simulation import chain, design_of, random_case
+
+LOGNORMAL = {"outage_days": 30, "outage_shape": "lognormal"}
 
 
 @pytest.fixture(scope="module")
@@ -29,9 +32,13 @@ def dense(sample):
 
 
 def assert_mean(sample, expected):
+    assert_expectation(dense(sample), expected)
+
+
+def assert_expectation(yearly, expected):
     """Within four standard errors, which come from batches since years may be correlated."""
-    means = dense(sample).reshape(50, -1).mean(axis=1)
-    assert sample.mean == approx(expected, abs=4 * means.std(ddof=1) / math.sqrt(50))
+    means = yearly.reshape(50, -1).mean(axis=1)
+    assert yearly.mean() == approx(expected, abs=4 * means.std(ddof=1) / math.sqrt(50))
 
 
 @pytest.mark.parametrize(
@@ -48,6 +55,48 @@ def assert_mean(sample, expected):
 def test_china_loses_what_the_closed_forms_say(china, assumed, years, mean):
     network, design = china
     assert_mean(simulate_years(network.adjust(**assumed), [design], years).loss(0), mean)
+
+
+@pytest.mark.parametrize(
+    ("assumed", "years", "std"),
+    [({}, 500_000, 4_323_175), ({"outage_days": 30}, 40_000, 1_648_358)],
+)
+def test_chinas_years_vary_as_the_closed_forms_say(china, assumed, years, std):
+    network, design = china
+    yearly = dense(simulate_years(network.adjust(**assumed), [design], years).loss(0))
+    assert_expectation((yearly - 904_133.80) ** 2, std**2)
+
+
+def test_chinas_tail_is_the_exact_one(china):
+    network, design = china
+    history = simulate_years(network, [design, solve_named(network, "robust").design], 1_000_000)
+    efficient, robust = dense(history.loss(0)), dense(history.loss(1))
+    assert_expectation(efficient > 0, 0.041959)
+    assert np.quantile(efficient, 0.99, method="inverted_cdf") == approx(21_484_900)
+    # CVaR is VaR plus the mean excess over it, divided by the share of years in the tail.
+    assert_expectation(21_484_900 + np.maximum(efficient - 21_484_900, 0) / 0.01, 21_749_788)
+    assert_expectation(23_252_900 + np.maximum(efficient - 23_252_900, 0) / 0.001, 24_133_781)
+    assert_expectation(robust / 0.001, 44_737_800)
+    assert robust[robust > 0] == approx(44_737_800)
+
+
+@pytest.mark.parametrize(("stock_days", "lost"), [(0, 3_531_764.38), (15, 2_648_823.29)])
+def test_china_without_beijing_for_sixty_days(china, stock_days, lost):
+    network, design = china
+    outage = Outage("dc:BJ", 0, 60)
+    timeline = play_outages(network.adjust(stock_days=stock_days), design, [outage])
+    assert timeline.lost_profit == approx(lost, abs=0.005)
+
+
+@pytest.mark.parametrize("probability", [0.1, 0.001])
+@pytest.mark.parametrize("zones", [1, 300])
+def test_simpy_steps_from_outage_to_outage(monkeypatch, probability, zones):
+    steps, step = [], simpy.Environment.step
+    monkeypatch.setattr(simpy.Environment, "step", lambda env: (steps.append(env.now), step(env)))
+    network, _ = chain(demand=np.ones((zones, 1)), dc_probability=probability)
+    history = simulate_years(network, [design_of(network, [0] * zones)], round(2000 / probability))
+    # A failure and a recovery for each, and a few more to warm up, start and stop each block.
+    assert 2 <= len(steps) / history.outage_counts[0] < 2.5
 
 
 def test_rerouting_loses_only_when_both_dcs_are_down():
@@ -203,6 +252,40 @@ def test_the_size_of_a_run_is_known_beforehand(china):
     assert size.years_within(1e30) == size.most_years
 
 
+def test_a_run_of_more_than_a_day_is_refused():
+    network, design = random_case(3, rules=["always"])
+    with pytest.raises(InputError, match=r"hours of one core.*Use at most"):
+        simulate_years(network.adjust(outage_days=1), [design], 100_000_000)
+
+
+def test_outages_too_short_for_the_clock_are_refused():
+    network, design = chain(dc_probability=1e-6)
+    with pytest.raises(InputError, match=r"outage_days of dc:D0 is 1e-06.*use from 0.001"):
+        simulate_years(network.adjust(outage_days=1e-6), [design], 10)
+    history = simulate_years(network.adjust(outage_days=0.001), [design], 10_000)
+    assert_mean(history.loss(0), 365e-6)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "assumed",
+    [
+        {"outage_days": 1e9},
+        {"outage_days": 1e9, "outage_shape": "lognormal", "outage_cv": 3},
+        LOGNORMAL | {"outage_cv": 1e-200},
+        LOGNORMAL | {"outage_cv": 100},
+        {"stock_days": 1e308, "refill_days": 1e308},
+        {"reroute": "always", "reroute_days": 1e308},
+    ],
+)
+@pytest.mark.parametrize("share", [1e-320, 0.5, 0.99])
+def test_extreme_assumptions_give_possible_losses(assumed, share):
+    network = hand_network(dc_probability=share).adjust(**assumed)
+    history = simulate_years(network, [design_of(network, [0, 0, 1])], 50)
+    assert 0 <= history.mean_losses[0] <= 6000 * (1 + 1e-12)
+    assert 0 <= history.ledger(0).fill_rate <= 1
+
+
 @pytest.mark.parametrize(
     ("assumed", "options", "message"),
     [
@@ -212,6 +295,8 @@ def test_the_size_of_a_run_is_known_beforehand(china):
         ({}, {"years": 10**11}, "years are too many.*Use at most"),
         ({"outage_days": 1e-6}, {"years": 1}, "too often to simulate"),
         ({"outage_days": 1e-320}, {"years": 1}, "too often to simulate"),
+        ({"outage_days": 1e308}, {"years": 1}, "outage_days of dc:BJ is 1e.308"),
+        (LOGNORMAL | {"outage_cv": 1e200}, {"years": 1}, "outage_cv is 1e.200.*at most 100"),
         ({"outage_days": 1}, {"years": 10**7, "event_log": True}, "or no event log"),
     ],
 )
