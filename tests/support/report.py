@@ -44,3 +44,18 @@ def awkward_network():
     network = renamed(hand_network(), "dcs", [MARKUP, "=1+1"])
     network = renamed(network, "zones", ['a "b", c', "北京", r"$\frac$"])
     return replace(network, about=replace(network.about, name=MARKUP, note=MARKUP, currency="$"))
+
+
+def write_hand_network(folder):
+    """`hand_network` as files, with a plant risk of 0.05 and a design of one's own beside it."""
+    tables = {
+        "products": "product,margin\nunit,10",
+        "plants": "plant,disruption_probability\nP0,0.05",
+        "dcs": "dc,fixed_cost,disruption_probability\nD0,50,0.1\nD1,80,0.02",
+        "demand": "zone,product,quantity\nZ0,unit,100\nZ1,unit,200\nZ2,unit,300",
+        "outbound": "dc,zone,unit_cost\nD0,Z0,1\nD0,Z1,2\nD0,Z2,5\nD1,Z0,4\nD1,Z1,3\nD1,Z2,1",
+    }
+    folder.mkdir()
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text + "\n")
+    (folder.parent / "my design.csv").write_text("zone,dc,plant\nZ0,D1,P0\nZ1,D0,P0\nZ2,D1,P0\n")

@@ -28,7 +28,7 @@ from scsim.studies.simulate import simulate, simulate_front
 from scsim.studies.stress import ExposureResult, stress
 from scsim.studies.validate import ValidateResult, validate
 from scsim.studies.whatif import first_breakeven, whatif
-from scsim.studies.whatif.breakeven import BreakevenResult
+from scsim.studies.whatif.breakeven_result import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
 from validation.run_length import round_up
 

@@ -1,0 +1,137 @@
+"""The report in headless Chromium."""
+
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+import scsim
+from optimizer.model.design import Design
+from tests.support.report import MARKUP, awkward_network
+
+LAPTOP, PHONE = (1366, 768), (390, 844)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if (program := shutil.which("chromium")) is None:
+        pytest.skip("chromium is not on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program)
+
+
+@pytest.fixture(scope="module")
+def china(browser, tmp_path_factory):
+    result = scsim.run("china", risks="dc", years=20_000, tolerance=0.9)
+    return scsim.save(result, tmp_path_factory.mktemp("china"))
+
+
+@pytest.fixture(scope="module")
+def awkward(browser, tmp_path_factory):
+    network = awkward_network()
+    own = Design.from_indices(network, [0, 0, 1], [0, 0], MARKUP)
+    result = scsim.run(network, own, years=2_000, tolerance=0.5)
+    return scsim.save(result, tmp_path_factory.mktemp("awkward"))
+
+
+@contextmanager
+def opened(browser, report, size=LAPTOP, **options):
+    """The page, offline. On leaving, nothing may have been logged, thrown or fetched."""
+    viewport = dict(zip(("width", "height"), size, strict=True))
+    with browser.new_context(viewport=viewport, offline=True, **options) as context:
+        page, said, fetched = context.new_page(), [], []
+        page.on("console", lambda message: said.append(message.text))
+        page.on("pageerror", lambda error: said.append(str(error)))
+        page.on("request", lambda request: fetched.append(request.url))
+        page.goto(report.as_uri())
+        yield page
+    assert said == []
+    assert [url for url in fetched if not url.startswith("data:")] == [report.as_uri()]
+
+
+def part(page, name):
+    return page.locator(f'[data-part="{name}"]')
+
+
+def costs(page):
+    return [float(text.replace(",", "")) for text in page.locator(".cost").all_text_contents()]
+
+
+def download(page, folder):
+    with page.expect_download() as started:
+        part(page, "file").click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def test_the_slider_the_buttons_and_a_click_walk_along_the_front(browser, china, tmp_path):
+    with opened(browser, china) as page:
+        assert part(page, "heading").text_content() == "Design 1: efficient, min-total"
+        assert costs(page) == [6_356_973_940, 904_134, 6_357_878_074]
+        assert page.locator(".map .dc.used").count() == 2
+        assert page.locator(".map .zone").count() == 33
+
+        part(page, "slider").press("End")
+        assert part(page, "heading").text_content() == "Design 462: robust"
+        assert costs(page)[:2] == [8_110_765_940, 44_738]
+        assert part(page, "dcs").text_content() == "Shanghai 33 zones, from Shanghai"
+        assert page.locator(".map .dc.used").count() == 1
+
+        part(page, "slider").fill("199")
+        page.locator('[data-step="1"]').click()
+        assert part(page, "heading").text_content() == "Design 201"
+        shown, file = costs(page), download(page, tmp_path)
+
+        page.locator('[data-name="balanced"]').click()
+        assert part(page, "heading").text_content().endswith(": balanced")
+        part(page, "slider").fill("199")
+        spot = part(page, "marker").bounding_box()
+        part(page, "slider").fill("0")
+        page.mouse.click(spot["x"] + spot["width"] / 2, spot["y"] + spot["height"] / 2)
+        assert abs(int(part(page, "slider").input_value()) - 199) <= 3  # they lie a pixel apart
+    assert file.name == "design-201.csv"
+    loaded = scsim.evaluate(scsim.load("china").adjust(risk="dc"), file).to_frame().iloc[0]
+    costed = loaded[["operating_cost", "expected_disruption_cost", "total_cost"]]
+    assert list(costed) == pytest.approx(shown, abs=0.5)
+
+
+@pytest.mark.parametrize("size", [LAPTOP, PHONE])
+def test_the_first_screen_holds_the_four_answers_and_nothing_sticks_out(browser, china, size):
+    with opened(browser, china, size) as page:
+        first = page.locator(".answers")
+        box = first.bounding_box()
+        assert box["y"] + box["height"] <= size[1]
+        text = first.text_content()
+        assert "Open Beijing and Shanghai" in text and "Pay 1.75 bn to save 859,396" in text
+        assert first.locator(".answer").count() == 4 and "c(E)" not in text
+        assert page.evaluate("document.documentElement.scrollWidth") == size[0]
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert len(widths) == 13 and np.all(widths)
+    assert china.stat().st_size < 2.5e6  # two such studies make the default report
+
+
+def test_markup_in_names_stays_text_and_the_design_file_loads_back(browser, awkward, tmp_path):
+    with opened(browser, awkward, PHONE) as page:
+        assert page.locator("h1").text_content() == page.title() == MARKUP
+        assert MARKUP in page.locator(".own").text_content()
+        assert "</script><img" in part(page, "dcs").text_content()
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
+        part(page, "slider").fill("1")
+        file = download(page, tmp_path)
+        assert page.locator('b, img[src="x"]').count() == 0
+        assert page.evaluate("window.injected") is None
+    assert '"=1+1' not in file.read_text(encoding="utf-8")
+    (design,) = scsim.evaluate(awkward_network(), file).designs
+    assert list(design.dc_of_zone) == [0, 1, 1]
+
+
+def test_in_print_and_with_no_script_the_controls_give_way(browser, awkward):
+    with opened(browser, awkward) as page:
+        assert part(page, "slider").is_visible()
+        page.emulate_media(media="print")
+        assert part(page, "map").is_visible() and not part(page, "slider").is_visible()
+    with opened(browser, awkward, java_script_enabled=False) as page:
+        assert page.locator(".plot img").is_visible() and not part(page, "slider").is_visible()

@@ -1,0 +1,75 @@
+import html
+import json
+import re
+import shlex
+
+import numpy as np
+import pytest
+
+import scsim
+from optimizer.model.front import DESIGN_NAMES
+from scsim.report import explorer
+from scsim.report.catalogue import charts
+from scsim.report.chart import Chart
+from scsim.report.page import render_report
+from scsim.report.picture import png_bytes
+from tests.support import commands
+from tests.support.networks import hand_network
+from tests.support.report import write_hand_network
+
+
+def page_without_figures(result):
+    blank = png_bytes(Chart("", "", lambda ax: ax, (1, 1)))
+    return render_report(result, dict.fromkeys(charts(result), blank))
+
+
+def command_on(page):
+    found = re.search(r'<pre class="command"><code>(.*?)</code>', page, re.DOTALL)
+    return found and shlex.split(html.unescape(found[1]))
+
+
+@pytest.mark.parametrize(
+    ("changes", "options"),
+    [
+        ({}, {}),
+        (
+            {
+                "scale": {"dc": 0.3, "margin": 2},
+                "probabilities": {"dc:D1": 0.07},
+                "max_dcs": 2,
+                "outage_days": 90,
+                "outage_shape": "lognormal",
+                "outage_cv": 0.5,
+                "probability_means": "yearly-chance",
+                "stock_days": 3,
+                "reroute": "always",
+            },
+            {"designs": ["my design.csv", 1], "risks": ["dc", "plant,dc"], "level": 0.9, "seed": 7},
+        ),
+    ],
+)
+def test_the_command_on_the_page_repeats_the_run(changes, options, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_hand_network(tmp_path / "it's mine")
+    network = scsim.load("it's mine").adjust(**changes)
+    result = scsim.run(network, years=300, tolerance=0.3, **options)
+    program, *words = command_on(page_without_figures(result))
+    monkeypatch.setattr("scsim.save", lambda *_: None, raising=False)
+    repeated = json.loads(commands.scsim([*words, "--workers", "1", "--json"]).stdout)
+    assert program == "scsim"
+    for key in ("results", "studies", "findings", "assumptions", "options"):
+        assert repeated[key] == result.to_dict()[key]
+
+
+def test_no_command_is_offered_for_data_in_memory():
+    page = page_without_figures(scsim.run(hand_network(), years=100, seed=4))
+    assert command_on(page) is None and "seed=4" in page
+
+
+def test_a_front_too_large_for_the_page_is_thinned_but_keeps_its_named_designs(monkeypatch):
+    front = scsim.optimize(scsim.load("china").adjust(risk="dc")).front
+    assert len(explorer.offered_rows(front)) == 462
+    monkeypatch.setattr(explorer, "MOST_ASSIGNMENTS", 33 * 40)
+    rows = explorer.offered_rows(front)
+    assert 30 <= len(rows) <= 40 and (np.diff(rows) > 0).all()
+    assert {front.id_of(name) - 1 for name in DESIGN_NAMES} <= set(rows)

@@ -1,0 +1,194 @@
+"""The hand network's designs, by each zone's DC, as (operating cost, expected loss):
+
+001 (930, 360), 011 (1130, 200) and 111 (1380, 120) are the front, and 101 (1230, 280) is off it.
+"""
+
+import json
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import scsim
+from optimizer.model.design import Design
+from optimizer.model.progress import watching
+from scsim.studies.run import answers, proofs, steps
+from tests.support import commands
+from tests.support.networks import hand_network
+from tests.support.report import write_hand_network
+
+QUICK = {"years": 2_000, "tolerance": 0.5}
+
+
+def design(dcs, name="today"):
+    return Design.from_indices(hand_network(), [int(dc) for dc in dcs], [0, 0], name)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return scsim.run(hand_network(), [design("101"), 2, "front"], tolerance=0.05)
+
+
+def test_the_summary_holds_the_costs_worked_by_hand(result):
+    table = result.to_frame().set_index("design")
+    assert list(table.index) == ["efficient", "min-total", "balanced", "robust", "2", "today"]
+    assert list(table["id"].fillna(0)) == [1, 1, 2, 3, 2, 0]
+    assert list(table["operating_cost"]) == [930, 930, 1130, 1380, 1130, 1230]
+    expected = [360, 360, 200, 120, 200, 280]
+    assert list(table["expected_disruption_cost"]) == pytest.approx(expected)
+    assert (table["ci_low"] < expected).all() and (table["ci_high"] > expected).all()
+    assert result.verdict == "confirmed" and not result.refuted
+
+
+def test_the_answers_are_those_worked_by_hand(result):
+    (study,) = result.studies
+    choice, robustness, bad_year, verdict = answers.answers(study)
+    assert choice.headline == "Open D0 and D1" and "1,290 a year, of which 360" in choice.text
+    assert robustness.headline == "Pay 450 to save 240" and "66.7%" in robustness.text
+    # The worst 1%: both DCs down in 0.2% of years (6,000), and one in the rest (3,000).
+    best = study.simulate.results.set_index("design").loc["min-total"]
+    assert best["net_cvar"] == pytest.approx(3600, abs=4 * best["net_cvar_std_error"])
+    assert bad_year.headline == f"{best['net_cvar']:,.0f} lost"
+    assert "even more, about 6,000" in bad_year.text
+    assert verdict.headline == "Yes, within 5%"
+    # 930 + 360 x = 1130 + 200 x
+    assert "25% more likely" in answers.breakeven_sentences(study)[0]
+    assert result.to_dict()["studies"][0]["first_breakeven"] == pytest.approx(1.25)
+
+
+def test_what_the_front_would_save(result):
+    (study,) = result.studies
+    assert list(study.savings.set_index("design").loc["today"]) == pytest.approx(
+        [220, 2, 100, 2, 80]
+    )
+    on_front, own = answers.saving_sentences(study)
+    assert "40.00 a year more" in on_front and "No design on the front is both" in on_front
+    assert "220 a year more" in own and "Design 2 (balanced) is at least as safe" in own
+
+
+def test_one_history_decides_the_whole_front_when_that_is_asked_for(result):
+    (study,) = result.studies
+    checked = study.validate_front.verdicts
+    assert list(checked["design"]) == ["1", "2", "3"] and checked["years"].nunique() == 1
+    assert "confirms the formula for all 3 designs" in proofs.front_check_sentence(study)
+
+
+def test_a_front_that_proves_nothing_claims_nothing_and_can_be_beaten():
+    whole = scsim.optimize(hand_network()).front
+    ends = type(whole).from_candidates(
+        whole.network, whole.dc_of_zone[1:], whole.plant_of_dc[1:], "firefly"
+    )
+    result = scsim.run(whole.network, design("001"), front=ends, **QUICK)
+    (study,) = result.studies
+    assert "least total cost found" in answers.answers(study)[0].text
+    assert "40.00 a year less in total" in answers.saving_sentences(study)[0]
+    assert pd.isna(study.savings.loc[0, "as_cheap_id"])
+    proven = " ".join(sentence for holds, sentence in proofs.claims(study) if holds)
+    assert "complete" not in proven and "the best there is" not in proven.lower()
+    assert any("not proven optimal" in warning for warning in result.warnings)
+
+
+def test_a_short_run_is_undecided_and_bounds_no_error():
+    result = scsim.run(hand_network(), years=30)
+    (study,) = result.studies
+    assert result.verdict == "inconclusive"
+    assert answers.answers(study)[-1].headline == "Undecided"
+    assert proofs.front_check_sentence(study).endswith("refuted for none and undecided for all.")
+    assert sum(warning.startswith("Inconclusive") for warning in result.warnings) == 1
+
+
+def test_a_network_with_no_risk_has_one_design_and_nothing_to_lose():
+    result = scsim.run(hand_network(dc_probability=0))
+    headlines = [answer.headline for answer in answers.answers(result.studies[0])]
+    assert headlines == ["Open D0 and D1", "Nothing more to buy", "No loss", "Yes"]
+    assert result.to_dict()["results"][0]["efficiency"] is None
+
+
+def test_stock_can_make_another_design_the_cheapest():
+    # At twice the risk 011 has the least total, 1,530 against 1,650. Stock for 50 days of each 60
+    # cuts both losses to about a sixth, which makes it 1,197 against 1,050.
+    network = hand_network().adjust(
+        scale={"dc": 2}, outage_days=60, outage_shape="fixed", stock_days=50
+    )
+    (sentence,) = answers.cover_sentences(scsim.run(network, **QUICK).studies[0])
+    assert "not 400. Of the 3 designs simulated, design 1 (efficient) is then" in sentence
+
+
+def test_with_no_network_it_studies_china_twice():
+    result = scsim.run(years=200)
+    assert [(study.name, len(study.front)) for study in result.studies] == [
+        ("dc", 462),
+        ("inbound", 292),
+    ]
+    assert [len(study.validate_front.verdicts) for study in result.studies] == [462, 292]
+    assert {"summary", "dc/front", "inbound/validate/validation"} <= set(result.tables())
+
+
+def test_each_study_counts_only_its_own_risks_and_takes_the_seed():
+    network = hand_network(plant_probability=0.05)
+    risks = ["plant", "dc,plant", "plant,dc"]
+    first, other = (
+        scsim.run(network, risks=risks, **QUICK),
+        scsim.run(network, risks="plant", seed=2, **QUICK),
+    )
+    best = first.to_frame().query("design == 'efficient'")
+    assert list(best["study"]) == ["plant", "plant+dc"]
+    assert list(best["expected_disruption_cost"]) == pytest.approx([300, 300 + 0.95 * 360])
+    assert first.to_frame()["mean_loss"][0] != other.to_frame()["mean_loss"][0]
+    assert (False, "This study leaves out distribution centre outages.") in proofs.claims(
+        first.studies[0]
+    )
+
+
+def test_ctrl_c_during_the_search_keeps_what_was_found():
+    def interrupt(task, *_):
+        if task == "Completing the front":
+            raise KeyboardInterrupt
+
+    with watching(interrupt):
+        result = scsim.run("china", risks="dc", years=100)
+        with pytest.raises(scsim.InputError, match="ids need not repeat"):
+            scsim.run("china", 2, risks="dc")
+    (study,) = result.studies
+    assert 2 <= len(study.front) < 462 and study.breakeven is None
+    assert study.summary["operating_cost"][0] == pytest.approx(6_356_973_940)
+    assert any("interrupted" in warning for warning in result.warnings)
+
+
+def test_a_refutation_anywhere_on_the_front_counts(result):
+    (study,) = result.studies
+    verdicts = study.validate_front.verdicts.assign(verdict=["confirmed", "refuted", "confirmed"])
+    study = replace(study, validate_front=replace(study.validate_front, verdicts=verdicts))
+    assert replace(result, studies=(study,)).refuted
+    assert answers.answers(study)[-1].text.startswith("For design 2 the formula expects")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"designs": "missing.csv"}, "missing.csv"),
+        ({"risks": ["dc", "flood"]}, "flood"),
+        ({"risks": []}, "risks is empty"),
+        ({"years": 0}, "years"),
+        ({"level": 1}, "level"),
+        ({"tolerance": 0}, "tolerance"),
+        ({"method": "best"}, "method"),
+    ],
+)
+def test_bad_input_is_refused_before_the_search(options, message, monkeypatch):
+    monkeypatch.setattr(steps, "optimize", None)
+    with pytest.raises(scsim.InputError, match=message):
+        scsim.run(hand_network(), **options)
+
+
+def test_a_refuted_run_exits_1_and_still_writes_everything(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_hand_network(tmp_path / "net")
+    printed = commands.scsim("run net --risk dc --max-failures 0 --years 2000", status=1).stdout
+    assert "refuted" in printed and "ignores more than 0 outages" in printed
+    out = tmp_path / "scsim-results"
+    assert json.loads((out / "result.json").read_text())["verdict"] == "refuted"
+    figures = ("front.png", "convergence.png", "analytic_against_simulated.png")
+    for name in ("summary.csv", "front.csv", "designs/robust.csv", *figures):
+        assert (out / name).stat().st_size
+    assert "No, it is refuted" in (out / "report.html").read_text(encoding="utf-8")
