@@ -83,12 +83,14 @@ class EvaluateResult(Result):
 
     def _describe(self, place: int) -> str:
         row, currency = self.costs.iloc[place], self.network.about.currency
+        name = row["design"]
+        subject = f"Design {name}" if name.isdecimal() else f"The {name} design"
         sentence = (
-            f"Design {row['design']} opens {listing(self.designs[place].open_dcs)}, costs "
+            f"{subject} opens {listing(self.designs[place].open_dcs)}, costs "
             f"{money(row['operating_cost'], currency)} a year to run, and expects to lose "
             f"{money(row['expected_disruption_cost'], currency)}"
         )
-        dcs = self.dcs[self.dcs["design"] == row["design"]]
+        dcs = self.dcs[self.dcs["design"] == name]
         if len(dcs) > 1 and row["expected_disruption_cost"] > 0:
             worst = dcs.loc[dcs["expected_disruption_cost"].idxmax()]
             share = percent(worst["expected_disruption_cost"] / row["expected_disruption_cost"])

@@ -32,7 +32,7 @@ def charts(result: PaperResult) -> dict[str, Chart]:
     searches: dict[str, dict[str, Search]] = {}
     for search in result.searches:
         searches.setdefault(search.problem, {})[search.preset] = search
-    figures = {}
+    figures: dict[str, Chart] = {}
     for case, simulation in zip(result.cases, result.simulations, strict=True):
         own = {
             **_front_charts(case, searches[case.risk]),

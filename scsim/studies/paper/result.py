@@ -88,7 +88,7 @@ class PaperResult(Result):
         ]
 
     def exhibits(self) -> tuple[Exhibit, ...]:
-        claims = {"topic": ("Claim", "text"), "status": ("Here", "text")}
+        claims = {"topic": ("Claim", "text"), "status": ("Status", "text")}
         return (
             Exhibit("The paper's claims", self.tables()["claims"], claims),
             self.printed_exhibit(),
@@ -103,7 +103,7 @@ class PaperResult(Result):
             "label": ("Figure", "text"),
             "printed": ("Printed", "money"),
             "computed": ("Computed", "money"),
-            "status": ("Here", "text"),
+            "status": ("Status", "text"),
         }
         return Exhibit("Tables 6, 7 and 9", self.printed.assign(label=labels), columns)
 
