@@ -27,7 +27,7 @@ FEW_DESIGNS = 8
 # Each of these limits keeps memory within a few gigabytes.
 _MOST_OUTAGES = 4e8  # a block holds up to a sixteenth of them
 _MOST_OUTAGES_A_BLOCK = 2.5e7
-_MOST_YEARLY_FIGURES = 1e8
+_MOST_YEARLY_FIGURES = 5e7
 _MOST_LOGGED = 2e7
 _MOST_DETOURS = 1e8
 
@@ -130,7 +130,7 @@ def size_of(network: Network, blueprints: Sequence[Blueprint]) -> RunSize:
     share, days = network.sources.share, network.sources.outage_days
     with np.errstate(over="ignore"):
         outages = np.where(np.isnan(days), share * (1 - share), share * DAYS_A_YEAR / days)
-    years_hit = np.minimum(outages + share, 1)
+    years_hit = np.where(np.isnan(days), share, np.minimum(outages + share, 1))
     sources = sorted({source for blueprint in blueprints for source in blueprint.sources})
     draws = sum(len(blueprint.sources) for blueprint in blueprints)
     seconds_a_year = sum(_seconds_a_year(b, outages, years_hit) for b in blueprints)
