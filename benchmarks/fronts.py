@@ -148,7 +148,7 @@ def _measure(zones: int, seed: int, gap: float) -> tuple[str, float, float, floa
 
 def _solve_to(network: Network, gap: float) -> Front:
     def stop_at_gap(task: str, done: float, total: float | None, note: str) -> None:
-        if note.startswith("gap") and float(note[4:-1]) < 100 * gap:
+        if note.startswith("(gap") and float(note[5:-2]) < 100 * gap:
             raise KeyboardInterrupt
 
     with watching(stop_at_gap):

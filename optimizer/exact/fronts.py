@@ -130,7 +130,7 @@ class FrontSearch:
         for nodes in itertools.count():
             if tree.widest <= _NEGLIGIBLE_GAP or enough(nodes, tree.widest) or clock.expired():
                 break
-            note = "" if (gap := tree.gap) is None else f"gap {gap:.2%}"
+            note = "" if (gap := tree.gap) is None else f"(gap {gap:.2%})"
             report_progress("Narrowing the gap", self.clock.elapsed, limit, note)
             tree.step(clock)
 

@@ -23,9 +23,11 @@ from optimizer.exact.problem import Problem
 from optimizer.exact.region import Region
 from optimizer.model.arrays import Floats
 
-_STEPS = 50
+_STEPS, _MORE_STEPS = 50, 300
+_SETTLED = 0.06  # how far, as a root mean square, a settled ascent is from serving each zone once
 _AIM = 0.4  # a node's ascent stops once its gap is down to this share
 _PROGRESS = 0.7  # a node is split unless its gap fell to this share
+_GAIN = 0.99
 _WINDOW = 30  # the width of a window, in gaps
 _PLANT_DOUBT, _ZONE_DOUBT = 0.5, 1.0  # against doubt whether a DC opens
 
@@ -103,13 +105,18 @@ class GapSearch:
 
     def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
         before, point, _ = self._worst(node)
-        relaxation = self._relax(node, point, before, clock)
-        self.harvest.take(relaxation, node.region)
-        node = replace(node, cuts=(*node.cuts, relaxation.cut))
         here = float(self.stairs.position(point))
-        after = self._worst(replace(node, window=(here, here)))[0]
-        if after <= _PROGRESS * before:
-            return [node]
+        for steps in (_STEPS, _MORE_STEPS):
+            relaxation = self._relax(node, point, before, steps, clock)
+            self.harvest.take(relaxation, node.region)
+            node = replace(node, cuts=(*node.cuts, relaxation.cut))
+            after = self._worst(replace(node, window=(here, here)))[0]
+            if after <= _PROGRESS * before:
+                return [node]
+            # Branching on an ascent that has neither gained nor settled would go on for ever.
+            misfit = np.sqrt(np.mean((relaxation.served.sum(axis=0) - 1) ** 2))
+            if after < _GAIN * before or misfit < _SETTLED:
+                break
         window, others = _around(node.window, here, _WINDOW * after)
         nodes = [replace(node, window=other) for other in others]
         node = replace(node, window=window)
@@ -120,7 +127,9 @@ class GapSearch:
                 self.archive.add(only[None])
         return nodes + [replace(node, region=r) for r in regions if not r.is_empty(self.problem)]
 
-    def _relax(self, node: _Node, point: Floats, gap: float, clock: Clock) -> Relaxation:
+    def _relax(
+        self, node: _Node, point: Floats, gap: float, steps: int, clock: Clock
+    ) -> Relaxation:
         span = self.stairs.span
         beyond = point > self.problem.ceiling
         cuts = node.cuts
@@ -129,7 +138,7 @@ class GapSearch:
         heights = self.stairs.heights(point[None], *self._lines(cuts))[0, : len(cuts)]
         start = cuts[heights.argmin()].prices
         aim = None if beyond.any() else Aim(point, span, _AIM * gap)
-        return ascend(self.problem, node.region, start.per(span), _STEPS, clock, aim)
+        return ascend(self.problem, node.region, start.per(span), steps, clock, aim)
 
 
 def _around(window: Window, position: float, width: float) -> tuple[Window, list[Window]]:

@@ -157,4 +157,4 @@ def test_progress_shows_the_gap(china, monkeypatch):
     with watching(lambda task, done, total, note: notes.append(note)):
         front = solve_front(china[0])
     assert front.stopped is None
-    assert front.gap <= 0.05 < float(notes[-1].removeprefix("gap ").removesuffix("%")) / 100
+    assert front.gap <= 0.05 < float(notes[-1][len("(gap ") : -len("%)")]) / 100
