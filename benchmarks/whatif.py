@@ -6,12 +6,12 @@ Run as `python -m benchmarks.whatif [us] [large] [capacitated]`.
 import sys
 import time
 
-import scsim
 from benchmarks.networks import generated_network
 from optimizer.solve import solve_named
+from scsim import load, whatif
 
 NETWORKS = {
-    "us": lambda: scsim.load("us"),
+    "us": lambda: load("us"),
     "large": lambda: generated_network(5, 50, 1000),
     "capacitated": lambda: generated_network(5, 50, 1000, capacitated=True),
 }
@@ -37,7 +37,7 @@ def measure(name: str) -> None:
     print(f"{name}: one solve {one_solve:.2f} s, proven: {solution.proven}")
     for study, describe in PROVEN.items():
         start, cpu = time.perf_counter(), time.process_time()
-        result = scsim.whatif(study, network)
+        result = whatif(study, network)
         seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
         print(
             f"  {study}: {seconds:.1f} s ({cpu:.1f} s of CPU), {seconds / one_solve:,.1f} solves; "

@@ -6,7 +6,7 @@ import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
 
-from scsim.formats import money, percent
+from scsim.formats import design_label, money, percent
 from scsim.report.chart import Chart
 from scsim.report.figures.whatif_breakeven import breakeven_charts
 from scsim.report.figures.whatif_sweep import chart_stem, sweep_charts
@@ -21,7 +21,6 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
-from scsim.studies.by_design import called
 from scsim.studies.whatif.breakeven_result import BreakevenResult
 from scsim.studies.whatif.differences import Difference
 from scsim.studies.whatif.request import SHOWN_DESIGNS
@@ -54,7 +53,7 @@ def _rows_high(rows: int, each: float = 0.26) -> tuple[float, float]:
 def _tornado_charts(result: TornadoResult) -> dict[str, Chart]:
     return {
         chart_stem("tornado", place): Chart(
-            f"What moves the cost of {shorten(called(design.name))}",
+            f"What moves the cost of {shorten(design_label(design.name))}",
             "Each pair of bars is the change in yearly total cost when one value alone goes to "
             "its low or its high end. On the right is what halving that value saves a year.",
             partial(plot_tornado, result, design.name),
@@ -84,7 +83,7 @@ def _uncertainty_charts(result: UncertaintyResult) -> dict[str, Chart]:
     }
     for place, name in enumerate(result.sobol["design"].unique()[:SHOWN_DESIGNS]):
         figures[chart_stem("sobol", place)] = Chart(
-            f"Where the uncertainty of {shorten(called(name))} comes from",
+            f"Where the uncertainty of {shorten(design_label(name))} comes from",
             "The share of the variance of total cost that each probability accounts for "
             "(Sobol' indices), alone and together with its interactions.",
             partial(plot_sobol, result, name),
@@ -115,7 +114,9 @@ def _name_designs(result: UncertaintyResult, ax: Axes) -> None:
     labels = []
     for row in result.shown().itertuples():
         change = Difference.between(result.designs[0], by_name[row.design]).headline
-        labels.append(shorten(called(row.design)) + ("" if row.chosen else f"\n{shorten(change)}"))
+        labels.append(
+            shorten(design_label(row.design)) + ("" if row.chosen else f"\n{shorten(change)}")
+        )
     _name_rows(ax, labels)
 
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from scsim.formats import counted, money, percent
+from scsim.formats import counted, design_label, money, percent
 from scsim.report.chart import Chart
 from scsim.report.style import (
     FAINT,
@@ -24,7 +24,6 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
-from scsim.studies.by_design import called
 from scsim.studies.whatif.request import SHOWN_DESIGNS
 from scsim.studies.whatif.sweep_result import SweepResult
 
@@ -59,7 +58,7 @@ def sweep_charts(result: SweepResult) -> dict[str, Chart]:
     # One figure a design, since a dear design's regret would flatten all the others'.
     for place, name in _beaten(result):
         figures[chart_stem("sweep_regret", place)] = Chart(
-            f"The cost of keeping {shorten(called(name))}",
+            f"The cost of keeping {shorten(design_label(name))}",
             "Regret is its total cost less that of the design that c(E) finds best at the same "
             "value. At zero, it is itself the best. Dots simulate both, with 95% intervals.",
             partial(plot_regrets, result, name),
@@ -85,7 +84,7 @@ def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
     beaten = _beaten(result)
     figures = {
         chart_stem(stem, place): Chart(
-            f"{label} of {shorten(called(name))}",
+            f"{label} of {shorten(design_label(name))}",
             f"{caption} Darker is worse.{grey}",
             partial(plot_heat_map, result, name, column, label),
         )
@@ -97,7 +96,7 @@ def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
         figures["sweep_best"] = Chart(
             "The design with the least total cost",
             "Each colour is one design, found by optimizing again for that cell. The legend gives "
-            f"its greatest change from {called(result.chosen[0])}.",
+            f"its greatest change from {design_label(result.chosen[0])}.",
             partial(plot_best_designs, result),
             (7.5, 5.2),
         )
@@ -128,7 +127,8 @@ def _finish(
     parameter, values = result.grid.parameters[0], result.grid.values[0]
     colours = design_colours(result.chosen[:SHOWN_DESIGNS]) if named else {}
     handles: list[Artist] = [
-        Patch(color=colour, label=shorten(called(name), 20)) for name, colour in colours.items()
+        Patch(color=colour, label=shorten(design_label(name), 20))
+        for name, colour in colours.items()
     ]
     for key, mark in keys.items():
         handles += ax.plot([], [], mark, color=INK, label=key)
@@ -228,7 +228,7 @@ def plot_best_designs(result: SweepResult, ax: Axes) -> Axes:
     common = set(winners.value_counts().index[:_MOST_COLOURS])
     names = [name for name in winners.dropna().unique() if name in common]
     changes = {name: f": {change.headline}" for name, change in result.rivals().items()}
-    labels = [shorten(called(name) + changes.get(name, ""), 36) for name in names]
+    labels = [shorten(design_label(name) + changes.get(name, ""), 36) for name in names]
     colours = dict(zip(labels, PALETTE, strict=False))
     if others := winners.nunique() - len(names):
         colours[counted(others, "other design")] = INK

@@ -21,7 +21,7 @@ from validation.risk import Sampling, estimate_mean, estimate_tail
 # When no years are given, a sweep simulates for about the first of these nominal times, or up to
 # the second if it needs that to see the tail.
 _USUAL_SECONDS, _MOST_SECONDS = 8.0, 30.0
-_FEWEST_YEARS, _MOST_YEARS = 200, 200_000
+_FEWEST_YEARS, _MOST_YEARS = 30, 200_000
 _FEWEST_TAIL_YEARS = 10
 _SIMULATED = (
     *("mean_loss", "std_error", "ci_low", "ci_high", "var", "cvar", "cvar_ci_low", "cvar_ci_high"),

@@ -6,8 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from scsim.formats import counted, money, percent
-from scsim.studies.by_design import called
+from scsim.formats import counted, design_label, money, percent
 from scsim.studies.result import Exhibit, Result
 from scsim.studies.whatif.differences import Difference
 from scsim.studies.whatif.grid import Grid
@@ -56,7 +55,7 @@ class SweepResult(Result):
     def findings(self) -> tuple[str, ...]:
         sentences, protected = [], self.protected
         for design in self.chosen[:SHOWN_DESIGNS]:
-            name, rows = called(design), self.of_design(design)
+            name, rows = design_label(design), self.of_design(design)
             feasible = rows[rows["feasible"]]
             if not feasible.empty:
                 sentences += [self._loss(name, feasible), self._regret(name, feasible, protected)]
@@ -150,7 +149,7 @@ class SweepResult(Result):
             rows["best_design"] = rows["best_design"].fillna("none") + np.where(
                 rows["proven"], "", " (unproven)"
             )
-            title = f"Yearly loss of {called(name)}, over {years} a point"
+            title = f"Yearly loss of {design_label(name)}, over {years} a point"
             if len(shown) < len(self.grid.points):
                 title += f" ({len(shown)} of {len(self.grid.points):,} points)"
             exhibits.append(Exhibit(title, rows, columns))
@@ -166,7 +165,7 @@ class SweepResult(Result):
     def _rivals_exhibit(self, shown: list[int]) -> list[Exhibit]:
         winners = set(self.best["design"].iloc[shown])
         rows = [(name, str(change)) for name, change in self.rivals().items() if name in winners]
-        title = f"The best designs, compared with {called(self.chosen[0])}"
+        title = f"The best designs, compared with {design_label(self.chosen[0])}"
         if len(rows) > _SHOWN_RIVALS:
             title += f" (the first {_SHOWN_RIVALS})"
         frame = pd.DataFrame(rows[:_SHOWN_RIVALS], columns=["design", "change"])

@@ -12,10 +12,9 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from optimizer.model.sources import share_of_time
-from scsim.formats import counted, money
+from scsim.formats import counted, design_label, money
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation import exposed_sources
-from scsim.studies.by_design import called
 from scsim.studies.designs import paths_among
 from scsim.studies.result import Exhibit, Result
 from scsim.studies.whatif.costing import demand_limit
@@ -63,7 +62,11 @@ class TornadoResult(Result):
         )
 
     def _findings_for(self, design: str) -> list[str]:
-        rows, currency, name = self.ranked(design), self.network.about.currency, called(design)
+        rows, currency, name = (
+            self.ranked(design),
+            self.network.about.currency,
+            design_label(design),
+        )
         if rows.empty:
             return [f"Nothing that was varied changes the total cost of {name}."]
         top = rows.iloc[0]
@@ -96,7 +99,7 @@ class TornadoResult(Result):
         exhibits = []
         for design in self.designs[:SHOWN_DESIGNS]:
             rows = self.ranked(design.name)
-            title = f"What moves the yearly total cost of {called(design.name)}"
+            title = f"What moves the yearly total cost of {design_label(design.name)}"
             if len(rows) > _SHOWN_SOURCES:
                 title += f" (the top {_SHOWN_SOURCES} of {len(rows):,})"
             if not rows.empty:
@@ -207,7 +210,9 @@ def _factor_effect(
     if (network.sources.probability[parameter.moved_sources(network)] * factor > 1).any():
         warnings.append(f"At {parameter.describe(factor)} a probability passes 1; capped at 1.")
     if parameter.name == "demand" and factor > demand_limit(network, design):
-        warnings.append(f"At {parameter.describe(factor)}, {called(design.name)} is over capacity.")
+        warnings.append(
+            f"At {parameter.describe(factor)}, {design_label(design.name)} is over capacity."
+        )
     today = total(1.0)
     changes = (total(1 / factor) - today, total(factor) - today, today - total(0.5))
     return (parameter.name, 1.0, 1 / factor, factor, *changes)

@@ -11,9 +11,8 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from optimizer.solve import solve_named
-from scsim.formats import counted, money, percent
+from scsim.formats import counted, design_label, money, percent
 from scsim.parallel import run_tasks
-from scsim.studies.by_design import called
 from scsim.studies.designs import paths_among
 from scsim.studies.result import Exhibit, Result
 from scsim.studies.whatif.contest import Contest, hold_contest, proof_warnings
@@ -66,7 +65,7 @@ class UncertaintyResult(Result):
             sentences.append(
                 f"The least expected regret is {self._money(safest['expected_regret'])} a year, "
                 f"for {safest['design']}, which {safest['change']}, compared with "
-                f"{called(self.designs[0].name)}."
+                f"{design_label(self.designs[0].name)}."
             )
         return tuple(sentences)
 
@@ -74,7 +73,8 @@ class UncertaintyResult(Result):
         return money(amount, self.network.about.currency)
 
     def _regret(self, row: pd.Series, draws: str) -> str:
-        wins = f"{called(row['design'])} has the least total cost{'' if self.proven else ' found'}"
+        wins = f"{design_label(row['design'])} has the least total cost"
+        wins += "" if self.proven else " found"
         if row["share_best"] == 1:
             return f"{wins} in all of {draws}."
         share = percent(row["share_best"]) if row["share_best"] else "none"
@@ -123,7 +123,9 @@ class UncertaintyResult(Result):
         title = f"Yearly cost over {counted(self.options['samples'], 'draw')} of the probabilities"
         exhibits = (
             Exhibit(title, self.shown(), costs),
-            Exhibit(f"The rivals, compared with {called(names[0])}", self.results[~chosen], rivals),
+            Exhibit(
+                f"The rivals, compared with {design_label(names[0])}", self.results[~chosen], rivals
+            ),
             Exhibit("Share of the variance of cost (Sobol' indices)", top.round(3), indices),
         )
         return tuple(exhibit for exhibit in exhibits if not exhibit.frame.empty)
