@@ -90,13 +90,17 @@ def _read(cells: Cells, column: Column) -> _Reading:
 def _read_plain(cells: list[Cell]) -> _Reading | None:
     """The quick way, for a column as a program writes it, in which nothing is in doubt."""
     text = "\n".join([cell for cell in cells if isinstance(cell, str)])
+    mark = "," if "," in text and "." not in text else "."
+    if mark == ",":
+        text = text.replace(",", ".")
+        cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
     if _NOT_PLAIN.search(text) or ("." in text and not _PROVES_POINT.search(text)):
         return None
     try:
         values = np.array(["nan" if cell == "" else cell for cell in cells], object).astype(float)
     except (ValueError, TypeError, OverflowError):
         return None
-    return _Reading(values, {"."} if "." in text else set())
+    return _Reading(values, {mark} if "." in text else set())
 
 
 def _is_decimal(
