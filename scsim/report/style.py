@@ -24,6 +24,8 @@ INK, MUTED, FAINT = "#22262b", "#6b727a", "#e4e7eb"
 RISK_COLOURS = sns.blend_palette(["#74b9dc", "#7f62b3", "#8f0f2b"], as_cmap=True)
 
 _NAMED_COLOURS = dict(zip(DESIGN_NAMES, (PALETTE[i] for i in (0, 2, 4, 3)), strict=True))
+# The first are the furthest from those, and from each other.
+_SPARE_COLOURS = ("#332288", PALETTE[1], PALETTE[9], "#882255", PALETTE[7], PALETTE[5])
 _MONEY_UNITS = ((1e12, " tn"), (1e9, " bn"), (1e6, " m"), (1.0, ""))
 
 
@@ -60,9 +62,10 @@ def style() -> Iterator[None]:
 
 def design_colours(names: Sequence[str]) -> dict[str, str]:
     """A colour for each design. A named design keeps its colour in every figure."""
-    spare = [colour for colour in PALETTE if colour not in _NAMED_COLOURS.values()]
     others = [name for name in names if name not in DESIGN_NAMES]
-    colours = {name: spare[place % len(spare)] for place, name in enumerate(others)}
+    colours = {
+        name: _SPARE_COLOURS[place % len(_SPARE_COLOURS)] for place, name in enumerate(others)
+    }
     colours |= _NAMED_COLOURS
     return {name: colours[name] for name in names}
 

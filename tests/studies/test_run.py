@@ -97,6 +97,14 @@ def test_a_short_run_is_undecided_and_bounds_no_error():
     assert sum(warning.startswith("Inconclusive") for warning in result.warnings) == 1
 
 
+def test_a_test_that_would_take_too_long_is_cut_to_its_budget(monkeypatch):
+    monkeypatch.setattr(steps, "_MOST_TEST_SECONDS", 0.02)
+    (study,) = scsim.run(hand_network(), tolerance=0.002).studies
+    verdicts = study.validate.verdicts
+    assert (verdicts["years"] < verdicts["years_to_decide"] / 100).all()
+    assert study.verdict == "inconclusive" and "Deciding takes about" in " ".join(study.warnings)
+
+
 def test_a_network_with_no_risk_has_one_design_and_nothing_to_lose():
     result = scsim.run(hand_network(dc_probability=0))
     headlines = [answer.headline for answer in answers.answers(result.studies[0])]

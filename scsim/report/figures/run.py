@@ -48,6 +48,7 @@ def _study_charts(study: Study) -> dict[str, Chart]:
     }
     if len(study.front) > len(DESIGN_NAMES):
         whole_front = validate.charts(study.validate_front)["analytic_against_simulated"]
-        figures["front_tail"] = simulate.front_tail_chart(study.simulate_front)
         figures["front_validation"] = replace(whole_front, title="The same test along the front")
+        if study.simulate_front is not None:
+            figures["front_tail"] = simulate.front_tail_chart(study.simulate_front)
     return figures | ({} if study.breakeven is None else whatif.charts(study.breakeven))

@@ -36,7 +36,7 @@ def run(
         network: A `Network`, or anything that `load` reads. Default: china, with one study for
             dc risk and one for inbound risk.
         designs: Designs to study beside the four named ones: files, frames, `Design`s or ids.
-            "front" makes the check of the whole front long enough to decide every design.
+            "front" makes the tests long enough to decide every design on the front.
         risks: The kinds of risk of each study, such as ["dc", "plant,hazard"]. Default: one
             study of those that the network counts.
         method: "auto", "exact" or "firefly", as in `optimize`.

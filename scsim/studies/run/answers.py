@@ -11,7 +11,7 @@ from optimizer.model.front import DESIGN_NAMES
 from scsim.formats import counted, design_label, listing, money, percent
 from scsim.studies.run.study import Study, first_names
 from validation.distribution import is_protected
-from validation.verdict import CONFIDENCE, INCONCLUSIVE, REFUTED
+from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED
 
 _NO_RISE = 1e-6
 _LONGEST_HEADLINE, _LONGEST_LIST = 32, 90  # letters
@@ -145,14 +145,16 @@ def _verdict(study: Study) -> Answer:
             "expected losses.",
         )
     if study.verdict == INCONCLUSIVE:
-        undecided = [
-            *map(design_label, verdicts.loc[verdicts["verdict"] == INCONCLUSIVE, "design"])
-        ]
+        confirmed, undecided = (
+            [*map(design_label, study.summary.loc[study.summary["verdict"] == word, "design"])]
+            for word in (CONFIRMED, INCONCLUSIVE)
+        )
+        known = f"It is for {listing(confirmed, 4)}." if confirmed else "It refutes nothing."
         return Answer(
             question,
-            "Undecided",
+            "Yes for min-total" if "min-total" in confirmed else "Undecided",
             f"The simulation cannot tell whether the formula is within {tolerance} for "
-            f"{listing(undecided, 4)}. It refutes nothing.",
+            f"{listing(undecided, 4)}. {known}",
         )
     if not verdicts["mean_loss"].any():
         return Answer(question, "Yes", "The formula expects no loss, and the simulation had none.")
@@ -173,21 +175,28 @@ def cover_sentences(study: Study) -> list[str]:
     """What stock and rerouting, which the search ignores, do to the choice of design."""
     if not (cover := cover_in_words(study)):
         return []
-    best, rows = _row(study, "min-total"), study.simulate_front.results.set_index("design")
-    totals = rows["operating_cost"] + rows["net_loss"]
-    winner, saving = totals.idxmin(), totals[str(best["id"])] - totals.min()
-    choice = f"None of the {len(rows):,} designs simulated is then clearly cheaper in total."
-    if saving > 2 * rows.loc[str(best["id"]), "net_std_error"]:
-        choice = (
-            f"Of the {len(rows):,} designs simulated, design {_with_names(study, int(winner))} is "
-            f"then the cheapest in total, by "
-            f"about {_money(study, saving)} a year."
-        )
-    return [
-        f"The expected loss gives no credit for {cover.replace(' and ', ' or ')}. Simulated with "
-        f"{cover}, min-total loses {_money(study, best['net_loss'])} a year, not "
-        f"{_money(study, best['expected_disruption_cost'])}. {choice * (len(rows) > 1)}".rstrip()
+    best = _row(study, "min-total")
+    sentences = [
+        f"The expected loss gives no credit for {cover.replace(' and ', ' or ')}.",
+        f"Simulated with {cover}, min-total loses {_money(study, best['net_loss'])} a year, not "
+        f"{_money(study, best['expected_disruption_cost'])}.",
     ]
+    if study.simulate_front is not None and len(study.front) > 1:
+        sentences.append(_simulated_choice(study, study.simulate_front.results))
+    return [" ".join(sentences)]
+
+
+def _simulated_choice(study: Study, surveyed: pd.DataFrame) -> str:
+    rows, best = surveyed.set_index("design"), str(study.front.id_of("min-total"))
+    totals = rows["operating_cost"] + rows["net_loss"]
+    saving = totals[best] - totals.min()
+    if not saving > 2 * rows.loc[best, "net_std_error"]:
+        return f"None of the {len(rows):,} designs simulated is then clearly cheaper in total."
+    winner = _with_names(study, int(totals.idxmin()))
+    return (
+        f"Of the {len(rows):,} designs simulated, design {winner} is then the cheapest in total, "
+        f"by about {_money(study, saving)} a year."
+    )
 
 
 def saving_sentences(study: Study) -> list[str]:

@@ -127,7 +127,8 @@ def _title(study: Study) -> str:
     front = study.front
     gap = "" if front.gap is None else f", with a proven gap of {percent(front.gap)}"
     size = f"{'complete ' * front.complete}front of {counted(len(front), 'design')}"
-    return f"Risk {study.name}: from a {size}{'' if front.complete else gap}"
+    risks = "For all risks" if study.name == "all" else f"For {study.name} risk"
+    return f"{risks}, from a {size}{'' if front.complete else gap}"
 
 
 def _findings(study: Study) -> list[str]:

@@ -1,5 +1,6 @@
 """The steps of one study, each kept within a few seconds unless the user asks for more."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -24,18 +25,21 @@ from scsim.studies.designs import (
 from scsim.studies.evaluate import evaluate
 from scsim.studies.optimize import OptimizeResult, optimize
 from scsim.studies.run.study import Study, first_names
-from scsim.studies.simulate import simulate, simulate_front
+from scsim.studies.simulate import SimulateResult, simulate, simulate_front
 from scsim.studies.stress import ExposureResult, stress
 from scsim.studies.validate import ValidateResult, validate
+from scsim.studies.validate.runs import plan_runs
 from scsim.studies.whatif import first_breakeven, whatif
 from scsim.studies.whatif.breakeven_result import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
 from validation.run_length import round_up
 
-# The least and the most nominal seconds, so that a default run is as long on every machine.
-_FRONT_CHECK_SECONDS = (0.5, 4.0)
+# Seconds of simulation are nominal, so that a default run is as long on every machine.
+_MOST_TEST_SECONDS = 40.0
+_FRONT_CHECK_SECONDS = (0.5, 4.0)  # the least and the most
 _FRONT_CHECK_SHARE = 0.1  # of the years that decide min-total
 _FRONT_TAIL_SHARE = 0.2  # of the years that the named designs get
+_FEWEST_TAIL_YEARS = 10  # beyond the level
 _BREAKEVEN_SECONDS = 10.0
 
 
@@ -85,9 +89,9 @@ def carry_out(network: Network, own: Chosen, request: Request) -> Study:
     best = front.design("min-total")
     distinct.sort(key=lambda design: design.name != best.name)  # each step dwells on its first
     shared: dict[str, Any] = {"seed": request.seed, "workers": request.workers}
-    test = validate(network, distinct, years=request.years, tolerance=request.tolerance, **shared)
+    test_years = request.years or _years_if_too_long(network, distinct, request)
+    test = validate(network, distinct, years=test_years, tolerance=request.tolerance, **shared)
     losses = simulate(network, distinct, years=request.years, level=request.level, **shared)
-    tail_years = request.years or round_up(losses.years * _FRONT_TAIL_SHARE)
     return Study(
         designs=designs,
         optimize=found,
@@ -95,9 +99,7 @@ def carry_out(network: Network, own: Chosen, request: Request) -> Study:
         validate=test,
         validate_front=_check_front(front, test.verdicts, request),
         simulate=losses,
-        simulate_front=simulate_front(
-            network, front, years=tail_years, level=request.level, **shared
-        ),
+        simulate_front=_survey_front(front, losses.years, request),
         stress=cast(ExposureResult, stress(network, distinct, workers=request.workers)),
         tornado=cast(TornadoResult, whatif("tornado", network, best, workers=request.workers)),
         breakeven=_seek_breakeven(front, request),
@@ -128,6 +130,22 @@ def _studied_designs(front: Front, own: Chosen, request: Request) -> tuple[Desig
     return choose_designs(network, [*DESIGN_NAMES, *asked], front=front).designs
 
 
+def _years_if_too_long(network: Network, designs: Sequence[Design], request: Request) -> int | None:
+    """The years that the test can afford, or None if it can afford to decide every design."""
+    if WHOLE_FRONT in request.words:
+        return None
+    bare = unprotected(network)
+    plan = plan_runs(bare, designs, years=None, tolerance=request.tolerance, one_run=False)
+    seconds = sum(
+        run.years * run_size(bare, [designs[place] for place in run.places]).seconds_a_year
+        for run in plan.runs
+    )
+    if seconds <= _MOST_TEST_SECONDS:
+        return None
+    size = run_size(bare, designs)
+    return min(round_up(size.years_within(_MOST_TEST_SECONDS)), size.most_years)
+
+
 def _check_front(front: Front, verdicts: pd.DataFrame, request: Request) -> ValidateResult:
     """Every design on one history. To decide the safest too could take minutes."""
     years = request.years
@@ -144,6 +162,21 @@ def _check_front(front: Front, verdicts: pd.DataFrame, request: Request) -> Vali
         tolerance=request.tolerance,
         seed=request.seed,
         front=front,
+        workers=request.workers,
+    )
+
+
+def _survey_front(front: Front, named_years: int, request: Request) -> SimulateResult | None:
+    """Bad years along the front; None if too few of them could be afforded to tell anything."""
+    years = request.years or round_up(named_years * _FRONT_TAIL_SHARE)
+    if years * (1 - request.level) < _FEWEST_TAIL_YEARS:
+        return None
+    return simulate_front(
+        front.network,
+        front,
+        years=years,
+        level=request.level,
+        seed=request.seed,
         workers=request.workers,
     )
 

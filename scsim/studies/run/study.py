@@ -43,7 +43,7 @@ class Study:
     validate: ValidateResult
     validate_front: ValidateResult
     simulate: SimulateResult
-    simulate_front: SimulateResult
+    simulate_front: SimulateResult | None  # None if the run was too short to see bad years
     stress: ExposureResult
     tornado: TornadoResult  # of min-total
     breakeven: BreakevenResult | None  # the first above today's probabilities; None if interrupted
@@ -134,7 +134,8 @@ class Study:
         if len(self.savings):
             tables["savings"] = self.savings.copy()
         tables["front_validation"] = self.validate_front.verdicts.copy()
-        tables["front_tails"] = self.simulate_front.results.copy()
+        if self.simulate_front is not None:
+            tables["front_tails"] = self.simulate_front.results.copy()
         steps = (self.evaluate, self.validate, self.simulate, self.stress, self.tornado)
         for step in filter(None, (*steps, self.breakeven)):
             folder = step.command.split()[0]
