@@ -36,7 +36,7 @@ def share_of_time(probability: Floats, outage_days: Floats, probability_means: s
     """
     if probability_means == "share-of-time":
         return probability
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", over="ignore"):
         down_over_up = -np.log1p(-probability) * outage_days / DAYS_A_YEAR
         converted = 1 / (1 + 1 / np.abs(down_over_up))
     return np.where(np.isnan(outage_days), probability, converted)
