@@ -1,6 +1,7 @@
 """The report of `run`: the decision first, then the evidence for it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from optimizer.model.assumptions import RISK_KINDS
@@ -21,7 +22,8 @@ _MEANINGS = dict(
         strict=True,
     )
 )
-# The options that the repeat command states when they are given, and those it always states.
+_MOST_DESCRIBED = 3
+# The repeat command states these options, unless they are None or as in `_UNSTATED`.
 _STATED = ("method", "time_limit", "front", "years", "tolerance", "level", "seed")
 _UNSTATED = {"method": "auto", "tolerance": 0.02, "level": 0.99}
 
@@ -113,10 +115,9 @@ def _meaning(name: str) -> str:
 
 
 def _tail_sentences(study: Study) -> list[str]:
-    best = study.simulate.results.set_index("design").loc["min-total"]
-    chance = f"The min-total design loses something in {percent(best['chance_of_loss'])} of years."
-    sentences = [
-        chance if best["chance_of_loss"] else None,
-        *study.stress.findings()[: len(study.stress.designs) <= len(DESIGN_NAMES)],
-    ]
-    return [sentence for sentence in sentences if sentence]
+    """How often min-total loses, and the worst outage for it and for the user's own designs."""
+    chance = study.summary.set_index("design").loc["min-total", "chance_of_loss"]
+    best, *others = study.stress.designs
+    own = [design for design in others if design.name not in DESIGN_NAMES][:_MOST_DESCRIBED]
+    how_often = f"The min-total design loses margin in {percent(chance)} of years."
+    return [how_often] * bool(chance) + [*replace(study.stress, designs=(best, *own)).findings()]

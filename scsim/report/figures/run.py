@@ -51,4 +51,6 @@ def _study_charts(study: Study) -> dict[str, Chart]:
         figures["front_validation"] = replace(whole_front, title="The same test along the front")
         if study.simulate_front is not None:
             figures["front_tail"] = simulate.front_tail_chart(study.simulate_front)
-    return figures | ({} if study.breakeven is None else whatif.charts(study.breakeven))
+    if study.breakeven is not None and len(study.breakeven.breakpoints):
+        figures |= whatif.charts(study.breakeven)
+    return figures

@@ -30,7 +30,8 @@ def front_check_sentence(study: Study) -> str:
     history = f"One shared history of {counted(rows['years'].max(), 'year')}"
     if count.get(CONFIRMED) == len(rows):
         return f"{history} confirms the formula for {designs} on the front."
-    parts = [f"refuted for {count[REFUTED]:,}" if REFUTED in count else "refuted for none"]
+    refuted = count.get(REFUTED, 0)
+    parts = ["refuted for " + {0: "none", len(rows): "all"}.get(refuted, f"{refuted:,}")]
     if CONFIRMED in count:
         parts.append(f"within {tolerance} for {count[CONFIRMED]:,}")
     if len(rest := rows[rows["verdict"] == INCONCLUSIVE]):

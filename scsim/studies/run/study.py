@@ -77,7 +77,7 @@ class Study:
     @property
     def warnings(self) -> list[str]:
         """Those that bear on the decision. The check of the front is expected to leave doubts."""
-        steps = (self.optimize, self.evaluate, self.validate, self.simulate)
+        steps = (self.optimize, self.validate, self.simulate)
         along_front = [w for w in self.validate_front.warnings if not w.startswith("Inconclusive")]
         of_steps = [warning for step in steps for warning in step.all_warnings()]
         return list(dict.fromkeys([*of_steps, *along_front]))
