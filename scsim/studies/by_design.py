@@ -17,11 +17,6 @@ def stacked(tables: Mapping[str, pd.DataFrame], key: str) -> pd.DataFrame:
     return whole.astype({key: str})
 
 
-def called(design: str) -> str:
-    """A design's name in a sentence, where a bare id would read as a number."""
-    return f"design {design}" if design.isdecimal() else design
-
-
 def zones_cut_off(network: Network, design: Design) -> dict[int, list[int]]:
     """For each source on a design's paths, the zones whose path it breaks."""
     zones = defaultdict(list)

@@ -50,6 +50,8 @@ def std_loss(paths: Paths) -> float | None:
         )
         return float(through_dc @ np.expm1(shared) @ through_dc + delivered**2 @ own_lane)
 
+    if not fastest:  # whole years: nothing changes within one
+        return math.sqrt(covariance(0.0))
     # Short outages put all of C(t) near 0, where the integrator must be told to look.
     breaks = np.geomspace(0.5 / (fastest + 1), 1, 12, endpoint=False)
     half, _ = quad(lambda t: (1 - t) * covariance(t), 0, 1, points=breaks, epsabs=0, epsrel=1e-10)

@@ -1,10 +1,12 @@
 """Where the mean loss comes from, how designs differ in it, and what stock and rerouting change."""
 
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
@@ -22,6 +24,18 @@ from scsim.report.style import (
 from scsim.studies.simulate.exhibits import STEP_NAMES
 
 MOST_BARS = 10
+_LEGEND_LETTERS = 58  # in a row, counting five for each mark
+
+
+def design_legend(ax: Axes, designs: Sequence[str], others: Sequence[Artist] = ()) -> None:
+    """A legend of the designs' colours and any other marks, in as many columns as fit."""
+    swatches = [
+        Patch(color=colour, label=shorten(design_label(name), 24))
+        for name, colour in design_colours(designs).items()
+    ]
+    handles = [*swatches, *others]
+    letters = sorted((len(str(handle.get_label())) + 5 for handle in handles), reverse=True)
+    legend_below(ax, handles, int((np.cumsum(letters) <= _LEGEND_LETTERS).sum()))
 
 
 def plot_by_design(amounts: pd.DataFrame, label: str, currency: str, per: str, ax: Axes) -> Axes:
@@ -29,12 +43,11 @@ def plot_by_design(amounts: pd.DataFrame, label: str, currency: str, per: str, a
     if not amounts.to_numpy().any():
         return say_empty(ax, "Nothing was lost.")
     designs = list(amounts.columns)
-    colours = design_colours(designs)
     sns.barplot(
         x=amounts.to_numpy().ravel(),
         y=np.repeat(range(len(amounts)), len(designs)),
         hue=designs * len(amounts),
-        palette=colours,
+        palette=design_colours(designs),
         errorbar=None,
         orient="h",
         saturation=1,
@@ -44,14 +57,14 @@ def plot_by_design(amounts: pd.DataFrame, label: str, currency: str, per: str, a
     )
     ax.set_yticks(range(len(amounts)), [shorten(name) for name in amounts.index])
     money_axis(ax.xaxis, label, currency, per)
-    legend_below(ax, [Patch(color=colours[name], label=design_label(name)) for name in designs])
+    design_legend(ax, designs)
     return ax
 
 
 def by_design_size(amounts: pd.DataFrame) -> tuple[float, float]:
     """The size in inches that gives each bar of `plot_by_design` its room."""
     rows, designs = amounts.shape
-    return 6.4, 1.8 + 0.25 * (designs > 3) + rows * (0.14 + 0.09 * designs)
+    return 6.4, 1.8 + 0.25 * (designs > 2) + rows * (0.14 + 0.09 * designs)
 
 
 def plot_differences(differences: pd.DataFrame, currency: str, ax: Axes) -> Axes:

@@ -12,6 +12,7 @@ from scsim.studies.simulate.exhibits import is_bridged, largest_parts
 _SIZE = (6.4, 4.2)
 _MOST_DRAWN = 6  # designs in one figure
 _FEWEST_ON_A_FRONT = 3
+_DWARFS = 3  # a bar for all the rest that is this many times the largest would flatten the others
 
 
 def charts(result: SimulateResult) -> dict[str, Chart]:
@@ -34,15 +35,7 @@ def charts(result: SimulateResult) -> dict[str, Chart]:
         partial(tails.plot_convergence, result, designs),
         _SIZE,
     )
-    sharing = {"source": " Sources that are down together share the loss equally.", "zone": ""}
-    for key, remark in sharing.items():
-        parts = largest_parts(result, key, designs, losses.MOST_BARS)
-        figures[f"loss_by_{key}"] = Chart(
-            f"Mean loss by {key}",
-            f"A design's bars sum to its mean loss.{remark}",
-            partial(losses.plot_by_design, parts, "Mean loss", currency, "a year"),
-            losses.by_design_size(parts),
-        )
+    figures |= {f"loss_by_{key}": _parts_chart(result, key, designs) for key in ("source", "zone")}
     if result.differences["difference"].any():
         figures["differences"] = Chart(
             "Which design loses less",
@@ -78,6 +71,22 @@ def front_tail_chart(result: SimulateResult) -> Chart:
         partial(tails.plot_front_tail, result),
         _SIZE,
     )
+
+
+def _parts_chart(result: SimulateResult, key: str, designs: list[str]) -> Chart:
+    parts = largest_parts(result, key, designs, losses.MOST_BARS)
+    title, caption = f"Mean loss by {key}", "A design's bars sum to its mean loss."
+    longest = parts.max(axis=1).to_numpy()
+    if len(parts) and longest[-1] > _DWARFS * longest[0]:
+        title += f": the largest {losses.MOST_BARS}"
+        caption = f"Most of the loss is spread over the {parts.index[-1]}, which are left out."
+        parts = parts[:-1]
+    if key == "source":
+        caption += " Sources that are down together share the loss equally."
+    draw = partial(
+        losses.plot_by_design, parts, "Mean loss", result.network.about.currency, "a year"
+    )
+    return Chart(title, caption, draw, losses.by_design_size(parts))
 
 
 def _spans_a_front(result: SimulateResult) -> bool:

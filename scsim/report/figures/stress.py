@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from scsim.files import file_stem
 from scsim.formats import design_label
 from scsim.report.chart import Chart
-from scsim.report.figures.losses import by_design_size, plot_by_design
+from scsim.report.figures.losses import by_design_size, design_legend, plot_by_design
 from scsim.report.style import (
     INK,
     MUTED,
@@ -126,7 +126,7 @@ def plot_pairs(pairs: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     handles = _loss_bars(pairs, labels, currency, ax)
     ax.tick_params(axis="y", labelsize=9)
     apart, places = pairs["net_loss_apart"], range(len(pairs))
-    handles += ax.plot(apart, places, "D", ms=6, color=INK, mec="white", label="The two apart")
+    handles += ax.plot(apart, places, "D", ms=6, color=INK, mec="white", label="If apart")
     ax.set_xlim(0, 1.05 * pairs[["net_loss", "net_loss_apart"]].to_numpy().max())
     legend_below(ax, handles)
     return ax
@@ -195,16 +195,14 @@ def _day_lines(steps: pd.DataFrame, lines: dict[str, tuple[str, str]], ax: Axes)
             )
     ax.set_xlim(first, last)
     number_axis(ax.xaxis, "Day")
-    handles = [Patch(color=colours[name], label=design_label(name)) for name in designs]
     kinds = [Line2D([], [], color=INK, ls=dashes, label=label) for dashes, label in lines.values()]
-    entries = [*handles, *kinds] if len(kinds) > 1 else [*handles]
-    legend_below(ax, entries, columns=4 if len(entries) == 4 else 3)
+    design_legend(ax, designs, kinds if len(kinds) > 1 else [])
 
 
 def _loss_bars(rows: pd.DataFrame, labels: list[str], currency: str, ax: Axes) -> list[Artist]:
     """Bars of lost profit, lengthened by the cost of rerouting. Returns their legend, if needed."""
     parts = {
-        "net_loss": ("Cost of rerouting", PALETTE[1]),
+        "net_loss": ("Rerouting", PALETTE[1]),
         "lost_profit": ("Lost profit", PALETTE[0]),
     }
     places = np.arange(len(rows))

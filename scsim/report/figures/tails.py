@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from scsim.formats import design_label, percent
+from scsim.report.figures.losses import design_legend
 from scsim.report.labels import label_points
 from scsim.report.style import (
     MUTED,
@@ -43,7 +44,7 @@ def plot_exceedance(result: SimulateResult, designs: Sequence[str], ax: Axes) ->
             **look,
         )
     ax.axhline(1 - result.level, color=MUTED, lw=1, ls=":")
-    handles = [Line2D([], [], color=colours[name], label=design_label(name)) for name in designs]
+    handles = []
     if (curves["curve"] == "exact").any():
         handles.append(Line2D([], [], color=MUTED, lw=6, alpha=0.3, label="exact"))
     level = f"level of VaR {percent(result.level)}"
@@ -55,7 +56,7 @@ def plot_exceedance(result: SimulateResult, designs: Sequence[str], ax: Axes) ->
     ax.set_xlim(left=0)
     money_axis(ax.xaxis, "Lost margin", result.network.about.currency, "in a year")
     percent_axis(ax.yaxis, "Years that lose more")
-    legend_below(ax, handles, columns=4 if len(handles) == 4 else 3)
+    design_legend(ax, designs, handles)
     return ax
 
 
@@ -74,7 +75,7 @@ def plot_convergence(result: SimulateResult, designs: Sequence[str], ax: Axes) -
         sns.lineplot(steps, x="years", y="mean_loss", color=colour, lw=1.6, ax=ax)
     for row in exact.itertuples():
         ax.axhline(row.exact, color=colours[row.design], lw=1, ls="--")
-    handles = [Line2D([], [], color=colours[name], label=design_label(name)) for name in designs]
+    handles = []
     if len(exact):
         handles.append(Line2D([], [], color=MUTED, lw=1, ls="--", label="exact"))
 
@@ -83,7 +84,7 @@ def plot_convergence(result: SimulateResult, designs: Sequence[str], ax: Axes) -
     ax.set_ylim(0, 1.6 * max([*final["mean_loss"], *exact["exact"]]))
     number_axis(ax.xaxis, "Years simulated", whole=True)
     money_axis(ax.yaxis, "Mean loss", result.network.about.currency)
-    legend_below(ax, handles, columns=4)
+    design_legend(ax, designs, handles)
     return ax
 
 

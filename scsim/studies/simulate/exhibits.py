@@ -66,7 +66,7 @@ def is_bridged(result: "SimulateResult") -> bool:
 
 def _spread(result: "SimulateResult") -> pd.DataFrame:
     """A few designs along a front, with the mildest tail and those that were named."""
-    rows = result.results
+    rows = result.results.sort_values("operating_cost", kind="stable", ignore_index=True)
     spread = np.linspace(0, len(rows) - 1, _MOST_ROWS).round()
     wanted = rows.index.isin([*spread, rows["net_cvar"].idxmin()])
     return rows[wanted | rows["design"].isin(result.detailed)]

@@ -30,6 +30,14 @@ def test_each_designs_bars_sum_to_its_mean_loss(result, key):
     assert totals == approx(list(result.results["mean_loss"]))
 
 
+def test_a_loss_spread_over_many_zones_does_not_flatten_the_largest():
+    network = hand_network(demand=[[units] for units in range(1, 81)], outbound_freight=1)
+    spread = scsim.simulate(network, design_of(network, [0] * 80), years=100)
+    assert "70 others" in charts(spread)["loss_by_zone"].caption
+    labels = [label.get_text() for label in draw(spread, "loss_by_zone").get_yticklabels()]
+    assert labels == [f"Z{zone}" for zone in range(79, 69, -1)]
+
+
 def test_the_bridge_runs_from_the_formula_to_the_net_loss(result):
     ax = draw(result, "bridge")
     first, *_, last = (bar.get_height() for bar in ax.patches)
