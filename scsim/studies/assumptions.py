@@ -32,13 +32,10 @@ def assumption_options(network: Network) -> list[str]:
     words = [] if keys["risk"] == default.risk else ["--risk", ",".join(keys["risk"])]
     for option, key in (("--scale", "scale"), ("--set", "probabilities")):
         for name, value in assumed.pop(key).items():
-            words += [option, f"{name}={value:.15g}"]
+            words += [option, f"{name}={_word(value)}"]
     for key, value in assumed.items():
         if value != getattr(default, key):
-            words += [
-                f"--{key.replace('_', '-')}",
-                value if isinstance(value, str) else f"{value:.15g}",
-            ]
+            words += [f"--{key.replace('_', '-')}", _word(value)]
     if _has_durations(network):  # the files may set either reading, so always say which
         words += ["--probability-means", keys["probability_means"]]
     return words
@@ -69,6 +66,11 @@ def assumption_sentences(network: Network) -> list[str]:
         where = " where that is profitable" if assumed.reroute == "profitable" else ""
         sentences.append(f"Cut-off zones are rerouted {delay}{where}.")
     return sentences
+
+
+def _word(value: str | float) -> str:
+    """A value as it is typed, with every digit that a number needs to read back the same."""
+    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
 
 
 def _has_durations(network: Network) -> bool:
