@@ -45,7 +45,7 @@ def read_stamped(path: Path) -> dict[str, Any] | None:
     if not isinstance(saved, dict) or saved.get("written_by") != "scsim":
         return None
     version = saved.get("format")
-    if not isinstance(version, int) or version < 1:
+    if not isinstance(version, int | float) or not version >= 1:
         return None
     if version > RESULTS_FORMAT:
         raise InputError(
