@@ -68,6 +68,7 @@ def run(
     """
     risks = risk or (None if network else ["dc", "inbound"])
     perform(
+        "run",
         lambda job: scsim.run(
             job.network(network or "china", risks, model, outages),
             design or (),
@@ -94,7 +95,7 @@ def init(
     json: opt.Json = False,
 ) -> None:
     """Write an editable network. Nothing is overwritten."""
-    perform(lambda _: scsim.init(path, example), OutputOptions(json=json))
+    perform("init", lambda _: scsim.init(path, example), OutputOptions(json=json))
 
 
 @app.command()
@@ -103,7 +104,7 @@ def check(
     *, network: opt.NetworkName, risk: opt.Risk = None, model: ModelOptions, output: OutputOptions
 ) -> None:
     """Summarise a network, or list everything wrong with it."""
-    perform(lambda job: scsim.check(job.network(network, risk, model)), output)
+    perform("check", lambda job: scsim.check(job.network(network, risk, model)), output)
 
 
 @app.command()
@@ -123,6 +124,7 @@ def optimize(
     Ctrl-C ends the search and keeps what was found.
     """
     perform(
+        "optimize",
         lambda job: scsim.optimize(
             job.network(network, risk, model), method=method, time_limit=time_limit, seed=seed
         ),
@@ -144,6 +146,7 @@ def evaluate(
 ) -> None:
     """Cost designs by the formulas, and audit their constraints."""
     perform(
+        "evaluate",
         lambda job: scsim.evaluate(
             job.network(network, risk, model),
             design or "efficient",
@@ -176,6 +179,7 @@ def simulate(
 ) -> None:
     """Simulate years of outages: the mean loss, a bad year, and where losses come from."""
     perform(
+        "simulate",
         lambda job: scsim.simulate(
             job.network(network, risk, model, outages),
             design or "efficient",
@@ -210,6 +214,7 @@ def validate(
 ) -> None:
     """Test c(E) against simulation with no stock or rerouting. Exits 1 if it is refuted."""
     perform(
+        "validate",
         lambda job: scsim.validate(
             job.network(network, risk, model, outages),
             design or "efficient",
@@ -247,6 +252,7 @@ def stress(
 ) -> None:
     """Play chosen outages, or with none chosen, rank every source by what it would cost."""
     perform(
+        "stress",
         lambda job: scsim.stress(
             job.network(network, risk, model, outages),
             design or "efficient",
@@ -272,4 +278,4 @@ def paper(*, seed: opt.Seed = 0, compute: WorkerOptions, output: OutputOptions) 
         job.check_out()
         return scsim.paper(seed=seed, workers=job.workers(compute))
 
-    perform(study, replace(output, out=output.out or DEFAULT_RESULTS / "paper"))
+    perform("paper", study, replace(output, out=output.out or DEFAULT_RESULTS / "paper"))

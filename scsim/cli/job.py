@@ -31,6 +31,7 @@ REFUTED, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 3, 130
 class Job:
     """What a study may ask for while it runs."""
 
+    command: str
     out: Path | None
     resources: ExitStack
 
@@ -48,7 +49,7 @@ class Job:
         from scsim.files import check_writable
 
         if self.out is not None:
-            check_writable(self.out, inputs)
+            check_writable(self.out, inputs, self.command)
 
     def workers(self, options: WorkerOptions) -> Workers:
         """A number of processes, or a client that is already connected."""
@@ -59,7 +60,7 @@ class Job:
         return self.resources.enter_context(connect(options.scheduler))
 
 
-def perform(study: Callable[[Job], "Result"], output: OutputOptions) -> None:
+def perform(command: str, study: Callable[[Job], "Result"], output: OutputOptions) -> None:
     """Run a study as a command, ending with the exit status that its outcome calls for."""
     unsaved: BaseException | None = None
     with _clear_failures(output.json), ExitStack() as resources:
@@ -67,7 +68,7 @@ def perform(study: Callable[[Job], "Result"], output: OutputOptions) -> None:
         warnings.simplefilter("ignore", scsim.InputWarning)  # the result repeats them
         resources.enter_context(_stdout_kept_clean())
         resources.enter_context(showing_progress())
-        result = study(Job(output.out, resources))
+        result = study(Job(command, output.out, resources))
         try:
             written = None if output.out is None else scsim.save(result, output.out)
         except (InputError, OSError) as error:  # the work is done, so still show it

@@ -50,6 +50,7 @@ def sweep(
 ) -> None:
     """Vary one or two parameters: loss, tail risk, the best design and the regret."""
     perform(
+        "whatif sweep",
         lambda job: scsim.whatif(
             "sweep",
             job.network(network, risk, model, outages),
@@ -87,6 +88,7 @@ def tornado(
 ) -> None:
     """Move each probability down and up, and say what halving it is worth."""
     perform(
+        "whatif tornado",
         lambda job: scsim.whatif(
             "tornado",
             job.network(network, risk, model),
@@ -118,6 +120,7 @@ def breakeven(
 ) -> None:
     """Find exactly the values of a parameter at which the least-total-cost design changes."""
     perform(
+        "whatif breakeven",
         lambda job: scsim.whatif(
             "breakeven",
             job.network(network, risk, model),
@@ -155,6 +158,7 @@ def uncertainty(
 ) -> None:
     """Make all probabilities uncertain at once: spread of cost, regret and Sobol indices."""
     perform(
+        "whatif uncertainty",
         lambda job: scsim.whatif(
             "uncertainty",
             job.network(network, risk, model),

@@ -104,7 +104,7 @@ def _on(saved: SavedFront, network: Network, subject: str) -> tuple[Front, tuple
     if dropped := len(saved) - len(front):
         warning += (
             f" {dropped:,} of its {counted(len(saved), 'design')} became infeasible or dominated, "
-            "and the front of the rest is numbered afresh."
+            "and the front of the rest is numbered afresh; an id that you give is the saved one."
         )
     return front, (warning,)
 

@@ -29,14 +29,15 @@ _MOST_DESIGN_FILES = 50  # past this a whole front was studied, and its ids are 
 def save(result: Result, path: str | os.PathLike[str]) -> Path:
     """Write a result into a folder, or as one workbook if `path` ends in .xlsx.
 
-    Earlier results there are replaced. An input, or a file that scsim did not write, never is.
+    The same command's earlier results there are replaced. An input, or a file that scsim did not
+    write, never is.
 
     Returns:
         What to open: the report if there is one, or else `path`.
     """
     path = Path(path)
     inputs = (*result.network.about.input_files, *result.inputs)
-    check_writable(path, inputs)
+    check_writable(path, inputs, result.command)
     record = plain(
         {
             "command": result.command,
@@ -51,6 +52,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> Path:
     for prefix, (designs, _) in folders.items():
         tables |= {prefix + name: table for name, table in _design_tables(designs).items()}
     if path.suffix.lower() == ".xlsx":
+        tables["findings"] = _sentences(result)
         write_workbook(path, tables, record=record, inputs=inputs)
         return path
 
@@ -76,6 +78,17 @@ def _folders(result: Result) -> dict[str, tuple[tuple[Design, ...], Front | None
             for study in result.studies
         }
     return {"": (result.designs, result.front if isinstance(result, OptimizeResult) else None)}
+
+
+def _sentences(result: Result) -> pd.DataFrame:
+    """What a folder's result.json says in words, for a workbook."""
+    said = {
+        "finding": result.findings(),
+        "warning": result.all_warnings(),
+        "assumption": result.assumed(),
+    }
+    rows = [(kind, text) for kind, texts in said.items() for text in texts]
+    return pd.DataFrame(rows, columns=["kind", "text"])
 
 
 def _design_tables(designs: tuple[Design, ...]) -> dict[str, pd.DataFrame]:

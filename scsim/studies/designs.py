@@ -13,7 +13,7 @@ from optimizer.model.errors import InputError, require_number, suggest
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from optimizer.solve import solve_front, solve_named
-from scsim.files import front_on, read_design, read_front
+from scsim.files import front_on, read_design, read_front, saved_design
 from scsim.studies.optimize import OptimizeResult, front_warnings
 from validation.audit import audit_design
 
@@ -125,7 +125,10 @@ class _Chooser:
         if word == WHOLE_FRONT:
             self.warnings += front_warnings(self.front)
             return self.front.designs()
-        if self.given is None and self.front.stopped:
+        if self.given is not None:  # its own id, which holds even if the front was costed again
+            given = self.given.front if isinstance(self.given, OptimizeResult) else self.given
+            return [saved_design(given, self.network, int(word))]
+        if self.front.stopped:
             raise InputError(
                 f"design {word} is an id, but the solve was cut short by its time limit, so its "
                 "ids need not repeat; save the front with `scsim optimize --out DIR`, and give "

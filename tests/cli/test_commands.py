@@ -81,9 +81,24 @@ def test_saved_results_serve_later_commands(tmp_path):
     assert [result["operating_cost"] for result in scsim_json(line)["results"]] == costs
 
 
+def test_an_id_means_the_saved_design_under_other_options():
+    scsim("optimize china --risk dc --out saved")
+    (found,) = scsim_json("evaluate china --risk inbound --front saved --design 20")["results"]
+    known = pd.read_csv(ROOT / "tests/fronts/dc.csv")
+    assert found["operating_cost"] == pytest.approx(known["operating_cost"][19], abs=0.006, rel=0)
+
+
+def test_an_edited_result_is_refused_before_the_work(tmp_path):
+    scsim("optimize china --risk dc --out saved")
+    (tmp_path / "saved/front.csv").write_text("mine")
+    assert scsim("optimize china --risk dc --out saved", status=2).stdout == ""
+    assert (tmp_path / "saved/front.csv").read_text() == "mine"
+
+
 def test_results_come_as_one_workbook():
     scsim("optimize china --risk dc --out front.xlsx")
     assert len(pd.read_excel("front.xlsx", sheet_name="front")) == 462
+    assert "is complete" in pd.read_excel("front.xlsx", sheet_name="findings")["text"][0]
 
 
 @pytest.mark.parametrize(
