@@ -18,6 +18,7 @@ import numpy as np
 import scsim
 from benchmarks import simulation_baselines as baselines
 from benchmarks.networks import generated_network
+from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.solve import solve_named
@@ -70,7 +71,7 @@ def run(network: Network, design: Design, years: int, **options: bool) -> Histor
 
 
 def textbook() -> bool:
-    """The target is for the paper's two studies. With every risk, outages are 3.3 times as many."""
+    """The paper's two studies, and then every risk together, which has three times the outages."""
     ratios = {}
     for risk, years in (("dc", 4_000_000), ("inbound", 4_000_000), ("all", 1_000_000)):
         network, design = china(risk=risk)
@@ -86,17 +87,19 @@ def textbook() -> bool:
             f"{most / baseline:.0f}. "
             f"Mean loss {history.loss(0).mean:,.0f} and {theirs().mean():,.0f}"
         )
-    return min(ratios["dc"], ratios["inbound"]) >= 200
+    return min(ratios.values()) >= 200
 
 
 def event() -> bool:
-    met = []
-    for name, years, assumed in (
-        ("whole years, risk dc", 4_000_000, {"risk": "dc"}),
-        ("whole years, every risk", 1_000_000, {}),
-        ("10 days, every risk", 40_000, {"outage_days": 10}),
+    """The whole run, with drawing and bookkeeping, over its events."""
+    us, met = unprotected(scsim.load("us")), []
+    for name, years, case in (
+        ("china, whole years, risk dc", 5_000_000, china(risk="dc")),
+        ("china, whole years, every risk", 2_000_000, china()),
+        ("china, 10 days, every risk", 50_000, china(outage_days=10)),
+        ("us, with hazards and lanes", 60_000, (us, solve_named(us, "efficient").design)),
     ):
-        job = partial(run, *china(**assumed), years)
+        job = partial(run, *case, years)
         events = 2 * int(job().outage_counts.sum())  # a failure and a recovery
         ours, bare = np.divide(seconds(job, partial(baselines.bare_timeouts, events)), events / 1e6)
         print(f"  {name}: {ours:.2f} µs against {bare:.2f}, {ours / bare:.2f} times (target 3)")

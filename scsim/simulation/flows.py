@@ -107,11 +107,14 @@ class Group:
 
     def switch_shared(self, slot_bit: int, now: float) -> None:
         """One of the shared sources has failed or recovered."""
-        if len(self.cohorts) > 1:
-            self.settle(now)
-        for cohort in self.cohorts:
+        if len(self.cohorts) == 1:  # nearly always
+            cohort = self.cohorts[0]
             cohort.advance(now)
             cohort.down ^= slot_bit
+        else:
+            self.settle(now)
+            for cohort in self.cohorts:
+                cohort.down ^= slot_bit
 
     def switch_lane(self, flows: int, now: float) -> None:
         """The outbound lane of these flows has failed or recovered."""

@@ -146,11 +146,6 @@ class History:
             counts[run.job.blueprint.sources] = run.record.outage_counts
         return counts[self.sources]
 
-    @property
-    def block_starts(self) -> Ints:
-        """The first year of each block. Blocks are independent of one another."""
-        return np.array([block.first_year for block in blocks_of(self.years)])
-
     def event_log(self) -> "pd.DataFrame":
         """Every outage in order: its source, year and start_day (both from 0), and days."""
         import pandas as pd

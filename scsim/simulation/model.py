@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
@@ -95,10 +96,12 @@ def _fail_and_recover(
     env: simpy.Environment, spells: Spells, watchers: list[Watcher]
 ) -> ProcessGenerator:
     """The life of a risk source. It sleeps from one change to the next, however far off."""
-    now = env.now
-    for outage in zip(spells[0].data, spells[1].data, strict=True):
-        for day in outage:
-            yield env.timeout(day - now if day > now else 0.0)
-            now = env.now
-            for switch, what in watchers:
-                switch(what, now)
+    changes = np.empty(2 * len(spells[0]))
+    changes[::2], changes[1::2] = spells
+    now, timeout = env.now, env.timeout
+    for day in changes.data:
+        delay = day - now if day > now else 0.0
+        yield timeout(delay)
+        now += delay  # the very sum that SimPy makes, and quicker than asking it
+        for switch, what in watchers:
+            switch(what, now)

@@ -45,7 +45,7 @@ def test_a_probability_is_the_share_of_time_down(share, shape, stated_cv, cv):
     assert history.mean_losses[0] == approx(365 * history.down_share[0])
 
     log = history.event_log()
-    edges = [*history.block_starts * 365, years * 365]
+    edges = [*(block.first_year * 365 for block in blocks_of(years)), years * 365]
     days = log.days[~(log.start_day.isin(edges) | (log.start_day + log.days).isin(edges))]
     assert days.mean() == approx(20, abs=4 * 20 * cv / math.sqrt(len(days)) + 1e-6)
     # A sample's standard deviation has a relative error of sqrt((kurtosis − 1) / 4n), and the
