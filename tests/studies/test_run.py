@@ -45,6 +45,7 @@ def test_the_answers_are_those_worked_by_hand(result):
     choice, robustness, bad_year, verdict = answers.answers(study)
     assert choice.headline == "Open D0 and D1" and "1,290 a year, of which 360" in choice.text
     assert robustness.headline == "Pay 450 to save 240" and "66.7%" in robustness.text
+    assert robustness.text.endswith("The balanced one costs 200 more, and saves 160.")
     # The worst 1%: both DCs down in 0.2% of years (6,000), and one in the rest (3,000).
     best = study.simulate.results.set_index("design").loc["min-total"]
     assert best["net_cvar"] == pytest.approx(3600, abs=4 * best["net_cvar_std_error"])
@@ -129,6 +130,9 @@ def test_with_no_network_it_studies_china_twice():
         ("inbound", 292),
     ]
     assert [len(study.validate_front.verdicts) for study in result.studies] == [462, 292]
+    findings = result.findings()
+    assert sum("Open Beijing and Shanghai" in sentence for sentence in findings) == 1
+    assert findings[-1].startswith("inbound: One shared history of 200 years checks all 292")
     assert {"summary", "dc/front", "inbound/validate/validation"} <= set(result.tables())
 
 

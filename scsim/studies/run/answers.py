@@ -14,6 +14,7 @@ from validation.distribution import is_protected
 from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED
 
 _NO_RISE = 1e-6
+_PLAINLY_MORE = 1.01
 _LONGEST_HEADLINE, _LONGEST_LIST = 32, 90  # letters
 _RISKS = {
     "plant": "plant outages",
@@ -71,18 +72,16 @@ def _least_cost(study: Study) -> Answer:
     found = "" if "min-total" in front.proven else " found"
     loss = best["expected_disruption_cost"]
     losing = f"of which {_money(study, loss)} is expected loss" if loss else "with no expected loss"
-    brief = len(listing(names)) <= _LONGEST_HEADLINE and len(names) <= 4
-    return Answer(
-        "Which design costs least in total?",
-        f"Open {listing(names) if brief else counted(len(names), 'DC')}",
+    question = "Which design costs least in total?"
+    text = (
         f"This design, min-total, has the least total cost{found}: "
         f"{_money(study, best['total_cost'])} a year, {losing}."
-        + (
-            ""
-            if brief
-            else f" It opens {listing(names, 6 if len(listing(names)) <= _LONGEST_LIST else 2)}."
-        ),
     )
+    letters = len(listing(names, len(names)))
+    if letters <= _LONGEST_HEADLINE:
+        return Answer(question, f"Open {listing(names, len(names))}", text)
+    opens = listing(names, len(names) if letters <= _LONGEST_LIST else 2)
+    return Answer(question, f"Open {counted(len(names), 'DC')}", f"{text} It opens {opens}.")
 
 
 def _more_robustness(study: Study) -> Answer:
@@ -93,15 +92,22 @@ def _more_robustness(study: Study) -> Answer:
         return Answer(
             question, "Nothing more to buy", f"{no_other} expects to lose less than min-total."
         )
-    extra = robust["operating_cost"] - best["operating_cost"]
-    saved = best["expected_disruption_cost"] - robust["expected_disruption_cost"]
-    return Answer(
-        question,
-        f"Pay {money(extra)} to save {money(saved)}",
+
+    def step_to(other: pd.Series) -> tuple[float, float]:
+        loss = "expected_disruption_cost"
+        return other["operating_cost"] - best["operating_cost"], best[loss] - other[loss]
+
+    extra, saved = step_to(robust)
+    text = (
         f"The most robust design costs {_money(study, extra)} a year more to run, and avoids "
         f"{percent(saved / best['expected_disruption_cost'])} of the expected loss: "
-        f"{_money(study, saved)} a year.",
+        f"{_money(study, saved)} a year."
     )
+    if best["id"] < (balanced := _row(study, "balanced"))["id"] < robust["id"]:
+        text += " The balanced one costs {} more, and saves {}.".format(
+            *map(money, step_to(balanced))
+        )
+    return Answer(question, f"Pay {money(extra)} to save {money(saved)}", text)
 
 
 def _bad_year(study: Study) -> Answer:
@@ -122,7 +128,7 @@ def _bad_year(study: Study) -> Answer:
         f"{_money(study, best['net_cvar'])} a year{cover}."
     )
     if best["id"] != robust["id"]:
-        worse = "even more, " * bool(robust["net_cvar"] > best["net_cvar"])
+        worse = "even more, " * bool(robust["net_cvar"] > _PLAINLY_MORE * best["net_cvar"])
         text += f" The most robust design loses {worse}about {_money(study, robust['net_cvar'])}."
     return Answer(question, f"{_money(study, best['net_cvar'])} lost", text)
 
@@ -149,12 +155,17 @@ def _verdict(study: Study) -> Answer:
             [*map(design_label, study.summary.loc[study.summary["verdict"] == word, "design"])]
             for word in (CONFIRMED, INCONCLUSIVE)
         )
-        known = f"It is for {listing(confirmed, 4)}." if confirmed else "It refutes nothing."
+        doubted = listing(undecided, 4)
+        text = (
+            f"The simulation cannot tell whether the formula is within {tolerance} for {doubted}."
+        )
+        if confirmed:
+            text = (
+                f"The formula is within {tolerance} for {listing(confirmed, 4)}. The simulation "
+                f"cannot tell for {doubted}."
+            )
         return Answer(
-            question,
-            "Yes for min-total" if "min-total" in confirmed else "Undecided",
-            f"The simulation cannot tell whether the formula is within {tolerance} for "
-            f"{listing(undecided, 4)}. {known}",
+            question, "Yes for min-total" if "min-total" in confirmed else "Undecided", text
         )
     if not verdicts["mean_loss"].any():
         return Answer(question, "Yes", "The formula expects no loss, and the simulation had none.")

@@ -54,7 +54,7 @@ class RunResult(Result):
                 "time_limit": request.time_limit,
             },
             designs=studies[0].designs if len(studies) == 1 else (),
-            warnings=(*own.warnings, *_warnings(studies)),
+            warnings=(*own.warnings, *_pooled({study.name: study.warnings for study in studies})),
             inputs=(*own.inputs, *saved_front),
             studies=tuple(studies),
             from_memory=not network.about.origin
@@ -90,12 +90,7 @@ class RunResult(Result):
         return tuple(Exhibit(_title(study), study.summary, _COLUMNS) for study in self.studies)
 
     def findings(self) -> tuple[str, ...]:
-        several = len(self.studies) > 1
-        return tuple(
-            f"{study.name}: " * several + sentence
-            for study in self.studies
-            for sentence in _findings(study)
-        )
+        return _pooled({study.name: _findings(study) for study in self.studies})
 
     def assumed(self) -> list[str]:
         risks, *others = self.studies[0].validate.assumed()
@@ -144,14 +139,15 @@ def _findings(study: Study) -> list[str]:
     ]
 
 
-def _warnings(studies: Sequence[Study]) -> list[str]:
-    """Each study's warnings. One that not all of them give says whose it is."""
-    found = {study.name: study.warnings for study in studies}
-    return [
-        warning if all(warning in other for other in found.values()) else f"{name}: {warning}"
-        for name, warnings in found.items()
-        for warning in warnings
-    ]
+def _pooled(said: dict[str, list[str]]) -> tuple[str, ...]:
+    """Sentences by study as one list. What all say comes once, and the rest says whose it is."""
+    return tuple(
+        dict.fromkeys(
+            sentence if all(sentence in other for other in said.values()) else f"{name}: {sentence}"
+            for name, sentences in said.items()
+            for sentence in sentences
+        )
+    )
 
 
 def _study_json(study: Study) -> dict[str, Any]:
