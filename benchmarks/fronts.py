@@ -54,7 +54,7 @@ def large() -> None:
 
 
 def rivals() -> None:
-    """The rivals get the whole default limit, though our search ends well before it."""
+    """The rivals get the whole default limit, even if our search ends before it."""
     from benchmarks.nsga import nsga_front
 
     network = generated_network(5, 50, 1000)

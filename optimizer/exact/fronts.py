@@ -28,7 +28,8 @@ _NEGLIGIBLE_GAP = 0.001
 _GOOD_GAP, _PATIENT_NODES = 0.005, 300
 _NODES_BEFORE_COMPLETING = 200
 _QUICK, _AFFORDABLE = Allowance(points=10_000, work=5e6), Allowance(points=10_000, work=1e8)
-_SPARSE = 400  # more designs than this after the first pass mean a front too large to complete
+# More designs than this after the first pass, or more paths, mean a front too large to complete.
+_SPARSE, _FEW_PATHS = 400, 10_000
 _MOSTLY = 0.8  # the share of designs that must fit, for capacities to be left aside at first
 _AFFORDABLE_PATH_SOLVES = 60_000  # MILP solves × paths
 _LARGEST_FRONT, _LARGEST_CELLS = 200_000, 20_000_000  # designs, and designs × zones
@@ -89,7 +90,8 @@ class FrontSearch:
 
     def complete_if_sparse(self, clock: Clock) -> None:
         """Try again, now that the designs of the first pass rule out most sets of DCs."""
-        if self.relaxed is not None or len(self.archive) > _SPARSE:
+        large = len(self.archive) > _SPARSE or self.problem.usable.sum() > _FEW_PATHS
+        if large or self.relaxed is not None:
             return
         relaxed = self._relaxed_archive()
         if self.problem.capacitated:
