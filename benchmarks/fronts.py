@@ -64,13 +64,11 @@ def rivals() -> None:
         "ε-grid": _timed(epsilon_grid, network, DEFAULT_TIME_LIMIT),
     }
     together = np.vstack([points for points, _ in runs.values()])
-    best = moocore.filter_dominated(together)
-    for label, points in (("the best known front", best), ("all points", together)):
-        low, span = points.min(axis=0), np.ptp(points, axis=0)
-        print(f"5 × 50 × 1,000, hypervolume up to 1.1 times the range of {label} (target: most):")
-        for name, (found, seconds) in runs.items():
-            volume = moocore.hypervolume((found - low) / span, ref=[1.1, 1.1]) if len(found) else 0
-            print(f"  {name}: {volume:.4f}, {len(found):,} points in {seconds:.1f} s")
+    low, span = together.min(axis=0), np.ptp(together, axis=0)
+    print("5 × 50 × 1,000, hypervolume up to 1.1 times the range of all points (target: the most)")
+    for name, (found, seconds) in runs.items():
+        volume = moocore.hypervolume((found - low) / span, ref=[1.1, 1.1]) if len(found) else 0
+        print(f"  {name}: {volume:.4f}, {len(found):,} points in {seconds:.1f} s")
 
 
 def scaling() -> None:
