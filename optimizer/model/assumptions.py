@@ -9,6 +9,7 @@ RISK_KINDS = ("plant", "inbound", "dc", "outbound", "hazard")
 PROBABILITY_MEANINGS = ("share-of-time", "yearly-chance")
 OUTAGE_SHAPES = ("exponential", "lognormal", "fixed")
 REROUTE_RULES = ("off", "always", "profitable")
+_LONGEST_DAYS = 1e12  # the variance of a loss would overflow long before a float does
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +42,7 @@ class Assumptions:
                 object.__setattr__(self, name, require_whole(name, count, least))
         if self.outage_days is not None:
             require_number("outage_days", self.outage_days, strict=True)
+            require_number("outage_days", self.outage_days, high=_LONGEST_DAYS)
         if self.stock_days is not None:
             require_number("stock_days", self.stock_days)
         if self.outage_cv is not None:
