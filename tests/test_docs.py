@@ -33,7 +33,7 @@ def examples(page):
 
 
 def commands(text):
-    lines = text.replace("\\\n", " ").splitlines()
+    lines = text.replace("\\\n", " ").replace(" && ", "\n").splitlines()
     found = [line for line in lines if line.removeprefix(".venv/bin/").startswith("scsim ")]
     return [(shlex.split(line, comments=True)[1:], int("# exits 1" in line)) for line in found]
 
