@@ -11,7 +11,7 @@ import pandas as pd
 from optimizer.model.arrays import Ints
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
-from optimizer.model.front import Front
+from optimizer.model.front import SAME_POINT, Front
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from scsim.files import NetworkLike, load
@@ -62,10 +62,7 @@ class EvaluateResult(Result):
         described = self.designs if len(self.designs) <= _MOST_DESCRIBED else ()
         sentences = [self._describe(place) for place in range(len(described))]
         if len(self.designs) > 1:
-            best = self.costs.loc[self.costs["total_cost"].idxmin()]
-            total = money(best["total_cost"], self.network.about.currency)
-            name = design_label(best["design"])
-            sentences.append(f"Of these, {name} has the least total cost: {total} a year.")
+            sentences.append(self._least_total())
         off_scale = self.costs[self.costs[["efficiency", "robustness"]].min(axis=1) < 0]
         if len(off_scale):
             sentences.append(
@@ -81,12 +78,20 @@ class EvaluateResult(Result):
             sentences.append("The audit found no broken constraint.")
         return tuple(sentences)
 
+    def _least_total(self) -> str:
+        totals = self.costs["total_cost"]
+        best = self.costs["design"][totals <= totals.min() * (1 + SAME_POINT)]
+        return (
+            f"Of these, {listing([*map(design_label, best)])} "
+            f"{'has' if len(best) == 1 else 'tie for'} the least total cost: "
+            f"{money(totals.min(), self.network.about.currency)} a year."
+        )
+
     def _describe(self, place: int) -> str:
         row, currency = self.costs.iloc[place], self.network.about.currency
         name = row["design"]
-        subject = f"Design {name}" if name.isdecimal() else f"The {name} design"
         sentence = (
-            f"{subject} opens {listing(self.designs[place].open_dcs)}, costs "
+            f"Design {name} opens {listing(self.designs[place].open_dcs)}, costs "
             f"{money(row['operating_cost'], currency)} a year to run, and expects to lose "
             f"{money(row['expected_disruption_cost'], currency)}"
         )
@@ -94,7 +99,8 @@ class EvaluateResult(Result):
         if len(dcs) > 1 and row["expected_disruption_cost"] > 0:
             worst = dcs.loc[dcs["expected_disruption_cost"].idxmax()]
             share = percent(worst["expected_disruption_cost"] / row["expected_disruption_cost"])
-            sentence += f", {share} of it in the {counted(worst['zones'], 'zone')} of {worst['dc']}"
+            zones = "one zone" if worst["zones"] == 1 else counted(worst["zones"], "zone")
+            sentence += f", {share} of it in the {zones} of {worst['dc']}"
         return sentence + "."
 
     def exhibits(self) -> tuple[Exhibit, ...]:

@@ -94,3 +94,9 @@ def test_an_id_reads_as_a_design_in_words_and_figures():
     assert [sum(bars.datavalues) for bars in ax.containers] == [930, 1380]
     bars = drawn(figures["zone_costs"].draw).containers[0]
     assert list(bars.datavalues) == pytest.approx([200, 100, 60])
+
+
+def test_designs_that_tie_are_named_together():
+    network = hand_network()
+    twins = [split_design(network), split_design(network).renamed("twin")]
+    assert "split and twin tie for the least" in scsim.evaluate(network, twins).findings()[2]

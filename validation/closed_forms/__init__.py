@@ -10,6 +10,7 @@ from validation.closed_forms import rerouting, stock, unprotected
 from validation.closed_forms.paths import Paths
 from validation.distribution import exact_loss_distribution
 from validation.risk import Estimate, Sampling
+from validation.run_length import ENOUGH_LOSSES
 from validation.sample import YearlySample
 
 __all__ = [
@@ -40,6 +41,7 @@ class FormCheck:
 
     form: ClosedForm
     estimate: Estimate
+    is_telling: bool  # the run saw enough to judge by; a true 0 needs nothing seen
 
     @property
     def agrees(self) -> bool:
@@ -96,7 +98,12 @@ def check_closed_forms(
         "cvar": cvar,
         "reroute_cost": risk.estimate_mean(reroute_cost, sampling.within(0.0, float("inf"))),
     }
-    return [FormCheck(form, estimates[form.quantity]) for form in forms]
+    checks = []
+    for form in forms:
+        seen = len((reroute_cost if form.quantity == "reroute_cost" else loss).values)
+        is_telling = form.value == 0 or seen >= ENOUGH_LOSSES
+        checks.append(FormCheck(form, estimates[form.quantity], is_telling))
+    return checks
 
 
 def outage_loss(network: Network, design: Design, source: str, days: float) -> float:

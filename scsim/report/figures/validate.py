@@ -178,7 +178,7 @@ def plot_distribution(
 
 def plot_sources(sources: pd.DataFrame, ax: Axes) -> Axes:
     """Draw each source's time down relative to its probability: by name if there are few."""
-    rows = _relative(sources, "simulated", sources["probability"]).sort_values("probability")
+    rows = _relative(sources, "simulated", sources["exact"]).sort_values("exact")
     rows["colour"] = np.where(rows["agrees"].fillna(True), PALETTE[0], PALETTE[3])
     label = "Time down, above or below its probability"
     if len(rows) <= _MOST_ROWS:
@@ -186,14 +186,14 @@ def plot_sources(sources: pd.DataFrame, ax: Axes) -> Axes:
         ax.axvline(0, color=INK, lw=0.9)
         ax.hlines(rows["row"], rows["low"], rows["high"], color=rows["colour"], lw=2.5)
         sns.scatterplot(rows, x="mid", y="row", color=list(rows["colour"]), s=70, zorder=3, ax=ax)
-        names = [f"{shorten(r.source, 24)} ({percent(r.probability)})" for r in rows.itertuples()]
+        names = [f"{shorten(r.source, 24)} ({percent(r.exact)})" for r in rows.itertuples()]
         ax.set_yticks(rows["row"], names)
         ax.set(ylabel="", ylim=(-0.5, len(rows) - 0.5))
         percent_axis(ax.xaxis, label)
         return ax
     ax.axhline(0, color=INK, lw=0.9)
-    ax.vlines(rows["probability"], rows["low"], rows["high"], color="#c3c8ce", lw=0.8, zorder=1)
-    sns.scatterplot(rows, x="probability", y="mid", color=list(rows["colour"]), s=14, lw=0, ax=ax)
+    ax.vlines(rows["exact"], rows["low"], rows["high"], color="#c3c8ce", lw=0.8, zorder=1)
+    sns.scatterplot(rows, x="exact", y="mid", color=list(rows["colour"]), s=14, lw=0, ax=ax)
     # The rarest sources have intervals many times their probability.
     edge = max(2 * float(rows["high"].fillna(rows["mid"]).abs().quantile(0.8)), 1e-3)
     ax.set(xscale="log", ylim=(-min(edge, 1.05), edge))

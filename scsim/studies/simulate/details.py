@@ -1,7 +1,7 @@
 """The tables that look closely at a few designs: where losses come from, and how sure they are."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import combinations
 
 import numpy as np
@@ -14,13 +14,12 @@ from validation import risk
 from validation.agreement import CHECK_CONFIDENCE
 from validation.closed_forms import check_closed_forms, closed_forms
 from validation.distribution import exact_loss_distribution
-from validation.run_length import ENOUGH_LOSSES
 from validation.verdict import each_confidence
 
 _UNCERTAINTY = ["std_error", "ci_low", "ci_high"]
 _CHECK_COLUMNS = {
     **dict.fromkeys(["quantity", "basis"], "str"),
-    **dict.fromkeys(["exact", "simulated", "std_error"], "float"),
+    **dict.fromkeys(["exact", "simulated", *_UNCERTAINTY], "float"),
     "agrees": "boolean",
 }
 _EXACT_POINTS = 400
@@ -86,12 +85,9 @@ def known_answers(trial: Trial, level: float, designs: int) -> pd.DataFrame:
     rows = []
     for check in check_closed_forms(forms, ledger.loss, ledger.reroute_cost, sampling, level):
         form, found = check.form, check.estimate
-        sample = ledger.reroute_cost if form.quantity == "reroute_cost" else ledger.loss
-        telling = len(sample.values) >= ENOUGH_LOSSES and (
-            reaches_level or form.quantity not in ("var", "cvar")
-        )
+        telling = check.is_telling and (reaches_level or form.quantity not in ("var", "cvar"))
         agrees = bool(check.agrees) if telling or not sampling.most else None
-        rows.append((form.quantity, form.basis, form.value, found.value, found.std_error, agrees))
+        rows.append((form.quantity, form.basis, form.value, *astuple(found), agrees))
     return pd.DataFrame(rows, columns=[*_CHECK_COLUMNS]).astype(_CHECK_COLUMNS)
 
 
@@ -99,11 +95,7 @@ def differences(trials: Sequence[Trial]) -> pd.DataFrame:
     """For each pair, how much more the worse design loses than the better, rerouting included."""
     rows = []
     for better, worse in combinations(sorted(trials, key=lambda t: t.ledger.net_loss.mean), 2):
-        most = max(worse.net_sampling.most, better.net_sampling.most)
-        sampling = worse.sampling.within(0.0, 0.0 if worse.design.same_as(better.design) else most)
-        found = risk.paired_difference(worse.ledger.net_loss, better.ledger.net_loss, sampling)
-        names = worse.design.name, better.design.name
-        rows.append((*names, found.value, *uncertainty(found).values()))
+        rows.append((worse.design.name, better.design.name, *astuple(worse.excess_over(better))))
     return pd.DataFrame(rows, columns=["design", "baseline", "difference", *_UNCERTAINTY])
 
 

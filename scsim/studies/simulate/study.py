@@ -143,8 +143,9 @@ def default_years(
 ) -> int:
     """Enough years to see rare outages and the tail, as far as a few seconds allow."""
     size = run_size(network, designs)
-    if not size.outages_a_year:
-        return _FEWEST_YEARS
+    for_level = cautions.years_for_level(network, level)
+    if not size.outages_a_year:  # every year is alike: it loses nothing, or a source is never up
+        return min(for_level, _WANTED_YEARS) if network.sources.live.size else _FEWEST_YEARS
     wanted = max(
         _WANTED_YEARS, _WANTED_OUTAGES / size.outages_a_year, _WANTED_TAIL_YEARS / (1 - level)
     )
@@ -159,10 +160,7 @@ def default_years(
         seconds_a_year=sum(each.seconds_a_year for each in sizes) + estimating,
         seconds_a_block=sum(each.seconds_a_block for each in sizes),
     )
-    affordable, for_level = (
-        whole_job.years_within(_SECONDS),
-        cautions.years_for_level(network, level),
-    )
+    affordable = whole_job.years_within(_SECONDS)
     if affordable < for_level <= whole_job.years_within(_SECONDS_FOR_THE_LEVEL):
         affordable = for_level
     years = max(round(min(wanted, affordable)), _FEWEST_YEARS)

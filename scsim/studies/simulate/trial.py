@@ -39,6 +39,12 @@ class Trial:
     def net_cvar(self, level: float) -> Estimate:
         return risk.estimate_tail(self.ledger.net_loss, level, self.net_sampling)[1]
 
+    def excess_over(self, other: "Trial") -> Estimate:
+        """How much greater its net loss is than that of another design in the same history."""
+        most = max(self.net_sampling.most, other.net_sampling.most)
+        sampling = self.sampling.within(0.0, 0.0 if self.design.same_as(other.design) else most)
+        return risk.paired_difference(self.ledger.net_loss, other.ledger.net_loss, sampling)
+
     def summary(self, level: float) -> dict[str, Any]:
         """Its row of the main table."""
         ledger, loss = self.ledger, self.ledger.loss

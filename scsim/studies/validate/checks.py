@@ -16,19 +16,19 @@ from validation.agreement import CHECK_CONFIDENCE, compare_distribution, compare
 from validation.closed_forms import ClosedForm, check_closed_forms, closed_forms
 from validation.distribution import LossDistribution, exact_loss_distribution, is_protected
 from validation.risk import Sampling, running_mean
-from validation.run_length import ENOUGH_LOSSES, Downtime, round_up
+from validation.run_length import Downtime, round_up
 from validation.sample import YearlySample
 from validation.verdict import each_confidence
 
 LEVEL = 0.99  # of the VaR and CVaR that are checked
 _MOST_FORMS = 7  # for one design, with and without its stock or rerouting
 _SECONDS_WITH_PROTECTION = 1.5  # roughly, for each design's run with its stock and rerouting
-_COMPARED = ["simulated", "ci_low", "ci_high", "agrees"]
+_COMPARED = ["exact", "simulated", "ci_low", "ci_high", "agrees"]
 _COLUMNS = {
     "convergence": ["design", "years", "mean_loss", "ci_low", "ci_high"],
-    "distribution": ["design", "loss", "exact", *_COMPARED],
-    "sources": ["source", "years", "outages", "probability", *_COMPARED],
-    "closed_forms": ["design", "protected", "quantity", "basis", "years", "exact", *_COMPARED],
+    "distribution": ["design", "loss", *_COMPARED],
+    "sources": ["source", "years", "outages", *_COMPARED],
+    "closed_forms": ["design", "protected", "quantity", "basis", "years", *_COMPARED],
 }
 
 Row = dict[str, Any]
@@ -105,8 +105,8 @@ class Checks:
         sampling = Sampling.of_losses(network, loss.years, confidence)
         rows = []
         for check in check_closed_forms(forms, loss, cost, sampling, LEVEL):
-            form, sample = check.form, cost if check.form.quantity == "reroute_cost" else loss
-            telling = form.value == 0 or (enough and len(sample.values) >= ENOUGH_LOSSES)
+            form = check.form
+            telling = check.is_telling and (enough or form.value == 0)
             rows.append(
                 {
                     **asdict(form),
@@ -139,10 +139,7 @@ class Checks:
         for source, (years, outages, share) in sorted(self.seen.items()):
             found = compare_downtime(self.network, downtime, source, share, years, confidence)
             name = self.network.sources.name(source)
-            rows.append(
-                {"source": name, "years": years, "outages": outages, "probability": found.exact}
-                | asdict(found)
-            )
+            rows.append({"source": name, "years": years, "outages": outages, **asdict(found)})
         return rows
 
 

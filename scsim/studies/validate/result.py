@@ -93,7 +93,7 @@ class ValidateResult(Result):
         return sentences
 
     def _refutation(self, refuted: pd.DataFrame) -> str:
-        worst = refuted.loc[refuted["difference"].abs().fillna(float("inf")).idxmax()]
+        worst = refuted.loc[refuted["relative_difference"].abs().fillna(float("inf")).idxmax()]
         currency, cut_off = self.network.about.currency, self.network.assumptions.max_failures
         subject = f"for {design_label(worst['design'])} it" if len(refuted) > 1 else "it"
         sentence = (
@@ -129,7 +129,7 @@ class ValidateResult(Result):
             passed.append(counted(count, "closed form"))
         # A run too short to judge any mean would pass these checks whatever the simulator did.
         telling = passed and (self.verdicts["reason"] != TOO_FEW_LOSSES.reason).any()
-        also = "" if self.refuted else " also"
+        also = " also" if self.verdict == CONFIRMED else ""
         sentences = [f"The simulation{also} agrees with {listing(passed)}."] if telling else []
         if not any(self.violations.values()):
             sentences.append("The audit found no broken constraint.")
@@ -141,7 +141,7 @@ class ValidateResult(Result):
         if len(rows) > _MOST_ROWS:
             title += f" ({_MOST_ROWS} of {len(rows):,} designs, the worst first)"
             rank = rows["verdict"].map({REFUTED: 0, INCONCLUSIVE: 1, CONFIRMED: 2})
-            rows = rows.assign(rank=rank, nearness=-rows["difference"].abs())
+            rows = rows.assign(rank=rank, nearness=-rows["relative_difference"].abs())
             rows = rows.sort_values(["rank", "nearness"]).head(_MOST_ROWS)
         interval = {"ci_low": ("From", "money"), "ci_high": ("To", "money")}
         columns = {
@@ -164,7 +164,10 @@ class ValidateResult(Result):
             **interval,
             "agrees": ("Agrees", "text"),
         }
-        protected = protected.assign(quantity=protected["quantity"].map(_QUANTITIES))
+        protected = protected.assign(
+            quantity=protected["quantity"].map(_QUANTITIES),
+            agrees=protected["agrees"].astype(object).fillna("too short"),
+        )
         return (
             Exhibit(title, rows, columns),
             Exhibit("With the network's own stock and rerouting", protected, form_columns),

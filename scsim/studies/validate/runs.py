@@ -50,6 +50,7 @@ def plan_runs(
     one_run: bool,
 ) -> Plan:
     """Size each design's run from the model, unless `years` is given."""
+    run_size(network, designs[:1])  # refuses durations that would overflow the variances below
     # The cut-off changes the formula alone, so it must not change the run either.
     uncut = assume(network, {"max_failures": None})
     dc_of_zone, plant_of_dc = as_population(designs)

@@ -92,7 +92,7 @@ def _row(design: Design, trial: Trial) -> dict[str, object]:
         "std_error": simulated.std_error,
         "ci_low": simulated.ci_low,
         "ci_high": simulated.ci_high,
-        "difference": simulated.value / trial.analytic - 1 if trial.analytic else np.nan,
+        "relative_difference": simulated.value / trial.analytic - 1 if trial.analytic else np.nan,
         "verdict": trial.judgement.verdict,
         "reason": trial.judgement.reason,
         "loss_years": trial.loss_years,

@@ -223,3 +223,16 @@ def test_the_default_length_follows_the_level_and_the_work():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(scsim.InputError, match=message):
         scsim.simulate(hand_network(), **arguments)
+
+
+def test_free_rerouting_is_checked_and_not_called_too_short():
+    network = hand_network(outbound_freight=1, dc_probability=0.3).adjust(reroute="always")
+    forms = scsim.simulate(network, split(network), years=2000).closed_forms.set_index("quantity")
+    assert forms.loc["reroute_cost", "exact"] == 0
+    assert forms["agrees"].tolist() == [True, True]
+
+
+def test_the_default_run_reaches_the_level_when_a_source_is_always_down():
+    network = hand_network(dc_probability=[1, 0])
+    result = scsim.simulate(network, split(network))
+    assert (row_of(result).mean_loss, result.warnings) == (approx(3000), ())

@@ -172,7 +172,7 @@ def test_one_history_checks_the_whole_china_front():
     assert "all 462 designs on one shared history" in result.findings()[0]
     figures = {name: drawn(chart.draw) for name, chart in charts(result).items()}
     dots = figures["analytic_against_simulated"].collections[-1].get_offsets()
-    assert np.asarray(dots)[:, 1] == pytest.approx(result.verdicts["difference"])
+    assert np.asarray(dots)[:, 1] == pytest.approx(result.verdicts["relative_difference"])
     legend = [text.get_text() for text in figures["distribution"].get_legend().texts]
     assert legend == ["design 1", "design 462"]
 
@@ -189,3 +189,9 @@ def test_an_id_reads_as_a_design():
 def test_a_bad_option_is_named(option):
     with pytest.raises(scsim.InputError, match=next(iter(option))):
         validated(hand_network(), **option)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_endless_outage_is_refused_before_anything_overflows():
+    with pytest.raises(scsim.InputError, match="outage_days"):
+        scsim.validate(hand_network().adjust(outage_days=1e300), years=10)
