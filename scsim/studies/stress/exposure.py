@@ -16,12 +16,7 @@ from scsim.parallel import Workers, run_tasks
 from scsim.simulation import Outage, play_scenarios
 from scsim.studies.by_design import stacked, zones_cut_off
 from scsim.studies.result import Exhibit, Result
-from scsim.studies.stress.common import (
-    LOSS_COLUMNS,
-    days_text,
-    loss_headings,
-    losses,
-)
+from scsim.studies.stress.common import LOSS_COLUMNS, days_text, loss_headings, losses
 from scsim.studies.stress.pairs import Single, worst_pairs
 
 _FOR_EVER = 1e6  # days; a design that holds out this long holds out for good
@@ -82,7 +77,7 @@ class ExposureResult(Result):
             kinds, name = listing(self.network.assumptions.risk), design_label(design)
             return f"No source of the kinds counted ({kinds}) lies on a path of {name}."
         worst = rows.iloc[0]
-        sentences = [f"Design {design} rides out any one source at no cost."]
+        sentences = [f"Design {design} loses no margin to any one source."]
         if worst["net_loss"]:
             sentences = [
                 f"Design {design} is most exposed to {worst['source']}: an outage of "
@@ -92,6 +87,16 @@ class ExposureResult(Result):
             if outlasted := int((rows["time_to_survive"] >= rows["time_to_recover"]).sum()):
                 sources = counted(len(rows), "source")
                 sentences.append(f"It loses no demand to {outlasted:,} of its {sources}.")
+            # With no duration either, such a source is played for a year and tops most tables.
+            possible = rows[(rows["share_of_time_down"] > 0) & (rows["net_loss"] > 0)]
+            if not worst["share_of_time_down"] and len(possible):
+                other = possible.iloc[0]
+                sentences.insert(
+                    1,
+                    f"That source has a probability of 0; the worst that can fail is "
+                    f"{other['source']}, at {money(other['net_loss'], currency)} for "
+                    f"{days_text(other['time_to_recover'])}.",
+                )
         if len(pairs) and pairs["net_loss"].iloc[0] > worst["net_loss"]:
             pair = pairs.iloc[0]
             sentences.append(

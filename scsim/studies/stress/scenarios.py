@@ -66,10 +66,11 @@ class ScenarioResult(Result):
         subject = f"In its worst scenario, {row.scenario}, design" if several else "Design"
         sentence = f"{subject} {row.design} serves all demand throughout."
         if row.zones_short:
+            first, last = (f"day {round(d, 1):,g}" for d in (row.first_loss_day, row.last_loss_day))
+            when = f"on {first}" if first == last else f"between {first} and {last}"
             sentence = (
                 f"{subject} {row.design} loses {money(row.lost_profit, currency)}: "
-                f"{counted(row.zones_short, 'zone goes', 'zones go')} short between day "
-                f"{round(row.first_loss_day, 1):,g} and day {round(row.last_loss_day, 1):,g}, and "
+                f"{counted(row.zones_short, 'zone goes', 'zones go')} short {when}, and "
                 f"service falls to {percent(row.lowest_service)} of demand."
             )
         if row.reroute_cost:
@@ -88,6 +89,9 @@ class ScenarioResult(Result):
         if self.results["exact_lost_profit"].notna().any():
             columns["exact_lost_profit"] = ("Closed form", "money")
         shown, title = self.results.round({"first_loss_day": 1}), "What the outages cost"
+        if shown["scenario"].nunique() == 1:  # a name that lists outages would stretch the table
+            title += f": {shown['scenario'].iloc[0]}"
+            del columns["scenario"]
         if len(shown) > _MOST_ROWS:
             title += f" (the worst {_MOST_ROWS} of {len(shown):,})"
             shown = shown.nlargest(_MOST_ROWS, "net_loss")

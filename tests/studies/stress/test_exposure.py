@@ -122,3 +122,10 @@ def test_no_source_of_the_kinds_counted():
     result = scsim.stress(hand_network().adjust(risk="hazard"))
     assert result.exhibits() == ()
     assert "No source of the kinds counted (hazard)" in result.findings()[0]
+
+
+def test_a_worst_source_that_cannot_fail_is_said_to_be_so():
+    # The plant carries all 6,000 of margin, and D0 half of it.
+    (finding,) = scsim.stress(hand_network(), split()).findings()
+    assert "most exposed to plant:P0" in finding
+    assert "probability of 0; the worst that can fail is dc:D0, at 3,000 for 365 days." in finding
