@@ -73,11 +73,15 @@ def _beaten(result: SweepResult) -> list[tuple[int, str]]:
 
 
 def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
-    level, rerouted = percent(result.options["level"]), result.network.assumptions.reroute != "off"
-    loss = "Simulated net loss" if rerouted else "Simulated loss"
+    loss = "Simulated net loss" if result.reroutes else "Simulated loss"
     maps = (
         ("sweep", "net_loss", loss, "The mean a year, from one history for all cells."),
-        ("sweep_tail", "cvar", f"CVaR {level}", "The mean simulated loss of the worst years."),
+        (
+            "sweep_tail",
+            "net_cvar",
+            result.tail_label,
+            "The mean simulated loss of the worst years.",
+        ),
         ("sweep_regret", "regret", "Regret", "Total cost by c(E), less that of the best design."),
     )
     grey = "" if result.results["feasible"].all() else " Grey cells are over capacity."
@@ -123,7 +127,10 @@ def _dots(ax: Axes, rows: pd.DataFrame, columns: tuple[str, str, str], colour: s
 def _finish(
     result: SweepResult, ax: Axes, label: str, keys: dict[str, str], *, named: bool = True
 ) -> Axes:
-    """Add today's value, the axes and a legend. `keys` gives each kind of mark: "-", ":" or "o"."""
+    """Add today's value, the axes and a legend. `keys` gives each kind of mark, such as "-"."""
+    if not result.results["feasible"].any():
+        ax.clear()
+        return say_empty(ax, "Every design is over capacity at every point.")
     parameter, values = result.grid.parameters[0], result.grid.values[0]
     colours = design_colours(result.chosen[:SHOWN_DESIGNS]) if named else {}
     handles: list[Artist] = [
@@ -150,7 +157,7 @@ def plot_losses(result: SweepResult, ax: Axes) -> Axes:
     for rows, colour in _shown(result):
         _line(ax, rows, "expected_disruption_cost", colour)
         _dots(ax, rows, ("mean_loss", "ci_low", "ci_high"), colour)
-        if result.network.assumptions.reroute != "off":
+        if result.reroutes:
             _line(ax, rows, "net_loss", colour, ":")
             keys["With rerouting cost"] = ":"
     ax.update_datalim([(result.grid.values[0][0], 0)])
@@ -161,13 +168,17 @@ def plot_losses(result: SweepResult, ax: Axes) -> Axes:
 def plot_tails(result: SweepResult, ax: Axes) -> Axes:
     """Each design's VaR and CVaR along the parameter."""
     level = percent(result.options["level"])
+    keys = {f"CVaR {level}": "-", f"VaR {level}": ":"}
     for rows, colour in _shown(result):
         _line(ax, rows, "cvar", colour)
         _line(ax, rows, "var", colour, ":")
         ax.plot(rows["value"], rows["cvar"], "o", color=colour, markersize=4)
         band = (rows["value"], rows["cvar_ci_low"], rows["cvar_ci_high"])
         ax.fill_between(*band, color=colour, alpha=0.2, linewidth=0)
-    return _finish(result, ax, "Loss in a bad year", {f"CVaR {level}": "-", f"VaR {level}": ":"})
+        if result.reroutes:
+            _line(ax, rows, "net_cvar", colour, "-.")
+            keys["CVaR with rerouting cost"] = "-."
+    return _finish(result, ax, "Loss in a bad year", keys)
 
 
 def plot_regrets(result: SweepResult, design: str, ax: Axes) -> Axes:

@@ -98,14 +98,14 @@ class BreakevenResult(Result):
             if self.high == self.parameter.today:
                 top = f"the top of the range: {today}, {self.high_reason}"
                 return f"Today's min-total design is at {top}."
-            return f"From today's {today} {self._up_to()}, the min-total design {stays}."
+            return f"The min-total design {stays} from today's {today} {self._up_to()}."
         first = "first changes" if row["proven"] else "was first seen to change"
         extra = row["extra_operating_cost"]
+        amount = money(abs(extra), self.network.about.currency)
+        price = f"{amount} a year {'less' if extra < 0 else 'more'}" if extra else "the same"
         return (
             f"Going up, the min-total design {first} at {self.parameter.describe(row['value'])}, "
-            f"to one that {self.difference(row)}. That design costs "
-            f"{money(abs(extra), self.network.about.currency)} a year "
-            f"{'less' if extra < 0 else 'more'} to operate."
+            f"to one that {self.difference(row)}. That design costs {price} to operate."
         )
 
     def _below(self) -> str:

@@ -10,14 +10,14 @@ from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.front import SAME_POINT
 from optimizer.model.network import Network
+from scsim.studies.evaluate import as_population
 
 ROUNDING = 1e-9  # the share by which a load may pass its capacity
 
 
 def cost_designs(costs: PathCosts, designs: Sequence[Design]) -> tuple[Floats, Floats]:
     """The c(O) and c(E) of each design."""
-    dc_of_zone = np.array([design.dc_of_zone for design in designs])
-    return costs.evaluate(dc_of_zone, np.array([design.plant_of_dc for design in designs]))
+    return costs.evaluate(*as_population(designs))
 
 
 def cheapest(totals: Floats) -> Bools:

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.disruption import break_probability
@@ -28,6 +28,9 @@ class CostCurve:
     def __init__(self, network: Network, parameter: Parameter) -> None:
         self.network, self.parameter = network, parameter
         self._moved = parameter.moved_sources(network)
+        if parameter.unit == "factor" and network.assumptions.max_failures is None:
+            # A source that no design can use, such as an excluded DC, must not end the range.
+            self._moved = self._moved[_on_some_path(network)[self._moved]]
         self.high, self.limiting_source = self._upper_end()
         capacities = np.append(network.dcs.capacity, network.plants.capacity)
         self.meets_capacities = parameter.name == "demand" and bool(np.isfinite(capacities).any())
@@ -132,6 +135,22 @@ class CostCurve:
         disruption = middle.disruption - bend * self.network.zone_margin * (high - low) ** 2 / 4
         # Adding the same to all of a zone's paths ranks designs alike, and keeps costs positive.
         return replace(middle, disruption=disruption - disruption.min(axis=(0, 1), initial=0.0))
+
+
+def _on_some_path(network: Network) -> Bools:
+    """For each source, whether it lies on a path that a design could take."""
+    hazards = network.hazards
+    dcs = ~network.dcs.excluded & network.inbound.listed.any(0) & network.outbound.listed.any(1)
+    inbound = network.inbound.listed & dcs
+    plants = inbound.any(axis=1)
+    by_kind = {
+        "plant": plants,
+        "inbound": inbound,
+        "dc": dcs,
+        "outbound": network.outbound.listed & dcs[:, None],
+        "hazard": hazards.hits_plant[:, plants].any(1) | hazards.hits_dc[:, dcs].any(1),
+    }
+    return np.concatenate([by_kind[kind].ravel() for kind in network.sources.span])
 
 
 def _mix(first: PathCosts, weight: float, second: PathCosts, second_weight: float) -> PathCosts:

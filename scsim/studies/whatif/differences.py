@@ -47,7 +47,8 @@ class Difference:
         if self.closes:
             steps.append(f"closes {_dcs(self.closes)}")
         if len(self.new_plants) == 1:
-            steps.append("supplies {} from plant {}".format(*self.new_plants[0]))
+            dc, plant = self.new_plants[0]
+            steps.append(f"supplies {_dcs((dc,))} from plant {plant}")
         elif self.new_plants:
             steps.append(f"changes the plant of {counted(len(self.new_plants), 'DC')}")
         if len(self.moved_zones) == 1:
@@ -58,4 +59,6 @@ class Difference:
 
 
 def _dcs(ids: tuple[str, ...]) -> str:
-    return listing(ids) if len(ids) <= 3 else counted(len(ids), "DC")
+    if len(ids) > 3:
+        return counted(len(ids), "DC")
+    return listing([f"DC {id_}" if id_.isdecimal() else id_ for id_ in ids])  # not "opens 3"

@@ -145,6 +145,11 @@ def _default_values(network: Network, parameter: Parameter, steps: int) -> list[
     if not parameter.moves_probabilities:
         return _evenly(0.5, 1.5, 5)
     if parameter.unit == "probability":
-        return _evenly(0, min(4 * parameter.today or 0.1, _HIGHEST_DEFAULT), steps)
-    greatest = network.sources.probability[parameter.moved_sources(network)].max(initial=0)
-    return _evenly(0, 4 if 4 * greatest < _HIGHEST_DEFAULT else _HIGHEST_DEFAULT / greatest, steps)
+        high = min(4 * parameter.today or 0.1, _HIGHEST_DEFAULT)
+    else:
+        greatest = network.sources.probability[parameter.moved_sources(network)].max(initial=0)
+        high = 4 if 4 * greatest < _HIGHEST_DEFAULT else _HIGHEST_DEFAULT / greatest
+    values = _evenly(0, high, steps)
+    if high < 4 * parameter.today:  # the steps of a shortened range would miss today's value
+        values[int(np.abs(np.array(values) - parameter.today).argmin())] = parameter.today
+    return values

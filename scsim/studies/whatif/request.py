@@ -47,9 +47,9 @@ class Request:
         if self.time_limit is not None:
             require_number("time_limit", self.time_limit, strict=True)
         object.__setattr__(self, "seed", require_whole("seed", self.seed))
-        for name, most in (("samples", MOST_SAMPLES), ("years", 10**12)):
+        for name, least, most in (("samples", 2, MOST_SAMPLES), ("years", 1, 10**12)):
             if (given := getattr(self, name)) is not None:
-                object.__setattr__(self, name, require_whole(name, given, 2, most))
+                object.__setattr__(self, name, require_whole(name, given, least, most))
         object.__setattr__(self, "clock", Clock(self.time_limit or DEFAULT_TIME_LIMIT))
 
     def unused(self, *names: str) -> list[str]:

@@ -8,26 +8,28 @@ import numpy as np
 import pandas as pd
 
 from optimizer.model.design import Design
+from scsim.formats import counted
 from scsim.parallel import run_tasks
 from scsim.simulation import run_size, simulate_years
+from scsim.studies.simulate.trial import Trial
 from scsim.studies.whatif.contest import Contest, hold_contest, proof_warnings
 from scsim.studies.whatif.differences import Difference
 from scsim.studies.whatif.grid import Grid, read_grid
 from scsim.studies.whatif.parameters import idle_warnings
 from scsim.studies.whatif.request import Request, cut_off_warnings
 from scsim.studies.whatif.sweep_result import VALUE_COLUMNS, SweepResult
-from validation.risk import Sampling, estimate_mean, estimate_tail
 
 # When no years are given, a sweep simulates for about the first of these nominal times, or up to
 # the second if it needs that to see the tail.
 _USUAL_SECONDS, _MOST_SECONDS = 8.0, 30.0
 _FEWEST_YEARS, _MOST_YEARS = 30, 200_000
 _FEWEST_TAIL_YEARS = 10
-_SIMULATED = (
+_AS_IN_SIMULATE = (
     *("mean_loss", "std_error", "ci_low", "ci_high", "var", "cvar", "cvar_ci_low", "cvar_ci_high"),
-    *("reroute_cost", "net_loss"),
-    *("simulated_regret", "simulated_regret_ci_low", "simulated_regret_ci_high"),
+    *("reroute_cost", "net_loss", "net_cvar", "net_cvar_ci_low", "net_cvar_ci_high"),
 )
+_REGRETS = ("simulated_regret", "simulated_regret_ci_low", "simulated_regret_ci_high")
+_SIMULATED = (*_AS_IN_SIMULATE, *_REGRETS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,20 +129,13 @@ def _simulate(run: _Run, point: _Point) -> dict[int, tuple[float, ...]]:
     history = simulate_years(
         network, [run.designs[place] for place in places], run.years, seed=run.seed
     )
-    sampling = Sampling.of_losses(network, run.years)
-    best_net_loss = history.net_loss(places.index(point.winner))
+    trials = {place: Trial.of(history, slot) for slot, place in enumerate(places)}
     figures: dict[int, tuple[float, ...]] = {}
-    for slot, place in enumerate(places):
-        loss, net_loss = history.loss(slot), history.net_loss(slot)
-        mean = estimate_mean(loss, sampling)
-        var, cvar = estimate_tail(loss, run.level, sampling)
-        span = 0.0 if place == point.winner else sampling.most
-        excess = estimate_mean(net_loss.plus(best_net_loss, -1.0), sampling.within(-span, span))
+    for place, trial in trials.items():
+        summary, excess = trial.summary(run.level), trial.excess_over(trials[point.winner])
         dearer = point.operating[place] - point.operating[point.winner]
         figures[place] = (
-            *(mean.value, mean.std_error, mean.ci_low, mean.ci_high),
-            *(var.value, cvar.value, cvar.ci_low, cvar.ci_high),
-            *(history.reroute_cost(slot).mean, net_loss.mean),
+            *(summary[name] for name in _AS_IN_SIMULATE),
             *(dearer + excess.value, dearer + excess.ci_low, dearer + excess.ci_high),
         )
     return figures
@@ -186,13 +181,13 @@ def _tables(
                     "proven": proven,
                 }
             )
-    return pd.DataFrame(results), pd.DataFrame(best).drop(columns=list(_SIMULATED[-3:]))
+    return pd.DataFrame(results), pd.DataFrame(best).drop(columns=list(_REGRETS))
 
 
 def _tail_warnings(years: int, level: float) -> list[str]:
     if years * (1 - level) >= _FEWEST_TAIL_YEARS - 1e-9:
         return []
     return [
-        f"Of {years:,} simulated years, fewer than {_FEWEST_TAIL_YEARS} lie beyond VaR, so the "
-        "tail risk is rough. Simulate more years."
+        f"With {counted(years, 'simulated year')}, fewer than {_FEWEST_TAIL_YEARS} lie beyond VaR, "
+        "so the tail risk is rough. Simulate more years."
     ]

@@ -52,6 +52,15 @@ class SweepResult(Result):
         """Whether stock or rerouting, which c(E) leaves out, act at some point."""
         return is_protected(self.grid.network_at(len(self.grid.points) - 1))
 
+    @property
+    def reroutes(self) -> bool:
+        return self.network.assumptions.reroute != "off"
+
+    @property
+    def tail_label(self) -> str:
+        """What `net_cvar` is called. With no rerouting it is plain CVaR."""
+        return f"{'Net ' * self.reroutes}CVaR {percent(self.options['level'])}"
+
     def findings(self) -> tuple[str, ...]:
         sentences, protected = [], self.protected
         for design in self.chosen[:SHOWN_DESIGNS]:
@@ -75,9 +84,8 @@ class SweepResult(Result):
         return money(amount, self.network.about.currency)
 
     def _loss(self, name: str, rows: pd.DataFrame) -> str:
-        rerouted = self.network.assumptions.reroute != "off"
         loss = rows["net_loss"]
-        what = f"The simulated {'net ' if rerouted else ''}loss of {name}"
+        what = f"The simulated {'net ' if self.reroutes else ''}loss of {name}"
         least, most = loss.idxmin(), loss.idxmax()
         if self._money(loss[least]) == self._money(loss[most]):
             return f"{what} is {self._money(loss[most])} a year at every point."
@@ -133,11 +141,11 @@ class SweepResult(Result):
             "mean_loss": ("Simulated loss", "money"),
             "reach": ("± (95%)", "money"),
             "net_loss": ("Net loss", "money"),
-            "cvar": (f"CVaR {percent(self.options['level'])}", "money"),
+            "net_cvar": (self.tail_label, "money"),
             "best_design": ("Best design", "text"),
             "regret": ("Regret", "money"),
         }
-        if self.network.assumptions.reroute == "off":
+        if not self.reroutes:
             del columns["net_loss"]
         exhibits, shown = [], self._shown_points()
         years = counted(self.options["years"], "simulated year")
@@ -174,9 +182,11 @@ class SweepResult(Result):
 
     def _json(self) -> dict[str, Any]:
         tables = self.tables()
+        open_dcs = {design.name: design.open_dcs for design in self.designs}
+        best = tables["best_designs"]
         return {
             "parameters": [parameter.name for parameter in self.grid.parameters],
             "years": self.options["years"],
             "results": tables["sweep"],
-            "best_designs": tables["best_designs"],
+            "best_designs": best.assign(open_dcs=[*map(open_dcs.get, best["design"])]),
         }

@@ -12,7 +12,7 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from optimizer.model.sources import share_of_time
-from scsim.formats import counted, design_label, money
+from scsim.formats import counted, design_label, listing, money
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation import exposed_sources
 from scsim.studies.designs import paths_among
@@ -122,6 +122,11 @@ def tornado(request: Request) -> TornadoResult:
     factor = request.factor or DEFAULT_FACTOR
     warnings = [*request.unused("samples", "years"), *intervals.warnings]
     warnings += idle_warnings(network, factors)
+    if request.ranges is not None and factors:
+        scaled_names = listing([parameter.name for parameter in factors])
+        warnings.append(
+            f"Ranges are for single sources; a factor of {factor:g} moves {scaled_names}."
+        )
     tables = []
     every_source = _source_effects(network, chosen.designs, intervals, request.workers)
     for design, effects in zip(chosen.designs, every_source, strict=True):

@@ -76,7 +76,7 @@ class UncertaintyResult(Result):
         wins = f"{design_label(row['design'])} has the least total cost"
         wins += "" if self.proven else " found"
         if row["share_best"] == 1:
-            return f"{wins} in all of {draws}."
+            return f"{wins} in all {'of them' if draws == 'them' else draws}."
         share = percent(row["share_best"]) if row["share_best"] else "none"
         return (
             f"{wins} in {share} of {draws}; keeping it costs "
@@ -86,16 +86,16 @@ class UncertaintyResult(Result):
 
     def _variance(self, row: pd.Series) -> str:
         indices = self.sobol[self.sobol["design"] == row["design"]]
-        if indices.empty:
-            return "No uncertain source lies on its paths."
+        if indices.empty or not row["std_total_cost"]:
+            return "No uncertain probability changes its cost."
         low, high = (
             row[end] - row["operating_cost"] for end in ("total_cost_p5", "total_cost_p95")
         )
         top = indices.iloc[0]
+        part = f"The largest part of the variance, {percent(round(top['total_order'], 3))},"
         return (
             f"In 90% of draws its c(E) lies between {self._money(low)} and {self._money(high)}. "
-            f"The largest part of the variance, {percent(round(top['total_order'], 3))}, comes "
-            f"from {top['source']}."
+            f"{part if len(indices) > 1 else 'All the variance'} comes from {top['source']}."
         )
 
     def exhibits(self) -> tuple[Exhibit, ...]:

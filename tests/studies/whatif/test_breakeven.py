@@ -265,7 +265,7 @@ def test_us_solved_again_around_the_first_break_even():
 
 def test_no_first_break_even_is_said_plainly():
     (finding,) = first_breakeven(two_routes(70)).findings()
-    assert finding.endswith("the min-total design stays the same.")
+    assert finding.startswith("The min-total design stays the same from today's")
 
 
 def test_unproven_solves_make_unproven_break_evens(monkeypatch):
@@ -318,3 +318,28 @@ def test_ctrl_c_propagates(monkeypatch):
 def test_bad_parameters(vary, message):
     with pytest.raises(InputError, match=message):
         breakeven(china(), vary)
+
+
+def test_sources_that_no_design_can_use_do_not_end_the_range():
+    # D0 totals 10 + 1,000 × 0.01 × factor, and meets the safe D1's 60 at a factor of 5.
+    network = build_network(
+        demand=[[100]],
+        margin=10,
+        fixed_cost=[10, 60, 1],
+        status=["candidate", "candidate", "excluded"],
+        dc_probability=[0.01, 0, 0.5],
+        outbound_probability=[[0], [0], [0.5]],
+        hazard_probability=[0.5],
+        hits_dc=[[False, False, True]],
+    )
+    result = whatif("breakeven", network)
+    assert result.breakpoints["value"].tolist() == pytest.approx([5])
+    assert result.high == pytest.approx(100)
+
+
+def test_a_change_between_equally_dear_designs_with_numbers_for_ids():
+    network = build_network(demand=[[100]], fixed_cost=[10, 10], dc_probability=[0.1, 0.2])
+    network = replace(network, dcs=replace(network.dcs, ids=("1", "2")))
+    finding = whatif("breakeven", network, vary="dc:1").findings()[0]
+    assert "opens DC 2, closes DC 1" in finding
+    assert finding.endswith("costs the same to operate.")

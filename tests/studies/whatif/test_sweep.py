@@ -8,9 +8,11 @@ from benchmarks.networks import build_network
 from optimizer.model.errors import InputError
 from optimizer.model.progress import watching
 from optimizer.solve import solve_front
+from scsim.studies.simulate import simulate
 from scsim.studies.whatif import contest, whatif
 from scsim.studies.whatif.grid import read_grid
 from tests.support.networks import hand_network
+from tests.support.stress import split
 from tests.support.whatif import china, least_total, total_cost
 
 
@@ -190,3 +192,27 @@ def test_an_id_may_hold_an_equals_sign():
 def test_bad_values(vary, message):
     with pytest.raises(InputError, match=message):
         sweep(hand_network(), vary)
+
+
+def test_the_tail_that_is_shown_counts_the_cost_of_rerouting():
+    # With D0 down and D1 safe nothing is lost, but Z0 and Z1 pay 3 and 1 more a unit: 500 a year.
+    network = hand_network(dc_probability=[0.1, 0]).adjust(reroute="always")
+    result = whatif("sweep", network, split(network), vary="dc:D0=0.1", years=2000)
+    row = result.results.iloc[0]
+    assert (row["cvar"], row["net_cvar"]) == pytest.approx((0, 500))
+    assert result.exhibits()[0].columns["net_cvar"][0] == "Net CVaR 99%"
+    alone = simulate(network, split(network), years=2000).results.iloc[0]
+    assert (row["ci_high"], row["net_loss"]) == (alone["ci_high"], alone["net_loss"])
+
+
+@pytest.mark.parametrize(("name", "today"), [("probabilities", 1), ("dc:D0", 0.5)])
+def test_default_values_include_todays_when_their_range_is_cut_short(name, today):
+    (values,) = read_grid(hand_network(dc_probability=[0.5, 0.02]), name).values
+    assert today in values
+    assert len(values) == 9
+
+
+def test_json_lists_the_open_dcs_as_evaluate_does():
+    network = hand_network(dc_capacity=400)
+    best = whatif("sweep", network, vary="demand=1,9", years=1).to_dict()["best_designs"]
+    assert [row["open_dcs"] for row in best] == [["D0", "D1"], None]

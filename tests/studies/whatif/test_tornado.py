@@ -108,3 +108,9 @@ def test_stock_and_unused_options_are_pointed_out():
 def test_a_factor_must_be_above_one(factor):
     with pytest.raises(InputError, match="factor"):
         whatif("tornado", hand_network(), factor=factor)
+
+
+def test_ranges_are_not_silently_dropped_for_a_factor():
+    ranges = pd.DataFrame({"source": ["dc:D0"], "low": [0.0], "high": [0.9]})
+    result = whatif("tornado", hand_network(), vary="dc", ranges=ranges)
+    assert "Ranges are for single sources; a factor of 2 moves dc." in result.warnings

@@ -146,10 +146,15 @@ def test_a_network_with_no_risk():
     assert result.results["share_best"].tolist() == [1]
     assert result.sobol.empty
     assert "No probability is uncertain" in result.warnings[0]
-    assert "in all of 4 draws" in result.findings()[0]
+    assert "in all 4 draws" in result.findings()[0]
 
 
 @pytest.mark.parametrize("options", [{"samples": 1}, {"samples": 10**6}, {"seed": -1}])
 def test_bad_options(options):
     with pytest.raises(InputError, match=next(iter(options))):
         uncertainty(hand_network(), **options)
+
+
+def test_a_cost_that_never_moves_has_no_variance_to_explain():
+    result = whatif("uncertainty", hand_network().adjust(max_failures=0), samples=2)
+    assert result.findings()[1] == "No uncertain probability changes its cost."
