@@ -6,7 +6,6 @@ Times are CPU seconds of this process. The baseline is pandas reading the same f
 which checks nothing and builds no network.
 """
 
-import sys
 import tempfile
 import time
 import tracemalloc
@@ -19,6 +18,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.networks import generated_network
+from benchmarks.parts import run_parts
 from optimizer.model.costs import PathCosts
 from optimizer.model.errors import InputError
 from optimizer.model.front import Front
@@ -169,18 +169,5 @@ PARTS: dict[str, Callable[[], bool]] = {
 }
 
 
-def main(names: list[str]) -> int:
-    if set(names) - set(PARTS):
-        print(__doc__)
-        return 0 if names[0] in ("-h", "--help") else 2
-    missed = []
-    for name in names or PARTS:
-        print(name)
-        if not PARTS[name]():
-            missed.append(name)
-    print(f"Missed: {', '.join(missed)}" if missed else "Every target is met.")
-    return bool(missed)
-
-
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    run_parts(PARTS, __doc__)

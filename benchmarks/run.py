@@ -3,13 +3,14 @@
 python -m benchmarks.run [china] [us] [large]
 """
 
-import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 
 import scsim
 from benchmarks.networks import generated_network
+from benchmarks.parts import run_parts
 
 MOST_MEGABYTES = 5  # for the page of a bundled example
 CASES: dict[str, Callable[[], scsim.Result]] = {
@@ -34,5 +35,4 @@ def measure(name: str) -> None:
 
 
 if __name__ == "__main__":
-    for case in sys.argv[1:] or CASES:
-        measure(case)
+    run_parts({case: partial(measure, case) for case in CASES}, __doc__)

@@ -6,7 +6,6 @@ Times are CPU seconds of this process, with one worker. `peer` needs the bench e
 """
 
 import math
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -18,6 +17,7 @@ import numpy as np
 import scsim
 from benchmarks import simulation_baselines as baselines
 from benchmarks.networks import generated_network
+from benchmarks.parts import run_parts
 from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
 from optimizer.model.network import Network
@@ -209,18 +209,5 @@ def large() -> bool:
 PARTS = {part.__name__: part for part in (textbook, event, peer, front, years, zones, large)}
 
 
-def main(names: list[str]) -> int:
-    if set(names) - set(PARTS):
-        print(__doc__)
-        return 0 if names[0] in ("-h", "--help") else 2
-    missed = []
-    for name in names or PARTS:
-        print(name, flush=True)
-        if not PARTS[name]():
-            missed.append(name)
-    print(f"Missed: {', '.join(missed)}" if missed else "Every target is met.")
-    return bool(missed)
-
-
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    run_parts(PARTS, __doc__)

@@ -3,10 +3,11 @@
 Run as `python -m benchmarks.whatif [us] [large] [capacitated]`.
 """
 
-import sys
 import time
+from functools import partial
 
 from benchmarks.networks import generated_network
+from benchmarks.parts import run_parts
 from optimizer.solve import solve_named
 from scsim import load, whatif
 
@@ -47,5 +48,4 @@ def measure(name: str) -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or NETWORKS:
-        measure(name)
+    run_parts({name: partial(measure, name) for name in NETWORKS}, __doc__)
