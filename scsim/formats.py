@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 _UNITS = ((1e12, " tn"), (1e9, " bn"), (1e6, " m"))
+_ROUNDING_ERROR = 1e-4  # what is left of the difference between two equal costs of billions
 
 
 def money(amount: float, currency: str = "") -> str:
@@ -24,7 +25,9 @@ def exact_money(amount: float, currency: str = "") -> str:
     """Money in full, for tables in which rows differ only in late digits: "6,356,973,940"."""
     if math.isnan(amount):
         return "n/a"
-    decimals = 2 if 0.005 <= abs(amount) < 100 else 0
+    if _ROUNDING_ERROR <= abs(amount) < 0.1:
+        return f"{amount:.2g} {currency}".rstrip()
+    decimals = 2 if 0.1 <= abs(amount) < 100 else 0
     return f"{amount:z,.{decimals}f} {currency}".rstrip()
 
 

@@ -34,3 +34,7 @@ def test_cells_and_lists():
     ]
     assert listing(["BJ"]) == "BJ"
     assert listing(["BJ", "SH", "GD", "SC"], most=2) == "BJ, SH and 2 more"
+
+
+def test_a_tiny_loss_is_not_shown_as_none():
+    assert [money(0.00312, "EUR"), money(-0.05), money(1e-6)] == ["0.0031 EUR", "-0.05", "0"]
