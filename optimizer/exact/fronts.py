@@ -10,14 +10,16 @@ import numpy as np
 from optimizer.exact.archive import Archive
 from optimizer.exact.bounds import Cut
 from optimizer.exact.clock import Clock
-from optimizer.exact.dynamic import Allowance, complete_by_zones
+from optimizer.exact.dynamic import complete_by_zones
 from optimizer.exact.epsilon import complete_by_milp
 from optimizer.exact.feasibility import find_feasible
 from optimizer.exact.harvest import Harvest, worth_keeping
 from optimizer.exact.highs import Enough
 from optimizer.exact.ladder import climb
 from optimizer.exact.named import LARGEST_MODEL, Best, estimate_best, prove_best
+from optimizer.exact.packing import complete_by_packing
 from optimizer.exact.problem import GOALS, Problem
+from optimizer.exact.sets import Allowance
 from optimizer.exact.tree import GapSearch
 from optimizer.model.arrays import Floats
 from optimizer.model.front import DESIGN_NAMES, Front
@@ -30,6 +32,8 @@ _NODES_BEFORE_COMPLETING = 200
 _QUICK, _AFFORDABLE = Allowance(points=10_000, work=5e6), Allowance(points=10_000, work=1e8)
 # More designs than this after the first pass, or more paths, mean a front too large to complete.
 _SPARSE, _FEW_PATHS = 400, 10_000
+_FEW_ZONES, _PACKABLE_ZONES = 20, 30  # for packing by default, and when asked to insist
+_PACKING = Allowance(points=10_000, work=5e7)
 _MOSTLY = 0.8  # the share of designs that must fit, for capacities to be left aside at first
 _AFFORDABLE_PATH_SOLVES = 60_000  # MILP solves × paths
 _LARGEST_FRONT, _LARGEST_CELLS = 200_000, 20_000_000  # designs, and designs × zones
@@ -56,11 +60,12 @@ class FrontSearch:
             self.prove_only_point()
             return
         self.find_ends()
-        self._complete_cheaply(self._relaxed_archive(), _QUICK, self.clock)
+        self._complete_by_zones(self._relaxed_archive(), _QUICK, self.clock.part(0.4))
+        self._pack(_FEW_ZONES, _QUICK, self.clock.part(0.1))
         # HiGHS would not get through the first of the solves that completing such a front takes.
         insist &= not self.problem.capacitated or self.problem.usable.sum() <= LARGEST_MODEL
         clock = self.clock.part(0.5) if insist else self.clock
-        for step in (self.bound, self.complete_if_sparse, self.prove_named):
+        for step in (self.bound, self.complete_if_sparse, self.fill_in, self.prove_named):
             if not self.complete:
                 step(clock)
         if self.complete:
@@ -98,7 +103,18 @@ class FrontSearch:
             list(climb(Harvest(relaxed), clock))
             if np.mean([self.problem.feasible(one) for one in relaxed.assignments]) < _MOSTLY:
                 return
-        self._complete_cheaply(relaxed, _AFFORDABLE, clock)
+        self._complete_by_zones(relaxed, _AFFORDABLE, clock.part(0.4))
+
+    def fill_in(self, clock: Clock) -> None:
+        """Complete a front with capacities, if it has few zones or they spoil few points."""
+        self._pack(_FEW_ZONES, _PACKING, clock.part(0.4))
+        if self.complete or self.relaxed is None:
+            return
+        solves = _AFFORDABLE_PATH_SOLVES / self.problem.usable.sum()
+        if 1.5 * self.archive.unmatched(self.relaxed).sum() + 10 <= solves:
+            self.complete = complete_by_milp(
+                self.archive, clock.part(0.4), relaxed=self.relaxed, most_solves=solves
+            )
 
     def complete_at_any_cost(self) -> None:
         capacitated = self.problem.capacitated
@@ -107,6 +123,9 @@ class FrontSearch:
             allowance = Allowance(points, 4 * _AFFORDABLE.work if capacitated else math.inf)
             clock = self.clock.part(0.5 if capacitated else 1)
             self._complete_by_zones(self._relaxed_archive(), allowance, clock)
+        self._pack(
+            _PACKABLE_ZONES, replace(_PACKING, work=10 * _PACKING.work), self.clock.part(0.5)
+        )
         if capacitated and not self.complete:
             self.complete = complete_by_milp(self.archive, self.clock, relaxed=self.relaxed)
 
@@ -161,16 +180,10 @@ class FrontSearch:
         relaxed.add(self.archive.assignments)
         return relaxed
 
-    def _complete_cheaply(self, relaxed: Archive, allowance: Allowance, clock: Clock) -> None:
-        """Complete the front by zones, and then on the MILP if capacities spoil few points."""
-        self._complete_by_zones(relaxed, allowance, clock.part(0.4))
-        if self.complete or self.relaxed is None:
-            return
-        solves = _AFFORDABLE_PATH_SOLVES / self.problem.usable.sum()
-        if 1.5 * self.archive.unmatched(self.relaxed).sum() + 10 <= solves:
-            self.complete = complete_by_milp(
-                self.archive, clock.part(0.4), relaxed=self.relaxed, most_solves=solves
-            )
+    def _pack(self, most_zones: int, allowance: Allowance, clock: Clock) -> None:
+        problem = self.problem
+        if problem.capacitated and len(problem.zones) <= most_zones and not self.complete:
+            self.complete = complete_by_packing(self.archive, self.cuts, allowance, clock)
 
     def _complete_by_zones(self, relaxed: Archive, allowance: Allowance, clock: Clock) -> None:
         """Solve the network without its capacities, and keep the designs that fit them."""

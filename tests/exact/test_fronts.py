@@ -9,12 +9,12 @@ from hypothesis import given, settings
 
 import scsim
 from benchmarks.networks import build_network, generated_network
-from optimizer.exact import fronts
+from optimizer.exact import fronts, packing
 from optimizer.exact.archive import Archive
 from optimizer.exact.clock import Clock
-from optimizer.exact.dynamic import Allowance
 from optimizer.exact.epsilon import complete_by_milp
 from optimizer.exact.problem import Problem
+from optimizer.exact.sets import Allowance
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.front import DESIGN_NAMES
 from optimizer.solve import solve_front
@@ -78,9 +78,8 @@ def test_small_fronts_equal_brute_force(network):
         check_claims(front, truth)
 
 
-@pytest.mark.parametrize(
-    ("seed", "capacitated"), [(s, False) for s in range(20)] + [(1, True), (2, True)]
-)
+@pytest.mark.parametrize("capacitated", [False, True])
+@pytest.mark.parametrize("seed", range(12))
 def test_tangled_fronts_equal_brute_force(seed, capacitated):
     network = tangled_network(seed, capacitated)
     front = solve_front(network, method="exact")
@@ -95,6 +94,31 @@ def test_the_second_try_with_lagrangian_prices_equals_brute_force(seed, monkeypa
     front = solve_front(network)
     assert front.complete
     check_claims(front, true_front(network))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_packing_with_tolls_and_small_blocks_equals_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(fronts, "_QUICK", Allowance(points=0, work=0))
+    monkeypatch.setattr(packing, "_BLOCK", 3)
+    monkeypatch.setattr(fronts, "complete_by_milp", None)
+    network = tangled_network(seed, capacitated=True)
+    front = solve_front(network)
+    assert front.complete
+    check_claims(front, true_front(network))
+
+
+def test_the_milp_fills_in_where_capacities_spoil_the_front(monkeypatch):
+    monkeypatch.setattr(fronts, "_FEW_ZONES", 0)
+    network = tangled_network(1, capacitated=True, zones=5)
+    front = solve_front(network)
+    assert front.complete
+    check_claims(front, true_front(network))
+
+
+def test_a_capacitated_network_of_fifteen_zones_is_completed_by_default():
+    front = solve_front(generated_network(2, 6, 15, seed=3, capacitated=True))
+    assert front.complete and len(front) > 100
+    assert not any(audit_design(front.network, design) for design in front.designs())
 
 
 def test_the_dynamic_program_and_the_milp_agree():

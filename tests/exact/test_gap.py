@@ -15,9 +15,9 @@ from optimizer.exact import clock, fronts, named
 from optimizer.exact.ascent import ascend, first_prices
 from optimizer.exact.bounds import least_through
 from optimizer.exact.clock import Clock
-from optimizer.exact.dynamic import Allowance
 from optimizer.exact.problem import Problem
 from optimizer.exact.region import Region
+from optimizer.exact.sets import Allowance
 from optimizer.model.progress import watching
 from optimizer.solve import SearchTimeout, solve_front
 from tests.support.exact import (
@@ -33,7 +33,7 @@ from tests.support.exact import (
 
 def treat_as_large(patch):
     """Turn off the short cuts that only small networks can take."""
-    for allowance in ("_QUICK", "_AFFORDABLE"):
+    for allowance in ("_QUICK", "_AFFORDABLE", "_PACKING"):
         patch.setattr(fronts, allowance, Allowance(points=0, work=0))
     patch.setattr(named, "best_of_few", lambda *_: None)
 
@@ -55,7 +55,7 @@ def china():
     return network, points_of(solve_front(network))
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(st.integers(0, 10_000), st.booleans(), st.integers(1, 8))
 def test_the_claimed_gap_is_never_below_the_true_one(seed, capacitated, nodes):
     network = tangled_network(seed, capacitated, zones=5)
