@@ -183,7 +183,7 @@ class FrontSearch:
     def _pack(self, most_zones: int, allowance: Allowance, clock: Clock) -> None:
         problem = self.problem
         if problem.capacitated and len(problem.zones) <= most_zones and not self.complete:
-            self.complete = complete_by_packing(self.archive, self.cuts, allowance, clock)
+            self.complete = complete_by_packing(self.archive, allowance, clock)
 
     def _complete_by_zones(self, relaxed: Archive, allowance: Allowance, clock: Clock) -> None:
         """Solve the network without its capacities, and keep the designs that fit them."""

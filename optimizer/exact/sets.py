@@ -67,6 +67,9 @@ class SetSearch:
         if too_large or self.clock.expired():
             raise TooLarge
 
+    def report(self) -> None:
+        report_progress("Completing the front", note=f"{len(self.archive):,} designs")
+
     def corner_values(self) -> Floats:
         """[weight, corner]: the most that a new point below each corner can cost."""
         if self._corners is None or self._corners[0] is not self.archive.points:
@@ -107,7 +110,6 @@ class SetSearch:
             if not np.isfinite(bound[0]) or self.depth(bound).max() < 0:
                 continue
             if decided:
-                report_progress("Completing the front", note=f"{len(self.archive):,} designs")
                 yield np.sort(supplies), bound
                 continue
             stack.append((level + 1, chosen, best))
