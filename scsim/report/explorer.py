@@ -49,6 +49,7 @@ def explorer_data(front: Front, frame: Frame, mapped: Sequence[Design]) -> dict[
         "named": named,
         "paths": paths,
         "sites": _sites(network, front.design("min-total")),
+        "existing": np.flatnonzero(network.dcs.existing).tolist(),
         "units": network.zone_units.tolist(),
         "widths": [THINNEST_FLOW, WIDEST_FLOW],
         "colours": [to_hex(RISK_COLOURS(step)) for step in np.linspace(0, 1, _COLOUR_STEPS)],
@@ -97,7 +98,7 @@ def _costs(front: Front, row: int, best: int) -> dict[str, Any]:
 
 
 def _signed(change: float) -> str:
-    return "±0" if change == 0 else ("+" if change > 0 else "−") + money(abs(change))
+    return "as min-total" if change == 0 else ("+" if change > 0 else "−") + money(abs(change))
 
 
 def _sites(network: Network, design: Design) -> dict[str, Any]:

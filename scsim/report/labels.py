@@ -90,6 +90,7 @@ class _Placer(Artist):
         taken = np.hstack([anchors - _MARK_RADIUS * point, anchors + _MARK_RADIUS * point])
         if (legend := ax.get_legend()) is not None:
             taken = np.vstack([taken, legend.get_window_extent(renderer).extents])
+        rivals = anchors[[label.arrow_patch is not None for label, _ in self.labels]]
         for (label, gaps), anchor in zip(self.labels, anchors, strict=True):
             half = _size(label, renderer) / 2 + point
             offsets = np.array(list(_offsets(half, gaps * point)))
@@ -103,11 +104,14 @@ class _Placer(Artist):
             if not free.any():
                 continue
             covered = (distance < 2).sum(axis=1)
-            cost = ring + 1.5 * (covered > 0) + 0.02 * covered
+            # A label that is centred nearer to another labelled point seems to name that one.
+            to_rivals = np.linalg.norm((anchor + offsets)[:, None] - rivals, axis=-1)
+            misleading = (to_rivals < np.linalg.norm(offsets, axis=1)[:, None] - point).any(axis=1)
+            cost = ring + 1.5 * (covered > 0) + 0.02 * covered + 2 * misleading
             best = int(np.argmin(np.where(free, cost, np.inf)))
             label.xyann = tuple(offsets[best] / point)
             if label.arrow_patch is not None:
-                unclear = (distance[best] < gaps[0] - 0.5).any()
+                unclear = misleading[best] or (distance[best] < gaps[0] - 0.5).any()
                 label.arrow_patch.set_visible(bool(ring[best] > 0 or unclear))
             taken = np.vstack([taken, boxes[best]])
 

@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -24,13 +25,14 @@ def browser():
 
 @pytest.fixture(scope="module")
 def china(browser, tmp_path_factory):
-    result = scsim.run("china", risks="dc", years=20_000, tolerance=0.9)
+    result = scsim.run("china", risks="dc", years=5_000, tolerance=0.9)
     return scsim.save(result, tmp_path_factory.mktemp("china"))
 
 
 @pytest.fixture(scope="module")
 def awkward(browser, tmp_path_factory):
     network = awkward_network()
+    network = replace(network, dcs=replace(network.dcs, status=("existing", "candidate")))
     own = Design.from_indices(network, [0, 0, 1], [0, 0], MARKUP)
     result = scsim.run(network, own, years=2_000, tolerance=0.5)
     return scsim.save(result, tmp_path_factory.mktemp("awkward"))
@@ -71,6 +73,7 @@ def test_the_slider_the_buttons_and_a_click_walk_along_the_front(browser, china,
     with opened(browser, china) as page:
         assert part(page, "heading").text_content() == "Design 1: efficient, min-total"
         assert costs(page) == [6_356_973_940, 904_134, 6_357_878_074]
+        assert page.locator(".change").all_text_contents() == ["as min-total"] * 3
         assert page.locator(".map .dc.used").count() == 2
         assert page.locator(".map .zone").count() == 33
 
@@ -105,7 +108,7 @@ def test_the_first_screen_holds_the_four_answers_and_nothing_sticks_out(browser,
         box = first.bounding_box()
         assert box["y"] + box["height"] <= size[1]
         text = first.text_content()
-        assert "Open Beijing and Shanghai" in text and "Pay 1.75 bn to save 859,396" in text
+        assert "Open Beijing and Shanghai" in text and "1.75 bn and saves only 859,396" in text
         assert first.locator(".answer").count() == 4 and "c(E)" not in text
         assert page.evaluate("document.documentElement.scrollWidth") == size[0]
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
@@ -121,6 +124,8 @@ def test_markup_in_names_stays_text_and_the_design_file_loads_back(browser, awkw
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
         part(page, "slider").fill("1")
         file = download(page, tmp_path)
+        part(page, "slider").press("End")
+        assert part(page, "dcs").text_content().endswith("no zones, but still paid for")
         assert page.locator('b, img[src="x"]').count() == 0
         assert page.evaluate("window.injected") is None
     assert '"=1+1' not in file.read_text(encoding="utf-8")

@@ -36,6 +36,16 @@ def test_labels_of_one_point_all_show():
     assert overlapping(ax.texts) == []
 
 
+def test_a_label_keeps_to_the_side_away_from_another_labelled_point():
+    def draw(ax):
+        ax.set(xlim=(0, 10), ylim=(0, 10))
+        label_points(ax, [5, 6], [5, 5], ["A long name of a site", "B"])
+
+    ax = drawn(draw)
+    middle = Text.get_window_extent(ax.texts[0]).get_points().mean(axis=0)
+    assert ax.transData.inverted().transform(middle)[0] < 5.5
+
+
 def test_labels_move_when_the_figure_shrinks():
     ax = crowd(25, seed=0)
     ax.figure.set_size_inches(3, 2)

@@ -13,11 +13,13 @@ import scsim
 from optimizer.model.design import Design
 from optimizer.model.progress import watching
 from scsim.studies.run import answers, proofs, steps
+from scsim.studies.simulate import simulate
 from tests.support import commands
 from tests.support.networks import hand_network
-from tests.support.report import write_hand_network
+from tests.support.report import renamed, write_hand_network
 
 QUICK = {"years": 2_000, "tolerance": 0.5}
+BRIEF = {"years": 50}
 
 
 def design(dcs, name="today"):
@@ -44,7 +46,7 @@ def test_the_answers_are_those_worked_by_hand(result):
     (study,) = result.studies
     choice, robustness, bad_year, verdict = answers.answers(study)
     assert choice.headline == "Open D0 and D1" and "1,290 a year, of which 360" in choice.text
-    assert robustness.headline == "Pay 450 to save 240" and "66.7%" in robustness.text
+    assert robustness.headline == "It costs 450 and saves only 240" and "66.7%" in robustness.text
     assert robustness.text.endswith("The balanced one costs 200 more, and saves 160.")
     # The worst 1%: both DCs down in 0.2% of years (6,000), and one in the rest (3,000).
     best = study.simulate.results.set_index("design").loc["min-total"]
@@ -53,7 +55,7 @@ def test_the_answers_are_those_worked_by_hand(result):
     assert "even more, about 6,000" in bad_year.text
     assert verdict.headline == "Yes, within 5%"
     # 930 + 360 x = 1130 + 200 x
-    assert "25% more likely" in answers.breakeven_sentences(study)[0]
+    assert "probability counted is 25% higher" in answers.breakeven_sentences(study)[0]
     assert result.to_dict()["studies"][0]["first_breakeven"] == pytest.approx(1.25)
 
 
@@ -100,6 +102,8 @@ def test_a_short_run_is_undecided_and_bounds_no_error():
 
 def test_a_test_that_would_take_too_long_is_cut_to_its_budget(monkeypatch):
     monkeypatch.setattr(steps, "_MOST_TEST_SECONDS", 0.02)
+    monkeypatch.setattr(steps, "_FRONT_CHECK_SECONDS", (0.01, 0.02))
+    monkeypatch.setattr(steps, "simulate", lambda *what, **how: simulate(*what, **how | BRIEF))
     (study,) = scsim.run(hand_network(), tolerance=0.002).studies
     verdicts = study.validate.verdicts
     assert (verdicts["years"] < verdicts["years_to_decide"] / 100).all()
@@ -111,6 +115,21 @@ def test_a_network_with_no_risk_has_one_design_and_nothing_to_lose():
     headlines = [answer.headline for answer in answers.answers(result.studies[0])]
     assert headlines == ["Open D0 and D1", "Nothing more to buy", "No loss", "Yes"]
     assert result.to_dict()["results"][0]["efficiency"] is None
+
+
+def test_the_first_screen_uses_names_and_owns_up_to_an_idle_existing_dc():
+    # With D0 paid for anyway, 111 costs 1,430 + 120 x, and 011 costs 1,130 + 200 x: x = 3.75.
+    network = renamed(hand_network(), "dcs", ["D0", "D1"], ["North", "South"])
+    network = replace(network, dcs=replace(network.dcs, status=("existing", "candidate")))
+    (study,) = scsim.run(network.adjust(scale={"dc": 3}), years=50).studies
+    (sentence,) = answers.breakeven_sentences(study)
+    assert "25% higher" in sentence and "North" in sentence and "D0" not in sentence
+    (study,) = scsim.run(network.adjust(scale={"dc": 4}), years=50).studies
+    choice = answers.answers(study)[0]
+    assert choice.headline == "Open South"
+    assert choice.text.endswith("North serves no zone, but is still paid for.")
+    # D0 is now down with 0.4, and no probability can pass 1.
+    assert "even if every probability counted is 2.5 times" in answers.breakeven_sentences(study)[0]
 
 
 def test_stock_can_make_another_design_the_cheapest():
@@ -140,8 +159,8 @@ def test_each_study_counts_only_its_own_risks_and_takes_the_seed():
     network = hand_network(plant_probability=0.05)
     risks = ["plant", "dc,plant", "plant,dc"]
     first, other = (
-        scsim.run(network, risks=risks, **QUICK),
-        scsim.run(network, risks="plant", seed=2, **QUICK),
+        scsim.run(network, risks=risks, years=500),
+        scsim.run(network, risks="plant", seed=2, years=500),
     )
     best = first.to_frame().query("design == 'efficient'")
     assert list(best["study"]) == ["plant", "plant+dc"]
@@ -195,6 +214,7 @@ def test_bad_input_is_refused_before_the_search(options, message, monkeypatch):
 
 def test_a_refuted_run_exits_1_and_still_writes_everything(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("scsim.report.picture._DOTS_AN_INCH", 30)
     write_hand_network(tmp_path / "net")
     printed = commands.scsim("run net --risk dc --max-failures 0 --years 2000", status=1).stdout
     assert "refuted" in printed and "ignores more than 0 outages" in printed

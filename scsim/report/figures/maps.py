@@ -21,6 +21,7 @@ from scsim.report.fonts import can_draw
 from scsim.report.labels import label_points
 from scsim.report.layout import LAYER_HEIGHT, Layout, site_layout
 from scsim.report.style import INK, MUTED, RISK_COLOURS, legend_below, percent_axis, shorten
+from scsim.studies.run.answers import idle_sentence
 
 THINNEST_FLOW, WIDEST_FLOW = 0.4, 7.0  # points
 _MOST_LABELLED_ZONES = 40
@@ -60,7 +61,7 @@ def worst_zone_risk(network: Network, designs: Sequence[Design]) -> float:
 
 
 def _zone_risk(network: Network, design: Design) -> Floats:
-    """The chance that each zone's path is broken."""
+    """The share of time for which each zone's path is broken."""
     design = design.on(network)
     zones = np.arange(len(network.zones.ids))
     return break_probability(network, design.plant_of_zone, design.dc_of_zone, zones)
@@ -82,7 +83,7 @@ def plot_design(
     if worst > 0:
         bar = ax.figure.colorbar(scale, ax=ax, shrink=0.7, aspect=28, fraction=0.04, pad=0.02)
         bar.ax.spines[:].set_visible(False)
-        percent_axis(bar.ax.yaxis, "Chance that supply is cut off")
+        percent_axis(bar.ax.yaxis, "Share of time cut off")
     return ax
 
 
@@ -90,10 +91,12 @@ def _caption(network: Network, design: Design, layout: Layout) -> str:
     name_of = dict(zip(network.dcs.ids, network.dcs.names, strict=True))
     names = [shorten(name_of[dc], 40) for dc in design.open_dcs]
     where = "" if layout.geographic else " Sites stand in layers, as some have no coordinates."
-    return (
-        f"{counted(len(names), 'open DC')}: {listing(names, most=8)}. "
-        f"A wider line carries more units, and a darker one is more often cut off.{where}"
+    sentences = (
+        f"{counted(len(names), 'open DC')}: {listing(names, most=8)}.",
+        idle_sentence(network, design),
+        f"A wider line carries more units, and a darker one is more often cut off.{where}",
     )
+    return " ".join(filter(None, sentences))
 
 
 def _size(layout: Layout) -> tuple[float, float]:

@@ -83,7 +83,7 @@ function drawSites(map, data, flows, at) {
     const [cx, cy] = at.zones[zone];
     const r = largest * Math.sqrt(0.2 + (0.8 * units) / mostUnits);
     const tooltip = `${zones.names[zone]}, served by ${dcs.names[dc]}: ` +
-      `${asPercent.format(risk)} chance of being cut off`;
+      `cut off ${asPercent.format(risk)} of the time`;
     addShape(map, "circle", { class: "zone", cx, cy, r, fill: riskColour(data, risk) }, tooltip);
   }
   at.plants.forEach(([x, y], plant) => {
@@ -98,9 +98,11 @@ function drawSites(map, data, flows, at) {
   });
 }
 
-// Puts each name on the first free side of its point, and leaves out one that fits nowhere.
+// Puts each name on a free side of its point, if possible one where no other point is nearer.
+// A name that fits nowhere is left out.
 function drawLabels(map, width, height, labels) {
   const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+  const fromMiddle = (box, [x, y]) => Math.hypot(box[0] + box[2] - 2 * x, box[1] + box[3] - 2 * y);
   const taken = labels.map(([[x, y]]) => [x - 6, y - 6, x + 6, y + 6]);
   const named = new Set();
   for (const [[x, y], name] of labels) {
@@ -110,12 +112,14 @@ function drawLabels(map, width, height, labels) {
     text.textContent = name;
     const size = text.getBBox();
     const [halfWidth, halfHeight] = [size.width / 2 + 1, size.height / 2 + 1];
-    const box = LABEL_DIRECTIONS.map(([across, down]) => {
+    const free = LABEL_DIRECTIONS.map(([across, down]) => {
       const gap = 11 / Math.hypot(across, down);
       const [cx, cy] = [x + across * (halfWidth + gap), y + down * (halfHeight + gap)];
       return [cx - halfWidth, cy - halfHeight, cx + halfWidth, cy + halfHeight];
-    }).find((box) => box[0] >= 0 && box[1] >= 0 && box[2] <= width && box[3] <= height &&
+    }).filter((box) => box[0] >= 0 && box[1] >= 0 && box[2] <= width && box[3] <= height &&
       !taken.some((other) => overlap(box, other)));
+    const box = free.find((box) => labels.every(([other]) =>
+      fromMiddle(box, other) >= fromMiddle(box, [x, y]))) ?? free[0];
     if (!box) {
       text.remove();
       continue;
@@ -137,13 +141,18 @@ function designFileAddress(data, flows) {
 }
 
 function listOpenDcs(list, data, flows) {
-  list.replaceChildren(...flows.dcs.map(({ dc, plant, zones }) => {
+  const line = (dc, text) => {
     const [item, name] = [document.createElement("li"), document.createElement("strong")];
     name.textContent = data.sites.dcs.names[dc];
-    const served = `${zones.toLocaleString("en")} ${zones === 1 ? "zone" : "zones"}`;
-    item.append(name, ` ${served}, from ${data.sites.plants.names[plant]}`);
+    item.append(name, ` ${text}`);
     return item;
-  }));
+  };
+  const open = flows.dcs.map(({ dc, plant, zones }) => {
+    const served = `${zones.toLocaleString("en")} ${zones === 1 ? "zone" : "zones"}`;
+    return line(dc, `${served}, from ${data.sites.plants.names[plant]}`);
+  });
+  const idle = data.existing.filter((dc) => !flows.dcs.some((load) => load.dc === dc));
+  list.replaceChildren(...open, ...idle.map((dc) => line(dc, "no zones, but still paid for")));
 }
 
 function startExplorer(root) {

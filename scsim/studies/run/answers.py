@@ -1,15 +1,19 @@
 """What a decision turns on, in words that need no knowledge of the model."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.design import Design
 from optimizer.model.front import DESIGN_NAMES
+from optimizer.model.network import Network, Sites
 from scsim.formats import counted, design_label, listing, money, percent
 from scsim.studies.run.study import Study, first_names
+from scsim.studies.whatif.differences import Difference
 from validation.distribution import is_protected
 from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED
 
@@ -56,6 +60,27 @@ def _with_names(study: Study, id_: int) -> str:
     return f"{id_} ({listing(names)})" if names else str(id_)
 
 
+def _name(sites: Sites, id_: str) -> str:
+    return sites.names[sites.ids.index(id_)]
+
+
+def _names(sites: Sites, ids: Sequence[str]) -> tuple[str, ...]:
+    return tuple(_name(sites, id_) for id_ in ids)
+
+
+def idle_sentence(network: Network, design: Design) -> str:
+    """The existing DCs that a design leaves empty, which would pass for closed. Often nothing."""
+    dcs, used = network.dcs, set(design.open_dcs)
+    idle = [
+        dc for dc, exists in zip(dcs.ids, dcs.existing, strict=True) if exists and dc not in used
+    ]
+    if not idle:
+        return ""
+    names = listing(_names(dcs, idle), 3)
+    serves, is_ = ("serves", "is") if len(idle) == 1 else ("serve", "are")
+    return f"{names} {serves} no zone, but {is_} still paid for."
+
+
 def cover_in_words(study: Study) -> str:
     """What softens outages in the simulation, though the formula knows nothing of it."""
     network = study.network
@@ -67,8 +92,8 @@ def cover_in_words(study: Study) -> str:
 
 def _least_cost(study: Study) -> Answer:
     best, front = _row(study, "min-total"), study.front
-    dcs = study.network.dcs
-    names = [dcs.names[dcs.ids.index(dc)] for dc in front.design("min-total").open_dcs]
+    dcs, design = study.network.dcs, front.design("min-total")
+    names = _names(dcs, design.open_dcs)
     found = "" if "min-total" in front.proven else " found"
     loss = best["expected_disruption_cost"]
     losing = f"of which {_money(study, loss)} is expected loss" if loss else "with no expected loss"
@@ -77,11 +102,15 @@ def _least_cost(study: Study) -> Answer:
         f"This design, min-total, has the least total cost{found}: "
         f"{_money(study, best['total_cost'])} a year, {losing}."
     )
-    letters = len(listing(names, len(names)))
-    if letters <= _LONGEST_HEADLINE:
-        return Answer(question, f"Open {listing(names, len(names))}", text)
-    opens = listing(names, len(names) if letters <= _LONGEST_LIST else 2)
-    return Answer(question, f"Open {counted(len(names), 'DC')}", f"{text} It opens {opens}.")
+    every = listing(names, len(names))
+    if len(every) <= _LONGEST_HEADLINE:
+        headline = f"Open {every}"
+    elif len(names) == len(dcs.ids) > 2:
+        headline = f"Open all {counted(len(names), 'DC')}"
+    else:
+        headline = f"Open {counted(len(names), 'DC')}"
+        text += f" It opens {every if len(every) <= _LONGEST_LIST else listing(names, 2)}."
+    return Answer(question, headline, f"{text} {idle_sentence(study.network, design)}".rstrip())
 
 
 def _more_robustness(study: Study) -> Answer:
@@ -98,16 +127,18 @@ def _more_robustness(study: Study) -> Answer:
         return other["operating_cost"] - best["operating_cost"], best[loss] - other[loss]
 
     extra, saved = step_to(robust)
+    found = "" if "robust" in study.front.proven else " found"
     text = (
-        f"The most robust design costs {_money(study, extra)} a year more to run, and avoids "
-        f"{percent(saved / best['expected_disruption_cost'])} of the expected loss: "
+        f"The most robust design{found} costs {_money(study, extra)} a year more to run, and "
+        f"avoids {percent(saved / best['expected_disruption_cost'])} of the expected loss: "
         f"{_money(study, saved)} a year."
     )
     if best["id"] < (balanced := _row(study, "balanced"))["id"] < robust["id"]:
         text += " The balanced one costs {} more, and saves {}.".format(
             *map(money, step_to(balanced))
         )
-    return Answer(question, f"Pay {money(extra)} to save {money(saved)}", text)
+    only = "only " * bool(extra > _PLAINLY_MORE * saved)
+    return Answer(question, f"It costs {money(extra)} and saves {only}{money(saved)}", text)
 
 
 def _bad_year(study: Study) -> Answer:
@@ -244,17 +275,37 @@ def breakeven_sentences(study: Study) -> list[str]:
     if (first := found.nearest("above")) is None:
         if not found.complete:
             return []
-        return ["However much all the probabilities rise together, min-total stays the cheapest."]
-    rise = first["value"] - 1
-    if rise < _NO_RISE:
+        if not 1 < found.high < math.inf:
+            return []
+        return [
+            "The min-total design stays the cheapest even if every probability counted is "
+            f"{_higher(found.high)}, {found.high_reason}."
+        ]
+    if first["value"] - 1 < _NO_RISE:
         return ["Any rise in the probabilities makes another design cheaper in total."]
-    amount = (
-        f"{percent(rise)} more likely" if rise < 1 else f"{first['value']:,.3g} times as likely"
-    )
-    other = f"one that {found.difference(first)}"
+    amount = _higher(first["value"])
+    other = f"one that {_by_name(found.difference(first), study.network)}"
     if not first["proven"]:
-        return [f"If every disruption were {amount}, min-total would give way to {other}."]
+        return [f"If every probability counted were {amount}, min-total would give way to {other}."]
     return [
-        f"The min-total design holds until every disruption is {amount}. Then {other} costs "
-        "less in total."
+        f"The min-total design stays the cheapest until every probability counted is {amount}. "
+        f"Then {other} costs less in total."
     ]
+
+
+def _higher(factor: float) -> str:
+    if factor < 2:
+        return f"{percent(factor - 1)} higher"
+    return f"{factor:{',.3g' if factor < 100 else ',.0f'}} times as high"
+
+
+def _by_name(change: Difference, network: Network) -> Difference:
+    """The change with names in place of ids, like the rest of the first screen."""
+    dcs, plants = network.dcs, network.plants
+    return replace(
+        change,
+        opens=_names(dcs, change.opens),
+        closes=_names(dcs, change.closes),
+        new_plants=tuple((_name(dcs, dc), _name(plants, plant)) for dc, plant in change.new_plants),
+        moved_zones=_names(network.zones, change.moved_zones),
+    )
