@@ -11,6 +11,7 @@ from scsim.files.ids import Ids, define, row_for_each, usable_ids
 from scsim.files.lanes import End, read_lanes
 from scsim.files.limits import check_size
 from scsim.files.messages import Messages, quoted
+from scsim.files.places import check_places
 from scsim.files.quantities import with_numbers
 from scsim.files.schema import NETWORK
 from scsim.files.settings import Settings, read_settings
@@ -53,6 +54,7 @@ def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> Network:
         ),
         assumptions=Assumptions(probability_means=settings.probability_means),
     )
+    check_places(plant, dc, zone)
     if not any(tables[name].lost for name in ("plants", "dcs", "inbound", "outbound")):
         _check_paths(network, tables)
     return replace(network, warnings=messages.finish())

@@ -24,7 +24,7 @@ TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 def read_design(source: TableLike, network: Network) -> tuple[Design, tuple[str, ...]]:
     """A design that meets every constraint, named after its file, and any warnings."""
-    table, name = _read(source, DESIGN, "design")
+    table, name = _read(source, DESIGN, "own")
     sites = {"zone": network.zones, "dc": network.dcs, "plant": network.plants}
     paths = pd.DataFrame(index=table.rows)
     for key, own in sites.items():
@@ -39,7 +39,7 @@ def read_design(source: TableLike, network: Network) -> tuple[Design, tuple[str,
         for key in sites:
             if (id_ := getattr(violation, key)) is not None:
                 at &= (paths[key] == id_).to_numpy()
-        return f"{table.where_all(at) if at.any() else table.label}: {violation}"
+        return f"{table.where_all(at) if at.any() else table.label}: {violation.problem}"
 
     for constraint in dict.fromkeys(violation.constraint for violation in broken):
         alike = [violation for violation in broken if violation.constraint == constraint]

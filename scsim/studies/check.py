@@ -57,18 +57,20 @@ class CheckResult(Result):
     def _ranges(self) -> pd.DataFrame:
         """A slip of units or of a decimal mark shows at once in the least or greatest value."""
         network, per_unit = self.network, f"{self.network.about.currency or 'money'} a unit"
-        inbound, outbound = network.inbound, network.outbound
-        inputs = {
-            "zone demand": (network.zone_units, "units a year"),
-            "margin": (network.products.margin, per_unit),
-            "fixed cost": (network.dcs.fixed_cost, per_unit.replace("a unit", "a year")),
-            "inbound distance": (inbound.distance[inbound.listed], network.about.distance_unit),
-            "outbound distance": (outbound.distance[outbound.listed], network.about.distance_unit),
-            "inbound freight": (inbound.freight[inbound.listed], per_unit),
-            "outbound freight": (outbound.freight[outbound.listed], per_unit),
-        }
-        rows = [(name, values.min(), values.max(), unit) for name, (values, unit) in inputs.items()]
-        return pd.DataFrame(rows, columns=["input", "lowest", "highest", "unit"])
+        plants, dcs, zones = network.plants.ids, network.dcs.ids, network.zones.ids
+        rows = [
+            _range("zone demand", network.zone_units, "units a year", zones),
+            _range("margin", network.products.margin, per_unit, network.products.ids),
+            _range("production cost", network.plants.production_cost, per_unit, plants),
+            _range("fixed cost", network.dcs.fixed_cost, per_unit.replace("a unit", "a year"), dcs),
+        ]
+        for leg, ends in (("inbound", (plants, dcs)), ("outbound", (dcs, zones))):
+            lanes = getattr(network, leg)
+            distance = np.where(lanes.listed, lanes.distance, np.nan)
+            freight = np.where(lanes.listed[..., None], lanes.freight, np.nan)
+            rows.append(_range(f"{leg} distance", distance, network.about.distance_unit, *ends))
+            rows.append(_range(f"{leg} freight", freight, per_unit, *ends))
+        return pd.DataFrame(rows, columns=["input", "lowest", "highest", "unit", "highest_at"])
 
     def findings(self) -> tuple[str, ...]:
         counts, totals = self._counts(), self._totals()
@@ -86,9 +88,10 @@ class CheckResult(Result):
     def exhibits(self) -> tuple[Exhibit, ...]:
         ranges = {
             "input": ("Input", "text"),
-            "lowest": ("Lowest", "number"),
-            "highest": ("Highest", "number"),
+            "lowest": ("Lowest", "money"),
+            "highest": ("Highest", "money"),
             "unit": ("Unit", "text"),
+            "highest_at": ("Highest at", "text"),
         }
         risks = {
             "kind": ("Kind", "text"),
@@ -106,6 +109,16 @@ class CheckResult(Result):
         tables = {"risks": self._risks(), "ranges": self._ranges()}
         input_hash = self.network.about.input_hash
         return {**self._counts(), **self._totals(), **tables, "input_hash": input_hash}
+
+
+def _range(
+    name: str, values: np.ndarray, unit: str, *axes: tuple[str, ...]
+) -> tuple[str, float, float, str, str]:
+    """A row of the ranges. `axes` holds the ids along the first axes, and NaN marks no lane."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    top = np.unravel_index(np.nanargmax(values), values.shape)
+    place = " to ".join(ids[index] for ids, index in zip(axes, top, strict=False))
+    return name, low, high, unit, place if low < high else ""
 
 
 def check(network: NetworkLike) -> CheckResult:

@@ -1,4 +1,5 @@
 import openpyxl
+import pandas as pd
 import pytest
 
 import scsim
@@ -56,6 +57,37 @@ def test_check_summarises(clean):
     assert summary["total_margin"] == 12_726 * 200 + 451 * 1300
     assert [row["can_fail"] for row in summary["risks"]] == [2, 0, 2, 0, 0]
     assert summary["warnings"] == []
+
+
+def test_check_says_where_each_input_is_highest(clean):
+    places = scsim.check(clean).tables()["ranges"].set_index("input")["highest_at"]
+    assert list(places[["zone demand", "margin", "outbound distance"]]) == ["SH", "new", "BJ to SH"]
+
+
+@pytest.mark.parametrize(
+    ("last", "warning"),
+    [
+        ((39.7, -75.2), None),
+        ((21.3, -157.9), None),  # far away, but by no slip
+        ((-75.2, 39.7), "swapped"),
+        ((39.7, 75.2), "longitude has the wrong sign"),
+        ((-39.7, -75.2), "latitude has the wrong sign"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::scsim.InputWarning")
+def test_a_slip_in_coordinates_is_noticed(last, warning):
+    places = [(40.7, -74), (42.4, -71), (38.9, -77), (40.4, -80), (43, -76), (37.5, -77), last]
+    zones = pd.DataFrame(places, columns=["latitude", "longitude"]).assign(zone=list("ABCDEFG"))
+    network = scsim.load(
+        {
+            "products": pd.DataFrame({"product": ["unit"], "margin": [1]}),
+            "plants": pd.DataFrame({"plant": ["P"]}),
+            "dcs": pd.DataFrame({"dc": ["D"], "fixed_cost": [1]}),
+            "zones": zones,
+            "demand": zones[["zone"]].assign(quantity=1),
+        }
+    )
+    assert says(network.warnings, "row 8", warning) if warning else not network.warnings
 
 
 def test_check_warns_of_a_network_without_risk(clean):

@@ -21,7 +21,8 @@ def test_a_design_from_a_file_a_workbook_and_a_frame(clean, file, tmp_path):
     design, warnings = read_design(file(text), clean)
     assert (design.name, design.rows()) == ("mine", ROWS)
     assert says(warnings, "row 6", "counted once")
-    assert read_design(design.to_frame(), clean)[0].rows() == ROWS
+    from_frame, _ = read_design(design.to_frame(), clean)
+    assert (from_frame.name, from_frame.rows()) == ("own", ROWS)
     sheets = {"notes": [["zone"]], "today": table_bytes(design.to_frame()).decode()}
     build_workbook(sheets).save(tmp_path / "mine.xlsx")
     assert read_design(tmp_path / "mine.xlsx", clean)[0].rows() == ROWS
@@ -34,10 +35,11 @@ def test_a_design_that_breaks_constraints(read, file):
     )
     found = problems(read_design, file("zone,dc,plant\nBJ,BJ,BJ\nSH,BJ,SH\nNAA,SH,SH\n"), network)
     assert says(found, "mine.csv row 4", "'NAA'", "did you mean 'NA'")
-    assert says(found, "mine.csv rows 2 and 3", "constraint 5")
-    assert says(found, "constraint 6", "'NA'")
+    assert says(found, "mine.csv rows 2 and 3", "plant")
+    assert says(found, "mine.csv: zone 'NA' has no DC")
     assert says(found, "rows 2 and 3", "capacity")
     assert says(found, "row 3", "not listed")
+    assert not says(found, "constraint")
 
 
 def test_scenarios(clean, file):
