@@ -47,7 +47,7 @@ def _top(
 def run(
     *,
     network: opt.OptionalNetworkName = None,
-    design: opt.StudiedDesigns = None,
+    design: opt.AddedDesigns = None,
     years: opt.Years = None,
     tolerance: opt.Tolerance = 0.02,
     level: opt.Level = 0.99,
@@ -64,6 +64,7 @@ def run(
     """Optimize, simulate, validate, and write a report.
 
     With no network it studies the china example twice: for dc risk and for inbound risk.
+
     Results go to scsim-results unless --out says otherwise.
     """
     risks = risk or (None if network else ["dc", "inbound"])
@@ -88,7 +89,9 @@ def run(
 
 @app.command()
 def init(
-    path: Annotated[Path, typer.Argument(help="A new folder, or a workbook ending in .xlsx.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook ending in .xlsx.")
+    ],
     example: Annotated[
         str, opt.option("--example", "NAME", "The example to start from: china (default) or us.")
     ] = "china",
@@ -119,7 +122,7 @@ def optimize(
     seed: opt.Seed = 0,
     output: OutputOptions,
 ) -> None:
-    """Find the Pareto front between operating cost and expected disruption cost.
+    """Find the designs that best trade operating cost c(O) against expected disruption cost c(E).
 
     Ctrl-C ends the search and keeps what was found.
     """

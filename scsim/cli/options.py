@@ -3,6 +3,7 @@
 import functools
 import inspect
 import os
+import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields, is_dataclass
 from pathlib import Path
@@ -13,9 +14,35 @@ import typer
 from optimizer.model.errors import InputError
 
 
-def option(flag: str, metavar: str, help: str, panel: str | None = None) -> Any:
+def option(
+    flag: str,
+    metavar: str,
+    help: str,
+    panel: str | None = None,
+    parser: Callable[[str], Any] | None = None,
+) -> Any:
     """An option whose help text states its own default. A switch has an empty `metavar`."""
-    return typer.Option(flag, metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
+    return typer.Option(
+        flag, metavar=metavar, help=help, show_default=False, rich_help_panel=panel, parser=parser
+    )
+
+
+def _number(text: str) -> float:
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def _share(text: str) -> float:
+    try:
+        return _number(str(text))  # the default comes as a number
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a share; write it like 0.05 or 5%") from None
+
+
+def _count(text: str) -> int:
+    """A whole number, also as scsim prints one: 590,000."""
+    if not re.fullmatch(r"-?\d{1,18}|\d{1,3}(,\d{3}){1,5}", text):
+        raise typer.BadParameter(f"{text!r} is not a whole number; write it like 20000 or 20,000")
+    return int(text.replace(",", ""))
 
 
 _MODEL, _OUTAGES, _COMPUTE, _OUTPUT = "Assumptions", "Outages and cover", "Computing", "Output"
@@ -29,9 +56,7 @@ _DESIGN_HELP = (
 NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help=_NETWORK_HELP)]
 OptionalNetworkName = Annotated[
     str | None,
-    typer.Argument(
-        metavar="[NETWORK]", help=f"{_NETWORK_HELP} Default: china.", show_default=False
-    ),
+    typer.Argument(metavar="NETWORK", help=f"{_NETWORK_HELP} Default: china.", show_default=False),
 ]
 Risk = Annotated[list[str] | None, option("--risk", "KINDS", f"{_RISK_HELP} Default: all.", _MODEL)]
 RiskStudies = Annotated[
@@ -40,14 +65,39 @@ RiskStudies = Annotated[
 Designs = Annotated[
     list[str] | None, option("--design", "DESIGN", f"{_DESIGN_HELP} Default: efficient.")
 ]
-StudiedDesigns = Annotated[list[str] | None, option("--design", "DESIGN", _DESIGN_HELP)]
-Years = Annotated[
-    int | None, option("--years", "N", "Years to simulate. Default: sized for the question.")
+StudiedDesigns = Annotated[
+    list[str] | None, option("--design", "DESIGN", f"{_DESIGN_HELP} Default: min-total.")
 ]
-Level = Annotated[float, option("--level", "SHARE", "The level of VaR and CVaR. Default: 0.99.")]
+AddedDesigns = Annotated[
+    list[str] | None,
+    option(
+        "--design",
+        "DESIGN",
+        "A design to study beside the four named ones: a design file, such as today's network, "
+        "an id on the front, or front to test every design on it in full. May be repeated.",
+    ),
+]
+Years = Annotated[
+    int | None,
+    option("--years", "N", "Years to simulate. Default: sized for the question.", parser=_count),
+]
+Level = Annotated[
+    float,
+    option(
+        "--level",
+        "SHARE",
+        "The level of VaR and CVaR: 0.99 (default) looks at the worst 1% of years.",
+        parser=_share,
+    ),
+]
 Tolerance = Annotated[
     float,
-    option("--tolerance", "SHARE", "How near c(E) the simulated loss must be. Default: 0.02."),
+    option(
+        "--tolerance",
+        "SHARE",
+        "How near c(E) the simulated loss must be. Default: 0.02.",
+        parser=_share,
+    ),
 ]
 Method = Annotated[
     str, option("--method", "NAME", "auto, exact or firefly. Default: auto.", _COMPUTE)
@@ -191,7 +241,7 @@ def assignments(flag: str, texts: list[str] | None, example: str) -> dict[str, f
     for text in texts or []:
         name, _, number = text.rpartition("=")
         try:
-            value = float(number[:-1]) / 100 if number.endswith("%") else float(number)
+            value = _number(number)
         except ValueError:
             name = ""
         if not name:

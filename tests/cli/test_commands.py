@@ -49,6 +49,13 @@ def test_validate_exits_1_only_when_refuted():
     assert "Warning" in short.stderr
 
 
+def test_years_and_shares_can_be_typed_as_they_are_printed():
+    options = scsim_json("validate china --risk dc --years 1,200 --tolerance 50%")["options"]
+    assert (options["years"], options["tolerance"]) == (1200, 0.5)
+    assert "whole number" in scsim("simulate china --years 1,5", status=2).stderr
+    assert "not a share" in scsim("simulate china --level high", status=2).stderr
+
+
 def test_a_seed_repeats_its_result():
     line = "simulate china --risk dc --years 5000 --seed"
     first, again, other = (scsim_json(f"{line} {seed}")["results"][0] for seed in (1, 1, 2))
