@@ -16,6 +16,7 @@ import scsim
 from benchmarks import instances
 from benchmarks.epsilon import epsilon_grid, epsilon_loop
 from benchmarks.networks import generated_network
+from benchmarks.parts import run_parts
 from optimizer.model.front import Front
 from optimizer.model.network import Network
 from optimizer.model.progress import watching
@@ -163,5 +164,4 @@ def _peak_megabytes() -> float:
 PARTS = {p.__name__: p for p in (china, medium, large, rivals, scaling, daskin, named, limit)}
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or PARTS:
-        PARTS[part]()
+    run_parts(PARTS, __doc__)

@@ -20,7 +20,6 @@ def complete_by_zones(archive: Archive, allowance: Allowance, clock: Clock) -> b
     try:
         search = SetSearch(archive, allowance, clock)
         for supplies, bound in search:
-            search.report()
             _add_all(search, supplies, bound)
     except TooLarge:
         return False

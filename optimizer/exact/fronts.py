@@ -32,7 +32,7 @@ _NODES_BEFORE_COMPLETING = 200
 _QUICK, _AFFORDABLE = Allowance(points=10_000, work=5e6), Allowance(points=10_000, work=1e8)
 # More designs than this after the first pass, or more paths, mean a front too large to complete.
 _SPARSE, _FEW_PATHS = 400, 10_000
-_FEW_ZONES, _PACKABLE_ZONES = 20, 30  # for packing by default, and when asked to insist
+_FEW_ZONES, _PACKABLE_ZONES = 40, 60  # for packing by default, and when asked to insist
 _PACKING = Allowance(points=10_000, work=5e7)
 _MOSTLY = 0.8  # the share of designs that must fit, for capacities to be left aside at first
 _AFFORDABLE_PATH_SOLVES = 60_000  # MILP solves × paths

@@ -110,6 +110,7 @@ class SetSearch:
             if not np.isfinite(bound[0]) or self.depth(bound).max() < 0:
                 continue
             if decided:
+                self.report()
                 yield np.sort(supplies), bound
                 continue
             stack.append((level + 1, chosen, best))

@@ -146,7 +146,8 @@ def front_warnings(front: Front) -> tuple[str, ...]:
     warnings = []
     if front.stopped:
         cause = "was interrupted" if front.stopped == "interrupt" else "reached its time limit"
-        warnings.append(f"The search {cause}, so its designs and their ids need not repeat.")
+        remedy = "" if front.stopped == "interrupt" else " A longer time limit can improve them."
+        warnings.append(f"The search {cause}, so its designs and ids need not repeat.{remedy}")
     if unproven := [name for name in DESIGN_NAMES if name not in front.proven]:
         warnings.append(f"The best found, but not proven optimal: {listing(unproven)}.")
     return tuple(warnings)

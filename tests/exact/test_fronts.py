@@ -115,8 +115,8 @@ def test_the_milp_fills_in_where_capacities_spoil_the_front(monkeypatch):
     check_claims(front, true_front(network))
 
 
-def test_a_capacitated_network_of_fifteen_zones_is_completed_by_default():
-    front = solve_front(generated_network(2, 6, 15, seed=3, capacitated=True))
+def test_a_capacitated_network_of_twenty_zones_is_completed_by_default():
+    front = solve_front(generated_network(2, 6, 20, seed=6, capacitated=True))
     assert front.complete and len(front) > 100
     assert not any(audit_design(front.network, design) for design in front.designs())
 

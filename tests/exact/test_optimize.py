@@ -48,7 +48,7 @@ def test_unproven_designs_and_a_cut_short_search_are_marked():
     assert result.exhibits()[0].frame["design"].str.endswith("(unproven)").all()
     assert "proven gap" in result.findings()[0]
     assert "least total cost found" in result.findings()[1]
-    assert "time limit" in result.warnings[0] and "not proven optimal" in result.warnings[1]
+    assert "longer time limit" in result.warnings[0] and "not proven optimal" in result.warnings[1]
 
 
 def test_a_gap_is_rounded_up():
