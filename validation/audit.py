@@ -53,7 +53,7 @@ class Violation:
 
     def __str__(self) -> str:
         label = "constraint " if self.constraint.isdecimal() else "constraint on "
-        return f"{label}{self.constraint}: {self.problem}"
+        return f"{self.problem} ({label}{self.constraint})"
 
 
 def audit_design(network: Network, design: Design) -> list[Violation]:

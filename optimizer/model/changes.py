@@ -8,7 +8,7 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import RISK_KINDS
-from optimizer.model.errors import InputError, require_choice, require_number
+from optimizer.model.errors import InputError, require_choice, require_number, wrong_type
 from optimizer.model.network import Network
 from optimizer.model.sources import TABLE_OF_KIND, Risk
 
@@ -26,11 +26,20 @@ _LARGEST_FACTOR = 1e12
 
 def parse_risk(risk: str | Iterable[str]) -> tuple[str, ...]:
     """The kinds named in "dc,inbound" or a list, in their usual order. "all" names every kind."""
-    words = risk.split(",") if isinstance(risk, str) else list(risk)
+    if not isinstance(risk, Iterable):
+        raise wrong_type("risk", risk, 'kinds of source, such as "dc,inbound"')
+    words = risk.split(",") if isinstance(risk, str) else list(map(str, risk))
     if not words:
         raise InputError(f"risk names no kind of source; choose from {', '.join(RISK_KINDS)}")
     named = {require_choice("risk", word.strip().lower(), (*RISK_KINDS, "all")) for word in words}
     return tuple(kind for kind in RISK_KINDS if kind in named or "all" in named)
+
+
+def named_numbers(what: str, given: Mapping[str, float] | None, example: str) -> dict[str, float]:
+    """A mapping or a pandas Series, as a dict."""
+    if given is not None and not hasattr(given, "items"):
+        raise wrong_type(what, given, f"a mapping such as {example}")
+    return {} if given is None else {str(name): number for name, number in given.items()}
 
 
 def assume(network: Network, fields: Mapping[str, Any]) -> Network:

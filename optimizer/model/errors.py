@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from numbers import Integral, Real
+
+_NEARLY_AS_CLOSE = 0.15  # in difflib's measure of likeness, from 0 to 1
 
 
 class InputError(ValueError):
@@ -31,14 +33,17 @@ def suggest(name: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(name.casefold(), folded, n=3, cutoff=0.5)
     if not nearest:
         return ""
+    best = SequenceMatcher(None, nearest[0], name.casefold()).ratio()
+    nearest = get_close_matches(name.casefold(), nearest, n=3, cutoff=best - _NEARLY_AS_CLOSE)
     return "; did you mean " + " or ".join(repr(folded[match]) for match in nearest) + "?"
 
 
 def require_choice(what: str, value: str, choices: Sequence[str]) -> str:
     """Return `value` if it is one of `choices`."""
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         hint = suggest(str(value), choices)
-        raise InputError(f"{what} is {value!r}, but must be one of {', '.join(choices)}{hint}")
+        listed = ", ".join(choices)
+        raise InputError(f"{what} is {_shown(value)}, but must be one of {listed}{hint}")
     return value
 
 
@@ -52,7 +57,7 @@ def require_number(
             wanted = f"above {low:g}" if strict else f"of {low:g} or more"
         else:
             wanted = f"above {low:g} and below {high:g}" if strict else f"from {low:g} to {high:g}"
-        raise InputError(f"{what} is {value}, but must be a number {wanted}")
+        raise InputError(f"{what} is {_shown(value)}, but must be a number {wanted}")
     return float(value)
 
 
@@ -61,5 +66,18 @@ def require_whole(what: str, value: int, low: int = 0, high: float = math.inf) -
     whole = isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
     if not whole or not low <= value <= high:
         wanted = f"of {low:,} or more" if math.isinf(high) else f"from {low:,} to {high:,.0f}"
-        raise InputError(f"{what} is {value}, but must be a whole number {wanted}")
+        raise InputError(f"{what} is {_shown(value)}, but must be a whole number {wanted}")
     return int(value)
+
+
+def wrong_type(what: str, value: object, wanted: str) -> InputError:
+    """The error for an argument of the library that is not the kind of thing it should be."""
+    return InputError(f"{what} is {_shown(value)}, but must be {wanted}")
+
+
+def _shown(value: object) -> str:
+    """A number as it is, text in quotes, and of anything larger only its type."""
+    if isinstance(value, str):
+        return repr(value)
+    plain = value is None or isinstance(value, Real)
+    return str(value) if plain else f"of type {type(value).__name__}"

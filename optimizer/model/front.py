@@ -7,7 +7,7 @@ import numpy as np
 from optimizer.model.arrays import Floats, Ints, ReadOnlyArrays
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
-from optimizer.model.errors import InputError
+from optimizer.model.errors import InputError, require_choice
 from optimizer.model.network import Network
 
 DESIGN_NAMES = ("efficient", "min-total", "balanced", "robust")
@@ -76,6 +76,7 @@ class Front(ReadOnlyArrays):
 
     def id_of(self, name: str) -> int:
         """The id of one of `DESIGN_NAMES`."""
+        require_choice("the name", name, DESIGN_NAMES)
         if name == "efficient" or len(self) == 1:
             return 1
         if name == "robust":

@@ -181,9 +181,10 @@ class Network:
             "reroute_days": reroute_days,
         }
         network = changes.assume(self, {k: v for k, v in given.items() if v is not None})
-        for name, factor in (scale or {}).items():
+        for name, factor in changes.named_numbers("scale", scale, '{"freight": 2}').items():
             network = changes.scale(network, name, factor)
-        for name, probability in (probabilities or {}).items():
+        replaced = changes.named_numbers("probabilities", probabilities, '{"dc:BJ": 0.2}')
+        for name, probability in replaced.items():
             network = changes.set_probability(network, name, probability)
         if outage_days is not None:
             days = np.full(len(network.sources), float(outage_days))

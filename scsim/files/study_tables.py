@@ -39,7 +39,7 @@ def read_design(source: TableLike, network: Network) -> tuple[Design, tuple[str,
         for key in sites:
             if (id_ := getattr(violation, key)) is not None:
                 at &= (paths[key] == id_).to_numpy()
-        return f"{table.where_all(at) if at.any() else table.label}: {violation.problem}"
+        return f"{table.where_all(at) if at.any() else table.label}: {violation}"
 
     for constraint in dict.fromkeys(violation.constraint for violation in broken):
         alike = [violation for violation in broken if violation.constraint == constraint]

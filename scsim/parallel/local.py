@@ -42,6 +42,9 @@ def run_in_processes(
         ) from None
     finally:
         lifeline.close()
+        # A worker may exit halfway through sending a result. The pool would wait for the rest for
+        # ever, unless this end of the pipe is closed too, for which it has no public way.
+        pool._result_queue._writer.close()  # type: ignore[attr-defined]
         pool.shutdown()
         workers_end.close()
 

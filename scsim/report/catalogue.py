@@ -5,7 +5,7 @@ from importlib import import_module
 
 from matplotlib.axes import Axes
 
-from optimizer.model.errors import InputError, require_choice
+from optimizer.model.errors import InputError, require_choice, wrong_type
 from optimizer.model.progress import report_progress
 from scsim.report.chart import Chart
 from scsim.report.picture import draw_chart, png_bytes
@@ -49,6 +49,8 @@ def plot(result: Result, figure: str | None = None, ax: Axes | None = None) -> A
             f"plot takes the result of a command, such as scsim.optimize(network), "
             f"but was given a {type(result).__name__}"
         )
+    if ax is not None and not isinstance(ax, Axes):
+        raise wrong_type("ax", ax, "matplotlib axes")
     figures = charts(result)
     if not figures:
         raise InputError(f"this result of {result.command} has no figures")

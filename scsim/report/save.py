@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from optimizer.model.design import Design
+from optimizer.model.errors import wrong_type
 from optimizer.model.front import Front
 from scsim.files import (
     check_writable,
@@ -35,6 +36,10 @@ def save(result: Result, path: str | os.PathLike[str]) -> Path:
     Returns:
         What to open: the report if there is one, or else `path`.
     """
+    if not isinstance(result, Result):
+        raise wrong_type("the result to save", result, "what a command's function returned")
+    if not isinstance(path, str | os.PathLike):
+        raise wrong_type("the place to save in", path, "a folder or an .xlsx workbook")
     path = Path(path)
     inputs = (*result.network.about.input_files, *result.inputs)
     check_writable(path, inputs, result.command)

@@ -3,13 +3,15 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from optimizer.model.design import Design
-from optimizer.model.errors import InputError, require_number, suggest
+from optimizer.model.errors import InputError, require_number, suggest, wrong_type
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from optimizer.solve import solve_front, solve_named
@@ -45,7 +47,7 @@ def choose_designs(
     """Find, read or solve for each design. A name comes before an id, and an id before a file."""
     if time_limit is not None:
         require_number("time_limit", time_limit, strict=True)
-    wanted = list(designs) if isinstance(designs, list | tuple | range) else [designs]
+    wanted = listed(designs)
     if not wanted:
         raise InputError(f"no design is given; name a file, an id or {', '.join(DESIGN_NAMES)}")
     chooser = _Chooser(network, front, time_limit)
@@ -62,6 +64,16 @@ def choose_designs(
     return Chosen(_named_apart(found), warnings, chooser.front, chooser.proven, inputs)
 
 
+def listed(designs: DesignsLike) -> list[DesignLike]:
+    """One design or several, as a list."""
+    several = isinstance(designs, list | tuple | range | np.ndarray | pd.Series | pd.Index)
+    wanted: list[Any] = list(designs) if several else [designs]  # type: ignore[arg-type]
+    for key in wanted:
+        if not isinstance(key, str | Integral | os.PathLike | pd.DataFrame | Design):
+            raise wrong_type("a design", key, "a name, an id, a file, a frame or a Design")
+    return wanted
+
+
 def paths_among(*arguments: object) -> tuple[Path, ...]:
     """Those arguments that name a file or folder, and are not frames, objects or None."""
     return tuple(Path(given) for given in arguments if isinstance(given, str | os.PathLike))
@@ -71,8 +83,10 @@ def given_front(network: Network, front: "FrontLike") -> tuple[Front, tuple[str,
     """A front that the user already has, costed on this network, with any warnings."""
     if isinstance(front, OptimizeResult):
         front = front.front
-    if not isinstance(front, Front):
+    if isinstance(front, str | os.PathLike):
         return read_front(Path(front), network)
+    if not isinstance(front, Front):
+        raise wrong_type("front", front, "a result of optimize, a Front or a folder of results")
     if front.network is network:
         return front, ()
     return front_on(front, network)

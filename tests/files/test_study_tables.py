@@ -35,11 +35,10 @@ def test_a_design_that_breaks_constraints(read, file):
     )
     found = problems(read_design, file("zone,dc,plant\nBJ,BJ,BJ\nSH,BJ,SH\nNAA,SH,SH\n"), network)
     assert says(found, "mine.csv row 4", "'NAA'", "did you mean 'NA'")
-    assert says(found, "mine.csv rows 2 and 3", "plant")
-    assert says(found, "mine.csv: zone 'NA' has no DC")
+    assert says(found, "mine.csv rows 2 and 3", "plant", "constraint 5")
+    assert says(found, "mine.csv: zone 'NA' has no DC", "constraint 6")
     assert says(found, "rows 2 and 3", "capacity")
     assert says(found, "row 3", "not listed")
-    assert not says(found, "constraint")
 
 
 def test_scenarios(clean, file):

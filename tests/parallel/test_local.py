@@ -70,6 +70,21 @@ def test_no_process_is_left_behind(tmp_path, ctrl_c):
         assert "Traceback" not in parent.stderr.read()
 
 
+STOPPED_EARLY = """
+from scsim.parallel.local import run_in_processes
+from tests.support.tasks import bulky
+for _ in range(3):
+    outcomes = run_in_processes(bulky, None, range(32), 2)
+    next(outcomes)
+    outcomes.close()
+"""
+
+
+def test_stopping_while_a_worker_sends_its_result_does_not_hang():
+    ended = subprocess.run([sys.executable, "-c", STOPPED_EARLY], cwd=ROOT, timeout=60)
+    assert ended.returncode == 0
+
+
 def alive(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE

@@ -17,7 +17,8 @@ TABLES = {
     "demand": "zone,product,quantity\n"
     "BJ,old,2069\nBJ,new,207\nSH,old,10594\nSH,new,238\nNA,old,63\nNA,new,6\n",
     "inbound": "plant,dc,distance\nBJ,BJ,0\nBJ,SH,1261\nSH,BJ,1257\nSH,SH,0\n",
-    "outbound": "dc,zone,distance\nBJ,BJ,0\nBJ,SH,1261\nBJ,NA,137\nSH,BJ,1257\nSH,SH,0\nSH,NA,1086\n",
+    "outbound": "dc,zone,distance\nBJ,BJ,0\nBJ,SH,1261\nBJ,NA,137\n"
+    "SH,BJ,1257\nSH,SH,0\nSH,NA,1086\n",
 }
 
 

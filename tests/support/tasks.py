@@ -28,3 +28,7 @@ def refuse(_, item):
     if item == 3:
         raise InputError("first", "second")
     return item
+
+
+def bulky(_, item):
+    return bytes(20_000_000)

@@ -89,7 +89,7 @@ def test_a_constraint_broken_alone_is_named_alone_with_its_place(constraint):
     changes, place = BREAKS[constraint]
     (violation,) = audit_after(changes)
     assert places([violation]) == [(constraint, *place)]
-    assert str(violation).startswith(f"constraint {constraint}: ")
+    assert str(violation).endswith(f" (constraint {constraint})")
     assert all(repr(id_) in str(violation) for id_ in place if id_)
 
 

@@ -44,7 +44,7 @@ def _exposure_charts(result: ExposureResult) -> dict[str, Chart]:
     figures, currency = {}, result.network.about.currency
     for place, design in enumerate(each.name for each in result.designs[:_MOST_DRAWN]):
         suffix = f"_{file_stem(design)}" if place else ""
-        singles = result.exposure[result.exposure["design"] == design]
+        singles = result.ranked(design)
         figures[f"exposure{suffix}"] = Chart(
             f"What each outage would cost: {design_label(design)}",
             "Each source down for its time to recover, however unlikely that is. The design "

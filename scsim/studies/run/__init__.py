@@ -6,7 +6,7 @@ from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from scsim.files import NetworkLike, load
 from scsim.parallel import Workers
-from scsim.studies.designs import DesignsLike, FrontLike
+from scsim.studies.designs import DesignsLike, FrontLike, listed
 from scsim.studies.run.result import RunResult
 from scsim.studies.run.steps import Request, carry_out, read_own_designs
 from scsim.studies.run.study import Study, study_name
@@ -49,7 +49,7 @@ def run(
         workers: A number of processes, a Dask scheduler's address, or a Dask client.
     """
     request = Request(
-        designs=tuple(designs) if isinstance(designs, list | tuple | range) else (designs,),
+        designs=tuple(listed(designs)),
         method=method,
         years=years,
         tolerance=tolerance,

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from optimizer.model.arrays import Bools
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.network import Network
@@ -39,6 +40,7 @@ class ExposureResult(Result):
 
     `time_to_survive` is the longest outage that leaves no demand unserved, and is infinite if
     rerouting covers any length. `time_to_recover` is the source's `outage_days`, or else a year.
+    A lane with neither a probability nor a duration comes last, with no `rank`.
     """
 
     command: ClassVar[str] = "stress"
@@ -52,6 +54,10 @@ class ExposureResult(Result):
         """Each design's worst source."""
         worst = self.exposure[self.exposure["rank"] == 1]
         return worst.drop(columns="rank").reset_index(drop=True)
+
+    def ranked(self, design: str) -> pd.DataFrame:
+        """One design's sources that have a rank."""
+        return self.exposure[(self.exposure["design"] == design) & self.exposure["rank"].notna()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"exposure": self.exposure.copy(), "pairs": self.pairs.copy()}
@@ -71,7 +77,7 @@ class ExposureResult(Result):
 
     def _sentences(self, design: str) -> str:
         currency = self.network.about.currency
-        rows = self.exposure[self.exposure["design"] == design]
+        rows = self.ranked(design)
         pairs = self.pairs[self.pairs["design"] == design]
         if rows.empty:
             kinds, name = listing(self.network.assumptions.risk), design_label(design)
@@ -105,6 +111,8 @@ class ExposureResult(Result):
             )
         elif len(rows) > 1 and self.pairs_complete:
             sentences.append("No pair of sources costs more.")
+        if unranked := int((self.exposure["design"] == design).sum()) - len(rows):
+            sentences.append(f"This leaves out {counted(unranked, 'lane')} with no stated risk.")
         return " ".join(sentences)
 
     def exhibits(self) -> tuple[Exhibit, ...]:
@@ -123,8 +131,8 @@ class ExposureResult(Result):
         pair_columns = {"source": ("Source", "text"), "second_source": ("With", "text")}
         pair_columns |= {**money_columns, "net_loss_apart": ("If apart", "money")}
         exhibits = []
-        for design, rows in self.exposure.groupby("design", sort=False):
-            name = design_label(str(design))
+        for design in (each.name for each in self.designs):
+            name, rows = design_label(design), self.ranked(design)
             part = f" (the worst {_MOST_ROWS} of {len(rows):,})" * (len(rows) > _MOST_ROWS)
             shown = rows[:_MOST_ROWS].round({"time_to_survive": 1})
             exhibits.append(Exhibit(f"Each source of {name} down in turn{part}", shown, columns))
@@ -177,16 +185,30 @@ def _rank(network: Network, design: Design) -> tuple[pd.DataFrame, pd.DataFrame,
         )
     ]
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    table["unranked"] = _unranked(network, list(zones))
     # Losses that differ only by rounding are ties, which the likelier source wins.
     table["tied"] = (table["net_loss"] / (table["net_loss"].max() or 1)).round(12)
     table = table.sort_values(
-        ["tied", "time_to_survive", "share_of_time_down", "source"],
-        ascending=[False, True, False, True],
+        ["unranked", "tied", "time_to_survive", "share_of_time_down", "source"],
+        ascending=[True, False, True, False, True],
     ).drop(columns="tied")
-    pairs, complete = worst_pairs(network, design, [singles[place] for place in table.index])
-    for ranked in (table, pairs):
-        ranked.insert(0, "rank", np.arange(1, len(ranked) + 1))
+    ranked = table.index[~table.pop("unranked")]
+    pairs, complete = worst_pairs(network, design, [singles[place] for place in ranked])
+    table.insert(0, "rank", pd.Series(np.arange(1, len(ranked) + 1), ranked, dtype="Int64"))
+    pairs.insert(0, "rank", np.arange(1, len(pairs) + 1))
     return table, pairs, complete
+
+
+def _unranked(network: Network, on_paths: list[int]) -> Bools:
+    """The lanes with no probability and no duration, unless there is nothing else.
+
+    Most networks have them without a word from the user, and played for a whole year they would
+    crowd out every outage that the user did describe.
+    """
+    sources = network.sources
+    is_lane = np.array([sources.locate(s)[0] in ("inbound", "outbound") for s in on_paths], bool)
+    unstated = is_lane & (sources.share[on_paths] == 0) & np.isnan(sources.outage_days[on_paths])
+    return unstated & ~unstated.all()
 
 
 def _times_to_survive(network: Network, design: Design, singles: Sequence[Single]) -> list[float]:

@@ -87,7 +87,7 @@ class ScenarioResult(Result):
             "lowest_service": ("Lowest service", "percent"),
         }
         if self.results["exact_lost_profit"].notna().any():
-            columns["exact_lost_profit"] = ("Closed form", "money")
+            columns["exact_lost_profit"] = ("By formula", "money")
         shown, title = self.results.round({"first_loss_day": 1}), "What the outages cost"
         if shown["scenario"].nunique() == 1:  # a name that lists outages would stretch the table
             title += f": {shown['scenario'].iloc[0]}"

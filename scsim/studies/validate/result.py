@@ -121,16 +121,17 @@ class ValidateResult(Result):
     def _check_sentences(self) -> list[str]:
         """The further checks that passed. One that failed is a warning."""
         passed = []
-        if count := _passes(self.sources):
-            passed.append(counted(count, "source probability", "source probabilities"))
+        if _passes(self.sources):
+            passed.append("how much each source is down")
         if _passes(self.distribution):
-            passed.append(counted(len(self.exact_distributions), "exact loss distribution"))
+            passed.append("how often a year loses each amount")
         if count := _passes(self.closed_forms):
-            passed.append(counted(count, "closed form"))
+            passed.append(counted(count, "other figure"))
         # A run too short to judge any mean would pass these checks whatever the simulator did.
         telling = passed and (self.verdicts["reason"] != TOO_FEW_LOSSES.reason).any()
         also = " also" if self.verdict == CONFIRMED else ""
-        sentences = [f"The simulation{also} agrees with {listing(passed)}."] if telling else []
+        agreed = f"The simulation{also} agrees with exact calculation on {listing(passed)}."
+        sentences = [agreed] if telling else []
         if not any(self.violations.values()):
             sentences.append("The audit found no broken constraint.")
         return sentences

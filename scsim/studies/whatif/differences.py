@@ -44,8 +44,8 @@ class Difference:
         steps = []
         if self.opens:
             steps.append(f"opens {_dcs(self.opens)}")
-        if self.closes:
-            steps.append(f"closes {_dcs(self.closes)}")
+        if self.closes:  # not "closes": an existing DC's fixed cost is still paid
+            steps.append(f"stops using {_dcs(self.closes)}")
         if len(self.new_plants) == 1:
             dc, plant = self.new_plants[0]
             steps.append(f"supplies {_dcs((dc,))} from plant {plant}")

@@ -105,7 +105,7 @@ class SweepResult(Result):
         wins = int((rows["regret"] == 0).sum())
         if wins == len(self.grid.points):
             return f"{basis} {name} has {least} at every point."
-        share = f"{wins or 'none'} of {counted(len(self.grid.points), 'point')}"
+        share = f"{wins} of {counted(len(self.grid.points), 'point')}" if wins else "no point"
         if wins == len(rows):
             return f"{basis} {name} has {least} at {share}."
         worst = rows["regret"].idxmax()
@@ -123,7 +123,7 @@ class SweepResult(Result):
         worst = beaten.loc[beaten["regret"].idxmax()]
         regret = worst["simulated_regret"]
         sentence = (
-            f"Simulated with them, {name} costs {self._money(abs(regret))} a year "
+            f"With stock and rerouting simulated, {name} costs {self._money(abs(regret))} a year "
             f"{'more' if regret >= 0 else 'less'} than that design there"
         )
         if worst["simulated_regret_ci_low"] < 0 < worst["simulated_regret_ci_high"]:

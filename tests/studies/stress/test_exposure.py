@@ -129,3 +129,15 @@ def test_a_worst_source_that_cannot_fail_is_said_to_be_so():
     (finding,) = scsim.stress(hand_network(), split()).findings()
     assert "most exposed to plant:P0" in finding
     assert "probability of 0; the worst that can fail is dc:D0, at 3,000 for 365 days." in finding
+
+
+def test_lanes_with_no_stated_risk_do_not_crowd_out_the_rest():
+    network = hand_network().adjust(risk="dc,outbound", probabilities={"outbound:D0:Z0": 0.01})
+    result = scsim.stress(network, split())
+    table = result.exposure.set_index("source")
+    # D1's only lane loses as much as D1 does, yet follows the smallest lane that can fail.
+    assert list(table.index[2:]) == ["outbound:D0:Z0", "outbound:D1:Z2", "outbound:D0:Z1"]
+    assert [row["rank"] for row in result.to_dict()["exposure"]] == [1, 2, 3, None, None]
+    assert "outbound:D1:Z2" not in {*result.pairs["source"], *result.pairs["second_source"]}
+    assert "leaves out 2 lanes with no stated risk" in result.findings()[0]
+    assert list(exposure(hand_network().adjust(risk="outbound"))["rank"]) == [1, 2, 3]

@@ -89,14 +89,18 @@ def test_by_hand_on_both_sides_of_today():
     # 100 + 100 t and D0's fixed 50, or 400 + 20 t: t = 3.125. D1 always serves Z2.
     result = breakeven(hand_network().adjust(scale={"probabilities": 2}))
     assert result.breakpoints["value"].tolist() == pytest.approx([1.25 / 2, 3.125 / 2])
-    assert result.breakpoints["change"].tolist() == ["moves zone Z1", "closes D0 and moves zone Z0"]
+    assert result.breakpoints["change"].tolist() == [
+        "moves zone Z1",
+        "stops using D0 and moves zone Z0",
+    ]
     assert result.breakpoints["operating_cost"].tolist() == [1130, 1380]
     assert [design.name for design in result.designs] == ["best-1", "min-total", "best-2"]
     assert result.high == pytest.approx(5)
     up, down, dcs, _ = result.findings()
     assert dcs == "Going down, no DC opens or closes."
     assert (
-        "× 1.5625, to one that closes D0 and moves zone Z0. That design costs 250 a year more" in up
+        "× 1.5625, to one that stops using D0 and moves zone Z0. That design costs 250 a year "
+        "more" in up
     )
     assert "× 0.625, to one that moves zone Z1" in down
 
@@ -206,8 +210,8 @@ def test_the_first_break_even_alone_is_the_nearest_above():
 def test_the_first_change_of_dcs_is_told_apart_from_moves_of_zones():
     result = breakeven(hand_network())
     assert result.findings()[2] == (
-        "Going up, the open DCs first change at probabilities × 3.125, to a design that closes D0 "
-        "and moves 2 zones."
+        "Going up, the open DCs first change at probabilities × 3.125, to a design that stops "
+        "using D0 and moves 2 zones."
     )
     (table,) = result.exhibits()
     assert table.frame["value"].tolist() == pytest.approx([1, 1.25, 3.125])
@@ -341,5 +345,5 @@ def test_a_change_between_equally_dear_designs_with_numbers_for_ids():
     network = build_network(demand=[[100]], fixed_cost=[10, 10], dc_probability=[0.1, 0.2])
     network = replace(network, dcs=replace(network.dcs, ids=("1", "2")))
     finding = whatif("breakeven", network, vary="dc:1").findings()[0]
-    assert "opens DC 2, closes DC 1" in finding
+    assert "opens DC 2, stops using DC 1" in finding
     assert finding.endswith("costs the same to operate.")

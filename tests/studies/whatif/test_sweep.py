@@ -77,7 +77,7 @@ def test_the_terminal_shows_a_spaced_part_of_a_large_grid():
     losses, rivals = result.exhibits()
     assert losses.frame["value"].tolist() == np.repeat([0, 0.2, 0.4, 0.6, 0.8, 1], 2).tolist()
     assert "12 of 22 points" in losses.title
-    assert "closes D0 and moves 2 zones" in rivals.frame["change"].tolist()
+    assert "stops using D0 and moves 2 zones" in rivals.frame["change"].tolist()
 
 
 def test_stock_and_outage_days_act_on_the_simulation_only():

@@ -42,7 +42,10 @@ def test_regret_against_a_design_that_is_off_todays_front():
     assert own["expected_regret"] == pytest.approx(1.25, abs=cell / 4)
     assert own["worst_regret"] == pytest.approx(10, abs=cell)
     assert rival["expected_regret"] == pytest.approx(11.25, abs=cell)
-    assert (rival["chosen"], rival["change"]) == (False, "opens D1, closes D0 and moves zone Z0")
+    assert (rival["chosen"], rival["change"]) == (
+        False,
+        "opens D1, stops using D0 and moves zone Z0",
+    )
     assert result.sobol["total_order"].tolist() == pytest.approx([1], abs=0.01)
 
 
