@@ -24,9 +24,10 @@ def printable(text: str) -> str:
 
 
 def say(label: str, message: str) -> None:
-    """One labelled line on standard error."""
+    """A labelled message on standard error: one line in a log, wrapped at words in a terminal."""
     line = Text.assemble((f"{label}: ", _LABEL_STYLES.get(label, "bold")), printable(message))
-    Console(stderr=True).print(line, soft_wrap=True)
+    console = Console(stderr=True)
+    console.print(line, soft_wrap=label == "Saved" or not console.is_terminal)  # paths stay whole
 
 
 def print_result(result: "Result") -> None:
@@ -40,7 +41,7 @@ def print_result(result: "Result") -> None:
     for exhibit in result.exhibits():
         console.print()
         paragraph(exhibit.title, "bold")
-        _print_table(console, _table(exhibit))
+        _print_exhibit(console, exhibit)
     console.print()
     for finding in result.findings():
         paragraph(finding)
@@ -49,10 +50,11 @@ def print_result(result: "Result") -> None:
         paragraph(context, "dim")
 
 
-def _table(exhibit: "Exhibit") -> Table:
+def _table(exhibit: "Exhibit", names: list[str]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     columns = []
-    for name, (heading, kind) in exhibit.columns.items():
+    for name in names:
+        heading, kind = exhibit.columns[name]
         texts = [Text(printable(cell(value, kind))) for value in exhibit.frame[name]]
         columns.append(texts)
         title = Text(printable(heading))
@@ -67,8 +69,18 @@ def _table(exhibit: "Exhibit") -> Table:
     return table
 
 
-def _print_table(console: Console, table: Table) -> None:
-    """Print a table whole. Only in a terminal does its text wrap to fit."""
-    natural = console.measure(table, options=console.options.update_width(_UNBOUNDED))
-    width = max(console.width, natural.minimum) if console.is_terminal else natural.maximum
-    Console(width=width).print(table)
+def _print_exhibit(console: Console, exhibit: "Exhibit") -> None:
+    """Print a table whole. In a terminal its text wraps, and columns that do not fit follow."""
+    unbounded = console.options.update_width(_UNBOUNDED)
+    first, *left = exhibit.columns
+    while True:
+        for count in range(len(left), min(1, len(left)) - 1, -1):
+            table = _table(exhibit, [first, *left[:count]])
+            natural = console.measure(table, options=unbounded)
+            if not console.is_terminal or natural.minimum <= console.width:
+                break
+        width = max(console.width, natural.minimum) if console.is_terminal else natural.maximum
+        Console(width=width).print(table)
+        if not (left := left[count:]):
+            return
+        console.print()
