@@ -1,6 +1,8 @@
 """The pure, seeded task of a run: simulate some blocks of years for one blueprint."""
 
+import gc
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -70,26 +72,44 @@ def simulate_blocks(jobs: Sequence[Job], task: tuple[int, Sequence[Block]]) -> R
     record = Record.blank(job)
     margins = [job.blueprint.layout.column_margins(design) for design in range(len(record.losses))]
     for block in blocks:
-        outages = draw_outages(job.laws, block)
-        if not outages:
-            continue
-        _observe(job, block, outages, record)
-        model = Model(job.blueprint, outages, first_day=-WARM_UP_YEARS * DAYS_A_YEAR)
-        for page in _pages(model, block.years, job.page_years):
-            page.add_lost_years(record.lost_years)
-            for pieces, margin in zip(record.losses, margins, strict=True):
-                years, loss = page.yearly_loss(margin)
-                pieces.append((years + block.first_year, loss))
-            if job.by_column:
-                lost = page.yearly_columns()
-                column = lost.column.astype(np.int32)
-                record.columns.append(Entries(column, lost.year + block.first_year, lost.value))
-            if model.dispatcher:
-                years, cost = page.yearly_reroute_cost()
-                record.reroute_costs.append((years + block.first_year, cost))
-        if model.dispatcher:
-            record.rerouted_units += model.dispatcher.rerouted_units
+        with _collector_paused():
+            _simulate_block(job, block, margins, record)
     return record
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A running model leaves no garbage in cycles, and Python's searches for some would visit
+    every process again and again: a third of the time on a large network."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _simulate_block(job: Job, block: Block, margins: list[Floats], record: Record) -> None:
+    outages = draw_outages(job.laws, block)
+    if not outages:
+        return
+    _observe(job, block, outages, record)
+    model = Model(job.blueprint, outages, first_day=-WARM_UP_YEARS * DAYS_A_YEAR)
+    for page in _pages(model, block.years, job.page_years):
+        page.add_lost_years(record.lost_years)
+        for pieces, margin in zip(record.losses, margins, strict=True):
+            years, loss = page.yearly_loss(margin)
+            pieces.append((years + block.first_year, loss))
+        if job.by_column:
+            lost = page.yearly_columns()
+            column = lost.column.astype(np.int32)
+            record.columns.append(Entries(column, lost.year + block.first_year, lost.value))
+        if model.dispatcher:
+            years, cost = page.yearly_reroute_cost()
+            record.reroute_costs.append((years + block.first_year, cost))
+    if model.dispatcher:
+        record.rerouted_units += model.dispatcher.rerouted_units
 
 
 def _pages(model: Model, years: int, page_years: int) -> Iterator[Page]:
