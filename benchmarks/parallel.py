@@ -1,30 +1,33 @@
 """Two workers against one on a long simulation, by the clock, and what `scsim --help` loads.
 
-python -m benchmarks.parallel [workers] [help]
+python -m benchmarks.parallel [validate] [simulate] [help]
 """
 
+import math
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 
 import scsim
 from benchmarks.parts import run_parts
 
-YEARS = 2_000_000
 HEAVY = {"numpy", "scipy", "pandas", "matplotlib", "seaborn", "highspy", "moocore", "simpy"}
 
 
-def two_workers() -> bool:
+def two_workers(study: Callable[..., scsim.Result], years: int) -> bool:
+    """A whole study, with the start of its processes and the statistics that one process does."""
     network = scsim.load("china").adjust(risk="plant,dc", outage_days=10, stock_days=5)
-    scsim.simulate(network, years=100)  # so that neither run pays for this process's imports
-    seconds, results = {}, {}
-    for workers in (1, 2):
+    study(network, years=100)  # so that no run pays for this process's imports
+    seconds, results = {1: math.inf, 2: math.inf}, {}
+    for workers in (1, 2, 1, 2):  # the better of two runs each, in turn, as machines vary
         start = time.perf_counter()
-        results[workers] = scsim.simulate(network, years=YEARS, workers=workers).to_dict()
-        seconds[workers] = time.perf_counter() - start
+        results[workers] = study(network, years=years, workers=workers).to_dict()
+        seconds[workers] = min(seconds[workers], time.perf_counter() - start)
     ratio, identical = seconds[1] / seconds[2], results[1] == results[2]
     print(
-        f"  {YEARS:,} years: 1 worker {seconds[1]:.1f} s, 2 workers {seconds[2]:.1f} s, "
+        f"  {years:,} years: 1 worker {seconds[1]:.1f} s, 2 workers {seconds[2]:.1f} s, "
         f"{ratio:.2f} times (target 1.7); identical: {identical}"
     )
     return ratio >= 1.7 and identical
@@ -43,4 +46,9 @@ def help_imports() -> bool:
 
 
 if __name__ == "__main__":
-    run_parts({"workers": two_workers, "help": help_imports}, __doc__)
+    parts = {
+        "validate": partial(two_workers, scsim.validate, 4_000_000),
+        "simulate": partial(two_workers, scsim.simulate, 2_000_000),  # run with and without stock
+        "help": help_imports,
+    }
+    run_parts(parts, __doc__)
