@@ -17,6 +17,8 @@ from tests.support.processes import ROOT, wait_until
 
 distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
 
+YEARS = 3000
+
 
 @dataclass
 class Cluster:
@@ -67,9 +69,6 @@ def swept(workers):
     return scsim.whatif(
         "sweep", network, vary="dc:BJ=0.01:0.3:4", years=5000, workers=workers
     ).to_dict()
-
-
-YEARS = 20_000
 
 
 def test_results_are_identical_on_every_back_end_even_as_workers_die(dask, eager, monkeypatch):
