@@ -112,7 +112,11 @@ class Sources:
     def index(self, name: str) -> int:
         """The index of the source with this whole name."""
         if name not in self._by_name:
-            hint = suggest(name, self._by_name) or f"; write it like {self.name(0)!r}"
+            with_kind = [full for kind in RISK_KINDS if (full := f"{kind}:{name}") in self._by_name]
+            if with_kind:
+                hint = f"; did you mean {' or '.join(map(repr, with_kind))}?"
+            else:
+                hint = suggest(name, self._by_name) or f"; write it like {self.name(0)!r}"
             raise InputError(f"the network has no risk source {name!r}{hint}")
         return self._by_name[name]
 

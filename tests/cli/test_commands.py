@@ -118,6 +118,7 @@ def test_results_come_as_one_workbook():
         ("evaluate china --set dc:BJ", "like dc:BJ=0.2"),
         ("evaluate china --set dc:BJ=0.1 --set dc:BJ=0.2", "twice"),
         ("evaluate china --set dc:BK=0.1", "did you mean 'dc:BJ'"),
+        ("stress china --outage BJ=3", "did you mean 'plant:BJ' or 'dc:BJ'?"),
         ("optimize china --method annealing", "auto, exact, firefly"),
         ("optimize china --time-limit -1", "time_limit"),
         ("simulate china --years 0", "years"),
