@@ -101,3 +101,13 @@ def networks_with_design(draw, networks=None):
     network = draw(small_networks() if networks is None else networks)
     designs = list(every_design(network))
     return network, designs[draw(st.integers(0, len(designs) - 1))]
+
+
+def unit_cost(network, plant, dc, zone, item):
+    return (
+        network.plants.production_cost[plant, item]
+        + network.inbound.freight[plant, dc, item]
+        + network.dcs.variable_cost[dc, item]
+        + network.dcs.handling_cost[dc, item]
+        + network.outbound.freight[dc, zone, item]
+    )

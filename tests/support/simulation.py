@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from benchmarks.networks import build_network
 from optimizer.model.design import Design
 from scsim.simulation import Outage
+from tests.support.networks import unit_cost
 
 
 def design_of(network, dc_of_zone, plant_of_dc=0):
@@ -129,14 +130,7 @@ class DayByDay:
         return {f"dc:D{dc}", *(f"hazard:H{h}" for h in hazards)}
 
     def unit_cost(self, dc, zone, product):
-        network, plant = self.network, self.design.plant_of_dc[dc]
-        return (
-            network.plants.production_cost[plant, product]
-            + network.inbound.freight[plant, dc, product]
-            + network.dcs.variable_cost[dc, product]
-            + network.dcs.handling_cost[dc, product]
-            + network.outbound.freight[dc, zone, product]
-        )
+        return unit_cost(self.network, self.design.plant_of_dc[dc], dc, zone, product)
 
     def reroute(self, day, down, days_cut):
         network, design = self.network, self.design

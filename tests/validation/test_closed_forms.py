@@ -12,7 +12,7 @@ from pytest import approx
 from scipy import stats
 
 from scsim.simulation import simulate_years
-from tests.support.networks import hand_network, networks_with_design
+from tests.support.networks import hand_network, networks_with_design, unit_cost
 from tests.support.stress import CHINA_C_E, china, design_of, split
 from validation.closed_forms import check_closed_forms, closed_forms, margin_at_risk, outage_loss
 from validation.risk import Sampling
@@ -60,16 +60,6 @@ def with_few_sources(network, most=7):
     sources = network.sources
     dropped = np.random.default_rng(0).permutation(sources.live)[most:]
     return network.adjust(probabilities={sources.name(source): 0 for source in dropped})
-
-
-def unit_cost(network, plant, dc, zone, item):
-    return (
-        network.plants.production_cost[plant, item]
-        + network.inbound.freight[plant, dc, item]
-        + network.dcs.variable_cost[dc, item]
-        + network.dcs.handling_cost[dc, item]
-        + network.outbound.freight[dc, zone, item]
-    )
 
 
 def one_year(network, design, down):

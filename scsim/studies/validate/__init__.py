@@ -10,7 +10,7 @@ from optimizer.model.errors import require_number, require_whole
 from scsim.files import NetworkLike, load
 from scsim.parallel import Workers
 from scsim.simulation import simulate_years
-from scsim.studies.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs
+from scsim.studies.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs, listed
 from scsim.studies.evaluate import as_population, audit_all
 from scsim.studies.validate.checks import Checks, check_warnings
 from scsim.studies.validate.result import ValidateResult, verdict_warnings
@@ -100,8 +100,7 @@ def validate(
 
 
 def _names_the_front(designs: DesignsLike) -> bool:
-    keys = designs if isinstance(designs, list | tuple) else [designs]
-    return any(isinstance(key, str) and key == WHOLE_FRONT for key in keys)
+    return any(isinstance(key, str) and key == WHOLE_FRONT for key in listed(designs))
 
 
 def _detailed(designs: Sequence[Design], operating: Floats) -> set[int]:

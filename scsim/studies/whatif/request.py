@@ -13,7 +13,7 @@ from optimizer.solve import DEFAULT_TIME_LIMIT
 from scsim.files import TableLike
 from scsim.formats import counted, listing
 from scsim.parallel import Workers
-from scsim.studies.designs import Chosen, DesignsLike, FrontLike, choose_designs
+from scsim.studies.designs import Chosen, DesignsLike, FrontLike, choose_designs, listed
 
 #: What follows `--vary`, once or several times, or a mapping of each parameter to its values.
 VaryLike: TypeAlias = str | Sequence[str] | Mapping[str, Any]
@@ -69,9 +69,8 @@ class Request:
 
     def choose(self, share_of_time: float) -> Chosen:
         """The designs to study, found within a share of the time limit."""
-        designs = "min-total" if self.designs is None else self.designs
-        wanted = designs if isinstance(designs, list | tuple) else [designs]
-        names = {key for key in wanted if isinstance(key, str) and key in DESIGN_NAMES}
+        designs = listed("min-total" if self.designs is None else self.designs)
+        names = {key for key in designs if isinstance(key, str) and key in DESIGN_NAMES}
         solves = 1 if "balanced" in names else max(len(names), 1)  # a front holds them all
         seconds = self.clock.seconds * share_of_time / solves
         return choose_designs(self.network, designs, front=self.front, time_limit=seconds)
