@@ -23,7 +23,7 @@ from optimizer.model.costs import PathCosts
 from optimizer.model.errors import InputError
 from optimizer.model.front import Front
 from scsim.files import front_files, load, read_front, workbook_bytes
-from scsim.files.limits import MOST_FILE_BYTES, MOST_UNPACKED_BYTES
+from scsim.files.tables.limits import MOST_FILE_BYTES, MOST_UNPACKED_BYTES
 
 DCS = 50
 LANES = (50_000, 500_000)

@@ -1,21 +1,19 @@
 """Tables in and out: networks, designs, scenarios, ranges and saved results.
 
-Reading goes one way, and each step adds its errors and warnings to one `Messages`:
+    tables/    file or frame -> Grid of cells -> Table of named columns and numbers
+    network/   tables -> Network, designs, scenarios and ranges
+    results/   results -> disk, and saved fronts back
 
-    file or frame -> Grid of cells -> Table of named columns and numbers -> Network
-    (sheets, encodings,               (columns, matrix, quantities)         (assemble, sites,
-     delimited, workbook)                                                    lanes, settings)
-
-`schema` holds the format itself. Writing is in `export`, `results`, `saved_front` and `template`.
+Each step of reading adds its errors and warnings to one `Messages`. `tables.schema` is the format.
 """
 
-from scsim.files.export import file_stem, table_bytes, workbook_bytes
-from scsim.files.fronts import front_on, read_front, saved_design
-from scsim.files.messages import InputWarning
-from scsim.files.networks import NetworkLike, load, load_example
-from scsim.files.results import check_writable, write_results, write_workbook
-from scsim.files.saved_front import front_files
-from scsim.files.study_tables import TableLike, read_design, read_ranges, read_scenarios
+from scsim.files.network.loading import NetworkLike, load, load_example
+from scsim.files.network.study_tables import TableLike, read_design, read_ranges, read_scenarios
+from scsim.files.results.export import file_stem, table_bytes, workbook_bytes
+from scsim.files.results.fronts import front_on, read_front, saved_design
+from scsim.files.results.saved_front import front_files
+from scsim.files.results.saving import check_writable, write_results, write_workbook
+from scsim.files.tables.messages import InputWarning
 
 __all__ = [
     "InputWarning",

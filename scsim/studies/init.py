@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from scsim.files import load
-from scsim.files.sheets import as_path
-from scsim.files.template import guide, write_template
+from scsim.files.results.template import guide, write_template
+from scsim.files.tables.sheets import as_path
 from scsim.studies.result import Exhibit, Result
 
 

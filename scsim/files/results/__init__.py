@@ -1,0 +1,1 @@
+"""From results to disk, and saved fronts back again."""

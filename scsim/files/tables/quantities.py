@@ -1,0 +1,212 @@
+"""A table's columns of numbers: reading them, settling 1,234 and 1.234, and checking ranges."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Floats
+from scsim.files.tables.grid import Cell, Cells, distinct, hundredth, text_of
+from scsim.files.tables.messages import quoted
+from scsim.files.tables.numerals import OTHER_MARK, Numeral, read_numeral
+from scsim.files.tables.schema import Column
+from scsim.files.tables.table import Table
+
+_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_PROVES_POINT = re.compile(r"\.(?!\d{3}$)|^-?0\.|\d{4}\.", re.MULTILINE)
+
+
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    """A column before its doubtful marks are settled."""
+
+    values: Floats  # NaN where blank or not a number
+    decimal_marks: set[str] = field(default_factory=set)  # those that some cell proves
+    doubtful: dict[str, Bools] = field(default_factory=dict)  # by mark
+    units: dict[str, Bools] = field(default_factory=dict)
+
+
+def with_numbers(tables: Mapping[str, Table]) -> dict[str, Table]:
+    """The tables with the values of their numeric columns. Each bad cell is an error.
+
+    Tables with one delimiter were probably saved alike, so one may settle another's 1.234.
+    """
+    readings: dict[str, dict[str, _Reading]] = {key: {} for key in tables}
+    marks: dict[str, set[str]] = defaultdict(set)
+    for key, table in tables.items():
+        for name, cells in table.cells.items():
+            if (column := table.layout.column(name)).unit:
+                readings[key][name] = _read(cells, column)
+                marks[table.delimiter] |= readings[key][name].decimal_marks
+    return {
+        key: _settled(table, readings[key], marks[table.delimiter]) for key, table in tables.items()
+    }
+
+
+def possible_values(table: Table, name: str) -> list[Floats]:
+    """A column's numbers, with doubtful marks as decimal marks and as thousands marks."""
+    reading = _read(table.cells[name], table.layout.column(name))
+    return [reading.values] + [
+        np.where(doubtful, reading.values * 1000, reading.values)
+        for doubtful in reading.doubtful.values()
+    ]
+
+
+def _settled(table: Table, readings: dict[str, _Reading], in_network: set[str]) -> Table:
+    in_table = set().union(*(reading.decimal_marks for reading in readings.values()))
+    values, units = {}, {}
+    for name, reading in readings.items():
+        found = reading.values.copy()
+        for mark, doubtful in reading.doubtful.items():
+            if not _is_decimal(table, name, reading, mark, in_table, in_network):
+                found[doubtful] = np.round(found[doubtful] * 1000)
+        if "%" in table.units.get(name, ()):
+            _apply_percent_heading(table, name, found, reading)
+        elif "%" in reading.units:
+            _warn_of_missing_percent(table, name, found, reading.units["%"])
+        values[name] = _checked(table, name, found)
+        units[name] = table.units.get(name, set()) | set(reading.units)
+    return replace(table, values=values, units=units)
+
+
+def _read(cells: Cells, column: Column) -> _Reading:
+    codes, different = distinct(cells)
+    if (plain := _read_plain(different)) is not None:
+        return replace(plain, values=plain.values[codes])
+    none = Numeral(np.nan)
+    numerals = [read_numeral(cell, column.measure) or none for cell in different]
+    marks = np.array([numeral.doubtful_mark for numeral in numerals])
+    units = np.array([numeral.unit for numeral in numerals])
+    return _Reading(
+        values=np.array([numeral.value for numeral in numerals])[codes],
+        decimal_marks={numeral.decimal_mark for numeral in numerals} - {""},
+        doubtful={mark: (marks == mark)[codes] for mark in sorted(set(marks.tolist()) - {""})},
+        units={unit: (units == unit)[codes] for unit in set(units.tolist()) - {""}},
+    )
+
+
+def _read_plain(cells: list[Cell]) -> _Reading | None:
+    """The quick way, for a column as a program writes it, in which nothing is in doubt."""
+    text = "\n".join([cell for cell in cells if isinstance(cell, str)])
+    mark = "," if "," in text and "." not in text else "."
+    if mark == ",":
+        text = text.replace(",", ".")
+        cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
+    if _NOT_PLAIN.search(text) or ("." in text and not _PROVES_POINT.search(text)):
+        return None
+    try:
+        values = np.array(["nan" if cell == "" else cell for cell in cells], object).astype(float)
+    except (ValueError, TypeError, OverflowError):
+        return None
+    return _Reading(values, {mark} if "." in text else set())
+
+
+def _is_decimal(
+    table: Table, name: str, reading: _Reading, mark: str, in_table: set[str], in_network: set[str]
+) -> bool:
+    """Whether the mark in a column's 1,234 or 1.234 is a decimal mark. A guess is reported.
+
+    `in_table` and `in_network` are the decimal marks that other cells prove.
+    """
+    column, other = table.layout.column(name), OTHER_MARK[mark]
+    if column.high < 1000:
+        return True
+    if len(reading.decimal_marks) == 1:
+        return mark in reading.decimal_marks
+    grouped = column.bulk and _looks_grouped(reading.values, reading.doubtful[mark])
+    proven = in_table or in_network
+    guess: bool | None
+    if reading.decimal_marks:  # the column itself uses both marks
+        guess, sure = None, False
+    elif table.delimiter == "," and mark == ".":  # the way of most programs, so it takes more proof
+        guess = proven != {other}
+        sure = (in_table == {mark} or not grouped) if guess else in_network == {other}
+    elif proven == {other}:
+        guess, sure = False, True
+    elif in_table == {mark} or (proven == {mark} and not grouped):
+        guess, sure = True, not (grouped if in_table else column.bulk)
+    elif table.delimiter == ",":
+        guess, sure = False, column.bulk and not in_table
+    elif grouped or (column.bulk and mark == ","):
+        guess, sure = False, False
+    else:  # semicolons are as common with decimal points as with decimal commas
+        guess, sure = None if table.delimiter == ";" else mark == ".", False
+    if not sure:
+        _report_doubt(table, name, reading, mark, guess)
+    return guess is not False
+
+
+def _looks_grouped(values: Floats, doubtful: Bools) -> bool:
+    """Whether the mark comes just where thousands begin, or only in round figures like 500.000."""
+    others = values[~doubtful & (values > 0)]
+    if len(others) and others.max() < 1000:
+        return True
+    return bool((np.round(values[doubtful] * 1000) % 100 == 0).all())
+
+
+def _report_doubt(
+    table: Table, name: str, reading: _Reading, mark: str, decimal: bool | None
+) -> None:
+    doubtful = reading.doubtful[mark]
+    first = int(np.argmax(doubtful))
+    small, large = f"{reading.values[first]:.4f}", f"{reading.values[first] * 1000:.0f}"
+    cause = f"the {'comma' if mark == ',' else 'point'} may mark decimals or thousands"
+    if decimal is None:
+        remedy = f"it is ambiguous, as {cause}: write it like {large} or {small}"
+        table.refuse_cells(name, doubtful, remedy)
+        return
+    taken, other = (small, large) if decimal else (large, small)
+    table.warn(
+        doubtful,
+        f"{name} is ambiguous, as {cause}. {quoted(table.cells[name][first])} is read as {taken}, "
+        f"and the rest alike; write {other} if that was meant, or {taken} to settle it",
+    )
+
+
+def _apply_percent_heading(table: Table, name: str, values: Floats, reading: _Reading) -> None:
+    """Under a heading such as "probability (%)", 4.1 is 4.1%. But 0.041 alone may be either."""
+    bare = np.isfinite(values) & (values > 0) & ~reading.units.get("%", np.zeros(len(table), bool))
+    if (values[bare] > 1).any():
+        values[bare] = [hundredth(value) for value in values[bare].tolist()]
+    else:
+        remedy = "under a heading with % that is ambiguous, so move the % to the values"
+        table.refuse_cells(name, bare, remedy)
+
+
+def _warn_of_missing_percent(table: Table, name: str, values: Floats, percent: Bools) -> None:
+    """Among 4.1% and 2%, a bare 0.5 may have been meant as 0.5%."""
+    large = ~percent & (values >= 0.1) & (values <= 1) & (values > 2 * values[percent].max())
+    if large.any():
+        first = values[large][0]
+        table.warn(large, f"{name} has no % as others do, so {first:g} is read as {100 * first:g}%")
+
+
+def _checked(table: Table, name: str, values: Floats) -> Floats:
+    column, blank = table.layout.column(name), table.blank(name)
+    wanted = f"write a finite number ({column.unit})"
+    if not column.required and not table.across:
+        wanted += f", or leave it blank ({column.blank})"
+    elif not column.required:
+        wanted += ", or leave it blank (no such lane)"
+    not_finite = ~np.isfinite(values) & (column.required | ~blank)
+    table.refuse_cells(name, not_finite, wanted)
+    outside = ~not_finite & ((values < column.low) | (values > column.high))
+
+    def problem(place: int) -> str:
+        return f"{name} is {text_of(table.cells[name][place])}; {_remedy(column, values[place])}"
+
+    table.refuse(outside, problem)
+    return np.where(not_finite | outside, np.nan, values + 0.0)  # adding 0 turns -0 into 0
+
+
+def _remedy(column: Column, value: float) -> str:
+    if column.measure == "share":
+        percent = f", so write {value / 100:g} or {value:g}%" if 1 < value <= 100 else ""
+        return f"a probability is from 0 to 1{percent}"
+    if column.measure == "degrees":
+        return f"write degrees from {column.low:g} to {column.high:g}"
+    if value < 0:
+        return "it cannot be negative, so write 0 or more"
+    return f"that is too large to compute with, so write at most {column.high:g}"

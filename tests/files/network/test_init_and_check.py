@@ -1,0 +1,107 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+import scsim
+from scsim.files.tables.schema import NETWORK
+from tests.support.tables import problems, says
+
+
+@pytest.mark.parametrize("example", ["china", "us"])
+@pytest.mark.parametrize("name", ["mine", "deep/mine.XLSX"])
+def test_init_writes_the_example(tmp_path, example, name):
+    scsim.init(tmp_path / name, example)
+    network = scsim.load(tmp_path / name)
+    assert network.about.input_hash == scsim.load(example).about.input_hash
+    assert network.warnings == ()
+
+
+def test_the_workbook_explains_each_column_and_its_unit(tmp_path):
+    book = openpyxl.load_workbook(scsim.init(tmp_path / "mine.xlsx").path)
+    guide = {row[:2]: row for row in book["guide"].values}
+    assert guide["dcs", "fixed_cost"][2:4] == ("yes", "money a year")
+    assert "units a year" in book["demand"]["C1"].comment.text
+    for table in NETWORK:
+        for heading in book[table][1]:
+            assert guide[table, heading.value][4] in heading.comment.text
+
+
+@pytest.mark.parametrize(
+    ("existing", "target"),
+    [
+        ("a.xlsx", "a.xlsx"),
+        ("a", "a"),
+        ("a/dcs.csv", "a"),
+        ("a/Depots.txt", "a"),
+        ("a/README.md", "a"),
+    ],
+)
+def test_init_overwrites_nothing(tmp_path, existing, target):
+    (tmp_path / existing).parent.mkdir(exist_ok=True)
+    (tmp_path / existing).write_text("mine")
+    assert says(problems(scsim.init, tmp_path / target), "overwrites nothing")
+    assert [path.read_text() for path in tmp_path.rglob("*") if path.is_file()] == ["mine"]
+
+
+def test_init_refuses_what_it_cannot_write(tmp_path):
+    assert says(problems(scsim.init, tmp_path / "a", "mars"), "china and us")
+    assert says(problems(scsim.init, tmp_path / "a.xls"), ".xlsx")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_check_summarises(clean):
+    summary = scsim.check(clean).to_dict()
+    counts = {"products": 2, "plants": 2, "dcs": 2, "zones": 3, "outbound_lanes": 6}
+    assert summary.items() >= counts.items()
+    assert summary["total_demand"] == 12_726 + 451
+    assert summary["total_margin"] == 12_726 * 200 + 451 * 1300
+    assert [row["can_fail"] for row in summary["risks"]] == [2, 0, 2, 0, 0]
+    assert summary["warnings"] == []
+
+
+def test_check_says_where_each_input_is_highest(clean):
+    places = scsim.check(clean).tables()["ranges"].set_index("input")["highest_at"]
+    assert list(places[["zone demand", "margin", "outbound distance"]]) == ["SH", "new", "BJ to SH"]
+
+
+@pytest.mark.parametrize(
+    ("last", "warning"),
+    [
+        ((39.7, -75.2), None),
+        ((21.3, -157.9), None),  # far away, but by no slip
+        ((-75.2, 39.7), "swapped"),
+        ((39.7, 75.2), "longitude has the wrong sign"),
+        ((-39.7, -75.2), "latitude has the wrong sign"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::scsim.InputWarning")
+def test_a_slip_in_coordinates_is_noticed(last, warning):
+    places = [(40.7, -74), (42.4, -71), (38.9, -77), (40.4, -80), (43, -76), (37.5, -77), last]
+    zones = pd.DataFrame(places, columns=["latitude", "longitude"]).assign(zone=list("ABCDEFG"))
+    network = scsim.load(
+        {
+            "products": pd.DataFrame({"product": ["unit"], "margin": [1]}),
+            "plants": pd.DataFrame({"plant": ["P"]}),
+            "dcs": pd.DataFrame({"dc": ["D"], "fixed_cost": [1]}),
+            "zones": zones,
+            "demand": zones[["zone"]].assign(quantity=1),
+        }
+    )
+    assert says(network.warnings, "row 8", warning) if warning else not network.warnings
+
+
+def test_check_warns_of_a_network_without_risk(clean):
+    assert says(scsim.check(clean.adjust(risk="hazard")).warnings, "no design loses anything")
+
+
+def test_check_finds_capacity_that_cannot_do(read):
+    def capacities(first, second):
+        return read(dcs=f"dc,fixed_cost,capacity\nBJ,1,{first}\nSH,1,{second}\n")
+
+    assert says(problems(scsim.check, capacities(9000, 9000)), "zone 'SH'", "10,832", "9,000")
+    assert says(problems(scsim.check, capacities(11_000, 2000)), "13,177", "DCs", "13,000")
+    enough = capacities(10_832, 2345)
+    assert scsim.check(enough).warnings == ()
+    assert says(problems(scsim.check, enough.adjust(max_dcs=1)), "at most 1 DC")
+    plants = read(plants="plant,capacity\nBJ,11000\nSH,0\n")
+    assert says(problems(scsim.check, plants), "the plants", "11,000")
