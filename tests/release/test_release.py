@@ -1,0 +1,108 @@
+"""Whatever a release offered still works: additions pass, and losses and changes fail.
+
+Each folder here was recorded from the release of its name by `observe.py`, and is never edited.
+"""
+
+import json
+import math
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import scsim
+from tests.release import observe
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/library.json"))
+
+
+def promised(release, name):
+    return json.loads((release / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def broken(then, now, at=""):
+    """Where `now` lacks or changes something of `then`. None promises only that the key exists."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        gone = [f"{at}/{key} is gone" for key in then if key not in now]
+        kept = [key for key in then if key in now]
+        return gone + [
+            fault for key in kept for fault in broken(then[key], now[key], f"{at}/{key}")
+        ]
+    if isinstance(then, list) and isinstance(now, list):
+        return broken(dict(enumerate(then)), dict(enumerate(now)), at)
+    if isinstance(then, float) and isinstance(now, int | float):
+        same = math.isclose(then, now, rel_tol=1e-9, abs_tol=1e-7)
+    else:
+        same = then is None or then == now or (isinstance(now, float) and not broken(now, then))
+    return [] if same else [f"{at} was {then!r} and is {now!r}"]
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def release(request, tmp_path, monkeypatch):
+    """A release's folder, with a copy of it as the current one."""
+    shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return request.param
+
+
+def test_additions_pass_and_losses_and_changes_fail():
+    then = {"rows": [{"cost": 1.5, "id": "A", "n": 2}], "words": None}
+    assert not broken(then, {"rows": [{**then["rows"][0], "new": 1}, {}], "words": "", "more": 1})
+    assert broken(then, {"rows": [{"cost": 1.6, "id": "B", "n": 2.5}]}) == [
+        "/words is gone",
+        "/rows/0/cost was 1.5 and is 1.6",
+        "/rows/0/id was 'A' and is 'B'",
+        "/rows/0/n was 2 and is 2.5",
+    ]
+    assert broken(then, {"rows": [], "words": 1}) == ["/rows/0 is gone"]
+
+
+def test_the_library_keeps_its_names_and_arguments(release):
+    then, now = promised(release, "library"), observe.library()
+    assert broken(then, now) == []
+    newly_required = [
+        f"{name}({argument})"
+        for name in then
+        for argument, how in now[name].items()
+        if argument not in then[name] and how["default"] == "required"
+    ]
+    assert newly_required == []
+    assert issubclass(scsim.InputError, ValueError)
+    assert issubclass(scsim.InputWarning, Warning)
+
+
+def test_commands_keep_their_options(release):
+    assert broken(promised(release, "options"), observe.options()) == []
+
+
+@pytest.mark.parametrize("line", observe.FIGURES + observe.SHAPES)
+def test_commands_keep_their_keys_columns_and_figures(release, line):
+    assert broken(promised(release, "outputs")[line], observe.output(line)) == []
+
+
+def test_run_replaces_its_stored_folder_and_keeps_its_keys_files_and_costs(release):
+    now = observe.run_output()
+    assert broken(promised(release, "run"), now) == []
+    costs = ("design", "operating_cost", "expected_disruption_cost")
+    stored = promised(release / "run", "result")["results"]
+    assert (
+        broken([{key: row[key] for key in costs} for row in stored], now["json"]["results"]) == []
+    )
+
+
+def test_the_stored_front_and_designs_open_with_their_proof(release):
+    stored = pd.read_csv("run/front.csv")
+    result = scsim.evaluate("network", "front", front="run")
+    assert not [warning for warning in result.all_warnings() if "saved" in warning]
+    for column in ("operating_cost", "expected_disruption_cost"):
+        assert list(result.to_frame()[column]) == pytest.approx(list(stored[column]), rel=1e-12)
+    robust = scsim.evaluate("network", "run/designs/robust.csv").to_frame()
+    assert robust["operating_cost"][0] == pytest.approx(stored["operating_cost"].iloc[-1])
+
+
+def test_the_stored_workbook_is_still_the_papers_case(release):
+    assert scsim.load("china.xlsx").warnings == ()
+    hashes = [observe.command(f"check {name}")["input_hash"] for name in ("china.xlsx", "china")]
+    assert hashes[0] == hashes[1]
+    assert broken(promised(release, "init"), observe.command("init new")) == []
