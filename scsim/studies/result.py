@@ -12,19 +12,12 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.model.network import Network
-from scsim.studies.assumptions import assumption_keys, assumption_sentences
+from scsim.studies.assumptions import assumption_keys
 from scsim.version import __version__
+from scsim.words.assumptions import assumption_sentences
+from scsim.words.table import ShortTable
 
-Cell = str  # how a column reads: "money", "percent", "count", "number" or "text"
-
-
-@dataclass(frozen=True, eq=False)
-class Exhibit:
-    """A short table for people. `columns` maps a frame's column to its heading and `Cell`."""
-
-    title: str
-    frame: pd.DataFrame
-    columns: Mapping[str, tuple[str, Cell]]
+Exhibit = ShortTable
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -51,7 +44,7 @@ class Result(ABC):
         """What the result says, in a few sentences."""
 
     @abstractmethod
-    def exhibits(self) -> tuple[Exhibit, ...]:
+    def exhibits(self) -> tuple[ShortTable, ...]:
         """The short tables that the terminal shows."""
 
     @abstractmethod

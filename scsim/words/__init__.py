@@ -1,0 +1,1 @@
+"""Tables in; findings, warnings and short tables for people out."""
