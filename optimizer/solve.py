@@ -4,17 +4,19 @@ import math
 from dataclasses import dataclass
 
 from optimizer.exact.archive import Archive
-from optimizer.exact.clock import Clock
-from optimizer.exact.feasibility import SearchTimeout, find_feasible, require_enough_room
+from optimizer.exact.feasibility import find_feasible, require_enough_room
 from optimizer.exact.fronts import FrontSearch
 from optimizer.exact.named import estimate_best, prove_best
-from optimizer.exact.problem import GOALS, Problem
+from optimizer.exact.problem import Problem
 from optimizer.firefly import firefly_front
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
-from optimizer.model.errors import require_choice, require_number, require_whole
+from optimizer.model.errors import require_choice, require_whole
 from optimizer.model.front import Front
 from optimizer.model.network import Network
+from optimizer.search.archive import GOALS
+from optimizer.search.clock import time_limit_clock
+from optimizer.search.infeasible import SearchTimeout
 
 __all__ = [
     "DEFAULT_TIME_LIMIT",
@@ -58,7 +60,7 @@ def solve_front(
     """
     require_choice("method", method, METHODS)
     seed = require_whole("seed", seed)
-    clock = _clock(time_limit, DEFAULT_TIME_LIMIT if method == "auto" else math.inf)
+    clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT if method == "auto" else math.inf)
     problem = Problem.of(network)
     require_enough_room(problem)
     if method == "firefly":
@@ -95,14 +97,8 @@ def solve_costs(
     return _solve(Problem.of(network, costs), "min-total", time_limit, start)
 
 
-def _clock(time_limit: float | None, default: float) -> Clock:
-    if time_limit is None:
-        return Clock(default)
-    return Clock(require_number("time_limit", time_limit, strict=True))
-
-
 def _solve(problem: Problem, name: str, time_limit: float | None, start: Design | None) -> Solution:
-    clock = _clock(time_limit, DEFAULT_TIME_LIMIT)
+    clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
     require_enough_room(problem)
     archive = Archive(problem)
     best = estimate_best(archive, GOALS[name], clock)

@@ -1,30 +1,31 @@
 """Finding a first feasible design, or saying in the user's terms why there is none."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from optimizer.exact.archive import Archive
-from optimizer.exact.clock import Clock
 from optimizer.exact.milp import Milp
-from optimizer.exact.problem import GOALS, Problem
+from optimizer.exact.problem import Problem
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.network import Network
-
-_MOST_NAMED = 5
-_SECONDS_TO_EXPLAIN = 5.0
-
-
-class SearchTimeout(InfeasibleError):
-    """No feasible design was found in the time allowed, though one may exist."""
+from optimizer.search.archive import GOALS
+from optimizer.search.clock import Clock
+from optimizer.search.infeasible import (
+    MOST_NAMED,
+    SECONDS_TO_EXPLAIN,
+    in_units,
+    none_in_time,
+    some_of,
+)
 
 
 def require_enough_room(problem: Problem) -> None:
     """Raise InfeasibleError for any reason that shows without a search."""
     if stranded := sorted(problem.zone_rows[~problem.usable.any(axis=0)]):
-        reasons = [_why_stranded(problem.network, zone) for zone in stranded[:_MOST_NAMED]]
+        reasons = [_why_stranded(problem.network, zone) for zone in stranded[:MOST_NAMED]]
         if more := len(stranded) - len(reasons):
             reasons.append(f"{more:,} more of the zones cannot be served either")
         raise InfeasibleError(*reasons)
@@ -39,11 +40,8 @@ def find_feasible(archive: Archive, clock: Clock) -> None:
     if outcome.assignment is not None:
         return
     if not outcome.settled:
-        raise SearchTimeout(
-            "no feasible design was found in time, though one may exist; "
-            "raise the time limit, or loosen the capacities or max_dcs"
-        )
-    clock = Clock(min(_SECONDS_TO_EXPLAIN, max(clock.left, 1.0)))
+        raise none_in_time()
+    clock = Clock(min(SECONDS_TO_EXPLAIN, max(clock.left, 1.0)))
     raise InfeasibleError(_too_few_dcs(problem, clock.part(0.5)) or _left_out(problem, clock))
 
 
@@ -51,7 +49,7 @@ def _why_stranded(network: Network, zone: int) -> str:
     name, reached = network.zones.ids[zone], network.outbound.listed[:, zone]
     if not reached.any():
         return f"zone {name!r} has no outbound lane; add one from some DC"
-    dcs = _named(network.dcs.ids, np.flatnonzero(reached))
+    dcs = some_of(network.dcs.ids, np.flatnonzero(reached))
     paths = network.inbound.listed & reached & ~network.dcs.excluded
     if not paths.any():
         return (
@@ -64,8 +62,8 @@ def _why_stranded(network: Network, zone: int) -> str:
     site = f"DC {network.dcs.ids[dc]!r}" if by_dc else f"plant {network.plants.ids[plant]!r}"
     units = network.zone_units[zone]
     return (
-        f"zone {name!r} fits nowhere: it needs {_units(units)} a year from one DC and plant, and "
-        f"its roomiest path is {_units(units - room.max())} short at {site}; "
+        f"zone {name!r} fits nowhere: it needs {in_units(units)} a year from one DC and plant, and "
+        f"its roomiest path is {in_units(units - room.max())} short at {site}; "
         "raise that capacity or split the zone"
     )
 
@@ -75,8 +73,8 @@ def _shortfalls(problem: Problem) -> Iterator[str]:
 
     def short(subject: str, capacity: float) -> str:
         return (
-            f"{subject} {_units(capacity)} a year, {_units(demand - capacity)} short of the "
-            f"demand of {_units(demand)}"
+            f"{subject} {in_units(capacity)} a year, {in_units(demand - capacity)} short of the "
+            f"demand of {in_units(demand)}"
         )
 
     made = problem.plant_capacity[np.unique(problem.plant)].sum()
@@ -108,10 +106,10 @@ def _local_shortfall(
     captive = (~groups).astype(np.float32) @ reach == 0  # [group, zone]
     excess: Floats = captive @ problem.units - np.where(groups, capacity, 0).sum(axis=1)
     if excess[worst := excess.argmax()] > 0:
-        zones = _named(problem.network.zones.ids, problem.zone_rows[captive[worst]])
+        zones = some_of(problem.network.zones.ids, problem.zone_rows[captive[worst]])
         yield (
-            f"zones {zones} can be served only through {kind} {_named(ids, rows[groups[worst]])}, "
-            f"where capacity is {_units(excess[worst])} a year short; raise it or add lanes"
+            f"zones {zones} can be served only through {kind} {some_of(ids, rows[groups[worst]])}, "
+            f"where capacity is {in_units(excess[worst])} a year short; raise it or add lanes"
         )
 
 
@@ -149,20 +147,9 @@ def _left_out(problem: Problem, clock: Clock) -> str:
     found = Milp(Archive(elastic)).minimise(GOALS["efficient"], clock).assignment
     reason = "no design fits the capacities, as each zone has one DC and each DC one plant"
     if found is not None and (out := found == spare).any():
-        zone_names = _named(problem.network.zones.ids, problem.zone_rows[out])
+        zone_names = some_of(problem.network.zones.ids, problem.zone_rows[out])
         reason += (
-            f": the best packing found leaves out {_units(problem.units[out].sum())} a year "
+            f": the best packing found leaves out {in_units(problem.units[out].sum())} a year "
             f"({'zone' if out.sum() == 1 else 'zones'} {zone_names})"
         )
     return reason + "; raise a capacity, add a lane or split a zone"
-
-
-def _named(ids: tuple[str, ...], rows: Iterable[int]) -> str:
-    names = [repr(ids[row]) for row in sorted(rows)]
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def _units(amount: float) -> str:
-    text = f"{amount:,.2f}".rstrip("0").rstrip(".") if amount >= 1 else f"{amount:.2g}"
-    return f"{text} unit" if text == "1" else f"{text} units"

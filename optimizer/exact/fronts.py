@@ -1,6 +1,5 @@
 """The search for a front, from the first designs to the last proof."""
 
-import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,24 +7,24 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.exact.archive import Archive
-from optimizer.exact.bounds import Cut
-from optimizer.exact.clock import Clock
-from optimizer.exact.dynamic import complete_by_zones
-from optimizer.exact.epsilon import complete_by_milp
+from optimizer.exact.branch_and_bound import GapSearch
+from optimizer.exact.dynamic_program import complete_by_zones
+from optimizer.exact.epsilon_constraint import complete_by_milp
 from optimizer.exact.feasibility import find_feasible
-from optimizer.exact.harvest import Harvest, worth_keeping
-from optimizer.exact.highs import Enough
-from optimizer.exact.ladder import climb
+from optimizer.exact.lagrangian import Cut
 from optimizer.exact.named import LARGEST_MODEL, Best, estimate_best, prove_best
 from optimizer.exact.packing import complete_by_packing
-from optimizer.exact.problem import GOALS, Problem
-from optimizer.exact.sets import Allowance
-from optimizer.exact.tree import GapSearch
+from optimizer.exact.problem import Problem
+from optimizer.exact.rounding import Rounding, worth_keeping
+from optimizer.exact.supply_sets import Allowance
+from optimizer.exact.weighted_sums import weighted_cuts
 from optimizer.model.arrays import Floats
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.progress import report_progress
+from optimizer.search.archive import GOALS
+from optimizer.search.clock import Clock
+from optimizer.search.highs import Enough
 
-_NEGLIGIBLE_GAP = 0.001
 # With no time limit given, a gap this good is enough after so many nodes.
 _GOOD_GAP, _PATIENT_NODES = 0.005, 300
 _NODES_BEFORE_COMPLETING = 200
@@ -47,7 +46,7 @@ class FrontSearch:
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self.problem, self.clock = problem, clock
         self.archive = Archive(problem)
-        self.harvest = Harvest(self.archive)
+        self.rounding = Rounding(self.archive)
         self.bests: dict[str, Best] = {}
         self.cuts: list[Cut] = []
         self.tree: GapSearch | None = None
@@ -100,7 +99,7 @@ class FrontSearch:
             return
         relaxed = self._relaxed_archive()
         if self.problem.capacitated:
-            list(climb(Harvest(relaxed), clock))
+            list(weighted_cuts(Rounding(relaxed), clock))
             if np.mean([self.problem.feasible(one) for one in relaxed.assignments]) < _MOSTLY:
                 return
         self._complete_by_zones(relaxed, _AFFORDABLE, clock.part(0.4))
@@ -131,14 +130,14 @@ class FrontSearch:
 
     def bound(self, clock: Clock) -> None:
         report_progress("Bounding the front")
-        for cut in climb(self.harvest, clock):
+        for cut in weighted_cuts(self.rounding, clock):
             self.cuts.append(cut)
 
     def prove_named(self, clock: Clock) -> None:
         most = max(_PROOF_NODES, _PROOF_PATH_NODES / self.problem.usable.sum())
         for name in GOALS:
             self._prove(name, clock.part(0.15), lambda nodes, *_: nodes > most)
-        if GapSearch(self.harvest, self.cuts, self.bests).gap is None:
+        if GapSearch(self.rounding, self.cuts, self.bests).gap is None:
             # The ends are too close for the bounds to show a range, so no gap can do without them.
             for name in _ENDS:
                 self._prove(name, clock.part(0.4))
@@ -146,14 +145,8 @@ class FrontSearch:
 
     def narrow_gap(self, clock: Clock, enough: Callable[[int, float], bool]) -> None:
         """Branch and bound until `enough`, given the nodes searched and the gap, says so."""
-        self.tree = tree = GapSearch(self.harvest, self.cuts, self.bests)
-        limit = self.clock.seconds if math.isfinite(self.clock.seconds) else None
-        for nodes in itertools.count():
-            if tree.widest <= _NEGLIGIBLE_GAP or enough(nodes, tree.widest) or clock.expired():
-                break
-            note = "" if (gap := tree.gap) is None else f"(gap {gap:.2%})"
-            report_progress("Narrowing the gap", self.clock.elapsed, limit, note)
-            tree.step(clock)
+        self.tree = GapSearch(self.rounding, self.cuts, self.bests)
+        self.tree.narrow(clock, enough)
 
     def front(self, *, interrupted: bool = False) -> Front:
         designs = self.problem.in_network_order(self.archive.assignments)
@@ -161,7 +154,7 @@ class FrontSearch:
         if self.complete:
             return replace(front, complete=True, gap=0.0, proven=frozenset(DESIGN_NAMES))
         if self.tree is None and len(self.cuts) >= 2:
-            self.tree = GapSearch(self.harvest, self.cuts, self.bests)
+            self.tree = GapSearch(self.rounding, self.cuts, self.bests)
         stopped = "interrupt" if interrupted else "time limit" if self.clock.cut_short else None
         gap = None if self.tree is None else self.tree.gap
         return replace(front, gap=gap, proven=self._proven(), stopped=stopped)

@@ -11,10 +11,10 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from optimizer.exact import highs
 from optimizer.exact.archive import Archive
-from optimizer.exact.clock import Clock
 from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.search import highs
+from optimizer.search.clock import Clock
 
 _Status = highspy.HighsModelStatus
 # Costs are rescaled so that HiGHS's absolute tolerances mean the same in any unit of money.
@@ -58,7 +58,7 @@ class Milp:
         cost, offset, scale = self._scaled(weight)
         if tuple(weight) not in self._limits:
             self._limits[tuple(weight)] = self._solver.getNumRow()
-            self._add_rows(sparse.csr_array(cost[None]), -math.inf, math.inf)
+            highs.add_rows(self._solver, sparse.csr_array(cost[None]), -math.inf, math.inf)
         self._solver.changeRowBounds(
             self._limits[tuple(weight)], -math.inf, (most - offset) / scale
         )
@@ -67,7 +67,7 @@ class Milp:
         """Rule out one design."""
         taken = self._values(assignment)
         taken[: self._supplies] = 0
-        self._add_rows(sparse.csr_array(taken[None]), -math.inf, len(assignment) - 1)
+        highs.add_rows(self._solver, sparse.csr_array(taken[None]), -math.inf, len(assignment) - 1)
 
     def minimise(
         self,
@@ -144,12 +144,17 @@ class Milp:
             entries = np.ones(len(rows)) if values is None else values
             return sparse.csr_array((entries, (rows, columns)), (count, len(self._columns)))
 
-        self._add_rows(total(zone, paths, len(problem.zones)), 1, 1)
-        self._add_rows(total(problem.dc, opens, len(problem.opening)), -math.inf, 1)
+        highs.add_rows(self._solver, total(zone, paths, len(problem.zones)), 1, 1)
+        highs.add_rows(self._solver, total(problem.dc, opens, len(problem.opening)), -math.inf, 1)
         each = np.arange(len(paths))
-        self._add_rows(total(each, paths, len(each)) - total(each, supply, len(each)), -math.inf, 0)
+        highs.add_rows(
+            self._solver,
+            total(each, paths, len(each)) - total(each, supply, len(each)),
+            -math.inf,
+            0,
+        )
         if problem.max_dcs < len(problem.opening):
-            self._add_rows(total(0 * opens, opens, 1), -math.inf, problem.max_dcs)
+            highs.add_rows(self._solver, total(0 * opens, opens, 1), -math.inf, problem.max_dcs)
         if not problem.capacitated:
             return
         unit = problem.units.mean()
@@ -158,13 +163,6 @@ class Milp:
         limited = np.isfinite(room)
         load = total(supply, paths, len(opens), units)
         offered = total(opens, opens, len(opens), np.where(limited, room / unit, 0))
-        self._add_rows((load - offered)[limited], -math.inf, 0)
+        highs.add_rows(self._solver, (load - offered)[limited], -math.inf, 0)
         made = total(problem.plant[supply], paths, len(problem.plant_capacity), units)
-        self._add_rows(made, -math.inf, problem.plant_capacity / unit)
-
-    def _add_rows(self, rows: sparse.csr_array, low: float, high: Floats | float) -> None:
-        count = rows.shape[0]
-        lows, highs_ = np.full(count, low, dtype=float), np.full(count, high, dtype=float)
-        self._solver.addRows(
-            count, lows, highs_, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
-        )
+        highs.add_rows(self._solver, made, -math.inf, problem.plant_capacity / unit)

@@ -8,18 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.exact.archive import Archive
-from optimizer.exact.ascent import ascend, first_prices
-from optimizer.exact.bounds import Cut, least_through
-from optimizer.exact.clock import Clock
-from optimizer.exact.few_dcs import best_of_few
-from optimizer.exact.highs import Enough
+from optimizer.exact.enumeration import best_of_few
+from optimizer.exact.lagrangian import Cut, least_through
 from optimizer.exact.milp import Milp
-from optimizer.exact.opening import improved_supplies, rounded_supplies
-from optimizer.exact.placing import place
-from optimizer.exact.problem import GOALS
 from optimizer.exact.region import Region
+from optimizer.exact.site_heuristics import improved_supplies, rounded_supplies
+from optimizer.exact.subgradient import ascend, first_prices
+from optimizer.exact.zone_heuristics import place
 from optimizer.model.arrays import Bools, Floats
 from optimizer.model.front import SAME_POINT
+from optimizer.search.archive import GOALS, tie_weight
+from optimizer.search.clock import Clock
+from optimizer.search.gap import Bound
+from optimizer.search.highs import Enough
 
 _ROUNDS, _STEPS = 3, 100
 _ROUNDING = 1e-10  # allowed for in a bound's long sums, before a path is ruled out
@@ -30,12 +31,9 @@ _NEAR_TIES = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Best:
-    """What is known of one goal. The design itself is the archive's best at `weight`."""
+class Best(Bound):
+    """What is known of one goal, with the prices that gave its first bound."""
 
-    weight: Floats
-    bound: float  # no design costs less
-    proven: bool  # optimal, and so is the tie-break
     cut: Cut | None = None
 
 
@@ -44,7 +42,7 @@ def estimate_best(archive: Archive, weight: Floats, clock: Clock) -> Best:
     problem = archive.problem
     if weight[0] == 0 and not problem.costs[1].any():  # nothing is at risk, so all designs tie
         weight = GOALS["efficient"]
-    found = best_of_few(problem, weight, _tie_weight(weight))
+    found = best_of_few(problem, weight, tie_weight(weight))
     if found is not None and problem.feasible(found):
         archive.add(found[None])
         return Best(weight, archive.least(weight), proven=True)
@@ -99,10 +97,6 @@ def prove_best(archive: Archive, best: Best, clock: Clock, enough: Enough | None
     return Best(weight, min(bound, archive.least(weight)), proven, best.cut)
 
 
-def _tie_weight(weight: Floats) -> Floats:
-    return GOALS["robust" if weight[1] == 0 else "efficient"]
-
-
 def _likeliest(through: Floats, size: int) -> Bools:
     """About `size` paths: each zone's few with the lowest bounds."""
     rank = through.argsort(axis=0, kind="stable").argsort(axis=0)
@@ -113,15 +107,15 @@ def _break_tie(
     archive: Archive, weight: Floats, paths: Bools, clock: Clock, enough: Enough | None
 ) -> bool:
     """Find the best by the other objective among the optimal designs. True if that is proven."""
-    problem, tie_weight = archive.problem, _tie_weight(weight)
-    if paths.sum() == len(problem.zones) or not (problem.ceiling @ tie_weight):
+    problem, other = archive.problem, tie_weight(weight)
+    if paths.sum() == len(problem.zones) or not (problem.ceiling @ other):
         return True
     if paths.sum() > LARGEST_MODEL:
         return False
     milp, most = Milp(archive, paths), archive.least(weight) * (1 + SAME_POINT)
     milp.limit(weight, most)
     for _ in range(_NEAR_TIES):
-        outcome = milp.minimise(tie_weight, clock, archive.assignment(archive.best(weight)), enough)
+        outcome = milp.minimise(other, clock, archive.assignment(archive.best(weight)), enough)
         if outcome.assignment is None or not outcome.settled:
             return False
         if problem.point(outcome.assignment) @ weight <= most:

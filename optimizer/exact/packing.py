@@ -7,11 +7,12 @@ staircase, both when capacities are ignored and when they are relaxed at a toll.
 
 import numpy as np
 
-from optimizer.exact.archive import Archive, first_non_dominated
-from optimizer.exact.clock import Clock
-from optimizer.exact.sets import Allowance, SetSearch, TooLarge
+from optimizer.exact.archive import Archive
+from optimizer.exact.supply_sets import Allowance, SetSearch, TooLarge
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.front import SAME_POINT
+from optimizer.search.archive import first_non_dominated
+from optimizer.search.clock import Clock
 
 _BLOCK = 1_000  # partial designs grown at once; going deep early brings the staircase down
 

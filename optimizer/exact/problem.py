@@ -15,12 +15,6 @@ from optimizer.model.costs import PathCosts
 from optimizer.model.design import CLOSED, Design
 from optimizer.model.network import Network
 
-#: The weight that each design with a single objective minimises.
-GOALS: dict[str, Floats] = {
-    "efficient": np.array([1.0, 0.0]),
-    "robust": np.array([0.0, 1.0]),
-    "min-total": np.array([1.0, 1.0]),
-}
 _LOAD_SLACK = 1e-12  # a load that exceeds a capacity only by the rounding of its sum still fits
 
 

@@ -11,12 +11,12 @@ import scsim
 from benchmarks.networks import build_network, generated_network
 from optimizer.exact import fronts, packing
 from optimizer.exact.archive import Archive
-from optimizer.exact.clock import Clock
-from optimizer.exact.epsilon import complete_by_milp
+from optimizer.exact.epsilon_constraint import complete_by_milp
 from optimizer.exact.problem import Problem
-from optimizer.exact.sets import Allowance
+from optimizer.exact.supply_sets import Allowance
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.front import DESIGN_NAMES
+from optimizer.search.clock import Clock
 from optimizer.solve import solve_front
 from tests.support.exact import (
     check_claims,

@@ -11,14 +11,15 @@ from hypothesis import strategies as st
 
 import scsim
 from benchmarks.networks import generated_network
-from optimizer.exact import clock, fronts, named
-from optimizer.exact.ascent import ascend, first_prices
-from optimizer.exact.bounds import least_through
-from optimizer.exact.clock import Clock
+from optimizer.exact import fronts, named
+from optimizer.exact.lagrangian import least_through
 from optimizer.exact.problem import Problem
 from optimizer.exact.region import Region
-from optimizer.exact.sets import Allowance
+from optimizer.exact.subgradient import ascend, first_prices
+from optimizer.exact.supply_sets import Allowance
 from optimizer.model.progress import watching
+from optimizer.search import clock, gap_tree
+from optimizer.search.clock import Clock
 from optimizer.solve import SearchTimeout, solve_front
 from tests.support.exact import (
     check_claims,
@@ -152,7 +153,7 @@ def test_ctrl_c_before_any_design_goes_on(china):
 
 def test_progress_shows_the_gap(china, monkeypatch):
     treat_as_large(monkeypatch)
-    monkeypatch.setattr(fronts, "_NEGLIGIBLE_GAP", 0.05)
+    monkeypatch.setattr(gap_tree, "_NEGLIGIBLE_GAP", 0.05)
     notes = []
     with watching(lambda task, done, total, note: notes.append(note)):
         front = solve_front(china[0])

@@ -14,12 +14,13 @@ from benchmarks import instances
 from benchmarks.networks import generated_network
 from optimizer.exact import named
 from optimizer.exact.archive import Archive
-from optimizer.exact.clock import Clock
 from optimizer.exact.milp import Milp
-from optimizer.exact.problem import GOALS, Problem
+from optimizer.exact.problem import Problem
 from optimizer.model.costs import PathCosts, expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.operating import operating_cost
+from optimizer.search.archive import GOALS
+from optimizer.search.clock import Clock
 from optimizer.solve import solve_costs, solve_named
 from tests.support.exact import named_point, tangled_network, true_front, varied_networks
 from tests.support.networks import hand_network

@@ -7,7 +7,7 @@ import pytest
 import scsim
 from benchmarks.networks import generated_network
 from optimizer.exact import fronts
-from optimizer.exact.sets import Allowance
+from optimizer.exact.supply_sets import Allowance
 from tests.support.commands import scsim_json
 from tests.support.networks import hand_network
 

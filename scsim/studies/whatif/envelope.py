@@ -13,11 +13,11 @@ from itertools import count
 
 import numpy as np
 
-from optimizer.exact.clock import Clock
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.progress import report_progress, watching
+from optimizer.search.clock import Clock
 from optimizer.solve import SearchTimeout, solve_costs
 from scsim.formats import counted
 from scsim.studies.whatif.costing import cheapest, cost_designs

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, TypeAlias
 
-from optimizer.exact.clock import Clock
 from optimizer.model.errors import InputError, require_number, require_whole
 from optimizer.model.front import DESIGN_NAMES
 from optimizer.model.network import Network
+from optimizer.search.clock import Clock
 from optimizer.solve import DEFAULT_TIME_LIMIT
 from scsim.files import TableLike
 from scsim.formats import counted, listing

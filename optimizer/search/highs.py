@@ -8,6 +8,10 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 import highspy
+import numpy as np
+from scipy import sparse
+
+from optimizer.model.arrays import Floats
 
 # Called with the nodes searched, the best value found and the bound; True ends the search.
 Enough = Callable[[int, float, float], bool]
@@ -24,6 +28,14 @@ def new_solver() -> highspy.Highs:
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.setOptionValue("mip_abs_gap", 0.0)
     return solver
+
+
+def add_rows(
+    solver: highspy.Highs, rows: sparse.csr_array, low: Floats | float, high: Floats | float
+) -> None:
+    count = rows.shape[0]
+    lows, highs = np.full(count, low, dtype=float), np.full(count, high, dtype=float)
+    solver.addRows(count, lows, highs, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
 
 def run(solver: highspy.Highs, seconds: float, enough: Enough | None = None) -> Any:

@@ -6,10 +6,11 @@ at a time, keeping the non-dominated partial sums that weighted bounds do not ru
 
 import numpy as np
 
-from optimizer.exact.archive import Archive, first_non_dominated
-from optimizer.exact.clock import Clock
-from optimizer.exact.sets import Allowance, SetSearch, TooLarge
+from optimizer.exact.archive import Archive
+from optimizer.exact.supply_sets import Allowance, SetSearch, TooLarge
 from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.search.archive import first_non_dominated
+from optimizer.search.clock import Clock
 
 _MOST_LABELS = 40_000_000  # partial sums remembered at once, at four bytes each
 _CELLS_AT_ONCE = 2_000_000  # designs × zones

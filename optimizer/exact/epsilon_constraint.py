@@ -8,12 +8,12 @@ import math
 import numpy as np
 
 from optimizer.exact.archive import Archive
-from optimizer.exact.clock import Clock
 from optimizer.exact.milp import Milp
-from optimizer.exact.problem import GOALS
 from optimizer.model.arrays import Floats
 from optimizer.model.front import SAME_POINT
 from optimizer.model.progress import report_progress
+from optimizer.search.archive import GOALS
+from optimizer.search.clock import Clock
 
 _TIES_EXCLUDED = 5
 _NODES_A_SOLVE = 100  # so many of HiGHS's nodes count as one more solve

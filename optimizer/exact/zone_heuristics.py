@@ -5,9 +5,9 @@ Each pass ranks all moves at once with numpy, then takes in turn those that stil
 
 import numpy as np
 
-from optimizer.exact.bounds import Prices
+from optimizer.exact.convex_front import Chain
+from optimizer.exact.lagrangian import Prices
 from optimizer.exact.problem import Problem
-from optimizer.exact.sweep import Chain
 from optimizer.model.arrays import Bools, Floats, Ints
 
 _PASSES = 8

@@ -8,18 +8,27 @@ corner or at an edge of the window.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.exact.archive import Archive
-from optimizer.exact.named import Best
 from optimizer.model.arrays import Floats
+from optimizer.search.archive import ParetoArchive
 
 Window = tuple[float, float]
 
 
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """What is known of one goal. The design itself is the archive's best at `weight`."""
+
+    weight: Floats
+    bound: float  # no design costs less
+    proven: bool  # optimal, and so is the tie-break
+
+
 def proven_span(
-    archive: Archive, weights: Floats, values: Floats, efficient: Best, robust: Best
+    archive: ParetoArchive, weights: Floats, values: Floats, efficient: Bound, robust: Bound
 ) -> Floats:
     """A range of each objective that neither the true front's nor the archive's falls short of.
 
@@ -43,7 +52,7 @@ def proven_span(
 class Staircase:
     """The boundary of what the archive matches, seen along the diagonals of one scale."""
 
-    def __init__(self, archive: Archive, span: Floats) -> None:
+    def __init__(self, archive: ParetoArchive, span: Floats) -> None:
         self.archive, self.span = archive, span
         self._turn = np.array([1, -1]) / span
         self._seen: Floats | None = None

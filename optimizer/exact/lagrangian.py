@@ -3,7 +3,7 @@
 Each zone offers a price for being served, and each capacity charges a toll on every unit. The
 DCs then decide alone: one opens, with its best plant, if the zones that it would gladly serve
 pay for it. The cost of that market is a lower bound whatever the prices are, so no proof here
-rests on the search for good prices, which is in `ascent`.
+rests on the search for good prices, which is in `subgradient`.
 """
 
 from dataclasses import dataclass
@@ -42,6 +42,10 @@ class Cut:
 
     prices: Prices
     value: float
+
+    @property
+    def weight(self) -> Floats:
+        return self.prices.weight
 
 
 def cut_at(problem: Problem, region: Region, paths: Bools, prices: Prices) -> Cut:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from optimizer.exact.ascent import Relaxation
-from optimizer.exact.clock import Clock
 from optimizer.exact.problem import Problem
+from optimizer.exact.subgradient import Relaxation
 from optimizer.model.arrays import Floats, Ints
+from optimizer.search.clock import Clock
 
 
 def rounded_supplies(problem: Problem, relaxation: Relaxation, threshold: float = 0.5) -> Ints:

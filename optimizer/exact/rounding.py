@@ -3,13 +3,13 @@
 import numpy as np
 
 from optimizer.exact.archive import Archive
-from optimizer.exact.ascent import Relaxation
-from optimizer.exact.opening import rounded_supplies
-from optimizer.exact.placing import place
-from optimizer.exact.problem import GOALS
+from optimizer.exact.convex_front import Chain, sweep
 from optimizer.exact.region import Region
-from optimizer.exact.sweep import Chain, sweep
+from optimizer.exact.site_heuristics import rounded_supplies
+from optimizer.exact.subgradient import Relaxation
+from optimizer.exact.zone_heuristics import place
 from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.search.archive import GOALS
 
 # Shares of the front's range. A crowded archive takes a design only if it improves on the rest
 # by the margin or stands in an empty stretch, which holds it to a few thousand designs.
@@ -20,7 +20,7 @@ _UNCROWDED = 500
 _WALK = 40
 
 
-class Harvest:
+class Rounding:
     """Feeds an archive, remembering which sets of supplies it has swept already."""
 
     def __init__(self, archive: Archive) -> None:

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.exact.archive import Archive
-from optimizer.exact.ascent import ascend, first_prices
-from optimizer.exact.clock import Clock
 from optimizer.exact.region import Region
+from optimizer.exact.subgradient import ascend, first_prices
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.front import SAME_POINT
 from optimizer.model.progress import report_progress
+from optimizer.search.clock import Clock
 
 _WEIGHTS = 17
 _PRICING_STEPS, _WORTH_PRICING = 60, 1e7  # Lagrangian prices repay their cost only in a long job

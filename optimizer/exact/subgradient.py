@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.exact.bounds import Cut, Openings, Prices, cut_at
-from optimizer.exact.clock import Clock
+from optimizer.exact.lagrangian import Cut, Openings, Prices, cut_at
 from optimizer.exact.problem import Problem
 from optimizer.exact.region import Region
 from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.search.clock import Clock
 
 _FIRST_STEP, _LEAST_STEP = 0.02, 0.002
 _GROWTH, _SHRINKAGE = 1.4, 0.8  # of the step, after a success and after a failure

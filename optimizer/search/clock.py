@@ -3,6 +3,8 @@
 import math
 import time
 
+from optimizer.model.errors import require_number
+
 
 class Clock:
     """A deadline. Work that it never stopped depends on no timing, and so repeats exactly."""
@@ -10,7 +12,7 @@ class Clock:
     def __init__(self, seconds: float = math.inf, whole: "Clock | None" = None) -> None:
         self.seconds = seconds
         self.cut_short = False
-        self._whole = whole
+        self.whole = whole
         self._start = time.monotonic()
 
     @property
@@ -29,9 +31,16 @@ class Clock:
 
     def note_stop(self) -> None:
         self.cut_short = True
-        if self._whole is not None:
-            self._whole.note_stop()
+        if self.whole is not None:
+            self.whole.note_stop()
 
     def part(self, share: float) -> "Clock":
         """A clock for one step, which may take this share of the time left."""
         return Clock(share * self.left, self)
+
+
+def time_limit_clock(time_limit: float | None, default: float) -> Clock:
+    """A clock for a user's time limit, which is checked."""
+    if time_limit is None:
+        return Clock(default)
+    return Clock(require_number("time_limit", time_limit, strict=True))

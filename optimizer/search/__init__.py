@@ -1,0 +1,1 @@
+"""What the solvers share: the clock, HiGHS, the archive of designs and the gap of a front."""
