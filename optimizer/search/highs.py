@@ -1,10 +1,10 @@
-"""Running HiGHS so that it stays silent, stops on Ctrl-C and reports what really happened."""
+"""Running HiGHS so that it stops on Ctrl-C and reports what really happened."""
 
 import ctypes
 import os
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import highspy
@@ -15,10 +15,6 @@ from optimizer.model.arrays import Floats
 
 # Called with the nodes searched, the best value found and the bound; True ends the search.
 Enough = Callable[[int, float, float], bool]
-
-_muting = threading.Lock()
-_muted_solves = 0
-_real_stdout: int | None = None
 
 
 def new_solver() -> highspy.Highs:
@@ -60,43 +56,21 @@ def run(solver: highspy.Highs, seconds: float, enough: Enough | None = None) -> 
     solver.setOptionValue("time_limit", seconds)
     solver.cbMipInterrupt.subscribe(check)
     worker = threading.Thread(target=work)
-    with _stdout_muted():
-        try:
-            worker.start()
-            while not finished.wait(0.1):
-                pass
-        finally:
-            cancelled.set()
-            if worker.is_alive():
-                worker.join()
+    try:
+        worker.start()
+        while not finished.wait(0.1):
+            pass
+    finally:
+        cancelled.set()
+        if worker.is_alive():
+            worker.join()
+        _flush_c_streams()
     solver.cbMipInterrupt.unsubscribe(check)
     return solver.getModelStatus()
 
 
-@contextmanager
-def _stdout_muted() -> Iterator[None]:
-    """Discard what C code prints: HiGHS has stray lines that ignore `output_flag`."""
-    global _muted_solves, _real_stdout
-    with _muting, suppress(OSError):  # a process may have no standard output
-        _muted_solves += 1
-        if _muted_solves == 1:
-            _flush_c_streams()
-            _real_stdout = os.dup(1)
-            sink = os.open(os.devnull, os.O_WRONLY)
-            os.dup2(sink, 1)
-            os.close(sink)
-    try:
-        yield
-    finally:
-        with _muting:
-            _muted_solves -= 1
-            if _muted_solves == 0 and _real_stdout is not None:
-                _flush_c_streams()
-                os.dup2(_real_stdout, 1)
-                os.close(_real_stdout)
-                _real_stdout = None
-
-
 def _flush_c_streams() -> None:
+    """HiGHS has stray lines that ignore `output_flag`. Let them out now and not at exit, while
+    a caller that keeps its standard output clean still has it diverted."""
     with suppress(OSError):
         ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)

@@ -95,18 +95,6 @@ def test_other_costs_than_the_networks_own():
     assert solve_costs(network, costs).design.open_dcs == ("D0",)
 
 
-def test_highs_prints_nothing(capfd, monkeypatch):
-    def noisy_run(solver, run=highspy.Highs.run):
-        os.write(1, b"a stray line\n")
-        return run(solver)
-
-    monkeypatch.setattr(highspy.Highs, "run", noisy_run)
-    outcome = Milp(Archive(Problem.of(hand_network()))).minimise(GOALS["efficient"], Clock())
-    os.write(1, b"ours")
-    assert outcome.settled
-    assert capfd.readouterr().out == "ours"
-
-
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_stops_highs_and_keeps_its_design():
     problem = Problem.of(generated_network(2, 10, 60, capacitated=True))
