@@ -11,14 +11,16 @@ from optimizer.search import highs
 
 _NOISY_COMMAND = """
 import ctypes, os, highspy, scsim.cli
-from optimizer.exact import named
+from optimizer import solve
+from optimizer.search import highs
 
-def noisy(solver, run=highspy.Highs.run):
-    ctypes.CDLL("ucrtbase" if os.name == "nt" else None).puts(b"a stray line")
-    return run(solver)
+def noisy_solve(*arguments, quiet=solve.estimate_best):
+    highs.run(highs.new_solver(), 1.0)
+    return quiet(*arguments)
 
-highspy.Highs.run = noisy
-named.best_of_few = lambda *_: None
+libc = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
+highspy.Highs.run = lambda _: libc.puts(b"a stray line")
+solve.estimate_best = noisy_solve
 scsim.cli.main()
 """
 
