@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from scsim.report.templating import command_line, gallery_of, render_page
 from scsim.studies.paper import PaperResult
+from scsim.words.paper.tables import short_tables, verdict_sentences
 from validation.published import CITATION, EVALUATIONS, STATUSES
 
 
@@ -17,7 +18,8 @@ def render(result: PaperResult, images: Mapping[str, bytes] | None = None) -> st
         "citation": CITATION,
         "conclusion": next(claim for claim in result.claims if claim.name == "conclusion"),
         "statuses": STATUSES,
-        "verdict_sentences": [result.verdict_sentence(case) for case in result.cases],
+        "verdict_sentences": verdict_sentences(result.verdicts),
+        "tables": short_tables(result.tables()),
         "verdict_figures": [f"{case.risk}-verdicts" for case in result.cases],
         "repeat": repeat,
     }

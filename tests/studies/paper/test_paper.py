@@ -16,7 +16,7 @@ from optimizer.firefly.problems import TEST_PROBLEMS
 from scsim.files import load_example
 from scsim.report.catalogue import charts, png_bytes
 from scsim.report.page import render_report
-from scsim.studies.paper import boundaries, claims, paper
+from scsim.studies.paper import claims, paper
 from scsim.studies.paper.cases import Case, printed_table
 from scsim.studies.paper.searches import run_searches
 from tests.support.commands import scsim as command
@@ -100,16 +100,16 @@ def test_findings_follow_the_data_and_the_printed_figures(result):
     riskier = Case.solve(load_example("china").adjust(scale={"dc": 7}), STUDIES[0])
     assert claims.conclusion([riskier]).status == "reproduced"
     assert claims.cut_off(riskier).status == "contradicted"
-    assert boundaries.most_disruption_cost(riskier).status == "not reproduced"
+    assert claims.most_disruption_cost(riskier).status == "not reproduced"
     assert claims.inputs(riskier.network, [riskier]).status == "contradicted"
 
     right = (6_356_973_940, 903_615, 44_686, 8_110_765_940)
     figures = tuple(replace(f, value=v) for f, v in zip(STUDIES[0].figures, right, strict=False))
     corrected = replace(result.cases[0], printed=replace(STUDIES[0], figures=figures))
     assert set(printed_table([corrected])["status"]) == {"reproduced"}
-    assert boundaries.least_operating_cost(corrected).status == "reproduced"
-    assert boundaries.most_disruption_cost(corrected).status == "reproduced"
-    assert boundaries.robust_end([corrected]).status == "reproduced"
+    assert claims.least_operating_cost(corrected).status == "reproduced"
+    assert claims.most_disruption_cost(corrected).status == "reproduced"
+    assert claims.robust_end([corrected]).status == "reproduced"
 
     perfect = [replace(search, found=search.true_front) for search in result.searches]
     assert claims.firefly(perfect).status == "reproduced"
