@@ -15,10 +15,12 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.network import Network
+from validation.risk import memory_years
 
 POWER = 0.999  # the chance that a run of the chosen length confirms a formula that is right
 #: A mean is near enough normal once it is no more skewed than a count of this many equal losses.
 ENOUGH_LOSSES = 50
+_FEWEST_TAIL_YEARS = 20  # beyond the level, for VaR and CVaR to mean anything
 _NEGLIGIBLE = 0.01  # of the tolerance: the part of the mean that sources too rare to see may hold
 
 
@@ -120,6 +122,12 @@ def exposed_margin(network: Network, design: Design) -> tuple[Ints, Floats]:
     at_stake[zone[share >= 1]] = 0.0
     live, slot = np.unique(source[share > 0], return_inverse=True)
     return live, np.bincount(slot, at_stake[zone[share > 0]], len(live)).astype(float)
+
+
+def years_for_level(network: Network, level: float) -> int:
+    """The shortest run that has enough separate bad years beyond `level`."""
+    years_a_spell = max(1.0, 2 * memory_years(network))
+    return round_up(round(_FEWEST_TAIL_YEARS * years_a_spell / (1 - level)))
 
 
 def round_up(years: float) -> int:

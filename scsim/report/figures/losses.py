@@ -21,7 +21,7 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
-from scsim.studies.simulate.exhibits import STEP_NAMES
+from scsim.words.simulate.tables import STEP_NAMES
 
 MOST_BARS = 10
 _LEGEND_LETTERS = 58  # in a row, counting five for each mark

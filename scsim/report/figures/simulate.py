@@ -7,7 +7,7 @@ from scsim.formats import counted, design_label, percent
 from scsim.report.chart import Chart
 from scsim.report.figures import losses, tails
 from scsim.studies.simulate import SimulateResult
-from scsim.studies.simulate.exhibits import is_bridged, largest_parts
+from scsim.words.simulate.tables import is_bridged, largest_parts
 
 _SIZE = (6.4, 4.2)
 _MOST_DRAWN = 6  # designs in one figure
@@ -44,7 +44,7 @@ def charts(result: SimulateResult) -> dict[str, Chart]:
             partial(losses.plot_differences, result.differences, currency),
             (6.4, 1.3 + 0.5 * min(len(result.differences), losses.MOST_BARS)),
         )
-    for place, design in enumerate(designs if is_bridged(result) else []):
+    for place, design in enumerate(designs if is_bridged(result.bridge) else []):
         figures[f"bridge_{file_stem(design)}" if place else "bridge"] = bridge_chart(result, design)
     return figures
 
@@ -74,7 +74,8 @@ def front_tail_chart(result: SimulateResult) -> Chart:
 
 
 def _parts_chart(result: SimulateResult, key: str, designs: list[str]) -> Chart:
-    parts = largest_parts(result, key, designs, losses.MOST_BARS)
+    table = getattr(result, f"loss_by_{key}")
+    parts = largest_parts(result.network, table, key, designs, losses.MOST_BARS)
     title, caption = f"Mean loss by {key}", "A design's bars sum to its mean loss."
     longest = parts.max(axis=1).to_numpy()
     if len(parts) and longest[-1] > _DWARFS * longest[0]:

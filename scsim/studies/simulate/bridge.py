@@ -10,8 +10,8 @@ from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.network import Network
 from scsim.parallel import Workers
 from scsim.simulation import simulate_years
-from scsim.studies.simulate.trial import Trial, uncertainty
 from validation import risk
+from validation.design_sample import DesignSample, uncertainty
 from validation.risk import Estimate
 from validation.sample import YearlySample
 
@@ -28,34 +28,34 @@ def earlier_stages(network: Network) -> dict[str, Network]:
     return stages
 
 
-def bridge(trials: Sequence[Trial], seed: int, workers: Workers) -> pd.DataFrame:
+def bridge(samples: Sequence[DesignSample], seed: int, workers: Workers) -> pd.DataFrame:
     """Each design's steps. Their changes sum to its net loss."""
-    network, years = trials[0].network, trials[0].ledger.loss.years
-    designs = [trial.design for trial in trials]
+    network, years = samples[0].network, samples[0].loss.years
+    designs = [sample.design for sample in samples]
     histories = {
         step: simulate_years(stage, designs, years, seed=seed, workers=workers)
         for step, stage in earlier_stages(network).items()
     }
     rows = []
-    for place, trial in enumerate(trials):
+    for place, sample in enumerate(samples):
         total = 0.0
         before = {step: history.loss(place) for step, history in histories.items()}
-        for step, change in _steps(trial, before).items():
+        for step, change in _steps(sample, before).items():
             total += change.value
-            row = {"design": trial.design.name, "step": step, "change": change.value}
+            row = {"design": sample.design.name, "step": step, "change": change.value}
             rows.append({**row, **uncertainty(change), "running_total": total})
     return pd.DataFrame(rows)
 
 
-def _steps(trial: Trial, before: dict[str, YearlySample]) -> dict[str, Estimate]:
-    network, ledger, sampling = trial.network, trial.ledger, trial.sampling
-    with_stock = before.get("rerouting", ledger.loss)
+def _steps(sample: DesignSample, before: dict[str, YearlySample]) -> dict[str, Estimate]:
+    network, sampling = sample.network, sample.sampling
+    with_stock = before.get("rerouting", sample.loss)
     bare = before.get("stock", with_stock)
 
-    formula = expected_disruption_cost(network, trial.design)
+    formula = expected_disruption_cost(network, sample.design)
     steps = {"expected_disruption_cost": _known(formula)}
     if network.assumptions.max_failures is not None:
-        whole = expected_disruption_cost(assume(network, {"max_failures": None}), trial.design)
+        whole = expected_disruption_cost(assume(network, {"max_failures": None}), sample.design)
         steps["cut_off"], formula = _known(whole - formula), whole
     mean = risk.estimate_mean(bare, sampling)
     steps["sampling"] = replace(
@@ -67,9 +67,9 @@ def _steps(trial: Trial, before: dict[str, YearlySample]) -> dict[str, Estimate]
     steps |= dict.fromkeys(["stock", "rerouting", "reroute_cost"], _NO_CHANGE)
     if "stock" in before:
         steps["stock"] = risk.paired_difference(with_stock, bare, sampling)
-    if "rerouting" in before and len(trial.design.open_dcs) > 1:
-        steps["rerouting"] = risk.paired_difference(ledger.loss, with_stock, sampling)
-        steps["reroute_cost"] = risk.estimate_mean(ledger.reroute_cost, trial.net_sampling)
+    if "rerouting" in before and len(sample.design.open_dcs) > 1:
+        steps["rerouting"] = risk.paired_difference(sample.loss, with_stock, sampling)
+        steps["reroute_cost"] = risk.estimate_mean(sample.reroute_cost, sample.net_sampling)
     return steps
 
 

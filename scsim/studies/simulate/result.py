@@ -7,8 +7,10 @@ import pandas as pd
 
 from optimizer.model.errors import require_choice
 from scsim.simulation import History
-from scsim.studies.result import Exhibit, Result
-from scsim.studies.simulate import exhibits, sentences
+from scsim.studies.result import Result
+from scsim.words.simulate import findings, tables
+from scsim.words.table import ShortTable
+from validation.run_length import exposed_margin
 
 _JSON_TABLES = (
     "results",
@@ -55,7 +57,7 @@ class SimulateResult(Result):
     @property
     def detailed(self) -> list[str]:
         """The names of the designs that every table covers."""
-        return list(self.bridge["design"].unique())
+        return tables.detailed(self._kept("bridge"))
 
     @property
     def is_survey(self) -> bool:
@@ -82,11 +84,17 @@ class SimulateResult(Result):
         return {name: table for name in names if (table := getattr(self, name)) is not None}
 
     def findings(self) -> tuple[str, ...]:
-        return sentences.findings(self)
+        found = findings.findings(self.network, self._json(), self.level, self.front_size)
+        return tuple(filter(None, [*found, self.tail_finding]))
 
     def bridge_sentence(self, design: str) -> str:
         """What stock and rerouting change for a design; empty if there are none."""
-        return sentences.bridge(self, design)
+        return findings.bridge(self.network, self.bridge, design)
 
-    def exhibits(self) -> tuple[Exhibit, ...]:
-        return exhibits.exhibits(self)
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        found = tables.short_tables(self.network, self._json(), self.level)
+        if self.events is not None:
+            sources, margins = exposed_margin(self.network, self.designs[0])
+            at_stake = dict(zip(map(self.network.sources.name, sources), margins, strict=True))
+            found.append(tables.worst_year(self.network, self._json(), at_stake))
+        return tuple(table for table in found if len(table.frame))

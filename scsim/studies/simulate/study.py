@@ -1,9 +1,10 @@
 """The steps of `simulate`: choose the designs and the years, run, estimate and compare."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,10 +19,14 @@ from scsim.parallel import Workers
 from scsim.simulation import History, run_size, simulate_years
 from scsim.studies.by_design import stacked
 from scsim.studies.designs import DesignsLike, FrontLike, choose_designs
-from scsim.studies.simulate import cautions, details
+from scsim.studies.estimation import design_samples
+from scsim.studies.simulate.breakdowns import loss_by, loss_by_source
 from scsim.studies.simulate.bridge import bridge, earlier_stages
 from scsim.studies.simulate.result import SimulateResult
-from scsim.studies.simulate.trial import Trial
+from scsim.words.simulate import warnings
+from validation import sample_tables
+from validation.design_sample import worse_rarer_tail
+from validation.run_length import years_for_level
 
 _MOST_DETAILED = 8  # with more ids than this, a front is being surveyed
 _MOST_SURVEYED = 100
@@ -75,15 +80,19 @@ def simulate(
 
     results = _summaries(history, level)
     detailed = _detailed(chosen.designs)
-    trials = [Trial.of(history, place) for place in detailed]
+    samples = {sample.design.name: sample for sample in design_samples(history, "plain", detailed)}
+    ledgers = {chosen.designs[place].name: history.ledger(place) for place in detailed}
     warning = finding = None
     if (robust := _place_of_robust(chosen.designs, chosen.front)) is not None:
-        warning = cautions.tail_warning(results, robust, level, network)
-        rivals = [place for place in detailed if place != robust]
-        finding = None if warning else cautions.tail_finding(history, robust, rivals, level)
-    short_run = cautions.short_run_warnings(network, results, level)
-    checks = _for_each(trials, partial(details.known_answers, level=level, designs=len(trials)))
-    others = filter(None, [cautions.disagreement_warning(checks), warning])
+        warning = warnings.tail_warning(results, robust, level, network)
+        own, *rivals = design_samples(history, "plain", dict.fromkeys([robust, *detailed]))
+        if not warning:
+            finding = warnings.tail_finding(network, worse_rarer_tail(own, rivals, level))
+    short_run = warnings.short_run_warnings(network, results, level)
+    checks = _for_each(
+        samples, partial(sample_tables.known_answers, level=level, designs=len(samples))
+    )
+    others = filter(None, [warnings.disagreement_warning(checks), warning])
     return SimulateResult(
         network=network,
         options={
@@ -99,16 +108,16 @@ def simulate(
         years=years,
         level=level,
         results=results,
-        differences=details.differences(trials),
-        bridge=bridge(trials, seed, workers),
-        loss_by_source=_for_each(trials, details.loss_by_source),
-        loss_by_zone=_for_each(trials, details.loss_by_zone),
-        loss_by_product=_for_each(trials, details.loss_by_product),
+        differences=sample_tables.differences([*samples.values()]),
+        bridge=bridge([*samples.values()], seed, workers),
+        loss_by_source=_for_each(ledgers, loss_by_source),
+        loss_by_zone=_for_each(ledgers, partial(loss_by, "zone", network.zones.ids)),
+        loss_by_product=_for_each(ledgers, partial(loss_by, "product", network.products.ids)),
         closed_forms=checks,
-        exceedance=_for_each(trials, details.exceedance),
-        convergence=_for_each(trials, details.convergence),
+        exceedance=_for_each(samples, sample_tables.exceedance),
+        convergence=_for_each(samples, sample_tables.convergence),
         events=history.event_log() if event_log else None,
-        loss_by_year=_for_each(trials, details.loss_by_year) if event_log else None,
+        loss_by_year=_for_each(samples, sample_tables.loss_by_year) if event_log else None,
         tail_warning=warning,
         tail_finding=finding,
         _history=history,
@@ -143,7 +152,7 @@ def default_years(
 ) -> int:
     """Enough years to see rare outages and the tail, as far as a few seconds allow."""
     size = run_size(network, designs)
-    for_level = cautions.years_for_level(network, level)
+    for_level = years_for_level(network, level)
     if not size.outages_a_year:  # every year is alike: it loses nothing, or a source is never up
         return min(for_level, _WANTED_YEARS) if network.sources.live.size else _FEWEST_YEARS
     wanted = max(
@@ -169,12 +178,15 @@ def default_years(
 
 
 def _summaries(history: History, level: float) -> pd.DataFrame:
-    rows = []
-    for place in range(len(history.designs)):
+    rows, fill_rates = [], []
+    for place, sample in enumerate(design_samples(history)):
         report_progress("Estimating tail risk", place, len(history.designs))
-        rows.append(Trial.of(history, place).summary(level))
+        rows.append(sample.summary(level))
+        fill_rates.append(history.ledger(place).fill_rate)
     report_progress("Estimating tail risk", len(rows), len(rows))
-    return pd.DataFrame(rows).astype({"worst_year": "Int64"})
+    table = pd.DataFrame(rows).astype({"worst_year": "Int64"})
+    table.insert(list(table).index("reroute_cost"), "fill_rate", fill_rates)
+    return table
 
 
 def _detailed(designs: Sequence[Design]) -> list[int]:
@@ -194,5 +206,5 @@ def _place_of_robust(designs: Sequence[Design], front: Front | None) -> int | No
     return None
 
 
-def _for_each(trials: Sequence[Trial], table_of: Callable[[Trial], pd.DataFrame]) -> pd.DataFrame:
-    return stacked({trial.design.name: table_of(trial) for trial in trials}, "design")
+def _for_each(by_design: Mapping[str, Any], table_of: Callable[..., pd.DataFrame]) -> pd.DataFrame:
+    return stacked({name: table_of(each) for name, each in by_design.items()}, "design")

@@ -12,10 +12,11 @@ from scsim.parallel import Workers
 from scsim.simulation import simulate_years
 from scsim.studies.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs, listed
 from scsim.studies.evaluate import as_population, audit_all
-from scsim.studies.validate.checks import Checks, check_warnings
-from scsim.studies.validate.result import ValidateResult, verdict_warnings
+from scsim.studies.validate.checks import Checks
+from scsim.studies.validate.result import ValidateResult
 from scsim.studies.validate.runs import plan_runs
-from scsim.studies.validate.verdicts import Trial, judge_run, verdict_table
+from scsim.studies.validate.verdicts import MeanTest, judge_run, verdict_table
+from scsim.words.validate import check_warnings, verdict_warnings
 from validation.verdict import TOLERANCE
 
 __all__ = ["ValidateResult", "validate"]
@@ -65,17 +66,17 @@ def validate(
     plan = plan_runs(bare, chosen.designs, years=years, tolerance=tolerance, one_run=one_run)
     detailed = _detailed(chosen.designs, operating)
     checks = Checks(network, plan.confidence, len(detailed), seed, workers)
-    trials: dict[int, Trial] = {}
+    tests: dict[int, MeanTest] = {}
     for run in plan.runs:
         together = [chosen.designs[place] for place in run.places]
         history = simulate_years(bare, together, run.years, seed=seed, workers=workers)
-        trials |= judge_run(bare, plan, run, history, analytic, tolerance)
+        tests |= judge_run(bare, plan, run, history, analytic, tolerance)
         checks.add_sources(history)
         for position, place in enumerate(run.places):
             if place in detailed:
-                checks.add_design(chosen.designs[place], history.loss(position), trials[place])
+                checks.add_design(chosen.designs[place], history.loss(position), tests[place])
 
-    verdicts, further = verdict_table(chosen.designs, trials), checks.tables()
+    verdicts, further = verdict_table(chosen.designs, tests), checks.tables()
     return ValidateResult(
         network=network,
         options={"years": years, "tolerance": tolerance, "seed": seed, "time_limit": time_limit},
@@ -85,7 +86,7 @@ def validate(
             *chosen.warnings,
             *audit_warnings,
             *verdict_warnings(verdicts, capped=years is None),
-            *check_warnings(further),
+            *check_warnings(network, further),
         ),
         tolerance=tolerance,
         interval_confidence=plan.confidence,

@@ -8,10 +8,9 @@ import pandas as pd
 from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
 from optimizer.model.network import Network
-from scsim.formats import design_label, listing
 from scsim.parallel import Workers
 from scsim.simulation import History, run_size, simulate_years
-from scsim.studies.validate.verdicts import Trial
+from scsim.studies.validate.verdicts import MeanTest
 from validation.agreement import CHECK_CONFIDENCE, compare_distribution, compare_downtime
 from validation.closed_forms import ClosedForm, check_closed_forms, closed_forms
 from validation.distribution import LossDistribution, exact_loss_distribution, is_protected
@@ -55,7 +54,7 @@ class Checks:
                 self.seen.get(source, (0, 0, 0.0)), (history.years, outages, share)
             )
 
-    def add_design(self, design: Design, loss: YearlySample, trial: Trial) -> None:
+    def add_design(self, design: Design, loss: YearlySample, test: MeanTest) -> None:
         """Check one design's yearly losses, simulated with no stock and no rerouting."""
         bare = unprotected(self.network)
         steps = running_mean(loss, Sampling.of_losses(bare, loss.years, self.confidence), points=40)
@@ -64,7 +63,7 @@ class Checks:
             design,
             [
                 {"years": years, "mean_loss": mean.value, **asdict(mean)}
-                for years, mean in [*steps[:-1], (loss.years, trial.simulated)]
+                for years, mean in [*steps[:-1], (loss.years, test.simulated)]
             ],
         )
         if (exact := exact_loss_distribution(bare, design)) is not None:
@@ -76,21 +75,21 @@ class Checks:
             )
         plain_forms = closed_forms(bare, design, LEVEL)
         no_cost = replace(loss, index=loss.index[:0], values=loss.values[:0])
-        self._add_forms(design, bare, plain_forms, loss, no_cost, trial.saw_enough)
+        self._add_forms(design, bare, plain_forms, loss, no_cost, test.saw_enough)
         if is_protected(self.network, design):
-            self._add_protected(design, trial)
+            self._add_protected(design, test)
 
-    def _add_protected(self, design: Design, trial: Trial) -> None:
+    def _add_protected(self, design: Design, test: MeanTest) -> None:
         """Simulate again with the network's stock and rerouting, if a closed form covers them."""
         if not (forms := closed_forms(self.network, design, LEVEL)):
             return
         affordable = run_size(self.network, [design]).years_within(_SECONDS_WITH_PROTECTION)
-        years = min(trial.years, round_up(affordable))
+        years = min(test.years, round_up(affordable))
         history = simulate_years(
             self.network, [design], years, seed=self.seed, workers=self.workers
         )
         loss, cost = history.loss(0), history.reroute_cost(0)
-        self._add_forms(design, self.network, forms, loss, cost, trial.saw_enough)
+        self._add_forms(design, self.network, forms, loss, cost, test.saw_enough)
 
     def _add_forms(
         self,
@@ -141,22 +140,3 @@ class Checks:
             name = self.network.sources.name(source)
             rows.append({"source": name, "years": years, "outages": outages, **asdict(found)})
         return rows
-
-
-def check_warnings(tables: dict[str, pd.DataFrame]) -> tuple[str, ...]:
-    """A warning for each kind of check in which the simulation strayed from the exact figure."""
-    subjects = {
-        "sources": ("source", "The time down of {} disagrees with its probability"),
-        "distribution": ("design", "The yearly loss of {} disagrees with its exact distribution"),
-        "closed_forms": ("design", "The simulation of {} disagrees with a closed form"),
-    }
-    warnings = []
-    for name, (column, sentence) in subjects.items():
-        table = tables[name]
-        strays = table.loc[~table["agrees"].fillna(True), column].unique()
-        if failed := [*map(design_label, strays)]:
-            warnings.append(
-                f"{sentence.format(listing(failed))}. Chance does this about once in 1,000 runs; "
-                "if another seed does it too, the simulator is at fault."
-            )
-    return tuple(warnings)

@@ -20,8 +20,8 @@ _FEWEST_LOSS_YEARS = 20  # seen; the model must also expect enough of its rarest
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
-    """One design's test."""
+class MeanTest:
+    """The test of one design's mean loss."""
 
     years: int
     loss_years: int
@@ -37,9 +37,9 @@ class Trial:
 
 def judge_run(
     network: Network, plan: Plan, run: Run, history: History, analytic: Floats, tolerance: float
-) -> dict[int, Trial]:
-    """The trial of each design of a run, by its position among all the designs."""
-    trials = {}
+) -> dict[int, MeanTest]:
+    """The test of each design of a run, by its position among all the designs."""
+    tests = {}
     estimates = _mean_losses(network, history, plan.confidence)
     for place, simulated, loss_years in zip(
         run.places, estimates, history.loss_year_counts.tolist(), strict=True
@@ -51,7 +51,7 @@ def judge_run(
         judgement = judge(float(analytic[place]), simulated, tolerance, enough)
         if judgement.verdict == CONFIRMED and simulated.value == 0:
             judgement = Judgement(CONFIRMED, "the design cannot lose, and it lost nothing")
-        trials[place] = Trial(
+        tests[place] = MeanTest(
             years=run.years,
             loss_years=loss_years,
             analytic=float(analytic[place]),
@@ -59,7 +59,7 @@ def judge_run(
             judgement=judgement,
             years_to_decide=plan.years_to_decide[place],
         )
-    return trials
+    return tests
 
 
 def _mean_losses(network: Network, history: History, confidence: float) -> list[Estimate]:
@@ -77,24 +77,24 @@ def _mean_losses(network: Network, history: History, confidence: float) -> list[
     ]
 
 
-def verdict_table(designs: Sequence[Design], trials: Mapping[int, Trial]) -> pd.DataFrame:
+def verdict_table(designs: Sequence[Design], tests: Mapping[int, MeanTest]) -> pd.DataFrame:
     """A row for each design, in their order."""
-    return pd.DataFrame([_row(design, trials[place]) for place, design in enumerate(designs)])
+    return pd.DataFrame([_row(design, tests[place]) for place, design in enumerate(designs)])
 
 
-def _row(design: Design, trial: Trial) -> dict[str, object]:
-    simulated = trial.simulated
+def _row(design: Design, test: MeanTest) -> dict[str, object]:
+    simulated = test.simulated
     return {
         "design": design.name,
-        "years": trial.years,
-        "analytic": trial.analytic,
+        "years": test.years,
+        "analytic": test.analytic,
         "mean_loss": simulated.value,
         "std_error": simulated.std_error,
         "ci_low": simulated.ci_low,
         "ci_high": simulated.ci_high,
-        "relative_difference": simulated.value / trial.analytic - 1 if trial.analytic else np.nan,
-        "verdict": trial.judgement.verdict,
-        "reason": trial.judgement.reason,
-        "loss_years": trial.loss_years,
-        "years_to_decide": np.ceil(trial.years_to_decide),
+        "relative_difference": simulated.value / test.analytic - 1 if test.analytic else np.nan,
+        "verdict": test.judgement.verdict,
+        "reason": test.judgement.reason,
+        "loss_years": test.loss_years,
+        "years_to_decide": np.ceil(test.years_to_decide),
     }

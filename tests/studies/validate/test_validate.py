@@ -89,7 +89,7 @@ def test_a_faulty_simulator_with_the_right_mean_is_caught_by_the_further_checks(
     result = validated(hand_network(), tolerance=0.05)
     assert result.verdict == "confirmed"
     warnings = " ".join(result.warnings)
-    assert "The time down of dc:D0 and dc:D1 disagrees" in warnings
+    assert "The time down of DC D0 and DC D1 disagrees" in warnings
     assert "The yearly loss of split disagrees with its exact distribution" in warnings
     assert "agrees" not in " ".join(result.findings())
 

@@ -1,17 +1,13 @@
 """What a reader must be told: that a run was too short, or that `robust` has the worse tail."""
 
-import math
-
 import pandas as pd
 
 from optimizer.model.network import Network
 from scsim.formats import counted, design_label, listing, money, percent
-from scsim.simulation import History
-from scsim.studies.simulate.trial import Trial
+from validation.design_sample import RarerTail
 from validation.risk import Estimate, memory_years
-from validation.run_length import round_up
+from validation.run_length import round_up, years_for_level
 
-FEWEST_TAIL_YEARS = 20  # beyond the level, for VaR and CVaR to mean anything
 _FEWEST_LOSS_YEARS = 30
 _FEWEST_MEMORIES = 200
 _PLAINLY_WORSE = 1.05
@@ -63,12 +59,6 @@ def disagreement_warning(checks: pd.DataFrame) -> str | None:
     )
 
 
-def years_for_level(network: Network, level: float) -> int:
-    """The shortest run that has enough separate bad years beyond `level`."""
-    years_a_spell = max(1.0, 2 * memory_years(network))
-    return round_up(round(FEWEST_TAIL_YEARS * years_a_spell / (1 - level)))
-
-
 def tail_warning(results: pd.DataFrame, robust: int, level: float, network: Network) -> str | None:
     """A warning if another design has a milder tail than the one in row `robust`."""
     columns = ["net_cvar", "net_cvar_std_error", "net_cvar_ci_low", "net_cvar_ci_high"]
@@ -86,22 +76,10 @@ def tail_warning(results: pd.DataFrame, robust: int, level: float, network: Netw
     )
 
 
-def tail_finding(history: History, robust: int, rivals: list[int], level: float) -> str | None:
-    """The first rarer level, within the run's reach, at which `robust` has the worse tail."""
-    network = history.network
-    trials = [Trial.of(history, place) for place in (robust, *rivals)]
-    nines = math.floor(-math.log10(1 - level) + 1e-9) + 1
-    while rivals and nines < 10 and history.years >= years_for_level(network, 1 - 0.1**nines):
-        rarer = round(1 - 0.1**nines, nines)
-        own, *others = (trial.net_cvar(rarer) for trial in trials)
-        best = min(range(len(others)), key=lambda place: others[place].value)
-        if own.ci_low > others[best].ci_high * (1 + 1e-9):
-            comparison = _comparison(
-                own, others[best], trials[1 + best].design.name, rarer, network
-            )
-            return f"In rarer years the robust design has the worse tail: {comparison}."
-        nines += 1
-    return None
+def tail_finding(network: Network, rarer: RarerTail | None) -> str | None:
+    if rarer is None:
+        return None
+    return f"In rarer years the robust design has the worse tail: {_comparison(*rarer, network)}."
 
 
 def _names(results: pd.DataFrame) -> str:

@@ -1,0 +1,1 @@
+"""What a simulation found, for people. `tables` holds those of its result, by name."""
