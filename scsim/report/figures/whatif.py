@@ -21,12 +21,13 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
-from scsim.studies.whatif.breakeven_result import BreakevenResult
-from scsim.studies.whatif.differences import Difference
-from scsim.studies.whatif.request import SHOWN_DESIGNS
-from scsim.studies.whatif.sweep_result import SweepResult
+from scsim.studies.whatif.breakeven import BreakevenResult
+from scsim.studies.whatif.sweep import SweepResult
 from scsim.studies.whatif.tornado import TornadoResult
 from scsim.studies.whatif.uncertainty import UncertaintyResult
+from scsim.words.differences import headline
+from scsim.words.whatif import uncertainty as words
+from scsim.words.whatif.common import SHOWN_DESIGNS
 
 _MOST_BARS = 12
 _WIDTH = 7.5
@@ -64,7 +65,7 @@ def _tornado_charts(result: TornadoResult) -> dict[str, Chart]:
 
 
 def _uncertainty_charts(result: UncertaintyResult) -> dict[str, Chart]:
-    size = _rows_high(len(result.shown()), each=0.42)
+    size = _rows_high(len(words.shown(result.results)), each=0.42)
     figures = {
         "uncertainty": Chart(
             "Total cost when the probabilities are uncertain",
@@ -112,8 +113,8 @@ def _name_designs(result: UncertaintyResult, ax: Axes) -> None:
     """Label a row for each design shown. A rival's label says how it differs."""
     by_name = {design.name: design for design in result.designs}
     labels = []
-    for row in result.shown().itertuples():
-        change = Difference.between(result.designs[0], by_name[row.design]).headline
+    for row in words.shown(result.results).itertuples():
+        change = headline(None, result.designs[0], by_name[row.design])
         labels.append(
             shorten(design_label(row.design)) + ("" if row.chosen else f"\n{shorten(change)}")
         )
@@ -161,7 +162,7 @@ def plot_tornado(result: TornadoResult, design: str, ax: Axes) -> Axes:
 
 def plot_cost_spread(result: UncertaintyResult, ax: Axes) -> Axes:
     """The median, the middle half and the middle 90% of each design's total cost."""
-    shown = result.shown()
+    shown = words.shown(result.results)
     colours = design_colours(shown.loc[shown["chosen"], "design"].tolist())
     for place, name in enumerate(shown["design"]):
         costs = result.draws.loc[result.draws["design"] == name, "total_cost"]
@@ -177,7 +178,7 @@ def plot_cost_spread(result: UncertaintyResult, ax: Axes) -> Axes:
 
 def plot_regret(result: UncertaintyResult, ax: Axes) -> Axes:
     """Each design's expected and worst regret."""
-    shown = result.shown()
+    shown = words.shown(result.results)
     if not shown["worst_regret"].any():
         return say_empty(ax, "No other design is cheaper in any draw.")
     bars = {"Expected": shown["expected_regret"], "Worst draw": shown["worst_regret"]}

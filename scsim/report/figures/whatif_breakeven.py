@@ -9,7 +9,9 @@ from matplotlib.axes import Axes
 from scsim.report.chart import Chart
 from scsim.report.labels import label_points
 from scsim.report.style import FAINT, MUTED, PALETTE, legend_below, money_axis, number_axis, shorten
-from scsim.studies.whatif.breakeven_result import BreakevenResult
+from scsim.studies.whatif.breakeven import BreakevenResult
+from scsim.words.differences import headline
+from scsim.words.whatif import common as words
 
 _LINE, _DOTS = PALETTE[0], PALETTE[3]
 _SIDES = ("above", "below")
@@ -18,7 +20,7 @@ _CROWDED = 1 / 30  # a nearest break-even within this share of the range calls f
 
 def breakeven_charts(result: BreakevenResult) -> dict[str, Chart]:
     caption = "The extra yearly cost of keeping today's least-total-cost design instead of "
-    if result.first_only:
+    if result.envelope.first_only:
         caption += "the one that takes over first. The dot marks that break-even."
     else:
         caption += "the best one at each value. Dots mark the break-evens, where that changes."
@@ -28,9 +30,9 @@ def breakeven_charts(result: BreakevenResult) -> dict[str, Chart]:
 
 def plot_breakeven(result: BreakevenResult, ax: Axes) -> Axes:
     """The regret of keeping today's design along the parameter, with each break-even marked."""
-    curve, today = result.curve, result.parameter.today
-    nearest = [row["value"] for row in map(result.nearest, _SIDES) if row is not None]
-    if nearest and not result.first_only and 0 < min(nearest) < _CROWDED * curve["value"].max():
+    curve, envelope, today = result.curve, result.envelope, result.envelope.parameter.today
+    nearest = [found.value for found in map(envelope.nearest, _SIDES) if found]
+    if nearest and not envelope.first_only and 0 < min(nearest) < _CROWDED * curve["value"].max():
         curve = curve[curve["value"] > 0]
         ax.set_xscale("log")
     kept = curve.dropna()
@@ -41,10 +43,10 @@ def plot_breakeven(result: BreakevenResult, ax: Axes) -> Axes:
         span = (kept["value"].max(), curve["value"].max())
         ax.axvspan(*span, color=FAINT, zorder=0, label="Over capacity")
     if result.breakpoints.empty:
-        words = "The best design never changes" if result.complete else "No change was found"
-        if result.first_only and result.complete:
-            words = "The best design stays the same"
-        ax.text(0.55, 0.5, words, ha="center", color=MUTED, transform=ax.transAxes)
+        note = "The best design never changes" if envelope.complete else "No change was found"
+        if envelope.first_only and envelope.complete:
+            note = "The best design stays the same"
+        ax.text(0.55, 0.5, note, ha="center", color=MUTED, transform=ax.transAxes)
     else:
         # Where today's design is over capacity there is no regret, so the dots lie on the axis.
         height = result.curve.set_index("value")["regret"].fillna(0.0)
@@ -53,7 +55,7 @@ def plot_breakeven(result: BreakevenResult, ax: Axes) -> Axes:
     money_axis(ax.yaxis, "Extra cost", result.network.about.currency)
     if not kept["regret"].any():
         ax.set(ylim=(-0.05, 1), yticks=[0])
-    number_axis(ax.xaxis, shorten(result.parameter.label, 60))
+    number_axis(ax.xaxis, shorten(words.label(result.network, envelope.parameter), 60))
     legend_below(ax, columns=4)
     return ax
 
@@ -68,11 +70,9 @@ def _mark_breakevens(points: pd.DataFrame, height: pd.Series, ax: Axes) -> None:
 
 def _label_breakevens(result: BreakevenResult, height: pd.Series, ax: Axes) -> None:
     """On each side, the first break-even that opens or closes a DC, or else the nearest."""
-    values, texts = [], []
+    envelope, values, texts = result.envelope, [], []
     for side in _SIDES:
-        row = result.nearest_of_dcs(side)
-        row = result.nearest(side) if row is None else row
-        if row is not None:
-            values.append(row["value"])
-            texts.append(f"{row['value']:.4g}\n{result.difference(row).headline}")
+        if found := envelope.nearest_of_sites(side) or envelope.nearest(side):
+            values.append(found.value)
+            texts.append(f"{found.value:.4g}\n{headline(None, envelope.today, found.beyond)}")
     label_points(ax, values, height[values], texts, avoid=height.reset_index())

@@ -24,8 +24,11 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
-from scsim.studies.whatif.request import SHOWN_DESIGNS
-from scsim.studies.whatif.sweep_result import SweepResult
+from scsim.studies.whatif.sweep import SweepResult
+from scsim.words.differences import headline
+from scsim.words.whatif import common as words
+from scsim.words.whatif.common import SHOWN_DESIGNS
+from scsim.words.whatif.sweep import reroutes, tail_label
 
 _MOST_TICKS = 9
 _MOST_WRITTEN = (7, 12)  # cells across and down, for each to hold its value
@@ -73,13 +76,13 @@ def _beaten(result: SweepResult) -> list[tuple[int, str]]:
 
 
 def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
-    loss = "Simulated net loss" if result.reroutes else "Simulated loss"
+    loss = "Simulated net loss" if reroutes(result.network) else "Simulated loss"
     maps = (
         ("sweep", "net_loss", loss, "The mean a year, from one history for all cells."),
         (
             "sweep_tail",
             "net_cvar",
-            result.tail_label,
+            tail_label(result.network, result.options["level"]),
             "The mean simulated loss of the worst years.",
         ),
         ("sweep_regret", "regret", "Regret", "Total cost by c(E), less that of the best design."),
@@ -145,7 +148,7 @@ def _finish(
         )
     if values[0] > 0 and np.median(values) < values[-1] / 8:
         ax.set_xscale("log")
-    number_axis(ax.xaxis, shorten(parameter.label, 60))
+    number_axis(ax.xaxis, shorten(words.label(result.network, parameter), 60))
     money_axis(ax.yaxis, label, result.network.about.currency)
     legend_below(ax, handles, columns=len(handles) if len(handles) <= 5 else 4)
     return ax
@@ -157,7 +160,7 @@ def plot_losses(result: SweepResult, ax: Axes) -> Axes:
     for rows, colour in _shown(result):
         _line(ax, rows, "expected_disruption_cost", colour)
         _dots(ax, rows, ("mean_loss", "ci_low", "ci_high"), colour)
-        if result.reroutes:
+        if reroutes(result.network):
             _line(ax, rows, "net_loss", colour, ":")
             keys["With rerouting cost"] = ":"
     ax.update_datalim([(result.grid.values[0][0], 0)])
@@ -175,7 +178,7 @@ def plot_tails(result: SweepResult, ax: Axes) -> Axes:
         ax.plot(rows["value"], rows["cvar"], "o", color=colour, markersize=4)
         band = (rows["value"], rows["cvar_ci_low"], rows["cvar_ci_high"])
         ax.fill_between(*band, color=colour, alpha=0.2, linewidth=0)
-        if result.reroutes:
+        if reroutes(result.network):
             _line(ax, rows, "net_cvar", colour, "-.")
             keys["CVaR with rerouting cost"] = "-."
     return _finish(result, ax, "Loss in a bad year", keys)
@@ -203,7 +206,7 @@ def _label_cells(result: SweepResult, ax: Axes) -> Axes:
     ):
         places = np.arange(0, len(values), -(-len(values) // _MOST_TICKS))
         axis.set_ticks(places + 0.5, [f"{values[place]:.4g}" for place in places], rotation=0)
-        axis.set_label_text(shorten(parameter.label, 44))
+        axis.set_label_text(shorten(words.label(result.network, parameter), 44))
     ax.set(ylim=(0, len(grid.values[1])), facecolor=FAINT)
     ax.grid(visible=False)
     return ax
@@ -238,7 +241,8 @@ def plot_best_designs(result: SweepResult, ax: Axes) -> Axes:
     winners = result.best["design"]
     common = set(winners.value_counts().index[:_MOST_COLOURS])
     names = [name for name in winners.dropna().unique() if name in common]
-    changes = {name: f": {change.headline}" for name, change in result.rivals().items()}
+    first, rivals = result.designs[0], result.designs[len(result.chosen) :]
+    changes = {rival.name: f": {headline(None, first, rival)}" for rival in rivals}
     labels = [shorten(design_label(name) + changes.get(name, ""), 36) for name in names]
     colours = dict(zip(labels, PALETTE, strict=False))
     if others := winners.nunique() - len(names):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -13,7 +13,8 @@ from optimizer.model.front import DESIGN_NAMES
 from optimizer.model.network import Network, Sites
 from scsim.formats import counted, design_label, listing, money, percent
 from scsim.studies.run.study import Study, first_names
-from scsim.studies.whatif.differences import Difference
+from scsim.words.differences import change
+from scsim.words.whatif.breakeven import why_it_ends
 from validation.distribution import is_protected
 from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED
 
@@ -268,7 +269,7 @@ def _saving_sentence(study: Study, row: Any) -> str:
 
 def breakeven_sentences(study: Study) -> list[str]:
     """How far the probabilities can rise before another design costs less in total."""
-    found = study.breakeven
+    found = study.breakeven and study.breakeven.envelope
     cut_off = study.network.assumptions.max_failures is not None  # c(E) may then fall as risk rises
     if found is None or cut_off or not study.can_lose:
         return []
@@ -279,13 +280,13 @@ def breakeven_sentences(study: Study) -> list[str]:
             return []
         return [
             "The min-total design stays the cheapest even if every probability counted is "
-            f"{_higher(found.high)}, {found.high_reason}."
+            f"{_higher(found.high)}, {why_it_ends(study.network, found)}."
         ]
-    if first["value"] - 1 < _NO_RISE:
+    if first.value - 1 < _NO_RISE:
         return ["Any rise in the probabilities makes another design cheaper in total."]
-    amount = _higher(first["value"])
-    other = f"one that {_by_name(found.difference(first), study.network)}"
-    if not first["proven"]:
+    amount = _higher(first.value)
+    other = f"one that {change(study.network, found.today, first.beyond)}"
+    if not first.proven:
         return [f"If every probability counted were {amount}, min-total would give way to {other}."]
     return [
         f"The min-total design stays the cheapest until every probability counted is {amount}. "
@@ -297,15 +298,3 @@ def _higher(factor: float) -> str:
     if factor < 2:
         return f"{percent(factor - 1)} higher"
     return f"{factor:{',.3g' if factor < 100 else ',.0f'}} times as high"
-
-
-def _by_name(change: Difference, network: Network) -> Difference:
-    """The change with names in place of ids, like the rest of the first screen."""
-    dcs, plants = network.dcs, network.plants
-    return replace(
-        change,
-        opens=_names(dcs, change.opens),
-        closes=_names(dcs, change.closes),
-        new_plants=tuple((_name(dcs, dc), _name(plants, plant)) for dc, plant in change.new_plants),
-        moved_zones=_names(network.zones, change.moved_zones),
-    )

@@ -94,10 +94,10 @@ def _breakeven_claims(study: Study) -> list[Claim]:
         return [(False, "The search was interrupted, so no break-even was sought.")]
     if not study.can_lose:
         return []
-    first = study.breakeven.nearest("above")
-    if first is not None and first["proven"]:
+    first = study.breakeven.envelope.nearest("above")
+    if first is not None and first.proven:
         return [(True, "No break-even comes before the one shown.")]
-    if study.breakeven.complete:
+    if study.breakeven.envelope.complete:
         return [(True, "No break-even lies above today's probabilities.")]
     return [(False, "A break-even may have been missed in the time allowed.")]
 

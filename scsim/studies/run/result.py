@@ -152,7 +152,7 @@ def _pooled(said: dict[str, list[str]]) -> tuple[str, ...]:
 
 def _study_json(study: Study) -> dict[str, Any]:
     front, checked = study.front, study.validate_front.verdicts
-    first = None if study.breakeven is None else study.breakeven.nearest("above")
+    first = None if study.breakeven is None else study.breakeven.envelope.nearest("above")
     return {
         "name": study.name,
         "risk": study.network.assumptions.risk,
@@ -167,5 +167,5 @@ def _study_json(study: Study) -> dict[str, Any]:
             **{v: (checked["verdict"] == v).sum() for v in (CONFIRMED, INCONCLUSIVE, REFUTED)},
         },
         "savings": study.savings,
-        "first_breakeven": None if first is None else first["value"],
+        "first_breakeven": None if first is None else first.value,
     }

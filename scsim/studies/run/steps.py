@@ -30,7 +30,7 @@ from scsim.studies.stress import ExposureResult, stress
 from scsim.studies.validate import ValidateResult, validate
 from scsim.studies.validate.runs import plan_runs
 from scsim.studies.whatif import first_breakeven, whatif
-from scsim.studies.whatif.breakeven_result import BreakevenResult
+from scsim.studies.whatif.breakeven import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
 from validation.run_length import round_up
 

@@ -16,7 +16,7 @@ from scsim.studies.optimize import OptimizeResult
 from scsim.studies.simulate import SimulateResult
 from scsim.studies.stress import ExposureResult
 from scsim.studies.validate import ValidateResult
-from scsim.studies.whatif.breakeven_result import BreakevenResult
+from scsim.studies.whatif.breakeven import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
 from validation.verdict import REFUTED
 

@@ -1,56 +1,96 @@
-"""`scsim whatif breakeven`: the values of a parameter at which `min-total` changes."""
+"""`scsim whatif breakeven`: the values of a parameter at which the best design changes."""
 
-import math
-from itertools import pairwise
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
+from optimizer.breakeven.curve import CostCurve
+from optimizer.breakeven.envelope import Breakeven, Envelope
+from optimizer.breakeven.search import trace_envelope
 from optimizer.model.design import Design
+from optimizer.model.difference import Difference
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
+from optimizer.sensitivity.costing import cost_designs
 from scsim.formats import listing
-from scsim.studies.whatif.breakeven_result import TODAYS_DESIGN, BreakevenResult
-from scsim.studies.whatif.costing import cost_designs
-from scsim.studies.whatif.curve import CostCurve
-from scsim.studies.whatif.differences import Difference
-from scsim.studies.whatif.envelope import Envelope, trace_envelope
-from scsim.studies.whatif.parameters import Parameter, find_parameter, idle_warnings
-from scsim.studies.whatif.request import Request, formula_warnings, new_names
+from scsim.studies.result import Result
+from scsim.studies.whatif.parameters import find_parameter
+from scsim.studies.whatif.request import Request, new_names
+from scsim.words.differences import change
+from scsim.words.table import ShortTable
+from scsim.words.whatif import breakeven as words
+from scsim.words.whatif.common import formula_warnings, idle_warnings
 
 _COLUMNS = (
     *("value", "side", "design", "previous_design"),
     *("operating_cost", "expected_disruption_cost", "total_cost"),
     *("extra_operating_cost", "change", "proven"),
 )
-_CURVE_POINTS = 40
+_CURVE_COLUMNS = ("value", "total_cost", "best_total_cost", "regret")
 
 
-def breakeven(request: Request) -> BreakevenResult:
-    """Find every break-even in the parameter's valid range."""
-    return _seek(request, start=None, first_only=False)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class BreakevenResult(Result):
+    """Where the least-total-cost design changes. `designs` holds the winners by rising value."""
+
+    command: ClassVar[str] = "whatif breakeven"
+
+    envelope: Envelope
+    #: By rising value. `design` takes over as the value rises, and the costs are its costs there.
+    breakpoints: pd.DataFrame
+    #: The total cost of today's design and of the best one along the range, for the figure.
+    curve: pd.DataFrame
+    today: dict[str, Any]  # today's design and its costs, in the columns of `breakpoints`
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"breakpoints": self.breakpoints.copy(), "regret_curve": self.curve.copy()}
+
+    def findings(self) -> tuple[str, ...]:
+        return words.findings(self.network, self.envelope, self.breakpoints)
+
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        return words.short_tables(self.network, self.envelope, self.breakpoints, self.today)
+
+    def _json(self) -> dict[str, Any]:
+        envelope, rows = self.envelope, self.breakpoints.to_dict("records")
+        for row, found in zip(rows, envelope.breakevens, strict=True):
+            difference = Difference.between(found.before, found.after)
+            row |= {"opens": difference.opens, "closes": difference.closes}
+        nearest = {side: envelope.nearest(side) for side in ("below", "above")}
+        return {
+            "parameter": envelope.parameter.name,
+            "today": envelope.parameter.today,
+            "low": envelope.low,
+            "high": envelope.high,
+            "complete": envelope.complete,
+            "proven_range": envelope.proven,
+            **{f"nearest_{side}": found and found.value for side, found in nearest.items()},
+            "breakpoints": rows,
+        }
 
 
 def first_breakeven(
-    network: Network,
-    vary: str = "probabilities",
-    *,
-    start: Design | None = None,
-    time_limit: float | None = None,
+    network: Network, *, start: Design | None = None, time_limit: float | None = None
 ) -> BreakevenResult:
-    """Find only the first break-even above today's value. `start` is `min-total`, if known."""
-    request = Request(network=network, vary=vary, time_limit=time_limit)
-    return _seek(request, start=start, first_only=True)
+    """Find only the first break-even above today's probabilities. `start` is best today."""
+    return breakeven(Request(network=network, time_limit=time_limit), start, first_only=True)
 
 
-def _seek(request: Request, *, start: Design | None, first_only: bool) -> BreakevenResult:
-    network, parameter = request.network, _one_parameter(request)
+def breakeven(
+    request: Request, start: Design | None = None, *, first_only: bool = False
+) -> BreakevenResult:
+    """Find every break-even in the parameter's valid range."""
+    network, varied = request.network, request.varied_names() or ["probabilities"]
+    if len(varied) > 1:
+        raise InputError(
+            f"a break-even study varies one parameter, but was given {listing([*map(str, varied)])}"
+        )
+    parameter = find_parameter(network, varied[0])
     curve = CostCurve(network, parameter)
     envelope = trace_envelope(curve, request.clock, start=start, first_only=first_only)
-    feasible = [stretch for stretch in envelope.stretches if stretch.design is not None]
     names = _names(envelope)
-    breakpoints = _breakpoints(curve, envelope, names)
-    low, high = feasible[0].low, max(feasible[-1].high, parameter.today)
+    today = Breakeven(parameter.today, "today", envelope.today, envelope.today, True)
     return BreakevenResult(
         network=network,
         options={"vary": parameter.name, "time_limit": request.time_limit},
@@ -59,106 +99,31 @@ def _seek(request: Request, *, start: Design | None, first_only: bool) -> Breake
             *request.unused("designs", "factor", "ranges", "samples", "years", "front"),
             *idle_warnings(network, [parameter]),
             *formula_warnings(network),
-            *_proof_warnings(parameter, envelope),
+            *words.proof_warnings(network, envelope),
         ),
-        parameter=parameter,
-        breakpoints=breakpoints,
-        curve=_regret_curve(curve, envelope, breakpoints["value"].tolist(), high, first_only),
-        low=low,
-        high=high,
-        high_reason=_why_it_ends(curve, envelope),
-        proven_range=envelope.proven,
-        complete=envelope.complete,
-        first_only=first_only,
+        envelope=envelope,
+        breakpoints=pd.DataFrame(
+            [_row(curve, found, names) for found in envelope.breakevens], columns=_COLUMNS
+        ),
+        curve=pd.DataFrame(curve.regret_curve(envelope), columns=_CURVE_COLUMNS),
+        today=dict(zip(_COLUMNS, _row(curve, today, names), strict=True)),
     )
-
-
-def _one_parameter(request: Request) -> Parameter:
-    names = request.varied_names() or ["probabilities"]
-    if len(names) > 1:
-        raise InputError(
-            f"a break-even study varies one parameter, but was given {listing([*map(str, names)])}"
-        )
-    return find_parameter(request.network, names[0])
 
 
 def _names(envelope: Envelope) -> dict[Design, str]:
     """A name for each winner, by rising value. One that wins twice keeps its name."""
-    winners = [stretch.design for stretch in envelope.stretches if stretch.design is not None]
     fresh = new_names()
     return {
-        design: TODAYS_DESIGN if design is envelope.today else next(fresh)
-        for design in dict.fromkeys([*winners, envelope.today])
+        design: "min-total" if design is envelope.today else next(fresh)
+        for design in dict.fromkeys([*(design for _, design in envelope.winners), envelope.today])
     }
 
 
-def _breakpoints(curve: CostCurve, envelope: Envelope, names: dict[Design, str]) -> pd.DataFrame:
-    rows, today = [], curve.parameter.today
-    for before, after in pairwise(envelope.stretches):
-        if before.design is None or after.design is None:
-            continue
-        (earlier, operating), (_, disruption) = cost_designs(
-            curve.costs(after.low), [before.design, after.design]
-        )
-        below = after.low < today or (after.low == today and after.design is envelope.today)
-        rows.append(
-            (
-                *(after.low, "below" if below else "above"),
-                *(names[after.design], names[before.design]),
-                *(operating, disruption, operating + disruption, operating - earlier),
-                str(Difference.between(before.design, after.design)),
-                envelope.is_proven(after.low),
-            )
-        )
-    return pd.DataFrame(rows, columns=_COLUMNS)
-
-
-def _regret_curve(
-    curve: CostCurve, envelope: Envelope, breaks: list[float], high: float, first_only: bool
-) -> pd.DataFrame:
-    """What keeping today's design costs, at the break-evens and at values between them."""
-    today = curve.parameter.today
-    marks = [value for value in (*breaks, today) if value > 0]
-    if first_only and breaks:  # a little further, against the design that takes over
-        high = min(breaks[0] + max(breaks[0] - today, 0.1 * today) / 2, curve.high)
-    elif math.isinf(high):
-        high = 1.5 * max(marks)
-    values = np.linspace(today if first_only else 0.0, high, _CURVE_POINTS)
-    if marks and not first_only:  # break-evens may lie at every scale
-        values = np.append(values, np.geomspace(min(marks) / 2, high, _CURVE_POINTS)[:-1])
-    winners = [stretch for stretch in envelope.stretches if stretch.design is not None]
-    ends = [stretch.high for stretch in winners]
-    rows = []
-    for value in np.unique([*values, *breaks, today]).tolist():
-        best = winners[min(int(np.searchsorted(ends, value)), len(ends) - 1)].design
-        kept, least = curve.totals([envelope.today, best or envelope.today], value)
-        kept = kept if curve.fits(envelope.today, value) else np.nan
-        rows.append((value, kept, least, np.maximum(kept - least, 0.0)))
-    return pd.DataFrame(rows, columns=["value", "total_cost", "best_total_cost", "regret"])
-
-
-def _why_it_ends(curve: CostCurve, envelope: Envelope) -> str:
-    last = envelope.stretches[-1]
-    if last.design is None:
-        exists = "fits" if envelope.is_proven(last.high) else "was found that fits"
-        return f"past which no design {exists} the capacities"
-    if curve.limiting_source is None:
-        return ""
-    if curve.parameter.source is not None:
-        return "the highest probability"
-    return f"where {curve.network.sources.name(curve.limiting_source)} reaches a probability of 1"
-
-
-def _proof_warnings(parameter: Parameter, envelope: Envelope) -> list[str]:
-    if envelope.complete:
-        return []
-    if envelope.proven is None:
-        proven, where = "No break-even is proven.", "They"
-    else:
-        low, high = envelope.proven
-        proven = f"The break-evens are proven from {parameter.describe(low)} to {high:,.6g} only."
-        where = "Elsewhere they"
-    return [
-        f"{proven} {where} are those among the designs found, and others may be missing. "
-        "A longer time limit can prove more."
-    ]
+def _row(curve: CostCurve, found: Breakeven, names: dict[Design, str]) -> tuple[Any, ...]:
+    designs = [found.before, found.after]
+    (earlier, operating), (_, loss) = cost_designs(curve.costs(found.value), designs)
+    return (
+        *(found.value, found.side, names[found.after], names[found.before]),
+        *(operating, loss, operating + loss, operating - earlier),
+        *(change(None, found.before, found.after), found.proven),
+    )

@@ -2,68 +2,19 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from optimizer.model.errors import InputError, require_number, require_whole
 from optimizer.model.network import Network
-from scsim.studies.whatif.parameters import Parameter, find_parameter, names_source
+from optimizer.sensitivity.parameters import Grid, Parameter
+from scsim.studies.whatif.parameters import find_parameter, names_source
 from scsim.studies.whatif.request import VaryLike
 
 MOST_POINTS = 2500
 _HIGHEST_DEFAULT = 0.96  # probability; 1 cannot go with outage days
 _HOW = "write LOW:HIGH:STEPS, as in 0:0.2:5, or a comma list, as in 0.05,0.1"
-
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """One or two parameters, each with rising values."""
-
-    network: Network
-    parameters: tuple[Parameter, ...]
-    values: tuple[tuple[float, ...], ...]
-
-    @cached_property
-    def points(self) -> list[tuple[float, ...]]:
-        """Every combination of values. The last parameter changes fastest."""
-        return list(product(*self.values))
-
-    def network_at(self, point: int) -> Network:
-        """The network at one of `points`. As with --scale and --set, factors come first."""
-        values = list(zip(self.parameters, self.points[point], strict=True))
-
-        def of(unit: str) -> dict[str, float]:
-            return {parameter.name: value for parameter, value in values if parameter.unit == unit}
-
-        days = of("days")
-        return self.network.adjust(
-            scale=of("factor"),
-            probabilities=of("probability"),
-            outage_days=days.get("outage_days"),
-            stock_days=days.get("stock_days"),
-        )
-
-    def describe(self, point: int) -> str:
-        pairs = zip(self.parameters, self.points[point], strict=True)
-        return " and ".join(parameter.describe(value) for parameter, value in pairs)
-
-    def for_formula(self) -> tuple["Grid", list[int]]:
-        """The smaller grid on which c(O) and c(E) differ, and each point's place in it."""
-        unseen = {"stock_days"}
-        if self.network.assumptions.probability_means == "share-of-time":
-            unseen.add("outage_days")
-        kept = [axis for axis, found in enumerate(self.parameters) if found.name not in unseen]
-        smaller = Grid(
-            self.network,
-            tuple(self.parameters[axis] for axis in kept),
-            tuple(self.values[axis] for axis in kept),
-        )
-        places = {point: place for place, point in enumerate(smaller.points)}
-        return smaller, [places[tuple(point[axis] for axis in kept)] for point in self.points]
 
 
 def read_grid(network: Network, vary: VaryLike | None) -> Grid:

@@ -11,7 +11,7 @@ from optimizer.model.network import Network
 from optimizer.search.clock import Clock
 from optimizer.solve import DEFAULT_TIME_LIMIT
 from scsim.files import TableLike
-from scsim.formats import counted, listing
+from scsim.formats import listing
 from scsim.parallel import Workers
 from scsim.studies.designs import Chosen, DesignsLike, FrontLike, choose_designs, listed
 
@@ -19,7 +19,6 @@ from scsim.studies.designs import Chosen, DesignsLike, FrontLike, choose_designs
 VaryLike: TypeAlias = str | Sequence[str] | Mapping[str, Any]
 
 MOST_SAMPLES = 4096
-SHOWN_DESIGNS = 4  # in findings, terminal tables and figures; the saved tables hold them all
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -79,30 +78,3 @@ class Request:
 def new_names(taken: Collection[str] = ()) -> Iterator[str]:
     """Names for the designs that a study finds: best-1, best-2 and so on."""
     return (name for number in count(1) if (name := f"best-{number}") not in taken)
-
-
-def cut_off_warnings(network: Network) -> list[str]:
-    limit = network.assumptions.max_failures
-    if limit is None:
-        return []
-    return [
-        f"With at most {counted(limit, 'failure')} counted, c(E) can fall when a probability "
-        "rises, since more scenarios are left out. Drop max_failures for the true expected loss."
-    ]
-
-
-def is_protected(network: Network) -> bool:
-    """Whether stock or rerouting makes the real loss differ from c(E)."""
-    stocked = network.zones.stock_days.any() or network.dcs.stock_days.any()
-    return bool(stocked) or network.assumptions.reroute != "off"
-
-
-def formula_warnings(network: Network) -> list[str]:
-    """What a user must know about a study that rests on c(E) alone."""
-    warnings = cut_off_warnings(network)
-    if is_protected(network):
-        warnings.append(
-            "This study uses c(E), which gives no credit for stock or rerouting. "
-            "A sweep simulates them."
-        )
-    return warnings

@@ -2,22 +2,26 @@
 
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from optimizer.model.design import Design
-from scsim.formats import counted
+from optimizer.sensitivity.parameters import Grid
+from optimizer.sensitivity.regret import RegretTable
 from scsim.parallel import run_tasks
 from scsim.simulation import run_size, simulate_years
+from scsim.studies.result import Result
 from scsim.studies.simulate.trial import Trial
-from scsim.studies.whatif.contest import Contest, hold_contest, proof_warnings
-from scsim.studies.whatif.differences import Difference
-from scsim.studies.whatif.grid import Grid, read_grid
-from scsim.studies.whatif.parameters import idle_warnings
-from scsim.studies.whatif.request import Request, cut_off_warnings
-from scsim.studies.whatif.sweep_result import VALUE_COLUMNS, SweepResult
+from scsim.studies.whatif.grid import read_grid
+from scsim.studies.whatif.reoptimize import named_designs, reoptimize
+from scsim.studies.whatif.request import Request
+from scsim.words.differences import change
+from scsim.words.table import ShortTable
+from scsim.words.whatif import sweep as words
+from scsim.words.whatif.common import cut_off_warnings, idle_warnings, proof_warnings
+from scsim.words.whatif.sweep import VALUE_COLUMNS
 
 # When no years are given, a sweep simulates for about the first of these nominal times, or up to
 # the second if it needs that to see the tail.
@@ -32,12 +36,56 @@ _REGRETS = ("simulated_regret", "simulated_regret_ci_low", "simulated_regret_ci_
 _SIMULATED = (*_AS_IN_SIMULATE, *_REGRETS)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class SweepResult(Result):
+    """Costs, simulated losses and regrets on a grid. `designs` also holds each point's best."""
+
+    command: ClassVar[str] = "whatif sweep"
+
+    grid: Grid
+    chosen: tuple[str, ...]
+    #: One row a point and chosen design.
+    results: pd.DataFrame
+    #: One row a point, for the design with the least total cost there.
+    best: pd.DataFrame
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"sweep": self.results.copy(), "best_designs": self.best.copy()}
+        for table in tables.values():
+            for column, parameter in zip(VALUE_COLUMNS, self.grid.parameters, strict=False):
+                name = column.replace("value", "parameter")
+                table.insert(table.columns.get_loc(column), name, parameter.name)
+        return tables
+
+    def of_design(self, name: str) -> pd.DataFrame:
+        """A chosen design's rows, indexed by point."""
+        return self.results[self.results["design"] == name].reset_index(drop=True)
+
+    def findings(self) -> tuple[str, ...]:
+        return words.findings(self.grid, self.results, self.best)
+
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        years, level = self.options["years"], self.options["level"]
+        return words.short_tables(self.grid, self.results, self.designs, years, level)
+
+    def _json(self) -> dict[str, Any]:
+        tables = self.tables()
+        open_dcs = {design.name: design.open_dcs for design in self.designs}
+        best = tables["best_designs"]
+        return {
+            "parameters": [parameter.name for parameter in self.grid.parameters],
+            "years": self.options["years"],
+            "results": tables["sweep"],
+            "best_designs": best.assign(open_dcs=[*map(open_dcs.get, best["design"])]),
+        }
+
+
 @dataclass(frozen=True, eq=False)
 class _Run:
     """What every point shares. One seed and one length give them all the same history."""
 
     grid: Grid
-    designs: dict[int, Design]  # by their place in the contest
+    designs: dict[int, Design]  # by their place in the regret table
     years: int
     level: float
     seed: int
@@ -59,16 +107,16 @@ def sweep(request: Request) -> SweepResult:
     count = len(chosen.designs)
 
     formula_grid, variant_of = grid.for_formula()
-    found = hold_contest(request, formula_grid.network_at, len(formula_grid.points), chosen.designs)
-    contest = found.of_variants(variant_of)
-    designs = contest.named(count, contest.winner.tolist())
+    found = reoptimize(request, formula_grid.network_at, len(formula_grid.points), chosen.designs)
+    table = found.of_variants(variant_of)
+    designs = named_designs(table, count, table.winner.tolist())
 
-    points = [_point(contest, index, count) for index in range(len(grid.points))]
+    points = [_point(table, index, count) for index in range(len(grid.points))]
     years = request.years or _default_years(grid, designs, points, request.level)
     run = _Run(grid, designs, years, request.level, request.seed)
     simulated = list(run_tasks(_simulate, run, points, request.workers, "Simulating"))
 
-    results, best = _tables(run, contest, simulated, count)
+    results, best = _tables(run, table, simulated, count)
     return SweepResult(
         network=network,
         options={
@@ -87,8 +135,8 @@ def sweep(request: Request) -> SweepResult:
             *capped,
             *idle_warnings(network, grid.parameters),
             *cut_off_warnings(network),
-            *proof_warnings(contest.proven, "point"),
-            *_tail_warnings(years, request.level),
+            *proof_warnings(table.proven, "point"),
+            *words.tail_warnings(years, request.level, _FEWEST_TAIL_YEARS),
         ),
         inputs=chosen.inputs,
         grid=grid,
@@ -98,8 +146,8 @@ def sweep(request: Request) -> SweepResult:
     )
 
 
-def _point(contest: Contest, index: int, chosen: int) -> _Point:
-    winner, operating = int(contest.winner[index]), contest.operating[index]
+def _point(table: RegretTable, index: int, chosen: int) -> _Point:
+    winner, operating = int(table.winner[index]), table.operating[index]
     places = [place for place in (*range(chosen), winner) if np.isfinite(operating[place])]
     return _Point(index, winner, {place: float(operating[place]) for place in places})
 
@@ -142,16 +190,16 @@ def _simulate(run: _Run, point: _Point) -> dict[int, tuple[float, ...]]:
 
 
 def _tables(
-    run: _Run, contest: Contest, simulated: list[dict[int, tuple[float, ...]]], chosen: int
+    run: _Run, table: RegretTable, simulated: list[dict[int, tuple[float, ...]]], chosen: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each point and chosen design, and a row for each point's best design."""
 
     def row(index: int, place: int) -> dict[str, Any]:
         feasible = place in simulated[index]
         costs = {
-            "operating_cost": contest.operating[index, place],
-            "expected_disruption_cost": contest.disruption[index, place],
-            "total_cost": contest.total[index, place],
+            "operating_cost": table.operating[index, place],
+            "expected_disruption_cost": table.disruption[index, place],
+            "total_cost": table.total[index, place],
         }
         figures = simulated[index].get(place, [np.nan] * len(_SIMULATED))
         return {
@@ -163,31 +211,22 @@ def _tables(
         }
 
     results, best = [], []
-    for index, winner in enumerate(contest.winner.tolist()):
-        won, proven = row(index, winner), bool(contest.proven[index])
+    for index, winner in enumerate(table.winner.tolist()):
+        won, proven = row(index, winner), bool(table.proven[index])
         open_dcs = ", ".join(run.designs[winner].open_dcs) if winner >= 0 else None
         best.append(won | {"open_dcs": open_dcs, "proven": proven})
         for place in range(chosen):
-            change = None
-            if winner >= 0 and not contest.is_best[index, place]:
-                change = str(Difference.between(run.designs[place], run.designs[winner]))
+            differs = None
+            if winner >= 0 and not table.is_best[index, place]:
+                differs = change(None, run.designs[place], run.designs[winner])
             results.append(
                 row(index, place)
                 | {
-                    "regret": contest.regret[index, place],
+                    "regret": table.regret[index, place],
                     "best_design": won["design"],
                     "best_total_cost": won["total_cost"],
-                    "change": change,
+                    "change": differs,
                     "proven": proven,
                 }
             )
     return pd.DataFrame(results), pd.DataFrame(best).drop(columns=list(_REGRETS))
-
-
-def _tail_warnings(years: int, level: float) -> list[str]:
-    if years * (1 - level) >= _FEWEST_TAIL_YEARS - 1e-9:
-        return []
-    return [
-        f"With {counted(years, 'simulated year')}, fewer than {_FEWEST_TAIL_YEARS} lie beyond VaR, "
-        "so the tail risk is rough. Simulate more years."
-    ]

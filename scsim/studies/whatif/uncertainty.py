@@ -10,23 +10,27 @@ from optimizer.model.arrays import Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
+from optimizer.sensitivity.costing import cheapest
+from optimizer.sensitivity.parameters import Parameter, with_probabilities
+from optimizer.sensitivity.ranges import Draws, Intervals
+from optimizer.sensitivity.regret import RegretTable
+from optimizer.sensitivity.sobol import design_indices
 from optimizer.solve import solve_named
-from scsim.formats import counted, design_label, money, percent
 from scsim.parallel import run_tasks
 from scsim.studies.designs import paths_among
-from scsim.studies.result import Exhibit, Result
-from scsim.studies.whatif.contest import Contest, hold_contest, proof_warnings
-from scsim.studies.whatif.costing import cheapest
-from scsim.studies.whatif.differences import Difference
-from scsim.studies.whatif.draws import Draws
-from scsim.studies.whatif.intervals import Intervals, probability_intervals, require_intervals
-from scsim.studies.whatif.parameters import Parameter, find_parameter, with_probabilities
-from scsim.studies.whatif.request import SHOWN_DESIGNS, Request, formula_warnings
-from scsim.studies.whatif.sobol import design_indices
+from scsim.studies.result import Result
+from scsim.studies.whatif.parameters import find_parameter
+from scsim.studies.whatif.ranges import probability_intervals, require_intervals
+from scsim.studies.whatif.reoptimize import named_designs, reoptimize
+from scsim.studies.whatif.request import Request
+from scsim.words.differences import change
+from scsim.words.table import ShortTable
+from scsim.words.whatif import uncertainty as words
+from scsim.words.whatif.common import formula_warnings, proof_warnings
 
 _MOST_PATHS_FOR_512 = 25_000  # past this, solving 512 draws would outlast the default time limit
 _MOST_WITH_INDICES = 12  # chosen designs that get Sobol' indices
-_RIVALS, _SHOWN_ROWS, _SHOWN_INDICES = 4, 12, 6
+_RIVALS = 4
 _SOBOL_COLUMNS = ("design", "source", "sources", "first_order", "total_order")
 
 
@@ -42,93 +46,20 @@ class UncertaintyResult(Result):
     sobol: pd.DataFrame
     #: One row a draw and design.
     draws: pd.DataFrame
-    spread: str  # how far the probabilities were off, in words
+    intervals: Intervals
     proven: bool  # the best design of every draw is proven optimal
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"uncertainty": self.results, "sobol": self.sobol, "draws": self.draws}
         return {name: table.copy() for name, table in tables.items()}
 
-    def shown(self) -> pd.DataFrame:
-        """The rows that a short table or figure has room for: the first chosen, and the rivals."""
-        chosen = self.results["chosen"]
-        return self.results[~chosen | (chosen.cumsum() <= _SHOWN_ROWS - (~chosen).sum())]
-
     def findings(self) -> tuple[str, ...]:
-        sentences: list[str] = []
-        opening, draws = f"With {self.spread}", counted(self.options["samples"], "draw")
-        for _, row in self.results[self.results["chosen"]].head(SHOWN_DESIGNS).iterrows():
-            sentences += [f"{opening}, {self._regret(row, draws)}", self._variance(row)]
-            opening, draws = "In the same draws", "them"
-        safest = self.results.loc[self.results["expected_regret"].idxmin()]
-        if not safest["chosen"]:
-            sentences.append(
-                f"The least expected regret is {self._money(safest['expected_regret'])} a year, "
-                f"for {safest['design']}, which {safest['change']}, compared with "
-                f"{design_label(self.designs[0].name)}."
-            )
-        return tuple(sentences)
+        tables, samples = (self.results, self.sobol), self.options["samples"]
+        return words.findings(self.network, *tables, self.intervals, samples, self.proven)
 
-    def _money(self, amount: float) -> str:
-        return money(amount, self.network.about.currency)
-
-    def _regret(self, row: pd.Series, draws: str) -> str:
-        wins = f"{design_label(row['design'])} has the least total cost"
-        wins += "" if self.proven else " found"
-        if row["share_best"] == 1:
-            return f"{wins} in all {'of them' if draws == 'them' else draws}."
-        share = percent(row["share_best"]) if row["share_best"] else "none"
-        return (
-            f"{wins} in {share} of {draws}; keeping it costs "
-            f"{self._money(row['expected_regret'])} a year more than the best on average, and "
-            f"{self._money(row['worst_regret'])} in the worst draw."
-        )
-
-    def _variance(self, row: pd.Series) -> str:
-        indices = self.sobol[self.sobol["design"] == row["design"]]
-        if indices.empty or not row["std_total_cost"]:
-            return "No uncertain probability changes its cost."
-        low, high = (
-            row[end] - row["operating_cost"] for end in ("total_cost_p5", "total_cost_p95")
-        )
-        top = indices.iloc[0]
-        part = f"The largest part of the variance, {percent(round(top['total_order'], 3))},"
-        return (
-            f"In 90% of draws its c(E) lies between {self._money(low)} and {self._money(high)}. "
-            f"{part if len(indices) > 1 else 'All the variance'} comes from {top['source']}."
-        )
-
-    def exhibits(self) -> tuple[Exhibit, ...]:
-        costs = {
-            "design": ("Design", "text"),
-            "mean_total_cost": ("Mean total cost", "money"),
-            "std_total_cost": ("Standard deviation", "money"),
-            "share_best": ("Best in", "percent"),
-            "share_best_of_chosen": ("Best of the chosen in", "percent"),
-            "expected_regret": ("Expected regret", "money"),
-            "worst_regret": ("Worst regret", "money"),
-        }
-        chosen = self.results["chosen"]
-        if chosen.sum() == 1:
-            del costs["share_best_of_chosen"]
-        rivals = {"design": ("Design", "text"), "change": ("Change", "text")}
-        indices = {
-            "design": ("Design", "text"),
-            "source": ("Source", "text"),
-            "first_order": ("Alone", "percent"),
-            "total_order": ("With interactions", "percent"),
-        }
-        names = [design.name for design in self.designs[:SHOWN_DESIGNS]]
-        top = self.sobol[self.sobol["design"].isin(names)].groupby("design").head(_SHOWN_INDICES)
-        title = f"Yearly cost over {counted(self.options['samples'], 'draw')} of the probabilities"
-        exhibits = (
-            Exhibit(title, self.shown(), costs),
-            Exhibit(
-                f"The rivals, compared with {design_label(names[0])}", self.results[~chosen], rivals
-            ),
-            Exhibit("Share of the variance of cost (Sobol' indices)", top.round(3), indices),
-        )
-        return tuple(exhibit for exhibit in exhibits if not exhibit.frame.empty)
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        tables, samples = (self.results, self.sobol), self.options["samples"]
+        return words.short_tables(self.network, self.designs, *tables, samples)
 
     def _json(self) -> dict[str, Any]:
         return {
@@ -144,28 +75,24 @@ def uncertainty(request: Request) -> UncertaintyResult:
     network = request.network
     samples = request.samples or _default_samples(network)
     named = [find_parameter(network, name) for name in request.varied_names()]
-    intervals = probability_intervals(request, _sources_of(network, named) if named else None)
+    among = _sources_of(network, named) if named else None
+    intervals, range_warnings = probability_intervals(request, among)
     require_intervals(intervals, named)
     chosen = request.choose(share_of_time=0.2)
     count = len(chosen.designs)
 
     draws = Draws.of(network, intervals, samples, request.seed)
     known = [*chosen.designs, _best_on_average(request, intervals, chosen.designs[0])]
-    contest = hold_contest(request, draws.network_at, samples, known)
-    designs = contest.named(count, _rivals(contest, count))
+    table = reoptimize(request, draws.network_at, samples, known)
+    designs = named_designs(table, count, _rivals(table, count))
 
     shared, indexed = (network, intervals, request.seed), chosen.designs[:_MOST_WITH_INDICES]
     indices = run_tasks(design_indices, shared, indexed, request.workers, "Sobol' indices")
     sobol = pd.DataFrame([row for rows in indices for row in rows], columns=_SOBOL_COLUMNS)
 
-    warnings = [*request.unused("years"), *chosen.warnings, *intervals.warnings]
-    warnings += formula_warnings(network) + proof_warnings(contest.proven, "draw")
-    if not intervals.sources.size:
-        warnings.append("No probability is uncertain, so every draw is the same.")
-    if len(indexed) < count:
-        warnings.append(f"Only the first {len(indexed)} designs get Sobol' indices.")
-    if network.assumptions.max_failures is not None:
-        warnings.append("The Sobol' indices are those of c(E) with no cut-off.")
+    warnings = [*request.unused("years"), *chosen.warnings, *range_warnings]
+    warnings += formula_warnings(network) + proof_warnings(table.proven, "draw")
+    warnings += words.warnings(network, intervals, count, len(indexed))
     return UncertaintyResult(
         network=network,
         options={
@@ -178,11 +105,11 @@ def uncertainty(request: Request) -> UncertaintyResult:
         designs=tuple(designs.values()),
         warnings=tuple(warnings),
         inputs=chosen.inputs + paths_among(request.ranges),
-        results=_summary(contest, designs, count),
+        results=_summary(table, designs, count),
         sobol=sobol,
-        draws=_draws_table(contest, designs),
-        spread=intervals.describe(),
-        proven=bool(contest.proven.all()),
+        draws=_draws_table(table, designs),
+        intervals=intervals,
+        proven=bool(table.proven.all()),
     )
 
 
@@ -215,17 +142,17 @@ def _best_on_average(request: Request, intervals: Intervals, start: Design) -> D
     return solve_named(network, "min-total", time_limit=seconds, start=start).design
 
 
-def _rivals(contest: Contest, chosen: int) -> list[int]:
+def _rivals(table: RegretTable, chosen: int) -> list[int]:
     """The design with the least expected regret, and the others that are most often best."""
-    wins = np.bincount(contest.winner, minlength=len(contest.designs))
-    regret = contest.regret.mean(axis=0)
+    wins = np.bincount(table.winner, minlength=len(table.designs))
+    regret = table.regret.mean(axis=0)
     ranked = [place for place in np.lexsort((regret, -wins)).tolist() if place >= chosen]
     return [int(regret.argmin()), *(place for place in ranked[:_RIVALS] if wins[place])]
 
 
-def _summary(contest: Contest, designs: dict[int, Design], chosen: int) -> pd.DataFrame:
+def _summary(table: RegretTable, designs: dict[int, Design], chosen: int) -> pd.DataFrame:
     places = list(designs)
-    total, regret = contest.total[:, places], contest.regret[:, places]
+    total, regret = table.total[:, places], table.regret[:, places]
     among_chosen = np.full(len(places), np.nan)
     among_chosen[:chosen] = cheapest(total[:, :chosen]).mean(axis=0)
     low, high = np.quantile(total, [0.05, 0.95], axis=0)
@@ -233,31 +160,31 @@ def _summary(contest: Contest, designs: dict[int, Design], chosen: int) -> pd.Da
         {
             "design": [design.name for design in designs.values()],
             "chosen": np.array(places) < chosen,
-            "operating_cost": contest.operating[0, places],
+            "operating_cost": table.operating[0, places],
             "mean_total_cost": total.mean(axis=0),
-            "std_total_cost": contest.disruption[:, places].std(axis=0, ddof=1),
+            "std_total_cost": table.disruption[:, places].std(axis=0, ddof=1),
             "total_cost_p5": low,
             "total_cost_p95": high,
-            "share_best": contest.is_best[:, places].mean(axis=0),
+            "share_best": table.is_best[:, places].mean(axis=0),
             "share_best_of_chosen": among_chosen,
             "expected_regret": regret.mean(axis=0),
             "worst_regret": regret.max(axis=0),
             "change": [
-                None if place < chosen else str(Difference.between(designs[0], design))
+                None if place < chosen else change(None, designs[0], design)
                 for place, design in designs.items()
             ],
         }
     )
 
 
-def _draws_table(contest: Contest, designs: dict[int, Design]) -> pd.DataFrame:
-    places, samples = list(designs), len(contest.total)
+def _draws_table(table: RegretTable, designs: dict[int, Design]) -> pd.DataFrame:
+    places, samples = list(designs), len(table.total)
     return pd.DataFrame(
         {
             "draw": np.repeat(np.arange(1, samples + 1), len(places)),
             "design": [design.name for design in designs.values()] * samples,
-            "expected_disruption_cost": contest.disruption[:, places].ravel(),
-            "total_cost": contest.total[:, places].ravel(),
-            "regret": contest.regret[:, places].ravel(),
+            "expected_disruption_cost": table.disruption[:, places].ravel(),
+            "total_cost": table.total[:, places].ravel(),
+            "regret": table.regret[:, places].ravel(),
         }
     )

@@ -7,10 +7,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.networks import build_network
+from optimizer.breakeven import search
 from optimizer.model.errors import InputError
 from optimizer.solve import SearchTimeout, solve_named
 from scsim.files import load
-from scsim.studies.whatif import envelope, first_breakeven, whatif
+from scsim.studies.whatif import first_breakeven, whatif
 from tests.support.networks import every_design, hand_network, small_networks
 from tests.support.whatif import china, least_total, total_cost, varied
 
@@ -28,7 +29,9 @@ def winner_at(result, value):
 def probes(result, steps=8):
     """Values just beside each break-even, between them, and across the range."""
     breaks = result.breakpoints["value"].to_numpy(dtype=float)
-    high = result.high if math.isfinite(result.high) else 50 * breaks.max(initial=1)
+    high = (
+        result.envelope.high if math.isfinite(result.envelope.high) else 50 * breaks.max(initial=1)
+    )
     beside = [*breaks * (1 - 1e-5), *breaks * (1 + 1e-5), *(breaks[1:] + breaks[:-1]) / 2]
     return [value for value in (*beside, *np.linspace(0, high, steps + 2)[1:-1]) if value < high]
 
@@ -75,7 +78,7 @@ def test_china_with_cheap_freight_has_the_published_winner():
 def test_china_solved_again_on_both_sides(changes, name):
     network = china(**changes)
     result = breakeven(network, name)
-    assert result.complete
+    assert result.envelope.complete
     assert len(result.breakpoints)
     for row in result.breakpoints.itertuples():
         for factor, expected in ((1 - 1e-5, row.previous_design), (1 + 1e-5, row.design)):
@@ -95,7 +98,7 @@ def test_by_hand_on_both_sides_of_today():
     ]
     assert result.breakpoints["operating_cost"].tolist() == [1130, 1380]
     assert [design.name for design in result.designs] == ["best-1", "min-total", "best-2"]
-    assert result.high == pytest.approx(5)
+    assert result.envelope.high == pytest.approx(5)
     up, down, dcs, _ = result.findings()
     assert dcs == "Going down, no DC opens or closes."
     assert (
@@ -123,12 +126,12 @@ def test_a_design_that_wins_on_an_inner_interval_only_is_found(extra_cost):
     reach = math.sqrt((62.5 - extra_cost) / 40)
     assert result.breakpoints["value"].tolist() == pytest.approx([1.25 - reach, 1.25 + reach])
     assert result.breakpoints["design"].iloc[1] == result.breakpoints["previous_design"].iloc[0]
-    assert result.complete
+    assert result.envelope.complete
 
 
 def test_a_design_that_just_fails_to_win_is_proven_not_to():
     result = breakeven(two_routes(62.5001))
-    assert result.complete
+    assert result.envelope.complete
     assert result.to_dict()["breakpoints"] == []
     assert "never changes" in result.findings()[0]
 
@@ -146,7 +149,7 @@ def test_twin_sites_never_take_turns(changes):
                            plant_probability=0.05, outbound_probability=0.02)  # fmt: skip
     result = breakeven(network.adjust(**changes))
     assert result.breakpoints.empty
-    assert result.complete
+    assert result.envelope.complete
 
 
 def test_demand_jumps_at_a_capacity_and_ends_when_nothing_fits():
@@ -158,8 +161,8 @@ def test_demand_jumps_at_a_capacity_and_ends_when_nothing_fits():
     result = breakeven(network, "demand")
     assert result.breakpoints["value"].tolist() == pytest.approx([1, 1.5])
     assert result.breakpoints["side"].tolist() == ["above", "above"]
-    assert result.high == pytest.approx(2.25)
-    assert result.complete
+    assert result.envelope.high == pytest.approx(2.25)
+    assert result.envelope.complete
     assert "no design fits" in result.findings()[-1]
 
 
@@ -169,7 +172,7 @@ def test_every_parameter_matches_brute_force(network, data):
         data.draw(st.sampled_from(np.flatnonzero(network.sources.exists)))
     )
     names = ["probabilities", "hazard", "dc", source, "freight", "fixed_cost", "margin", "demand"]
-    assert assert_matches_brute_force(network, data.draw(st.sampled_from(names))).complete
+    assert assert_matches_brute_force(network, data.draw(st.sampled_from(names))).envelope.complete
 
 
 @settings(max_examples=15)
@@ -193,17 +196,19 @@ def test_costs_that_are_not_linear_match_brute_force(network, changes):
 def test_demand_under_capacities_matches_brute_force(network):
     assume(any(every_design(network)) and network.zone_units.any())
     result = assert_matches_brute_force(network, "demand", steps=4)
-    assert result.complete
-    assert least_total(varied(network, "demand", result.high * (1 + 1e-5))) == np.inf
+    assert result.envelope.complete
+    assert least_total(varied(network, "demand", result.envelope.high * (1 + 1e-5))) == np.inf
 
 
 def test_the_first_break_even_alone_is_the_nearest_above():
     network = load("china").adjust(scale={"freight": 0.003})
     first, every = first_breakeven(network), breakeven(network)
     assert len(every.breakpoints) > len(first.breakpoints) == 1
-    assert first.nearest("above")["value"] == pytest.approx(every.nearest("above")["value"])
+    assert first.envelope.nearest("above").value == pytest.approx(
+        every.envelope.nearest("above").value
+    )
     assert first.findings() == every.findings()[:1]
-    assert first.complete
+    assert first.envelope.complete
     assert first.curve["regret"].iloc[-1] > 0  # the figure runs on past it
 
 
@@ -229,7 +234,7 @@ def test_a_search_cut_short_has_found_the_nearest_and_the_changes_of_dcs(monkeyp
         dc_probability=[0.1, 0, 0],
         outbound_freight=[[1e4, *[0] * 60, 0, 0], [0, *100 * moves, 1e4, 1e4], [1e4] * 62 + [0]],
     )
-    solve, calls = envelope.solve_costs, []
+    solve, calls = search.solve_costs, []
 
     def only_so_many(*arguments, **options):
         calls.append(arguments)
@@ -237,12 +242,12 @@ def test_a_search_cut_short_has_found_the_nearest_and_the_changes_of_dcs(monkeyp
             raise SearchTimeout("time is up")
         return solve(*arguments, **options)
 
-    monkeypatch.setattr(envelope, "solve_costs", only_so_many)
+    monkeypatch.setattr(search, "solve_costs", only_so_many)
     result = breakeven(network)
-    assert not result.complete
-    nearest = result.nearest("above")
-    assert (nearest["value"], nearest["proven"]) == (pytest.approx(1.1), True)
-    assert result.nearest_of_dcs("above")["value"] == pytest.approx(9)
+    assert not result.envelope.complete
+    nearest = result.envelope.nearest("above")
+    assert (nearest.value, nearest.proven) == (pytest.approx(1.1), True)
+    assert result.envelope.nearest_of_sites("above").value == pytest.approx(9)
 
 
 def test_a_factor_on_probabilities_of_zero_is_pointed_out():
@@ -263,7 +268,7 @@ def test_us_solved_again_around_the_first_break_even():
     network = load("us")
     result = first_breakeven(network)
     for factor, expected in zip((1 - 1e-4, 1 + 1e-4), result.designs, strict=True):
-        there = varied(network, "probabilities", result.nearest("above")["value"] * factor)
+        there = varied(network, "probabilities", result.envelope.nearest("above").value * factor)
         assert solve_named(there, "min-total").design.same_as(expected)
 
 
@@ -273,27 +278,27 @@ def test_no_first_break_even_is_said_plainly():
 
 
 def test_unproven_solves_make_unproven_break_evens(monkeypatch):
-    solve = envelope.solve_costs
+    solve = search.solve_costs
 
     def unsure_far_up(network, costs, **options):
         return replace(solve(network, costs, **options), proven=costs.disruption.max() < 700)
 
-    monkeypatch.setattr(envelope, "solve_costs", unsure_far_up)
+    monkeypatch.setattr(search, "solve_costs", unsure_far_up)
     result = breakeven(hand_network())
     assert result.breakpoints["value"].tolist() == pytest.approx([1.25, 3.125])
     assert result.breakpoints["proven"].tolist() == [True, False]
-    assert not result.complete
+    assert not result.envelope.complete
     assert "others may be missing" in result.warnings[-1]
 
 
 def test_running_out_of_time_claims_nothing():
     result = breakeven(china(), time_limit=1e-9)
-    assert (result.complete, result.proven_range) == (False, None)
+    assert (result.envelope.complete, result.envelope.proven) == (False, None)
     assert "never" not in result.findings()[0]
 
 
 def test_ctrl_c_propagates(monkeypatch):
-    solve, calls = envelope.solve_costs, []
+    solve, calls = search.solve_costs, []
 
     def interrupted(*arguments, **options):
         calls.append(arguments)
@@ -301,7 +306,7 @@ def test_ctrl_c_propagates(monkeypatch):
             raise KeyboardInterrupt
         return solve(*arguments, **options)
 
-    monkeypatch.setattr(envelope, "solve_costs", interrupted)
+    monkeypatch.setattr(search, "solve_costs", interrupted)
     with pytest.raises(KeyboardInterrupt):
         breakeven(china())
 
@@ -338,7 +343,7 @@ def test_sources_that_no_design_can_use_do_not_end_the_range():
     )
     result = whatif("breakeven", network)
     assert result.breakpoints["value"].tolist() == pytest.approx([5])
-    assert result.high == pytest.approx(100)
+    assert result.envelope.high == pytest.approx(100)
 
 
 def test_a_change_between_equally_dear_designs_with_numbers_for_ids():

@@ -7,9 +7,10 @@ import pytest
 from benchmarks.networks import build_network
 from optimizer.model.errors import InputError
 from optimizer.model.progress import watching
+from optimizer.sensitivity import regret
 from optimizer.solve import solve_front
 from scsim.studies.simulate import simulate
-from scsim.studies.whatif import contest, whatif
+from scsim.studies.whatif import whatif
 from scsim.studies.whatif.grid import read_grid
 from tests.support.networks import hand_network
 from tests.support.stress import split
@@ -120,9 +121,9 @@ def test_demand_past_capacity():
 
 
 def test_unproven_and_unsolved_points_are_marked(monkeypatch):
-    solve = contest.solve_named
+    solve = regret.solve_named
     monkeypatch.setattr(
-        contest, "solve_named", lambda *a, **k: replace(solve(*a, **k), proven=False)
+        regret, "solve_named", lambda *a, **k: replace(solve(*a, **k), proven=False)
     )
     result = sweep(hand_network(), "dc=0,1", years=100)
     assert not result.results["proven"].any()

@@ -9,12 +9,12 @@ from benchmarks.networks import build_network, generated_network
 from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
+from optimizer.sensitivity.parameters import with_probabilities
+from optimizer.sensitivity.sobol import MOST_SINGLED_OUT, Exposure
 from optimizer.solve import solve_front
 from scsim.studies.whatif import whatif
-from scsim.studies.whatif.intervals import probability_intervals
-from scsim.studies.whatif.parameters import with_probabilities
+from scsim.studies.whatif.ranges import probability_intervals
 from scsim.studies.whatif.request import Request
-from scsim.studies.whatif.sobol import MOST_SINGLED_OUT, Exposure
 from tests.support.networks import hand_network, networks_with_design
 from tests.support.whatif import china
 
@@ -101,7 +101,7 @@ def test_the_fast_cost_behind_the_indices_is_the_evaluators(network_and_design):
     network, design = network_and_design
     network = network.adjust(outage_days=100, probability_means="yearly-chance")
     some = np.arange(0, len(network.sources), 2)
-    intervals = probability_intervals(Request(network=network, factor=3), some)
+    intervals, _ = probability_intervals(Request(network=network, factor=3), some)
     exposure = Exposure.of(network, design, intervals)
     quantiles = np.random.default_rng(0).random(len(intervals.sources))
     fast = exposure.cost(exposure.log_up(quantiles[None, exposure.among]) @ exposure.on_path)

@@ -13,48 +13,21 @@ from itertools import count
 
 import numpy as np
 
+from optimizer.breakeven.curve import CostCurve
+from optimizer.breakeven.envelope import Envelope, Stretch
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.progress import report_progress, watching
 from optimizer.search.clock import Clock
+from optimizer.sensitivity.costing import cheapest, cost_designs
 from optimizer.solve import SearchTimeout, solve_costs
-from scsim.formats import counted
-from scsim.studies.whatif.costing import cheapest, cost_designs
-from scsim.studies.whatif.curve import CostCurve
 
 TOLERANCE = 1e-10  # a rival that saves less than this share of the total cost may be missed
 _PAST_CAPACITY = 1 + 1e-6  # far enough past a full site for a solver to tell the difference
 _NARROWEST = 1e-12  # relative width at which halving gives up
 _LONGEST_SOLVE = 0.2  # of the time limit
 _HALVINGS_A_ROUND = 8
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """An interval on which one design is best. No design means that none is feasible."""
-
-    low: float
-    high: float
-    design: Design | None
-
-
-@dataclass(frozen=True)
-class Envelope:
-    """Stretches by rising value, each with another design than the one before."""
-
-    stretches: tuple[Stretch, ...]
-    today: Design
-    proven: tuple[float, float] | None  # the range around today's value in which none is missing
-
-    def is_proven(self, value: float) -> bool:
-        if self.proven is None:
-            return False
-        return self.proven[0] * (1 - 1e-9) <= value <= self.proven[1] * (1 + 1e-9)
-
-    @property
-    def complete(self) -> bool:
-        return self.is_proven(self.stretches[0].low) and self.is_proven(self.stretches[-1].high)
 
 
 @dataclass(frozen=True)
@@ -85,7 +58,10 @@ def trace_envelope(
     stretches = _joined([stretch for stretch, _ in settled])
     if first_only and len(stretches) > 1:
         stretches = [stretches[0], replace(stretches[1], high=stretches[1].low)]
-    return Envelope(tuple(stretches), curve.best_of(designs, today) or designs[0], proven)
+    best = curve.best_of(designs, today) or designs[0]
+    return Envelope(
+        curve.parameter, tuple(stretches), best, proven, curve.limiting_source, first_only
+    )
 
 
 class _Search:
@@ -112,7 +88,7 @@ class _Search:
             *_, halvings, left, right = heapq.heappop(self.waiting)
             if not self.is_past_first_change(left.value):
                 self.examine(left, right, halvings)
-            note = f"{counted(len(self.designs), 'design')} found"
+            note = f"designs found: {len(self.designs):,}"
             report_progress("Seeking break-evens", len(self.settled), None, note)
         only_today = [(Stretch(self.today, self.today, now.design), today_is_proven)]
         return sorted(self.settled, key=lambda found: found[0].low) or only_today

@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from optimizer.breakeven.curvature import curvature_bounds, risk_tags
 from optimizer.model.disruption import break_probability
-from scsim.studies.whatif.curvature import curvature_bounds, risk_tags
 from scsim.studies.whatif.parameters import find_parameter
 from tests.support.networks import small_networks
 

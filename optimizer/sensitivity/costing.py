@@ -10,14 +10,15 @@ from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.front import SAME_POINT
 from optimizer.model.network import Network
-from scsim.studies.evaluate import as_population
 
 ROUNDING = 1e-9  # the share by which a load may pass its capacity
 
 
 def cost_designs(costs: PathCosts, designs: Sequence[Design]) -> tuple[Floats, Floats]:
     """The c(O) and c(E) of each design."""
-    return costs.evaluate(*as_population(designs))
+    return costs.evaluate(
+        np.array([d.dc_of_zone for d in designs]), np.array([d.plant_of_dc for d in designs])
+    )
 
 
 def cheapest(totals: Floats) -> Bools:
@@ -36,3 +37,9 @@ def demand_limit(network: Network, design: Design) -> float:
         load = np.bincount(site_of_zone, network.zone_units, minlength=len(capacity))
         limit = float(np.min(capacity[load > 0] / load[load > 0], initial=limit))
     return limit
+
+
+def is_protected(network: Network) -> bool:
+    """Whether stock or rerouting makes the real loss differ from c(E)."""
+    stocked = network.zones.stock_days.any() or network.dcs.stock_days.any()
+    return bool(stocked) or network.assumptions.reroute != "off"

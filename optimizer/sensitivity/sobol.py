@@ -11,7 +11,7 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.sources import share_of_time
-from scsim.studies.whatif.intervals import Intervals
+from optimizer.sensitivity.ranges import Intervals
 
 MOST_SINGLED_OUT = 15  # the other sources are grouped by kind
 _POINTS = 4096

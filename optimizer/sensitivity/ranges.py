@@ -1,4 +1,4 @@
-"""Seeded sets of probabilities, each made on demand so that 50,000 sources take no memory."""
+"""How far each probability may be off, and seeded sets of probabilities drawn within that."""
 
 import math
 from dataclasses import dataclass
@@ -6,17 +6,45 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import qmc
 
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.network import Network
-from scsim.studies.whatif.intervals import Intervals
-from scsim.studies.whatif.parameters import with_probabilities
+from optimizer.sensitivity.parameters import with_probabilities
 
 _MOST_EVENLY_SPREAD = 512
 
 
 @dataclass(frozen=True, eq=False)
+class Intervals:
+    """The uncertain sources in the order of their names, so that row order changes no draw."""
+
+    sources: Ints
+    names: tuple[str, ...]
+    low: Floats
+    high: Floats
+    by_factor: Bools  # spread evenly in the logarithm; a range from a table is spread evenly
+    factor: float | None
+
+    def at(self, quantiles: Floats, among: Ints | slice = slice(None)) -> Floats:
+        """The probabilities at these quantiles. The last axis runs over the sources `among`."""
+        low, high, by_factor = self.low[among], self.high[among], self.by_factor[among]
+        ratio = np.divide(high, low, out=np.ones_like(low), where=by_factor)
+        return np.where(by_factor, low * ratio**quantiles, low + (high - low) * quantiles)
+
+    @property
+    def mean(self) -> Floats:
+        ratio = np.divide(
+            self.high, self.low, out=np.full_like(self.low, np.e), where=self.by_factor
+        )
+        spread = (self.high - self.low) / np.log(ratio)
+        return np.where(self.by_factor, spread, (self.low + self.high) / 2)
+
+
+@dataclass(frozen=True, eq=False)
 class Draws:
-    """The sources that reach most margin follow a Sobol' sequence, and the rest plain chance."""
+    """Each is made on demand, so that 50,000 sources take no memory.
+
+    The sources that reach most margin follow a Sobol' sequence, and the rest plain chance.
+    """
 
     network: Network
     intervals: Intervals

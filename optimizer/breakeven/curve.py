@@ -8,17 +8,19 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
+from optimizer.breakeven.curvature import curvature_bounds, risk_tags
+from optimizer.breakeven.envelope import Envelope
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.disruption import break_probability
 from optimizer.model.network import Network
-from scsim.studies.whatif.costing import ROUNDING, cheapest, cost_designs, demand_limit
-from scsim.studies.whatif.curvature import curvature_bounds, risk_tags
-from scsim.studies.whatif.parameters import Parameter
+from optimizer.sensitivity.costing import ROUNDING, cheapest, cost_designs, demand_limit
+from optimizer.sensitivity.parameters import Parameter
 
 # A yearly chance of 1 is an infinite failure rate, so the range stops just short of it.
 HIGHEST_YEARLY_CHANCE = 0.999999
+_CURVE_POINTS = 40
 _FAR = 2.0**30  # a factor at which the scaled cost drowns the rounding of the others
 
 
@@ -135,6 +137,27 @@ class CostCurve:
         disruption = middle.disruption - bend * self.network.zone_margin * (high - low) ** 2 / 4
         # Adding the same to all of a zone's paths ranks designs alike, and keeps costs positive.
         return replace(middle, disruption=disruption - disruption.min(axis=(0, 1), initial=0.0))
+
+    def regret_curve(self, envelope: Envelope) -> list[tuple[float, float, float, float]]:
+        """Rows of a value, the total cost of today's design and of the best, and the regret."""
+        today, high = envelope.parameter.today, envelope.high
+        breaks = [found.value for found in envelope.breakevens]
+        marks = [value for value in (*breaks, today) if value > 0]
+        if envelope.first_only and breaks:  # a little further, against the design that takes over
+            high = min(breaks[-1] + max(breaks[-1] - today, 0.1 * today) / 2, self.high)
+        elif math.isinf(high):
+            high = 1.5 * max(marks)
+        values = np.linspace(today if envelope.first_only else 0.0, high, _CURVE_POINTS)
+        if marks and not envelope.first_only:  # break-evens may lie at every scale
+            values = np.append(values, np.geomspace(min(marks) / 2, high, _CURVE_POINTS)[:-1])
+        ends = [stretch.high for stretch, _ in envelope.winners]
+        rows = []
+        for value in np.unique([*values, *breaks, today]).tolist():
+            _, best = envelope.winners[min(int(np.searchsorted(ends, value)), len(ends) - 1)]
+            kept, least = self.totals([envelope.today, best], value)
+            kept = kept if self.fits(envelope.today, value) else np.nan
+            rows.append((value, kept, least, np.maximum(kept - least, 0.0)))
+        return rows
 
 
 def _on_some_path(network: Network) -> Bools:

@@ -1,0 +1,1 @@
+"""The values of a parameter at which another design becomes the best, found with no grid."""

@@ -1,0 +1,1 @@
+"""How costs, and the best design, respond when what was assumed is varied."""

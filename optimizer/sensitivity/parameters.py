@@ -1,0 +1,92 @@
+"""What a what-if study can vary: one source, anything that can be scaled, or a number of days."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from optimizer.model import changes
+from optimizer.model.arrays import Floats, Ints
+from optimizer.model.network import Network
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One thing to vary. Its values are probabilities, factors on the network as given, or days."""
+
+    name: str
+    unit: str  # "probability", "factor" or "days"
+    today: float  # NaN for days that differ from site to site
+    source: int | None = None
+
+    @property
+    def moves_probabilities(self) -> bool:
+        return self.source is not None or self.name in changes.PROBABILITY_SCALES
+
+    def moved_sources(self, network: Network) -> Ints:
+        """The sources that count and whose probability this parameter moves."""
+        if self.source is not None:
+            return np.array([self.source])
+        sources = network.sources
+        moved = np.zeros(len(sources), dtype=bool)
+        moved[sources.span.get(self.name, slice(None))] = self.moves_probabilities
+        return np.flatnonzero(moved & (sources.share > 0))
+
+    def apply(self, network: Network, value: float) -> Network:
+        """The network at this value, with none of the checks and warnings of `Network.adjust`."""
+        if not self.moves_probabilities:
+            return changes.scale(network, self.name, value)
+        moved = self.moved_sources(network)
+        stated = value if self.unit == "probability" else network.sources.probability[moved] * value
+        return with_probabilities(network, moved, np.minimum(stated, 1.0))
+
+
+def with_probabilities(network: Network, sources: Ints, values: Floats) -> Network:
+    """A copy in which these sources have other stated probabilities."""
+    probability = network.sources.probability.copy()
+    probability[sources] = values
+    return changes.with_risk(network, probability=probability)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One or two parameters, each with rising values."""
+
+    network: Network
+    parameters: tuple[Parameter, ...]
+    values: tuple[tuple[float, ...], ...]
+
+    @cached_property
+    def points(self) -> list[tuple[float, ...]]:
+        """Every combination of values. The last parameter changes fastest."""
+        return list(product(*self.values))
+
+    def network_at(self, point: int) -> Network:
+        """The network at one of `points`. As with --scale and --set, factors come first."""
+        values = list(zip(self.parameters, self.points[point], strict=True))
+
+        def of(unit: str) -> dict[str, float]:
+            return {parameter.name: value for parameter, value in values if parameter.unit == unit}
+
+        days = of("days")
+        return self.network.adjust(
+            scale=of("factor"),
+            probabilities=of("probability"),
+            outage_days=days.get("outage_days"),
+            stock_days=days.get("stock_days"),
+        )
+
+    def for_formula(self) -> tuple["Grid", list[int]]:
+        """The smaller grid on which c(O) and c(E) differ, and each point's place in it."""
+        unseen = {"stock_days"}
+        if self.network.assumptions.probability_means == "share-of-time":
+            unseen.add("outage_days")
+        kept = [axis for axis, found in enumerate(self.parameters) if found.name not in unseen]
+        smaller = Grid(
+            self.network,
+            tuple(self.parameters[axis] for axis in kept),
+            tuple(self.values[axis] for axis in kept),
+        )
+        places = {point: place for place, point in enumerate(smaller.points)}
+        return smaller, [places[tuple(point[axis] for axis in kept)] for point in self.points]

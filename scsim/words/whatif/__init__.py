@@ -1,0 +1,1 @@
+"""What the four what-if studies say."""
