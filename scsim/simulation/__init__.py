@@ -1,8 +1,8 @@
 """The SimPy model: outages, stock, rerouting and a ledger of served and lost units."""
 
 from scsim.simulation.history import History, Ledger
+from scsim.simulation.limits import RunSize, run_size
 from scsim.simulation.scripted import Outage, exposed_sources, play_outages, play_scenarios
-from scsim.simulation.sizing import RunSize, run_size
 from scsim.simulation.timeline import Timeline
 from scsim.simulation.years import simulate_years
 

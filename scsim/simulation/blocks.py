@@ -9,7 +9,7 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
-from scsim.simulation.books import Entries, Page
+from scsim.simulation.accounting import Entries, Page
 from scsim.simulation.clock import INSTANT, WARM_UP_YEARS, Block
 from scsim.simulation.model import Blueprint, Model
 from scsim.simulation.outages import OutageLaw, Spells, draw_outages

@@ -9,8 +9,8 @@ import numpy as np
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.design import CLOSED, Design
 from optimizer.model.network import Network
-from scsim.simulation.bits import from_flags, positions, to_flags
-from scsim.simulation.layout import Layout, id_ranks, trunk_sources
+from scsim.simulation.bitsets import from_flags, positions, to_flags
+from scsim.simulation.flows import Layout, id_ranks, trunk_sources
 
 _ROUNDING = 1e-9  # of a flow's demand
 _NO_TURN = np.iinfo(np.int32).max

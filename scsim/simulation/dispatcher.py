@@ -8,8 +8,8 @@ from simpy.events import ProcessGenerator
 
 from optimizer.model.assumptions import DAYS_A_YEAR
 from scsim.simulation.clock import INSTANT
+from scsim.simulation.cohorts import Cohort, Group, Journal
 from scsim.simulation.detours import NO_PLAN, Detours, Plan, lane_matters, make_plan
-from scsim.simulation.flows import Cohort, Group, Journal
 
 
 class Dispatcher:

@@ -11,10 +11,10 @@ from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
+from scsim.simulation.accounting import source_losses, zone_losses
 from scsim.simulation.blocks import Job, Record, simulate_blocks
-from scsim.simulation.books import source_losses, zone_losses
 from scsim.simulation.clock import blocks_of
-from scsim.simulation.yearly import DesignLosses, SharedLosses, joined
+from scsim.simulation.yearly_losses import DesignLosses, SharedLosses, joined
 from validation.sample import YearlySample
 
 if TYPE_CHECKING:

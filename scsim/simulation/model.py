@@ -12,10 +12,10 @@ from simpy.events import ProcessGenerator
 from optimizer.model.arrays import Bools
 from optimizer.model.design import Design
 from optimizer.model.network import Network
+from scsim.simulation.cohorts import Group, Journal
 from scsim.simulation.detours import Detours, find_detours
 from scsim.simulation.dispatcher import Dispatcher
-from scsim.simulation.flows import Group, Journal
-from scsim.simulation.layout import Layout, lay_out
+from scsim.simulation.flows import Layout, lay_out
 from scsim.simulation.outages import Spells
 
 #: Something to tell when a source fails or recovers: `switch(what, now)`.

@@ -9,11 +9,11 @@ import numpy as np
 
 from optimizer.model.arrays import Floats
 from optimizer.model.network import Network
-from scsim.simulation.bits import positions
-from scsim.simulation.books import Page, source_losses, zone_losses
+from scsim.simulation.accounting import Page, source_losses, zone_losses
+from scsim.simulation.bitsets import positions
 from scsim.simulation.model import Blueprint, Model
 from scsim.simulation.outages import Spells
-from scsim.simulation.steps import trace_loads, trace_service
+from scsim.simulation.traces import trace_loads, trace_service
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,14 +12,14 @@ from scsim.parallel import Workers, run_tasks
 from scsim.simulation.blocks import Job, Record, simulate_blocks
 from scsim.simulation.clock import Block, blocks_of
 from scsim.simulation.history import History, Run
-from scsim.simulation.outages import outage_laws
-from scsim.simulation.sizing import (
+from scsim.simulation.limits import (
     FEW_DESIGNS,
     MOST_YEARS,
     check_durations,
     random_blueprints,
     size_of,
 )
+from scsim.simulation.outages import outage_laws
 
 _TASKS_A_JOB = 64
 

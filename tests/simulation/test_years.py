@@ -13,7 +13,7 @@ import scsim.parallel
 from optimizer.model.errors import InputError
 from optimizer.solve import solve_named
 from scsim.files import load
-from scsim.simulation import Outage, play_outages, run_size, simulate_years, sizing
+from scsim.simulation import Outage, limits, play_outages, run_size, simulate_years
 from tests.support.networks import hand_network
 from tests.support.processes import ROOT
 from tests.support.simulation import chain, design_of, random_case
@@ -219,7 +219,7 @@ def test_summing_the_journal_more_often_changes_nothing(monkeypatch):
     network, design = random_case(3, rules=["always"])
     network = network.adjust(outage_days=200)
     at_once = simulate_years(network, [design], 40).ledger(0)
-    monkeypatch.setattr(sizing, "_SECONDS_A_PAGE", 0)
+    monkeypatch.setattr(limits, "_SECONDS_A_PAGE", 0)
     yearly = simulate_years(network, [design], 40).ledger(0)
     assert yearly.loss.index.tolist() == at_once.loss.index.tolist()
     assert dense(yearly.net_loss) == approx(dense(at_once.net_loss))

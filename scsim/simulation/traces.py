@@ -10,10 +10,10 @@ from optimizer.model.arrays import Floats
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.errors import InputError, suggest
 from optimizer.model.network import Network
-from scsim.simulation.bits import to_flags
+from scsim.simulation.bitsets import to_flags
 from scsim.simulation.clock import INSTANT
-from scsim.simulation.flows import Cohort
-from scsim.simulation.layout import LANE
+from scsim.simulation.cohorts import Cohort
+from scsim.simulation.flows import LANE
 from scsim.simulation.model import Blueprint, Model
 from scsim.simulation.outages import Spells
 

@@ -8,10 +8,10 @@ import numpy as np
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
-from scsim.simulation.bits import positions, to_flags
+from scsim.simulation.bitsets import positions, to_flags
 from scsim.simulation.clock import INSTANT
-from scsim.simulation.flows import Journal
-from scsim.simulation.layout import NO_SOURCE, Layout
+from scsim.simulation.cohorts import Journal
+from scsim.simulation.flows import NO_SOURCE, Layout
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
-from scsim.simulation.books import Entries, above_rounding
-from scsim.simulation.layout import Layout
+from scsim.simulation.accounting import Entries, above_rounding
+from scsim.simulation.flows import Layout
 from validation.sample import YearlySample
 
 
