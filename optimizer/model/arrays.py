@@ -1,5 +1,6 @@
 """Array types, and the base of the frozen objects that hold arrays."""
 
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,10 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+NONE = -1  # in an array of positions: no site
+ALL = -1  # in an array of products: every product
+UNSET = np.empty(0)
+
 
 class ReadOnlyArrays:
     """Makes the arrays of a frozen dataclass read-only too, so that cached values stay true."""
@@ -17,3 +22,13 @@ class ReadOnlyArrays:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
+
+    def _default(self, name: str, value: Any, shape: tuple[int, ...]) -> None:
+        """Fill an array that was left out. The one value takes no memory at any shape."""
+        if getattr(self, name) is UNSET:
+            object.__setattr__(self, name, np.broadcast_to(value, shape))
+
+
+def optional() -> Any:
+    """A field that may be left out, to be filled once its shape is known."""
+    return field(default_factory=lambda: UNSET)

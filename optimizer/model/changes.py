@@ -2,21 +2,23 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from optimizer.model.arrays import Floats, Ints
-from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.assumptions import SOURCE_KINDS, EveryKind
 from optimizer.model.errors import InputError, require_choice, require_number, wrong_type
-from optimizer.model.network import Network
+from optimizer.model.network_data import LANE_ENDS, NetworkData
 from optimizer.model.sources import TABLE_OF_KIND, Risk
 
-PROBABILITY_SCALES = ("probabilities", *RISK_KINDS)
+AnyNetwork = TypeVar("AnyNetwork", bound=NetworkData)
+
+PROBABILITY_SCALES = ("probabilities", *SOURCE_KINDS)
 # For each other name that can be scaled, the arrays it multiplies: (table, column).
 _SCALED_COLUMNS = {
-    "freight": (("inbound", "freight"), ("outbound", "freight")),
-    "fixed_cost": (("dcs", "fixed_cost"),),
+    "freight": tuple((kind, "freight") for kind in LANE_ENDS),
+    "fixed_cost": (("dcs", "fixed_cost"), ("plants", "fixed_cost")),
     "margin": (("products", "margin"),),
     "demand": (("zones", "demand"),),
 }
@@ -24,15 +26,15 @@ SCALE_NAMES = (*PROBABILITY_SCALES, *_SCALED_COLUMNS)
 _LARGEST_FACTOR = 1e12
 
 
-def parse_risk(risk: str | Iterable[str]) -> tuple[str, ...]:
-    """The kinds named in "dc,inbound" or a list, in their usual order. "all" names every kind."""
+def parse_risk(risk: str | Iterable[str], kinds: tuple[str, ...]) -> tuple[str, ...]:
+    """The kinds named in "dc,inbound" or a list, in their usual order. "all" names all `kinds`."""
     if not isinstance(risk, Iterable):
         raise wrong_type("risk", risk, 'kinds of source, such as "dc,inbound"')
     words = risk.split(",") if isinstance(risk, str) else list(map(str, risk))
     if not words:
-        raise InputError(f"risk names no kind of source; choose from {', '.join(RISK_KINDS)}")
-    named = {require_choice("risk", word.strip().lower(), (*RISK_KINDS, "all")) for word in words}
-    return tuple(kind for kind in RISK_KINDS if kind in named or "all" in named)
+        raise InputError(f"risk names no kind of source; choose from {', '.join(kinds)}")
+    named = {require_choice("risk", word.strip().lower(), (*kinds, "all")) for word in words}
+    return EveryKind(kinds) if "all" in named else tuple(kind for kind in kinds if kind in named)
 
 
 def named_numbers(what: str, given: Mapping[str, float] | None, example: str) -> dict[str, float]:
@@ -42,47 +44,74 @@ def named_numbers(what: str, given: Mapping[str, float] | None, example: str) ->
     return {} if given is None else {str(name): number for name, number in given.items()}
 
 
-def assume(network: Network, fields: Mapping[str, Any]) -> Network:
+def assume(network: AnyNetwork, fields: Mapping[str, Any]) -> AnyNetwork:
     """A copy with these fields of its assumptions replaced."""
     return replace(network, assumptions=replace(network.assumptions, **fields))
 
 
 def with_risk(
-    network: Network, *, probability: Floats | None = None, outage_days: Floats | None = None
-) -> Network:
-    """A copy with other stated probabilities or durations, given flat as in `Sources`."""
+    network: AnyNetwork,
+    *,
+    probability: Floats | None = None,
+    outage_days: Floats | None = None,
+    severity: Floats | None = None,
+    by_frequency: Bools | None = None,
+) -> AnyNetwork:
+    """A copy with other stated values of its risks, each given flat as in `Sources`.
+
+    A source that was stated by its frequency keeps it when only durations change.
+    """
     sources = network.sources
-    probability = sources.probability if probability is None else probability
-    outage_days = sources.outage_days if outage_days is None else outage_days
+    if probability is None:
+        probability = sources.probability
+        if outage_days is not None:
+            longer = np.where(sources.by_frequency, outage_days / sources.outage_days, 1.0)
+            probability = np.minimum(probability * longer, 1.0)
+    columns = (
+        probability,
+        sources.outage_days if outage_days is None else outage_days,
+        sources.severity if severity is None else severity,
+        sources.by_frequency if by_frequency is None else by_frequency,
+    )
     tables = {
-        table: replace(
-            getattr(network, table),
-            risk=Risk(sources.of_kind(kind, probability), sources.of_kind(kind, outage_days)),
+        TABLE_OF_KIND[kind]: replace(
+            getattr(network, TABLE_OF_KIND[kind]),
+            risk=Risk(*(sources.of_kind(kind, column) for column in columns)),
         )
-        for kind, table in TABLE_OF_KIND.items()
+        for kind in sources.kinds
     }
     return replace(network, **tables)
 
 
-def scale(network: Network, name: str, factor: float) -> Network:
+def scale(network: AnyNetwork, name: str, factor: float) -> AnyNetwork:
     """A copy with one of `SCALE_NAMES` multiplied by `factor`."""
-    require_choice("the name to scale", name, SCALE_NAMES)
+    require_choice("the name to scale", name, ("probabilities", *network.kinds, *_SCALED_COLUMNS))
     factor = require_number(f"the factor for {name}", factor, high=_LARGEST_FACTOR)
     if name in PROBABILITY_SCALES:
         network = _scale_probabilities(network, name, factor)
     for table, column in _SCALED_COLUMNS.get(name, ()):
         rows = getattr(network, table)
+        if table in LANE_ENDS and not rows.present:
+            continue
         scaled = replace(rows, **{column: getattr(rows, column) * factor})
+        if column == "fixed_cost":
+            sizes = replace(rows.sizes, fixed_cost=rows.sizes.fixed_cost * factor)
+            scaled = replace(scaled, sizes=sizes)
         network = replace(network, **{table: scaled})
     factors = dict(network.assumptions.scaled)
     factors[name] = factors.get(name, 1.0) * factor
     return assume(network, {"scaled": tuple(factors.items())})
 
 
-def _scale_probabilities(network: Network, name: str, factor: float) -> Network:
+def _scale_probabilities(network: AnyNetwork, name: str, factor: float) -> AnyNetwork:
     sources = network.sources
-    probability = sources.probability.copy()
-    probability[sources.span.get(name, slice(None))] *= factor
+    factors = np.ones(len(sources))
+    factors[sources.span.get(name, slice(None))] = factor
+    probability = sources.probability * factors
+    if measures := network.measures:  # so that a measure stays the gain that it was
+        protected = measures.probability * factors[[*map(sources.index, measures.sources)]]
+        measures = replace(measures, probability=np.minimum(protected, 1.0))
+        network = replace(network, measures=measures)
     capped = np.flatnonzero((probability > 1) & sources.counted)
     if capped.size:
         network = _warn(
@@ -90,12 +119,12 @@ def _scale_probabilities(network: Network, name: str, factor: float) -> Network:
             f"Scaling {name} by {factor:g} takes {_listed(network, capped)} past a probability "
             "of 1; capped at 1.",
         )
-    if name in RISK_KINDS and name not in network.assumptions.risk:
+    if name in SOURCE_KINDS and name not in network.assumptions.risk:
         network = _warn(network, f"{name} is scaled, but is not among the risks counted.")
     return with_risk(network, probability=np.minimum(probability, 1.0))
 
 
-def set_probability(network: Network, name: str, value: float) -> Network:
+def set_probability(network: AnyNetwork, name: str, value: float) -> AnyNetwork:
     """A copy with one source's stated probability replaced."""
     source = network.sources.index(name)
     probability = network.sources.probability.copy()
@@ -103,22 +132,55 @@ def set_probability(network: Network, name: str, value: float) -> Network:
     if not network.sources.counted[source]:
         network = _warn(network, f"{name} is set, but its kind is not among the risks counted.")
     replaced = tuple(dict.fromkeys([*network.assumptions.replaced, name]))
-    return assume(with_risk(network, probability=probability), {"replaced": replaced})
+    by_frequency = network.sources.by_frequency.copy()
+    by_frequency[source] = False
+    network = with_risk(network, probability=probability, by_frequency=by_frequency)
+    return assume(network, {"replaced": replaced})
 
 
-def without_stock(network: Network) -> Network:
-    """A copy in which neither zones nor DCs hold stock."""
+def with_measures(network: AnyNetwork, bought: Iterable[str]) -> AnyNetwork:
+    """A copy with these candidate measures in force: they become `existing`, and are paid for."""
+    measures, sources = network.measures, network.sources
+    new = np.isin(measures.names, list(bought)) & ~measures.existing
+    if not new.any():
+        return network
+    source = np.array([sources.index(name) for name in measures.sources])
+
+    def applied(offered: Floats, today: Floats) -> Floats:
+        least = np.full(len(sources), np.nan)
+        np.fmin.at(least, source[new], offered[new])
+        protected = source[measures.existing & ~np.isnan(offered)]
+        least[protected] = np.fmin(least[protected], today[protected])
+        return np.where(np.isnan(least), today, least)
+
+    network = with_risk(network, outage_days=applied(measures.outage_days, sources.outage_days))
+    by_frequency = sources.by_frequency.copy()
+    by_frequency[source[new & ~np.isnan(measures.probability)]] = False
+    network = with_risk(
+        network,
+        probability=applied(measures.probability, network.sources.probability),
+        severity=applied(measures.severity, sources.severity),
+        by_frequency=by_frequency,
+    )
+    status = tuple(np.where(new, "existing", measures.status).tolist())
+    return replace(network, measures=replace(measures, status=status))
+
+
+def without_stock(network: AnyNetwork) -> AnyNetwork:
+    """A copy in which no site holds stock, of products or of parts."""
     zones = replace(network.zones, stock_days=np.zeros(len(network.zones.ids)))
     dcs = replace(network.dcs, stock_days=np.zeros(len(network.dcs.ids)))
-    return assume(replace(network, zones=zones, dcs=dcs), {"stock_days": None, "refill_days": 0.0})
+    parts = replace(network.parts, stock_days=np.zeros(len(network.parts)))
+    network = replace(network, zones=zones, dcs=dcs, parts=parts)
+    return assume(network, {"stock_days": None, "refill_days": 0.0})
 
 
-def unprotected(network: Network) -> Network:
+def unprotected(network: AnyNetwork) -> AnyNetwork:
     """A copy with no stock and no rerouting: the world that c(E) describes."""
     return assume(without_stock(network), {"reroute": "off", "reroute_days": 0.0})
 
 
-def check_durations(network: Network) -> None:
+def check_durations(network: NetworkData) -> None:
     """Refuse a source that would fail again the moment it recovers."""
     sources = network.sources
     certain = sources.counted & (sources.probability >= 1) & ~np.isnan(sources.outage_days)
@@ -130,10 +192,26 @@ def check_durations(network: Network) -> None:
         )
 
 
-def _warn(network: Network, message: str) -> Network:
+def check_cut_off(network: NetworkData) -> None:
+    """Refuse the paper's cut-off on a network whose scenarios are not the paper's."""
+    if network.assumptions.max_failures is None:
+        return
+    words = {"direct": "direct lanes", "transfer": "transfers between DCs", "supplier": "suppliers"}
+    extras = [word for kind, word in words.items() if kind in network.kinds]
+    if network.sources.partial:
+        extras.append("partial outages")
+    if extras:
+        raise InputError(
+            "--max-failures is the paper's cut-off, for whole outages on routes through one DC, "
+            f"but this network has {' and '.join(extras)}. Leave it out, and c(E) counts every "
+            "scenario"
+        )
+
+
+def _warn(network: AnyNetwork, message: str) -> AnyNetwork:
     return replace(network, warnings=(*network.warnings, message))
 
 
-def _listed(network: Network, sources: Ints) -> str:
+def _listed(network: NetworkData, sources: Ints) -> str:
     names = ", ".join(network.sources.name(source) for source in sources[:3])
     return names if len(sources) <= 3 else f"{names} and {len(sources) - 3:,} more"

@@ -1,14 +1,17 @@
 """A Pareto front between c(O) and c(E), with a design for each point."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from optimizer.model.arrays import Floats, Ints, ReadOnlyArrays
-from optimizer.model.costs import PathCosts
+from optimizer.model.assignments import Assignments, PathCosts
+from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError, require_choice
 from optimizer.model.network import Network
+from optimizer.model.operating import operating_cost
 
 DESIGN_NAMES = ("efficient", "min-total", "balanced", "robust")
 SAME_POINT = 1e-12  # costs that agree to this, relatively, are equal
@@ -28,8 +31,7 @@ class Front(ReadOnlyArrays):
     """Non-dominated designs by rising operating cost. A design's id is its position, from 1."""
 
     network: Network
-    dc_of_zone: Ints = field(repr=False)  # [design, zone]
-    plant_of_dc: Ints = field(repr=False)  # [design, dc]; meaningless for a DC not in use
+    members: Sequence[Design] = field(repr=False)
     operating_cost: Floats = field(repr=False)
     expected_disruption_cost: Floats = field(repr=False)
     method: str
@@ -39,16 +41,37 @@ class Front(ReadOnlyArrays):
     stopped: str | None = None  # "time limit" or "interrupt", if the search was cut short
 
     @classmethod
+    def from_designs(cls, network: Network, designs: Sequence[Design], method: str) -> "Front":
+        """Cost feasible designs with the evaluator and keep the non-dominated. Claims no proof."""
+        operating = np.array([operating_cost(network, design).total for design in designs])
+        disruption = np.array([expected_disruption_cost(network, design) for design in designs])
+        kept = non_dominated(operating, disruption)
+        return cls(
+            network=network,
+            members=tuple(designs[row].on(network) for row in kept),
+            operating_cost=operating[kept],
+            expected_disruption_cost=disruption[kept],
+            method=method,
+        )
+
+    @property
+    def dc_of_zone(self) -> Ints:
+        return self.members.dc_of_zone  # type: ignore[attr-defined]
+
+    @property
+    def plant_of_dc(self) -> Ints:
+        return self.members.plant_of_dc  # type: ignore[attr-defined]
+
+    @classmethod
     def from_candidates(
         cls, network: Network, dc_of_zone: Ints, plant_of_dc: Ints, method: str
     ) -> "Front":
-        """Cost feasible designs with the evaluator and keep the non-dominated. Claims no proof."""
+        """`from_designs` for the paper's case, given as the arrays of `Assignments`."""
         operating, disruption = PathCosts.of(network).evaluate(dc_of_zone, plant_of_dc)
         kept = non_dominated(operating, disruption)
         return cls(
             network=network,
-            dc_of_zone=dc_of_zone[kept],
-            plant_of_dc=plant_of_dc[kept],
+            members=Assignments(network, dc_of_zone[kept], plant_of_dc[kept]),
             operating_cost=operating[kept],
             expected_disruption_cost=disruption[kept],
             method=method,
@@ -98,7 +121,7 @@ class Front(ReadOnlyArrays):
                 f"the front has no design {name!r}; give an id from 1 to {len(self)}, "
                 f"or one of {', '.join(DESIGN_NAMES)}"
             )
-        return Design.from_indices(self.network, self.dc_of_zone[row], self.plant_of_dc[row], name)
+        return self.members[row].renamed(name)
 
     def designs(self) -> list[Design]:
         """Every design, named by its id."""

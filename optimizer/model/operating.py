@@ -2,11 +2,12 @@
 
 from dataclasses import astuple, dataclass
 
-import numpy as np
-
 from optimizer.model.arrays import Floats
-from optimizer.model.design import CLOSED, Design
+from optimizer.model.design import Design
+from optimizer.model.holding import unit_holding
 from optimizer.model.network import Network
+from optimizer.model.routes import Routes
+from optimizer.model.sites import open_sites
 
 
 @dataclass(frozen=True)
@@ -17,8 +18,12 @@ class OperatingCost:
     variable: float
     production: float
     handling: float
-    inbound_freight: float
-    outbound_freight: float
+    inbound_freight: float = 0.0
+    outbound_freight: float = 0.0
+    transfer_freight: float = 0.0
+    direct_freight: float = 0.0
+    holding: float = 0.0
+    measures: float = 0.0
 
     @property
     def total(self) -> float:
@@ -26,33 +31,31 @@ class OperatingCost:
 
 
 def operating_cost(network: Network, design: Design) -> OperatingCost:
-    """The c(O) of a design. An existing DC's fixed cost is paid even if it serves no zone."""
+    """The c(O) of a design. An existing site's fixed cost is paid even if it is not used."""
     design = design.on(network)
-    plant, dc = design.plant_of_zone, design.dc_of_zone
-
-    def yearly(unit_cost: Floats) -> float:
-        return float((network.zones.demand * unit_cost).sum())
-
-    paid = (design.plant_of_dc != CLOSED) | network.dcs.existing
+    routes, sites = design.routes, open_sites(network, design)
+    units = routes.units(network)
+    visiting, dc = routes.visits()
+    freight = {
+        f"{kind}_freight": _yearly(units[route], network.lanes(kind).freight[origin, destination])
+        for kind, route, origin, destination in routes.legs()
+    }
     return OperatingCost(
-        fixed=float(network.dcs.fixed_cost[paid].sum()),
-        variable=yearly(network.dcs.variable_cost[dc]),
-        production=yearly(network.plants.production_cost[plant]),
-        handling=yearly(network.dcs.handling_cost[dc]),
-        inbound_freight=yearly(network.inbound.freight[plant, dc]),
-        outbound_freight=yearly(network.outbound.freight[dc, np.arange(len(dc))]),
+        fixed=float(sites.dcs.fixed_cost.sum() + sites.plants.fixed_cost.sum()),
+        variable=_yearly(units[visiting], network.dcs.variable_cost[dc]),
+        production=_yearly(units, network.plants.production_cost[routes.plant]),
+        handling=_yearly(units[visiting], network.dcs.handling_cost[dc]),
+        holding=_yearly(units, unit_holding(network, routes)),
+        measures=network.measures.paid,
+        **freight,
     )
 
 
-def path_operating_cost(network: Network) -> Floats:
-    """[plant, dc, zone]: the yearly cost of serving a zone along a path; inf if it is unusable."""
-    demand = network.zones.demand
-    to_dc_door = (
-        network.plants.production_cost[:, None]
-        + network.inbound.freight
-        + network.dcs.variable_cost
-        + network.dcs.handling_cost
-    )
-    cost = to_dc_door @ demand.T + (network.outbound.freight * demand).sum(axis=-1)
-    supplied = network.inbound.listed & ~network.dcs.excluded
-    return np.where(supplied[:, :, None] & network.outbound.listed, cost, np.inf)
+def route_operating_cost(network: Network, routes: Routes) -> Floats:
+    """[route]: its part of c(O). The rest is the sites' fixed costs and the measures in force."""
+    a_unit = routes.unit_costs(network) + unit_holding(network, routes)
+    return (routes.units(network) * a_unit).sum(axis=1)
+
+
+def _yearly(units: Floats, unit_cost: Floats) -> float:
+    return float((units * unit_cost).sum())

@@ -1,23 +1,28 @@
 """Risk sources: independent causes of outage, each taking down some sites or a lane."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays
-from optimizer.model.assumptions import DAYS_A_YEAR, RISK_KINDS
+from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays, optional
+from optimizer.model.assumptions import DAYS_A_YEAR, Assumptions
 from optimizer.model.errors import InputError, suggest
 
-if TYPE_CHECKING:
-    from optimizer.model.network import Network
-
 # The attribute of `Network` that holds each kind's risk.
-TABLE_OF_KIND = dict(
-    zip(RISK_KINDS, ("plants", "inbound", "dcs", "outbound", "hazards"), strict=True)
-)
+TABLE_OF_KIND = {
+    "plant": "plants",
+    "inbound": "inbound",
+    "dc": "dcs",
+    "outbound": "outbound",
+    "hazard": "hazards",
+    "direct": "direct",
+    "transfer": "transfer",
+    "supplier": "suppliers",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,20 @@ class Risk(ReadOnlyArrays):
 
     probability: Floats
     outage_days: Floats
+    severity: Floats = optional()  # the share of the normal flow that an outage stops
+    # Stated as outages a year: the probability is then frequency * outage_days / 365, a share of
+    # time under either reading, and it follows a change of outage_days.
+    by_frequency: Bools = optional()
+
+    def __post_init__(self) -> None:
+        self._default("severity", 1.0, self.probability.shape)
+        self._default("by_frequency", False, self.probability.shape)
+        super().__post_init__()
+
+    @classmethod
+    def none(cls, *shape: int) -> "Risk":
+        """The risk of rows that never fail."""
+        return cls(np.broadcast_to(0.0, shape), np.broadcast_to(np.nan, shape))
 
 
 def share_of_time(probability: Floats, outage_days: Floats, probability_means: str) -> Floats:
@@ -42,37 +61,63 @@ def share_of_time(probability: Floats, outage_days: Floats, probability_means: s
     return np.where(np.isnan(outage_days), probability, converted)
 
 
+class SourceTable(NamedTuple):
+    """One kind of source, as a network holds it."""
+
+    axes: tuple[tuple[str, ...], ...]  # the ids along each dimension
+    risk: Risk
+    listed: Bools | None = None  # for lanes, the pairs that exist
+
+
 class Sources:
     """All of a network's sources in flat arrays: kind after kind, lanes row by row.
 
     Every site, lane and hazard is a source, even at probability 0. A pair that is not a lane
-    keeps its slot, with `exists` false, so that an index is plain arithmetic.
+    keeps its slot, with `exists` false, so that an index is plain arithmetic. A kind that is not
+    among `kinds` has no slots.
     """
 
-    def __init__(self, network: "Network") -> None:
-        plants, dcs, zones = network.plants.ids, network.dcs.ids, network.zones.ids
-        axes = [(plants,), (plants, dcs), (dcs,), (dcs, zones), (network.hazards.ids,)]
-        self._axes: dict[str, tuple[tuple[str, ...], ...]] = dict(
-            zip(RISK_KINDS, axes, strict=True)
-        )
-        self._hazards = network.hazards
-        risks = [getattr(network, table).risk for table in TABLE_OF_KIND.values()]
-        ends = list(accumulate(risk.probability.size for risk in risks))
-        self.span = dict(zip(RISK_KINDS, map(slice, [0, *ends], ends), strict=False))
+    def __init__(
+        self,
+        tables: Mapping[str, SourceTable],
+        kinds: tuple[str, ...],
+        assumptions: Assumptions,
+        hazard_hits: tuple[Bools, Bools],
+    ) -> None:
+        self.kinds = kinds
+        self._axes = {kind: table.axes for kind, table in tables.items()}
+        self._hits_plant, self._hits_dc = hazard_hits
+        sizes = [tables[kind].risk.probability.size if kind in kinds else 0 for kind in tables]
+        ends = list(accumulate(sizes))
+        self.span = dict(zip(tables, map(slice, [0, *ends], ends), strict=False))
 
-        self.probability: Floats = np.concatenate([risk.probability.ravel() for risk in risks])
-        self.outage_days: Floats = np.concatenate([risk.outage_days.ravel() for risk in risks])
+        def flat(column: str) -> np.ndarray:
+            return np.concatenate([getattr(tables[kind].risk, column).ravel() for kind in kinds])
+
+        self.probability: Floats = flat("probability")
+        self.outage_days: Floats = flat("outage_days")
+        self.severity: Floats = flat("severity")
+        self.by_frequency: Bools = flat("by_frequency")
         self.exists: Bools = np.ones(len(self), dtype=bool)
-        self.exists[self.span["inbound"]] = network.inbound.listed.ravel()
-        self.exists[self.span["outbound"]] = network.outbound.listed.ravel()
+        for kind in kinds:
+            if (listed := tables[kind].listed) is not None:
+                self.exists[self.span[kind]] = listed.ravel()
         self.counted: Bools = np.zeros(len(self), dtype=bool)
-        for kind in network.assumptions.risk:
+        for kind in assumptions.risk:
             self.counted[self.span[kind]] = self.exists[self.span[kind]]
-        reading = network.assumptions.probability_means
+        self._reading = assumptions.probability_means
         #: The share of time down, which c(E) and the simulator use; 0 unless the kind counts.
-        self.share: Floats = np.where(
-            self.counted, share_of_time(self.probability, self.outage_days, reading), 0.0
-        )
+        self.share: Floats = self.share_at(self.probability)
+
+    def share_at(self, probability: Floats) -> Floats:
+        """What `share` would be with these stated probabilities."""
+        share = share_of_time(probability, self.outage_days, self._reading)
+        return np.where(self.counted, np.where(self.by_frequency, probability, share), 0.0)
+
+    @cached_property
+    def partial(self) -> bool:
+        """Whether any source that counts stops less than the whole flow."""
+        return bool((self.severity[self.counted] < 1).any())
 
     def __len__(self) -> int:
         return len(self.probability)
@@ -84,7 +129,10 @@ class Sources:
 
     def of_kind(self, kind: str, values: np.ndarray) -> np.ndarray:
         """One kind's part of a flat array, shaped like its table."""
-        return values[self.span[kind]].reshape([len(ids) for ids in self._axes[kind]])
+        shape = [len(ids) for ids in self._axes[kind]]
+        if kind not in self.kinds:
+            return np.broadcast_to(values.dtype.type(0), shape)
+        return values[self.span[kind]].reshape(shape)
 
     def at(self, kind: str, *position: int) -> int:
         """The index of a source from its place in its table, such as `at("inbound", plant, dc)`."""
@@ -92,6 +140,13 @@ class Sources:
         for ids, place in zip(self._axes[kind], position, strict=True):
             offset = offset * len(ids) + int(place)
         return self.span[kind].start + offset
+
+    def all_at(self, kind: str, *positions: Ints) -> Ints:
+        """`at` for arrays of places."""
+        shape = [len(ids) for ids in self._axes[kind]]
+        if positions[0].size == 0:
+            return np.zeros(0, dtype=np.intp)
+        return self.span[kind].start + np.ravel_multi_index(positions, shape)
 
     def locate(self, source: int) -> tuple[str, tuple[int, ...]]:
         """The kind of a source and its place in that kind's table: the reverse of `at`."""
@@ -112,7 +167,7 @@ class Sources:
     def index(self, name: str) -> int:
         """The index of the source with this whole name."""
         if name not in self._by_name:
-            with_kind = [full for kind in RISK_KINDS if (full := f"{kind}:{name}") in self._by_name]
+            with_kind = [full for kind in self.kinds if (full := f"{kind}:{name}") in self._by_name]
             if with_kind:
                 hint = f"; did you mean {' or '.join(map(repr, with_kind))}?"
             else:
@@ -122,7 +177,7 @@ class Sources:
 
     def on_path(self, plant: int, dc: int, zone: int) -> tuple[int, ...]:
         """The distinct sources that can break a path, upstream first and hazards last."""
-        hit = self._hazards.hits_plant[:, plant] | self._hazards.hits_dc[:, dc]
+        hit = self._hits_plant[:, plant] | self._hits_dc[:, dc]
         return (
             self.at("plant", plant),
             self.at("inbound", plant, dc),

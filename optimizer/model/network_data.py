@@ -1,0 +1,139 @@
+"""A network's tables together, and what follows from them alone."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from optimizer.model.arrays import UNSET, Floats, optional
+from optimizer.model.assumptions import RISK_KINDS, Assumptions, EveryKind
+from optimizer.model.sources import Sources, SourceTable
+from optimizer.model.tables import (
+    Dcs,
+    Hazards,
+    Lanes,
+    Measures,
+    Parts,
+    Plants,
+    Products,
+    Sites,
+    Suppliers,
+    Zones,
+)
+
+#: For each kind of lane, the tables at its two ends.
+LANE_ENDS = {
+    "inbound": ("plants", "dcs"),
+    "transfer": ("dcs", "dcs"),
+    "outbound": ("dcs", "zones"),
+    "direct": ("plants", "zones"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class About:
+    """What a network is called and where it came from."""
+
+    name: str = "Network"
+    note: str = ""
+    currency: str = ""
+    distance_unit: str = "km"
+    origin: str = ""  # the path or example name as given; empty for frames
+    input_files: tuple[Path, ...] = ()
+    input_hash: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class NetworkData:
+    """All that a `Network` holds. A table that is left out is empty."""
+
+    products: Products
+    plants: Plants
+    dcs: Dcs
+    zones: Zones
+    inbound: Lanes
+    outbound: Lanes
+    hazards: Hazards
+    direct: Lanes = optional()
+    transfer: Lanes = optional()
+    suppliers: Suppliers = field(default_factory=Suppliers.none)
+    parts: Parts = field(default_factory=Parts.none)
+    measures: Measures = field(default_factory=Measures.none)
+    about: About = field(default_factory=About)
+    assumptions: Assumptions = field(default_factory=Assumptions)
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for kind in ("direct", "transfer"):
+            lanes = getattr(self, kind)
+            shape = (*(len(end.ids) for end in self.ends(kind)), len(self.products.ids))
+            if lanes is UNSET or (lanes.freight.shape != shape and not lanes.present):
+                object.__setattr__(self, kind, Lanes.none(*shape))
+        hits = (len(self.hazards.ids), len(self.suppliers.ids))
+        if self.hazards.hits_supplier.size == 0 and self.hazards.hits_supplier.shape != hits:
+            hazards = replace(self.hazards, hits_supplier=np.zeros(hits, dtype=bool))
+            object.__setattr__(self, "hazards", hazards)
+        if isinstance(self.assumptions.risk, EveryKind) and self.assumptions.risk != self.kinds:
+            counted = replace(self.assumptions, risk=EveryKind(self.kinds))
+            object.__setattr__(self, "assumptions", counted)
+
+    def lanes(self, kind: str) -> Lanes:
+        """The lanes of one of the kinds in `LANE_ENDS`."""
+        return getattr(self, kind)
+
+    def ends(self, kind: str) -> tuple[Sites, Sites]:
+        """The sites that lanes of this kind leave, and those that they reach."""
+        origin, destination = LANE_ENDS[kind]
+        return getattr(self, origin), getattr(self, destination)
+
+    @cached_property
+    def kinds(self) -> tuple[str, ...]:
+        """The kinds of risk source that the network has, whether or not they are counted."""
+        has = {
+            "direct": self.direct.present,
+            "transfer": self.transfer.present,
+            "supplier": bool(self.suppliers.ids),
+        }
+        return (*RISK_KINDS, *(kind for kind, present in has.items() if present))
+
+    @property
+    def sourcing(self) -> str:
+        """The sourcing rule in force."""
+        default = "single-zone" if self.plants.by_product else "single"
+        return self.assumptions.sourcing or default
+
+    @cached_property
+    def sources(self) -> Sources:
+        """Every risk source, in one flat table."""
+
+        def rows(table: Plants | Dcs | Hazards | Suppliers) -> SourceTable:
+            return SourceTable((table.ids,), table.risk)
+
+        def pairs(kind: str) -> SourceTable:
+            origin, destination = self.ends(kind)
+            lanes = self.lanes(kind)
+            return SourceTable((origin.ids, destination.ids), lanes.risk, lanes.listed)
+
+        tables = {
+            "plant": rows(self.plants),
+            "inbound": pairs("inbound"),
+            "dc": rows(self.dcs),
+            "outbound": pairs("outbound"),
+            "hazard": rows(self.hazards),
+            "direct": pairs("direct"),
+            "transfer": pairs("transfer"),
+            "supplier": rows(self.suppliers),
+        }
+        hits = (self.hazards.hits_plant, self.hazards.hits_dc)
+        return Sources(tables, self.kinds, self.assumptions, hits)
+
+    @cached_property
+    def zone_units(self) -> Floats:
+        """Each zone's yearly demand over all products."""
+        return self.zones.demand.sum(axis=1)
+
+    @cached_property
+    def zone_margin(self) -> Floats:
+        """Each zone's yearly margin over all products."""
+        return self.zones.demand @ self.products.margin
