@@ -19,6 +19,7 @@ import pandas as pd
 
 from benchmarks.networks import generated_network
 from benchmarks.parts import run_parts
+from optimizer.model.assignments import Assignments
 from optimizer.model.costs import PathCosts
 from optimizer.model.errors import InputError
 from optimizer.model.front import Front
@@ -142,8 +143,7 @@ def front(designs: int = 5000, zones: int = 1000) -> bool:
     operating, disruption = PathCosts.of(network).evaluate(dc_of_zone, plant_of_dc)
     walk = Front(
         network=network,
-        dc_of_zone=dc_of_zone,
-        plant_of_dc=plant_of_dc,
+        members=Assignments(network, dc_of_zone, plant_of_dc),
         operating_cost=operating,
         expected_disruption_cost=disruption,
         method="exact",

@@ -4,6 +4,7 @@ import pytest
 from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
+from optimizer.model.routes import Routes
 from tests.support.networks import hand_network
 
 
@@ -87,9 +88,8 @@ def test_a_design_follows_ids_and_not_row_order():
         plant_ids=("P0",),
         dc_ids=("D1", "D0"),
         zone_ids=("Z2", "Z1", "Z0"),
-        dc_of_zone=np.array([0, 1, 1]),
-        plant_of_dc=np.array([0, 0]),
+        routes=Routes.of(zone=[0, 1, 2], plant=[0, 0, 0], dcs=[0, 1, 1]),
     )
-    assert reversed_rows.on(network).dc_of_zone.tolist() == [0, 0, 1]
+    assert reversed_rows.on(network).routes.dc.tolist() == [0, 0, 1]
     with pytest.raises(InputError, match="'Z3' has no DC"):
         reversed_rows.on(hand_network(demand=[[1]] * 4, outbound_freight=1))

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.assignments import Assignments
 from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
@@ -76,8 +77,7 @@ def _on(saved: SavedFront, network: Network, subject: str) -> tuple[Front, tuple
         if np.allclose(costs, claimed, rtol=_ROUNDING, atol=0):
             return Front(
                 network=network,
-                dc_of_zone=dc_of_zone,
-                plant_of_dc=plant_of_dc,
+                members=Assignments(network, dc_of_zone, plant_of_dc),
                 operating_cost=costs[0],
                 expected_disruption_cost=costs[1],
                 method=saved.method,

@@ -13,6 +13,7 @@ from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.design import CLOSED, Design
 from optimizer.model.errors import InputError
 from optimizer.model.front import Front
+from optimizer.model.routes import Routes
 from scsim.files.network.fingerprint import problem_hash
 from scsim.files.results.manifest import FRONT, read_stamped, stamp
 from scsim.files.tables.limits import MOST_ENTRIES
@@ -68,14 +69,13 @@ class SavedFront:
                 f"the saved front has no design {id_}; give an id from 1 to {len(self)}"
             )
         dc_of_zone = self.dc_of_zone[id_ - 1].astype(np.intp)
-        used = in_use(dc_of_zone[None], len(self.dcs))[0]
+        zone = np.flatnonzero(dc_of_zone != CLOSED)
         return Design(
             name=str(id_),
             plant_ids=self.plants,
             dc_ids=self.dcs,
             zone_ids=self.zones,
-            dc_of_zone=dc_of_zone,
-            plant_of_dc=np.where(used, self.plant_of_dc[id_ - 1].astype(np.intp), CLOSED),
+            routes=Routes.of(zone, self.plant_of_dc[id_ - 1, dc_of_zone[zone]], dc_of_zone[zone]),
         )
 
 
