@@ -173,7 +173,7 @@ def _on_some_path(network: Network) -> Bools:
         "outbound": network.outbound.listed & dcs[:, None],
         "hazard": hazards.hits_plant[:, plants].any(1) | hazards.hits_dc[:, dcs].any(1),
     }
-    return np.concatenate([by_kind[kind].ravel() for kind in network.sources.span])
+    return np.concatenate([by_kind[kind].ravel() for kind in network.sources.kinds])
 
 
 def _mix(first: PathCosts, weight: float, second: PathCosts, second_weight: float) -> PathCosts:

@@ -1,4 +1,3 @@
-from dataclasses import astuple
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +8,7 @@ from hypothesis import strategies as st
 from optimizer.model.changes import with_risk
 from optimizer.model.costs import PathCosts, expected_disruption_cost
 from optimizer.model.design import Design
-from optimizer.model.operating import operating_cost
+from optimizer.model.operating import OperatingCost, operating_cost
 from tests.support.networks import hand_network, networks_with_design, small_networks
 
 SPLIT = [("Z0", "D0", "P0"), ("Z1", "D0", "P0"), ("Z2", "D1", "P0")]
@@ -20,7 +19,7 @@ def test_costs_worked_by_hand():
         production_cost=7, variable_cost=[1, 2], handling_cost=0.5, inbound_freight=[[3, 4]]
     )
     design = Design.from_rows(network, SPLIT)
-    assert astuple(operating_cost(network, design)) == (130, 900, 4200, 300, 2100, 800)
+    assert operating_cost(network, design) == OperatingCost(130, 900, 4200, 300, 2100, 800)
     assert expected_disruption_cost(network, design) == pytest.approx(3000 * 0.1 + 3000 * 0.02)
 
 

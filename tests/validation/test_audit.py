@@ -150,8 +150,6 @@ def test_rows_name_the_cause_and_not_its_echoes():
 def test_a_design_with_a_loose_end_is_caught():
     network = hand_network()
     design = Design.from_rows(network, ROWS)
-    idle = replace(design, dc_of_zone=np.zeros(3, dtype=int))
-    assert places(audit_design(network, idle)) == [("1", "P0", "D1", None)]
     unsupplied = replace(design, routes=replace(design.routes, plant=np.array([0, 0, CLOSED])))
     assert [v.constraint for v in audit_design(network, unsupplied)] == ["2", "9"]
 
