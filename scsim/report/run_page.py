@@ -11,9 +11,10 @@ from scsim.report.explorer import explorer_data
 from scsim.report.figures.run import mapped_designs
 from scsim.report.templating import Gallery, command_line, gallery_of, render_page
 from scsim.studies.assumptions import assumption_options
-from scsim.studies.result import Exhibit
-from scsim.studies.run import RunResult, Study, answers, proofs
-from scsim.studies.run.study import first_names
+from scsim.studies.run import RunResult, Study
+from scsim.words.run import answers, proofs
+from scsim.words.run.evidence import first_names
+from scsim.words.table import ShortTable
 
 _MEANINGS = dict(
     zip(
@@ -56,25 +57,25 @@ def repeat_words(result: RunResult) -> list[str]:
 
 
 def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any]:
-    folder, claims = result.folder(study), proofs.claims(study)
+    folder, claims = result.folder(study), proofs.claims(study.evidence)
     front = gallery.picture(f"{folder}front")
     whatifs = [study.tornado, *filter(None, [study.breakeven])]
     return {
         "study": study,
         "folder": folder,
         "risks": answers.risks_in_words(study.network.assumptions.risk),
-        "answers": answers.answers(study),
-        "savings": answers.saving_sentences(study),
+        "answers": answers.answers(study.evidence),
+        "savings": answers.saving_sentences(study.evidence),
         "remarks": [
-            *answers.cover_sentences(study),
-            *answers.breakeven_sentences(study),
+            *answers.cover_sentences(study.evidence),
+            *answers.breakeven_sentences(study.evidence),
             *filter(None, [study.simulate.tail_finding]),
         ],
         "designs": _designs_table(study),
         "front": front,
         "explorer": explorer_data(study.front, front.frame, mapped_designs(study)),
         "tails": _tail_sentences(study),
-        "checks": [*study.validate.findings(), proofs.front_check_sentence(study)],
+        "checks": [*study.validate.findings(), proofs.front_check_sentence(study.evidence)],
         "whatifs": [sentence for step in whatifs for sentence in step.findings()],
         "whatif_warnings": list(dict.fromkeys(w for step in whatifs for w in step.warnings)),
         "proven": [sentence for holds, sentence in claims if holds],
@@ -82,7 +83,7 @@ def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any
     }
 
 
-def _designs_table(study: Study) -> Exhibit:
+def _designs_table(study: Study) -> ShortTable:
     """A row for each distinct design, under all its names."""
     names_of: dict[str, list[str]] = {}
     for name, first in first_names(study.designs).items():
@@ -99,7 +100,7 @@ def _designs_table(study: Study) -> Exhibit:
         "expected_disruption_cost": ("Expected loss", "money"),
         "total_cost": ("Total cost", "money"),
     }
-    if cover := answers.cover_in_words(study):
+    if cover := answers.cover_in_words(study.evidence):
         columns["net_loss"] = (f"Mean loss with {cover}", "money")
     columns["net_cvar"] = (
         f"Loss in the worst {percent(1 - study.simulate.level)} of years",
@@ -107,7 +108,7 @@ def _designs_table(study: Study) -> Exhibit:
     )
     columns["verdict"] = ("Formula", "text")
     unit = f"{study.network.about.currency or 'Money'} a year"
-    return Exhibit(unit, rows, columns)
+    return ShortTable(unit, rows, columns)
 
 
 def _meaning(name: str) -> str:

@@ -12,8 +12,9 @@ import pytest
 import scsim
 from optimizer.model.design import Design
 from optimizer.model.progress import watching
-from scsim.studies.run import answers, proofs, steps
+from scsim.studies.run import study as steps
 from scsim.studies.simulate import simulate
+from scsim.words.run import answers, proofs
 from tests.support import commands
 from tests.support.networks import hand_network
 from tests.support.report import renamed, write_hand_network
@@ -44,7 +45,7 @@ def test_the_summary_holds_the_costs_worked_by_hand(result):
 
 def test_the_answers_are_those_worked_by_hand(result):
     (study,) = result.studies
-    choice, robustness, bad_year, verdict = answers.answers(study)
+    choice, robustness, bad_year, verdict = answers.answers(study.evidence)
     assert choice.headline == "Open D0 and D1" and "1,290 a year, of which 360" in choice.text
     assert robustness.headline == "It costs 450 and saves only 240" and "66.7%" in robustness.text
     assert robustness.text.endswith("The balanced one costs 200 more, and saves 160.")
@@ -55,7 +56,7 @@ def test_the_answers_are_those_worked_by_hand(result):
     assert "even more, about 6,000" in bad_year.text
     assert verdict.headline == "Yes, within 5%"
     # 930 + 360 x = 1130 + 200 x
-    assert "probability counted is 25% higher" in answers.breakeven_sentences(study)[0]
+    assert "probability counted is 25% higher" in answers.breakeven_sentences(study.evidence)[0]
     assert result.to_dict()["studies"][0]["first_breakeven"] == pytest.approx(1.25)
 
 
@@ -64,7 +65,7 @@ def test_what_the_front_would_save(result):
     assert list(study.savings.set_index("design").loc["today"]) == pytest.approx(
         [220, 2, 100, 2, 80]
     )
-    on_front, own = answers.saving_sentences(study)
+    on_front, own = answers.saving_sentences(study.evidence)
     assert "40.00 a year more" in on_front and "No design on the front is both" in on_front
     assert "220 a year more" in own and "Design 2 (balanced) is at least as safe" in own
 
@@ -73,7 +74,7 @@ def test_one_history_decides_the_whole_front_when_that_is_asked_for(result):
     (study,) = result.studies
     checked = study.validate_front.verdicts
     assert list(checked["design"]) == ["1", "2", "3"] and checked["years"].nunique() == 1
-    assert "confirms the formula for all 3 designs" in proofs.front_check_sentence(study)
+    assert "confirms the formula for all 3 designs" in proofs.front_check_sentence(study.evidence)
 
 
 def test_a_front_that_proves_nothing_claims_nothing_and_can_be_beaten():
@@ -83,10 +84,10 @@ def test_a_front_that_proves_nothing_claims_nothing_and_can_be_beaten():
     )
     result = scsim.run(whole.network, design("001"), front=ends, **QUICK)
     (study,) = result.studies
-    assert "least total cost found" in answers.answers(study)[0].text
-    assert "40.00 a year less in total" in answers.saving_sentences(study)[0]
+    assert "least total cost found" in answers.answers(study.evidence)[0].text
+    assert "40.00 a year less in total" in answers.saving_sentences(study.evidence)[0]
     assert pd.isna(study.savings.loc[0, "as_cheap_id"])
-    proven = " ".join(sentence for holds, sentence in proofs.claims(study) if holds)
+    proven = " ".join(sentence for holds, sentence in proofs.claims(study.evidence) if holds)
     assert "complete" not in proven and "the best there is" not in proven.lower()
     assert any("not proven optimal" in warning for warning in result.warnings)
 
@@ -95,8 +96,10 @@ def test_a_short_run_is_undecided_and_bounds_no_error():
     result = scsim.run(hand_network(), years=30)
     (study,) = result.studies
     assert result.verdict == "inconclusive"
-    assert answers.answers(study)[-1].headline == "Undecided"
-    assert proofs.front_check_sentence(study).endswith("refuted for none and undecided for all.")
+    assert answers.answers(study.evidence)[-1].headline == "Undecided"
+    assert proofs.front_check_sentence(study.evidence).endswith(
+        "refuted for none and undecided for all."
+    )
     assert sum(warning.startswith("Inconclusive") for warning in result.warnings) == 1
 
 
@@ -112,7 +115,7 @@ def test_a_test_that_would_take_too_long_is_cut_to_its_budget(monkeypatch):
 
 def test_a_network_with_no_risk_has_one_design_and_nothing_to_lose():
     result = scsim.run(hand_network(dc_probability=0))
-    headlines = [answer.headline for answer in answers.answers(result.studies[0])]
+    headlines = [answer.headline for answer in answers.answers(result.studies[0].evidence)]
     assert headlines == ["Open D0 and D1", "Nothing more to buy", "No loss", "Yes"]
     assert result.to_dict()["results"][0]["efficiency"] is None
 
@@ -122,14 +125,17 @@ def test_the_first_screen_uses_names_and_owns_up_to_an_idle_existing_dc():
     network = renamed(hand_network(), "dcs", ["D0", "D1"], ["North", "South"])
     network = replace(network, dcs=replace(network.dcs, status=("existing", "candidate")))
     (study,) = scsim.run(network.adjust(scale={"dc": 3}), years=50).studies
-    (sentence,) = answers.breakeven_sentences(study)
+    (sentence,) = answers.breakeven_sentences(study.evidence)
     assert "25% higher" in sentence and "North" in sentence and "D0" not in sentence
     (study,) = scsim.run(network.adjust(scale={"dc": 4}), years=50).studies
-    choice = answers.answers(study)[0]
+    choice = answers.answers(study.evidence)[0]
     assert choice.headline == "Open South"
     assert choice.text.endswith("North serves no zone, but is still paid for.")
     # D0 is now down with 0.4, and no probability can pass 1.
-    assert "even if every probability counted is 2.5 times" in answers.breakeven_sentences(study)[0]
+    assert (
+        "even if every probability counted is 2.5 times"
+        in answers.breakeven_sentences(study.evidence)[0]
+    )
 
 
 def test_stock_can_make_another_design_the_cheapest():
@@ -138,7 +144,7 @@ def test_stock_can_make_another_design_the_cheapest():
     network = hand_network().adjust(
         scale={"dc": 2}, outage_days=60, outage_shape="fixed", stock_days=50
     )
-    (sentence,) = answers.cover_sentences(scsim.run(network, **QUICK).studies[0])
+    (sentence,) = answers.cover_sentences(scsim.run(network, **QUICK).studies[0].evidence)
     assert "not 400. Of the 3 designs simulated, design 1 (efficient) is then" in sentence
 
 
@@ -167,7 +173,7 @@ def test_each_study_counts_only_its_own_risks_and_takes_the_seed():
     assert list(best["expected_disruption_cost"]) == pytest.approx([300, 300 + 0.95 * 360])
     assert first.to_frame()["mean_loss"][0] != other.to_frame()["mean_loss"][0]
     assert (False, "This study leaves out distribution centre outages.") in proofs.claims(
-        first.studies[0]
+        first.studies[0].evidence
     )
 
 
@@ -191,7 +197,7 @@ def test_a_refutation_anywhere_on_the_front_counts(result):
     verdicts = study.validate_front.verdicts.assign(verdict=["confirmed", "refuted", "confirmed"])
     study = replace(study, validate_front=replace(study.validate_front, verdicts=verdicts))
     assert replace(result, studies=(study,)).refuted
-    assert answers.answers(study)[-1].text.startswith("For design 2 the formula expects")
+    assert answers.answers(study.evidence)[-1].text.startswith("For design 2 the formula expects")
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from scsim.report.fonts import can_draw
 from scsim.report.labels import label_points
 from scsim.report.layout import LAYER_HEIGHT, Layout, site_layout
 from scsim.report.style import INK, MUTED, RISK_COLOURS, legend_below, percent_axis, shorten
-from scsim.studies.run.answers import idle_sentence
+from scsim.words.run.answers import idle_sentence
 
 THINNEST_FLOW, WIDEST_FLOW = 0.4, 7.0  # points
 _MOST_LABELLED_ZONES = 40

@@ -36,7 +36,7 @@ def _study_charts(study: Study) -> dict[str, Chart]:
         **map_charts(study.network, mapped_designs(study)),
         "exposure": stress.charts(study.stress)["exposure"],
     }
-    if not study.can_lose:  # the rest would be empty
+    if not study.evidence.can_lose:  # the rest would be empty
         return figures
     checks = validate.charts(study.validate)
     figures |= {

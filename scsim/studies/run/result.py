@@ -1,4 +1,4 @@
-"""The result of `run`: its studies as tables, in words and as JSON."""
+"""The result of `run`: its studies as tables and as JSON."""
 
 import os
 from collections.abc import Sequence
@@ -8,22 +8,15 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from optimizer.model.network import Network
-from scsim.formats import counted, listing, percent
+from scsim.formats import listing
 from scsim.studies.by_design import stacked
 from scsim.studies.designs import Chosen, needs_solving, paths_among
-from scsim.studies.result import Exhibit, Result
-from scsim.studies.run import answers, proofs
-from scsim.studies.run.steps import Request
-from scsim.studies.run.study import Study
+from scsim.studies.result import Result
+from scsim.studies.run.request import Request
+from scsim.studies.run.risk_study import Study
+from scsim.words.run import findings as words
+from scsim.words.table import ShortTable
 from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED
-
-_COLUMNS = {
-    "design": ("Design", "text"),
-    "operating_cost": ("Operating cost c(O)", "money"),
-    "expected_disruption_cost": ("Analytic loss c(E)", "money"),
-    "mean_loss": ("Simulated loss", "money"),
-    "verdict": ("Verdict", "text"),
-}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -54,7 +47,7 @@ class RunResult(Result):
                 "time_limit": request.time_limit,
             },
             designs=studies[0].designs if len(studies) == 1 else (),
-            warnings=(*own.warnings, *_pooled({study.name: study.warnings for study in studies})),
+            warnings=(*own.warnings, *words.pooled({s.name: s.warnings for s in studies})),
             inputs=(*own.inputs, *saved_front),
             studies=tuple(studies),
             from_memory=not network.about.origin
@@ -86,11 +79,11 @@ class RunResult(Result):
             tables |= {self.folder(study) + name: table for name, table in study.tables().items()}
         return tables
 
-    def exhibits(self) -> tuple[Exhibit, ...]:
-        return tuple(Exhibit(_title(study), study.summary, _COLUMNS) for study in self.studies)
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        return tuple(words.short_table(study.evidence) for study in self.studies)
 
     def findings(self) -> tuple[str, ...]:
-        return _pooled({study.name: _findings(study) for study in self.studies})
+        return words.pooled({s.name: words.findings(s.evidence) for s in self.studies})
 
     def assumed(self) -> list[str]:
         risks, *others = self.studies[0].validate.assumed()
@@ -116,38 +109,6 @@ def _as_typed(key: object) -> str | None:
         return None
     path = os.fspath(key)
     return f"./{path}" if needs_solving(path) else path
-
-
-def _title(study: Study) -> str:
-    front = study.front
-    gap = "" if front.gap is None else f", with a proven gap of {percent(front.gap)}"
-    size = f"{'complete ' * front.complete}front of {counted(len(front), 'design')}"
-    risks = "For all risks" if study.name == "all" else f"For {study.name} risk"
-    return f"{risks}, from a {size}{'' if front.complete else gap}"
-
-
-def _findings(study: Study) -> list[str]:
-    choice, robustness, bad_year, verdict = answers.answers(study)
-    return [
-        f"{choice.headline}. {choice.text}",
-        robustness.text,
-        bad_year.text,
-        *answers.cover_sentences(study),
-        *answers.saving_sentences(study),
-        *([] if study.verdict == CONFIRMED else [verdict.text]),
-        proofs.front_check_sentence(study),
-    ]
-
-
-def _pooled(said: dict[str, list[str]]) -> tuple[str, ...]:
-    """Sentences by study as one list. What all say comes once, and the rest says whose it is."""
-    return tuple(
-        dict.fromkeys(
-            sentence if all(sentence in other for other in said.values()) else f"{name}: {sentence}"
-            for name, sentences in said.items()
-            for sentence in sentences
-        )
-    )
 
 
 def _study_json(study: Study) -> dict[str, Any]:

@@ -1,162 +1,225 @@
-"""One study of `run`: the results of its steps, and its designs side by side."""
+"""`scsim run`: optimize, simulate and validate, for one set of risks or for several in turn."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
+from typing import Any, cast
 
-import numpy as np
 import pandas as pd
 
-from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
-from optimizer.model.front import DESIGN_NAMES, SAME_POINT, Front
+from optimizer.model.errors import InputError
+from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
-from scsim.studies.evaluate import EvaluateResult
-from scsim.studies.optimize import OptimizeResult
-from scsim.studies.simulate import SimulateResult
-from scsim.studies.stress import ExposureResult
-from scsim.studies.validate import ValidateResult
+from scsim.files import NetworkLike, load
+from scsim.parallel import Workers
+from scsim.simulation import run_size
+from scsim.studies.designs import (
+    WHOLE_FRONT,
+    Chosen,
+    DesignsLike,
+    FrontLike,
+    choose_designs,
+    given_front,
+    listed,
+    needs_solving,
+)
+from scsim.studies.evaluate import evaluate
+from scsim.studies.optimize import OptimizeResult, optimize
+from scsim.studies.run.request import Request
+from scsim.studies.run.result import RunResult
+from scsim.studies.run.risk_study import Study, study_name
+from scsim.studies.simulate import SimulateResult, simulate, simulate_front
+from scsim.studies.stress import ExposureResult, stress
+from scsim.studies.validate import ValidateResult, validate
+from scsim.studies.validate.runs import plan_runs
+from scsim.studies.whatif import first_breakeven, whatif
 from scsim.studies.whatif.breakeven import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
-from validation.verdict import REFUTED
+from scsim.words.run.evidence import first_names
+from validation.run_length import round_up
 
-_COSTS = ["operating_cost", "expected_disruption_cost", "total_cost", "efficiency", "robustness"]
-_VERDICT = ["years", "mean_loss", "ci_low", "ci_high", "verdict"]
-_LOSSES = ["net_loss", "net_cvar", "chance_of_loss"]
-_SAVINGS = {
-    "design": str,
-    "total_saving": float,
-    "as_safe_id": "Int64",
-    "operating_saving": float,
-    "as_cheap_id": "Int64",
-    "disruption_saving": float,
-}
+# Seconds of simulation are nominal, so that a default run is as long on every machine.
+_MOST_TEST_SECONDS = 40.0
+_FRONT_CHECK_SECONDS = (0.5, 4.0)  # the least and the most
+_FRONT_CHECK_SHARE = 0.1  # of the years that decide min-total
+_FRONT_TAIL_SHARE = 0.2  # of the years that the named designs get
+_FEWEST_TAIL_YEARS = 10  # beyond the level
+_BREAKEVEN_SECONDS = 10.0
 
 
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Study:
-    """Each step's result under its command's name. Designs that are alike are simulated once."""
+def run(
+    network: "NetworkLike | None" = None,
+    designs: DesignsLike = (),
+    *,
+    risks: str | Sequence[str] | None = None,
+    method: str = "auto",
+    years: int | None = None,
+    tolerance: float = 0.02,
+    level: float = 0.99,
+    seed: int = 0,
+    front: "FrontLike | None" = None,
+    time_limit: float | None = None,
+    workers: Workers = 1,
+) -> RunResult:
+    """Find the front, test its formula by simulation, and gather what a decision needs.
 
-    designs: tuple[Design, ...]  # the four named ones, then the user's
-    optimize: OptimizeResult
-    evaluate: EvaluateResult
-    validate: ValidateResult
-    validate_front: ValidateResult
-    simulate: SimulateResult
-    simulate_front: SimulateResult | None  # None if the run was too short to see bad years
-    stress: ExposureResult
-    tornado: TornadoResult  # of min-total
-    breakeven: BreakevenResult | None  # the first above today's probabilities; None if interrupted
+    `scsim.save` writes the result with its report.
 
-    def __repr__(self) -> str:
-        return f"<Study {self.name!r} of {self.network.about.name}>"
+    Args:
+        network: A `Network`, or anything that `load` reads. Default: china, with one study for
+            dc risk and one for inbound risk.
+        designs: Designs to study beside the four named ones: files, frames, `Design`s or ids.
+            "front" makes the tests long enough to decide every design on the front.
+        risks: The kinds of risk of each study, such as ["dc", "plant,hazard"]. Default: one
+            study of those that the network counts.
+        method: "auto", "exact" or "firefly", as in `optimize`.
+        years: The length of every simulation. Default: each is sized for its question.
+        tolerance: How far the mean loss may be from c(E), as a share of c(E).
+        level: For VaR and CVaR: 0.99 looks at the worst year in a hundred.
+        seed: The same seed gives the same result.
+        front: A front already found, in place of searching.
+        time_limit: Seconds for each search. Ctrl-C also ends one, and keeps what it found.
+        workers: A number of processes, a Dask scheduler's address, or a Dask client.
+    """
+    request = Request(
+        tuple(listed(designs)), method, years, tolerance, level, seed, front, time_limit, workers
+    )
+    if network is None:
+        network, risks = "china", ("dc", "inbound") if risks is None else risks
+    network = load(network)
+    variants = _variants(network, risks)
+    own = _read_own_designs(network, request)
+    studies = tuple(_carry_out(variant, own, request) for variant in variants)
+    kinds = [kind for variant in variants for kind in variant.assumptions.risk]
+    return RunResult.of(network.adjust(risk=kinds), studies, request, own)
 
-    @property
-    def network(self) -> Network:
-        return self.optimize.network
 
-    @property
-    def front(self) -> Front:
-        return self.optimize.front
+def _variants(network: Network, risks: str | Sequence[str] | None) -> list[Network]:
+    """The network of each study. Risks that are asked for twice are studied once."""
+    if risks is None:
+        return [network]
+    wanted = [risks] if isinstance(risks, str) else list(risks)
+    if not wanted:
+        raise InputError('risks is empty; give kinds such as ["dc", "inbound"], or None for all')
+    variants = [network.adjust(risk=kinds) for kinds in wanted]
+    return list({study_name(variant): variant for variant in variants}.values())
 
-    @property
-    def name(self) -> str:
-        """The kinds of risk counted, such as "dc" or "plant+hazard", or else "all"."""
-        return study_name(self.network)
 
-    @property
-    def verdict(self) -> str:
-        """That of `designs`, unless the formula is refuted anywhere on the front."""
-        return REFUTED if self.validate_front.refuted else self.validate.verdict
+def _read_own_designs(network: Network, request: Request) -> Chosen:
+    """The user's own designs, read first so that a mistake in one wastes no search."""
+    own = [key for key in request.designs if not needs_solving(key)]
+    return choose_designs(network, own) if own else Chosen((), (), None, {}, ())
 
-    @property
-    def can_lose(self) -> bool:
-        """Whether the risks counted can cost any of the designs anything."""
-        return bool(self.validate.verdicts[["analytic", "ci_high"]].to_numpy().any())
 
-    @property
-    def warnings(self) -> list[str]:
-        """Those that bear on the decision. The check of the front is expected to leave doubts."""
-        steps = (self.optimize, self.validate, self.simulate)
-        along_front = [w for w in self.validate_front.warnings if not w.startswith("Inconclusive")]
-        of_steps = [warning for step in steps for warning in step.all_warnings()]
-        return list(dict.fromkeys([*of_steps, *along_front]))
+def _carry_out(network: Network, own: Chosen, request: Request) -> Study:
+    """One study: of one network, under one set of risks."""
+    found = _find_front(network, request)
+    front = found.front
+    designs = _studied_designs(front, own, request)
+    first_name = first_names(designs)
+    distinct = [design for design in designs if first_name[design.name] == design.name]
+    best = front.design("min-total")
+    distinct.sort(key=lambda design: design.name != best.name)  # each step dwells on its first
+    shared: dict[str, Any] = {"seed": request.seed, "workers": request.workers}
+    test_years = request.years or _years_if_too_long(network, distinct, request)
+    test = validate(network, distinct, years=test_years, tolerance=request.tolerance, **shared)
+    losses = simulate(network, distinct, years=request.years, level=request.level, **shared)
+    return Study(
+        designs=designs,
+        optimize=found,
+        evaluate=evaluate(network, designs, front=front),
+        validate=test,
+        validate_front=_check_front(front, test.verdicts, request),
+        simulate=losses,
+        simulate_front=_survey_front(front, losses.years, request),
+        stress=cast(ExposureResult, stress(network, distinct, workers=request.workers)),
+        tornado=cast(TornadoResult, whatif("tornado", network, best, workers=request.workers)),
+        breakeven=_seek_breakeven(front, request),
+    )
 
-    @cached_property
-    def summary(self) -> pd.DataFrame:
-        """A row a design. `mean_loss` is with no stock or rerouting, and `net_loss` with both."""
-        first_name = first_names(self.designs)
-        names, simulated = list(first_name), list(first_name.values())
-        parts = (
-            self.evaluate.costs.set_index("design").loc[names, _COSTS],
-            self.validate.verdicts.set_index("design").loc[simulated, _VERDICT],
-            self.simulate.results.set_index("design").loc[simulated, _LOSSES],
+
+def _find_front(network: Network, request: Request) -> OptimizeResult:
+    if request.front is None:
+        return optimize(
+            network, method=request.method, time_limit=request.time_limit, seed=request.seed
         )
-        table = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
-        table.insert(0, "design", names)
-        table.insert(1, "id", pd.array([self._id_of(design) for design in self.designs], "Int64"))
-        return table.assign(open_dcs=[", ".join(design.open_dcs) for design in self.designs])
+    front, warnings = given_front(network, request.front)
+    found = OptimizeResult.of(front, {})
+    return replace(found, warnings=(*warnings, *found.warnings))
 
-    def _id_of(self, design: Design) -> int | None:
-        front = self.front
-        for row in np.flatnonzero((front.dc_of_zone == design.dc_of_zone).all(axis=1)).tolist():
-            if front.design(row + 1).same_as(design):
-                return row + 1
+
+def _studied_designs(front: Front, own: Chosen, request: Request) -> tuple[Design, ...]:
+    """The four named designs, those asked for by id, and the user's own."""
+    network, asked = front.network, own.designs
+    if ids := [word for word in request.words if word.isdecimal()]:
+        if front.stopped and request.front is None:
+            raise InputError(
+                f"design {ids[0]} is an id, but the search was cut short, so its ids need not "
+                "repeat; save the front with `scsim optimize --out DIR`, and give `--front DIR`"
+            )
+        source = front if request.front is None else request.front
+        asked = choose_designs(network, ids, front=source).designs + asked
+    return choose_designs(network, [*DESIGN_NAMES, *asked], front=front).designs
+
+
+def _years_if_too_long(network: Network, designs: Sequence[Design], request: Request) -> int | None:
+    """The years that the test can afford, or None if it can afford to decide every design."""
+    if WHOLE_FRONT in request.words:
         return None
-
-    @cached_property
-    def savings(self) -> pd.DataFrame:
-        """What the front would save each design that is not one of the four named ones.
-
-        `total_saving` comes from min-total, `operating_saving` from the cheapest design that is
-        as safe, and `disruption_saving` from the safest that is as cheap. Only a front that is
-        not complete can lack such a design, or give a negative saving.
-        """
-        operating, disruption = self.front.operating_cost, self.front.expected_disruption_cost
-        least_total = (operating + disruption).min()
-        rows = []
-        for own in self.summary[len(DESIGN_NAMES) :].itertuples():
-            row = {"design": own.design, "total_saving": _saving(own.total_cost, least_total)}
-            as_safe = np.flatnonzero(disruption <= own.expected_disruption_cost * (1 + SAME_POINT))
-            as_cheap = np.flatnonzero(operating <= own.operating_cost * (1 + SAME_POINT))
-            if len(as_safe):
-                saving = _saving(own.operating_cost, operating[as_safe[0]])
-                row |= {"as_safe_id": as_safe[0] + 1, "operating_saving": saving}
-            if len(as_cheap):
-                saving = _saving(own.expected_disruption_cost, disruption[as_cheap[-1]])
-                row |= {"as_cheap_id": as_cheap[-1] + 1, "disruption_saving": saving}
-            rows.append(row)
-        return pd.DataFrame(rows, columns=list(_SAVINGS)).astype(_SAVINGS)
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """The study's own tables, then those of each step in a folder named for its command."""
-        tables = self.optimize.tables()
-        if len(self.savings):
-            tables["savings"] = self.savings.copy()
-        tables["front_validation"] = self.validate_front.verdicts.copy()
-        if self.simulate_front is not None:
-            tables["front_tails"] = self.simulate_front.results.copy()
-        steps = (self.evaluate, self.validate, self.simulate, self.stress, self.tornado)
-        for step in filter(None, (*steps, self.breakeven)):
-            folder = step.command.split()[0]
-            tables |= {f"{folder}/{name}": table for name, table in step.tables().items()}
-        return tables
+    bare = unprotected(network)
+    plan = plan_runs(bare, designs, years=None, tolerance=request.tolerance, one_run=False)
+    seconds = sum(
+        run.years * run_size(bare, [designs[place] for place in run.places]).seconds_a_year
+        for run in plan.runs
+    )
+    if seconds <= _MOST_TEST_SECONDS:
+        return None
+    size = run_size(bare, designs)
+    return min(round_up(size.years_within(_MOST_TEST_SECONDS)), size.most_years)
 
 
-def study_name(network: Network) -> str:
-    kinds = network.assumptions.risk
-    return "all" if len(kinds) == len(RISK_KINDS) else "+".join(kinds)
+def _check_front(front: Front, verdicts: pd.DataFrame, request: Request) -> ValidateResult:
+    """Every design on one history. To decide the safest too could take minutes."""
+    years = request.years
+    if years is None and WHOLE_FRONT not in request.words:
+        size = run_size(unprotected(front.network), front.designs())
+        if size.outages_a_year:
+            least, most = map(size.years_within, _FRONT_CHECK_SECONDS)
+            wanted = _FRONT_CHECK_SHARE * verdicts.set_index("design").loc["min-total", "years"]
+            years = min(round_up(min(max(wanted, least), most)), size.most_years)
+    return validate(
+        front.network,
+        WHOLE_FRONT,
+        years=years,
+        tolerance=request.tolerance,
+        seed=request.seed,
+        front=front,
+        workers=request.workers,
+    )
 
 
-def first_names(designs: Sequence[Design]) -> dict[str, str]:
-    """For each design's name, the one that it goes by among those that are the same design."""
-    rank = {"min-total": 0, "robust": 1}
-    ordered = sorted(designs, key=lambda design: rank.get(design.name, len(rank)))
-    return {
-        design.name: next(other.name for other in ordered if other.same_as(design))
-        for design in designs
-    }
+def _survey_front(front: Front, named_years: int, request: Request) -> SimulateResult | None:
+    """Bad years along the front; None if too few of them could be afforded to tell anything."""
+    years = request.years or round_up(named_years * _FRONT_TAIL_SHARE)
+    if years * (1 - request.level) < _FEWEST_TAIL_YEARS:
+        return None
+    return simulate_front(
+        front.network,
+        front,
+        years=years,
+        level=request.level,
+        seed=request.seed,
+        workers=request.workers,
+    )
 
 
-def _saving(cost: float, instead: float) -> float:
-    return 0.0 if abs(cost - instead) <= SAME_POINT * abs(cost) else float(cost - instead)
+def _seek_breakeven(front: Front, request: Request) -> BreakevenResult | None:
+    """None if the user has interrupted this search or the one for the front."""
+    if front.stopped == "interrupt" and request.front is None:
+        return None
+    seconds = min(request.time_limit or _BREAKEVEN_SECONDS, _BREAKEVEN_SECONDS)
+    try:
+        return first_breakeven(front.network, start=front.design("min-total"), time_limit=seconds)
+    except KeyboardInterrupt:
+        return None

@@ -5,14 +5,14 @@ import numpy as np
 from optimizer.model.assumptions import RISK_KINDS
 from optimizer.model.front import DESIGN_NAMES
 from scsim.formats import counted, design_label, listing, money, percent
-from scsim.studies.run.answers import cover_in_words, risks_in_words
-from scsim.studies.run.study import Study
+from scsim.words.run.answers import cover_in_words, risks_in_words
+from scsim.words.run.evidence import Evidence
 from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED, TOO_FEW_LOSSES
 
 Claim = tuple[bool, str]  # whether it is established, and the sentence
 
 
-def claims(study: Study) -> list[Claim]:
+def claims(study: Evidence) -> list[Claim]:
     return [
         *_search_claims(study),
         _audit_claim(study),
@@ -22,9 +22,9 @@ def claims(study: Study) -> list[Claim]:
     ]
 
 
-def front_check_sentence(study: Study) -> str:
+def front_check_sentence(study: Evidence) -> str:
     """What the one history that all designs share says of the formula."""
-    rows, tolerance = study.validate_front.verdicts, percent(study.validate_front.tolerance)
+    rows, tolerance = study.front_verdicts, percent(study.tolerance)
     count = rows["verdict"].value_counts()
     designs = f"all {len(rows):,} designs" if len(rows) > 1 else "the one design"
     history = f"One shared history of {counted(rows['years'].max(), 'year')}"
@@ -45,7 +45,7 @@ def front_check_sentence(study: Study) -> str:
     return f"{history} checks {designs} on the front: the formula is {listing(parts)}."
 
 
-def _search_claims(study: Study) -> list[Claim]:
+def _search_claims(study: Evidence) -> list[Claim]:
     front = study.front
     designs = counted(len(front), "design")
     if front.complete:
@@ -64,16 +64,14 @@ def _search_claims(study: Study) -> list[Claim]:
     return found
 
 
-def _audit_claim(study: Study) -> Claim:
-    violations = study.validate_front.violations | study.evaluate.violations
-    if broken := [design_label(name) for name, found in violations.items() if found]:
+def _audit_claim(study: Evidence) -> Claim:
+    if broken := [*map(design_label, study.unsound)]:
         return False, f"The audit found a broken constraint in {listing(broken)}."
     return True, "Every design meets every constraint, by an audit apart from the search."
 
 
-def _formula_claims(study: Study) -> list[Claim]:
-    test = study.validate
-    within = f"within {percent(test.tolerance)} of the simulated mean"
+def _formula_claims(study: Evidence) -> list[Claim]:
+    within = f"within {percent(study.tolerance)} of the simulated mean"
     wording = {
         CONFIRMED: f"With {percent(CONFIDENCE)} confidence, the expected loss is {within} for",
         INCONCLUSIVE: f"It is undecided whether the expected loss is {within} for",
@@ -86,23 +84,24 @@ def _formula_claims(study: Study) -> list[Claim]:
         )
         for verdict, rows in study.summary.groupby("verdict")
     ]
-    return [*found, (study.validate_front.verdict == CONFIRMED, front_check_sentence(study))]
+    everywhere = bool((study.front_verdicts["verdict"] == CONFIRMED).all())
+    return [*found, (everywhere, front_check_sentence(study))]
 
 
-def _breakeven_claims(study: Study) -> list[Claim]:
+def _breakeven_claims(study: Evidence) -> list[Claim]:
     if study.breakeven is None:
         return [(False, "The search was interrupted, so no break-even was sought.")]
     if not study.can_lose:
         return []
-    first = study.breakeven.envelope.nearest("above")
+    first = study.breakeven.nearest("above")
     if first is not None and first.proven:
         return [(True, "No break-even comes before the one shown.")]
-    if study.breakeven.envelope.complete:
+    if study.breakeven.complete:
         return [(True, "No break-even lies above today's probabilities.")]
     return [(False, "A break-even may have been missed in the time allowed.")]
 
 
-def _limits(study: Study) -> list[str]:
+def _limits(study: Evidence) -> list[str]:
     network = study.network
     sources = network.sources
     sentences = [
@@ -118,11 +117,11 @@ def _limits(study: Study) -> list[str]:
         sentences.append(f"This study leaves out {risks_in_words(left_out)}.")
     if cover := cover_in_words(study):
         sentences.append(f"The search ignores {cover}, so another design may do better with that.")
-    best = study.simulate.results.set_index("design").loc["min-total"]
+    best = study.losses.set_index("design").loc["min-total"]
     low, high = best["net_cvar_ci_low"], best["net_cvar_ci_high"]
     if best["net_cvar"]:
         ends = money(low), money(high, network.about.currency)
         interval = f", with a 95% interval of {ends[0]} to {ends[1]}" * bool(np.isfinite(high))
-        years = counted(study.simulate.years, "simulated year")
+        years = counted(study.years, "simulated year")
         sentences.append(f"The bad year of min-total is an estimate from {years}{interval}.")
     return sentences

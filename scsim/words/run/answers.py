@@ -10,12 +10,12 @@ import pandas as pd
 from optimizer.model.assumptions import RISK_KINDS
 from optimizer.model.design import Design
 from optimizer.model.front import DESIGN_NAMES
-from optimizer.model.network import Network, Sites
+from optimizer.model.network import Network
 from scsim.formats import counted, design_label, listing, money, percent
-from scsim.studies.run.study import Study, first_names
 from scsim.words.differences import change
+from scsim.words.names import site_name, site_names
+from scsim.words.run.evidence import Evidence, first_names
 from scsim.words.whatif.breakeven import why_it_ends
-from validation.distribution import is_protected
 from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED
 
 _NO_RISE = 1e-6
@@ -43,30 +43,22 @@ def risks_in_words(kinds: Sequence[str]) -> str:
     return "all risks" if len(kinds) == len(RISK_KINDS) else listing([_RISKS[k] for k in kinds])
 
 
-def answers(study: Study) -> tuple[Answer, ...]:
+def answers(study: Evidence) -> tuple[Answer, ...]:
     return _least_cost(study), _more_robustness(study), _bad_year(study), _verdict(study)
 
 
-def _row(study: Study, name: str) -> pd.Series:
+def _row(study: Evidence, name: str) -> pd.Series:
     return study.summary.set_index("design", drop=False).loc[name]
 
 
-def _money(study: Study, amount: float) -> str:
+def _money(study: Evidence, amount: float) -> str:
     return money(amount, study.network.about.currency)
 
 
-def _with_names(study: Study, id_: int) -> str:
+def _with_names(study: Evidence, id_: int) -> str:
     """An id on the front, with its names if it has any: "1 (efficient and min-total)"."""
     names = [name for name in DESIGN_NAMES if study.front.id_of(name) == id_]
     return f"{id_} ({listing(names)})" if names else str(id_)
-
-
-def _name(sites: Sites, id_: str) -> str:
-    return sites.names[sites.ids.index(id_)]
-
-
-def _names(sites: Sites, ids: Sequence[str]) -> tuple[str, ...]:
-    return tuple(_name(sites, id_) for id_ in ids)
 
 
 def idle_sentence(network: Network, design: Design) -> str:
@@ -77,24 +69,24 @@ def idle_sentence(network: Network, design: Design) -> str:
     ]
     if not idle:
         return ""
-    names = listing(_names(dcs, idle), 3)
+    names = site_names(network, "dc", idle, 3)
     serves, is_ = ("serves", "is") if len(idle) == 1 else ("serve", "are")
     return f"{names} {serves} no zone, but {is_} still paid for."
 
 
-def cover_in_words(study: Study) -> str:
+def cover_in_words(study: Evidence) -> str:
     """What softens outages in the simulation, though the formula knows nothing of it."""
     network = study.network
-    if not any(is_protected(network, design) for design in study.designs):
+    if not study.protected:
         return ""
     stocked = network.zones.stock_days.any() or network.dcs.stock_days.any()
-    return listing(["stock"] * bool(stocked) + ["rerouting"] * study.simulate.reroutes)
+    return listing(["stock"] * bool(stocked) + ["rerouting"] * study.reroutes)
 
 
-def _least_cost(study: Study) -> Answer:
+def _least_cost(study: Evidence) -> Answer:
     best, front = _row(study, "min-total"), study.front
     dcs, design = study.network.dcs, front.design("min-total")
-    names = _names(dcs, design.open_dcs)
+    names = [site_name(study.network, "dc", dc) for dc in design.open_dcs]
     found = "" if "min-total" in front.proven else " found"
     loss = best["expected_disruption_cost"]
     losing = f"of which {_money(study, loss)} is expected loss" if loss else "with no expected loss"
@@ -114,7 +106,7 @@ def _least_cost(study: Study) -> Answer:
     return Answer(question, headline, f"{text} {idle_sentence(study.network, design)}".rstrip())
 
 
-def _more_robustness(study: Study) -> Answer:
+def _more_robustness(study: Evidence) -> Answer:
     question = "What would more robustness cost and save?"
     best, robust = _row(study, "min-total"), _row(study, "robust")
     if best["id"] == robust["id"]:
@@ -142,12 +134,12 @@ def _more_robustness(study: Study) -> Answer:
     return Answer(question, f"It costs {money(extra)} and saves {only}{money(saved)}", text)
 
 
-def _bad_year(study: Study) -> Answer:
+def _bad_year(study: Evidence) -> Answer:
     question = "How bad is a bad year?"
     best, robust = _row(study, "min-total"), _row(study, "robust")
     if not best["net_cvar"]:
-        if study.simulate.results.set_index("design").loc["min-total", "ci_high"]:
-            years = counted(study.simulate.years, "simulated year")
+        if study.losses.set_index("design").loc["min-total", "ci_high"]:
+            years = counted(study.years, "simulated year")
             return Answer(
                 question, "No loss was seen", f"The min-total design lost nothing in {years}."
             )
@@ -156,7 +148,7 @@ def _bad_year(study: Study) -> Answer:
         )
     cover = f", even with {cover_in_words(study)}" if cover_in_words(study) else ""
     text = (
-        f"In the worst {percent(1 - study.simulate.level)} of years min-total loses about "
+        f"In the worst {percent(1 - study.level)} of years min-total loses about "
         f"{_money(study, best['net_cvar'])} a year{cover}."
     )
     if best["id"] != robust["id"]:
@@ -165,11 +157,11 @@ def _bad_year(study: Study) -> Answer:
     return Answer(question, f"{_money(study, best['net_cvar'])} lost", text)
 
 
-def _verdict(study: Study) -> Answer:
+def _verdict(study: Evidence) -> Answer:
     question = "Did the simulation confirm the formula?"
-    verdicts, tolerance = study.validate.verdicts, percent(study.validate.tolerance)
+    verdicts, tolerance = study.verdicts, percent(study.tolerance)
     if study.verdict == REFUTED:
-        rows = (study.validate if study.validate.refuted else study.validate_front).verdicts
+        rows = verdicts if REFUTED in verdicts["verdict"].values else study.front_verdicts
         rows = rows[rows["verdict"] == REFUTED]
         worst = rows.loc[(rows["mean_loss"] - rows["analytic"]).abs().idxmax()]
         most = study.network.assumptions.max_failures
@@ -214,7 +206,7 @@ def _verdict(study: Study) -> Answer:
     )
 
 
-def cover_sentences(study: Study) -> list[str]:
+def cover_sentences(study: Evidence) -> list[str]:
     """What stock and rerouting, which the search ignores, do to the choice of design."""
     if not (cover := cover_in_words(study)):
         return []
@@ -224,12 +216,12 @@ def cover_sentences(study: Study) -> list[str]:
         f"Simulated with {cover}, min-total loses {_money(study, best['net_loss'])} a year, not "
         f"{_money(study, best['expected_disruption_cost'])}.",
     ]
-    if study.simulate_front is not None and len(study.front) > 1:
-        sentences.append(_simulated_choice(study, study.simulate_front.results))
+    if study.front_losses is not None and len(study.front) > 1:
+        sentences.append(_simulated_choice(study, study.front_losses))
     return [" ".join(sentences)]
 
 
-def _simulated_choice(study: Study, surveyed: pd.DataFrame) -> str:
+def _simulated_choice(study: Evidence, surveyed: pd.DataFrame) -> str:
     rows, best = surveyed.set_index("design"), str(study.front.id_of("min-total"))
     totals = rows["operating_cost"] + rows["net_loss"]
     saving = totals[best] - totals.min()
@@ -242,12 +234,12 @@ def _simulated_choice(study: Study, surveyed: pd.DataFrame) -> str:
     )
 
 
-def saving_sentences(study: Study) -> list[str]:
+def saving_sentences(study: Evidence) -> list[str]:
     """For each design of the user's, what the front would save."""
     return [_saving_sentence(study, row) for row in study.savings.itertuples()]
 
 
-def _saving_sentence(study: Study, row: Any) -> str:
+def _saving_sentence(study: Evidence, row: Any) -> str:
     subject = f"Design {row.design}" if row.design.isdecimal() else f"Your design {row.design}"
     if first_names(study.designs)[row.design] == "min-total":
         return f"{subject} is the same as min-total, so the front saves it nothing."
@@ -267,9 +259,9 @@ def _saving_sentence(study: Study, row: Any) -> str:
     return " ".join([total, *(gains or ["No design on the front is both cheaper and safer."])])
 
 
-def breakeven_sentences(study: Study) -> list[str]:
+def breakeven_sentences(study: Evidence) -> list[str]:
     """How far the probabilities can rise before another design costs less in total."""
-    found = study.breakeven and study.breakeven.envelope
+    found = study.breakeven
     cut_off = study.network.assumptions.max_failures is not None  # c(E) may then fall as risk rises
     if found is None or cut_off or not study.can_lose:
         return []

@@ -1,0 +1,37 @@
+"""The arguments of `run`, which explains them, checked before any long step."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from optimizer.model.errors import require_choice, require_number, require_whole
+from optimizer.solve import METHODS
+from scsim.parallel import Workers
+from scsim.studies.designs import FrontLike, needs_solving
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    designs: tuple[Any, ...]
+    method: str
+    years: int | None
+    tolerance: float
+    level: float
+    seed: int
+    front: "FrontLike | None"
+    time_limit: float | None
+    workers: Workers
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, METHODS)
+        require_number("tolerance", self.tolerance, high=1, strict=True)
+        require_number("level", self.level, high=1, strict=True)
+        object.__setattr__(self, "seed", require_whole("seed", self.seed))
+        if self.years is not None:
+            object.__setattr__(self, "years", require_whole("years", self.years, 1))
+        if self.time_limit is not None:
+            require_number("time_limit", self.time_limit, strict=True)
+
+    @property
+    def words(self) -> list[str]:
+        """The designs that are asked for by a name or an id."""
+        return [str(key) for key in self.designs if needs_solving(key)]

@@ -1,0 +1,172 @@
+"""One study of `run`: the results of its steps, and its designs side by side."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.design import Design
+from optimizer.model.front import DESIGN_NAMES, SAME_POINT, Front
+from optimizer.model.network import Network
+from scsim.studies.evaluate import EvaluateResult
+from scsim.studies.optimize import OptimizeResult
+from scsim.studies.simulate import SimulateResult
+from scsim.studies.stress import ExposureResult
+from scsim.studies.validate import ValidateResult
+from scsim.studies.whatif.breakeven import BreakevenResult
+from scsim.studies.whatif.tornado import TornadoResult
+from scsim.words.run.evidence import Evidence, first_names
+from validation.distribution import is_protected
+from validation.verdict import REFUTED
+
+_COSTS = ["operating_cost", "expected_disruption_cost", "total_cost", "efficiency", "robustness"]
+_VERDICT = ["years", "mean_loss", "ci_low", "ci_high", "verdict"]
+_LOSSES = ["net_loss", "net_cvar", "chance_of_loss"]
+_SAVINGS = {
+    "design": str,
+    "total_saving": float,
+    "as_safe_id": "Int64",
+    "operating_saving": float,
+    "as_cheap_id": "Int64",
+    "disruption_saving": float,
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Study:
+    """Each step's result under its command's name. Designs that are alike are simulated once."""
+
+    designs: tuple[Design, ...]  # the four named ones, then the user's
+    optimize: OptimizeResult
+    evaluate: EvaluateResult
+    validate: ValidateResult
+    validate_front: ValidateResult
+    simulate: SimulateResult
+    simulate_front: SimulateResult | None  # None if the run was too short to see bad years
+    stress: ExposureResult
+    tornado: TornadoResult  # of min-total
+    breakeven: BreakevenResult | None  # the first above today's probabilities; None if interrupted
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r} of {self.network.about.name}>"
+
+    @property
+    def network(self) -> Network:
+        return self.optimize.network
+
+    @property
+    def front(self) -> Front:
+        return self.optimize.front
+
+    @property
+    def name(self) -> str:
+        """The kinds of risk counted, such as "dc" or "plant+hazard", or else "all"."""
+        return study_name(self.network)
+
+    @property
+    def verdict(self) -> str:
+        """That of `designs`, unless the formula is refuted anywhere on the front."""
+        return REFUTED if self.validate_front.refuted else self.validate.verdict
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those that bear on the decision. The check of the front is expected to leave doubts."""
+        steps = (self.optimize, self.validate, self.simulate)
+        along_front = [w for w in self.validate_front.warnings if not w.startswith("Inconclusive")]
+        of_steps = [warning for step in steps for warning in step.all_warnings()]
+        return list(dict.fromkeys([*of_steps, *along_front]))
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row a design. `mean_loss` is with no stock or rerouting, and `net_loss` with both."""
+        first_name = first_names(self.designs)
+        names, simulated = list(first_name), list(first_name.values())
+        parts = (
+            self.evaluate.costs.set_index("design").loc[names, _COSTS],
+            self.validate.verdicts.set_index("design").loc[simulated, _VERDICT],
+            self.simulate.results.set_index("design").loc[simulated, _LOSSES],
+        )
+        table = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+        table.insert(0, "design", names)
+        table.insert(1, "id", pd.array([self._id_of(design) for design in self.designs], "Int64"))
+        return table.assign(open_dcs=[", ".join(design.open_dcs) for design in self.designs])
+
+    def _id_of(self, design: Design) -> int | None:
+        front = self.front
+        for row in np.flatnonzero((front.dc_of_zone == design.dc_of_zone).all(axis=1)).tolist():
+            if front.design(row + 1).same_as(design):
+                return row + 1
+        return None
+
+    @cached_property
+    def savings(self) -> pd.DataFrame:
+        """What the front would save each design that is not one of the four named ones.
+
+        `total_saving` comes from min-total, `operating_saving` from the cheapest design that is
+        as safe, and `disruption_saving` from the safest that is as cheap. Only a front that is
+        not complete can lack such a design, or give a negative saving.
+        """
+        operating, disruption = self.front.operating_cost, self.front.expected_disruption_cost
+        least_total = (operating + disruption).min()
+        rows = []
+        for own in self.summary[len(DESIGN_NAMES) :].itertuples():
+            row = {"design": own.design, "total_saving": _saving(own.total_cost, least_total)}
+            as_safe = np.flatnonzero(disruption <= own.expected_disruption_cost * (1 + SAME_POINT))
+            as_cheap = np.flatnonzero(operating <= own.operating_cost * (1 + SAME_POINT))
+            if len(as_safe):
+                saving = _saving(own.operating_cost, operating[as_safe[0]])
+                row |= {"as_safe_id": as_safe[0] + 1, "operating_saving": saving}
+            if len(as_cheap):
+                saving = _saving(own.expected_disruption_cost, disruption[as_cheap[-1]])
+                row |= {"as_cheap_id": as_cheap[-1] + 1, "disruption_saving": saving}
+            rows.append(row)
+        return pd.DataFrame(rows, columns=list(_SAVINGS)).astype(_SAVINGS)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """The tables that the words rest on."""
+        violations = self.validate_front.violations | self.evaluate.violations
+        return Evidence(
+            name=self.name,
+            front=self.front,
+            designs=self.designs,
+            summary=self.summary,
+            savings=self.savings,
+            verdict=self.verdict,
+            tolerance=self.validate.tolerance,
+            verdicts=self.validate.verdicts,
+            front_verdicts=self.validate_front.verdicts,
+            unsound=[name for name, broken in violations.items() if broken],
+            losses=self.simulate.results,
+            front_losses=self.simulate_front.results if self.simulate_front else None,
+            years=self.simulate.years,
+            level=self.simulate.level,
+            protected=any(is_protected(self.network, design) for design in self.designs),
+            reroutes=self.simulate.reroutes,
+            breakeven=self.breakeven.envelope if self.breakeven else None,
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The study's own tables, then those of each step in a folder named for its command."""
+        tables = self.optimize.tables()
+        if len(self.savings):
+            tables["savings"] = self.savings.copy()
+        tables["front_validation"] = self.validate_front.verdicts.copy()
+        if self.simulate_front is not None:
+            tables["front_tails"] = self.simulate_front.results.copy()
+        steps = (self.evaluate, self.validate, self.simulate, self.stress, self.tornado)
+        for step in filter(None, (*steps, self.breakeven)):
+            folder = step.command.split()[0]
+            tables |= {f"{folder}/{name}": table for name, table in step.tables().items()}
+        return tables
+
+
+def study_name(network: Network) -> str:
+    kinds = network.assumptions.risk
+    return "all" if len(kinds) == len(RISK_KINDS) else "+".join(kinds)
+
+
+def _saving(cost: float, instead: float) -> float:
+    return 0.0 if abs(cost - instead) <= SAME_POINT * abs(cost) else float(cost - instead)
