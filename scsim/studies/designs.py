@@ -16,7 +16,8 @@ from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from optimizer.solve import solve_front, solve_named
 from scsim.files import front_on, read_design, read_front, saved_design
-from scsim.studies.optimize import OptimizeResult, front_warnings
+from scsim.studies.optimize import OptimizeResult
+from scsim.words.optimize import front_warnings
 from validation.audit import audit_design
 
 WHOLE_FRONT = "front"

@@ -1,7 +1,6 @@
 """`scsim optimize`: the Pareto front between c(O) and c(E)."""
 
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,8 +9,9 @@ import pandas as pd
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.solve import solve_front
 from scsim.files import NetworkLike, load
-from scsim.formats import counted, listing, money, percent
-from scsim.studies.result import Exhibit, Result
+from scsim.studies.result import Result
+from scsim.words import optimize as words
+from scsim.words.table import ShortTable
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -24,14 +24,11 @@ class OptimizeResult(Result):
 
     @classmethod
     def of(cls, front: Front, options: dict[str, Any]) -> "OptimizeResult":
-        warnings = front_warnings(front)
-        if options.get("method") == "exact" and not (front.complete or front.stopped):
-            warnings = ("The complete front is too large to list.", *warnings)
         return cls(
             network=front.network,
             options=options,
             designs=tuple(front.design(name) for name in DESIGN_NAMES),
-            warnings=warnings,
+            warnings=words.front_warnings(front, options.get("method")),
             front=front,
         )
 
@@ -58,50 +55,25 @@ class OptimizeResult(Result):
             }
         )
 
-    def findings(self) -> tuple[str, ...]:
-        front, currency = self.front, self.network.about.currency
-        operating, disruption = front.operating_cost, front.expected_disruption_cost
-        best = front.id_of("min-total") - 1
-        sentences = [
-            proof_sentence(front),
-            f"The least total cost{'' if 'min-total' in front.proven else ' found'} is "
-            f"{money(operating[best] + disruption[best], currency)} a year, with "
-            f"{listing(front.design('min-total').open_dcs)} open.",
-        ]
-        if best < len(front) - 1:
-            sentences.append(
-                "Going from there to the robust design adds "
-                f"{money(operating[-1] - operating[best], currency)} a year of operating cost, "
-                f"and saves {money(disruption[best] - disruption[-1], currency)} of expected "
-                "disruption cost."
-            )
-        return tuple(sentences)
+    def _named(self) -> pd.DataFrame:
+        named = self.tables()["named_designs"].drop(columns="open_dcs")
+        return named.assign(open_dcs=[design.open_dcs for design in self.designs])
 
-    def exhibits(self) -> tuple[Exhibit, ...]:
-        named = self.tables()["named_designs"]
-        named["design"] += np.where(named["proven"], "", " (unproven)")
-        named["open_dcs"] = [len(design.open_dcs) for design in self.designs]
-        columns = {
-            "design": ("Design", "text"),
-            "id": ("Id", "text"),
-            "operating_cost": ("Operating cost c(O)", "money"),
-            "expected_disruption_cost": ("Disruption cost c(E)", "money"),
-            "total_cost": ("Total cost", "money"),
-            "open_dcs": ("DCs", "count"),
-        }
-        return (Exhibit("Named designs on the front", named, columns),)
+    def findings(self) -> tuple[str, ...]:
+        return words.findings(self.front)
+
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        return (words.named_table(self._named()),)
 
     def _json(self) -> dict[str, Any]:
-        front, tables = self.front, self.tables()
+        front = self.front
         return {
             "method": front.method,
             "complete": front.complete,
             "gap": front.gap,
             "stopped": front.stopped,
-            "named_designs": tables["named_designs"]
-            .drop(columns="open_dcs")
-            .assign(open_dcs=[design.open_dcs for design in self.designs]),
-            "designs": tables["front"].drop(columns="open_dcs"),
+            "named_designs": self._named(),
+            "designs": self._points().drop(columns="open_dcs"),
         }
 
 
@@ -119,35 +91,3 @@ def optimize(
     """
     front = solve_front(load(network), method=method, time_limit=time_limit, seed=seed)
     return OptimizeResult.of(front, {"method": method, "time_limit": time_limit, "seed": seed})
-
-
-def proof_sentence(front: Front) -> str:
-    """How many designs a front has, and what is proven about it."""
-    designs = counted(len(front), "design")
-    if front.complete and len(front) == 1:
-        return "The front is complete: one design is best on both costs, so there is no trade-off."
-    if front.complete:
-        return f"The front is complete: {designs}, and no non-dominated point is missing."
-    if front.gap is None:
-        return f"The front has {designs}; nothing is proven about how good they are."
-    return (
-        f"The front has {designs}, with a proven gap of {percent(_rounded_up(front.gap))}: no "
-        "feasible design beats them in either cost by more than that share of its range."
-    )
-
-
-def _rounded_up(gap: float) -> float:
-    """To two significant digits. A bound that was rounded down would no longer be proven."""
-    return float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(float(gap))))
-
-
-def front_warnings(front: Front) -> tuple[str, ...]:
-    """What a user must know before relying on a front."""
-    warnings = []
-    if front.stopped:
-        cause = "was interrupted" if front.stopped == "interrupt" else "reached its time limit"
-        remedy = "" if front.stopped == "interrupt" else " A longer time limit can improve them."
-        warnings.append(f"The search {cause}, so its designs and ids need not repeat.{remedy}")
-    if unproven := [name for name in DESIGN_NAMES if name not in front.proven]:
-        warnings.append(f"The best found, but not proven optimal: {listing(unproven)}.")
-    return tuple(warnings)

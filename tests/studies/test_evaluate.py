@@ -8,7 +8,8 @@ from hypothesis import given, settings
 import scsim
 from optimizer.model.design import Design
 from scsim.report.catalogue import charts
-from scsim.studies.evaluate import COST_PARTS, audit_all
+from scsim.studies.evaluate import audit_all
+from scsim.words.evaluate import COST_PARTS
 from tests.support.commands import scsim as command
 from tests.support.commands import scsim_json
 from tests.support.networks import hand_network, networks_with_design

@@ -12,7 +12,8 @@ from scsim.formats import design_label
 from scsim.report.chart import Chart
 from scsim.report.figures.maps import map_charts
 from scsim.report.style import design_colours, legend_below, money_axis, say_empty, shorten
-from scsim.studies.evaluate import COST_PARTS, EvaluateResult
+from scsim.studies.evaluate import EvaluateResult
+from scsim.words.evaluate import COST_PARTS
 
 _MOST_DESIGNS = 4
 _MOST_ZONES = 12
@@ -46,7 +47,7 @@ def charts(result: EvaluateResult) -> dict[str, Chart]:
 def plot_cost_parts(costs: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     """Draw the parts of c(O), a bar for each design."""
     parts = costs.melt("design", list(COST_PARTS), var_name="part", value_name="cost")
-    _bars(parts, "part", "cost", {part: label for part, (_, label) in COST_PARTS.items()}, ax)
+    _bars(parts, "part", "cost", COST_PARTS, ax)
     money_axis(ax.xaxis, "Operating cost", currency)
     _legend(costs, ax)
     return ax
