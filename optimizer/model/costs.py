@@ -5,10 +5,10 @@ import numpy as np
 from optimizer.model.arrays import Floats
 from optimizer.model.assignments import PathCosts
 from optimizer.model.design import Design
-from optimizer.model.disruption import route_disruption_cost
+from optimizer.model.disruption import route_disruption_cost, route_disruption_error
 from optimizer.model.network import Network
 
-__all__ = ["PathCosts", "expected_disruption_cost", "zone_disruption_cost"]
+__all__ = ["PathCosts", "disruption_error", "expected_disruption_cost", "zone_disruption_cost"]
 
 
 def zone_disruption_cost(network: Network, design: Design) -> Floats:
@@ -21,3 +21,8 @@ def zone_disruption_cost(network: Network, design: Design) -> Floats:
 def expected_disruption_cost(network: Network, design: Design) -> float:
     """The c(E) of a design, in money a year."""
     return float(zone_disruption_cost(network, design).sum())
+
+
+def disruption_error(network: Network, design: Design) -> float:
+    """How far c(E) may be off, at 99.9% confidence. It is 0 unless suppliers had to be sampled."""
+    return float(route_disruption_error(network, design.on(network).routes).sum())
