@@ -20,6 +20,13 @@ TABLES = {
     "outbound": "dc,zone,distance\nBJ,BJ,0\nBJ,SH,1261\nBJ,NA,137\n"
     "SH,BJ,1257\nSH,SH,0\nSH,NA,1086\n",
 }
+#: A network in which no two sites share an id, to add the tables of format 2 to.
+SMALL = {
+    "products": "product,margin,production_cost\na,10,1\nb,20,2\n",
+    "plants": "plant\nP\nQ\n",
+    "dcs": "dc,fixed_cost,disruption_probability\nA,50,0.1\nB,80,0.02\n",
+    "demand": "zone,product,quantity\nX,a,100\nX,b,10\nY,a,200\nY,b,20\n",
+}
 
 
 def write_folder(folder, tables):

@@ -1,18 +1,24 @@
-"""From a lane table, or from coordinates alone, to one leg of the network."""
+"""From a lane table, or from coordinates alone, to one kind of lane."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.model.network import Lanes, Sites
+from optimizer.model.arrays import ALL, UNSET, Bools, Floats, Ints
 from optimizer.model.sources import Risk
+from optimizer.model.tables import DC_STATUSES, Lanes, Sites
+from scsim.files.network.lane_kinds import rate_of
+from scsim.files.network.risks import HOW_OFTEN, read_risk
+from scsim.files.network.row_groups import agreed, row_products, taken_from
 from scsim.files.network.settings import Settings
-from scsim.files.network.sites import read_risk, unit_costs
+from scsim.files.network.sites import read_statuses, unit_costs
 from scsim.files.tables.ids import UNKNOWN, Ids, refer
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.table import Table, first_rows, unrepeated
 
+_OF_THE_LANE = ("distance", *HOW_OFTEN, "outage_days", "severity")  # and not of a product on it
 _EARTH_RADIUS = {"km": 6371.0088, "mi": 6371.0088 / 1.609344}  # the mean radius
 
 
@@ -25,41 +31,120 @@ class End:
     sites: Sites
 
 
-def read_lanes(table: Table, start: End, end: End, products: Table, settings: Settings) -> Lanes:
-    """One leg. With no table, every pair is a lane."""
-    shape = len(start.ids), len(end.ids)
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """A lane table, and the places of its rows' ids."""
+
+    table: Table
+    origin: Ints
+    destination: Ints
+    product: Ints  # or ALL
+
+    def keep(self, wanted: Bools) -> "_Rows":
+        columns = (self.origin, self.destination, self.product)
+        return _Rows(self.table.keep(wanted), *(column[wanted] for column in columns))
+
+
+def read_lanes(
+    table: Table, start: End, end: End, products: Table, product_ids: Ids, settings: Settings
+) -> Lanes:
+    """One kind of lane. With no table, every pair is a lane.
+
+    A row with a product overrides, for that product, any row of its lane that has none.
+    """
+    shape = len(start.ids), len(end.ids), len(product_ids)
     if table.cells or table.lost:
-        table, origin, destination = _listed_pairs(table, start.ids, end.ids)
+        rows = _listed_rows(table, start.ids, end.ids, product_ids)
     else:
-        origin, destination = np.indices(shape).reshape(2, -1)
+        origin, destination = np.indices(shape[:2]).reshape(2, -1)
         table = replace(table, rows=np.zeros(len(origin), dtype=int))
+        rows = _Rows(table, origin, destination, np.full(len(origin), ALL))
+    allowed = np.ones(len(rows.table), dtype=bool)
+    if "status" in table.cells:
+        allowed = np.array(read_statuses(rows.table, DC_STATUSES), dtype=str) != "excluded"
+    carries = _by_product(rows, shape, allowed[:, None], False)
+    limit = rows.table.numbers("capacity", np.inf)
+    general = rows.product == ALL
+    capacity = _by_lane(rows.keep(general), shape, limit[general], np.inf)
+    product_capacity = _by_product(rows.keep(~general), shape, limit[~general, None], np.inf)
+
+    rows = rows.keep(allowed)
+    table, origin, destination = rows.table, rows.origin, rows.destination
     _refuse_shared_names(table, start.ids, end.ids, origin, destination)
-    rate = unit_costs(table, f"{table.layout.name}_rate", products)
+    used = carries[origin, destination]
+    used &= (rows.product[:, None] == ALL) | (rows.product[:, None] == np.arange(shape[2]))
+    rate = unit_costs(table, rate_of(table.layout.name), products, used)
     rated = rate.sum(axis=1) > 0
     distance = _distances(table, (start, origin), (end, destination), rated, settings)
-    freight = distance[:, None] * rate + unit_costs(table, "unit_cost", products)
+    freight = distance[:, None] * rate + unit_costs(table, "unit_cost", products, used)
     risk = read_risk(table)
-
-    def spread(values: np.ndarray, elsewhere: float = 0) -> np.ndarray:
-        full = np.full(shape + values.shape[1:], elsewhere, dtype=values.dtype)
-        full[origin, destination] = values
-        return full
-
+    listed = carries.any(axis=2)
     return Lanes(
-        listed=spread(np.ones(len(table), dtype=bool)),
-        distance=spread(distance),
-        freight=spread(freight),
-        risk=Risk(spread(risk.probability), spread(risk.outage_days, np.nan)),
+        listed=listed,
+        distance=_by_lane(rows, shape, distance, 0.0),
+        freight=_by_product(rows, shape, freight, 0.0),
+        risk=Risk(
+            _by_lane(rows, shape, risk.probability, 0.0),
+            _by_lane(rows, shape, risk.outage_days, np.nan),
+            _by_lane(rows, shape, risk.severity, 1.0),
+            _by_lane(rows, shape, risk.by_frequency, False),
+        ),
+        carries=UNSET if general.all() else carries | ~listed[..., None],
+        capacity=capacity,
+        product_capacity=product_capacity,
     )
 
 
-def _listed_pairs(table: Table, starts: Ids, ends: Ids) -> tuple[Table, Ints, Ints]:
+def _by_lane(rows: _Rows, shape: tuple[int, ...], values: np.ndarray, elsewhere: float) -> Any:
+    """[origin, destination] from a value a row. One value throughout takes no memory."""
+    if ((values == elsewhere) | (np.isnan(values) & np.isnan(elsewhere))).all():
+        return np.broadcast_to(elsewhere, shape[:2])
+    full = np.full(shape[:2], elsewhere)
+    full[rows.origin, rows.destination] = values
+    return full
+
+
+def _by_product(rows: _Rows, shape: tuple[int, ...], values: np.ndarray, elsewhere: float) -> Any:
+    """[origin, destination, product] from values by [row, product], or by [row, 1]."""
+    if not len(values):
+        return np.broadcast_to(elsewhere, shape)
+    full, values = np.full(shape, elsewhere), np.broadcast_to(values, (len(values), shape[2]))
+    general, own = rows.product == ALL, np.flatnonzero(rows.product != ALL)
+    full[rows.origin[general], rows.destination[general]] = values[general] if len(own) else values
+    product = rows.product[own]
+    full[rows.origin[own], rows.destination[own], product] = values[own, product]
+    return full
+
+
+def _listed_rows(table: Table, starts: Ids, ends: Ids, products: Ids) -> _Rows:
     first, second = table.layout.keys
     origin, destination = refer(table, first, starts), refer(table, second, ends)
-    known = (origin != UNKNOWN) & (destination != UNKNOWN)
-    table, origin, destination = table.keep(known), origin[known], destination[known]
-    once = unrepeated(table, origin * len(ends) + destination)
-    return table.keep(once), origin[once], destination[once]
+    product, known = row_products(table, products)
+    known &= (origin != UNKNOWN) & (destination != UNKNOWN)
+    if starts is ends:
+        to_itself = known & (origin == destination)
+        table.warn(to_itself & (not table.across), "from a DC to itself, so it is left out")
+        known &= ~to_itself
+    rows = _Rows(table, origin, destination, product).keep(known)
+    lane = rows.origin * len(ends) + rows.destination
+    once = unrepeated(rows.table, lane * (len(products) + 1) + rows.product + 1)
+    rows, lane = rows.keep(once), lane[once]
+    if (rows.product == ALL).all():
+        return rows
+    table = agreed(rows.table, lane, _OF_THE_LANE, "a lane")
+    return replace(rows, table=_with_general_costs(table, lane, rows.product == ALL))
+
+
+def _with_general_costs(table: Table, lane: Ints, general: Bools) -> Table:
+    """The table with a cost that a product's row leaves blank taken from its lane's row."""
+    own = np.arange(len(table))
+    fallback = pd.Series(own[general], lane[general]).reindex(lane).to_numpy()
+    blank = {name: table.blank(name) for name in table.values}
+    for name in blank:
+        if table.layout.column(name).by_product:
+            unset = blank[name] & blank.get(name.partition(":")[0], True) & ~np.isnan(fallback)
+            table = taken_from(table, name, np.where(unset, fallback, own).astype(np.intp))
+    return table
 
 
 def _refuse_shared_names(
@@ -80,7 +165,7 @@ def _refuse_shared_names(
             "take the colon out of one of these ids"
         )
 
-    clashes = np.flatnonzero(first != np.arange(len(pairs))).tolist()
+    clashes = np.flatnonzero(origin != origin[first]).tolist()
     table.messages.error_each(table.label, clashes, problem)
 
 
@@ -115,7 +200,7 @@ def _refuse_unplaced(lanes: Table, side: End, sites: Ints) -> None:
     remedy = f"give latitude and longitude, or a distance column in the {leg} table"
     if unplaced.any() and side.table.blank("latitude").all():
         lanes.messages.error(
-            f"{leg}_rate applies, but the {leg} lanes have no distances and the "
+            f"{rate_of(leg)} applies, but the {leg} lanes have no distances and the "
             f"{side.table.layout.name} have no coordinates; {remedy}"
         )
         return
@@ -123,7 +208,7 @@ def _refuse_unplaced(lanes: Table, side: End, sites: Ints) -> None:
         unplaced & (side.table.blank("latitude") | side.table.blank("longitude")),
         lambda i: (
             f"{side.ids.noun} {quoted(side.ids.ids[i])} has no coordinates, so its {leg} lanes "
-            f"have no distance for {leg}_rate; {remedy}"
+            f"have no distance for {rate_of(leg)}; {remedy}"
         ),
     )
 

@@ -1,21 +1,23 @@
 """The settings table."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optimizer.model.assumptions import PROBABILITY_MEANINGS
+from optimizer.model.assumptions import PROBABILITY_MEANINGS, SOURCING_RULES, Assumptions
 from optimizer.model.errors import InputError, suggest
 from scsim.files.tables.ids import define, row_for_each
+from scsim.files.tables.limits import LARGEST_NUMBER
 from scsim.files.tables.messages import quoted
-from scsim.files.tables.numerals import read_numeral
+from scsim.files.tables.numerals import Numeral, read_numeral
 from scsim.files.tables.schema import FORMAT, SETTINGS, spelling
 from scsim.files.tables.table import Table
 from scsim.files.tables.units import unit_of
 
 _KEYS = {spelling(key): key for key in SETTINGS} | {"formatversion": "format", "notes": "note"}
 _MOST_CIRCUITY = 100
+_KM = {"km": 1.0, "mi": 1.609344}
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,21 @@ class Settings:
     distance_unit: str = ""  # empty if it is not set
     circuity: float = 1.0
     probability_means: str = PROBABILITY_MEANINGS[0]
+    sourcing: str | None = None
+    max_distance: float | None = None
+    max_distance_unit: str = ""  # if it was typed with one
+    holding_rate: float | None = None
+
+    def assumptions(self) -> Assumptions:
+        farthest, unit = self.max_distance, self.max_distance_unit
+        if farthest is not None and unit not in ("", self.distance_unit):
+            farthest *= _KM[unit] / _KM[self.distance_unit]
+        return Assumptions(
+            probability_means=self.probability_means,
+            sourcing=self.sourcing,
+            max_distance=farthest,
+            holding_rate=self.holding_rate,
+        )
 
 
 def read_settings(table: Table) -> Settings:
@@ -52,8 +69,30 @@ def read_settings(table: Table) -> Settings:
             f"{table.where(places['format'])}: format is {given['format']}, which is newer than "
             f"format {FORMAT}, the latest that this scsim reads; upgrade scsim"
         )
-    if not version or _number(version[1]) != FORMAT:
-        refuse("format", f"write {FORMAT}")
+    if not version or _number(version[1]) not in range(1, FORMAT + 1):
+        refuse("format", f"write 1 or {FORMAT}")
+
+    def choice(key: str, choices: tuple[str, ...]) -> str | None:
+        chosen = {spelling(word): word for word in choices}.get(spelling(given.get(key, "")))
+        if key in given and not chosen:
+            refuse(key, f"write {' or '.join(choices)}")
+        return chosen
+
+    def amount(key: str, measure: str, bare_most: float, remedy: str) -> Numeral | None:
+        if key not in given:
+            return None
+        numeral = read_numeral(table.column("value")[places[key]], measure)
+        if numeral and numeral.doubtful_mark and measure == "distance":
+            numeral = replace(numeral, value=round(numeral.value * 1000))
+            if numeral.doubtful_mark == ".":
+                refuse(key, f"it is ambiguous: write it like {numeral.value} or {given[key]}0")
+        if numeral and 0 <= numeral.value <= (LARGEST_NUMBER if numeral.unit else bare_most):
+            return numeral
+        refuse(key, remedy)
+        return None
+
+    farthest = amount("max_distance", "distance", LARGEST_NUMBER, "write a distance such as 500")
+    rate = amount("holding_rate", "share", 1, "write a yearly share, such as 0.2 or 20%")
     unit = unit_of(given.get("distance_unit", ""), "distance")
     if "distance_unit" in given and not unit:
         refuse("distance_unit", "write km or mi")
@@ -61,17 +100,18 @@ def read_settings(table: Table) -> Settings:
     if not 0 < circuity <= _MOST_CIRCUITY:
         refuse("circuity", f"write a number above 0 and at most {_MOST_CIRCUITY}, such as 1.2")
         circuity = 1.0
-    meanings = {spelling(meaning): meaning for meaning in PROBABILITY_MEANINGS}
-    meaning = meanings.get(spelling(given.get("probability_means", Settings.probability_means)))
-    if meaning is None:
-        refuse("probability_means", f"write {' or '.join(PROBABILITY_MEANINGS)}")
     return Settings(
         name=given.get("name", ""),
         note=given.get("note", ""),
         currency=given.get("currency", ""),
         distance_unit=unit or "",
         circuity=circuity,
-        probability_means=meaning or Settings.probability_means,
+        probability_means=choice("probability_means", PROBABILITY_MEANINGS)
+        or Settings.probability_means,
+        sourcing=choice("sourcing", SOURCING_RULES),
+        max_distance=farthest.value if farthest else None,
+        max_distance_unit=farthest.unit if farthest else "",
+        holding_rate=rate.value if rate else None,
     )
 
 

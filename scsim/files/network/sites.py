@@ -1,42 +1,66 @@
 """From the tables of products, sites, demand and hazards to the model's arrays."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats
 from optimizer.model.errors import suggest
-from optimizer.model.network import DC_STATUSES, Dcs, Hazards, Plants, Zones
-from optimizer.model.sources import Risk
+from optimizer.model.tables import (
+    DC_STATUSES,
+    Dcs,
+    Hazards,
+    Plants,
+    Products,
+    Sizes,
+    Suppliers,
+    Zones,
+)
+from scsim.files.network.production import Production
+from scsim.files.network.risks import HOW_OFTEN, PROBABILITY, read_risk
 from scsim.files.tables.ids import UNKNOWN, Ids, refer
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.schema import spelling
 from scsim.files.tables.table import Table, first_rows
 from scsim.formats import listing
 
-_SHORTEST_OUTAGE = 0.001  # days; ever shorter outages would take the simulator ever longer
 
-
-def read_plants(table: Table, products: Table) -> Plants:
-    return Plants(
-        **_place(table),
-        capacity=table.numbers("capacity", np.inf),
-        production_cost=unit_costs(table, "production_cost", products),
-        risk=read_risk(table),
+def read_products(table: Table, ids: Ids) -> Products:
+    return Products(
+        ids=ids.ids,
+        margin=table.numbers("margin", 0),
+        holding_cost=table.numbers("holding_cost"),
+        production_cost=table.numbers("production_cost", 0),
     )
 
 
-def read_dcs(table: Table, products: Table) -> Dcs:
+def read_plants(table: Table, products: Table, production: Production, sizes: Sizes) -> Plants:
+    costs = unit_costs(table, "production_cost", products, production.makes, production.cost)
+    return Plants(
+        **_facility(table, sizes),
+        production_cost=costs,
+        makes=production.makes,
+        product_capacity=production.capacity,
+        by_product=production.stated,
+    )
+
+
+def read_dcs(table: Table, products: Table, sizes: Sizes) -> Dcs:
+    if not table.layout.column("fixed_cost").required:  # since a sizes table may give it
+        unsized = ~np.isin(np.arange(len(table)), sizes.site)
+        remedy = "write it, or give this DC sizes"
+        table.refuse_cells("fixed_cost", unsized & table.blank("fixed_cost"), remedy)
     return Dcs(
-        **_place(table),
-        fixed_cost=table.numbers("fixed_cost", 0),
-        capacity=table.numbers("capacity", np.inf),
-        status=_statuses(table),
-        stock_days=table.numbers("stock_days", 0),
+        **_facility(table, sizes),
+        **_stock(table),
         variable_cost=unit_costs(table, "variable_cost", products),
         handling_cost=unit_costs(table, "handling_cost", products),
-        risk=read_risk(table),
     )
+
+
+def read_suppliers(table: Table) -> Suppliers:
+    return Suppliers(**_place(table), risk=read_risk(table))
 
 
 def read_zones(table: Table, demand: Table, zones: Ids, products: Ids) -> Zones:
@@ -52,58 +76,73 @@ def read_zones(table: Table, demand: Table, zones: Ids, products: Ids) -> Zones:
         if absent:
             text = f"{demand.label} has no row for {ids.noun} {listing(absent)}"
             demand.messages.warn(f"{text}, so that demand is 0.")
-    return Zones(**_place(table), stock_days=table.numbers("stock_days", 0), demand=units)
+    return Zones(**_place(table), **_stock(table), demand=units)
 
 
-def read_hazards(table: Table, hazards: Ids, plants: Table, dcs: Table) -> Hazards:
+def read_hazards(
+    table: Table, hazards: Ids, plants: Table, dcs: Table, suppliers: Table
+) -> Hazards:
     barred = np.array(["|" in id_ for id_ in hazards.ids], dtype=bool)
     table.refuse_cells("hazard", barred, "write it without |, which separates a site's hazards")
-    hits_plant, hits_dc = _hits(plants, hazards), _hits(dcs, hazards)
+    unstated = np.logical_and.reduce([table.blank(name) for name in HOW_OFTEN])
+    table.refuse_cells(PROBABILITY, unstated, "write it, or a frequency or a return_period")
+    plant, dc, supplier = (_hits(sites, hazards) for sites in (plants, dcs, suppliers))
     table.warn(
-        hits_plant.sum(axis=1) + hits_dc.sum(axis=1) == 0,
+        ~np.hstack([plant, dc, supplier]).any(axis=1),
         "no plant or DC names this hazard in its hazards column, so it takes nothing down",
     )
-    return Hazards(ids=hazards.ids, hits_plant=hits_plant, hits_dc=hits_dc, risk=read_risk(table))
-
-
-def read_risk(table: Table) -> Risk:
-    name = "disruption_probability"
-    if not table.blank(name).all():
-        table.warn(table.blank(name), f"{name} is blank, so it is read as 0: this never fails")
-    probability, days = table.numbers(name, 0), table.numbers("outage_days")
-    brief = days < _SHORTEST_OUTAGE
-    table.refuse_cells(
-        "outage_days",
-        brief & (probability > 0),
-        f"write at least {_SHORTEST_OUTAGE}, or leave it blank for outages of a whole year",
+    return Hazards(
+        ids=hazards.ids, hits_plant=plant, hits_dc=dc, hits_supplier=supplier, risk=read_risk(table)
     )
-    table.refuse_cells(
-        name,
-        (probability == 1) & (days >= _SHORTEST_OUTAGE),
-        "with outage_days it must be below 1, or the outage could never end",
-    )
-    return Risk(probability, np.where(brief, np.nan, days))
 
 
-def unit_costs(table: Table, name: str, products: Table) -> Floats:
-    """[row, product]: from `name:product`, else from `name`, else from the products table."""
+def unit_costs(
+    table: Table, name: str, products: Table, used: Bools | bool = True, own: Floats | None = None
+) -> Floats:
+    """[row, product]: from `own`, else `name:product`, else `name`, else the products table.
+
+    It is 0 where it is not `used`.
+    """
     costs = np.tile(products.numbers(name), (len(table), 1))
     if name in table.values:
         _override(costs, table.values[name][:, None])
     for place, product in enumerate(products.texts("product")):
         if f"{name}:{product}" in table.values:
             _override(costs[:, place], table.values[f"{name}:{product}"])
+    if own is not None:
+        _override(costs, own)
     unset, blank = np.isnan(costs), f"{name} is blank, so it is read as 0"
-    if any(column.partition(":")[0] == name for column in table.values):
-        table.warn((unset & ~unset.all(axis=0)).sum(axis=1) > 0, blank)
+    if own is not None or any(column.partition(":")[0] == name for column in table.values):
+        table.warn((unset & used & ~unset.all(axis=0)).any(axis=1), blank)
     if not products.blank(name).all():
         products.warn(products.blank(name) & unset.all(axis=0), blank)
-    costs[unset] = 0
+    costs[unset | np.logical_not(used)] = 0
     return costs
 
 
 def _override(costs: Floats, given: Floats) -> None:
     np.copyto(costs, given, where=~np.isnan(given))
+
+
+def _facility(table: Table, sizes: Sizes) -> dict[str, Any]:
+    return {
+        **_place(table),
+        "fixed_cost": table.numbers("fixed_cost", 0),
+        "capacity": table.numbers("capacity", np.inf),
+        "status": read_statuses(table, DC_STATUSES),
+        "sizes": sizes,
+        "risk": read_risk(table),
+    }
+
+
+def _stock(table: Table) -> dict[str, Any]:
+    days, most = table.numbers("stock_days", 0), table.numbers("max_stock_days", np.inf)
+    table.warn(days > most, "stock_days is above max_stock_days")
+    return {
+        "stock_days": days,
+        "max_stock_days": most,
+        "holding_cost": table.numbers("holding_cost"),
+    }
 
 
 def _place(table: Table) -> dict[str, Any]:
@@ -121,14 +160,14 @@ def _place(table: Table) -> dict[str, Any]:
     }
 
 
-def _statuses(table: Table) -> tuple[str, ...]:
+def read_statuses(table: Table, allowed: Sequence[str]) -> tuple[str, ...]:
     typed = table.texts("status")
-    words = [spelling(text) if text else DC_STATUSES[0] for text in typed]
+    words = [spelling(text) if text else allowed[0] for text in typed]
     table.refuse(
-        np.array([word not in DC_STATUSES for word in words], dtype=bool),
+        np.array([word not in allowed for word in words], dtype=bool),
         lambda i: (
-            f"status is {quoted(typed[i])}, but must be candidate, existing or excluded"
-            + suggest(typed[i][:50], DC_STATUSES)
+            f"status is {quoted(typed[i])}, but must be {', '.join(allowed[:-1])} or {allowed[-1]}"
+            + suggest(typed[i][:50], allowed)
         ),
     )
     return tuple(words)

@@ -6,13 +6,12 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from optimizer.model.arrays import Ints
 from optimizer.model.design import Design
-from optimizer.model.errors import InputError
 from optimizer.model.network import Network
-from scsim.files.tables.grid import clean_text, distinct, frame_grid, text_of
-from scsim.files.tables.ids import UNKNOWN, Ids, define, refer, refuse_once, usable_ids
-from scsim.files.tables.messages import MOST_ALIKE, Messages
+from scsim.files.network.risks import source_places
+from scsim.files.tables.grid import clean_text, frame_grid
+from scsim.files.tables.ids import UNKNOWN, Ids, define, refer
+from scsim.files.tables.messages import Messages
 from scsim.files.tables.quantities import with_numbers
 from scsim.files.tables.schema import DESIGN, RANGES, SCENARIOS, Layout
 from scsim.files.tables.sheets import as_path, file_grid, read_table
@@ -51,7 +50,7 @@ def read_design(source: TableLike, network: Network) -> tuple[Design, tuple[str,
 def read_scenarios(source: TableLike, network: Network) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """Outages as scenario, source, start_day and days. Unnamed ones take the file's name."""
     table, name = _read(source, SCENARIOS, "scenario")
-    _sources(table, network)
+    source_places(table, network)
     unnamed = table.blank("scenario")
     if not unnamed.all():
         table.refuse_cells("scenario", unnamed, "name the scenario in every row, or in none")
@@ -73,7 +72,7 @@ def read_scenarios(source: TableLike, network: Network) -> tuple[pd.DataFrame, t
 def read_ranges(source: TableLike, network: Network) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """Ranges of probabilities as source, low and high, one row a source."""
     table, _ = _read(source, RANGES, "ranges")
-    sources = _sources(table, network)
+    sources = source_places(table, network)
     low, high = table.numbers("low"), table.numbers("high")
     table.refuse(low > high, lambda i: f"low is {low[i]:g}, above high at {high[i]:g}; swap them")
     table = table.keep(sources != UNKNOWN)
@@ -97,19 +96,3 @@ def _read(source: TableLike, layout: Layout, frame_name: str) -> tuple[Table, st
         messages.error(f"{table.label} has no rows under its header; add them")
         messages.finish()
     return table, name or frame_name
-
-
-def _sources(table: Table, network: Network) -> Ints:
-    """The index of each row's source, or UNKNOWN, which is an error."""
-    codes, cells = distinct(table.column("source"))
-    found, problems = np.full(len(cells), UNKNOWN), {}
-    for code, cell in enumerate(cells):
-        try:
-            found[code] = network.sources.index(text_of(cell))
-        except InputError as error:
-            problems[code] = str(error)
-            if len(problems) > MOST_ALIKE:  # each hint searches every source
-                break
-    unknown = usable_ids(table, "source") & np.isin(codes, list(problems))
-    refuse_once(table, unknown, codes, lambda place: problems[codes[place]])
-    return found[codes]

@@ -1,6 +1,7 @@
 """How large an input may be. Each limit is checked before the memory it guards is taken."""
 
 import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from optimizer.model.errors import InputError
@@ -10,6 +11,7 @@ MOST_UNPACKED_BYTES = 500_000_000
 MOST_CELLS = 30_000_000  # in one table
 MOST_PAIRS = 5_000_000  # origins × destinations on a leg, listed or not
 MOST_ENTRIES = 100_000_000  # in one array of costs
+MOST_DESIGN_ROUTES = 1_000_000
 #: Costs are products of three inputs and get squared, which stays far from overflow below this.
 LARGEST_NUMBER = 1e15
 
@@ -45,19 +47,22 @@ def check_cells(label: str, cells: int) -> None:
         )
 
 
-def check_size(products: int, plants: int, dcs: int, zones: int, hazards: int) -> None:
-    """Refuse a network whose arrays would not fit, from the lengths of its tables alone."""
-    sizes = (
-        ({"plants": plants, "DCs": dcs}, MOST_PAIRS),
-        ({"DCs": dcs, "zones": zones}, MOST_PAIRS),
-        ({"hazards": hazards, "sites": plants + dcs}, MOST_PAIRS),
-        ({"plants": plants, "DCs": dcs, "zones": zones}, MOST_ENTRIES),
-        ({"plants": plants, "DCs": dcs, "products": products}, MOST_ENTRIES),
-        ({"DCs": dcs, "zones": zones, "products": products}, MOST_ENTRIES),
-    )
-    for counts, most in sizes:
-        if math.prod(max(count, 1) for count in counts.values()) > most:
-            factors = " × ".join(f"{count:,} {noun}" for noun, count in counts.items())
+def check_size(counts: Mapping[str, int], legs: Sequence[tuple[str, str]]) -> None:
+    """Refuse a network whose arrays would not fit, from the lengths of its tables alone.
+
+    `counts` is by noun, such as "DCs", and `legs` names the two ends of each kind of lane.
+    """
+    exposed = sum(counts[noun] for noun in ("plants", "DCs", "suppliers"))
+    counts = {**counts, "sites": exposed}
+    sizes = [
+        *((leg, MOST_PAIRS) for leg in legs),
+        (("hazards", "sites"), MOST_PAIRS),
+        (("plants", "DCs", "zones"), MOST_ENTRIES),
+        *(((*leg, "products"), MOST_ENTRIES) for leg in legs),
+    ]
+    for nouns, most in sizes:
+        if math.prod(max(counts[noun], 1) for noun in nouns) > most:
+            factors = " × ".join(f"{counts[noun]:,} {noun}" for noun in nouns)
             raise InputError(
                 f"the network is too large: {factors} is over the limit of {most:,}; "
                 "merge small zones or like products, or drop unlikely DCs"

@@ -1,4 +1,4 @@
-"""Format 1: every table and column, with its meaning, unit and other accepted names."""
+"""The file format: every table and column, with its meaning, unit and other accepted names."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from scsim.files.tables.limits import LARGEST_NUMBER
 
-FORMAT = 1
+FORMAT = 2  # the latest; each only adds to the one before
 
 
 def spelling(name: str) -> str:
@@ -29,6 +29,7 @@ class Column:
     high: float = LARGEST_NUMBER
     bulk: bool = False  # often in the thousands, and seldom given to three decimals
     by_product: bool = False  # also accepted as `name:product`
+    since: int = 1  # the format that added it to its table
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,17 @@ class Layout:
     synonyms: str = ""
     required: bool = False
     matrix_of: str = ""  # the column that the cells of a matrix hold, if it may be one
+    since: int = 1
 
     def column(self, name: str) -> Column:
         """The column with this name, which may end in `:product`."""
         return next(column for column in self.columns if column.name == name.partition(":")[0])
+
+    def without_need_of(self, *names: str) -> "Layout":
+        """The same table, in which these columns may be blank or left out."""
+        columns = [replace(c, required=False) if c.name in names else c for c in self.columns]
+        keys = tuple(key for key in self.keys if key not in names)
+        return replace(self, columns=tuple(columns), keys=keys)
 
 
 def _id(name: str, meaning: str, synonyms: str, fallbacks: str = "id, code, name") -> Column:
@@ -65,6 +73,20 @@ def _end(site: Column, meaning: str, fallbacks: str) -> Column:
     return replace(site, meaning=meaning, fallbacks=fallbacks)
 
 
+def _added(*columns: Column) -> tuple[Column, ...]:
+    return tuple(replace(column, since=2) for column in columns)
+
+
+def _optional(id_: Column, meaning: str, blank: str) -> Column:
+    synonyms = f"{id_.synonyms}, {id_.name} id, {id_.name} code".lstrip(", ")
+    return Column(id_.name, meaning, synonyms=synonyms, blank=blank)
+
+
+def _share(name: str, meaning: str, synonyms: str, blank: str) -> Column:
+    unit = "0 to 1, or a percentage"
+    return Column(name, meaning, unit, synonyms, measure="share", blank=blank, high=1)
+
+
 # fmt: off
 _PRODUCT = _id("product", "The product's id", "sku, item, article")
 _PLANT = _id("plant", "The plant's id", "factory, manufacturer, manufacturing center",
@@ -74,6 +96,8 @@ _DC = _id("dc", "The distribution center's id",
           "id, code, site, facility, hub, name")
 _ZONE = _id("zone", "The customer zone's id", "customer, client, market, customer zone",
             "id, code, region, city, client area, name")
+_SUPPLIER = _id("supplier", "The supplier's id", "vendor")
+_SOURCE = _id("source", "A risk source's name, such as dc:BJ", "risk source", "")
 _FROM, _TO = "from, origin, source", "to, destination"
 
 _PRODUCTION = _cost("production_cost", "Making a unit", "manufacturing cost", "productioncost")
@@ -84,6 +108,13 @@ _INBOUND_RATE = _cost("inbound_rate", "Freight from plant to DC", "inbound freig
                       "rate, freight, transport, inbound", _PER_DISTANCE)
 _OUTBOUND_RATE = _cost("outbound_rate", "Freight from DC to zone", "outbound freight rate",
                        "rate, freight, transport, outbound", _PER_DISTANCE)
+
+_FIXED = Column("fixed_cost", "Keeping it open", "money a year",
+                "annual fixed cost, yearly fixed cost, fixed costs",
+                measure="money", required=True, blank="0", bulk=True)
+_HOLDING = Column("holding_cost", "Holding a unit in stock", "money a unit and year",
+                  "carrying cost, inventory holding cost", stems="holding, carrying",
+                  measure="money", blank="as in products")
 
 _PLACE = (
     Column("name", "A name to show", synonyms="label", blank="the id"),
@@ -99,6 +130,11 @@ _CAPACITY = Column("capacity", "The most it can pass, over all products", "units
 _STOCK = Column("stock_days", "Stock held against outages", "days of demand",
                 "days of stock, days of cover, inventory days, safety stock days",
                 stems="stock, inventory", measure="days", blank="0")
+_MOST_STOCK = Column("max_stock_days", "The most stock that `protect` may hold there",
+                     "days of demand", "maximum stock days, max days of stock", measure="days",
+                     blank="no limit")
+_STATUS = Column("status", "candidate, existing (its fixed cost is always paid), required (open "
+                 "in every design) or excluded", stems="existing, excluded", blank="candidate")
 _PROBABILITY = Column(
     "disruption_probability",
     "With no outage_days, the chance of being down for a whole year; with them, the share of "
@@ -113,6 +149,16 @@ _OUTAGE = Column("outage_days", "The mean length of an outage", "days",
                  "outage duration, mean outage days, recovery days, time to recover, ttr, mttr",
                  stems="outage, duration, recover, downtime", measure="days",
                  blank="a whole year", high=1e6)
+_SEVERITY = _share("severity", "The share of the normal flow that an outage stops", "", "1")
+_RISK = (_PROBABILITY, _OUTAGE, *_added(
+    _SEVERITY,
+    Column("frequency", "How often it fails, in place of disruption_probability; it needs "
+           "outage_days", "outages a year", "outage frequency, outages per year, outages a year",
+           stems="frequen", measure="frequency", blank="not given", high=1e6),
+    Column("return_period", "In place of disruption_probability: 50, or 1 in 50, is one outage "
+           "in 50 years", "years", "recurrence interval, years between outages",
+           stems="returnperiod", measure="years", blank="not given", bulk=True),
+))
 _HAZARDS = Column("hazards", "The hazards that take it down, separated by |", synonyms="hazard",
                   blank="none")
 _LANE = (
@@ -120,9 +166,16 @@ _LANE = (
            stems="distan, mileage", measure="distance", blank="from coordinates", bulk=True),
     replace(_cost("unit_cost", "Freight that does not depend on distance",
                   "cost per unit, lane cost", "cost, freight, price"), by_product=True),
-    _PROBABILITY,
-    _OUTAGE,
+    *_RISK,
+    *_added(
+        _optional(_PRODUCT, "The one product that the row holds for", "all products"),
+        replace(_CAPACITY, meaning="The most it can carry, of the row's product or of all"),
+        Column("status", "excluded closes the lane, for the row's product or for all",
+               blank="candidate"),
+    ),
 )
+_INBOUND_LANE = (*_LANE, replace(_override(_INBOUND_RATE), fallbacks="rate, freight rate"))
+_OUTBOUND_LANE = (*_LANE, replace(_override(_OUTBOUND_RATE), fallbacks="rate, freight rate"))
 
 NETWORK = {layout.name: layout for layout in (
     Layout("settings", "Facts about the whole network", ("key",), (
@@ -135,23 +188,22 @@ NETWORK = {layout.name: layout for layout in (
                "unit margin, profit margin, unit profit, margin per unit, profit",
                measure="money", required=True),
         _PRODUCTION, _VARIABLE, _HANDLING, _INBOUND_RATE, _OUTBOUND_RATE,
-    ), "product, skus, items", required=True),
+        *_added(replace(_HOLDING, blank="from the setting holding_rate")),
+    ), "product, skus, items"),
     Layout("plants", "Where products are made", ("plant",), (
-        _PLANT, *_PLACE, _CAPACITY, _PROBABILITY, _OUTAGE, _HAZARDS, _override(_PRODUCTION),
-    ), "plant, factories, factory, manufacturing centers", required=True),
+        _PLANT, *_PLACE, _CAPACITY, *_RISK, _HAZARDS, _override(_PRODUCTION),
+        *_added(
+            replace(_FIXED, required=False), _STATUS,
+            _optional(_PRODUCT, "A product that it makes, with a row for each", "all products"),
+        ),
+    ), "plant, factories, factory, manufacturing centers"),
     Layout("dcs", "The distribution centers that may be opened", ("dc",), (
-        _DC,
-        Column("fixed_cost", "Keeping it open", "money a year",
-               "annual fixed cost, yearly fixed cost, fixed costs",
-               measure="money", required=True, bulk=True),
-        *_PLACE, _CAPACITY,
-        Column("status", "candidate, existing (its fixed cost is always paid) or excluded",
-               stems="existing, excluded", blank="candidate"),
-        _STOCK, _PROBABILITY, _OUTAGE, _HAZARDS, _override(_VARIABLE), _override(_HANDLING),
-    ), "dc, warehouses, warehouse, depots, distribution centers, distribution centres",
-        required=True),
-    Layout("zones", "Where customers are", ("zone",), (_ZONE, *_PLACE, _STOCK),
-           "zone, customers, customer, clients, markets, customer zones"),
+        _DC, _FIXED, *_PLACE, _CAPACITY, _STATUS, _STOCK, *_RISK, _HAZARDS,
+        _override(_VARIABLE), _override(_HANDLING), *_added(_MOST_STOCK, _HOLDING),
+    ), "dc, warehouses, warehouse, depots, distribution centers, distribution centres"),
+    Layout("zones", "Where customers are", ("zone",), (
+        _ZONE, *_PLACE, _STOCK, *_added(_MOST_STOCK, _HOLDING),
+    ), "zone, customers, customer, clients, markets, customer zones"),
     Layout("demand", "What each zone buys", ("zone", "product"), (
         _end(_ZONE, "A zone's id", "region, city, client area"),
         _end(_PRODUCT, "A product's id", ""),
@@ -162,23 +214,77 @@ NETWORK = {layout.name: layout for layout in (
     Layout("inbound", "The lanes from plants to DCs; a lane not listed cannot be used",
            ("plant", "dc"), (
         _end(_PLANT, "Where it starts", f"{_FROM}, supplier"), _end(_DC, "Where it ends", _TO),
-        *_LANE, replace(_override(_INBOUND_RATE), fallbacks="rate, freight rate"),
+        *_INBOUND_LANE,
     ), "inbound lanes, inbound distances, plant to dc, plant to warehouse, factory to warehouse",
         matrix_of="distance"),
     Layout("outbound", "The lanes from DCs to zones; a lane not listed cannot be used",
            ("dc", "zone"), (
-        _end(_DC, "Where it starts", _FROM), _end(_ZONE, "Where it ends", _TO),
-        *_LANE, replace(_override(_OUTBOUND_RATE), fallbacks="rate, freight rate"),
+        _end(_DC, "Where it starts", _FROM), _end(_ZONE, "Where it ends", _TO), *_OUTBOUND_LANE,
     ), "outbound lanes, outbound distances, dc to zone, dc to customer, warehouse to customer",
         matrix_of="distance"),
     Layout("hazards", "Events that take down several sites at once", ("hazard",), (
-        _id("hazard", "The hazard's id, as plants and dcs name it", "event"),
-        replace(_PROBABILITY, required=True, blank=""), _OUTAGE,
+        _id("hazard", "The hazard's id, as plants, dcs and suppliers name it", "event"),
+        replace(_PROBABILITY, blank="from frequency or return_period"), *_RISK[1:],
     ), "hazard"),
+    Layout("production", "Which plant makes what; a pair not listed cannot be made",
+           ("plant", "product"), (
+        _end(_PLANT, "A plant's id", "site"), _end(_PRODUCT, "A product that it makes", ""),
+        replace(_PRODUCTION, blank="as in plants or products", fallbacks="cost, unit cost"),
+        replace(_CAPACITY, meaning="The most it can make of this product"),
+    ), "plant products, production options", since=2),
+    Layout("direct", "The lanes from plants straight to zones", ("plant", "zone"), (
+        _end(_PLANT, "Where it starts", _FROM), _end(_ZONE, "Where it ends", _TO),
+        *_OUTBOUND_LANE,
+    ), "direct lanes, plant to zone, plant to customer, factory to customer",
+        matrix_of="distance", since=2),
+    Layout("transfer", "The lanes between DCs", ("from_dc", "to_dc"), (
+        _id("from_dc", "Where it starts", "from warehouse, origin dc", _FROM),
+        _id("to_dc", "Where it ends", "to warehouse, destination dc", _TO), *_INBOUND_LANE,
+    ), "transfers, transfer lanes, dc to dc, warehouse to warehouse",
+        matrix_of="distance", since=2),
+    Layout("lanes", "All lanes in one table, in place of inbound, outbound, direct and transfer",
+           ("from", "to"), (
+        _id("from", "A plant or DC; write plant:ID or dc:ID if both have the id", "origin",
+            "source"),
+        _id("to", "A DC or zone; write dc:ID or zone:ID if both have the id", "destination", ""),
+        *_LANE,
+        _override(_cost("rate", "Freight on this lane", "freight rate", "", _PER_DISTANCE)),
+    ), "lane, arcs, links, transport lanes", since=2),
+    Layout("sizes", "The sizes in which a site can open, in place of its own fixed_cost and "
+           "capacity", ("size",), (
+        _optional(_PLANT, "The plant, if the row is of one", "the row is of a DC"),
+        _optional(_DC, "The DC, if the row is of one", "the row is of a plant"),
+        _id("size", "The size's name, such as small", "option", "name, type"),
+        replace(_FIXED, blank=""), replace(_CAPACITY, required=True, blank=""),
+    ), "size, site sizes", since=2),
+    Layout("suppliers", "Who supplies parts to plants, and to other suppliers", ("supplier",), (
+        _SUPPLIER, *_PLACE, *_RISK, _HAZARDS,
+    ), "supplier, vendors", since=2),
+    Layout("parts", "What each plant or supplier needs, and from whom",
+           ("part", "supplier", "site"), (
+        _id("part", "The part's id", "component, material", ""),
+        _end(_SUPPLIER, "A supplier of it", "from"),
+        _id("site", "The plant or supplier that needs it", "needed by", "plant, to"),
+        _optional(_PRODUCT, "The one product that needs it", "all products"),
+        _share("share", "This supplier's normal share of the part", "split", "equal shares"),
+        _share("max_share", "The most that this supplier can give", "maximum share", "its share"),
+        replace(_STOCK, meaning="The site's stock of the part"),
+        replace(_HOLDING, meaning="Holding the parts for a unit of product", blank="unknown"),
+    ), "part, components", since=2),
+    Layout("measures", "What can be bought to lower a source's risk", ("measure", "source"), (
+        _id("measure", "Its id; rows that share one are bought together", "action", "id, name"),
+        _SOURCE,
+        Column("cost", "Having it; the costs of a measure's rows add", "money a year",
+               "yearly cost, annual cost", measure="money", required=True, bulk=True),
+        Column("status", "candidate, existing (in force, and paid for) or excluded",
+               blank="candidate"),
+        *(replace(column, meaning=f"The source's {column.name} with the measure", blank="as it is")
+          for column in (_PROBABILITY, _OUTAGE, _SEVERITY)),
+    ), "measure, mitigations", since=2),
 )}
 
 SETTINGS = {
-    "format": f"The version of the file format: {FORMAT}",
+    "format": f"The version of the file format: 1 or {FORMAT}",
     "name": "The network's name",
     "note": "A remark that is shown with results",
     "currency": "The name of the money in every table, such as USD",
@@ -187,14 +293,31 @@ SETTINGS = {
                 "1 by default",
     "probability_means": "For a source with outage_days: share-of-time (the default), or "
                          "yearly-chance, the chance that it fails within a year of working",
+    "sourcing": "single (each zone and each DC has one feeder), single-zone (each zone has one) "
+                "or split (any shares); by default single-zone if the network says who makes "
+                "what, else single",
+    "max_distance": "The longest last leg in normal service, in the distance unit",
+    "holding_rate": "The yearly cost of holding stock as a share of production_cost in products, "
+                    "such as 20%, for products with no holding_cost",
 }
 
-_SOURCE = _id("source", "A risk source's name, such as dc:BJ", "risk source", "")
-
-DESIGN = Layout("design", "Who serves whom", ("zone",), (
-    _end(_ZONE, "A zone's id", "region, city"), _end(_DC, "The DC that serves it", "facility"),
-    _end(_PLANT, "The plant that supplies that DC", "supplier"),
+DESIGN = Layout("design", "Who serves whom", ("zone", "dc", "plant"), (
+    _end(_ZONE, "A zone's id; blank for a standby site", "region, city"),
+    _end(_DC, "The DC that serves it; blank for a direct route", "facility"),
+    _end(_PLANT, "The plant that the route starts from", "supplier"),
+    *_added(
+        _optional(_PRODUCT, "The one product that takes the route", "all products"),
+        _share("share", "The share of the zone's demand that takes the route", "split", "1"),
+        Column("via", "The DCs before dc, in order and separated by |", synonyms="hubs, through"),
+        Column("size", "The size of the row's DC, or of its plant if it has no DC"),
+    ),
 ), "designs", required=True)
+SHIPMENTS = Layout("shipments", "What moves where today", ("from", "to"), (
+    _id("from", "A plant or DC", "origin, ship from", "source"),
+    _id("to", "A DC or zone", "destination, ship to", ""),
+    NETWORK["demand"].column("quantity"),
+    _optional(_PRODUCT, "The product shipped", "all products"),
+), "flows, design", required=True, since=2)
 SCENARIOS = Layout("scenarios", "Outages to play", ("source",), (
     Column("scenario", "Rows that share a name happen together", fallbacks="name, id"),
     _SOURCE,

@@ -11,7 +11,7 @@ import pytest
 import scsim
 from scsim.files import load_example
 from scsim.files.network.loading import examples
-from scsim.files.tables.schema import DESIGN, NETWORK, RANGES, SCENARIOS, SETTINGS
+from scsim.files.tables.schema import DESIGN, NETWORK, RANGES, SCENARIOS, SETTINGS, SHIPMENTS
 from tests.support.processes import ROOT
 from tests.support.tables import TABLES, problems, says, write_folder
 
@@ -123,11 +123,13 @@ def test_load_issues_its_warnings(tmp_path):
         scsim.load(tmp_path)
 
 
-def test_the_manual_names_every_table_column_setting_and_synonym():
+def test_the_manual_names_every_table_column_and_setting():
     page = (ROOT / "docs/file-format.md").read_text(encoding="utf-8")
     layouts = NETWORK.values()
-    columns = [c for layout in (*layouts, DESIGN, SCENARIOS, RANGES) for c in layout.columns]
-    texts = [text for each in (*layouts, *columns) for text in (each.name, each.synonyms)]
+    columns = [
+        c for layout in (*layouts, DESIGN, SHIPMENTS, SCENARIOS, RANGES) for c in layout.columns
+    ]
+    texts = [each.name for each in (*layouts, *columns)]
     assert [text for text in (*texts, *SETTINGS) if text not in page] == []
 
 

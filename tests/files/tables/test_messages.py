@@ -25,7 +25,7 @@ def test_errors_come_all_at_once(errors):
         ("plants.csv row 2", "4.1", "write 0.041 or 4.1%"),
         ("plants.csv row 3", "below 1"),
         ("dcs.csv row 2", "fixed_cost is blank"),
-        ("dcs.csv row 2", "'open'", "candidate, existing or excluded"),
+        ("dcs.csv row 2", "'open'", "candidate, existing, excluded or required"),
         ("dcs.csv row 2", "'flod'", "did you mean 'flood'"),
         ("dcs.csv row 3", "'inf'", "finite"),
         ("hazards.csv row 3", "'a|b'"),
@@ -51,7 +51,13 @@ def test_what_is_not_an_amount(errors, cell):
     ("changes", "words"),
     [
         ({"dcs": None}, ("no table named dcs",)),
-        ({"dcs": None, "dcs 2024": TABLES["dcs"]}, ("rename dcs 2024.csv",)),
+        (
+            {"dcs": None, "dcs 2024": TABLES["dcs"]},
+            (
+                "dcs 2024.csv",
+                "rename it dcs",
+            ),
+        ),
         ({"dcs.txt": TABLES["dcs"]}, ("dcs.csv and dcs.txt",)),
         ({"dcs": ""}, ("dcs.csv is empty",)),
         ({"dcs": "BJ,1\nSH,1\n"}, ("dcs.csv has no header",)),
@@ -67,7 +73,7 @@ def test_what_is_not_an_amount(errors, cell):
         ({"plants": "plant,production_cost:nwe\nBJ,1\nSH,1\n"}, ("did you mean 'new'",)),
         ({"plants": "plant,probability,outage_days\nBJ,0.1,0\nSH,0,0\n"}, ("row 2", "at least")),
         ({"plants": "plant,lat,lon\nBJ,116,40\nSH,0,0\n"}, ("row 2", "-90 to 90")),
-        ({"settings": "key,value\nformat,2\n", "dcs": "new"}, ("format is 2", "upgrade")),
+        ({"settings": "key,value\nformat,3\n", "dcs": "new"}, ("format is 3", "upgrade")),
         ({"outbound": None, "outbound.xls": b"x"}, (".xls", ".xlsx")),
         (
             {
@@ -81,7 +87,7 @@ def test_what_is_not_an_amount(errors, cell):
 def test_one_mistake_is_one_error(errors, changes, words):
     found = errors(**changes)
     assert says(found, *words)
-    assert len(found) == 1
+    assert len([text for text in found if not text.startswith("also, ")]) == 1
 
 
 def test_a_zone_behind_unusable_dcs(errors):
@@ -270,5 +276,5 @@ def test_a_network_over_the_limit_is_refused_before_its_lanes_are_read(errors):
         dcs="dc,fixed_cost\n" + "".join(f"D{n},1\n" for n in range(2500)),
         demand="zone,product,quantity\n" + "".join(f"Z{n},old,1\n" for n in range(2001)),
     )
-    assert len(found) == 1
+    assert len([text for text in found if not text.startswith("also, ")]) == 1
     assert says(found, "2,500 DCs × 2,001 zones", "5,000,000")
