@@ -50,6 +50,11 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def capitalised(text: str) -> str:
+    """`text` as the start of a sentence. Unlike `str.capitalize`, it leaves names as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def design_label(name: str) -> str:
     """A design in a sentence or a legend, where a bare id would read as a number: "design 3"."""
     return f"design {name}" if name.isdecimal() else name

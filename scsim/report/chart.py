@@ -14,3 +14,4 @@ class Chart:
     caption: str  # how to read it, in a sentence or two; also its alternative text
     draw: Callable[[Axes], Axes]
     size: tuple[float, float] = (7.5, 4.5)  # inches
+    tables: tuple[str, ...] = ()  # the saved tables behind it, to which a page links

@@ -2,124 +2,171 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.colors import to_hex
 
-from optimizer.model.arrays import Ints
+from optimizer.model.arrays import NONE, Floats, Ints
 from optimizer.model.design import Design
-from optimizer.model.disruption import break_probability
-from optimizer.model.front import DESIGN_NAMES, Front
+from optimizer.model.disruption import cut_share
 from optimizer.model.network import Network
+from optimizer.model.routes import Routes
 from scsim.files import table_bytes
 from scsim.formats import exact_money, money, percent
-from scsim.report.figures.maps import THINNEST_FLOW, WIDEST_FLOW, worst_zone_risk
+from scsim.report.basemap import BORDER, COAST, LAND, SEA
+from scsim.report.figures.maps import THINNEST_FLOW, WIDEST_FLOW
+from scsim.report.flows import SITE_KINDS, kept_open, route_stops, site_spans
+from scsim.report.land import CREDIT
 from scsim.report.layout import site_layout
 from scsim.report.picture import Frame
 from scsim.report.style import RISK_COLOURS, shorten
 
-# Each zone of each design takes about three bytes of the page.
-MOST_DESIGNS, MOST_ASSIGNMENTS = 2_000, 250_000
+MOST_DESIGNS, MOST_ROUTES = 2_000, 120_000  # the routes of all the designs together
+_MOST_DISTINCT_ROUTES = 10_000  # each takes about 60 bytes of the page
 _COLOUR_STEPS = 24
+_MAP_STEPS = 1_000  # across the sites: land is drawn in whole steps
 
 
-def explorer_data(front: Front, frame: Frame, mapped: Sequence[Design]) -> dict[str, Any]:
-    """The data of explorer.js.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Walk:
+    """A front as its slider offers it. A design's id is its row, from 1."""
 
-    Args:
-        frame: That of the front's picture, on which the script marks the chosen design.
-        mapped: The designs with a map of their own on the page, whose scale of risk is shared.
-    """
-    network, rows = front.network, offered_rows(front)
-    paths, choices = _paths(front, rows)
-    pixels = frame.locate(front.operating_cost[rows], front.expected_disruption_cost[rows])
-    worst = worst_zone_risk(network, mapped)
-    beyond = any(risk > worst * 1.001 for ways in paths for _, _, risk in ways)
-    named = {name: front.id_of(name) for name in DESIGN_NAMES}
+    designs: Sequence[Design]
+    points: tuple[Floats, Floats]  # where each stands in the front's figure
+    costs: Mapping[str, Floats]  # by heading
+    named: Mapping[str, int]  # rows by name
+    start: str  # the name of the design that is shown first, and that the others are compared with
+
+
+def map_data(network: Network, design: Design) -> dict[str, Any]:
+    """What all the sliders of a page share: the sites and the land. Layers suit `design`."""
+    layout, tables = site_layout(network, design), (network.plants, network.dcs, network.zones)
+
+    def on_map(points: Floats) -> Floats:
+        return (points - layout.corner) / layout.extent.max() * _MAP_STEPS
+
+    coasts, borders = (_svg_path([on_map(line) for line in lines]) for lines in layout.land())
+    paid = np.concatenate([network.plants.existing, network.dcs.existing])
     return {
-        "designs": [
-            {"id": row + 1, "at": at, "paths": choice, **_costs(front, row, named["min-total"] - 1)}
-            for row, at, choice in zip(
-                rows.tolist(), pixels.round(1).tolist(), choices, strict=True
-            )
-        ],
-        "named": named,
-        "paths": paths,
-        "sites": _sites(network, front.design("min-total")),
-        "existing": np.flatnonzero(network.dcs.existing).tolist(),
+        "kinds": {kind: span.stop for kind, span in site_spans(network).items()},
+        "names": [shorten(name, 40) for table in tables for name in table.names],
+        "at": [None if np.isnan(x) else [x, y] for x, y in on_map(layout.points).round(1).tolist()],
+        "existing": np.flatnonzero(paid).tolist(),
+        "extent": on_map(layout.corner + layout.extent).tolist(),
+        "geographic": layout.geographic,
+        "land": {"coasts": coasts, "borders": borders, "credit": CREDIT},
+        "paints": {"sea": SEA, "land": LAND, "coast": COAST, "border": BORDER},
         "units": network.zone_units.tolist(),
         "widths": [THINNEST_FLOW, WIDEST_FLOW],
         "colours": [to_hex(RISK_COLOURS(step)) for step in np.linspace(0, 1, _COLOUR_STEPS)],
-        "worst_risk": worst,
-        "worst_risk_text": percent(worst) + (" or more" if beyond else ""),
     }
 
 
-def offered_rows(front: Front) -> Ints:
-    """The rows of the front that the slider offers: all, or the named and an even spread."""
-    most = max(2 * len(DESIGN_NAMES), MOST_ASSIGNMENTS // len(front.network.zones.ids))
-    most = min(most, MOST_DESIGNS)
-    if len(front) <= most:
-        return np.arange(len(front))
-    along = front.robustness - front.efficiency  # rises from -1 to 1
-    spread = np.searchsorted(along, np.linspace(-1, along[-1], most - len(DESIGN_NAMES)))
-    return np.union1d(spread, [front.id_of(name) - 1 for name in DESIGN_NAMES])
+def slider_data(network: Network, walk: Walk, frame: Frame, worst_risk: float) -> dict[str, Any]:
+    """One slider's designs. Each lists the routes that it adds to, or drops from, the one before.
 
-
-def _paths(front: Front, rows: Ints) -> tuple[list[list[tuple[int, int, float]]], list[list[int]]]:
-    """Each zone's distinct (dc, plant, risk), and which of them each design gives the zone."""
-    network, dc = front.network, front.dc_of_zone[rows].astype(np.intp)
-    plant = np.take_along_axis(front.plant_of_dc[rows], dc, axis=1).astype(np.intp)
-    risk = break_probability(network, plant, dc, np.arange(dc.shape[1]))
-    route = dc * len(network.plants.ids) + plant
-    paths, choices = [], np.empty_like(route)
-    for zone in range(dc.shape[1]):
-        _, firsts, choices[:, zone] = np.unique(
-            route[:, zone], return_index=True, return_inverse=True
-        )
-        paths.append(
-            [(int(dc[i, zone]), int(plant[i, zone]), float(f"{risk[i, zone]:.4g}")) for i in firsts]
-        )
-    return paths, choices.tolist()
-
-
-def _costs(front: Front, row: int, best: int) -> dict[str, Any]:
-    """A design's costs as text, so that the script need not know how money is written."""
-    operating, disruption = front.operating_cost, front.expected_disruption_cost
-    costs = (operating[row], disruption[row], operating[row] + disruption[row])
-    changes = (operating[row] - operating[best], disruption[row] - disruption[best])
+    Args:
+        frame: That of the front's picture, on which the script marks the chosen design.
+        worst_risk: Where the scale of risk ends on the page's other maps.
+    """
+    most = min(MOST_DESIGNS, MOST_ROUTES // max(len(walk.designs[0].routes), 1))
+    while True:
+        rows = offered_rows(walk, most)
+        designs = [walk.designs[row].on(network) for row in rows]
+        headings, routes, chosen = _pooled_routes(network, designs)
+        if len(routes) <= _MOST_DISTINCT_ROUTES or len(rows) <= len(walk.named):
+            break
+        most = len(rows) // 2
+    pixels = frame.locate(*(axis[rows] for axis in walk.points)).round(1).tolist()
+    beyond = any(risk > worst_risk * 1.001 for _, _, _, risk in routes)
     return {
-        "costs": [exact_money(cost) for cost in costs],
-        "changes": [_signed(change) for change in (*changes, sum(changes))],
+        "designs": [
+            {"id": row + 1, "at": at, "swaps": np.setxor1d(before, after).tolist()}
+            | _costs(walk, row)
+            | _open_sites(network, design)
+            for row, at, design, before, after in zip(
+                rows.tolist(), pixels, designs, [chosen[0][:0], *chosen], chosen, strict=False
+            )
+        ],
+        "headings": headings,
+        "routes": routes,
+        "named": {name: row + 1 for name, row in walk.named.items()},
+        "start": walk.start,
+        "size": len(walk.designs),
+        "costs": list(walk.costs),
+        "worst_risk": worst_risk,
+        "worst_risk_text": percent(worst_risk) + (" or more" if beyond else ""),
     }
 
 
-def _signed(change: float) -> str:
-    return "as min-total" if change == 0 else ("+" if change > 0 else "−") + money(abs(change))
+def offered_rows(walk: Walk, most: int) -> Ints:
+    """The rows of the front that the slider offers: all, or the named and an even spread."""
+    if len(walk.designs) <= most:
+        return np.arange(len(walk.designs))
+    along = sum(np.abs(axis - axis[0]) / (np.ptp(axis) or 1) for axis in walk.points)
+    assert isinstance(along, np.ndarray)
+    spread = np.searchsorted(along, np.linspace(0, along[-1], max(most - len(walk.named), 0)))
+    return np.union1d(spread, list(walk.named.values()))
 
 
-def _sites(network: Network, design: Design) -> dict[str, Any]:
-    """For each table, its sites' names, their cells in a design file, and their places."""
-    layout = site_layout(network, design)
-    corner, extent = layout.points.min(axis=0), np.ptp(layout.points, axis=0)
-    sites: dict[str, Any] = {
-        "geographic": layout.geographic,
-        "extent": (extent / extent.max()).tolist(),
+def _pooled_routes(
+    network: Network, designs: Sequence[Design]
+) -> tuple[list[str], list[tuple[list[str], list[int], float, float]], list[Ints]]:
+    """The rows of the designs' files, each once: the headings, the rows, and each design's rows.
+
+    A row is its cells, as a saved file holds them, then its route's sites, units and risk.
+    """
+    frames = [design.to_frame() for design in designs]
+    table = pd.concat(frames, ignore_index=True)
+    sizes = [len(frame) for frame in frames]
+    # A design's routes come first in its file. The other rows, with no zone, draw nothing.
+    is_route = (table["zone"] != "").to_numpy()
+    routes = Routes.join([design.routes for design in designs])
+    zone = np.full(len(table), len(network.zones.ids))
+    zone[is_route] = routes.zone
+    group = table.groupby(list(table), dropna=False, sort=False).ngroup().to_numpy()
+    _, firsts, pooled = np.unique(zone * len(table) + group, return_index=True, return_inverse=True)
+    text = table_bytes(table.iloc[firsts]).decode("utf-8-sig")
+    headings, *cells = csv.reader(io.StringIO(text, newline=""))
+    routes = routes[np.cumsum(is_route)[firsts[is_route[firsts]]] - 1]
+    stops, units = route_stops(network, routes).tolist(), routes.units(network).sum(axis=1)
+    rows = [
+        (row, [site for site in sites if site != NONE], float(f"{load:.6g}"), float(f"{risk:.4g}"))
+        for row, sites, load, risk in zip(
+            cells, stops, units, cut_share(network, routes), strict=False
+        )
+    ]
+    rows += [(row, [], 0.0, 0.0) for row in cells[len(rows) :]]
+    return headings, rows, np.split(pooled, np.cumsum(sizes)[:-1])
+
+
+def _costs(walk: Walk, row: int) -> dict[str, list[str]]:
+    """A design's costs as text, so that the script need not know how money is written."""
+    costs, start = walk.costs.values(), walk.named[walk.start]
+    changes = [cost[row] - cost[start] for cost in costs]
+    return {
+        "costs": [exact_money(cost[row]) for cost in costs],
+        "changes": [
+            ("+" if change > 0 else "−") + money(abs(change)) if change else f"as {walk.start}"
+            for change in changes
+        ],
     }
-    for kind in ("plants", "dcs", "zones"):
-        table = getattr(network, kind)
-        sites[kind] = {
-            "names": [shorten(name, 40) for name in table.names],
-            "cells": _file_cells(table.ids),
-            "at": ((getattr(layout, kind) - corner) / extent.max()).round(4).tolist(),
-        }
-    return sites
 
 
-def _file_cells(ids: Sequence[str]) -> list[str]:
-    """Ids as a saved design file holds them, guarded against being read as formulas."""
-    text = table_bytes(pd.DataFrame({"id": ids})).decode("utf-8-sig")
-    return [cell for (cell,) in csv.reader(io.StringIO(text, newline=""))][1:]
+def _open_sites(network: Network, design: Design) -> dict[str, Any]:
+    """The sites that are kept open, each with the name of its size or an empty one."""
+    sites = [(kind, id_) for kind in SITE_KINDS[:2] for id_ in getattr(network, f"{kind}s").ids]
+    kept = np.flatnonzero(kept_open(network, design)).tolist()
+    return {"open": {site: design.sizes.get(sites[site], "") for site in kept}}
+
+
+def _svg_path(lines: Sequence[Floats]) -> str:
+    moves = (np.diff(line.round().astype(int), axis=0, prepend=0).tolist() for line in lines)
+    return "".join(
+        f"M{x} {y}l" + " ".join(f"{across} {up}" for across, up in steps).replace(" -", "-")
+        for (x, y), *steps in moves
+    )

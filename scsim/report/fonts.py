@@ -54,7 +54,7 @@ def legible(text: str) -> str:
 
 def font_warnings(network: Network) -> tuple[str, ...]:
     """A warning, if figures cannot show some of the network's names."""
-    sites = (network.plants, network.dcs, network.zones)
+    sites = (network.plants, network.dcs, network.zones, network.suppliers)
     texts = [text for table in sites for text in (*table.ids, *table.names)]
     texts += [*network.products.ids, *network.hazards.ids, network.about.currency]
     missing = [text for text in dict.fromkeys(texts) if not can_draw(text)]

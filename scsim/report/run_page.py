@@ -7,7 +7,8 @@ from typing import Any
 from optimizer.model.assumptions import RISK_KINDS
 from optimizer.model.front import DESIGN_NAMES
 from scsim.formats import listing, percent
-from scsim.report.explorer import explorer_data
+from scsim.report.explorer import Walk, map_data, slider_data
+from scsim.report.figures.maps import worst_zone_risk
 from scsim.report.figures.run import mapped_designs
 from scsim.report.templating import Gallery, command_line, gallery_of, render_page
 from scsim.studies.assumptions import assumption_options
@@ -33,6 +34,7 @@ def render(result: RunResult, images: Mapping[str, bytes] | None = None) -> str:
     gallery = gallery_of(result, images)
     context = {
         "sections": [_section(result, study, gallery) for study in result.studies],
+        "sites": map_data(result.network, mapped_designs(result.studies[0])[0]),
         "command": None if result.from_memory else command_line(repeat_words(result)),
         "cut_short": any(study.front.stopped for study in result.studies)
         and result.options["front"] is None,
@@ -58,7 +60,6 @@ def repeat_words(result: RunResult) -> list[str]:
 
 def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any]:
     folder, claims = result.folder(study), proofs.claims(study.evidence)
-    front = gallery.picture(f"{folder}front")
     whatifs = [study.tornado, *filter(None, [study.breakeven])]
     return {
         "study": study,
@@ -72,14 +73,32 @@ def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any
             *filter(None, [study.simulate.tail_finding]),
         ],
         "designs": _designs_table(study),
-        "front": front,
-        "explorer": explorer_data(study.front, front.frame, mapped_designs(study)),
+        "slider": _front_slider(study, folder, gallery),
         "tails": _tail_sentences(study),
         "checks": [*study.validate.findings(), proofs.front_check_sentence(study.evidence)],
         "whatifs": [sentence for step in whatifs for sentence in step.findings()],
         "whatif_warnings": list(dict.fromkeys(w for step in whatifs for w in step.warnings)),
         "proven": [sentence for holds, sentence in claims if holds],
         "unproven": [sentence for holds, sentence in claims if not holds],
+    }
+
+
+def _front_slider(study: Study, folder: str, gallery: Gallery) -> dict[str, Any]:
+    front, picture = study.front, gallery.picture(f"{folder}front")
+    operating, loss = front.operating_cost, front.expected_disruption_cost
+    walk = Walk(
+        designs=front.members,
+        points=(operating, loss),
+        costs={"Operating cost": operating, "Expected loss": loss, "Total cost": operating + loss},
+        named={name: front.id_of(name) - 1 for name in DESIGN_NAMES},
+        start="min-total",
+    )
+    worst = worst_zone_risk(study.network, mapped_designs(study))
+    return {
+        "picture": picture,
+        "data": slider_data(study.network, walk, picture.frame, worst),
+        "prefix": folder.replace("/", "-"),
+        "ends": ("cheaper to run", "safer"),
     }
 
 

@@ -30,6 +30,7 @@ class Picture:
     caption: str
     address: str
     frame: Frame
+    tables: tuple[str, ...]
 
 
 class Gallery:
@@ -49,7 +50,8 @@ class Gallery:
         if name not in self._images:
             self._images[name] = png_bytes(chart)
         png = self._images[name]
-        return Picture(chart.title, chart.caption, data_address(png, "image/png"), Frame.of(png))
+        address = data_address(png, "image/png")
+        return Picture(chart.title, chart.caption, address, Frame.of(png), chart.tables)
 
 
 def gallery_of(result: Result, images: Mapping[str, bytes] | None = None) -> Gallery:

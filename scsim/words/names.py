@@ -6,15 +6,10 @@ from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
 from optimizer.model.network import Network
+from optimizer.model.network_data import LANE_ENDS
 from scsim.formats import listing
 
 NOUNS = {"plant": "plant", "dc": "DC", "zone": "zone", "supplier": "supplier"}
-LANE_ENDS = {
-    "inbound": ("plant", "dc"),
-    "outbound": ("dc", "zone"),
-    "direct": ("plant", "zone"),
-    "transfer": ("dc", "dc"),
-}
 
 _known: WeakKeyDictionary[object, dict[str, str]] = WeakKeyDictionary()
 
@@ -49,7 +44,8 @@ def source_name(network: Network, source: str) -> str:
     if kind in NOUNS and rest in _names(network, kind):
         return site_label(network, kind, rest)
     if kind in LANE_ENDS:
-        (start, end), (origin, _, destination) = LANE_ENDS[kind], rest.partition(":")
+        start, end = (table.removesuffix("s") for table in LANE_ENDS[kind])
+        origin, _, destination = rest.partition(":")
         if origin in _names(network, start) and destination in _names(network, end):
             to = site_name if end == "zone" else site_label
             return f"lane {site_label(network, start, origin)} → {to(network, end, destination)}"
@@ -63,9 +59,7 @@ def source_names(network: Network, sources: Iterable[str], most: int = 6) -> str
 
 def _names(network: Network, kind: str) -> dict[str, str]:
     """Each id's name. Sites of one kind that share a name are told apart by their ids."""
-    sites = getattr(network, f"{kind}s", None)
-    if sites is None:
-        return {}
+    sites = getattr(network, f"{kind}s")
     if sites not in _known:
         uses = Counter(sites.names)
         _known[sites] = {

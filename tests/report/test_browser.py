@@ -130,7 +130,7 @@ def test_markup_in_names_stays_text_and_the_design_file_loads_back(browser, awkw
         assert page.evaluate("window.injected") is None
     assert '"=1+1' not in file.read_text(encoding="utf-8")
     (design,) = scsim.evaluate(awkward_network(), file).designs
-    assert list(design.dc_of_zone) == [0, 1, 1]
+    assert list(design.routes.dc) == [0, 1, 1]
 
 
 def test_in_print_and_with_no_script_the_controls_give_way(browser, awkward):

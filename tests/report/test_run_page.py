@@ -12,7 +12,7 @@ from scsim.report import explorer
 from scsim.report.catalogue import charts
 from scsim.report.chart import Chart
 from scsim.report.page import render_report
-from scsim.report.picture import png_bytes
+from scsim.report.picture import Frame, png_bytes
 from tests.support import commands
 from tests.support.networks import hand_network
 from tests.support.report import write_hand_network
@@ -66,10 +66,17 @@ def test_no_command_is_offered_for_data_in_memory():
     assert command_on(page) is None and "seed=4" in page
 
 
-def test_a_front_too_large_for_the_page_is_thinned_but_keeps_its_named_designs(monkeypatch):
-    front = scsim.optimize(scsim.load("china").adjust(risk="dc")).front
-    assert len(explorer.offered_rows(front)) == 462
-    monkeypatch.setattr(explorer, "MOST_ASSIGNMENTS", 33 * 40)
-    rows = explorer.offered_rows(front)
-    assert 30 <= len(rows) <= 40 and (np.diff(rows) > 0).all()
-    assert {front.id_of(name) - 1 for name in DESIGN_NAMES} <= set(rows)
+@pytest.mark.parametrize("limit", ["MOST_ROUTES", "_MOST_DISTINCT_ROUTES"])
+def test_a_front_too_large_for_the_page_is_thinned_but_keeps_its_named_designs(limit, monkeypatch):
+    network = scsim.load("china").adjust(risk="dc")
+    front = scsim.optimize(network).front
+    named = {name: front.id_of(name) - 1 for name in DESIGN_NAMES}
+    points = (front.operating_cost, front.expected_disruption_cost)
+    walk = explorer.Walk(
+        designs=front.members, points=points, costs={}, named=named, start="robust"
+    )
+    monkeypatch.setattr(explorer, limit, {"MOST_ROUTES": 33 * 40}.get(limit, 40))
+    data = explorer.slider_data(network, walk, Frame(1, 1, *[(0, 1)] * 4), 0.1)
+    rows = [design["id"] - 1 for design in data["designs"]]
+    assert len(rows) <= 40 and (np.diff(rows) > 0).all() and set(named.values()) <= set(rows)
+    assert len(rows) >= 30 if limit == "MOST_ROUTES" else len(rows) < 30

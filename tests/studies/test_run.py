@@ -130,7 +130,7 @@ def test_the_first_screen_uses_names_and_owns_up_to_an_idle_existing_dc():
     (study,) = scsim.run(network.adjust(scale={"dc": 4}), years=50).studies
     choice = answers.answers(study.evidence)[0]
     assert choice.headline == "Open South"
-    assert choice.text.endswith("North serves no zone, but is still paid for.")
+    assert choice.text.endswith("North DC serves no zone, but is still paid for.")
     # D0 is now down with 0.4, and no probability can pass 1.
     assert (
         "even if every probability counted is 2.5 times"

@@ -3,10 +3,16 @@
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from benchmarks.networks import build_network
+from optimizer.model.arrays import ALL, NONE
+from optimizer.model.design import Design
+from optimizer.model.routes import Routes
+from optimizer.model.tables import Lanes, Sizes
 from scsim.report.style import style
 from tests.support.networks import hand_network
 
@@ -44,6 +50,56 @@ def awkward_network():
     network = renamed(hand_network(), "dcs", [MARKUP, "=1+1"])
     network = renamed(network, "zones", ['a "b", c', "北京", r"$\frac$"])
     return replace(network, about=replace(network.about, name=MARKUP, note=MARKUP, currency="$"))
+
+
+def hub_network(placed=True):
+    """In Europe: D0 is a hub for D1 and D2, D1 has two sizes, and P1 may ship straight to Z2."""
+    places = {
+        "P": [[45.5, 9.2], [52.2, 21]],
+        "D": [[50.1, 8.7], [48.9, 2.4], [53.6, 10], [41.4, 2.2]],
+        "Z": [[51.5, -0.1], [47.2, -1.6], [59.3, 18.1]],
+    }
+    network = build_network(
+        demand=[[100, 100], [400, 0], [300, 100]],
+        margin=10,
+        plants=2,
+        fixed_cost=[10, 20, 30, 40],
+        outbound_listed=[False, True, True, True],
+        outbound_freight=[0, 1, 2, 3],
+        dc_probability=[0.1, 0.2, 0, 0.01],
+        coordinates={kind: np.array(at) for kind, at in places.items()} if placed else None,
+    )
+
+    def lanes(shape, *pairs):
+        listed = np.zeros(shape, dtype=bool)
+        listed[tuple(zip(*pairs, strict=True))] = True
+        return replace(Lanes.none(*shape, 2), listed=listed)
+
+    sizes = Sizes(
+        site=np.array([1, 1]),
+        names=("small", "large"),
+        fixed_cost=np.array([20.0, 25]),
+        capacity=np.array([300.0, 900]),
+    )
+    return replace(
+        network,
+        dcs=replace(network.dcs, sizes=sizes),
+        transfer=lanes((4, 4), (0, 1), (0, 2)),
+        direct=lanes((2, 3), (1, 2)),
+    ).adjust(sourcing="split")
+
+
+def hub_design(network):
+    """Z0 is split between D1 and D2, Z2 gets one product directly, and D3 is a standby."""
+    routes = [
+        (0, ALL, 0, (0, 1), 0.25),
+        (0, ALL, 0, (0, 2), 0.75),
+        (1, ALL, 0, (0, 1), 1),
+        (2, 0, 1, (), 1),
+        (2, 1, 0, (0, 2), 1),
+    ]
+    standby = Routes.from_rows([(NONE, ALL, 0, (3,), 1)])
+    return Design.of(network, Routes.from_rows(routes), standby=standby, name="hubs")
 
 
 def write_hand_network(folder):

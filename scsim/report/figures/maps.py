@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,99 +12,121 @@ from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
 from optimizer.model.arrays import Floats
-from optimizer.model.design import CLOSED, Design
-from optimizer.model.disruption import break_probability
-from optimizer.model.network import Network, Sites
+from optimizer.model.design import Design
+from optimizer.model.network import Network
 from scsim.files import file_stem
-from scsim.formats import counted, design_label, listing, money
+from scsim.formats import design_label, listing, money
+from scsim.report.basemap import draw_basemap, label_sites, map_size
 from scsim.report.chart import Chart
-from scsim.report.fonts import can_draw
-from scsim.report.labels import label_points
-from scsim.report.layout import LAYER_HEIGHT, Layout, site_layout
-from scsim.report.style import INK, MUTED, RISK_COLOURS, legend_below, percent_axis, shorten
-from scsim.words.run.answers import idle_sentence
+from scsim.report.flows import Flows, site_spans
+from scsim.report.layout import Layout, site_layout
+from scsim.report.style import (
+    INK,
+    MUTED,
+    RISK_COLOURS,
+    legend_below,
+    number_axis,
+    percent_axis,
+    shorten,
+)
+from scsim.words.sites import idle_sentence, open_sites_sentence
 
 THINNEST_FLOW, WIDEST_FLOW = 0.4, 7.0  # points
-_MOST_LABELLED_ZONES = 40
+_PLAIN_FLOW = "#b4bbc3"
+# A plant is drawn larger than a DC and under it, since the two often share a city.
+_MARKS = {  # marker, area, face, edge and its width
+    "Unused plant": ("D", 130, "white", MUTED, 0.7),
+    "Standby plant": ("D", 150, "#f7d58b", INK, 1.2),
+    "Plant": ("D", 150, "white", INK, 1.5),
+    "Unused DC": ("s", 42, "none", MUTED, 0.9),
+    "Standby DC": ("s", 52, "#f7d58b", INK, 1.2),
+    "Open DC": ("s", 56, INK, "white", 0.7),
+}
+
+
+class Shading(NamedTuple):
+    """A number for each DC and zone, such as its days of stock, to colour in place of risk."""
+
+    label: str
+    dcs: Floats
+    zones: Floats
 
 
 def map_charts(network: Network, designs: Sequence[Design]) -> dict[str, Chart]:
     """A map of each distinct design, named "map-" and its name, all on one scale of risk."""
-    worst = worst_zone_risk(network, designs)
-    figures = {}
-    for design, *twins in _grouped(designs):
+    worst, figures = worst_zone_risk(network, designs), {}
+    groups: dict[object, list[Design]] = {}
+    for design in designs:
+        groups.setdefault(design.key, []).append(design)
+    for design, *twins in groups.values():
         layout = site_layout(network, design)
-        also = (
-            f" (also {listing([shorten(design_label(twin.name)) for twin in twins])})"
-            if twins
-            else ""
+        name, *others = (shorten(design_label(each.name)) for each in (design, *twins))
+        caption = (
+            open_sites_sentence(network, design),
+            idle_sentence(network, design),
+            "A wider line carries more units, and a darker one is more often cut off.",
+            "" if layout.geographic else "Sites stand in layers, as some have no coordinates.",
         )
         figures[f"map-{file_stem(design.name)}"] = Chart(
-            title=f"Flows of {shorten(design_label(design.name))}{also}",
-            caption=_caption(network, design, layout),
+            title=f"Flows of {name}" + (f" (also {listing(others)})" if others else ""),
+            caption=" ".join(filter(None, caption)),
             draw=partial(plot_design, network, design, worst_risk=worst),
-            size=_size(layout),
+            size=map_size(network, layout),
+            tables=(f"designs/{file_stem(design.name)}",),
         )
     return figures
 
 
-def _grouped(designs: Sequence[Design]) -> list[list[Design]]:
-    """The designs in groups that serve every zone alike, in their first order."""
-    groups: dict[frozenset[tuple[str, str, str]], list[Design]] = {}
-    for design in designs:
-        groups.setdefault(frozenset(design.rows()), []).append(design)
-    return list(groups.values())
+def shaded_map(
+    network: Network, design: Design, shading: Shading, title: str, caption: str
+) -> Chart:
+    """A design's map with grey flows, and its DCs and zones coloured by `shading`."""
+    draw = partial(plot_design, network, design, shading=shading)
+    return Chart(title, caption, draw, map_size(network, site_layout(network, design)))
 
 
 def worst_zone_risk(network: Network, designs: Sequence[Design]) -> float:
     """The end of a colour scale that suits all these designs."""
-    return max((float(_zone_risk(network, design).max()) for design in designs), default=0.0)
-
-
-def _zone_risk(network: Network, design: Design) -> Floats:
-    """The share of time for which each zone's path is broken."""
-    design = design.on(network)
-    zones = np.arange(len(network.zones.ids))
-    return break_probability(network, design.plant_of_zone, design.dc_of_zone, zones)
+    return max((float(Flows.of(network, d).risk.max(initial=0)) for d in designs), default=0.0)
 
 
 def plot_design(
-    network: Network, design: Design, ax: Axes, *, worst_risk: float | None = None
+    network: Network,
+    design: Design,
+    ax: Axes,
+    *,
+    worst_risk: float | None = None,
+    shading: Shading | None = None,
 ) -> Axes:
     """Draw a design's sites and flows. `worst_risk` ends the colour scale, to compare designs."""
-    design = design.on(network)
-    layout, risk = site_layout(network, design), _zone_risk(network, design)
-    worst = float(risk.max()) if worst_risk is None else worst_risk
-    scale = ScalarMappable(Normalize(0, worst or 1), RISK_COLOURS)
-    _draw_flows(ax, network, design, layout, risk, scale)
-    _draw_sites(ax, network, design, layout, scale.to_rgba(risk))
-    _frame(ax, layout)
-    _label_sites(ax, network, design, layout)
-    _draw_key(ax, network, design)
-    if worst > 0:
+    layout, flows = site_layout(network, design), Flows.of(network, design)
+    values, most = flows.site_risk, flows.risk.max(initial=0) if worst_risk is None else worst_risk
+    if shading is not None:
+        values = np.concatenate([np.zeros(len(network.plants.ids)), shading.dcs, shading.zones])
+        most = values[flows.used | flows.standby].max(initial=0)
+    scale = ScalarMappable(Normalize(0, most or 1), RISK_COLOURS)
+    draw_basemap(ax, layout)
+    lines = LineCollection(
+        list(layout.points[flows.ends]),
+        linewidths=_flow_width(flows.units, network).tolist(),
+        colors=_PLAIN_FLOW if shading else scale.to_rgba(flows.risk),
+        capstyle="round",
+        alpha=0.8,
+        zorder=2,
+    )
+    ax.add_collection(lines, autolim=False)
+    key = _draw_sites(ax, network, layout, flows, scale.to_rgba(values), shading is not None)
+    label_sites(ax, network, design, layout, flows)
+    key += _flow_key(network)
+    legend_below(ax, key, 3 if len(key) <= 6 else 4)
+    if most > 0:
         bar = ax.figure.colorbar(scale, ax=ax, shrink=0.7, aspect=28, fraction=0.04, pad=0.02)
         bar.ax.spines[:].set_visible(False)
-        percent_axis(bar.ax.yaxis, "Share of time cut off")
+        if shading is None:
+            percent_axis(bar.ax.yaxis, "Share of time cut off")
+        else:
+            number_axis(bar.ax.yaxis, shading.label)
     return ax
-
-
-def _caption(network: Network, design: Design, layout: Layout) -> str:
-    name_of = dict(zip(network.dcs.ids, network.dcs.names, strict=True))
-    names = [shorten(name_of[dc], 40) for dc in design.open_dcs]
-    where = "" if layout.geographic else " Sites stand in layers, as some have no coordinates."
-    sentences = (
-        f"{counted(len(names), 'open DC')}: {listing(names, most=8)}.",
-        idle_sentence(network, design),
-        f"A wider line carries more units, and a darker one is more often cut off.{where}",
-    )
-    return " ".join(filter(None, sentences))
-
-
-def _size(layout: Layout) -> tuple[float, float]:
-    if not layout.geographic:
-        return 6.4, float(np.clip(2.5 + 0.16 * len(layout.zones), 4.0, 7.0))
-    width, height = np.ptp(layout.points, axis=0)
-    return 6.4, float(np.clip(1.4 + 5.0 * height / max(width, 1e-9), 3.8, 6.0))
 
 
 def _flow_width(units: np.ndarray, network: Network) -> Floats:
@@ -111,109 +134,42 @@ def _flow_width(units: np.ndarray, network: Network) -> Floats:
     return np.maximum(THINNEST_FLOW, WIDEST_FLOW * np.sqrt(units / (network.zone_units.sum() or 1)))
 
 
-def _draw_flows(
-    ax: Axes, network: Network, design: Design, layout: Layout, risk: Floats, scale: ScalarMappable
-) -> None:
-    """A plant's flow to a DC takes the mean risk of the units that it carries."""
-    dc, units = design.dc_of_zone, network.zone_units
-    used = np.flatnonzero(design.plant_of_dc != CLOSED)
-    dc_units = np.bincount(dc, units)[used]
-    dc_risk = np.bincount(dc, units * risk)[used] / np.where(dc_units > 0, dc_units, 1)
-    legs = (
-        (layout.dcs[dc], layout.zones, units, risk),
-        (layout.plants[design.plant_of_dc[used]], layout.dcs[used], dc_units, dc_risk),
-    )
-    for origins, destinations, flow, chance in legs:
-        lines = LineCollection(
-            list(np.stack([origins, destinations], axis=1)),
-            linewidths=_flow_width(flow, network).tolist(),
-            colors=scale.to_rgba(chance),
-            capstyle="round",
-            alpha=0.8,
-        )
-        ax.add_collection(lines)
-
-
 def _draw_sites(
-    ax: Axes, network: Network, design: Design, layout: Layout, zone_colours: np.ndarray
-) -> None:
-    units, is_open = network.zone_units, design.plant_of_dc != CLOSED
-    largest = np.clip(4000 / len(units), 10, 70)
-    sizes = largest * (0.2 + 0.8 * units / (units.max() or 1))
-    x, y = layout.zones.T
-    ax.scatter(x, y, s=sizes, c=zone_colours, ec="white", lw=0.4, zorder=3)
-    # A plant is drawn larger than a DC and under it, since the two often share a city.
-    supplies = np.isin(np.arange(len(layout.plants)), design.plant_of_dc)
-    edges, widths = np.where(supplies, INK, MUTED).tolist(), np.where(supplies, 1.5, 0.7)
-    x, y = layout.plants.T
-    ax.scatter(x, y, s=150, marker="D", fc="white", ec=edges, lw=widths, zorder=4)
-    x, y = layout.dcs[~is_open].T
-    ax.scatter(x, y, s=42, marker="s", fc="none", ec=MUTED, lw=0.9, zorder=5)
-    x, y = layout.dcs[is_open].T
-    ax.scatter(x, y, s=56, marker="s", fc=INK, ec="white", lw=0.7, zorder=6)
+    ax: Axes, network: Network, layout: Layout, flows: Flows, colours: Floats, shade_dcs: bool
+) -> list[Line2D]:
+    """Draw every site, and return the key to the kinds of mark that were needed."""
+    spans, units = site_spans(network), network.zone_units
+    sizes = np.clip(4000 / len(units), 10, 70) * (0.2 + 0.8 * units / (units.max() or 1))
+    x, y = layout.points[spans["zone"]].T
+    ax.scatter(x, y, s=sizes, c=colours[spans["zone"]], ec="white", lw=0.4, zorder=3)
+    key = [Line2D([], [], ls="", marker="o", color=MUTED, ms=5, label="Zone")]
+    mark_of = np.where(flows.used, 2, flows.standby).astype(int)  # its place in `_MARKS`
+    mark_of[spans["dc"]] += 3
+    mark_of[spans["zone"]] = mark_of[np.isnan(layout.points[:, 0])] = len(_MARKS)
+    for number, (label, (marker, area, face, edge, width)) in enumerate(_MARKS.items()):
+        if not (sites := mark_of == number).any():
+            continue
+        x, y = layout.points[sites].T
+        if shade_dcs and label in ("Open DC", "Standby DC"):
+            ax.scatter(x, y, s=80, marker=marker, c=colours[sites], ec=INK, lw=1, zorder=4 + number)
+            face, edge = MUTED, INK
+        else:
+            ax.scatter(x, y, s=area, marker=marker, fc=face, ec=edge, lw=width, zorder=4 + number)
+        look = {"marker": marker, "mfc": face, "mec": edge, "mew": width, "ms": 7}
+        key.insert(0, Line2D([], [], ls="", label=label, **look))  # type: ignore[arg-type]
+    return key
 
 
-def _frame(ax: Axes, layout: Layout) -> None:
-    ax.set(xticks=[], yticks=[])
-    ax.spines[:].set_visible(False)
-    if layout.geographic:
-        ax.set_facecolor("#f6f7f9")
-        margin = 0.06 * np.ptp(layout.points, axis=0).max()
-        ax.update_datalim([layout.points.min(axis=0) - margin, layout.points.max(axis=0) + margin])
-        ax.margins(0)
-        ax.set_aspect("equal", adjustable="datalim")
-        return
-    ax.set(xlim=(-0.45, 2.6), ylim=(-0.03, LAYER_HEIGHT * 1.09))
-    for layer, heading in enumerate(("Plants", "DCs", "Zones")):
-        ax.text(layer, LAYER_HEIGHT * 1.04, heading, ha="center", color=MUTED)
-
-
-def _site_name(sites: Sites, place: int, kind: str) -> str:
-    """The name, or what can be drawn in its place when no font has its characters."""
-    choices = (sites.names[place], sites.ids[place], f"{kind} {place + 1}")
-    return shorten(next(filter(can_draw, choices)), 22)
-
-
-def _label_sites(ax: Axes, network: Network, design: Design, layout: Layout) -> None:
-    """Name the open DCs and the plants, then as many zones as fit, the largest first."""
-    throughput = np.bincount(design.dc_of_zone, network.zone_units, len(layout.dcs))
-    dcs = [dc for dc in np.argsort(-throughput) if design.plant_of_dc[dc] != CLOSED]
-    named: dict[tuple[float, ...], str] = {}
-    for dc in dcs:
-        named.setdefault(tuple(layout.dcs[dc]), _site_name(network.dcs, dc, "DC"))
-    for plant, point in enumerate(layout.plants):
-        named.setdefault(tuple(point), _site_name(network.plants, plant, "Plant"))
-    x, y = np.transpose(list(named))
-    zone_names = [] if layout.geographic else [layout.zones + np.array([0.15, 0])]
-    avoid = np.vstack([layout.points, *zone_names])
-    label_points(ax, x, y, list(named.values()), avoid=avoid, size=9.5, bold=True, gap=11)
-
-    if len(layout.zones) > _MOST_LABELLED_ZONES:
-        return
-    zones = [
-        zone for zone in np.argsort(-network.zone_units) if tuple(layout.zones[zone]) not in named
+def _flow_key(network: Network) -> list[Line2D]:
+    largest = 10 ** np.floor(np.log10(max(network.zone_units.sum(), 0.1)))
+    return [
+        Line2D(
+            [],
+            [],
+            color=MUTED,
+            lw=float(_flow_width(units, network)),
+            label=f"{money(units).replace('.00', '')} units a year",
+        )
+        for units in (largest / 10, largest)
+        if units >= 1
     ]
-    names = [_site_name(network.zones, zone, "Zone") for zone in zones]
-    if layout.geographic:
-        x, y = layout.zones[zones].T
-        label_points(ax, x, y, names, colours=[MUTED] * len(zones), size=8, gap=4, optional=True)
-    else:
-        for (x, y), name in zip(layout.zones[zones], names, strict=True):
-            ax.text(x + 0.06, y, shorten(name, 14), va="center", size=8, color=MUTED)
-
-
-def _draw_key(ax: Axes, network: Network, design: Design) -> None:
-    def mark(label: str, marker: str, face: str, edge: str, size: float) -> Line2D:
-        return Line2D([], [], ls="", marker=marker, mfc=face, mec=edge, ms=size, label=label)
-
-    handles = [mark("Plant", "D", "white", INK, 8), mark("Open DC", "s", INK, INK, 7)]
-    if (design.plant_of_dc == CLOSED).any():
-        handles.append(mark("Unused DC", "s", "none", MUTED, 6))
-    handles.append(mark("Zone", "o", MUTED, MUTED, 5))
-    if (total := network.zone_units.sum()) >= 1:
-        largest = 10 ** np.floor(np.log10(total))
-        for units in filter(lambda units: units >= 1, (largest / 10, largest)):
-            label = f"{money(units).replace('.00', '')} units a year"
-            width = float(_flow_width(units, network))
-            handles.append(Line2D([], [], color=MUTED, lw=width, label=label))
-    legend_below(ax, handles)

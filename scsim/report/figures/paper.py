@@ -82,7 +82,10 @@ def _map_charts(case: Case) -> dict[str, Chart]:
         cited = [str(numbers[twin]) for twin in twins if twin in numbers]
         source = f" It redoes Figure{'s' * (len(cited) > 1)} {listing(cited)}." if cited else ""
         figures[name] = replace(
-            chart, title=f"{chart.title}, {case.printed.noun} risk", caption=chart.caption + source
+            chart,
+            title=f"{chart.title}, {case.printed.noun} risk",
+            caption=chart.caption + source,
+            tables=(f"designs/{case.risk}-{drawn.name}",),
         )
     return figures
 

@@ -15,7 +15,9 @@ _MOST_MAPS = 8
 
 def charts(result: RunResult) -> dict[str, Chart]:
     return {
-        result.folder(study) + name: chart
+        result.folder(study) + name: replace(
+            chart, tables=tuple(result.folder(study) + table for table in chart.tables)
+        )
         for study in result.studies
         for name, chart in _study_charts(study).items()
     }

@@ -10,6 +10,7 @@ from optimizer.model.assumptions import RISK_KINDS
 from optimizer.model.design import Design
 from optimizer.model.front import DESIGN_NAMES, SAME_POINT, Front
 from optimizer.model.network import Network
+from optimizer.model.operating import operating_cost
 from scsim.studies.evaluate import EvaluateResult
 from scsim.studies.optimize import OptimizeResult
 from scsim.studies.simulate import SimulateResult
@@ -94,8 +95,8 @@ class Study:
         return table.assign(open_dcs=[", ".join(design.open_dcs) for design in self.designs])
 
     def _id_of(self, design: Design) -> int | None:
-        front = self.front
-        for row in np.flatnonzero((front.dc_of_zone == design.dc_of_zone).all(axis=1)).tolist():
+        front, cost = self.front, operating_cost(self.network, design).total
+        for row in np.flatnonzero(np.isclose(front.operating_cost, cost, rtol=1e-9)).tolist():
             if front.design(row + 1).same_as(design):
                 return row + 1
         return None

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from optimizer.model.assumptions import RISK_KINDS
-from optimizer.model.design import Design
 from optimizer.model.front import DESIGN_NAMES
-from optimizer.model.network import Network
 from scsim.formats import counted, design_label, listing, money, percent
+from scsim.words.answer import Answer
 from scsim.words.differences import change
-from scsim.words.names import site_name, site_names
+from scsim.words.names import site_name
 from scsim.words.run.evidence import Evidence, first_names
+from scsim.words.sites import idle_sentence
 from scsim.words.whatif.breakeven import why_it_ends
 from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED
 
@@ -30,21 +30,13 @@ _RISKS = {
 }
 
 
-@dataclass(frozen=True)
-class Answer:
-    """A question, its answer at a glance, and a sentence or two that stand without either."""
-
-    question: str
-    headline: str
-    text: str
-
-
 def risks_in_words(kinds: Sequence[str]) -> str:
     return "all risks" if len(kinds) == len(RISK_KINDS) else listing([_RISKS[k] for k in kinds])
 
 
 def answers(study: Evidence) -> tuple[Answer, ...]:
-    return _least_cost(study), _more_robustness(study), _bad_year(study), _verdict(study)
+    verdict = replace(_verdict(study), tone=study.verdict)
+    return _least_cost(study), _more_robustness(study), _bad_year(study), verdict
 
 
 def _row(study: Evidence, name: str) -> pd.Series:
@@ -59,19 +51,6 @@ def _with_names(study: Evidence, id_: int) -> str:
     """An id on the front, with its names if it has any: "1 (efficient and min-total)"."""
     names = [name for name in DESIGN_NAMES if study.front.id_of(name) == id_]
     return f"{id_} ({listing(names)})" if names else str(id_)
-
-
-def idle_sentence(network: Network, design: Design) -> str:
-    """The existing DCs that a design leaves empty, which would pass for closed. Often nothing."""
-    dcs, used = network.dcs, set(design.open_dcs)
-    idle = [
-        dc for dc, exists in zip(dcs.ids, dcs.existing, strict=True) if exists and dc not in used
-    ]
-    if not idle:
-        return ""
-    names = site_names(network, "dc", idle, 3)
-    serves, is_ = ("serves", "is") if len(idle) == 1 else ("serve", "are")
-    return f"{names} {serves} no zone, but {is_} still paid for."
 
 
 def cover_in_words(study: Evidence) -> str:

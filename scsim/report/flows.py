@@ -1,0 +1,75 @@
+"""What a map shows of a design: each lane's units and risk, and what each site is used for.
+
+Maps number a network's sites in one run: its plants, then its DCs, then its zones.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.design import Design
+from optimizer.model.disruption import cut_share
+from optimizer.model.network import Network
+from optimizer.model.routes import Routes
+
+SITE_KINDS = ("plant", "dc", "zone")
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """A risk is the mean share of time cut off, of the units on a lane or at a site."""
+
+    ends: Ints  # [lane, origin or destination], the lanes into zones first
+    units: Floats  # [lane]
+    risk: Floats  # [lane]
+    site_units: Floats
+    site_risk: Floats
+    used: Bools  # [site]: on some route
+    standby: Bools  # [site]: kept open, but on no route
+
+    @classmethod
+    def of(cls, network: Network, design: Design) -> "Flows":
+        design = design.on(network)
+        stops, sites = route_stops(network, design.routes), site_spans(network)["zone"].stop
+        units = design.routes.units(network).sum(axis=1)
+        risk = cut_share(network, design.routes)
+        route, place = np.nonzero(stops != NONE)
+        site = stops[route, place]
+        onward = np.flatnonzero(route[1:] == route[:-1])
+        ends, lane = np.unique([site[onward + 1], site[onward]], axis=1, return_inverse=True)
+        order = np.argsort(ends[0] < site_spans(network)["zone"].start, kind="stable")
+        carried = _totals(lane.ravel(), units[route[onward]], risk[route[onward]], len(order))
+        used = np.bincount(site, minlength=sites) > 0
+        return cls(
+            ends[::-1].T[order],
+            *(total[order] for total in carried),
+            *_totals(site, units[route], risk[route], sites),
+            used,
+            kept_open(network, design) & ~used,
+        )
+
+
+def site_spans(network: Network) -> dict[str, slice]:
+    """The numbers of each kind of site."""
+    ends = np.cumsum([len(getattr(network, f"{kind}s").ids) for kind in SITE_KINDS]).tolist()
+    return dict(zip(SITE_KINDS, map(slice, [0, *ends], ends), strict=False))
+
+
+def route_stops(network: Network, routes: Routes) -> Ints:
+    """[route, stop]: the sites on each route in order, with NONE for the DCs that it lacks."""
+    spans = site_spans(network)
+    dcs = np.where(routes.dcs == NONE, NONE, routes.dcs + spans["dc"].start)
+    return np.column_stack([routes.plant, dcs, routes.zone + spans["zone"].start])
+
+
+def kept_open(network: Network, design: Design) -> Bools:
+    """[site]: whether it is a plant or DC that the design, or its status, keeps open."""
+    plants, dcs = design.kept_open
+    zones = np.zeros(len(network.zones.ids), dtype=bool)
+    return np.concatenate([plants | network.plants.required, dcs | network.dcs.required, zones])
+
+
+def _totals(group: Ints, units: Floats, risk: Floats, count: int) -> tuple[Floats, Floats]:
+    total = np.bincount(group, units, count).astype(float)
+    return total, np.bincount(group, units * risk, count) / np.where(total > 0, total, 1)
