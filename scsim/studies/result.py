@@ -1,9 +1,11 @@
 """What the result of every command offers."""
 
+import html
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path, PurePath
 from typing import Any, ClassVar
 
@@ -12,6 +14,7 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.model.network import Network
+from scsim.formats import cell
 from scsim.studies.assumptions import assumption_keys
 from scsim.version import __version__
 from scsim.words.assumptions import assumption_sentences
@@ -83,6 +86,18 @@ class Result(ABC):
 
     def __repr__(self) -> str:
         return "\n".join([f"<scsim {self.command}: {self.network.about.name}>", *self.findings()])
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the findings, the warnings and the main table."""
+        said = [*self.findings(), *(f"Warning: {text}" for text in self.all_warnings())]
+        title = html.escape(f"scsim {self.command}: {self.network.about.name}")
+        items = "".join(f"<li>{html.escape(text)}</li>" for text in said)
+        look: dict[str, Any] = {"na_rep": "", "float_format": partial(cell, kind="number")}
+        main = list(self.tables().values())[:1]
+        table = "".join(rows.to_html(index=False, max_rows=20, border=0, **look) for rows in main)
+        # The classes stop a notebook from reading the text between two dollar signs as a formula.
+        plain_text = 'class="tex2jax_ignore mathjax_ignore"'
+        return f"<div {plain_text}><b>{title}</b><ul>{items}</ul>{table}</div>"
 
 
 def plain(value: Any) -> Any:
