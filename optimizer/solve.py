@@ -109,7 +109,7 @@ def _solve(problem: Problem, name: str, time_limit: float | None, start: Design 
     best = prove_best(archive, best, clock, _near_enough if time_limit is None else None)
     cost = archive.least(best.weight)
     return Solution(
-        design=problem.design(archive.assignment(archive.best(best.weight)), name),
+        design=problem.design(archive.member(archive.best(best.weight)), name),
         proven=best.proven,
         gap=0.0 if best.proven or cost == 0 else min(1.0, max(0.0, 1 - best.bound / cost)),
     )

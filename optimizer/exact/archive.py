@@ -15,10 +15,10 @@ class Archive(ParetoArchive[Ints]):
 
     @property
     def assignments(self) -> Ints:
-        return np.stack([self.member(row) for row in range(len(self))])
+        return np.stack(list(self._held[1]))
 
-    def assignment(self, row: int) -> Ints:
-        return self.member(row).astype(np.intp)
+    def member(self, row: int) -> Ints:
+        return super().member(row).astype(np.intp)
 
     def add(self, assignments: Ints) -> None:
         """Cost feasible assignments, given as [design, zone], and keep the non-dominated."""

@@ -37,7 +37,7 @@ def find_feasible(archive: Archive, clock: Clock) -> None:
     """Add some feasible design to an empty archive, or raise the reason why there is none."""
     problem = archive.problem
     outcome = Milp(archive).minimise(np.zeros(2), clock)
-    if outcome.assignment is not None:
+    if outcome.found is not None:
         return
     if not outcome.settled:
         raise none_in_time()
@@ -119,9 +119,9 @@ def _too_few_dcs(problem: Problem, clock: Clock) -> str | None:
         return None
     counting = replace(problem, costs=0 * problem.costs, opening=np.ones(dcs), max_dcs=dcs)
     outcome = Milp(Archive(counting)).minimise(GOALS["efficient"], clock)
-    if outcome.assignment is None:
+    if outcome.found is None:
         return None
-    needed = len(np.unique(outcome.assignment))
+    needed = len(np.unique(outcome.found))
     return (
         f"max_dcs is {problem.max_dcs}, but the lanes and capacities let no such few DCs serve "
         f"every zone; allow {'at least ' if outcome.settled else ''}{needed}"
@@ -144,7 +144,7 @@ def _left_out(problem: Problem, clock: Clock) -> str:
         plant_capacity=np.append(problem.plant_capacity, np.inf),
         max_dcs=problem.max_dcs + 1,
     )
-    found = Milp(Archive(elastic)).minimise(GOALS["efficient"], clock).assignment
+    found = Milp(Archive(elastic)).minimise(GOALS["efficient"], clock).found
     reason = "no design fits the capacities, as each zone has one DC and each DC one plant"
     if found is not None and (out := found == spare).any():
         zone_names = some_of(problem.network.zones.ids, problem.zone_rows[out])

@@ -9,9 +9,9 @@ import numpy as np
 from optimizer.exact.archive import Archive
 from optimizer.exact.branch_and_bound import GapSearch
 from optimizer.exact.dynamic_program import complete_by_zones
-from optimizer.exact.epsilon_constraint import complete_by_milp
 from optimizer.exact.feasibility import find_feasible
 from optimizer.exact.lagrangian import Cut
+from optimizer.exact.milp import Milp
 from optimizer.exact.named import LARGEST_MODEL, Best, estimate_best, prove_best
 from optimizer.exact.packing import complete_by_packing
 from optimizer.exact.problem import Problem
@@ -23,6 +23,7 @@ from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.progress import report_progress
 from optimizer.search.archive import GOALS
 from optimizer.search.clock import Clock
+from optimizer.search.epsilon_constraint import complete_by_milp
 from optimizer.search.highs import Enough
 
 # With no time limit given, a gap this good is enough after so many nodes.
@@ -112,7 +113,7 @@ class FrontSearch:
         solves = _AFFORDABLE_PATH_SOLVES / self.problem.usable.sum()
         if 1.5 * self.archive.unmatched(self.relaxed).sum() + 10 <= solves:
             self.complete = complete_by_milp(
-                self.archive, clock.part(0.4), relaxed=self.relaxed, most_solves=solves
+                Milp(self.archive), clock.part(0.4), relaxed=self.relaxed, most_solves=solves
             )
 
     def complete_at_any_cost(self) -> None:
@@ -126,7 +127,7 @@ class FrontSearch:
             _PACKABLE_ZONES, replace(_PACKING, work=10 * _PACKING.work), self.clock.part(0.5)
         )
         if capacitated and not self.complete:
-            self.complete = complete_by_milp(self.archive, self.clock, relaxed=self.relaxed)
+            self.complete = complete_by_milp(Milp(self.archive), self.clock, relaxed=self.relaxed)
 
     def bound(self, clock: Clock) -> None:
         report_progress("Bounding the front")

@@ -27,7 +27,6 @@ _ROUNDING = 1e-10  # allowed for in a bound's long sums, before a path is ruled 
 _CORE_PATHS_A_ZONE = 6
 _SMALL_MODEL = 2_000
 LARGEST_MODEL = 30_000  # paths; HiGHS cannot be stopped during the first LP of a larger one
-_NEAR_TIES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +81,13 @@ def prove_best(archive: Archive, best: Best, clock: Clock, enough: Enough | None
     for size in (max(_SMALL_MODEL, _CORE_PATHS_A_ZONE * len(problem.zones)), LARGEST_MODEL):
         if optimal() or clock.expired():
             break
-        start = archive.assignment(archive.best(weight))
+        start = archive.member(archive.best(weight))
         paths = contenders() & _likeliest(through, size)
         paths[start, problem.zones] = True
         left_out = float(through[~paths].min(initial=np.inf))
         share = 0.5 if (contenders() & ~paths).any() and size < LARGEST_MODEL else 1.0
         outcome = Milp(archive, paths).minimise(weight, clock.part(share), start, enough)
-        if outcome.assignment is not None:
+        if outcome.found is not None:
             inside = archive.least(weight) if outcome.settled else outcome.bound
             bound = max(bound, min(inside, left_out))
         if not (contenders() & ~paths).any():
@@ -112,13 +111,5 @@ def _break_tie(
         return True
     if paths.sum() > LARGEST_MODEL:
         return False
-    milp, most = Milp(archive, paths), archive.least(weight) * (1 + SAME_POINT)
-    milp.limit(weight, most)
-    for _ in range(_NEAR_TIES):
-        outcome = milp.minimise(other, clock, archive.assignment(archive.best(weight)), enough)
-        if outcome.assignment is None or not outcome.settled:
-            return False
-        if problem.point(outcome.assignment) @ weight <= most:
-            return True
-        milp.exclude(outcome.assignment)  # a tie only within the solver's tolerance
-    return False
+    most = archive.least(weight) * (1 + SAME_POINT)
+    return Milp(archive, paths).break_tie(weight, most, clock, enough)

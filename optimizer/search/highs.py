@@ -26,6 +26,13 @@ def new_solver() -> highspy.Highs:
     return solver
 
 
+def new_lp_solver() -> highspy.Highs:
+    """A solver whose shares keep to the capacities more closely than the audit asks."""
+    solver = new_solver()
+    solver.setOptionValue("primal_feasibility_tolerance", 1e-10)
+    return solver
+
+
 def add_rows(
     solver: highspy.Highs, rows: sparse.csr_array, low: Floats | float, high: Floats | float
 ) -> None:

@@ -11,12 +11,13 @@ import scsim
 from benchmarks.networks import build_network, generated_network
 from optimizer.exact import fronts, packing
 from optimizer.exact.archive import Archive
-from optimizer.exact.epsilon_constraint import complete_by_milp
+from optimizer.exact.milp import Milp
 from optimizer.exact.problem import Problem
 from optimizer.exact.supply_sets import Allowance
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.front import DESIGN_NAMES
 from optimizer.search.clock import Clock
+from optimizer.search.epsilon_constraint import complete_by_milp
 from optimizer.solve import solve_front
 from tests.support.exact import (
     check_claims,
@@ -125,7 +126,7 @@ def test_the_dynamic_program_and_the_milp_agree():
     network = generated_network(2, 4, 9, seed=1)
     front, archive = solve_front(network), Archive(Problem.of(network))
     assert front.complete and len(front) > 10
-    assert complete_by_milp(archive, Clock())
+    assert complete_by_milp(Milp(archive), Clock())
     np.testing.assert_allclose(archive.points, points_of(front), rtol=1e-12)
 
 

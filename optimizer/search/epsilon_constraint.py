@@ -1,4 +1,4 @@
-"""The complete front of any network, by the ε-constraint method on the MILP.
+"""The complete front of a network with finitely many designs, by the ε-constraint method.
 
 Each solve finds the cheapest design that is strictly safer than the last one.
 """
@@ -7,31 +7,30 @@ import math
 
 import numpy as np
 
-from optimizer.exact.archive import Archive
-from optimizer.exact.milp import Milp
 from optimizer.model.arrays import Floats
 from optimizer.model.front import SAME_POINT
 from optimizer.model.progress import report_progress
 from optimizer.search.archive import GOALS
 from optimizer.search.clock import Clock
+from optimizer.search.milp import DesignMilp
 
 _TIES_EXCLUDED = 5
 _NODES_A_SOLVE = 100  # so many of HiGHS's nodes count as one more solve
 
 
 def complete_by_milp(
-    archive: Archive,
+    milp: DesignMilp,
     clock: Clock,
     *,
     relaxed: Floats | None = None,
     most_solves: float = math.inf,
 ) -> bool:
-    """Add every non-dominated point to an archive. False if that was given up.
+    """Add every non-dominated point to the MILP's archive. False if that was given up.
 
     `relaxed` is the complete front without capacities. Where the archive holds its next point,
     that is the next point here too, and needs no solve.
     """
-    milp, loss, solves = Milp(archive), math.inf, 0.0
+    archive, loss, solves = milp.archive, math.inf, 0.0
     while loss > 0:
         most = loss * (1 - SAME_POINT)
         if relaxed is not None:
@@ -51,7 +50,7 @@ def complete_by_milp(
 
 
 def _next_loss(
-    milp: Milp, most: float, clock: Clock, most_solves: float
+    milp: DesignMilp, most: float, clock: Clock, most_solves: float
 ) -> tuple[float, float] | None:
     """The c(E) of the cheapest design below `most`, 0 if there is none, and the solves it took.
 
@@ -66,7 +65,7 @@ def _next_loss(
         return solves + nodes / _NODES_A_SOLVE > most_solves
 
     safer = np.flatnonzero(archive.points[:, 1] < most)
-    start = archive.assignment(safer[0]) if len(safer) else None
+    start = archive.member(safer[0]) if len(safer) else None
     ties = 0
     while solves < most_solves:
         milp.limit(GOALS["robust"], limit)
@@ -74,11 +73,11 @@ def _next_loss(
         solves += 1 + nodes_searched / _NODES_A_SOLVE
         if not outcome.settled:
             return None
-        if outcome.assignment is None:
+        if outcome.found is None:
             # "Infeasible" is a solver's mistake, not the end, while a safer design is known.
             return (0.0, solves) if start is None else None
-        milp.exclude(outcome.assignment)
-        loss = float(archive.problem.point(outcome.assignment)[1])
+        milp.exclude(outcome.found)
+        loss = float(milp.point(outcome.found)[1])
         if loss < most:
             return loss, solves
         ties += 1
