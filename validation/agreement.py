@@ -11,8 +11,9 @@ from scipy.special import ndtri
 from optimizer.model.arrays import Floats
 from optimizer.model.network import Network
 from validation.distribution import LossDistribution
+from validation.exposure import Downtime
 from validation.risk import Sampling, chance_above, share_interval
-from validation.run_length import ENOUGH_LOSSES, Downtime
+from validation.run_length import ENOUGH_LOSSES
 from validation.sample import YearlySample
 from validation.verdict import each_confidence
 

@@ -1,8 +1,8 @@
 """A design's yearly loss as sums and mixtures of independent parts, with no list of scenarios.
 
-DCs lose independently, but for the plants and hazards that they share. So take the source that
-cuts off the most DCs, and work out the loss with it down and with it up. Either way the rest soon
-falls apart into groups that share nothing, whose losses simply add.
+Trunks lose independently, but for the sites and hazards that they share. So take the source that
+cuts off the most trunks, and work out the loss with it down and with it up. Either way the rest
+soon falls apart into groups that share nothing, whose losses simply add.
 """
 
 from collections.abc import Callable, Iterable
@@ -14,13 +14,12 @@ from typing import TypeVar
 import numpy as np
 
 from optimizer.model.arrays import Floats
-from optimizer.model.design import Design
-from optimizer.model.network import Network
 from validation.losses import RandomLoss, TooLargeError
+from validation.paths import Paths
 
 Loss = TypeVar("Loss", bound=RandomLoss)
-Group = frozenset[int]  # positions in `Layout.dcs`
-Cuts = frozenset[tuple[Group, float]]  # groups of DCs, each with the chance that it is cut off
+Group = frozenset[int]  # positions in `Layout.trunks`
+Cuts = frozenset[tuple[Group, float]]  # groups of trunks, each with the chance that it is cut off
 
 _MOST_CASES = 20_000
 _MOST_SHARED_SOURCES = 120  # each one deepens the recursion
@@ -29,7 +28,7 @@ _CASES_REMEMBERED = 512
 
 @dataclass(frozen=True, eq=False)
 class Served:
-    """The zones of one DC: the margin of each, and the chance that its lane is down."""
+    """The paths of one trunk: the margin of each, and the chance that its lane is down."""
 
     margin: Floats
     lane_share: Floats
@@ -39,42 +38,41 @@ class Served:
 class Layout:
     """What can cut off what, in one design."""
 
-    dcs: tuple[Served, ...]
+    trunks: tuple[Served, ...]
     cuts: Cuts
-    whole_years: bool  # no source that matters has a duration
 
     @classmethod
-    def of(cls, network: Network, design: Design) -> "Layout":
-        sources = network.sources
-        lane_share = sources.of_kind("outbound", sources.share)
-        lane_days = sources.of_kind("outbound", sources.outage_days)
-        earning = network.zone_margin > 0
-        dcs, whole_years = [], True
+    def of(cls, paths: Paths) -> "Layout":
+        """The layout of paths that any one of their sources stops wholly."""
+        share = paths.network.sources.share
+        # A lane that several paths end on is a cut like any other, so each of those stands alone.
+        _, lane, uses = np.unique(paths.lanes, return_inverse=True, return_counts=True)
+        shared = (uses[lane] > 1) & (paths.lane_share > 0)
+        apart = np.where(shared, len(paths.trunks) + np.arange(len(shared)), paths.trunk)
+        trunks = []
         reach: dict[int, set[int]] = {}
-        for place, dc in enumerate(np.unique(design.dc_of_zone[earning])):
-            zones = np.flatnonzero(earning & (design.dc_of_zone == dc))
-            dcs.append(Served(network.zone_margin[zones], lane_share[dc, zones]))
-            whole_years &= bool(np.isnan(lane_days[dc, zones][lane_share[dc, zones] > 0]).all())
-            lane = sources.at("outbound", dc, zones[0])
-            for source in sources.on_path(design.plant_of_dc[dc], dc, zones[0]):
-                if source != lane and sources.share[source] > 0:
-                    reach.setdefault(source, set()).add(place)
-        whole_years &= bool(np.isnan(sources.outage_days[list(reach)]).all())
-        cuts = _merged((frozenset(hit), float(sources.share[s])) for s, hit in reach.items())
-        return cls(tuple(dcs), cuts, whole_years)
+        for place, key in enumerate(np.unique(apart)):
+            own = np.flatnonzero(apart == key)
+            trunks.append(Served(paths.margin[own], paths.lane_share[own] * ~shared[own]))
+            upstream = paths.sources[paths.cuts[paths.trunk[own[0]]]]
+            for source in np.append(upstream, paths.lanes[own[shared[own]]]).tolist():
+                reach.setdefault(source, set()).add(place)
+        return cls(
+            tuple(trunks), _merged((frozenset(hit), float(share[s])) for s, hit in reach.items())
+        )
 
     @property
     def total_margin(self) -> float:
-        return float(sum(dc.margin.sum() for dc in self.dcs))
+        return float(sum(trunk.margin.sum() for trunk in self.trunks))
 
     def in_steps(self, step: float) -> "Layout":
-        """Margins as whole numbers of steps, rounded so that each DC's total stays true."""
+        """Margins as whole numbers of steps, rounded so that each trunk's total stays true."""
 
-        def rounded(dc: Served) -> Served:
-            running = np.round(np.cumsum(dc.margin) / step)
-            return replace(dc, margin=np.diff(running, prepend=0.0))
+        def rounded(trunk: Served) -> Served:
+            running = np.round(np.cumsum(trunk.margin) / step)
+            return replace(trunk, margin=np.diff(running, prepend=0.0))
 
-        return replace(self, dcs=tuple(map(rounded, self.dcs)))
+        return replace(self, trunks=tuple(map(rounded, self.trunks)))
 
 
 def total_loss(layout: Layout, fixed: Callable[[float], Loss]) -> Loss:
@@ -82,40 +80,40 @@ def total_loss(layout: Layout, fixed: Callable[[float], Loss]) -> Loss:
     if sum(len(group) > 1 for group, _ in layout.cuts) > _MOST_SHARED_SOURCES:
         raise TooLargeError
     nothing = fixed(0.0)
-    margin = [float(dc.margin.sum()) for dc in layout.dcs]
-    lanes = [_lane_losses(dc, fixed) for dc in layout.dcs]
+    margin = [float(trunk.margin.sum()) for trunk in layout.trunks]
+    lanes = [_lane_losses(trunk, fixed) for trunk in layout.trunks]
     cases = count()
 
-    def loss_of(dcs: Group, cuts: Cuts) -> Loss:
-        parts = [joined_loss(*part) for part in _independent_parts(dcs, cuts)]
+    def loss_of(trunks: Group, cuts: Cuts) -> Loss:
+        parts = [joined_loss(*part) for part in _independent_parts(trunks, cuts)]
         return reduce(lambda total, part: total.plus(part), parts) if parts else nothing
 
     @lru_cache(maxsize=_CASES_REMEMBERED)
-    def joined_loss(dcs: Group, cuts: Cuts) -> Loss:
+    def joined_loss(trunks: Group, cuts: Cuts) -> Loss:
         if next(cases) > _MOST_CASES:
             raise TooLargeError
         if not cuts:
-            return lanes[min(dcs)]  # with nothing to join it to another, this is a single DC
+            return lanes[min(trunks)]  # with nothing to join it to another, this is a single trunk
         hit, chance = max(cuts, key=lambda cut: (len(cut[0]), sorted(cut[0])))
         others = cuts - {(hit, chance)}
-        spared = loss_of(dcs - hit, _merged((group - hit, p) for group, p in others))
-        when_down = spared.plus(fixed(sum(margin[dc] for dc in sorted(hit))))
-        return loss_of(dcs, others).or_else(when_down, chance)
+        spared = loss_of(trunks - hit, _merged((group - hit, p) for group, p in others))
+        when_down = spared.plus(fixed(sum(margin[trunk] for trunk in sorted(hit))))
+        return loss_of(trunks, others).or_else(when_down, chance)
 
-    return loss_of(frozenset(range(len(layout.dcs))), layout.cuts)
+    return loss_of(frozenset(range(len(layout.trunks))), layout.cuts)
 
 
-def _lane_losses(dc: Served, fixed: Callable[[float], Loss]) -> Loss:
-    """What a working DC loses through its outbound lanes."""
+def _lane_losses(trunk: Served, fixed: Callable[[float], Loss]) -> Loss:
+    """What a working trunk loses through its last lanes."""
     total = nothing = fixed(0.0)
-    for margin, share in zip(dc.margin.tolist(), dc.lane_share.tolist(), strict=True):
+    for margin, share in zip(trunk.margin.tolist(), trunk.lane_share.tolist(), strict=True):
         if share > 0:
             total = total.plus(nothing.or_else(fixed(margin), share))
     return total
 
 
 def _merged(cuts: Iterable[tuple[Group, float]]) -> Cuts:
-    """One cut for each group: sources that cut off the same DCs act as one."""
+    """One cut for each group: sources that cut off the same trunks act as one."""
     chances: dict[Group, float] = {}
     for group, chance in sorted(cuts, key=lambda cut: cut[1]):
         if group:
@@ -124,14 +122,14 @@ def _merged(cuts: Iterable[tuple[Group, float]]) -> Cuts:
     return frozenset(chances.items())
 
 
-def _independent_parts(dcs: Group, cuts: Cuts) -> list[tuple[Group, Cuts]]:
-    """The smallest groups of DCs that no cut joins, each with its own cuts."""
-    part_of = {dc: frozenset([dc]) for dc in dcs}
+def _independent_parts(trunks: Group, cuts: Cuts) -> list[tuple[Group, Cuts]]:
+    """The smallest groups of trunks that no cut joins, each with its own cuts."""
+    part_of = {trunk: frozenset([trunk]) for trunk in trunks}
     for group, _ in cuts:
         if len(group) > 1:
-            joined = group.union(*{part_of[dc] for dc in group})
+            joined = group.union(*{part_of[trunk] for trunk in group})
             part_of.update(dict.fromkeys(joined, joined))
-    parts: dict[Group, list[tuple[Group, float]]] = {part_of[dc]: [] for dc in sorted(dcs)}
+    parts: dict[Group, list[tuple[Group, float]]] = {part_of[trunk]: [] for trunk in sorted(trunks)}
     for cut in cuts:
         parts[part_of[min(cut[0])]].append(cut)
     return [(part, frozenset(own)) for part, own in parts.items()]

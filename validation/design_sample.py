@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,8 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from validation import risk
-from validation.closed_forms import margin_at_risk
+from validation.closed_forms import can_reroute, margin_at_risk
+from validation.controls import ControlledMean
 from validation.risk import Estimate, Sampling
 from validation.run_length import years_for_level
 from validation.sample import YearlySample
@@ -30,6 +31,7 @@ class DesignSample:
     design: Design
     loss: YearlySample  # lost margin
     reroute_cost: YearlySample
+    controlled: tuple[ControlledMean, ControlledMean] | None = None  # of those two
 
     @cached_property
     def net_loss(self) -> YearlySample:
@@ -43,36 +45,67 @@ class DesignSample:
     @cached_property
     def net_sampling(self) -> Sampling:
         # Rerouting at any price can cost more than all the margin that it saves.
-        unbounded = self.network.assumptions.reroute == "always" and len(self.design.open_dcs) > 1
+        unbounded = self.network.assumptions.reroute == "always" and can_reroute(
+            self.network, self.design
+        )
         most = self.sampling.most
         return self.sampling.within(0.0, math.inf if unbounded and most else most)
 
-    def mean_loss(self) -> Estimate:
-        return risk.estimate_mean(self.loss, self.sampling)
+    def mean_loss(self, sampling: Sampling | None = None) -> Estimate:
+        return self._mean(self.loss, self._controlled(cost=0), sampling or self.sampling)
 
     def mean_reroute_cost(self) -> Estimate:
-        return risk.estimate_mean(self.reroute_cost, self.net_sampling)
+        return self._mean(self.reroute_cost, self._controlled(loss=0), self.net_sampling)
 
     def mean_net_loss(self) -> Estimate:
-        return risk.estimate_mean(self.net_loss, self.net_sampling)
+        return self._mean(self.net_loss, self._controlled(), self.net_sampling)
 
     def net_cvar(self, level: float) -> Estimate:
         return risk.estimate_tail(self.net_loss, level, self.net_sampling)[1]
 
-    def excess_over(self, other: "DesignSample") -> Estimate:
+    def excess_over(self, other: "DesignSample", sampling: Sampling | None = None) -> Estimate:
         """How much greater its net loss is than that of another design in the same history."""
-        most = max(self.net_sampling.most, other.net_sampling.most)
-        sampling = self.sampling.within(0.0, 0.0 if self.design.same_as(other.design) else most)
-        return risk.paired_difference(self.net_loss, other.net_loss, sampling)
+        if self.network is other.network and self.design.same_as(other.design):
+            return Estimate(0.0, 0.0, 0.0, 0.0)
+        most = sampling.most if sampling else max(self.net_sampling.most, other.net_sampling.most)
+        mine, theirs = self._controlled(), other._controlled()
+        controlled = mine.plus(theirs, -1.0) if mine and theirs else None
+        difference = self.net_loss.plus(other.net_loss, -1.0)
+        return self._mean(difference, controlled, (sampling or self.sampling).within(-most, most))
+
+    def without_cost(self) -> "DesignSample":
+        """The same years, as if rerouting were free."""
+        free = YearlySample(self.loss.years, self.loss.index[:0], self.loss.values[:0])
+        means = self.controlled and (self.controlled[0], self.controlled[0].times(0.0))
+        return replace(self, reroute_cost=free, controlled=means)
+
+    def _controlled(self, loss: float = 1.0, cost: float = 1.0) -> ControlledMean | None:
+        if self.controlled is None:
+            return None
+        return self.controlled[0].times(loss).plus(self.controlled[1], cost)
+
+    @staticmethod
+    def _mean(
+        sample: YearlySample, controlled: ControlledMean | None, sampling: Sampling
+    ) -> Estimate:
+        if controlled is None:
+            return risk.estimate_mean(sample, sampling)
+        found = controlled.estimate(sampling)
+        if len(sample.index):
+            return found
+        # Years that were all quiet hold nothing to fit, and have not shown that the mean is 0.
+        plain = risk.estimate_mean(sample, sampling)
+        low, high = min(plain.ci_low, found.ci_low), max(plain.ci_high, found.ci_high)
+        return Estimate(found.value, max(plain.std_error, found.std_error), low, high)
 
     def summary(self, level: float) -> dict[str, Any]:
         """Its row of the main table."""
         loss = self.loss
         mean = self.mean_loss()
         var, cvar = risk.estimate_tail(loss, level, self.sampling)
-        net, net_cvar = mean, cvar
+        net, net_cvar, cost = mean, cvar, 0.0
         if self.network.assumptions.reroute != "off":
-            net = self.mean_net_loss()
+            net, cost = self.mean_net_loss(), self.mean_reroute_cost().value
             net_cvar = self.net_cvar(level)
         return {
             "design": self.design.name,
@@ -89,11 +122,14 @@ class DesignSample:
             **uncertainty(cvar, "cvar_"),
             "worst_loss": float(loss.values.max(initial=0)),
             "worst_year": int(loss.index[loss.values.argmax()]) if loss.values.any() else None,
-            "reroute_cost": self.reroute_cost.mean,
+            "reroute_cost": cost,
             "net_loss": net.value,
             **uncertainty(net, "net_"),
             "net_cvar": net_cvar.value,
             **uncertainty(net_cvar, "net_cvar_"),
+            "estimator": "controlled" if self.controlled else "plain",
+            "plain_mean_loss": loss.mean,
+            "plain_net_loss": self.net_loss.mean,
         }
 
 

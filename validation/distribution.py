@@ -10,9 +10,11 @@ from optimizer.model.design import Design
 from optimizer.model.errors import require_number
 from optimizer.model.network import Network
 from validation.conditioning import Layout, total_loss
-from validation.losses import Atoms, Moments, Spectrum, TooLargeError
+from validation.losses import Atoms, Moments, Spectrum, TooLargeError, merged_atoms
+from validation.paths import Paths
 
 GRID_STEPS = 1 << 15  # between no loss and the loss of everything at risk
+_MOST_LISTED = 16  # sources
 _AT_LEVEL = 1e-12  # a cumulative probability this near the level has reached it
 _NOISE = 1e-15  # what a Fourier transform leaves where the probability is 0
 
@@ -55,13 +57,19 @@ class LossDistribution(ReadOnlyArrays):
 def exact_loss_distribution(network: Network, design: Design) -> LossDistribution | None:
     """The distribution of the yearly loss, over all scenarios whatever `max_failures` says.
 
-    None where it is not known: if outages on the design's paths have durations, if stock or
-    rerouting soften them, or if too many hazards overlap.
+    None where it is not known: if outages on the design's routes have durations, if stock or
+    rerouting soften them, or if too many hazards overlap. With partial outages or second sources
+    of parts the scenarios are listed, which takes few sources.
     """
-    design = design.on(network)
-    layout = Layout.of(network, design)
-    if is_protected(network, design) or not layout.whole_years:
+    paths = Paths.of(network, design)
+    if (
+        is_protected(network, design)
+        or not np.isnan(network.sources.outage_days[paths.costly]).all()
+    ):
         return None
+    if not paths.all_or_nothing:
+        return listed_scenarios(paths)
+    layout = Layout.of(paths)
     try:
         moments = total_loss(layout, Moments.fixed)
     except TooLargeError:
@@ -80,10 +88,35 @@ def exact_loss_distribution(network: Network, design: Design) -> LossDistributio
     )
 
 
+def listed_scenarios(paths: Paths) -> LossDistribution | None:
+    """The rate of loss at a random moment, from every scenario; None if they are too many."""
+    sources = paths.costly
+    if len(sources) > _MOST_LISTED:
+        return None
+    down = (np.arange(1 << len(sources)) >> np.arange(len(sources))[:, None] & 1) > 0
+    share = paths.network.sources.share[sources, None]
+    chances, losses = np.where(down, share, 1 - share).prod(axis=0), paths.losses(down)
+    step = 1e-12 * paths.margin.sum()  # losses that differ by less are one
+    atoms = merged_atoms(np.round(losses / step) * step, chances)
+    mean = float(losses @ chances)
+    return LossDistribution(
+        losses=atoms.losses,
+        probabilities=atoms.probabilities,
+        mean=mean,
+        std=float(np.square(losses - mean) @ chances) ** 0.5,
+        chance_of_loss=float(chances[losses > 0].sum()),
+    )
+
+
+def is_stocked(network: Network, design: Design) -> bool:
+    """Whether the design's zones or DCs hold stock, or any site holds parts."""
+    at_dcs = network.dcs.stock_days[design.on(network).routes.visits()[1]]
+    return bool(network.zones.stock_days.any() or at_dcs.any() or network.parts.stock_days.any())
+
+
 def is_protected(network: Network, design: Design) -> bool:
     """Whether stock or rerouting can soften the outages of a design."""
-    stocked = network.zones.stock_days.any() or network.dcs.stock_days[design.dc_of_zone].any()
-    return bool(stocked) or network.assumptions.reroute != "off"
+    return network.assumptions.reroute != "off" or is_stocked(network, design)
 
 
 def _listed(layout: Layout) -> tuple[Floats, Floats, float]:
@@ -94,15 +127,15 @@ def _listed(layout: Layout) -> tuple[Floats, Floats, float]:
 
 
 def _gridded(layout: Layout) -> tuple[Floats, Floats, float]:
-    # Rounding adds up to half a step a DC. Leave room for it, or the largest loss wraps round to 0.
-    points = GRID_STEPS + 2 * len(layout.dcs)
+    # Rounding adds up to half a step a trunk. Leave room, or the largest loss wraps round to 0.
+    points = GRID_STEPS + 2 * len(layout.trunks)
     step = layout.total_margin / GRID_STEPS
     spectrum = total_loss(layout.in_steps(step), Spectrum.on_grid(points))
     probabilities = spectrum.probabilities()
     seen = np.flatnonzero(probabilities > _NOISE)
-    # A DC that is cut off is out by half a step, and a lane that is down by a step. More lanes
+    # A trunk that is cut off is out by half a step, and a lane that is down by a step. More lanes
     # than this are down in fewer than one year in a billion (Bernstein's inequality).
-    expected = sum(float(dc.lane_share.sum()) for dc in layout.dcs)
+    expected = sum(float(trunk.lane_share.sum()) for trunk in layout.trunks)
     lanes_down = expected + 7 + (49 + 42 * expected) ** 0.5 if expected else 0
-    resolution = step * (len(layout.dcs) / 2 + lanes_down)
+    resolution = step * (len(layout.trunks) / 2 + lanes_down)
     return seen.astype(float) * step, probabilities[seen], resolution

@@ -67,19 +67,19 @@ class Atoms:
     def plus(self, other: "Atoms") -> "Atoms":
         if len(self.losses) * len(other.losses) > _MOST_ATOMS:
             raise TooLargeError
-        return _merged(
+        return merged_atoms(
             np.add.outer(self.losses, other.losses).ravel(),
             np.outer(self.probabilities, other.probabilities).ravel(),
         )
 
     def or_else(self, other: "Atoms", chance: float) -> "Atoms":
-        return _merged(
+        return merged_atoms(
             np.concatenate([self.losses, other.losses]),
             np.concatenate([(1 - chance) * self.probabilities, chance * other.probabilities]),
         )
 
 
-def _merged(losses: Floats, probabilities: Floats) -> Atoms:
+def merged_atoms(losses: Floats, probabilities: Floats) -> Atoms:
     possible = probabilities > 0
     distinct, slot = np.unique(losses[possible], return_inverse=True)
     return Atoms(distinct, np.bincount(slot, probabilities[possible]).astype(float))

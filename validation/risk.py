@@ -13,6 +13,7 @@ from scipy.special import bdtrik, betaincinv, stdtrit
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
+from optimizer.model.routes import MOST_DCS
 from validation.sample import YearlySample
 
 _MEMORIES_A_BATCH = 50  # batch means understate a variance by about 1 / this
@@ -69,7 +70,10 @@ def memory_years(network: Network) -> float:
     durations = network.sources.outage_days[network.sources.live]
     # The mean time left of an outage that is under way.
     outage = np.nan_to_num(durations).max(initial=0) * (1 + assumed.duration_cv**2) / 2
-    stock = network.zones.stock_days.max() + network.dcs.stock_days.max()
+    stops = MOST_DCS if network.transfer.present else 1
+    tiers = network.parts.need_tier.max(initial=0) + 1
+    stock = network.zones.stock_days.max() + np.sort(network.dcs.stock_days)[-stops:].sum()
+    stock += tiers * network.parts.stock_days.max(initial=0)
     refill = assumed.refill_days if stock else 0.0
     delay = assumed.reroute_days if assumed.reroute != "off" else 0.0
     return float(outage + stock + refill + delay) / DAYS_A_YEAR
@@ -92,6 +96,15 @@ def estimate_mean(sample: YearlySample, sampling: Sampling) -> Estimate:
         max(mean - std_error * _unskewed(reach, skewness), min(sampling.least, mean)),
         min(mean - std_error * _unskewed(-reach, skewness), max(sampling.most, mean)),
     )
+
+
+def mean_of_batches(means: Floats, years: int, sampling: Sampling) -> Estimate:
+    """`estimate_mean` from the means of independent batches, whose lengths differ by a year."""
+    batches = len(means)
+    weight = np.diff(np.arange(batches + 1) * years // batches) * batches / years
+    mean = means @ weight / batches
+    weighted = YearlySample(batches, np.arange(batches), mean + (means - mean) * weight)
+    return estimate_mean(weighted, replace(sampling, batch_years=1))
 
 
 def paired_difference(first: YearlySample, second: YearlySample, sampling: Sampling) -> Estimate:

@@ -6,62 +6,59 @@ for how long, and how much margin it cuts off. The verdict itself rests on the s
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import ndtri
 
-from optimizer.model.arrays import Floats, Ints
-from optimizer.model.assumptions import DAYS_A_YEAR
+from optimizer.model.arrays import Floats
 from optimizer.model.design import Design
 from optimizer.model.network import Network
+from validation.controls import missed_events
+from validation.exposure import Downtime, Exposure
 from validation.risk import memory_years
 
 POWER = 0.999  # the chance that a run of the chosen length confirms a formula that is right
 #: A mean is near enough normal once it is no more skewed than a count of this many equal losses.
 ENOUGH_LOSSES = 50
 _FEWEST_TAIL_YEARS = 20  # beyond the level, for VaR and CVaR to mean anything
+_ENDLESS = 1e18  # years
 _NEGLIGIBLE = 0.01  # of the tolerance: the part of the mean that sources too rare to see may hold
-
-
-@dataclass(frozen=True, eq=False)
-class Downtime:
-    """For each source, how its total years down grow with each year that is simulated."""
-
-    outages: Floats
-    variance: Floats
-    third_moment: Floats
-
-    @classmethod
-    def of(cls, network: Network) -> "Downtime":
-        """Whole years are coin tosses; outages with durations are a renewal-reward process."""
-        share, assumed = network.sources.share, network.assumptions
-        length = network.sources.outage_days / DAYS_A_YEAR
-        # E[D²] and E[D³] of a duration D whose mean is 1.
-        square = 1 + assumed.duration_cv**2
-        cube = 6.0 if assumed.outage_shape == "exponential" else square**3
-        whole_years, toss = np.isnan(length), share * (1 - share)
-        return cls(
-            outages=np.where(whole_years, share, share / length),
-            variance=np.where(whole_years, toss, toss * (1 - share) * length * square),
-            third_moment=np.where(whole_years, toss, toss * (1 - share) ** 2 * length**2 * cube),
-        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LossProfile:
-    """What to expect of one design's simulated loss."""
+    """What to expect of one design's simulated loss. Amounts are shares of its mean."""
 
-    sources: Ints  # those that can break one of its paths
-    relative_variance: float  # of the mean of n years, times n, over the mean squared
-    fewest_years: float  # the shortest run whose interval can be trusted
+    exposure: Exposure
     is_certain: bool  # every year loses the same, as with a design that cannot lose
+    relative_variance: float = 0.0  # of the mean of n years, times n
+    fewest_years: float = 0.0  # the shortest plain run whose interval can be trusted
+    # What is left for a controlled mean: a variance, and by source the terms of `ControlledMean`.
+    controlled_variance: float = 0.0
+    outages: Floats = field(default_factory=lambda: np.zeros(0))  # a year
+    outage_size: Floats = field(default_factory=lambda: np.zeros(0))
+    overlap: Floats = field(default_factory=lambda: np.zeros(0))
 
-    def years_to_decide(self, tolerance: float, confidence: float) -> float:
+    def years_to_decide(
+        self, tolerance: float, confidence: float, estimator: str = "plain"
+    ) -> float:
         """The run that confirms a right formula with probability `POWER`."""
-        reach = ndtri((1 + confidence) / 2) + ndtri((1 + POWER) / 2)
-        ratio = float(reach) / tolerance
-        return max(self.relative_variance * ratio * ratio, self.fewest_years)
+        reach = float(ndtri((1 + confidence) / 2) + ndtri((1 + POWER) / 2))
+        if estimator == "plain" or self.is_certain:
+            ratio = reach / tolerance
+            return max(self.relative_variance * ratio * ratio, self.fewest_years)
+
+        def doubt(years: float) -> float:
+            missed = missed_events(self.outage_size / years, self.overlap, (1 - confidence) / 2)
+            unmet = self.overlap @ np.minimum(np.exp(-self.outages * years) / (1 - POWER), 1.0)
+            return reach * math.sqrt(self.controlled_variance / years) + missed + float(unmet)
+
+        ratio = reach / tolerance
+        years = max(self.controlled_variance * ratio * ratio, ENOUGH_LOSSES / self.outages.sum())
+        while years < _ENDLESS and doubt(years) > tolerance:
+            years *= 1.25
+        return years
 
 
 def loss_profile(
@@ -72,13 +69,16 @@ def loss_profile(
     Outages that overlap are counted as if each had the whole effect. That overstates the variance
     (Efron and Stein's inequality), only slightly when probabilities are small.
     """
-    sources, margin = exposed_margin(network, design)
-    if mean <= 0 or not margin.any():
-        return LossProfile(sources=sources, relative_variance=0, fewest_years=0, is_certain=True)
-    size = margin / mean
+    exposure = Exposure.of(network, design, downtime)
+    sources, share = exposure.sources, network.sources.share[exposure.sources]
+    if mean <= 0 or not (exposure.reach * (share < 1)).any():
+        return LossProfile(exposure=exposure, is_certain=True)
+    # A supplier with a second source costs its reach only while another is down too.
+    spared = 1 - exposure.margin / np.maximum(exposure.reach, 1e-300)
+    beside = spared * exposure.reach * exposure.overlap / share
+    size = np.hypot(exposure.margin, np.sqrt(np.maximum(beside, 0.0))) / mean
     # A source that is all but never seen, and all but nothing in the mean, must not set the length.
-    part = size * network.sources.share[sources]
-    allowance = _NEGLIGIBLE * tolerance
+    part, allowance = size * share, _NEGLIGIBLE * tolerance
     slight = np.flatnonzero(part <= allowance)
     rarest_first = slight[np.argsort(downtime.outages[sources[slight]], kind="stable")]
     size[rarest_first[np.cumsum(part[rarest_first]) <= allowance]] = 0.0
@@ -88,40 +88,21 @@ def loss_profile(
     third_moment = float(downtime.third_moment[sources] @ (size / scale) ** 3)
     # The mean of n years has the skewness √(years_a_loss / n), and a count of k losses √(1 / k).
     years_a_loss = (third_moment / variance) ** 2 / variance if variance else 0.0
+    overlap = exposure.overlap / mean
+    left = (
+        exposure.pair_variance / mean / mean + downtime.variance[sources] @ (overlap / share) ** 2
+    )
+    costly = (exposure.reach > 0) & (share < 1)
     return LossProfile(
-        sources=sources,
+        exposure=exposure,
+        is_certain=False,
         relative_variance=variance * scale * scale,
         fewest_years=ENOUGH_LOSSES * years_a_loss,
-        is_certain=False,
+        controlled_variance=min(float(left), variance * scale * scale),
+        outages=downtime.outages[sources][costly],
+        outage_size=(exposure.reach * downtime.length[sources])[costly] / mean,
+        overlap=overlap[costly],
     )
-
-
-def exposed_margin(network: Network, design: Design) -> tuple[Ints, Floats]:
-    """The sources that can break a design's paths, and the yearly margin that each puts at stake.
-
-    A zone that is cut off for certain has nothing left at stake.
-    """
-    sources, hazards = network.sources, network.hazards
-    plant, dc = design.plant_of_zone, design.dc_of_zone
-    dcs, zones = network.outbound.listed.shape
-    start = {kind: span.start for kind, span in sources.span.items()}
-    hazard, hit_zone = np.nonzero(hazards.hits_plant[:, plant] | hazards.hits_dc[:, dc])
-    # Two flat lists that pair each zone with every source on its path.
-    source = np.concatenate(
-        [
-            start["plant"] + plant,
-            start["inbound"] + plant * dcs + dc,
-            start["dc"] + dc,
-            start["outbound"] + dc * zones + np.arange(zones),
-            start["hazard"] + hazard,
-        ]
-    )
-    zone = np.concatenate([np.tile(np.arange(zones), 4), hit_zone])
-    share = sources.share[source]
-    at_stake = network.zone_margin.copy()
-    at_stake[zone[share >= 1]] = 0.0
-    live, slot = np.unique(source[share > 0], return_inverse=True)
-    return live, np.bincount(slot, at_stake[zone[share > 0]], len(live)).astype(float)
 
 
 def years_for_level(network: Network, level: float) -> int:

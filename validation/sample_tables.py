@@ -75,6 +75,8 @@ def known_answers(sample: DesignSample, level: float, designs: int) -> pd.DataFr
 def differences(samples: Sequence[DesignSample]) -> pd.DataFrame:
     """For each pair, how much more the worse design loses than the better, rerouting included."""
     rows = []
-    for better, worse in combinations(sorted(samples, key=lambda t: t.net_loss.mean), 2):
+    for better, worse in combinations(
+        sorted(samples, key=lambda sample: sample.mean_net_loss().value), 2
+    ):
         rows.append((worse.design.name, better.design.name, *astuple(worse.excess_over(better))))
     return pd.DataFrame(rows, columns=["design", "baseline", "difference", *_UNCERTAINTY])

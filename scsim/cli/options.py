@@ -99,6 +99,15 @@ Tolerance = Annotated[
         parser=_share,
     ),
 ]
+Estimator = Annotated[
+    str,
+    option(
+        "--estimator",
+        "NAME",
+        "For simulated means: plain, controlled (far fewer years) or auto. Default: auto.",
+        _COMPUTE,
+    ),
+]
 Method = Annotated[
     str, option("--method", "NAME", "auto, exact or firefly. Default: auto.", _COMPUTE)
 ]

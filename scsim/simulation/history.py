@@ -74,6 +74,8 @@ class History:
     network: Network
     designs: tuple[Design, ...] = field(repr=False)
     years: int
+    seed: int
+    stream: int
     sources: Ints = field(repr=False)  # those simulated: they can fail, and matter to a design
     runs: tuple[Run, ...] = field(repr=False)
 

@@ -68,7 +68,15 @@ def simulate_years(
     for part, (number, _) in zip(parts, tasks, strict=True):
         records[number].extend(part)
     runs = tuple(Run(job, record, years) for job, record in zip(jobs, records, strict=True))
-    return History(network=network, designs=tuple(designs), years=years, sources=sources, runs=runs)
+    return History(
+        network=network,
+        designs=tuple(designs),
+        years=years,
+        seed=seed,
+        stream=stream,
+        sources=sources,
+        runs=runs,
+    )
 
 
 def _bundles(years: int) -> list[list[Block]]:

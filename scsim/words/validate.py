@@ -1,11 +1,13 @@
 """What `validate` found, for people."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from optimizer.model.network import Network
 from scsim.formats import counted, design_label, exact_money, listing, percent
+from scsim.words.estimators import estimator_sentences, plain_column
 from scsim.words.names import source_name
 from scsim.words.table import ShortTable
 from validation.run_length import round_up
@@ -19,10 +21,16 @@ from validation.verdict import (
     VERDICTS,
 )
 
-TESTED_WITHOUT_PROTECTION = "c(E) knows no stock or rerouting, so it is tested without them."
 _MOST_ROWS = 8
 _MOST_NAMED = 4
 _QUANTITIES = {"mean_loss": "mean loss", "reroute_cost": "rerouting cost"}
+
+
+def assumed(verdicts: pd.DataFrame, is_protected: bool) -> list[str]:
+    sentences = estimator_sentences(verdicts)
+    if is_protected:
+        sentences.append("c(E) knows no stock or rerouting, so it is tested without them.")
+    return sentences
 
 
 def findings(
@@ -53,6 +61,11 @@ def _verdicts(network: Network, verdicts: pd.DataFrame, tolerance: float) -> lis
         )
     if len(undecided):
         sentences.append(f"The test is inconclusive for {_named(undecided, total)}.")
+    if error := (verdicts["analytic_error"] / verdicts["analytic"]).fillna(0).max():
+        sentences.append(
+            f"The suppliers are too entangled for c(E) to be exact. It may be off by "
+            f"{percent(error)}, and an error of that size refutes nothing."
+        )
     return sentences
 
 
@@ -109,6 +122,7 @@ def short_tables(rows: pd.DataFrame, forms: pd.DataFrame) -> tuple[ShortTable, .
         "analytic": ("c(E)", "money"),
         "mean_loss": ("Simulated", "money"),
         **interval,
+        **plain_column(rows),
         "verdict": ("Verdict", "text"),
     }
     protected = forms[forms["protected"].astype(bool) & forms["quantity"].isin(_QUANTITIES)]
@@ -151,6 +165,20 @@ def check_warnings(network: Network, tables: dict[str, pd.DataFrame]) -> tuple[s
                 "if another seed does it too, the simulator is at fault."
             )
     return tuple(warnings)
+
+
+def excess_warnings(excesses: Sequence[float]) -> tuple[str, ...]:
+    """A warning if the sources of any design were proven to be down more or less than is stated."""
+    proven = [excess for excess in excesses if not math.isnan(excess)]
+    if not proven:
+        return ()
+    worst = max(proven, key=abs)
+    return (
+        f"In a long draw the sources were down {percent(abs(worst))} "
+        f"{'more' if worst > 0 else 'less'} than their probabilities say, so the mean loss is "
+        "given for the time down that was drawn. Chance does this about once in 10,000 runs; if "
+        "another seed does it too, the simulator is at fault.",
+    )
 
 
 def verdict_warnings(verdicts: pd.DataFrame, capped: bool) -> tuple[str, ...]:

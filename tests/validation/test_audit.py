@@ -3,20 +3,26 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from optimizer.model.design import CLOSED, Design
+from optimizer.model.arrays import NONE
+from optimizer.model.design import Design
 from tests.support.networks import every_design, hand_network, networks_with_design, small_networks
 from validation.audit import CONSTRAINTS, audit_design, audit_rows, audit_variables
-from validation.variables import Variables
+from validation.audit.variables import Variables
 
 ROWS = [("Z0", "D0", "P0"), ("Z1", "D0", "P0"), ("Z2", "D1", "P0")]
 
 
 def variables_of(network, design):
-    zones = np.arange(len(network.zones.ids))
-    return Variables.from_paths(network, design.plant_of_zone, design.dc_of_zone, zones)
+    return Variables.from_routes(network, design.routes)
+
+
+def array_of(variables, name):
+    """One of the paper's five arrays."""
+    links = {"supplies": variables.links["inbound"], "serves": variables.links["outbound"]}
+    return {**links, **variables.flows, "production": variables.production}[name]
 
 
 def places(violations):
@@ -27,8 +33,8 @@ def test_flows_worked_by_hand():
     network = hand_network()
     flows = variables_of(network, Design.from_rows(network, ROWS))
     assert flows.production.tolist() == [[600]]
-    assert flows.inbound[..., 0].tolist() == [[300, 300]]
-    assert flows.outbound[..., 0].tolist() == [[100, 200, 0], [0, 0, 300]]
+    assert flows.flows["inbound"][..., 0].tolist() == [[300, 300]]
+    assert flows.flows["outbound"][..., 0].tolist() == [[100, 200, 0], [0, 0, 300]]
 
 
 # Each case changes the variables of ROWS, on a network with a spare plant and a spare DC, so
@@ -80,7 +86,7 @@ def audit_after(changes):
     network = hand_network(plants=2, fixed_cost=[50, 80, 9], outbound_freight=1, dc_probability=0)
     flows = variables_of(network, Design.from_rows(network, ROWS))
     for name, position, value in changes:
-        getattr(flows, name)[position] = value
+        array_of(flows, name)[position] = value
     return audit_variables(network, flows)
 
 
@@ -150,8 +156,8 @@ def test_rows_name_the_cause_and_not_its_echoes():
 def test_a_design_with_a_loose_end_is_caught():
     network = hand_network()
     design = Design.from_rows(network, ROWS)
-    unsupplied = replace(design, routes=replace(design.routes, plant=np.array([0, 0, CLOSED])))
-    assert [v.constraint for v in audit_design(network, unsupplied)] == ["2", "9"]
+    unsupplied = replace(design, routes=replace(design.routes, plant=np.array([0, 0, NONE])))
+    assert [v.constraint for v in audit_design(network, unsupplied)] == ["2", "8"]
 
 
 def test_a_design_is_audited_by_its_ids_on_another_network():
@@ -183,9 +189,10 @@ def test_exactly_the_designs_that_brute_force_finds_feasible_pass(network, max_d
 @given(networks_with_design(), st.integers(0, 10**6), st.sampled_from([-0.5, 0.5]))
 def test_a_change_to_any_one_variable_is_caught(case, pick, step):
     network, design = case
+    assume(network.zone_units.all())  # a zone with no demand may have a link or none
     for name in ("supplies", "serves", "production", "inbound", "outbound"):
         flows = variables_of(network, design)
-        values = getattr(flows, name).reshape(-1)
+        values = array_of(flows, name).reshape(-1)
         place = pick % values.size
         values[place] = not values[place] if values.dtype == bool else values[place] + step
         assert audit_variables(network, flows), name

@@ -10,8 +10,9 @@ from tests.support.networks import hand_network, networks_with_design
 from tests.support.validation import split_design, tossed_years
 from validation.agreement import compare_distribution, compare_downtime
 from validation.distribution import exact_loss_distribution
+from validation.exposure import Downtime, Exposure
 from validation.risk import Estimate
-from validation.run_length import Downtime, exposed_margin, loss_profile, round_up
+from validation.run_length import loss_profile, round_up
 from validation.verdict import each_confidence, judge
 
 
@@ -76,8 +77,8 @@ def test_a_rare_large_loss_sets_the_shortest_run_unless_it_is_nothing_in_the_mea
 @given(networks_with_design())
 def test_the_planned_variance_is_never_below_the_true_one(case):
     network, design = case
-    sources, margin = exposed_margin(network, design)
-    planned = Downtime.of(network).variance[sources] @ margin**2
+    exposure = Exposure.of(network, design, Downtime.of(network))
+    planned = Downtime.of(network).variance[exposure.sources] @ exposure.margin**2
     assert planned >= exact_loss_distribution(network, design).std ** 2 * (1 - 1e-9)
 
 

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from validation import risk
 from validation.closed_forms import rerouting, stock, unprotected
-from validation.closed_forms.paths import Paths
-from validation.distribution import exact_loss_distribution
+from validation.closed_forms.rerouting import can_reroute
+from validation.distribution import exact_loss_distribution, is_stocked, listed_scenarios
+from validation.paths import Paths
 from validation.risk import Estimate, Sampling
 from validation.run_length import ENOUGH_LOSSES
 from validation.sample import YearlySample
@@ -16,6 +19,7 @@ from validation.sample import YearlySample
 __all__ = [
     "ClosedForm",
     "FormCheck",
+    "can_reroute",
     "check_closed_forms",
     "closed_forms",
     "margin_at_risk",
@@ -56,23 +60,35 @@ def closed_forms(network: Network, design: Design, level: float = 0.99) -> list[
     They count all scenarios, as the simulator does, whatever `max_failures` says.
     """
     paths = Paths.of(network, design)
-    if network.assumptions.reroute != "off" and len(paths.dcs) > 1:
-        if (means := rerouting.mean_loss_and_cost(paths)) is None:
+    if can_reroute(network, design):
+        if (means := rerouting.mean_loss_and_cost(network, design)) is None:
             return []
         basis = "first working path"
         return [
             ClosedForm("mean_loss", means[0], basis),
             ClosedForm("reroute_cost", means[1], basis),
         ]
-    if paths.stocked:
+    if is_stocked(network, design):
         mean = stock.mean_loss(paths)
         return [] if mean is None else [ClosedForm("mean_loss", mean, "time down past the stock")]
 
-    forms = [ClosedForm("mean_loss", unprotected.mean_loss(paths), "share of time cut off")]
-    if (std := unprotected.std_loss(paths)) is not None:
-        forms.append(ClosedForm("std_loss", std, "covariance of the paths"))
-    forms.append(ClosedForm("chance_of_loss", unprotected.chance_of_loss(paths), "any outage"))
-    if (exact := exact_loss_distribution(network, design)) is not None:
+    exact = exact_loss_distribution(network, design)
+    known: dict[str, tuple[float | None, str]] = {}
+    if paths.in_series:
+        known["mean_loss"] = unprotected.mean_loss(paths), "share of time cut off"
+        known["std_loss"] = unprotected.std_loss(paths), "covariance of the paths"
+        known["chance_of_loss"] = unprotected.chance_of_loss(paths), "any outage"
+    elif (scenarios := exact or listed_scenarios(paths)) is not None:
+        known["mean_loss"] = scenarios.mean, "every scenario"
+    if exact is not None and not paths.all_or_nothing:
+        known["std_loss"] = exact.std, "exact distribution"
+        known["chance_of_loss"] = exact.chance_of_loss, "exact distribution"
+    forms = [
+        ClosedForm(name, value, basis)
+        for name, (value, basis) in known.items()
+        if value is not None
+    ]
+    if exact is not None:
         forms.append(ClosedForm("var", exact.var(level), "exact distribution", exact.resolution))
         forms.append(ClosedForm("cvar", exact.cvar(level), "exact distribution", exact.resolution))
     return forms
@@ -107,12 +123,16 @@ def check_closed_forms(
 
 
 def outage_loss(network: Network, design: Design, source: str, days: float) -> float:
-    """The margin lost when the named source alone is down for `days`, with no rerouting."""
-    return stock.outage_loss(Paths.of(network, design), network.sources.index(source), days)
+    """The margin lost when the named source alone is down for `days`, with no rerouting.
+
+    NaN if a stock of parts may soften it.
+    """
+    index = network.sources.index(source)
+    paths = Paths.of(network, design, np.arange(len(network.sources)) == index)
+    return stock.outage_loss(paths, index, days)
 
 
 def margin_at_risk(network: Network, design: Design) -> float:
-    """The most that a year can lose: the margin of every zone whose path can break."""
+    """No year can lose more than this: the margin of every path that can be cut."""
     paths = Paths.of(network, design)
-    upstream, lanes = paths.log_working()
-    return float(network.zone_margin[upstream[paths.place] + lanes < 0].sum())
+    return float(paths.margin[paths.log_working() < 0].sum())

@@ -9,51 +9,57 @@ from scipy.special import exprel, ndtr
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
-from validation.closed_forms.paths import Paths
+from validation.paths import Paths
 
 _MOST_SOURCES = 7  # on one path; n of them have 2^n joint states
 
 
 def mean_loss(paths: Paths) -> float | None:
-    """Each zone's margin times the share of time that it is cut off with its stock gone.
+    """Each path's margin times the share of time that it is cut with its stock gone.
 
-    None unless, for every zone, the same stock covers all the sources on its path.
+    None unless, for every path, the same stock covers all its sources. A partial outage, which
+    draws stock more slowly, must be the only one on its path.
     """
     network, total = paths.network, 0.0
-    for zone in np.flatnonzero(network.zone_margin > 0).tolist():
-        cover = _cover(paths, zone)
-        starved = None if cover is None else _starved_share(network, paths.of_zone(zone), cover)
-        if starved is None:
+    if not paths.in_series or _parts_stock_counts(paths):
+        return None
+    for path, margin in enumerate(paths.margin.tolist()):
+        sources, cover = paths.of_path(path), _cover(paths, path)
+        severity = float(network.sources.severity[sources].min(initial=1))
+        if cover is None or (severity < 1 and len(sources) > 1):
             return None
-        total += network.zone_margin[zone] * starved
-    return float(total)
+        if (starved := _starved_share(network, sources, cover / severity)) is None:
+            return None
+        total += margin * severity * starved
+    return total
 
 
 def outage_loss(paths: Paths, source: int, days: float) -> float:
-    """The margin lost while one source alone is down: that of each day past the stock."""
-    network, total = paths.network, 0.0
-    for zone, place in enumerate(paths.place):
-        plant, dc = paths.plants[place], paths.dcs[place]
-        if source not in network.sources.on_path(plant, dc, zone):
-            continue
-        kind, position = network.sources.locate(source)
-        upstream = kind in ("plant", "inbound") or (
-            kind == "hazard" and not network.hazards.hits_dc[position[0], dc]
-        )
-        cover = network.zones.stock_days[zone] + upstream * network.dcs.stock_days[dc]
-        total += network.zone_margin[zone] * max(days - cover, 0.0) / DAYS_A_YEAR
-    return float(total)
+    """The margin lost while the one source of `paths` is down: the demand past the stock."""
+    network = paths.network
+    if _parts_stock_counts(paths):
+        return math.nan
+    cut = paths.alone.sum(axis=1)[paths.trunk]
+    cut[paths.lanes == source] = network.sources.severity[source]
+    cover = network.zones.stock_days[paths.zone] + paths.stock_in_reach.sum(axis=1)[paths.trunk]
+    return float(paths.margin @ np.maximum(cut * days - cover, 0.0)) / DAYS_A_YEAR
 
 
-def _cover(paths: Paths, zone: int) -> float | None:
-    """The days that a zone holds out, if that is the same whatever cuts it off."""
-    network, place = paths.network, paths.place[zone]
-    own, at_dc = network.zones.stock_days[zone], network.dcs.stock_days[paths.dcs[place]]
-    if not at_dc or not (paths.cuts[place] & ~paths.closes[place]).any():
-        return float(own)
-    out_of_reach = paths.closes[place].any() or network.sources.share[paths.lanes[zone]]
-    two_refills = own and network.assumptions.refill_days
-    return None if out_of_reach or two_refills else float(own + at_dc)
+def _parts_stock_counts(paths: Paths) -> bool:
+    return bool(paths.network.parts.stock_days.any() and (paths.cuts & ~paths.on_trunk).any())
+
+
+def _cover(paths: Paths, path: int) -> float | None:
+    """The days that a path holds out, if that is the same whatever cuts it."""
+    network, trunk = paths.network, paths.trunk[path]
+    at_dcs = set(paths.stock_in_reach[trunk, paths.cuts[trunk]].tolist())
+    if paths.lane_share[path] or not at_dcs:
+        at_dcs.add(0.0)
+    own, chain = network.zones.stock_days[paths.zone[path]], list(paths.trunks.chain(trunk))
+    stocks = np.count_nonzero([own, *network.dcs.stock_days[chain]]) if max(at_dcs) else 1
+    if len(at_dcs) > 1 or (stocks > 1 and network.assumptions.refill_days):
+        return None
+    return float(own + max(at_dcs))
 
 
 def _starved_share(network: Network, sources: Ints, cover: float) -> float | None:

@@ -4,17 +4,22 @@ import math
 
 import numpy as np
 from scipy.integrate import quad
+from scipy.sparse import csr_array
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
-from validation.closed_forms.paths import Paths
+from validation.paths import Paths
 
 
 def mean_loss(paths: Paths) -> float:
-    """Each zone's margin times the share of time that its path is broken, for any durations."""
-    upstream, lanes = paths.log_working()
-    return float(paths.network.zone_margin @ -np.expm1(upstream[paths.place] + lanes))
+    """Each path's margin times the mean share of it that is cut, for any durations.
+
+    That share is the integral over x of the chance that a source is down that cuts more than x.
+    """
+    steps = np.union1d(0.0, paths.network.sources.severity[paths.costly])
+    cut = [float(paths.margin @ -np.expm1(paths.log_working(step))) for step in steps[:-1]]
+    return float(np.diff(steps) @ cut)
 
 
 def chance_of_loss(paths: Paths) -> float:
@@ -28,7 +33,7 @@ def chance_of_loss(paths: Paths) -> float:
 
 
 def std_loss(paths: Paths) -> float | None:
-    """The standard deviation of a year's loss; None unless durations are exponential.
+    """The standard deviation of a year's loss; None with partial or non-exponential outages.
 
     A source that is down a share p of the time works at two moments t apart with probability
     (1 − p)² (1 + e^(−kt) p / (1 − p)). Sources are independent, so the loss rate has a known
@@ -36,19 +41,27 @@ def std_loss(paths: Paths) -> float | None:
     """
     network = paths.network
     fastest = float(_forgetting_rate(network, paths.costly).max(initial=0))
-    if fastest and network.assumptions.outage_shape != "exponential":
+    if not paths.all_or_nothing or (fastest and network.assumptions.outage_shape != "exponential"):
         return None
-    upstream, lanes = paths.log_working()
-    delivered = network.zone_margin * np.exp(upstream[paths.place] + lanes)  # on average
-    through_dc = np.bincount(paths.place, delivered)
+    delivered = paths.margin * np.exp(paths.log_working())  # on average
+    through = paths.by_trunk(delivered)
+    ends_on = csr_array(
+        (np.ones(len(delivered)), (np.arange(len(delivered)), paths.lanes)),
+        (len(delivered), len(network.sources)),
+    )
+    first, second = (ends_on @ ends_on.T).nonzero()  # the pairs of paths with one last lane
 
     def covariance(lag: float) -> float:
         likeness = np.log1p(_excess_likeness(network, paths.sources, lag))
         shared = (paths.cuts * likeness) @ paths.cuts.T
-        own_lane = np.exp(shared.diagonal())[paths.place] * _excess_likeness(
-            network, paths.lanes, lag
+        same_lane = np.exp(shared[paths.trunk[first], paths.trunk[second]])
+        same_lane *= _excess_likeness(network, paths.lanes, lag)[first] * (
+            paths.lane_share[first] > 0
         )
-        return float(through_dc @ np.expm1(shared) @ through_dc + delivered**2 @ own_lane)
+        return float(
+            through @ np.expm1(shared) @ through
+            + (delivered[first] * delivered[second]) @ same_lane
+        )
 
     if not fastest:  # whole years: nothing changes within one
         return math.sqrt(covariance(0.0))

@@ -4,16 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-import pandas as pd
-
-from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from scsim.files import NetworkLike, load
 from scsim.parallel import Workers
-from scsim.simulation import run_size
 from scsim.studies.designs import (
     WHOLE_FRONT,
     Chosen,
@@ -31,18 +27,13 @@ from scsim.studies.run.result import RunResult
 from scsim.studies.run.risk_study import Study, study_name
 from scsim.studies.simulate import SimulateResult, simulate, simulate_front
 from scsim.studies.stress import ExposureResult, stress
-from scsim.studies.validate import ValidateResult, validate
-from scsim.studies.validate.runs import plan_runs
+from scsim.studies.validate import validate
 from scsim.studies.whatif import first_breakeven, whatif
 from scsim.studies.whatif.breakeven import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
 from scsim.words.run.evidence import first_names
 from validation.run_length import round_up
 
-# Seconds of simulation are nominal, so that a default run is as long on every machine.
-_MOST_TEST_SECONDS = 40.0
-_FRONT_CHECK_SECONDS = (0.5, 4.0)  # the least and the most
-_FRONT_CHECK_SHARE = 0.1  # of the years that decide min-total
 _FRONT_TAIL_SHARE = 0.2  # of the years that the named designs get
 _FEWEST_TAIL_YEARS = 10  # beyond the level
 _BREAKEVEN_SECONDS = 10.0
@@ -70,7 +61,6 @@ def run(
         network: A `Network`, or anything that `load` reads. Default: china, with one study for
             dc risk and one for inbound risk.
         designs: Designs to study beside the four named ones: files, frames, `Design`s or ids.
-            "front" makes the tests long enough to decide every design on the front.
         risks: The kinds of risk of each study, such as ["dc", "plant,hazard"]. Default: one
             study of those that the network counts.
         method: "auto", "exact" or "firefly", as in `optimize`.
@@ -122,15 +112,14 @@ def _carry_out(network: Network, own: Chosen, request: Request) -> Study:
     best = front.design("min-total")
     distinct.sort(key=lambda design: design.name != best.name)  # each step dwells on its first
     shared: dict[str, Any] = {"seed": request.seed, "workers": request.workers}
-    test_years = request.years or _years_if_too_long(network, distinct, request)
-    test = validate(network, distinct, years=test_years, tolerance=request.tolerance, **shared)
+    testing = {"years": request.years, "tolerance": request.tolerance, **shared}
     losses = simulate(network, distinct, years=request.years, level=request.level, **shared)
     return Study(
         designs=designs,
         optimize=found,
         evaluate=evaluate(network, designs, front=front),
-        validate=test,
-        validate_front=_check_front(front, test.verdicts, request),
+        validate=validate(network, distinct, **testing),
+        validate_front=validate(network, WHOLE_FRONT, front=front, **testing),
         simulate=losses,
         simulate_front=_survey_front(front, losses.years, request),
         stress=cast(ExposureResult, stress(network, distinct, workers=request.workers)),
@@ -161,42 +150,6 @@ def _studied_designs(front: Front, own: Chosen, request: Request) -> tuple[Desig
         source = front if request.front is None else request.front
         asked = choose_designs(network, ids, front=source).designs + asked
     return choose_designs(network, [*DESIGN_NAMES, *asked], front=front).designs
-
-
-def _years_if_too_long(network: Network, designs: Sequence[Design], request: Request) -> int | None:
-    """The years that the test can afford, or None if it can afford to decide every design."""
-    if WHOLE_FRONT in request.words:
-        return None
-    bare = unprotected(network)
-    plan = plan_runs(bare, designs, years=None, tolerance=request.tolerance, one_run=False)
-    seconds = sum(
-        run.years * run_size(bare, [designs[place] for place in run.places]).seconds_a_year
-        for run in plan.runs
-    )
-    if seconds <= _MOST_TEST_SECONDS:
-        return None
-    size = run_size(bare, designs)
-    return min(round_up(size.years_within(_MOST_TEST_SECONDS)), size.most_years)
-
-
-def _check_front(front: Front, verdicts: pd.DataFrame, request: Request) -> ValidateResult:
-    """Every design on one history. To decide the safest too could take minutes."""
-    years = request.years
-    if years is None and WHOLE_FRONT not in request.words:
-        size = run_size(unprotected(front.network), front.designs())
-        if size.outages_a_year:
-            least, most = map(size.years_within, _FRONT_CHECK_SECONDS)
-            wanted = _FRONT_CHECK_SHARE * verdicts.set_index("design").loc["min-total", "years"]
-            years = min(round_up(min(max(wanted, least), most)), size.most_years)
-    return validate(
-        front.network,
-        WHOLE_FRONT,
-        years=years,
-        tolerance=request.tolerance,
-        seed=request.seed,
-        front=front,
-        workers=request.workers,
-    )
 
 
 def _survey_front(front: Front, named_years: int, request: Request) -> SimulateResult | None:

@@ -8,28 +8,31 @@ import pandas as pd
 from optimizer.model.arrays import Floats
 from scsim.simulation import Ledger
 
+Whole = tuple[Ledger, float]  # with the estimate of the mean loss, which is shared out as seen
 
-def loss_by_source(ledger: Ledger) -> pd.DataFrame:
+
+def loss_by_source(whole: Whole) -> pd.DataFrame:
     """Sources that are down together share the loss equally, so the rows sum to the mean."""
+    ledger, mean = whole
     losses = ledger.loss_by_source
     mean_loss = np.fromiter(losses.values(), dtype=float)
-    return pd.DataFrame(
-        {"source": list(losses), "mean_loss": mean_loss, "share": _shares(mean_loss)}
-    )
+    return pd.DataFrame({"source": list(losses), **_parts(mean_loss, mean)})
 
 
-def loss_by(key: str, ids: Sequence[str], ledger: Ledger) -> pd.DataFrame:
+def loss_by(key: str, ids: Sequence[str], whole: Whole) -> pd.DataFrame:
     """By "zone" or by "product"."""
+    ledger, mean = whole
     summed_axis = 1 if key == "zone" else 0
     units = {
         name: getattr(ledger, name).sum(axis=summed_axis)
         for name in ("demand", "served_units", "lost_units", "rerouted_units")
     }
     mean_loss = ledger.lost_margin.sum(axis=summed_axis)
-    table = pd.DataFrame({key: ids, "mean_loss": mean_loss, "share": _shares(mean_loss), **units})
+    table = pd.DataFrame({key: ids, **_parts(mean_loss, mean), **units})
     table["fill_rate"] = (table["served_units"] / table["demand"]).fillna(1.0)
     return table.sort_values("mean_loss", ascending=False, kind="stable")
 
 
-def _shares(parts: Floats) -> Floats:
-    return parts / (parts.sum() or 1.0)
+def _parts(seen: Floats, mean: float) -> dict[str, Floats]:
+    shares = seen / (seen.sum() or 1.0)
+    return {"mean_loss": shares * mean, "share": shares}

@@ -10,10 +10,10 @@ from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.network import Network
 from scsim.parallel import Workers
 from scsim.simulation import simulate_years
-from validation import risk
+from scsim.studies.estimation import design_samples
+from validation.closed_forms import can_reroute
 from validation.design_sample import DesignSample, uncertainty
 from validation.risk import Estimate
-from validation.sample import YearlySample
 
 _NO_CHANGE = Estimate(0.0, 0.0, 0.0, 0.0)
 
@@ -21,7 +21,7 @@ _NO_CHANGE = Estimate(0.0, 0.0, 0.0, 0.0)
 def earlier_stages(network: Network) -> dict[str, Network]:
     """The network before its stock and before its rerouting, for whichever of them it has."""
     stages = {}
-    if network.zones.stock_days.any() or network.dcs.stock_days.any():
+    if any(held.stock_days.any() for held in (network.zones, network.dcs, network.parts)):
         stages["stock"] = unprotected(network)
     if network.assumptions.reroute != "off":
         stages["rerouting"] = assume(network, {"reroute": "off"})
@@ -32,14 +32,17 @@ def bridge(samples: Sequence[DesignSample], seed: int, workers: Workers) -> pd.D
     """Each design's steps. Their changes sum to its net loss."""
     network, years = samples[0].network, samples[0].loss.years
     designs = [sample.design for sample in samples]
-    histories = {
-        step: simulate_years(stage, designs, years, seed=seed, workers=workers)
+    estimator = "controlled" if samples[0].controlled else "plain"
+    stages = {
+        step: design_samples(
+            simulate_years(stage, designs, years, seed=seed, workers=workers), estimator
+        )
         for step, stage in earlier_stages(network).items()
     }
     rows = []
-    for place, sample in enumerate(samples):
+    for sample in samples:
         total = 0.0
-        before = {step: history.loss(place) for step, history in histories.items()}
+        before = {step: next(earlier) for step, earlier in stages.items()}
         for step, change in _steps(sample, before).items():
             total += change.value
             row = {"design": sample.design.name, "step": step, "change": change.value}
@@ -47,9 +50,9 @@ def bridge(samples: Sequence[DesignSample], seed: int, workers: Workers) -> pd.D
     return pd.DataFrame(rows)
 
 
-def _steps(sample: DesignSample, before: dict[str, YearlySample]) -> dict[str, Estimate]:
+def _steps(sample: DesignSample, before: dict[str, DesignSample]) -> dict[str, Estimate]:
     network, sampling = sample.network, sample.sampling
-    with_stock = before.get("rerouting", sample.loss)
+    with_stock = before.get("rerouting", sample)
     bare = before.get("stock", with_stock)
 
     formula = expected_disruption_cost(network, sample.design)
@@ -57,7 +60,7 @@ def _steps(sample: DesignSample, before: dict[str, YearlySample]) -> dict[str, E
     if network.assumptions.max_failures is not None:
         whole = expected_disruption_cost(assume(network, {"max_failures": None}), sample.design)
         steps["cut_off"], formula = _known(whole - formula), whole
-    mean = risk.estimate_mean(bare, sampling)
+    mean = bare.mean_loss(sampling)
     steps["sampling"] = replace(
         mean,
         value=mean.value - formula,
@@ -66,10 +69,10 @@ def _steps(sample: DesignSample, before: dict[str, YearlySample]) -> dict[str, E
     )
     steps |= dict.fromkeys(["stock", "rerouting", "reroute_cost"], _NO_CHANGE)
     if "stock" in before:
-        steps["stock"] = risk.paired_difference(with_stock, bare, sampling)
-    if "rerouting" in before and len(sample.design.open_dcs) > 1:
-        steps["rerouting"] = risk.paired_difference(sample.loss, with_stock, sampling)
-        steps["reroute_cost"] = risk.estimate_mean(sample.reroute_cost, sample.net_sampling)
+        steps["stock"] = with_stock.excess_over(bare, sampling)
+    if "rerouting" in before and can_reroute(network, sample.design):
+        steps["rerouting"] = sample.without_cost().excess_over(with_stock, sampling)
+        steps["reroute_cost"] = sample.mean_reroute_cost()
     return steps
 
 

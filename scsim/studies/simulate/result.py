@@ -8,9 +8,10 @@ import pandas as pd
 from optimizer.model.errors import require_choice
 from scsim.simulation import History
 from scsim.studies.result import Result
+from scsim.words.estimators import estimator_sentences
 from scsim.words.simulate import findings, tables
 from scsim.words.table import ShortTable
-from validation.run_length import exposed_margin
+from validation.exposure import Downtime, Exposure
 
 _JSON_TABLES = (
     "results",
@@ -83,6 +84,9 @@ class SimulateResult(Result):
     def _kept(self, *names: str) -> dict[str, pd.DataFrame]:
         return {name: table for name in names if (table := getattr(self, name)) is not None}
 
+    def assumed(self) -> list[str]:
+        return [*super().assumed(), *estimator_sentences(self.results)]
+
     def findings(self) -> tuple[str, ...]:
         found = findings.findings(self.network, self._json(), self.level, self.front_size)
         return tuple(filter(None, [*found, self.tail_finding]))
@@ -94,7 +98,8 @@ class SimulateResult(Result):
     def exhibits(self) -> tuple[ShortTable, ...]:
         found = tables.short_tables(self.network, self._json(), self.level)
         if self.events is not None:
-            sources, margins = exposed_margin(self.network, self.designs[0])
-            at_stake = dict(zip(map(self.network.sources.name, sources), margins, strict=True))
+            exposure = Exposure.of(self.network, self.designs[0], Downtime.of(self.network))
+            names = map(self.network.sources.name, exposure.sources)
+            at_stake = dict(zip(names, exposure.reach, strict=True))
             found.append(tables.worst_year(self.network, self._json(), at_stake))
         return tuple(table for table in found if len(table.frame))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from optimizer.model.design import Design
-from optimizer.model.errors import require_number, require_whole
+from optimizer.model.errors import require_choice, require_number, require_whole
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from optimizer.model.progress import report_progress
@@ -19,7 +19,7 @@ from scsim.parallel import Workers
 from scsim.simulation import History, run_size, simulate_years
 from scsim.studies.by_design import stacked
 from scsim.studies.designs import DesignsLike, FrontLike, choose_designs
-from scsim.studies.estimation import design_samples
+from scsim.studies.estimation import ESTIMATORS, choose_estimator, design_samples
 from scsim.studies.simulate.breakdowns import loss_by, loss_by_source
 from scsim.studies.simulate.bridge import bridge, earlier_stages
 from scsim.studies.simulate.result import SimulateResult
@@ -50,6 +50,7 @@ def simulate(
     level: float = 0.99,
     seed: int = 0,
     event_log: bool = False,
+    estimator: str = "auto",
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
     workers: Workers = 1,
@@ -64,6 +65,8 @@ def simulate(
         level: For VaR and CVaR: 0.99 looks at the worst year in a hundred.
         seed: The same seed gives the same outages.
         event_log: Also keep every outage, and the loss of each year.
+        estimator: For means: "plain", or "controlled" by the time that each source was down.
+            "auto" is plain if `years` is given or a plain run is precise within a few seconds.
         front: A front to take designs from, in place of solving.
         time_limit: Seconds to search for the designs.
         workers: A number of processes, a Dask scheduler's address or a Dask client.
@@ -71,17 +74,22 @@ def simulate(
     years = None if years is None else require_whole("years", years, 1)
     level = require_number("level", level, high=1, strict=True)
     seed = require_whole("seed", seed)
+    require_choice("estimator", estimator, ESTIMATORS)
     network = load(network)
     chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
+    used = choose_estimator(estimator, network, chosen.designs, years)
     years = years or default_years(network, chosen.designs, level, event_log)
     history = simulate_years(
         network, chosen.designs, years, seed=seed, workers=workers, event_log=event_log
     )
 
-    results = _summaries(history, level)
+    results = _summaries(history, level, used)
     detailed = _detailed(chosen.designs)
-    samples = {sample.design.name: sample for sample in design_samples(history, "plain", detailed)}
-    ledgers = {chosen.designs[place].name: history.ledger(place) for place in detailed}
+    samples = {sample.design.name: sample for sample in design_samples(history, used, detailed)}
+    parts = {
+        chosen.designs[place].name: (history.ledger(place), results["mean_loss"][place])
+        for place in detailed
+    }
     warning = finding = None
     if (robust := _place_of_robust(chosen.designs, chosen.front)) is not None:
         warning = warnings.tail_warning(results, robust, level, network)
@@ -101,6 +109,7 @@ def simulate(
             "seed": seed,
             "event_log": bool(event_log),
             "time_limit": time_limit,
+            "estimator": estimator,
         },
         designs=chosen.designs,
         warnings=(*chosen.warnings, *short_run, *others),
@@ -110,9 +119,9 @@ def simulate(
         results=results,
         differences=sample_tables.differences([*samples.values()]),
         bridge=bridge([*samples.values()], seed, workers),
-        loss_by_source=_for_each(ledgers, loss_by_source),
-        loss_by_zone=_for_each(ledgers, partial(loss_by, "zone", network.zones.ids)),
-        loss_by_product=_for_each(ledgers, partial(loss_by, "product", network.products.ids)),
+        loss_by_source=_for_each(parts, loss_by_source),
+        loss_by_zone=_for_each(parts, partial(loss_by, "zone", network.zones.ids)),
+        loss_by_product=_for_each(parts, partial(loss_by, "product", network.products.ids)),
         closed_forms=checks,
         exceedance=_for_each(samples, sample_tables.exceedance),
         convergence=_for_each(samples, sample_tables.convergence),
@@ -131,6 +140,7 @@ def simulate_front(
     years: int | None = None,
     level: float = 0.99,
     seed: int = 0,
+    estimator: str = "auto",
     workers: Workers = 1,
 ) -> SimulateResult:
     """Tail risk along a front in a few seconds, whatever its size.
@@ -142,7 +152,14 @@ def simulate_front(
     spread = np.linspace(1, len(front), min(len(front), most)).round().astype(int).tolist()
     ids = sorted({*spread, *map(front.id_of, DESIGN_NAMES)})
     result = simulate(
-        network, ids, years=years, level=level, seed=seed, front=front, workers=workers
+        network,
+        ids,
+        years=years,
+        level=level,
+        seed=seed,
+        estimator=estimator,
+        front=front,
+        workers=workers,
     )
     return replace(result, front_size=len(front))
 
@@ -177,9 +194,9 @@ def default_years(
     return years // unit * unit
 
 
-def _summaries(history: History, level: float) -> pd.DataFrame:
+def _summaries(history: History, level: float, estimator: str) -> pd.DataFrame:
     rows, fill_rates = [], []
-    for place, sample in enumerate(design_samples(history)):
+    for place, sample in enumerate(design_samples(history, estimator)):
         report_progress("Estimating tail risk", place, len(history.designs))
         rows.append(sample.summary(level))
         fill_rates.append(history.ledger(place).fill_rate)

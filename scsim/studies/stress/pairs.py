@@ -15,9 +15,9 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.network import Network
+from optimizer.model.sites import feeders
 from scsim.simulation import Outage, Timeline, play_scenarios
 from scsim.studies.stress.common import LOSS_COLUMNS, losses
-from validation.closed_forms.paths import Paths
 from validation.closed_forms.rerouting import extra_costs
 
 WORST_PAIRS = 10
@@ -121,6 +121,6 @@ def _most_a_year(network: Network, design: Design) -> Floats:
     """By zone: each unit is either lost, or rerouted at worst along the dearest detour."""
     if network.assumptions.reroute == "profitable":
         return network.zone_margin
-    extra = extra_costs(Paths.of(network, design))
+    extra = extra_costs(network, design.routes, feeders(network, design))
     dearest = np.where(np.isfinite(extra), extra, 0.0).max(axis=-1)
     return (network.zones.demand * np.maximum(dearest, network.products.margin)).sum(axis=1)

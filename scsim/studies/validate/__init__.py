@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 
-from optimizer.model.arrays import Floats
+import pandas as pd
+
 from optimizer.model.changes import unprotected
-from optimizer.model.costs import PathCosts
+from optimizer.model.costs import disruption_error, expected_disruption_cost
 from optimizer.model.design import Design
-from optimizer.model.errors import require_number, require_whole
+from optimizer.model.errors import require_choice, require_number, require_whole
+from optimizer.model.network import Network
+from optimizer.model.operating import operating_cost
 from scsim.files import NetworkLike, load
 from scsim.parallel import Workers
 from scsim.simulation import simulate_years
 from scsim.studies.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs, listed
-from scsim.studies.evaluate import as_population, audit_all
+from scsim.studies.estimation import ESTIMATORS
+from scsim.studies.evaluate import audit_all
+from scsim.studies.run_plan import plan_runs
 from scsim.studies.validate.checks import Checks
 from scsim.studies.validate.result import ValidateResult
-from scsim.studies.validate.runs import plan_runs
-from scsim.studies.validate.verdicts import MeanTest, judge_run, verdict_table
-from scsim.words.validate import check_warnings, verdict_warnings
-from validation.verdict import TOLERANCE
+from scsim.studies.validate.verdicts import draw_sources, judge_run
+from scsim.words.validate import check_warnings, excess_warnings, verdict_warnings
+from validation.verdict import TOLERANCE, MeanTest
 
 __all__ = ["ValidateResult", "validate"]
 
@@ -32,6 +36,7 @@ def validate(
     years: int | None = None,
     tolerance: float = TOLERANCE,
     seed: int = 0,
+    estimator: str = "auto",
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
     workers: Workers = 1,
@@ -49,6 +54,8 @@ def validate(
         years: The years to simulate. Default: enough to decide, up to 20 million outages a run.
         tolerance: How far the mean loss may be from c(E), as a share of c(E).
         seed: The same seed gives the same result.
+        estimator: "plain", or "controlled" by the time that each source was down. "auto" is plain
+            if `years` is given or a plain run decides within a few seconds.
         front: A front already found, to take designs from.
         time_limit: Seconds for each solve.
         workers: A number of processes, a Dask scheduler's address, or a Dask client.
@@ -56,36 +63,56 @@ def validate(
     years = None if years is None else require_whole("years", years, 1)
     tolerance = require_number("tolerance", tolerance, high=1, strict=True)
     seed = require_whole("seed", seed)
+    require_choice("estimator", estimator, ESTIMATORS)
     network = load(network)
     chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
     violations, audit_warnings = audit_all(network, chosen.designs)
-    operating, analytic = PathCosts.of(network).evaluate(*as_population(chosen.designs))
+    analytic = [
+        (expected_disruption_cost(network, design), disruption_error(network, design))
+        for design in chosen.designs
+    ]
 
     bare = unprotected(network)
     one_run = _names_the_front(designs)
-    plan = plan_runs(bare, chosen.designs, years=years, tolerance=tolerance, one_run=one_run)
-    detailed = _detailed(chosen.designs, operating)
-    checks = Checks(network, plan.confidence, len(detailed), seed, workers)
+    plan = plan_runs(
+        bare, chosen.designs, years=years, tolerance=tolerance, one_run=one_run, estimator=estimator
+    )
+    draws = draw_sources(bare, plan, tolerance, seed)
+    detailed = _detailed(network, chosen.designs)
+    checks = Checks(network, plan.confidence, len(detailed), seed, workers, seen=dict(draws))
     tests: dict[int, MeanTest] = {}
     for run in plan.runs:
         together = [chosen.designs[place] for place in run.places]
         history = simulate_years(bare, together, run.years, seed=seed, workers=workers)
-        tests |= judge_run(bare, plan, run, history, analytic, tolerance)
+        tests |= judge_run(plan, run, history, analytic, tolerance, draws)
         checks.add_sources(history)
         for position, place in enumerate(run.places):
             if place in detailed:
                 checks.add_design(chosen.designs[place], history.loss(position), tests[place])
 
-    verdicts, further = verdict_table(chosen.designs, tests), checks.tables()
+    verdicts = pd.DataFrame(
+        [
+            {"design": design.name, **tests[place].row()}
+            for place, design in enumerate(chosen.designs)
+        ]
+    )
+    further = checks.tables()
     return ValidateResult(
         network=network,
-        options={"years": years, "tolerance": tolerance, "seed": seed, "time_limit": time_limit},
+        options={
+            "years": years,
+            "tolerance": tolerance,
+            "seed": seed,
+            "time_limit": time_limit,
+            "estimator": estimator,
+        },
         designs=chosen.designs,
         inputs=chosen.inputs,
         warnings=(
             *chosen.warnings,
             *audit_warnings,
             *verdict_warnings(verdicts, capped=years is None),
+            *excess_warnings([test.excess_downtime for test in tests.values()]),
             *check_warnings(network, further),
         ),
         tolerance=tolerance,
@@ -104,7 +131,8 @@ def _names_the_front(designs: DesignsLike) -> bool:
     return any(isinstance(key, str) and key == WHOLE_FRONT for key in listed(designs))
 
 
-def _detailed(designs: Sequence[Design], operating: Floats) -> set[int]:
+def _detailed(network: Network, designs: Sequence[Design]) -> set[int]:
     if len(designs) <= _MOST_DETAILED:
         return set(range(len(designs)))
-    return {int(operating.argmin()), int(operating.argmax())}
+    costs = [operating_cost(network, design).total for design in designs]
+    return {costs.index(min(costs)), costs.index(max(costs))}

@@ -10,14 +10,15 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.parallel import Workers
 from scsim.simulation import History, run_size, simulate_years
-from scsim.studies.validate.verdicts import MeanTest
 from validation.agreement import CHECK_CONFIDENCE, compare_distribution, compare_downtime
 from validation.closed_forms import ClosedForm, check_closed_forms, closed_forms
 from validation.distribution import LossDistribution, exact_loss_distribution, is_protected
+from validation.exposure import Downtime
+from validation.frequencies import Draw
 from validation.risk import Sampling, running_mean
-from validation.run_length import Downtime, round_up
+from validation.run_length import round_up
 from validation.sample import YearlySample
-from validation.verdict import each_confidence
+from validation.verdict import MeanTest, each_confidence
 
 LEVEL = 0.99  # of the VaR and CVaR that are checked
 _MOST_FORMS = 7  # for one design, with and without its stock or rerouting
@@ -45,14 +46,13 @@ class Checks:
     rows: dict[str, list[Row]] = field(default_factory=lambda: {name: [] for name in _COLUMNS})
     exact: dict[str, LossDistribution] = field(default_factory=dict)
     #: For each source, its longest run: the years, its outages and its share of time down.
-    seen: dict[int, tuple[int, int, float]] = field(default_factory=dict)
+    seen: dict[int, Draw] = field(default_factory=dict)
 
     def add_sources(self, history: History) -> None:
         observed = (history.sources, history.outage_counts, history.down_share)
         for source, outages, share in zip(*(column.tolist() for column in observed), strict=True):
-            self.seen[source] = max(
-                self.seen.get(source, (0, 0, 0.0)), (history.years, outages, share)
-            )
+            draw = Draw(history.years, outages, share)
+            self.seen[source] = max(self.seen.get(source, draw), draw)
 
     def add_design(self, design: Design, loss: YearlySample, test: MeanTest) -> None:
         """Check one design's yearly losses, simulated with no stock and no rerouting."""
@@ -63,7 +63,7 @@ class Checks:
             design,
             [
                 {"years": years, "mean_loss": mean.value, **asdict(mean)}
-                for years, mean in [*steps[:-1], (loss.years, test.simulated)]
+                for years, mean in [*steps[:-1], (loss.years, test.plain)]
             ],
         )
         if (exact := exact_loss_distribution(bare, design)) is not None:
@@ -75,7 +75,7 @@ class Checks:
             )
         plain_forms = closed_forms(bare, design, LEVEL)
         no_cost = replace(loss, index=loss.index[:0], values=loss.values[:0])
-        self._add_forms(design, bare, plain_forms, loss, no_cost, test.saw_enough)
+        self._add_forms(design, bare, plain_forms, loss, no_cost, test.plain_holds)
         if is_protected(self.network, design):
             self._add_protected(design, test)
 
@@ -89,7 +89,7 @@ class Checks:
             self.network, [design], years, seed=self.seed, workers=self.workers
         )
         loss, cost = history.loss(0), history.reroute_cost(0)
-        self._add_forms(design, self.network, forms, loss, cost, test.saw_enough)
+        self._add_forms(design, self.network, forms, loss, cost, test.plain_holds)
 
     def _add_forms(
         self,

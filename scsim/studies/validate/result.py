@@ -51,10 +51,8 @@ class ValidateResult(Result):
         return {name: table.copy() for name, table in tables.items() if len(table)}
 
     def assumed(self) -> list[str]:
-        sentences = super().assumed()
-        if any(is_protected(self.network, design) for design in self.designs):
-            sentences.append(words.TESTED_WITHOUT_PROTECTION)
-        return sentences
+        protected = any(is_protected(self.network, design) for design in self.designs)
+        return [*super().assumed(), *words.assumed(self.verdicts, protected)]
 
     def findings(self) -> tuple[str, ...]:
         audit_passed = not any(self.violations.values())

@@ -8,6 +8,7 @@ import pandas as pd
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
 from scsim.formats import counted, design_label, exact_money, money, percent
+from scsim.words.estimators import plain_column
 from scsim.words.names import site_name, source_name
 from scsim.words.table import ShortTable
 
@@ -82,6 +83,7 @@ def _means(shown: pd.DataFrame, designs: int, is_survey: bool) -> ShortTable:
     mean = {
         "mean_loss": ("Mean loss", "money"),
         "interval": ("95% interval", "money"),
+        **plain_column(shown),
         "fill_rate": ("Fill rate", "percent"),
     }
     if is_survey:

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from scsim.simulation import simulate_years
-from scsim.studies.validate.runs import plan_runs
+from scsim.studies.run_plan import plan_runs
 from scsim.studies.validate.verdicts import judge_run
 from tests.support.networks import every_design, hand_network
 from tests.support.validation import split_design
@@ -17,10 +17,11 @@ def trials(network, designs, means, seeds, confidences, years=None, tolerance=0.
     """[confidence][seed]: each design's trial. None is the confidence that `validate` chooses."""
     plan = plan_runs(network, designs, years=years, tolerance=tolerance, one_run=True)
     plans = [replace(plan, confidence=level or plan.confidence) for level in confidences]
+    exact = [(mean, 0.0) for mean in means]
     (run,) = plan.runs
     histories = (simulate_years(network, designs, run.years, seed=seed) for seed in range(seeds))
     by_seed = [
-        [list(judge_run(network, each, run, history, means, tolerance).values()) for each in plans]
+        [list(judge_run(each, run, history, exact, tolerance, {}).values()) for each in plans]
         for history in histories
     ]
     return list(zip(*by_seed, strict=True))

@@ -8,10 +8,9 @@ import numpy as np
 import pytest
 
 import scsim
-from optimizer.model.costs import PathCosts
 from scsim.report.catalogue import charts
 from scsim.simulation import simulate_years
-from scsim.studies.validate import runs
+from scsim.studies import run_plan
 from tests.support.commands import scsim as command
 from tests.support.commands import scsim_json
 from tests.support.networks import hand_network
@@ -69,13 +68,8 @@ def test_the_papers_cut_off_for_links_is_refuted_with_exit_status_1():
 
 
 def test_a_fault_in_the_formula_is_refuted_with_durations_too(monkeypatch):
-    right = PathCosts.of
-
-    def biased(network):
-        costs = right(network)
-        return replace(costs, disruption=1.05 * costs.disruption)
-
-    monkeypatch.setattr(PathCosts, "of", biased)
+    right = study.expected_disruption_cost
+    monkeypatch.setattr(study, "expected_disruption_cost", lambda *given: 1.05 * right(*given))
     result = validated(hand_network().adjust(outage_days=200, scale={"dc": 4}))
     assert result.refuted
     assert only_row(result).reason == "the formula overstates the loss"
@@ -107,8 +101,8 @@ def test_the_length_is_fixed_beforehand_whatever_the_seed_or_the_cut_off():
 
 
 def test_a_capped_run_says_so(monkeypatch):
-    monkeypatch.setattr(runs, "MOST_OUTAGES", 1_096)  # Σ p(1 − p) = 0.1096 begin each year
-    result = validated(hand_network())
+    monkeypatch.setattr(run_plan, "MOST_OUTAGES", 1_096)  # Σ p(1 − p) = 0.1096 begin each year
+    result = validated(hand_network(), estimator="plain")
     assert (only_row(result).years, result.verdict) == (pytest.approx(10_000, 1e-3), "inconclusive")
     assert "stopped at its cap of 10,000 years" in result.warnings[0]
     assert "about 660,000 years" in result.warnings[0]
@@ -165,7 +159,7 @@ def test_stock_is_left_out_of_the_verdict_and_checked_against_its_own_closed_for
 
 
 def test_one_history_checks_the_whole_china_front():
-    result = scsim.validate(scsim.load("china").adjust(risk="dc"), "front", tolerance=0.5)
+    result = scsim.validate(scsim.load("china").adjust(risk="dc"), "front", tolerance=0.02)
     assert list(result.verdicts["verdict"]) == ["confirmed"] * 462
     assert result.verdicts["years"].nunique() == 1
     assert result.interval_confidence == pytest.approx(1 - 0.01 / 462)

@@ -1,4 +1,4 @@
-"""Which designs are simulated together, and for how many years."""
+"""Which designs are simulated together, for how many years, and with which estimator."""
 
 import math
 from collections.abc import Sequence
@@ -7,19 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.model.changes import assume
-from optimizer.model.costs import PathCosts
+from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.simulation import run_size
-from scsim.studies.evaluate import as_population
+from validation.exposure import Downtime
 from validation.risk import memory_years
-from validation.run_length import Downtime, LossProfile, loss_profile, round_up
+from validation.run_length import LossProfile, loss_profile, round_up
 from validation.verdict import each_confidence
 
 #: The cap on a run whose length is not given. An outage is what costs time, not a year.
 MOST_OUTAGES = 20_000_000
 _FEWEST_YEARS = 1_000
 _FEWEST_MEMORIES = 1_000  # times the years that an outage is remembered: 20 batches of 50
+_MOST_PLAIN_SECONDS = 5.0  # nominal, so that the choice is the same on every machine
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Run:
 
     places: tuple[int, ...]
     years: int
+    seconds: float = 0.0  # nominal, if it were not capped
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,9 +37,10 @@ class Plan:
     """Everything that is settled before the first year is simulated."""
 
     runs: tuple[Run, ...]
+    estimator: str
     confidence: float  # of each design's interval
     profiles: tuple[LossProfile, ...]
-    fewest_years: tuple[float, ...]  # for each design: in a shorter run no verdict is given
+    settled_years: float  # a shorter run has too few independent stretches for any verdict
     years_to_decide: tuple[float, ...]
 
 
@@ -47,42 +50,47 @@ def plan_runs(
     *,
     years: int | None,
     tolerance: float,
-    one_run: bool,
+    one_run: bool = False,
+    estimator: str = "plain",
 ) -> Plan:
     """Size each design's run from the model, unless `years` is given."""
     run_size(network, designs[:1])  # refuses durations that would overflow the variances below
     # The cut-off changes the formula alone, so it must not change the run either.
-    uncut = assume(network, {"max_failures": None})
-    dc_of_zone, plant_of_dc = as_population(designs)
-    _, means = PathCosts.of(uncut).evaluate(dc_of_zone, plant_of_dc)
-    downtime = Downtime.of(network)
+    uncut, downtime = assume(network, {"max_failures": None}), Downtime.of(network)
     profiles = tuple(
-        loss_profile(network, design, downtime, mean, tolerance)
-        for design, mean in zip(designs, means.tolist(), strict=True)
+        loss_profile(
+            network, each.on(network), downtime, expected_disruption_cost(uncut, each), tolerance
+        )
+        for each in designs
     )
-    distinct = {(d.dc_of_zone.tobytes(), d.plant_of_dc.tobytes()) for d in designs}
-    confidence = each_confidence(len(distinct))
+    confidence = each_confidence(len({design.key for design in designs}))
     settled = _FEWEST_MEMORIES * memory_years(network)
-    wanted = [
-        max(profile.years_to_decide(tolerance, confidence), settled, _FEWEST_YEARS)
-        for profile in profiles
-    ]
     everyone = tuple(range(len(designs)))
-    if years is not None:
-        runs = [Run(everyone, years)]
-    else:
-        groups = [everyone] if one_run else _cheapest_groups(profiles, wanted, downtime)
-        runs = [
-            _capped_run(network, designs, group, max(wanted[place] for place in group))
-            for group in groups
-        ]
-    return Plan(
-        runs=tuple(runs),
-        confidence=confidence,
-        profiles=profiles,
-        fewest_years=tuple(max(profile.fewest_years, settled) for profile in profiles),
-        years_to_decide=tuple(wanted),
-    )
+
+    def plan(estimator: str) -> Plan:
+        wanted = tuple(
+            max(profile.years_to_decide(tolerance, confidence, estimator), settled, _FEWEST_YEARS)
+            for profile in profiles
+        )
+        if years is not None:
+            runs = [Run(everyone, years)]
+        else:
+            groups = [everyone] if one_run else _cheapest_groups(profiles, wanted, downtime)
+            runs = [_capped_run(network, designs, group, wanted) for group in groups]
+        return Plan(
+            runs=tuple(runs),
+            estimator=estimator,
+            confidence=confidence,
+            profiles=profiles,
+            settled_years=settled,
+            years_to_decide=wanted,
+        )
+
+    if estimator != "auto":
+        return plan(estimator)
+    plain = plan("plain")
+    is_quick = sum(run.seconds for run in plain.runs) <= _MOST_PLAIN_SECONDS
+    return plain if is_quick else plan("controlled")
 
 
 def _cheapest_groups(
@@ -93,12 +101,13 @@ def _cheapest_groups(
     A safe design needs many years of rare outages and a risky one few years of common outages.
     Together they would need many years of common outages.
     """
+    used = [profile.exposure.sources for profile in profiles]
     by_sources: dict[bytes, list[int]] = {}
-    for place, profile in enumerate(profiles):
-        by_sources.setdefault(profile.sources.tobytes(), []).append(place)
+    for place, sources in enumerate(used):
+        by_sources.setdefault(sources.tobytes(), []).append(place)
 
     def outages(group: tuple[int, ...]) -> float:
-        sources = np.unique(np.concatenate([profiles[place].sources for place in group]))
+        sources = np.unique(np.concatenate([used[place] for place in group]))
         return max(wanted[place] for place in group) * float(downtime.outages[sources].sum())
 
     apart, together = [tuple(group) for group in by_sources.values()], [tuple(range(len(wanted)))]
@@ -106,10 +115,11 @@ def _cheapest_groups(
 
 
 def _capped_run(
-    network: Network, designs: Sequence[Design], places: tuple[int, ...], wanted: float
+    network: Network, designs: Sequence[Design], places: tuple[int, ...], wanted: Sequence[float]
 ) -> Run:
     size = run_size(network, [designs[place] for place in places])
-    most = float(size.most_years)
+    needed, most = max(wanted[place] for place in places), float(size.most_years)
     if size.outages_a_year:
         most = min(most, MOST_OUTAGES / size.outages_a_year)
-    return Run(places, max(1, min(round_up(min(wanted, most)), math.floor(most))))
+    years = max(1, min(round_up(min(needed, most)), math.floor(most)))
+    return Run(places, years, needed * size.seconds_a_year)

@@ -1,0 +1,137 @@
+"""Mean losses by control variates, which take out the luck in how long sources were down.
+
+The true share of time down and the true frequency of each source are inputs. So a run's surplus of
+either has a mean of 0, and any multiple of it can be taken off the loss without bias. The multiples
+are fitted to batches of years by least squares, and the jackknife gives the error of that too.
+Nothing here knows c(E).
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from optimizer.model.arrays import Floats, Ints
+from optimizer.model.network import Network
+from validation.exposure import Downtime, Exposure
+from validation.risk import Estimate, Sampling, estimate_mean
+from validation.sample import OutageTotals, YearlySample
+
+MOST_BATCHES = 256
+_BATCHES_A_FIT = 8
+_MOST_FITTED = 24  # sources with multiples of their own
+_FEWEST_OUTAGES = 10  # of equal length, expected in the run, for a source's multiple to be fitted
+_ROUNDING = 1e-7  # of a mean: what the simulator's clock can leave in it
+
+
+@dataclass(frozen=True, eq=False)
+class ControlledMean:
+    """A mean a year, and what is needed to add it to another from the same history."""
+
+    series: Floats  # one value a batch. They average to the mean, and spread as its error does.
+    sources: Ints
+    unseen: Floats  # by source: what one event of a kind that the run missed would add to the mean
+    ceiling: Floats  # by source: the most that all such events can be worth
+    unmet: Floats  # by source: the same, for those that never failed in the run
+
+    def plus(self, other: "ControlledMean", weight: float = 1.0) -> "ControlledMean":
+        sources, slot = np.unique(np.append(self.sources, other.sources), return_inverse=True)
+        doubts = (
+            np.abs(np.bincount(slot, np.append(mine, weight * theirs), len(sources)))
+            for mine, theirs in zip(self._doubts, other._doubts, strict=True)
+        )
+        return ControlledMean(self.series + weight * other.series, sources, *doubts)
+
+    def times(self, factor: float) -> "ControlledMean":
+        doubts = (abs(factor) * doubt for doubt in self._doubts)
+        return ControlledMean(factor * self.series, self.sources, *doubts)
+
+    @property
+    def _doubts(self) -> tuple[Floats, Floats, Floats]:
+        return self.unseen, self.ceiling, self.unmet
+
+    def estimate(self, sampling: Sampling) -> Estimate:
+        """The interval allows for the spread that was seen, and for events that were not."""
+        batches, value = len(self.series), float(self.series.mean())
+        seen = Estimate(value, 0.0, value, value)
+        if np.ptp(self.series) > _ROUNDING * abs(value):
+            independent = Sampling(confidence=sampling.confidence, batch_years=1)
+            seen = estimate_mean(
+                YearlySample(batches, np.arange(batches), self.series), independent
+            )
+        missed = missed_events(self.unseen, self.ceiling, sampling.tail)
+        unmet = float(self.unmet.sum()) + _ROUNDING * abs(value)
+        low = value - math.hypot(value - seen.ci_low, missed) - unmet
+        high = value + math.hypot(seen.ci_high - value, missed) + unmet
+        std_error = math.hypot(seen.std_error, (missed + unmet) / float(ndtri(1 - sampling.tail)))
+        value, low, high = np.clip([value, low, high], sampling.least, sampling.most).tolist()
+        return Estimate(value, std_error, low, high)
+
+
+def missed_events(unseen: Floats, ceiling: Floats, tail: float) -> float:
+    """A run meets none of some kind of event with chance `tail` if it expects −ln(tail) of them."""
+    return float(np.minimum(-math.log(tail) * unseen, ceiling).max(initial=0))
+
+
+def controlled_mean(
+    network: Network,
+    downtime: Downtime,
+    exposure: Exposure,
+    outages: OutageTotals,
+    totals: Floats,
+    protected: bool,
+) -> ControlledMean:
+    """The mean a year of a loss whose sum in each batch of years is `totals`.
+
+    `protected` says that stock or rerouting stand between an outage and its loss.
+    """
+    sources, lengths, margin = exposure.sources, outages.batch_years, exposure.margin
+    years, share = int(lengths.sum()), network.sources.share[sources]
+    rows = np.searchsorted(outages.sources, sources)
+    down = outages.years_down[rows]
+    surplus = down - share[:, None] * lengths
+    at_stake = float(margin @ down.sum(axis=1))
+    # The part of the margin at stake that is lost. It stands for the sources too rare to be fitted.
+    passed_on = float(totals.sum()) / at_stake if protected and at_stake else 1.0
+    common = downtime.equal_outages(sources) * years >= _FEWEST_OUTAGES
+
+    surpluses = [(margin, surplus)]
+    if protected:  # stock and a delay treat two short outages unlike one long one
+        timed = ~np.isnan(network.sources.outage_days[sources])
+        begun = outages.outages[rows] - downtime.outages[sources, None] * lengths
+        surpluses.append((margin * downtime.length[sources], begun * timed[:, None]))
+    noise = np.where(
+        common, (margin + exposure.overlap / share) ** 2 * downtime.variance[sources], 0
+    )
+    ranked = np.argsort(-noise, kind="stable")[: np.count_nonzero(noise)]
+    fitted = min(len(lengths) // (_BATCHES_A_FIT * len(surpluses)), _MOST_FITTED + 1)
+    own, rest = np.split(ranked, [max(fitted - 1, 0)])
+    controls = [
+        np.vstack([each[own], weight[rest] @ each[rest]])[:fitted] for weight, each in surpluses
+    ]
+    series = _jackknife(totals - passed_on * (margin @ surplus), lengths, np.vstack(controls))
+
+    # With no protection only outages that overlap are in doubt. With it, so is any rare one.
+    reach = exposure.reach * max(passed_on, 1.0)
+    ceiling = np.where(common, 0.0, reach * share) if protected else exposure.overlap
+    unseen = reach * downtime.length[sources] / years
+    return ControlledMean(series, sources, unseen, ceiling, ceiling * ~down.any(axis=1))
+
+
+def with_margins(exposure: Exposure, measured: dict[int, float]) -> Exposure:
+    """The exposure with what some sources were seen to cost when each was forced down alone."""
+    margin = exposure.margin.copy()
+    margin[np.searchsorted(exposure.sources, list(measured))] = list(measured.values())
+    return replace(exposure, margin=margin)
+
+
+def _jackknife(totals: Floats, lengths: Ints, controls: Floats) -> Floats:
+    """The pseudo-values of the mean a year, in a fit of totals to batch lengths and controls."""
+    scale = np.abs(controls).max(axis=1, initial=0)
+    columns = np.column_stack([lengths, (controls[scale > 0] / scale[scale > 0, None]).T])
+    solution = np.linalg.pinv(columns, 1e-9)
+    fit = solution @ totals
+    leverage = np.einsum("bk,kb->b", columns, solution)
+    left_out = (totals - columns @ fit) / np.maximum(1 - leverage, 1e-6)
+    return fit[0] + (len(totals) - 1) * solution[0] * left_out
