@@ -7,9 +7,11 @@
 Each step of reading adds its errors and warnings to one `Messages`. `tables.schema` is the format.
 """
 
+from scsim.files.network.designs import read_design
 from scsim.files.network.loading import NetworkLike, load, load_example
-from scsim.files.network.study_tables import TableLike, read_design, read_ranges, read_scenarios
-from scsim.files.results.export import file_stem, table_bytes, workbook_bytes
+from scsim.files.network.study_tables import TableLike, read_ranges, read_scenarios
+from scsim.files.network.writing import network_tables
+from scsim.files.results.export import file_stem, network_files, table_bytes, workbook_bytes
 from scsim.files.results.fronts import front_on, read_front, saved_design
 from scsim.files.results.saved_front import front_files
 from scsim.files.results.saving import check_writable, write_results, write_workbook
@@ -25,6 +27,8 @@ __all__ = [
     "front_on",
     "load",
     "load_example",
+    "network_files",
+    "network_tables",
     "read_design",
     "read_front",
     "read_ranges",

@@ -2,7 +2,7 @@ from itertools import count
 
 import pytest
 
-from tests.support.tables import TABLES, build_workbook, problems, quiet_load, write_folder
+from tests.support.tables import RICH, TABLES, build_workbook, problems, quiet_load, write_folder
 
 
 @pytest.fixture
@@ -43,3 +43,8 @@ def clean(tmp_path_factory):
 def is_clean(clean):
     """Whether a network says just what the small network says."""
     return lambda network: network.about.input_hash == clean.about.input_hash
+
+
+@pytest.fixture(scope="session")
+def rich(tmp_path_factory):
+    return quiet_load(write_folder(tmp_path_factory.mktemp("rich"), RICH))

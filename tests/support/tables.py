@@ -27,6 +27,33 @@ SMALL = {
     "dcs": "dc,fixed_cost,disruption_probability\nA,50,0.1\nB,80,0.02\n",
     "demand": "zone,product,quantity\nX,a,100\nX,b,10\nY,a,200\nY,b,20\n",
 }
+#: Every table and column of format 2 at once.
+RICH = {
+    "settings": "key,value\nname,=Rich\nsourcing,split\nmax_distance,900\nholding_rate,20%\n",
+    "products": "product,margin,production_cost,variable_cost,"
+    "inbound_rate,outbound_rate,holding_cost\n"
+    "a,10,1,0.1,0.003,0.007,\nb,20,2,0.2,0.001,0.011,1.5\n",
+    "plants": "plant,name,lat,lon,fixed_cost,status,frequency,outage_days,severity,hazards\n"
+    "P,Port,51.5,-0.125,70,required,0.7,11,0.5,flood\nQ,,48.9,2.35,30,,0.3,7,1,\n",
+    "production": "plant,product,production_cost,capacity\nP,a,,\nP,b,3,500\nQ,b,2.5,\n",
+    "dcs": "dc,fixed_cost,capacity,probability,stock_days,max_stock_days,holding_cost,hazards\n"
+    "A,50,,0.1,4,30,0.5,flood|strike\nB,80,900,0.02,0,,,\nC,20,,0.05,0,,,strike\n",
+    "sizes": "plant,dc,size,fixed_cost,capacity\n,A,S,5,150\n,A,L,9,900\nQ,,S,1,2000\n",
+    "zones": "zone,stock_days\nX,2\nY,0\nZ,0\n",
+    "demand": SMALL["demand"] + "Z,a,0\n",
+    "lanes": "from,to,product,distance,unit_cost,capacity,status,return_period,outage_days\n"
+    "P,A,,100,0,,,30,3\nP,C,,150,0,,,,\nQ,A,b,200,0.25,400,,,\nQ,B,,50,0,,,,\n"
+    "A,B,,120,0,800,,9,\n"
+    "C,A,,70,0,,,,\nA,X,,10,0,,,,\nA,Y,,1234,0,,,,\nB,X,,30,0,,,,\nB,Y,,40,0,,,,\n"
+    "B,X,a,,,,excluded,,\nP,Y,,333,1,,,,\n",
+    "hazards": "hazard,probability,outage_days\nflood,1 in 50,20\nstrike,0,\n",
+    "suppliers": "supplier,name,probability,hazards\nS,Steel,0.1,\nT,,0.2,flood\nP,,0.01,\n",
+    "parts": "part,supplier,site,product,share,max_share,stock_days,holding_cost\n"
+    "chip,S,plant:P,a,33%,1,12,0.3\nchip,T,plant:P,a,66.5%,,,\n"
+    "wafer,P,S,,,,,\nore,T,supplier:P,,,,,\n",
+    "measures": "measure,source,cost,status,probability,outage_days,severity\n"
+    "wall,dc:A,30,existing,0.04,,\nwall,plant:Q,0,,,3.5,\npump,transfer:A:B,9,,,,0.5\n",
+}
 
 
 def write_folder(folder, tables):

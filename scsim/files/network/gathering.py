@@ -27,7 +27,7 @@ NOUNS = {
     "hazard": "hazard",
     "supplier": "supplier",
 }
-ONLY_PRODUCT, ONLY_PLANT = "goods", "Plant"
+ONLY_PRODUCT, ONLY_PLANT = "goods", "Main"
 # The tables that make no sense without another.
 _NEEDED_BY = {
     "plants": ("inbound", "direct", "production"),

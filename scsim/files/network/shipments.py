@@ -29,7 +29,8 @@ _ROUNDING, _MOST_ROUNDING, _UNNOTICED = 0.01, 0.05, 0.0011  # shares of a site's
 class Route(NamedTuple):
     zone: int
     product: int
-    chain: Chain
+    plant: int
+    dcs: tuple[int, ...]
     share: float
 
 
@@ -148,7 +149,8 @@ def _mixed(table: Table, flows: _Flows, product: int, dcs: Ids) -> Iterator[Rout
             for chain, share in mix[feeder].items()
         }
         if kind == "zone":
-            yield from (Route(place, product, *each) for each in received.items())
+            for (plant, *stops), share in received.items():
+                yield Route(place, product, plant, tuple(stops), share)
         elif kind == "plant":
             mix[site] = {(place,): 1.0}
         elif any(len(chain) > MOST_DCS for chain in received):

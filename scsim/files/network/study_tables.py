@@ -1,4 +1,4 @@
-"""The tables that go with a network: designs, scenarios and ranges of probabilities."""
+"""The tables that go with a network: scenarios, and ranges of probabilities."""
 
 import os
 from typing import TypeAlias
@@ -6,51 +6,28 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.files.network.risks import source_places
+from scsim.files.tables.columns import find_header
 from scsim.files.tables.grid import clean_text, frame_grid
-from scsim.files.tables.ids import UNKNOWN, Ids, define, refer
+from scsim.files.tables.ids import UNKNOWN, define
 from scsim.files.tables.messages import Messages
 from scsim.files.tables.quantities import with_numbers
-from scsim.files.tables.schema import DESIGN, RANGES, SCENARIOS, Layout
+from scsim.files.tables.schema import RANGES, SCENARIOS, Layout
 from scsim.files.tables.sheets import as_path, file_grid, read_table
 from scsim.files.tables.table import Table, unrepeated
-from validation.audit import Violation, audit_rows
 
 TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
-def read_design(source: TableLike, network: Network) -> tuple[Design, tuple[str, ...]]:
-    """A design that meets every constraint, named after its file, and any warnings."""
-    table, name = _read(source, DESIGN, "own")
-    sites = {"zone": network.zones, "dc": network.dcs, "plant": network.plants}
-    paths = pd.DataFrame(index=table.rows)
-    for key, own in sites.items():
-        places = refer(table, key, Ids("DC" if key == "dc" else key, own.ids, "the network"))
-        paths[key] = np.array([*own.ids, ""], dtype=object)[places]  # UNKNOWN takes the last
-    table.warn(paths.duplicated().to_numpy(), "a repeat of an earlier row, so it is counted once")
-    rows = list(paths.itertuples(index=False, name=None))
-    broken = [found for found in audit_rows(network, rows) if found.constraint != "ids"]
-
-    def problem(violation: Violation) -> str:
-        at = np.ones(len(table), dtype=bool)
-        for key in sites:
-            if (id_ := getattr(violation, key)) is not None:
-                at &= (paths[key] == id_).to_numpy()
-        return f"{table.where_all(at) if at.any() else table.label}: {violation}"
-
-    for constraint in dict.fromkeys(violation.constraint for violation in broken):
-        alike = [violation for violation in broken if violation.constraint == constraint]
-        table.messages.error_each(table.label, alike, problem)
-    warnings = table.messages.finish()
-    return Design.from_rows(network, rows, name), warnings
-
-
 def read_scenarios(source: TableLike, network: Network) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """Outages as scenario, source, start_day and days. Unnamed ones take the file's name."""
-    table, name = _read(source, SCENARIOS, "scenario")
-    source_places(table, network)
+    """Outages as scenario, source, start_day, days and severity.
+
+    A blank severity is the source's own. Unnamed scenarios take the file's name.
+    """
+    table, name = read_study_table(source, "scenario", SCENARIOS)
+    sources = source_places(table, network)
+    severity = table.numbers("severity")
     unnamed = table.blank("scenario")
     if not unnamed.all():
         table.refuse_cells("scenario", unnamed, "name the scenario in every row, or in none")
@@ -62,6 +39,7 @@ def read_scenarios(source: TableLike, network: Network) -> tuple[pd.DataFrame, t
             "source": table.texts("source"),
             "start_day": table.numbers("start_day"),
             "days": table.numbers("days"),
+            "severity": np.where(np.isnan(severity), network.sources.severity[sources], severity),
         }
     )
     repeated = outages.duplicated().to_numpy()
@@ -71,7 +49,7 @@ def read_scenarios(source: TableLike, network: Network) -> tuple[pd.DataFrame, t
 
 def read_ranges(source: TableLike, network: Network) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """Ranges of probabilities as source, low and high, one row a source."""
-    table, _ = _read(source, RANGES, "ranges")
+    table, _ = read_study_table(source, "ranges", RANGES)
     sources = source_places(table, network)
     low, high = table.numbers("low"), table.numbers("high")
     table.refuse(low > high, lambda i: f"low is {low[i]:g}, above high at {high[i]:g}; swap them")
@@ -84,13 +62,23 @@ def read_ranges(source: TableLike, network: Network) -> tuple[pd.DataFrame, tupl
     return pd.DataFrame(ranges), table.messages.finish()
 
 
-def _read(source: TableLike, layout: Layout, frame_name: str) -> tuple[Table, str]:
+def read_study_table(
+    source: TableLike, frame_name: str, layout: Layout, other: Layout | None = None
+) -> tuple[Table, str]:
+    """A table and its name. It has the `other` layout if that names more of its columns."""
     messages = Messages()
     if isinstance(source, pd.DataFrame):
         grid, name = frame_grid(f"the {layout.name} table", source), frame_name
     else:
         path = as_path(source, f"a {layout.name} table is a path or a pandas DataFrame")
         grid, name = file_grid(path, str(path), layout, messages), clean_text(path.stem)
+        if other and len(grid.rows) and find_header(grid, layout)[1] < 2:  # on another sheet?
+            grid = max(
+                (grid, file_grid(path, str(path), other, messages)),
+                key=lambda each: find_header(each, other)[1],
+            )
+    if other and len(grid.rows) and find_header(grid, other)[1] > find_header(grid, layout)[1]:
+        layout = other
     (table,) = with_numbers({layout.name: read_table(grid, layout, messages)}).values()
     if not len(table):
         messages.error(f"{table.label} has no rows under its header; add them")

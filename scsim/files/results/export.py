@@ -5,11 +5,14 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
 import pandas as pd
 
+from optimizer.model.network import Network
+from scsim.files.network.writing import network_tables
 from scsim.files.tables.delimited import guard_formula
 from scsim.files.tables.grid import as_cell, clean_text
 
@@ -31,6 +34,32 @@ def table_bytes(frame: pd.DataFrame) -> bytes:
             guarded.isetitem(place, pd.array([guard(value) for value in column], dtype=object))
     text = guarded.to_csv(index=False, lineterminator="\n")
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+
+
+def network_files(network: Network, folder: str = "network") -> dict[str, bytes]:
+    """The CSV files of a folder that `load` reads back as this network, by their paths."""
+    return {
+        f"{folder}/{name}.csv": table_bytes(table.map(_unmistakable))
+        for name, table in network_tables(network).items()
+    }
+
+
+def _unmistakable(value: object) -> object:
+    """A number as text with every digit. 1.234 gains a 0, or it could be taken for thousands."""
+    if not isinstance(value, float):
+        return value
+    text = "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    return _Numeral(f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text)
+
+
+@dataclass(frozen=True, slots=True)
+class _Numeral:
+    """A number's digits, which unlike a user's text need no guard before a minus sign."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:

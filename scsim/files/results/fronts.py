@@ -2,20 +2,24 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.assignments import Assignments
-from optimizer.model.costs import PathCosts
+from optimizer.model.costs import PathCosts, expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.front import Front
 from optimizer.model.network import Network
-from scsim.files.network.fingerprint import problem_hash
+from optimizer.model.operating import operating_cost
+from optimizer.model.sites import open_sites
+from scsim.files.network.fingerprint import problem_hash, uses_format_2
 from scsim.files.results.manifest import FRONT, fronts_in
-from scsim.files.results.saved_front import SavedFront, open_front
+from scsim.files.results.saved_front import PaperArrays, SavedFront, open_front
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.sheets import as_path
 from scsim.formats import counted, listing
@@ -70,14 +74,20 @@ def _open(folder: str | os.PathLike[str], network: Network) -> SavedFront:
 
 
 def _on(saved: SavedFront, network: Network, subject: str) -> tuple[Front, tuple[str, ...]]:
-    dc_of_zone, plant_of_dc = _in_network_order(saved, network, subject)
-    if saved.problem_hash == problem_hash(network) and len(dc_of_zone) == len(saved):
-        costs = PathCosts.of(network).evaluate(dc_of_zone, plant_of_dc)
+    served = np.isin(network.zones.ids, saved.zones) | (network.zone_units == 0)
+    if not served.all():
+        new = [quoted(network.zones.ids[zone]) for zone in np.flatnonzero(~served)]
+        raise InputError(
+            f"{subject} is of another network: it does not serve {listing(new, 3)}; optimize again"
+        )
+    members = _members(saved, network)
+    if saved.problem_hash == problem_hash(network) and len(members) == len(saved):
+        costs = _costs(network, members)
         claimed = (saved.operating_cost, saved.expected_disruption_cost)
         if np.allclose(costs, claimed, rtol=_ROUNDING, atol=0):
             return Front(
                 network=network,
-                members=Assignments(network, dc_of_zone, plant_of_dc),
+                members=members,
                 operating_cost=costs[0],
                 expected_disruption_cost=costs[1],
                 method=saved.method,
@@ -86,14 +96,11 @@ def _on(saved: SavedFront, network: Network, subject: str) -> tuple[Front, tuple
                 proven=frozenset(saved.proven),
                 stopped=saved.stopped,
             ), ()
-    feasible = _feasible(network, dc_of_zone, plant_of_dc)
-    if not feasible.any():
+    front = _front_of_feasible(network, members, saved.method)
+    if front is None:
         raise InputError(
             f"{subject} has no design that meets this network's constraints; optimize again"
         )
-    front = Front.from_candidates(
-        network, dc_of_zone[feasible], plant_of_dc[feasible], saved.method
-    )
     cause = "other inputs or options"
     if saved.risk != network.assumptions.risk:
         cause = f"other risks (--risk {','.join(saved.risk)})"
@@ -107,6 +114,51 @@ def _on(saved: SavedFront, network: Network, subject: str) -> tuple[Front, tuple
             "and the front of the rest is numbered afresh; an id that you give is the saved one."
         )
     return front, (warning,)
+
+
+def _members(saved: SavedFront, network: Network) -> Sequence[Design]:
+    """The designs on the network, without those that use a site or size it no longer has.
+
+    The paper's case keeps its arrays, since its fronts can have tens of thousands of designs.
+    """
+    in_arrays = not uses_format_2(network) and set(network.zones.ids) <= set(saved.zones)
+    if isinstance(saved.members, PaperArrays) and in_arrays:
+        return _in_network_order(saved, saved.members, network)
+    designs = []
+    for id_ in range(1, len(saved) + 1):
+        with suppress(InputError):
+            designs.append(_moved(saved.design(id_), network))
+    return tuple(designs)
+
+
+def _moved(design: Design, network: Network) -> Design:
+    """The design on this network, without the routes to any zone that is gone."""
+    kept = np.isin(design.zone_ids, network.zones.ids)[design.routes.zone]
+    design = replace(design, routes=design.routes[kept]).on(network)
+    if network.plants.sizes or network.dcs.sizes or design.sizes:
+        open_sites(network, design)  # refuses a size that is gone
+        return Design.of(
+            network, design.routes, standby=design.standby, sizes=design.sizes, name=design.name
+        )
+    return design
+
+
+def _costs(network: Network, members: Sequence[Design]) -> tuple[Floats, Floats]:
+    if isinstance(members, Assignments):
+        return PathCosts.of(network).evaluate(members.dc_of_zone, members.plant_of_dc)
+    return (
+        np.array([operating_cost(network, design).total for design in members]),
+        np.array([expected_disruption_cost(network, design) for design in members]),
+    )
+
+
+def _front_of_feasible(network: Network, members: Sequence[Design], method: str) -> Front | None:
+    if isinstance(members, Assignments):
+        fit = _feasible(network, members.dc_of_zone, members.plant_of_dc)
+        arrays = members.dc_of_zone[fit], members.plant_of_dc[fit]
+        return Front.from_candidates(network, *arrays, method) if fit.any() else None
+    designs = [design for design in members if not audit_design(network, design, strict=True)]
+    return Front.from_designs(network, designs, method) if designs else None
 
 
 def _feasible(network: Network, dc_of_zone: Ints, plant_of_dc: Ints) -> Bools:
@@ -132,22 +184,16 @@ def _feasible(network: Network, dc_of_zone: Ints, plant_of_dc: Ints) -> Bools:
     return np.array([meets(dc, plant[dc]) for dc, plant in designs], dtype=bool)
 
 
-def _in_network_order(saved: SavedFront, network: Network, subject: str) -> tuple[Ints, Ints]:
-    """The designs by the network's own rows, without those that use a site it no longer has."""
+def _in_network_order(saved: SavedFront, arrays: PaperArrays, network: Network) -> Assignments:
     zones = _places(network.zones.ids, saved.zones)
-    if (zones == _GONE).any():
-        new = [quoted(network.zones.ids[zone]) for zone in np.flatnonzero(zones == _GONE)]
-        raise InputError(
-            f"{subject} is of another network: it does not serve {listing(new, 3)}; optimize again"
-        )
     dcs, plants = _places(saved.dcs, network.dcs.ids), _places(saved.plants, network.plants.ids)
-    old_dc, plant_of_old = saved.dc_of_zone[:, zones], plants[saved.plant_of_dc]
+    old_dc, plant_of_old = arrays.dc_of_zone[:, zones], plants[arrays.plant_of_dc]
     dc_of_zone = dcs[old_dc]
     plant_of_zone = np.take_along_axis(plant_of_old, old_dc, axis=1)
     whole = ((dc_of_zone != _GONE) & (plant_of_zone != _GONE)).all(axis=1)
     plant_of_dc = np.zeros((len(saved), len(network.dcs.ids)), dtype=np.int32)
     plant_of_dc[:, dcs[dcs != _GONE]] = np.maximum(plant_of_old[:, dcs != _GONE], 0)
-    return dc_of_zone[whole], plant_of_dc[whole]
+    return Assignments(network, dc_of_zone[whole], plant_of_dc[whole])
 
 
 def _places(ids: Sequence[str], among: Sequence[str]) -> Ints:

@@ -11,12 +11,12 @@ from scsim.files.tables.limits import read_file, unreadable
 from scsim.version import __version__
 
 FRONT = "front.json"
-RESULTS_FORMAT = 1
+RESULTS_FORMAT = 2  # the latest, which only a front of routes needs
 
 
-def stamp() -> dict[str, Any]:
+def stamp(results_format: int = 1) -> dict[str, Any]:
     """The keys with which every saved JSON file begins."""
-    return {"written_by": "scsim", "format": RESULTS_FORMAT, "version": __version__}
+    return {"written_by": "scsim", "format": results_format, "version": __version__}
 
 
 def full_record(record: Mapping[str, Any], inputs: Iterable[Path]) -> dict[str, Any]:

@@ -1,22 +1,36 @@
-"""front.json: a front with every design, in a form that needs no network to be read."""
+"""front.json: a front with every design, in a form that needs no network to be read.
+
+Format 1 holds the paper's two arrays. Format 2, for any other designs, holds their routes.
+"""
 
 import base64
 import json
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.model.design import CLOSED, Design
+from optimizer.model.arrays import NONE, Floats, Ints
+from optimizer.model.assignments import Assignments
+from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.front import Front
-from optimizer.model.routes import Routes
+from optimizer.model.routes import MOST_DCS, Routes
 from scsim.files.network.fingerprint import problem_hash
 from scsim.files.results.manifest import FRONT, read_stamped, stamp
 from scsim.files.tables.limits import MOST_ENTRIES
+
+_MOST_ROUTES = MOST_ENTRIES // 5  # of all its designs together
+
+
+@dataclass(frozen=True, eq=False)
+class PaperArrays:
+    dc_of_zone: Ints  # [design, zone]
+    plant_of_dc: Ints  # [design, dc]; 0 for a DC not in use
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,8 +49,7 @@ class SavedFront:
     stopped: str | None
     operating_cost: Floats
     expected_disruption_cost: Floats
-    dc_of_zone: Ints
-    plant_of_dc: Ints  # 0 for a DC not in use
+    members: PaperArrays | Sequence[Design]
 
     @classmethod
     def of(cls, front: Front) -> "SavedFront":
@@ -54,36 +67,48 @@ class SavedFront:
             stopped=front.stopped,
             operating_cost=front.operating_cost,
             expected_disruption_cost=front.expected_disruption_cost,
-            dc_of_zone=front.dc_of_zone,
-            plant_of_dc=np.where(
-                in_use(front.dc_of_zone, len(network.dcs.ids)), front.plant_of_dc, 0
-            ),
+            members=_paper_arrays(front) or front.members,
         )
 
     def __len__(self) -> int:
-        return len(self.dc_of_zone)
+        return len(self.operating_cost)
 
     def design(self, id_: int) -> Design:
         if not 1 <= id_ <= len(self):
             raise InputError(
                 f"the saved front has no design {id_}; give an id from 1 to {len(self)}"
             )
-        dc_of_zone = self.dc_of_zone[id_ - 1].astype(np.intp)
-        zone = np.flatnonzero(dc_of_zone != CLOSED)
+        if not isinstance(self.members, PaperArrays):
+            return self.members[id_ - 1].renamed(str(id_))
+        dc = self.members.dc_of_zone[id_ - 1]
         return Design(
             name=str(id_),
             plant_ids=self.plants,
             dc_ids=self.dcs,
             zone_ids=self.zones,
-            routes=Routes.of(zone, self.plant_of_dc[id_ - 1, dc_of_zone[zone]], dc_of_zone[zone]),
+            routes=Routes.of(np.arange(len(dc)), self.members.plant_of_dc[id_ - 1][dc], dc),
         )
 
 
-def in_use(dc_of_zone: Ints, dcs: int) -> Bools:
-    """[design, dc]: whether the DC serves a zone."""
-    used = np.zeros((len(dc_of_zone), dcs), dtype=bool)
-    np.put_along_axis(used, dc_of_zone, True, axis=1)
-    return used
+def _paper_arrays(front: Front) -> PaperArrays | None:
+    """The designs in the form of format 1, if that can hold them all."""
+    members, zones, dcs = front.members, len(front.network.zones.ids), len(front.network.dcs.ids)
+    if isinstance(members, Assignments):
+        dc_of_zone, plant_of_dc = members.dc_of_zone, members.plant_of_dc
+    elif all(design.is_plain for design in members):
+        dc_of_zone, plant_of_dc = (
+            np.full((len(front), zones), NONE),
+            np.zeros((len(front), dcs), int),
+        )
+        for row, routes in enumerate(design.routes for design in members):
+            dc_of_zone[row, routes.zone], plant_of_dc[row, routes.dc] = routes.dc, routes.plant
+    else:
+        return None
+    if (dc_of_zone == NONE).any():
+        return None
+    in_use = np.zeros((len(front), dcs), dtype=bool)
+    np.put_along_axis(in_use, dc_of_zone, True, axis=1)
+    return PaperArrays(dc_of_zone, np.where(in_use, plant_of_dc, 0))
 
 
 def front_files(front: Front) -> dict[str, bytes]:
@@ -92,11 +117,30 @@ def front_files(front: Front) -> dict[str, bytes]:
     fields = vars(saved) | {
         "operating_cost": saved.operating_cost.tolist(),
         "expected_disruption_cost": saved.expected_disruption_cost.tolist(),
-        "dc_of_zone": _pack(saved.dc_of_zone, len(saved.dcs)),
-        "plant_of_dc": _pack(saved.plant_of_dc, len(saved.plants)),
     }
-    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in (stamp() | fields).items()]
+    members = fields.pop("members")
+    if isinstance(members, PaperArrays):
+        fields = stamp() | fields
+        fields["dc_of_zone"] = _pack(members.dc_of_zone, _width(len(saved.dcs)))
+        fields["plant_of_dc"] = _pack(members.plant_of_dc, _width(len(saved.plants)))
+    else:
+        fields = stamp(2) | fields | {"products": front.network.products.ids}
+        fields |= _route_fields(list(members))
+    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items()]
     return {FRONT: ("{\n" + ",\n".join(lines) + "\n}\n").encode()}
+
+
+def _route_fields(designs: list[Design]) -> dict[str, Any]:
+    """Each design's routes and then its standby stubs, in one run of columns."""
+    parts = [routes for design in designs for routes in (design.routes, design.standby)]
+    every = Routes.join(parts)
+    return {
+        "route_counts": list(map(len, parts)),
+        "depth": every.dcs.shape[1],
+        "routes": _pack(np.vstack([every.zone, every.product, every.plant, every.dcs.T]), "<i4"),
+        "shares": _pack(every.share, "<f8"),
+        "sizes": [[[*site, size] for site, size in design.sizes.items()] for design in designs],
+    }
 
 
 def open_front(path: Path) -> SavedFront:
@@ -119,6 +163,14 @@ def _from_fields(fields: dict[str, Any]) -> SavedFront:
     gap = None if fields["gap"] is None else float(fields["gap"])
     if gap is not None and not 0 <= gap < np.inf:
         raise ValueError("not a gap")
+    members: PaperArrays | list[Design]
+    if fields["format"] == 1:
+        members = PaperArrays(
+            _places(fields["dc_of_zone"], (len(operating), len(zones)), len(dcs)),
+            _places(fields["plant_of_dc"], (len(operating), len(dcs)), len(plants)),
+        )
+    elif len(members := _designs(fields, plants, dcs, zones)) != len(operating):
+        raise ValueError("not a design for each cost")
     return SavedFront(
         problem_hash=str(fields["problem_hash"]),
         risk=risk,
@@ -132,27 +184,66 @@ def _from_fields(fields: dict[str, Any]) -> SavedFront:
         stopped=fields["stopped"] and str(fields["stopped"]),
         operating_cost=operating,
         expected_disruption_cost=disruption,
-        dc_of_zone=_unpack(fields["dc_of_zone"], (len(operating), len(zones)), len(dcs)),
-        plant_of_dc=_unpack(fields["plant_of_dc"], (len(operating), len(dcs)), len(plants)),
+        members=members,
     )
 
 
-def _width(choices: int) -> np.dtype:
-    return np.dtype("<u1" if choices <= 1 << 8 else "<u2" if choices <= 1 << 16 else "<u4")
+def _designs(
+    fields: dict[str, Any], plants: tuple[str, ...], dcs: tuple[str, ...], zones: tuple[str, ...]
+) -> list[Design]:
+    products, depth = tuple(map(str, fields["products"])), fields["depth"]
+    ends = np.cumsum([0, *fields["route_counts"]], dtype=np.int64)
+    if (np.diff(ends) < 0).any() or ends[-1] > _MOST_ROUTES or depth not in range(1, MOST_DCS + 1):
+        raise ValueError("an impossible size")
+    columns = _unpack(fields["routes"], (3 + int(depth), int(ends[-1])), "<i4")
+    share = _unpack(fields["shares"], (int(ends[-1]),), "<f8")
+    choices = [len(zones), len(products), len(plants), *[len(dcs)] * int(depth)]
+    if columns.min() < NONE or (columns.max(axis=1) >= choices).any():
+        raise ValueError("beyond the ids")
+    if not ((share >= 0) & (share <= 1 + 1e-9)).all():
+        raise ValueError("not shares")
+    zone, product, plant, *stops = columns
+    every = Routes.of(zone, plant, np.column_stack(stops), product, share)
+    parts = [every[start:end] for start, end in pairwise(ends.tolist())]
+    if any((routes.zone == NONE).any() or (routes.plant == NONE).any() for routes in parts[::2]):
+        raise ValueError("a route with a loose end")
+    return [
+        Design(
+            name="design",
+            plant_ids=plants,
+            dc_ids=dcs,
+            zone_ids=zones,
+            product_ids=products,
+            routes=routes,
+            standby=standby,
+            sizes={(str(kind), str(site)): str(size) for kind, site, size in sizes},
+        )
+        for routes, standby, sizes in zip(parts[::2], parts[1::2], fields["sizes"], strict=True)
+    ]
 
 
-def _pack(places: Ints, choices: int) -> str:
+def _width(choices: int) -> str:
+    return "<u1" if choices <= 1 << 8 else "<u2" if choices <= 1 << 16 else "<u4"
+
+
+def _pack(array: np.ndarray, kind: str) -> str:
     """Neighbours on a front differ in few zones, so that their rows compress very well."""
-    return base64.b64encode(zlib.compress(places.astype(_width(choices)).tobytes())).decode()
+    return base64.b64encode(zlib.compress(array.astype(kind).tobytes())).decode()
 
 
-def _unpack(text: str, shape: tuple[int, int], choices: int) -> Ints:
-    width, count = _width(choices), shape[0] * shape[1]
+def _unpack(text: str, shape: tuple[int, ...], kind: str) -> np.ndarray:
+    count = int(np.prod(shape, dtype=object))
     if not 0 < count <= 10 * MOST_ENTRIES:
         raise ValueError("an impossible size")
     unpacker = zlib.decompressobj()
-    content = unpacker.decompress(base64.b64decode(text), count * width.itemsize + 1)
-    places = np.frombuffer(content, width).reshape(shape)
-    if not unpacker.eof or places.max() >= choices:
-        raise ValueError("cut short, or beyond the ids")
+    content = unpacker.decompress(base64.b64decode(text), count * np.dtype(kind).itemsize + 1)
+    if not unpacker.eof:
+        raise ValueError("cut short")
+    return np.frombuffer(content, kind).reshape(shape)
+
+
+def _places(text: str, shape: tuple[int, int], choices: int) -> Ints:
+    places = _unpack(text, shape, _width(choices))
+    if places.max() >= choices:
+        raise ValueError("beyond the ids")
     return places

@@ -51,7 +51,13 @@ class Layout:
 
     def without_need_of(self, *names: str) -> "Layout":
         """The same table, in which these columns may be blank or left out."""
-        columns = [replace(c, required=False) if c.name in names else c for c in self.columns]
+
+        def optional(column: Column) -> Column:
+            words = f"{column.name}, {column.synonyms}".split(", ") if not column.unit else []
+            ids = [f"{word} {end}" for word in words for end in ("id", "code")]
+            return replace(column, required=False, synonyms=", ".join([column.synonyms, *ids]))
+
+        columns = [optional(column) if column.name in names else column for column in self.columns]
         keys = tuple(key for key in self.keys if key not in names)
         return replace(self, columns=tuple(columns), keys=keys)
 
@@ -325,6 +331,7 @@ SCENARIOS = Layout("scenarios", "Outages to play", ("source",), (
            measure="days", required=True, high=1e6),
     Column("days", "How long it lasts", "days", "duration, outage days, length",
            measure="days", required=True, high=1e6),
+    *_added(replace(_SEVERITY, blank="the source's own")),
 ), "scenario, outages", required=True)
 RANGES = Layout("ranges", "How uncertain each probability is", ("source",), (
     _SOURCE,

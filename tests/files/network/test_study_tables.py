@@ -43,11 +43,12 @@ def test_a_design_that_breaks_constraints(read, file):
 
 def test_scenarios(clean, file):
     outages, _ = read_scenarios(
-        file("Source;Start day;Days\ndc:BJ;0;1,5\nplant:SH;3;7 days\n"), clean
+        file("Source;Start day;Days;Severity\ndc:BJ;0;1,5;\nplant:SH;3;7 days;50%\n"), clean
     )
     assert outages.to_dict("list") == {
         "scenario": ["mine", "mine"],
         "source": ["dc:BJ", "plant:SH"],
+        "severity": [1, 0.5],
         "start_day": [0, 3],
         "days": [1.5, 7],
     }

@@ -4,9 +4,11 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from optimizer.model.costs import expected_disruption_cost
+from optimizer.model.front import Front
 from optimizer.model.operating import operating_cost
 from optimizer.solve import solve_front
 from scsim.files import (
@@ -17,7 +19,7 @@ from scsim.files import (
     saved_design,
     write_results,
 )
-from tests.support.tables import TABLES, problems, quiet_load, says
+from tests.support.tables import RICH, TABLES, problems, quiet_load, says, write_folder
 from validation.audit import audit_design
 
 FORMAT_1 = Path(__file__).parents[1] / "format1"
@@ -129,7 +131,8 @@ def test_a_folder_of_studies_gives_the_front_of_these_risks(clean, tmp_path):
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        ({"format": 2}, "upgrade"),
+        ({"format": 3}, "upgrade"),
+        ({"format": 2}, "damaged"),
         ({"dc_of_zone": "AAAA"}, "damaged"),
         ({"dcs": ["BJ"]}, "damaged"),
         ({"operating_cost": [1]}, "damaged"),
@@ -160,3 +163,60 @@ def test_results_of_format_1_still_open(tmp_path):
     copy = shutil.copytree(FORMAT_1 / "results", tmp_path / "results")
     write_results(copy, {}, record={"command": "optimize"})
     assert [path.name for path in copy.iterdir()] == ["manifest.json"]
+
+
+ROUTES = "zone,dc,plant,product,share,via,size\nX,A,P,,,,L\nY,,P,,{},,\nY,B,P,,{},C|A,\n,B,Q,,,,\n"
+
+
+@pytest.fixture
+def routed(rich, tmp_path):
+    """A saved front of designs with shares, hubs, direct routes, sizes and a standby."""
+    designs = []
+    for share in (0.25, 1):
+        (tmp_path / "mine.csv").write_text(ROUTES.format(share, 1 - share))
+        designs.append(read_design(tmp_path / "mine.csv", rich)[0])
+    costs = [(operating_cost(rich, d).total, expected_disruption_cost(rich, d)) for d in designs]
+    operating, disruption = np.transpose(costs)
+    front = Front(
+        network=rich,
+        members=tuple(designs),
+        operating_cost=operating,
+        expected_disruption_cost=disruption,
+        method="exact",
+        gap=0.01,
+    )
+    write_results(tmp_path / "out", front_files(front), record={})
+    return front, tmp_path / "out"
+
+
+def test_format_2_is_written_only_for_designs_that_need_it(front, routed):
+    other = routed[1]
+    assert json.loads((other / "front.json").read_text())["format"] == 2
+    assert json.loads((other / "manifest.json").read_text())["format"] == 1
+    assert json.loads(front_files(front)["front.json"])["format"] == 1
+
+
+def test_routes_come_back_whole_in_any_row_order(routed, tmp_path):
+    front, folder = routed
+    shuffled = {name: reversed_rows(text) for name, text in RICH.items()}
+    found, warnings = read_front(folder, quiet_load(write_folder(tmp_path / "n", shuffled)))
+    assert (found.gap, warnings) == (0.01, ())
+    assert [design.key for design in found.designs()] == [d.key for d in front.designs()]
+
+
+def test_routes_are_costed_again_and_audited_on_another_problem(routed, rich):
+    front, folder = routed
+    found, warnings = read_front(folder, rich.adjust(sourcing="single-zone"))
+    assert [design.key for design in found.designs()] == [front.design(2).key]  # the one unsplit
+    assert found.gap is None
+    assert says(warnings, "nothing is proven")
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [{"routes": "AAAA"}, {"dcs": ["A"]}, {"depth": 9}, {"route_counts": [1, -1]}, {"sizes": [[]]}],
+)
+def test_damaged_routes(routed, rich, edit):
+    path = routed[1] / "front.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | edit))
+    assert says(problems(read_front, routed[1], rich), "damaged")

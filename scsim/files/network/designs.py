@@ -1,0 +1,200 @@
+"""A user's design, from a table of routes or of today's shipments."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from optimizer.model.arrays import ALL, NONE, Bools, Ints
+from optimizer.model.design import Design
+from optimizer.model.errors import suggest
+from optimizer.model.network import Network
+from optimizer.model.routes import MOST_DCS, Routes
+from scsim.files.network.gathering import NOUNS
+from scsim.files.network.row_groups import row_products, whole_shares
+from scsim.files.network.shipments import shipped_routes
+from scsim.files.network.study_tables import TableLike, read_study_table
+from scsim.files.tables.ids import UNKNOWN, Ids, refer
+from scsim.files.tables.messages import quoted
+from scsim.files.tables.schema import DESIGN, SHIPMENTS
+from scsim.files.tables.table import Table
+from scsim.formats import listing
+from validation.audit import Violation, audit_design, audit_rows
+
+_SITES = ("zone", "dc", "plant")
+
+
+def read_design(source: TableLike, network: Network) -> tuple[Design, tuple[str, ...]]:
+    """A design named after its file, and any warnings.
+
+    It meets every constraint but perhaps the sourcing rule, which binds only the three columns
+    of format 1.
+    """
+    ids = {
+        key: Ids(NOUNS[key], getattr(network, f"{key}s").ids, "the network")
+        for key in (*_SITES, "product")
+    }
+    implied = [key for key, most in (("dc", 0), ("plant", 1)) if len(ids[key]) == most]
+    table, name = read_study_table(source, "own", DESIGN.without_need_of(*implied), SHIPMENTS)
+    if table.layout is SHIPMENTS:
+        design = Design.of(
+            network, Routes.from_rows(shipped_routes(table, network, ids)), name=name
+        )
+        paths = pd.DataFrame()
+    else:
+        design, table, paths = _from_routes(table, network, ids, name)
+    _refuse(table, paths, audit_design(network, design))
+    return design, table.messages.finish()
+
+
+def _from_routes(
+    table: Table, network: Network, ids: Mapping[str, Ids], name: str
+) -> tuple[Design, Table, pd.DataFrame]:
+    """The design, the rows that count, and their zone, dc and plant."""
+    served = ~table.blank("zone")
+    zone, dc, plant = (_places(table, key, ids[key]) for key in _SITES)
+    if len(ids["plant"]) == 1:
+        plant[served & table.blank("plant")] = 0
+    else:
+        table.refuse_cells("plant", served & table.blank("plant"), "say where the route starts")
+    paths = pd.DataFrame(
+        {
+            key: np.array([*ids[key].ids, ""], dtype=object)[places]  # NONE takes the last
+            for key, places in zip(_SITES, (zone, dc, plant), strict=True)
+        }
+    )
+    if network.sourcing == "single" and set(table.cells) <= set(_SITES):
+        _refuse_several_feeders(table, paths, network)
+    product, _ = row_products(table, ids["product"])
+    dcs = _chains(table, dc, ids["dc"])
+    table.refuse(
+        ~served & table.blank("dc") & table.blank("plant"),
+        lambda _: "it names no zone, dc or plant; name one, or delete the row",
+    )
+    sizes = _sizes(table, network, dc, plant)
+    table.messages.finish()  # a row that cannot be read would only echo as a missing share
+
+    repeated = pd.DataFrame(np.column_stack([zone, product, plant, dcs])).duplicated().to_numpy()
+    repeated = repeated & table.blank("share") & served
+    table.warn(repeated, "a repeat of an earlier row, so it is counted once")
+    routes = Routes.of(zone, plant, dcs, product, table.numbers("share", 1))
+    served &= ~repeated
+    whole = _whole_routes(table.keep(served), routes[served], network)
+    table.messages.finish()
+    stubs = Routes.of(zone, plant, dcs)[(zone == NONE) & ~_only_required(routes, network)]
+    return Design.of(network, whole, standby=stubs, sizes=sizes, name=name), table, paths
+
+
+def _places(table: Table, key: str, ids: Ids) -> Ints:
+    """Each row's place among the ids, or NONE where it is blank or in error."""
+    places, named = np.full(len(table), NONE), ~table.blank(key)
+    places[named] = refer(table.keep(named), key, ids)
+    return places
+
+
+def _refuse_several_feeders(table: Table, paths: pd.DataFrame, network: Network) -> None:
+    """In the paper's three columns, a second DC for a zone or plant for a DC is a slip."""
+    if table.blank("zone").any() or table.blank("dc").any():
+        return
+    idle = {network.zones.ids[zone] for zone in np.flatnonzero(network.zone_units == 0)}
+    idle -= set(paths["zone"])
+    broken = [
+        found
+        for found in audit_rows(network, paths.itertuples(index=False, name=None))
+        if found.constraint != "ids" and found.zone not in idle
+    ]
+    if any(found.constraint in ("5", "6") for found in broken):
+        _refuse(table, paths, broken)
+
+
+def _chains(table: Table, dc: Ints, dcs: Ids) -> Ints:
+    """[row, stop]: the DCs of via and then dc, padded with NONE on the left."""
+    chains = np.full((len(table), MOST_DCS), NONE)
+    chains[:, -1] = dc
+    problems = {}
+    for row, text in enumerate(table.texts("via")):
+        if not text:
+            continue
+        names = [text] if dcs.find(text) != UNKNOWN else [n.strip() for n in text.split("|")]
+        hubs = [dcs.find(name) for name in names]
+        if UNKNOWN in hubs:
+            problems[row] = f"in via, {dcs.unknown(names[hubs.index(UNKNOWN)])}"
+        elif table.column("dc")[row] == "":
+            problems[row] = f"via is {quoted(text)} but dc is blank; put the last DC under dc"
+        elif len(hubs) >= MOST_DCS:
+            problems[row] = f"the route has {len(hubs) + 1} DCs, but the most is {MOST_DCS}"
+        elif len({*hubs, dc[row]}) <= len(hubs):
+            problems[row] = f"the route visits a DC twice, as via is {quoted(text)}; remove one"
+        else:
+            chains[row, -1 - len(hubs) : -1] = hubs
+    table.refuse(np.isin(np.arange(len(table)), list(problems)), problems.__getitem__)
+    return chains
+
+
+def _sizes(table: Table, network: Network, dc: Ints, plant: Ints) -> dict[tuple[str, str], str]:
+    """The stated sizes: each of its row's DC, or of its plant if the row has no DC."""
+    sizes: dict[tuple[str, str], str] = {}
+    problems, direct = {}, table.blank("dc")
+    for row, size in enumerate(table.texts("size")):
+        kind, site = ("plant", plant[row]) if direct[row] else ("dc", dc[row])
+        if not size or site == NONE:
+            continue
+        sites = network.plants if kind == "plant" else network.dcs
+        subject = f"{NOUNS[kind]} {quoted(sites.ids[site])}"
+        offered = [sites.sizes.names[each] for each in np.flatnonzero(sites.sizes.site == site)]
+        if size not in offered:
+            choices = f"; its sizes are {listing(offered)}" if offered else "; leave it blank"
+            problems[row] = (
+                f"{subject} has no size {quoted(size)}{suggest(size, offered) or choices}"
+            )
+        elif (first := sizes.setdefault((kind, sites.ids[site]), size)) != size:
+            problems[row] = f"{subject} is {quoted(size)} here and {quoted(first)} above; keep one"
+    table.refuse(np.isin(np.arange(len(table)), list(problems)), problems.__getitem__)
+    return sizes
+
+
+def _whole_routes(table: Table, routes: Routes, network: Network) -> Routes:
+    """The routes, with shares that sum to 1 for each zone and each product that it wants."""
+    zones, products, wanted = network.zones.ids, network.products.ids, network.zones.demand > 0
+    by_product = np.isin(np.arange(len(zones)), routes.zone[routes.product != ALL])
+    # [zone, column]: what its shares must be checked for. The last column stands for ALL.
+    checked = np.column_stack([wanted & by_product[:, None], ~by_product])
+    takes = (routes.product[:, None] == ALL) | (routes.product[:, None] == range(len(products) + 1))
+    row, column = np.nonzero(takes & checked[routes.zone])
+    group = routes.zone[row] * checked.shape[1] + column
+
+    def subject(each: int) -> str:
+        zone, product = divmod(each, checked.shape[1])
+        goods = f" for {quoted(products[product])}" if product < len(products) else ""
+        return f"zone {quoted(zones[zone])}{goods}"
+
+    missing = np.setdiff1d(np.flatnonzero(checked & wanted.any(axis=1)[:, None]), group).tolist()
+    table.messages.error_each(
+        table.label,
+        missing,
+        lambda each: f"{table.label}: no route serves {subject(each)}; add a row (constraint 6)",
+    )
+    share = whole_shares(table, routes.share[row], group, subject, row)
+    product = np.where(column < len(products), column, ALL)
+    return Routes.of(routes.zone[row], routes.plant[row], routes.dcs[row], product, share)
+
+
+def _only_required(routes: Routes, network: Network) -> Bools:
+    """The rows that name a single site which is open anyway, as they do to give its size."""
+    plant = np.append(network.plants.required, False)[routes.plant] & (routes.dc == NONE)
+    return plant | np.append(network.dcs.required, False)[routes.dc] & (routes.plant == NONE)
+
+
+def _refuse(table: Table, paths: pd.DataFrame, broken: list[Violation]) -> None:
+    """An error for each violation, at the rows whose zone, dc and plant it names."""
+
+    def problem(violation: Violation) -> str:
+        at = np.full(len(table), not paths.empty)
+        for key in paths:
+            if (id_ := getattr(violation, key)) is not None:
+                at &= (paths[key] == id_).to_numpy()
+        return f"{table.where_all(at) if at.any() else table.label}: {violation}"
+
+    for constraint in dict.fromkeys(violation.constraint for violation in broken):
+        alike = [violation for violation in broken if violation.constraint == constraint]
+        table.messages.error_each(table.label, alike, problem)
