@@ -38,6 +38,13 @@ def _share(text: str) -> float:
         raise typer.BadParameter(f"{text!r} is not a share; write it like 0.05 or 5%") from None
 
 
+def _rate(text: str) -> float:
+    """A share that may pass 1, but then only with its sign: a bare 20 is a slip for 20%."""
+    if (rate := _share(text)) > 1 and not text.endswith("%"):
+        raise typer.BadParameter(f"{text} would be {rate:.0%}; write it like {text}% or 0.2")
+    return rate
+
+
 def _count(text: str) -> int:
     """A whole number, also as scsim prints one: 590,000."""
     if not re.fullmatch(r"-?\d{1,18}|\d{1,3}(,\d{3}){1,5}", text):
@@ -47,7 +54,10 @@ def _count(text: str) -> int:
 
 _MODEL, _OUTAGES, _COMPUTE, _OUTPUT = "Assumptions", "Outages and cover", "Computing", "Output"
 _NETWORK_HELP = "A folder of CSV files, a workbook, or a bundled example: china or us."
-_RISK_HELP = "The kinds of risk that count together, from plant,inbound,dc,outbound,hazard."
+_RISK_HELP = (
+    "The kinds of risk that count together: plant, inbound, dc, outbound, hazard and, where the "
+    "network has them, direct, transfer and supplier. Join them with commas."
+)
 _DESIGN_HELP = (
     "A design file, an id on the front, efficient, robust, min-total, balanced, or front for "
     "every design on it. May be repeated."
@@ -158,7 +168,31 @@ class ModelOptions:
         option("--max-failures", "K", "c(E) leaves out scenarios with more sources down.", _MODEL),
     ] = None
     max_dcs: Annotated[
-        int | None, option("--max-dcs", "N", "The most DCs that may serve zones.", _MODEL)
+        int | None, option("--max-dcs", "N", "The most DCs that may be open.", _MODEL)
+    ] = None
+    sourcing: Annotated[
+        str | None,
+        option(
+            "--sourcing",
+            "RULE",
+            "single (one feeder for each zone and DC), single-zone (one for each zone) or split "
+            "(any shares). Default: as in settings.",
+            _MODEL,
+        ),
+    ] = None
+    max_distance: Annotated[
+        float | None,
+        option("--max-distance", "X", "The longest last leg in normal service.", _MODEL),
+    ] = None
+    holding_rate: Annotated[
+        float | None,
+        option(
+            "--holding-rate",
+            "SHARE",
+            "The yearly cost of stock, as a share of its production cost: 20%.",
+            _MODEL,
+            parser=_rate,
+        ),
     ] = None
 
     def keywords(self) -> dict[str, Any]:
@@ -195,7 +229,8 @@ class OutageOptions:
         option(
             "--reroute",
             "RULE",
-            "Serve a cut-off zone from another open DC: off (default), always or profitable.",
+            "Serve a cut-off zone by another route: off (default), always, profitable, or "
+            "after-stock (profitable, once the stock is gone).",
             _OUTAGES,
         ),
     ] = None

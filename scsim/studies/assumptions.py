@@ -12,6 +12,7 @@ def assumption_keys(network: Network) -> dict[str, Any]:
     """The keys with which every JSON result says what it assumed."""
     assumed = asdict(network.assumptions)
     sources = network.sources
+    assumed["sourcing"] = network.sourcing
     assumed["scale"] = dict(assumed.pop("scaled"))
     assumed["probabilities"] = {
         name: float(sources.probability[sources.index(name)]) for name in assumed.pop("replaced")
@@ -26,14 +27,17 @@ def assumption_keys(network: Network) -> dict[str, Any]:
 def assumption_options(network: Network) -> list[str]:
     """The command-line words that give a freshly read network these assumptions."""
     keys, default = assumption_keys(network), Assumptions()
-    assumed = keys["assumptions"]
-    words = [] if keys["risk"] == default.risk else ["--risk", ",".join(keys["risk"])]
+    assumed = keys["assumptions"] | {"sourcing": network.assumptions.sourcing}
+    words = [] if tuple(keys["risk"]) == network.kinds else ["--risk", ",".join(keys["risk"])]
     for option, key in (("--scale", "scale"), ("--set", "probabilities")):
         for name, value in assumed.pop(key).items():
             words += [option, f"{name}={_word(value)}"]
     for key, value in assumed.items():
         if value != getattr(default, key):
-            words += [f"--{key.replace('_', '-')}", _word(value)]
+            typed = (
+                f"{_word(100 * value)}%" if key == "holding_rate" and value > 1 else _word(value)
+            )
+            words += [f"--{key.replace('_', '-')}", typed]
     if has_durations(network):  # the files may set either reading, so always say which
         words += ["--probability-means", keys["probability_means"]]
     return words

@@ -6,6 +6,17 @@ from optimizer.model.assumptions import Assumptions
 from optimizer.model.network import Network
 from scsim.formats import counted, listing
 
+_WHERE_REROUTED = {
+    "always": "",
+    "profitable": " where that is profitable",
+    "after-stock": " where that is profitable, but not while stock lasts",
+}
+_SOURCING = {
+    "single": "Each zone and each DC has one feeder",
+    "single-zone": "Each zone has one feeder, and a DC may have several",
+    "split": "Zones and DCs may be fed in any shares",
+}
+
 
 def assumption_sentences(network: Network) -> list[str]:
     """The kinds of risk counted, what a probability means, and every change to the files."""
@@ -15,7 +26,8 @@ def assumption_sentences(network: Network) -> list[str]:
         most = counted(assumed.max_failures, "source")
         sentences.append(f"c(E) counts only scenarios with at most {most} down.")
     if assumed.max_dcs is not None:
-        sentences.append(f"At most {counted(assumed.max_dcs, 'DC')} may serve zones.")
+        sentences.append(f"At most {counted(assumed.max_dcs, 'DC')} may be open.")
+    sentences += _network_rules(network)
     stated = network.sources.probability
     changed = [f"{name} × {factor:g}" for name, factor in dict(assumed.scaled).items()]
     changed += [f"{name} = {stated[network.sources.index(name)]:g}" for name in assumed.replaced]
@@ -29,8 +41,24 @@ def assumption_sentences(network: Network) -> list[str]:
         sentences.append(f"Stock takes {assumed.refill_days:g} days to refill.")
     if assumed.reroute != "off":
         delay = f"after {assumed.reroute_days:g} days" if assumed.reroute_days else "at once"
-        where = " where that is profitable" if assumed.reroute == "profitable" else ""
+        where = _WHERE_REROUTED[assumed.reroute]
         sentences.append(f"Cut-off zones are rerouted {delay}{where}.")
+    return sentences
+
+
+def _network_rules(network: Network) -> list[str]:
+    assumed, sentences = network.assumptions, []
+    if network.sourcing != "single" or assumed.sourcing:
+        sentences.append(f"{_SOURCING[network.sourcing]} ({network.sourcing} sourcing).")
+    if assumed.max_distance is not None:
+        farthest = f"{assumed.max_distance:,.10g} {network.about.distance_unit}"
+        sentences.append(f"In normal service no last leg is longer than {farthest}.")
+    if assumed.holding_rate is not None:
+        own = not np.isnan(network.products.holding_cost).all()
+        sentences.append(
+            f"Holding stock costs {100 * assumed.holding_rate:.4g}% of its production cost a year"
+            + (", for products with no holding_cost." if own else ".")
+        )
     return sentences
 
 
@@ -59,4 +87,6 @@ def _reading(network: Network) -> str:
     )
     if np.isnan(network.sources.outage_days[network.sources.live]).any():
         sentence += f"; with no outage_days it is {whole_year}"
+    if assumed.probability_means != "share-of-time" and network.sources.by_frequency.any():
+        sentence += "; a frequency or return period counts as stated"
     return sentence + "."

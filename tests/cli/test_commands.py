@@ -176,3 +176,14 @@ def test_the_library_has_a_function_for_each_command():
     ]
     assert {"load", *commands} <= set(library.__all__)
     assert all(callable(getattr(library, name)) for name in set(library.__all__) - {"__version__"})
+
+
+def test_settings_can_be_overridden_and_are_reported():
+    options = "--sourcing split --max-distance 2500 --holding-rate 20%"
+    assumed = scsim_json(f"check china {options}")["assumptions"]
+    given = [assumed[key] for key in ("sourcing", "max_distance", "holding_rate")]
+    assert given == ["split", 2500, 0.2]
+    assert scsim_json("check china")["assumptions"]["sourcing"] == "single"
+    said = " ".join(scsim(f"check china {options}").stdout.split())
+    assert all(words in said for words in ("split sourcing", "2,500 km", "20% of its production"))
+    assert "write it like 20%" in " ".join(scsim("check china --holding-rate 20", 2).stderr.split())
