@@ -161,19 +161,20 @@ class Sources:
         )
 
     @cached_property
-    def _by_name(self) -> dict[str, int]:
+    def by_name(self) -> dict[str, int]:
+        """The index of every source that exists."""
         return {self.name(source): source for source in np.flatnonzero(self.exists).tolist()}
 
     def index(self, name: str) -> int:
         """The index of the source with this whole name."""
-        if name not in self._by_name:
-            with_kind = [full for kind in self.kinds if (full := f"{kind}:{name}") in self._by_name]
+        if name not in self.by_name:
+            with_kind = [full for kind in self.kinds if (full := f"{kind}:{name}") in self.by_name]
             if with_kind:
                 hint = f"; did you mean {' or '.join(map(repr, with_kind))}?"
             else:
-                hint = suggest(name, self._by_name) or f"; write it like {self.name(0)!r}"
+                hint = suggest(name, self.by_name) or f"; write it like {self.name(0)!r}"
             raise InputError(f"the network has no risk source {name!r}{hint}")
-        return self._by_name[name]
+        return self.by_name[name]
 
     def on_path(self, plant: int, dc: int, zone: int) -> tuple[int, ...]:
         """The distinct sources that can break a path, upstream first and hazards last."""

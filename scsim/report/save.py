@@ -13,6 +13,8 @@ from scsim.files import (
     check_writable,
     file_stem,
     front_files,
+    network_files,
+    network_tables,
     table_bytes,
     write_results,
     write_workbook,
@@ -58,6 +60,8 @@ def save(result: Result, path: str | os.PathLike[str]) -> Path:
         tables |= {prefix + name: table for name, table in _design_tables(designs).items()}
     if path.suffix.lower() == ".xlsx":
         tables["findings"] = _sentences(result)
+        if result.changed_network is not None:  # so that the workbook itself reads as that network
+            tables |= network_tables(result.changed_network)
         write_workbook(path, tables, record=record, inputs=inputs)
         return path
 
@@ -66,6 +70,8 @@ def save(result: Result, path: str | os.PathLike[str]) -> Path:
     for prefix, (_, front) in folders.items():
         if front is not None:
             files |= {prefix + name: content for name, content in front_files(front).items()}
+    if result.changed_network is not None:
+        files |= network_files(result.changed_network)
     images = pictures(charts(result))
     files |= {f"{name}.png": image for name, image in images.items()}
     if result.command in REPORTED:

@@ -115,6 +115,13 @@ def legend_below(ax: Axes, handles: Sequence[Artist] | None = None, columns: int
     )
 
 
+def name_rows(ax: Axes, labels: list[str]) -> None:
+    """Label horizontal bars drawn at 0, 1, 2 and so on, the first on top."""
+    ax.set_yticks(range(len(labels)), labels)
+    ax.set(ylim=(len(labels) - 0.4, -0.6), ylabel="")
+    ax.grid(axis="y", visible=False)
+
+
 def say_empty(ax: Axes, message: str) -> Axes:
     """Write why there is nothing to draw, in place of empty axes."""
     ax.set_axis_off()

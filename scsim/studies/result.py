@@ -37,6 +37,8 @@ class Result(ABC):
     warnings: tuple[str, ...] = ()
     #: The files read besides the network's own, such as designs. Saving never replaces them.
     inputs: tuple[Path, ...] = ()
+    #: The network as the command changed it, if it did. It is saved under `network/`.
+    changed_network: Network | None = None
 
     @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -17,6 +17,7 @@ from scsim.report.style import (
     design_colours,
     legend_below,
     money_axis,
+    name_rows,
     percent_axis,
     say_empty,
     shorten,
@@ -93,13 +94,6 @@ def _uncertainty_charts(result: UncertaintyResult) -> dict[str, Chart]:
     return figures
 
 
-def _name_rows(ax: Axes, labels: list[str]) -> None:
-    """Label horizontal bars drawn at 0, 1, 2 and so on, the first on top."""
-    ax.set_yticks(range(len(labels)), labels)
-    ax.set(ylim=(len(labels) - 0.4, -0.6), ylabel="")
-    ax.grid(axis="y", visible=False)
-
-
 def _note_rows(ax: Axes, heading: str, notes: list[str]) -> None:
     """A column of figures to the right of the rows."""
     beside = ax.secondary_yaxis("right")
@@ -118,7 +112,7 @@ def _name_designs(result: UncertaintyResult, ax: Axes) -> None:
         labels.append(
             shorten(design_label(row.design)) + ("" if row.chosen else f"\n{shorten(change)}")
         )
-    _name_rows(ax, labels)
+    name_rows(ax, labels)
 
 
 def _paired_bars(ax: Axes, bars: dict[str, np.ndarray], *, dodge: bool) -> None:
@@ -153,7 +147,7 @@ def plot_tornado(result: TornadoResult, design: str, ax: Axes) -> Axes:
     labels = [
         f"{shorten(row.parameter)}  ({row.low:.3g} to {row.high:.3g})" for row in rows.itertuples()
     ]
-    _name_rows(ax, labels)
+    name_rows(ax, labels)
     _note_rows(ax, "Halving is worth", [money(worth) for worth in rows["halving_worth"]])
     money_axis(ax.xaxis, "Change in total cost", result.network.about.currency)
     legend_below(ax)
@@ -194,7 +188,7 @@ def plot_sobol(result: UncertaintyResult, design: str, ax: Axes) -> Axes:
     rows = result.sobol[result.sobol["design"] == design].head(_MOST_BARS)
     bars = {"Alone": rows["first_order"], "With interactions": rows["total_order"]}
     _paired_bars(ax, {label: bar.to_numpy() for label, bar in bars.items()}, dodge=True)
-    _name_rows(ax, [shorten(name) for name in rows["source"]])
+    name_rows(ax, [shorten(name) for name in rows["source"]])
     percent_axis(ax.xaxis, "Share of the variance of total cost")
     legend_below(ax)
     return ax
