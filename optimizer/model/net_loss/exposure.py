@@ -28,7 +28,7 @@ class Exposure:
         """With no stock. A plant's supply is that for `product`, or else for its usual mix."""
         table = network.sources
         own = (table.share, table.outage_days, table.severity)
-        columns = zip(own, supply_risk(network, product), (0.0, np.nan, 1.0), strict=True)
+        columns = zip(own, supply_risk(network, product)[:3], (0.0, np.nan, 1.0), strict=True)
         share, days, severity = (
             np.concatenate([of_sources, of_supply, [blank]])[source]
             for of_sources, of_supply, blank in columns
@@ -47,7 +47,7 @@ class Exposure:
     def of_routes(cls, network: Network, routes: Routes, product: int | None = None) -> "Exposure":
         """A row a route. Its last leg comes first."""
         _, first, way = np.unique(way_keys(network, routes), return_index=True, return_inverse=True)
-        upstream, at_dcs = way_sources(network, routes[first])
+        upstream, at_dcs = way_sources(network, routes[first], product)
         source = np.column_stack([last_legs(network, routes, routes.zone), upstream[way]])
         days = np.pad(at_dcs, ((0, 0), (1, 0)))[way] + network.zones.stock_days[routes.zone, None]
         exposure = cls.of_sources(network, source, product)
@@ -88,14 +88,15 @@ def last_legs(network: Network, ways: Routes, zone: Ints) -> Ints:
     return np.where(ways.dc != NONE, outbound, direct)
 
 
-def way_sources(network: Network, ways: Routes) -> tuple[Ints, Floats]:
+def way_sources(network: Network, ways: Routes, product: int | None = None) -> tuple[Ints, Floats]:
     """[way, place]: its sources short of the last leg, and the DCs' stock downstream of each."""
     table, hazards, dcs = network.sources, network.hazards, len(network.dcs.ids)
     stock = np.append(network.dcs.stock_days, 0.0)[ways.dcs]
     from_here = np.cumsum(stock[:, ::-1], axis=1)[:, ::-1]
     past_here = np.pad(from_here[:, 1:], ((0, 0), (0, 1)))
     found = [(table.span["plant"].start + ways.plant, from_here[:, 0])]
-    found.append((len(table) + ways.plant, from_here[:, 0]))
+    for slot, stops in enumerate(supply_risk(network).hits):
+        found.append((np.where(stops[ways.plant], len(table) + slot, NONE), from_here[:, 0]))
     past_hazard = np.where(hazards.hits_plant.T[ways.plant], from_here[:, :1], np.inf)
     hits_dc = np.pad(hazards.hits_dc.T, ((0, 1), (0, 0)))
     before = np.full(len(ways), NONE)
@@ -111,7 +112,7 @@ def way_sources(network: Network, ways: Routes) -> tuple[Ints, Floats]:
     found.append((hazard, np.where(hit, past_hazard, 0.0)))
     source, days = (np.column_stack(column) for column in zip(*found, strict=True))
 
-    source = Exposure.of_sources(network, source).source
+    source = Exposure.of_sources(network, source, product).source
     live = source != NONE
     kept = np.argsort(~live, axis=1, kind="stable")[:, : live.sum(axis=1).max(initial=0)]
     return np.take_along_axis(source, kept, 1), np.take_along_axis(days, kept, 1)

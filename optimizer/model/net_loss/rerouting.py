@@ -29,14 +29,15 @@ def losses_with_detours(detours: Detours, *, quick: bool = False) -> Losses:
         for each in short_by_product(network, detours.routes, quick=quick)
     )
     # The shares of a flow that are cut off past the wait, and past both the wait and the stock.
-    if network.parts or (empty != own.cover).any():
-        late = np.minimum(short_share(own, empty, quick=quick)[0][route], short)
-    else:
-        late = short
-    if (waiting == empty).all():
-        ready = late
-    else:
+    late = usual = short_share(own, own.cover, quick=quick)[0][route] if network.parts else short
+    if (empty != own.cover).any():
+        late = np.minimum(short_share(own, empty, quick=quick)[0][route], usual)
+    ready = late
+    if (waiting != empty).any():
         ready = short_share(own, waiting, refilled=False, quick=quick)[0][route]
+    if network.parts:  # from the usual mix of products to each one's own suppliers
+        more = late * (_ratio(short, usual) - 1)
+        late, ready = late + more, np.maximum(ready + more, 0.0)
 
     sharing = _Sharing.of(detours, _QUICK_WORK if quick else _WORK)
     extra, stranded = sharing.outcomes(waiting, empty)

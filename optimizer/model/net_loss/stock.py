@@ -6,11 +6,13 @@ import numpy as np
 
 from optimizer.model.arrays import NONE, Bools, Floats
 from optimizer.model.assumptions import DAYS_A_YEAR
-from optimizer.model.disruption import cut_share_by_product, mean_worst
+from optimizer.model.disruption import cut_share_by_product, mean_worst, route_disruption_error
 from optimizer.model.net_loss.durations import all_older_than, older_than
 from optimizer.model.net_loss.exposure import Exposure
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
+from optimizer.model.supply import supply_of
+from optimizer.model.supply.tree import like_products
 
 _CHAIN_WORK = 3e8  # a Markov chain of n sources takes about 8ⁿ steps
 _MOST_CHAINED = 7
@@ -50,13 +52,16 @@ def short_by_product(
         exposure = Exposure.of_routes(network, routes)
         short, exact = short_share(exposure, exposure.cover, quick=quick)
         return np.broadcast_to(short[:, None], shape), np.broadcast_to(exact[:, None], shape)
-    short, exact = np.array(cut_share_by_product(network, routes)), np.ones(shape, dtype=bool)
+    short = np.array(cut_share_by_product(network, routes))
+    exact = np.full(shape, not route_disruption_error(network, routes).any())
+    plants = range(len(network.plants.ids))
     for product, carried in enumerate(routes.shares(shape[1]).T > 0):
         exposure = Exposure.of_routes(network, routes[carried], product)
         if exposure.cover.any() or network.parts.stock_days.any():
             short[carried, product], sure = short_share(exposure, exposure.cover, quick=quick)
-            supplied = (exposure.source >= len(network.sources)).any(axis=1)
-            exact[carried, product] = sure & ~supplied
+            supply = supply_of(network, int(like_products(network)[product]))
+            at_risk = np.array([supply.shortage(plant).mean > 0 for plant in plants])
+            exact[carried, product] = sure & ~at_risk[routes.plant[carried]]
     return short, exact
 
 
