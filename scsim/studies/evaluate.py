@@ -9,11 +9,15 @@ import numpy as np
 import pandas as pd
 
 from optimizer.model.arrays import Ints
-from optimizer.model.costs import PathCosts
+from optimizer.model.costs import disruption_error, expected_disruption_cost
 from optimizer.model.design import Design
+from optimizer.model.disruption import route_disruption_cost
 from optimizer.model.front import Front
+from optimizer.model.net_loss import net_loss
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
+from optimizer.model.routes import Routes
+from optimizer.model.sites import open_sites
 from scsim.files import NetworkLike, load
 from scsim.studies.designs import Chosen, DesignsLike, FrontLike, choose_designs
 from scsim.studies.result import Result
@@ -22,6 +26,7 @@ from scsim.words.table import ShortTable
 from validation.audit import CONSTRAINTS, Violation, audit_design
 
 _ENDS = ("efficient", "robust")
+_MOST_IN_FULL = 8  # with more designs, a front is being surveyed and net losses are found quickly
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -59,7 +64,7 @@ class EvaluateResult(Result):
         return words.findings(self.network, self._results(), self.dcs)
 
     def exhibits(self) -> tuple[ShortTable, ...]:
-        return words.short_tables(self.costs)
+        return words.short_tables(self.network, self.costs)
 
     def _json(self) -> dict[str, Any]:
         return {"results": self._results(), "zone_costs": self.zones, "dc_loads": self.dcs}
@@ -85,17 +90,17 @@ def evaluate(
     chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
     ends, end_warnings = _front_ends(network, chosen, time_limit)
     violations, audit_warnings = audit_all(network, chosen.designs)
-    paths = PathCosts.of(network)
-    zones = _zone_table(network, chosen.designs, paths)
+    errors = {design.name: disruption_error(network, design) for design in chosen.designs}
+    error_warnings = words.error_warnings(network, errors)
     return EvaluateResult(
         network=network,
         options={"time_limit": time_limit},
         designs=chosen.designs,
         inputs=chosen.inputs,
-        warnings=(*chosen.warnings, *end_warnings, *audit_warnings),
-        costs=_cost_table(network, chosen.designs, paths, ends),
-        zones=zones,
-        dcs=_dc_table(network, zones),
+        warnings=(*chosen.warnings, *end_warnings, *audit_warnings, *error_warnings),
+        costs=_cost_table(network, chosen.designs, ends),
+        zones=_zone_table(network, chosen.designs),
+        dcs=_dc_table(network, chosen.designs),
         violations=violations,
     )
 
@@ -126,15 +131,15 @@ def _front_ends(
         ends = choose_designs(network, missing, time_limit=time_limit)
         proven |= {name for name in missing if ends.proven[name]}
         known += ends.designs
-    best = Front.from_candidates(network, *as_population(known), method="ends")
+    best = Front.from_designs(network, known, method="ends")
     return best, () if proven.issuperset(_ENDS) else (words.UNPROVEN_ENDS,)
 
 
-def _cost_table(
-    network: Network, designs: Sequence[Design], paths: PathCosts, ends: Front
-) -> pd.DataFrame:
-    operating, disruption = paths.evaluate(*as_population(designs))
-    parts = [astuple(operating_cost(network, design)) for design in designs]
+def _cost_table(network: Network, designs: Sequence[Design], ends: Front) -> pd.DataFrame:
+    parts = np.array([astuple(operating_cost(network, design)) for design in designs])
+    operating = parts.sum(axis=1)
+    disruption = np.array([expected_disruption_cost(network, design) for design in designs])
+    net = [net_loss(network, design, quick=len(designs) > _MOST_IN_FULL) for design in designs]
     return pd.DataFrame(
         {
             "design": [design.name for design in designs],
@@ -144,33 +149,64 @@ def _cost_table(
             # Rounded, so that a tie with an end does not show as a hair below 0 or above 1.
             "efficiency": ends.efficiency_of(operating).round(12) + 0.0,
             "robustness": ends.robustness_of(disruption).round(12) + 0.0,
-            **dict(zip(words.COST_PARTS, np.transpose(parts), strict=True)),
+            **dict(zip(words.COST_PARTS, parts.T, strict=True)),
+            "expected_net_loss": [loss.total for loss in net],
+            "net_exact": [loss.exact for loss in net],
+            "expected_reroute_cost": [loss.reroute_cost for loss in net],
+            "net_total_cost": operating + [loss.total for loss in net],
         }
     )
 
 
-def _zone_table(network: Network, designs: Sequence[Design], paths: PathCosts) -> pd.DataFrame:
-    zone = np.tile(np.arange(len(network.zones.ids)), len(designs))
-    dc = np.concatenate([design.dc_of_zone for design in designs])
-    plant = np.concatenate([design.plant_of_zone for design in designs])
+def _zone_table(network: Network, designs: Sequence[Design]) -> pd.DataFrame:
+    """A row a route."""
+    routes = Routes.join([design.routes for design in designs])
     names = np.array([design.name for design in designs], dtype=object)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
-            "design": np.repeat(names, len(network.zones.ids)),
-            "zone": np.array(network.zones.ids, dtype=object)[zone],
-            "dc": np.array(network.dcs.ids, dtype=object)[dc],
-            "plant": np.array(network.plants.ids, dtype=object)[plant],
-            "units": network.zone_units[zone],
-            "yearly_margin": network.zone_margin[zone],
-            "expected_disruption_cost": paths.disruption[plant, dc, zone],
+            "design": np.repeat(names, [len(design.routes) for design in designs]),
+            "zone": _ids(network.zones.ids, routes.zone),
+            "dc": _ids(network.dcs.ids, routes.dc),
+            "plant": _ids(network.plants.ids, routes.plant),
+            "units": routes.units(network).sum(axis=1),
+            "yearly_margin": routes.margin(network),
+            "expected_disruption_cost": route_disruption_cost(network, routes),
         }
     )
+    if all(design.is_plain for design in designs):
+        return table
+    via = ["|".join(filter(None, stops)) for stops in _ids(network.dcs.ids, routes.dcs[:, :-1])]
+    product = _ids(network.products.ids, routes.product)
+    return table.assign(product=product, share=routes.share, via=via)
 
 
-def _dc_table(network: Network, zones: pd.DataFrame) -> pd.DataFrame:
-    by_dc = zones.groupby(["design", "dc", "plant"], sort=False)
-    table = by_dc[["units", "yearly_margin", "expected_disruption_cost"]].sum()
-    table.insert(0, "zones", by_dc.size())
-    table = table.reset_index()
-    limits = np.where(np.isinf(network.dcs.capacity), np.nan, network.dcs.capacity)
-    return table.assign(capacity=table["dc"].map(dict(zip(network.dcs.ids, limits, strict=True))))
+def _dc_table(network: Network, designs: Sequence[Design]) -> pd.DataFrame:
+    """A row for each open DC, with all that passes through it. Standby DCs come last."""
+    rows = []
+    for design in designs:
+        routes, dcs = design.routes, open_sites(network, design).dcs
+        visiting, visited = routes.visits()
+        fed = Routes.join([routes, design.standby]) if design.standby else routes
+        margin, loss = routes.margin(network), route_disruption_cost(network, routes)
+        for dc in dict.fromkeys([*visited.tolist(), *np.flatnonzero(dcs.open).tolist()]):
+            own = visiting[visited == dc]
+            plants = np.unique(fed.plant[(fed.dcs == dc).any(axis=1)])
+            rows.append(
+                (
+                    design.name,
+                    network.dcs.ids[dc],
+                    ", ".join(filter(None, _ids(network.plants.ids, plants))),
+                    len(np.unique(routes.zone[own])),
+                    dcs.load[dc],
+                    margin[own].sum(),
+                    loss[own].sum(),
+                    dcs.capacity[dc] if np.isfinite(dcs.capacity[dc]) else np.nan,
+                )
+            )
+    figures = ["zones", "units", "yearly_margin", "expected_disruption_cost", "capacity"]
+    return pd.DataFrame(rows, columns=["design", "dc", "plant", *figures])
+
+
+def _ids(ids: tuple[str, ...], places: Ints) -> np.ndarray:
+    """A blank stands for no site, or for all products."""
+    return np.array([*ids, ""], dtype=object)[places]

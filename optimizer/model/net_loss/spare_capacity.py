@@ -14,7 +14,7 @@ from optimizer.model.net_loss.situations import Situations
 from optimizer.model.net_loss.states import States, likely_states
 from optimizer.model.net_loss.stock import Losses
 
-_WORK, _QUICK_WORK = 4e5, 2e4  # states times flows times detours
+_WORK, _QUICK_WORK = 1e5, 2e4  # states times flows times detours
 _MOST_STATES, _MOST_QUICK_STATES = 1024, 48
 
 

@@ -13,7 +13,7 @@ from scsim.report.chart import Chart
 from scsim.report.figures.maps import map_charts
 from scsim.report.style import design_colours, legend_below, money_axis, say_empty, shorten
 from scsim.studies.evaluate import EvaluateResult
-from scsim.words.evaluate import COST_PARTS
+from scsim.words.evaluate import shown_parts
 
 _MOST_DESIGNS = 4
 _MOST_ZONES = 12
@@ -46,8 +46,9 @@ def charts(result: EvaluateResult) -> dict[str, Chart]:
 
 def plot_cost_parts(costs: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     """Draw the parts of c(O), a bar for each design."""
-    parts = costs.melt("design", list(COST_PARTS), var_name="part", value_name="cost")
-    _bars(parts, "part", "cost", COST_PARTS, ax)
+    shown = shown_parts(costs)
+    parts = costs.melt("design", list(shown), var_name="part", value_name="cost")
+    _bars(parts, "part", "cost", shown, ax)
     money_axis(ax.xaxis, "Operating cost", currency)
     _legend(costs, ax)
     return ax
@@ -55,6 +56,7 @@ def plot_cost_parts(costs: pd.DataFrame, currency: str, ax: Axes) -> Axes:
 
 def plot_zone_costs(zones: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     """Draw c(E) for the zones where it is largest in any design."""
+    zones = zones.groupby(["design", "zone"], as_index=False, sort=False).sum(numeric_only=True)
     worst = zones.groupby("zone")["expected_disruption_cost"].max().nlargest(_MOST_ZONES)
     if not worst.any():
         return say_empty(ax, "No zone expects a loss.")
