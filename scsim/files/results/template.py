@@ -7,10 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.model.assumptions import PROBABILITY_MEANINGS
+from optimizer.model.assumptions import PROBABILITY_MEANINGS, SOURCING_RULES
 from optimizer.model.errors import InputError
-from optimizer.model.network import DC_STATUSES
+from optimizer.model.tables import DC_STATUSES
+from scsim.files.network.lane_kinds import ENDS
 from scsim.files.network.loading import example_folder
+from scsim.files.network.measures import MEASURE_STATUSES
 from scsim.files.results.atomic import change_files
 from scsim.files.results.export import (
     book_bytes,
@@ -26,10 +28,26 @@ from scsim.files.tables.sheets import OTHER_SPREADSHEETS, TEXT_SUFFIXES, folder_
 from scsim.formats import listing
 
 _LAST_ROW = 1_048_576
-_SETTING_CHOICES = {"distance_unit": ("km", "mi"), "probability_means": PROBABILITY_MEANINGS}
+_SETTING_CHOICES = {
+    "distance_unit": ("km", "mi"),
+    "probability_means": PROBABILITY_MEANINGS,
+    "sourcing": SOURCING_RULES,
+}
+_STATUSES = {"measures": MEASURE_STATUSES, **dict.fromkeys(ENDS, ("candidate", "excluded"))}
+_WITHOUT = {
+    "products": "nothing has a margin",
+    "plants": "one free plant that never fails",
+    "dcs": "plants ship straight to zones",
+    "zones": "the zones in demand",
+    "inbound": "every pair is a lane",
+    "outbound": "every pair is a lane",
+    "production": "every plant makes everything",
+    "direct": "none; with no dcs, every pair",
+}
 _HOW_TO = (
     "Replace the example's rows with your own, and its name, note and currency in settings.",
     "Leave an optional column blank or delete it. Delete an optional sheet that you do not need.",
+    "The sheets with grey tabs are empty, and count only once you fill them in.",
     "Then save, and run scsim check and scsim run with the name of this file.",
 )
 
@@ -37,7 +55,8 @@ _HOW_TO = (
 def write_template(path: Path, example: str) -> list[Path]:
     """Write the example as a workbook or a folder, over nothing. Returns the new files."""
     source = example_folder(example)
-    tables = {name: _editable(source, layout) for name, layout in NETWORK.items()}
+    # The guide explains `lanes`, but beside the four tables that it replaces it would mislead.
+    tables = {name: _editable(source, NETWORK[name]) for name in NETWORK if name != "lanes"}
     if path.suffix.lower() == ".xlsx":
         folder, files = path.parent, {path.name: _workbook(tables, _credit(source))}
     elif path.suffix.lower() in (*TEXT_SUFFIXES, *OTHER_SPREADSHEETS, ".xlsm"):
@@ -65,18 +84,19 @@ def write_template(path: Path, example: str) -> list[Path]:
 def guide() -> pd.DataFrame:
     """A row for each table, each column and each setting."""
     rows = []
-    for layout in NETWORK.values():
-        rows.append((layout.name, "", _yes(layout.required), "", layout.meaning, ""))
+    for name, layout in NETWORK.items():
+        without = f"with no table: {_WITHOUT[name]}" if name in _WITHOUT else ""
+        rows.append((name, "", _yes(layout.required), "", layout.meaning, without, layout.synonyms))
         for column in layout.columns:
-            facts = (_yes(column.required), column.unit, _meaning(column), column.blank)
-            rows.append((layout.name, column.name, *facts))
-        if layout.name == "settings":
+            blank = "" if column.required else column.blank
+            facts = (_yes(column.required), column.unit, _meaning(column), blank, column.synonyms)
+            rows.append((name, column.name, *facts))
+        if name == "settings":
             rows += [
-                ("settings", f"key: {key}", "no", "", text, "") for key, text in SETTINGS.items()
+                (name, f"key: {key}", "no", "", text, "", "") for key, text in SETTINGS.items()
             ]
-    return pd.DataFrame(
-        rows, columns=["table", "column", "required", "unit", "meaning", "if blank"]
-    )
+    headings = ["table", "column", "required", "unit", "meaning", "if blank", "also named"]
+    return pd.DataFrame(rows, columns=headings)
 
 
 def _yes(required: bool) -> str:
@@ -96,9 +116,14 @@ def _editable(source: Path, layout: Layout) -> pd.DataFrame:
     """The example's table as text, with a blank column or setting for each that it leaves out."""
     file = source / f"{layout.name}.csv"
     table = pd.read_csv(file, dtype=str, keep_default_na=False) if file.exists() else pd.DataFrame()
-    unused = [c.name for c in layout.columns if c.name not in table and not c.by_product]
-    if layout.matrix_of == "distance" and "unit_cost" not in table:
-        unused.insert(0, "unit_cost")
+    # An override would only repeat products, and production is the plainer way to name products.
+    unused = [
+        column.name
+        for column in layout.columns
+        if column.name not in table
+        and (column.name == "unit_cost" or not column.by_product)
+        and (layout.name, column.name) != ("plants", "product")
+    ]
     table = table.reindex(columns=[*table.columns, *unused], fill_value="")
     if layout.name == "settings":
         table = table.set_index("key").reindex(list(SETTINGS), fill_value="").reset_index()
@@ -130,7 +155,7 @@ def _add_guide(book: Any) -> None:
     for number, row in enumerate(table.itertuples(index=False, name=None), len(_HOW_TO) + 2):
         starts_table = not row[1]
         # Not every program fits a row to its wrapped text.
-        sheet.row_dimensions[number].height = 15 * len(textwrap.wrap(row[4], 64))
+        sheet.row_dimensions[number].height = 15 * max(len(textwrap.wrap(text, 64)) for text in row)
         cells = [(heading_cell if starts_table else text_cell)(sheet, text) for text in row]
         for cell in cells:
             cell.alignment = Alignment(wrap_text=True, vertical="top")
@@ -143,13 +168,15 @@ def _add_table(book: Any, layout: Layout, table: pd.DataFrame) -> None:
     from openpyxl.utils import get_column_letter
 
     sheet = new_sheet(book, layout.name, table)
+    if table.empty:
+        sheet.sheet_properties.tabColor = "BFBFBF"
     columns = [layout.column(name) for name in table.columns]
     for number, column in enumerate(columns, 1):
         letter = get_column_letter(number)
         if not column.unit:  # as text, 01234 keeps its zero and 1-2 does not become a date
             sheet.column_dimensions[letter].number_format = "@"
         if column.name == "status":
-            _offer(sheet, f"{letter}2:{letter}{_LAST_ROW}", DC_STATUSES)
+            _offer(sheet, f"{letter}2:{letter}{_LAST_ROW}", _STATUSES.get(layout.name, DC_STATUSES))
     for row, key in enumerate(table.get("key", ()), 2):
         if key in _SETTING_CHOICES:
             _offer(sheet, f"B{row}", _SETTING_CHOICES[key])

@@ -21,7 +21,10 @@ def test_the_workbook_explains_each_column_and_its_unit(tmp_path):
     guide = {row[:2]: row for row in book["guide"].values}
     assert guide["dcs", "fixed_cost"][2:4] == ("yes", "money a year")
     assert "units a year" in book["demand"]["C1"].comment.text
-    for table in NETWORK:
+    assert guide["parts", "max_share"][5] == "its share"
+    assert "warehouse" in guide["dcs", "dc"][6]
+    assert {row[0] for row in guide} >= set(NETWORK)
+    for table in set(NETWORK) - {"lanes"}:
         for heading in book[table][1]:
             assert guide[table, heading.value][4] in heading.comment.text
 
