@@ -4,7 +4,7 @@ from scsim.simulation.history import History, Ledger
 from scsim.simulation.limits import RunSize, run_size
 from scsim.simulation.scripted import Outage, exposed_sources, play_outages, play_scenarios
 from scsim.simulation.timeline import Timeline
-from scsim.simulation.years import simulate_years
+from scsim.simulation.years import sample_outages, simulate_years
 
 __all__ = [
     "History",
@@ -16,5 +16,6 @@ __all__ = [
     "play_outages",
     "play_scenarios",
     "run_size",
+    "sample_outages",
     "simulate_years",
 ]

@@ -1,5 +1,6 @@
 """From a model's journal of spells to sums by flow, source and year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,20 +8,34 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
-from optimizer.model.network import Network
-from scsim.simulation.bitsets import positions, to_flags
+from scsim.simulation.bitsets import positions
 from scsim.simulation.clock import INSTANT
 from scsim.simulation.cohorts import Journal
-from scsim.simulation.flows import NO_SOURCE, Layout
+from scsim.simulation.faults import OWN_LANE
+from scsim.simulation.flows import DesignFlows, Layout
 
 
 @dataclass(frozen=True, eq=False)
 class Entries:
-    """A sparse table of figures by column and year."""
+    """A sparse table of years of demand lost, by column and by a key: a year or a source."""
 
     column: Ints
-    year: Ints
+    key: Ints
     value: Floats
+
+    @classmethod
+    def join(cls, pieces: Sequence["Entries"]) -> "Entries":
+        none = np.empty(0, dtype=np.int32)
+        return cls(
+            np.concatenate([none, *(piece.column for piece in pieces)]),
+            np.concatenate([none, *(piece.key for piece in pieces)]),
+            np.concatenate([np.empty(0), *(piece.value for piece in pieces)]),
+        )
+
+    def summed(self, columns: int) -> "Entries":
+        """One entry for each key and column, by rising key."""
+        keys, sums = sum_by(self.key.astype(int) * columns + self.column, self.value)
+        return Entries(keys % columns, keys // columns, sums)
 
 
 class Page:
@@ -28,70 +43,71 @@ class Page:
 
     def __init__(self, layout: Layout, journal: Journal) -> None:
         self.layout = layout
-        self.parties = sorted({(group, flows) for group, flows, _ in journal.accounts})
+        self._accounts = list(journal.accounts)
+        self.parties = sorted({(group, flows) for group, flows, _ in self._accounts})
         number = {party: number for number, party in enumerate(self.parties)}
-        self._party_of_account = np.array([number[key[:2]] for key in journal.accounts], dtype=int)
-        self._down = to_flags([down for _, _, down in journal.accounts], layout.slots)
+        self._party_of_account = np.array([number[key[:2]] for key in self._accounts], dtype=int)
 
         spells = np.fromiter(journal.losses, float, len(journal.losses)).reshape(-1, 4)
         account, start, self.end, self.unmet = spells[spells[:, 2] > INSTANT].T
         self._account, self.start = account.astype(int), np.maximum(start, 0)
         self.party = self._party_of_account[self._account]
-        self._detours = np.array(journal.detours).reshape(-1, 3)
+        #: As `loss_spells`, for the extra cost of rerouting.
+        self.detour_spells = np.array(journal.detours).reshape(-1, 3)
 
-    def add_lost_years(self, totals: Floats) -> None:
-        """Add the years of demand lost to a [column, slot] table.
-
-        The sources that are down together on a path share its loss equally.
-        """
+    def by_source(self) -> Entries:
+        """The years of demand that each column lost to each source."""
+        rows: list[float] = []
+        for account, (group, flows, condition) in enumerate(self._accounts):
+            for source, share in condition.blame:
+                if source == OWN_LANE:  # all these flows have the same
+                    flow = self.layout.groups[group].first_flow + flows.bit_length() - 1
+                    rows += (account, self.layout.lane_of_flow.item(flow), share)
+                else:
+                    rows += (account, source, share)
+        table = np.fromiter(rows, float, len(rows)).reshape(-1, 3)
+        accounts, sources = table[:, :2].astype(int).T
         years = (self.end - self.start) * self.unmet / DAYS_A_YEAR
-        by_account = np.bincount(self._account, years, len(self._down))
-        by_party = np.zeros((len(self.parties), self.layout.slots))
-        shares = self._down * (by_account / self._down.sum(axis=1))[:, None]
-        np.add.at(by_party, self._party_of_account, shares)
-        party, column, sign = self._postings
-        np.add.at(totals, column, by_party[party] * sign[:, None])
+        lost = np.bincount(self._account, years, len(self._accounts))[accounts] * table[:, 2]
+        return self._posted(Entries(self._party_of_account[accounts], sources, lost))
 
     def party_sums(self, by_column: Floats) -> Floats:
         """What each party holds of a figure given for each column."""
         party, column, sign = self._postings
         return np.maximum(np.bincount(party, sign * by_column[column], len(self.parties)), 0)
 
-    def loss(self, column_margins: Floats) -> float:
-        """All that a design with these margins lost."""
+    def loss_spells(self, column_margins: Floats) -> Floats:
+        """[spell, 3]: its first day, last day, and what a design loses in it at a yearly rate."""
         margin = self.party_sums(column_margins)[self.party]
-        return float(((self.end - self.start) * self.unmet * margin).sum()) / DAYS_A_YEAR
+        return np.column_stack([self.start, self.end, self.unmet * margin])
 
     def yearly_loss(self, column_margins: Floats) -> tuple[Ints, Floats]:
         """The years in which a design with these margins lost something, and how much."""
         margin, lost = self.party_sums(column_margins), self._by_party_and_year
-        years, loss = sum_by(lost.year, lost.value * margin[lost.column])
+        years, loss = sum_by(lost.key, lost.value * margin[lost.column])
         return above_rounding(years, loss, column_margins)
 
-    def yearly_columns(self) -> Entries:
+    def by_year(self) -> Entries:
         """The share of each year's demand that each column lost."""
-        lost = self._by_party_and_year
-        party, column, sign = self._postings
-        counts = np.bincount(party, minlength=len(self.parties))
-        entry, step = repeat_counting(counts[lost.column])
-        posting = (counts.cumsum() - counts)[lost.column[entry]] + step
-        values = lost.value[entry] * sign[posting]
-        return _sum_entries(column[posting], lost.year[entry], values, self.layout.columns)
+        return self._posted(self._by_party_and_year).summed(self.layout.columns)
 
     def yearly_reroute_cost(self) -> tuple[Ints, Floats]:
-        start, end, cost = self._detours[self._detours[:, 2] > 0].T
+        start, end, cost = self.detour_spells[self.detour_spells[:, 2] > 0].T
         spell, year, part = _split_at_new_year(start, end)
         return sum_by(year, part * cost[spell])
-
-    @property
-    def reroute_cost(self) -> float:
-        start, end, cost = self._detours.T
-        return float(((end - start) * cost).sum()) / DAYS_A_YEAR
 
     @cached_property
     def _by_party_and_year(self) -> Entries:
         spell, year, part = _split_at_new_year(self.start, self.end)
-        return _sum_entries(self.party[spell], year, part * self.unmet[spell], len(self.parties))
+        return Entries(self.party[spell], year, part * self.unmet[spell]).summed(len(self.parties))
+
+    def _posted(self, by_party: Entries) -> Entries:
+        """Entries for parties, as entries for columns."""
+        party, column, sign = self._postings
+        counts = np.bincount(party, minlength=len(self.parties))
+        entry, step = repeat_counting(counts[by_party.column])
+        posting = (counts.cumsum() - counts)[by_party.column[entry]] + step
+        return Entries(column[posting], by_party.key[entry], by_party.value[entry] * sign[posting])
 
     @cached_property
     def _postings(self) -> tuple[Ints, Ints, Ints]:
@@ -109,21 +125,19 @@ class Page:
         return party_of, column_of, sign_of
 
 
-def zone_losses(network: Network, layout: Layout, design: int, lost_years: Floats) -> Floats:
-    """[zone, product]: the units that a design lost, from a [column, slot] table."""
-    return layout.by_flow(lost_years).sum(axis=1)[layout.flow_at[design]] * network.zones.demand
+def zone_losses(design: DesignFlows, by_source: Entries) -> Floats:
+    """[zone, product]: the units that a design lost."""
+    by_column = np.bincount(by_source.column, by_source.value, design.layout.columns)
+    return design.zone_units(design.layout.by_flow(by_column.astype(float)))
 
 
-def source_losses(
-    network: Network, layout: Layout, design: int, lost_years: Floats
-) -> dict[str, float]:
+def source_losses(design: DesignFlows, by_source: Entries) -> dict[str, float]:
     """The margin that a design lost to each source that cost it any, largest first."""
-    flows = np.sort(layout.flow_at[design].ravel())
-    margin = layout.by_flow(lost_years)[flows] * layout.margin[flows, None]
-    sources = layout.slot_sources(flows)
-    counted = (sources != NO_SOURCE) & (margin > 0)
-    blamed, losses = sum_by(sources[counted], margin[counted])
-    named = zip(map(network.sources.name, blamed.tolist()), losses.tolist(), strict=True)
+    margin = by_source.value * design.column_margins()[by_source.column]
+    sources, losses = sum_by(by_source.key, margin)
+    real = losses > 1e-12 * sum_by(by_source.key, np.abs(margin))[1]  # postings may cancel
+    names = map(design.network.sources.name, sources[real].tolist())
+    named = zip(names, losses[real].tolist(), strict=True)
     return dict(sorted(named, key=lambda pair: (-pair[1], pair[0])))
 
 
@@ -146,11 +160,6 @@ def repeat_counting(counts: Ints) -> tuple[Ints, Ints]:
     """Each place as many times as its count, with a step that counts its copies from 0."""
     place = np.repeat(np.arange(len(counts)), counts)
     return place, np.arange(len(place)) - (counts.cumsum() - counts)[place]
-
-
-def _sum_entries(column: Ints, year: Ints, value: Floats, columns: int) -> Entries:
-    keys, sums = sum_by(year * columns + column, value)
-    return Entries(keys % columns, keys // columns, sums)
 
 
 def _split_at_new_year(start: Floats, end: Floats) -> tuple[Ints, Ints, Floats]:

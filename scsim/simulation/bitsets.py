@@ -1,14 +1,12 @@
 """Sets of small numbers as the bits of an int, which the model can split and join cheaply."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from optimizer.model.arrays import Bools
+from optimizer.model.arrays import Ints
 
 
 def positions(bits: int) -> list[int]:
-    """The numbers in a set, rising."""
+    """The numbers in a set, rising. For more than a few, `to_positions` is quicker."""
     found = []
     while bits:
         lowest = bits & -bits
@@ -17,14 +15,11 @@ def positions(bits: int) -> list[int]:
     return found
 
 
-def from_flags(flags: Bools) -> int:
-    """The set of the places that are true."""
+def to_positions(bits: int) -> Ints:
+    packed = np.frombuffer(bits.to_bytes((bits.bit_length() + 7) // 8, "little"), np.uint8)
+    return np.unpackbits(packed, bitorder="little").view(bool).nonzero()[0]
+
+
+def from_positions(numbers: Ints) -> int:
+    flags = np.bincount(numbers) > 0
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
-
-
-def to_flags(sets: Sequence[int], size: int) -> Bools:
-    """[set, number]: whether each number below `size` is in each set."""
-    width = (size + 7) // 8
-    packed = np.frombuffer(b"".join([bits.to_bytes(width, "little") for bits in sets]), np.uint8)
-    flags = np.unpackbits(packed.reshape(len(sets), width), axis=1, count=size, bitorder="little")
-    return flags.view(bool)

@@ -1,7 +1,7 @@
 """The pure, seeded task of a run: simulate some blocks of years for one blueprint."""
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -9,12 +9,40 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
+from optimizer.model.network import Network
 from scsim.simulation.accounting import Entries, Page
-from scsim.simulation.clock import INSTANT, WARM_UP_YEARS, Block
-from scsim.simulation.model import Blueprint, Model
-from scsim.simulation.outages import OutageLaw, Spells, draw_outages
+from scsim.simulation.blueprint import Blueprint
+from scsim.simulation.clock import WARM_UP_YEARS, Block
+from scsim.simulation.model import Model
+from scsim.simulation.outages import (
+    OutageLaw,
+    Spells,
+    counted_outages,
+    draw_outages,
+    outage_laws,
+    outages_in,
+)
 
 Years = tuple[Ints, Floats]
+
+
+class SpareLaneLaws:
+    """The laws of the spare lanes, each worked out when it is first needed."""
+
+    def __init__(self, network: Network, seed: int, stream: int) -> None:
+        self._network, self._seed, self._stream = network, seed, stream
+        self._laws: dict[int, OutageLaw] = {}
+
+    def during(self, block: Block) -> Callable[[int], tuple[Spells, float]]:
+        """A function that gives a lane's outages in this block, and their severity."""
+        network, draw = self._network, outages_in(block)
+
+        def outages(lane: int) -> tuple[Spells, float]:
+            if lane not in self._laws:
+                self._laws |= outage_laws(network, np.array([lane]), self._seed, self._stream)
+            return draw(self._laws[lane]), network.sources.severity.item(lane)
+
+        return outages
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,57 +51,55 @@ class Job:
 
     blueprint: Blueprint
     laws: dict[int, OutageLaw]  # of the blueprint's sources
+    severity: dict[int, float]
+    spare_lanes: SpareLaneLaws | None
     page_years: int  # the journal is summed up this often, which bounds its size
-    by_column: bool  # keep each year's loss by column, and not by design
-    event_log: bool
+    #: The margin by column of each design. With none, each year's loss is kept by column.
+    margins: list[Floats]
 
 
 @dataclass(eq=False, kw_only=True)
 class Record:
     """What some blocks gave. Lists hold their pieces in order of time."""
 
-    lost_years: Floats  # [column, slot]
-    rerouted_units: Floats  # [flow]
+    rerouted_years: Floats  # [flow]
     down_days: Floats  # [source of the blueprint]
     outage_counts: Ints
     losses: list[list[Years]]  # for each design, unless kept by column
-    columns: list[Entries] = field(default_factory=list)
+    by_source: Entries = field(default_factory=lambda: Entries.join([]))
+    by_year: list[Entries] = field(default_factory=list)
     reroute_costs: list[Years] = field(default_factory=list)
-    log: dict[int, list[Spells]] = field(default_factory=dict)  # in days from the run's start
 
     @classmethod
     def blank(cls, job: Job) -> "Record":
-        layout = job.blueprint.layout
         return cls(
-            lost_years=np.zeros((layout.columns, layout.slots)),
-            rerouted_units=np.zeros(len(layout.margin)),
+            rerouted_years=np.zeros(len(job.blueprint.layout.group_of_flow)),
             down_days=np.zeros(len(job.laws)),
             outage_counts=np.zeros(len(job.laws), dtype=int),
-            losses=[[] for _ in range(0 if job.by_column else len(layout.flow_at))],
+            losses=[[] for _ in job.margins],
         )
 
-    def extend(self, later: "Record") -> None:
-        self.lost_years += later.lost_years
-        self.rerouted_units += later.rerouted_units
+    def extend(self, later: "Record", job: Job) -> None:
+        self.rerouted_years += later.rerouted_years
         self.down_days += later.down_days
         self.outage_counts += later.outage_counts
         for pieces, more in zip(self.losses, later.losses, strict=True):
             pieces += more
-        self.columns += later.columns
+        self.blame(later.by_source, job)
+        self.by_year += later.by_year
         self.reroute_costs += later.reroute_costs
-        for source, spells in later.log.items():
-            self.log.setdefault(source, []).extend(spells)
+
+    def blame(self, more: Entries, job: Job) -> None:
+        self.by_source = Entries.join([self.by_source, more]).summed(job.blueprint.layout.columns)
 
 
 def simulate_blocks(jobs: Sequence[Job], task: tuple[int, Sequence[Block]]) -> Record:
     """Simulate some blocks of the job with a given number."""
     number, blocks = task
-    job = jobs[number]
-    record = Record.blank(job)
-    margins = [job.blueprint.layout.column_margins(design) for design in range(len(record.losses))]
+    record = Record.blank(jobs[number])
     for block in blocks:
         with _collector_paused():
-            _simulate_block(job, block, margins, record)
+            _simulate_block(jobs[number], block, record)
     return record
 
 
@@ -90,26 +116,32 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _simulate_block(job: Job, block: Block, margins: list[Floats], record: Record) -> None:
+def _simulate_block(job: Job, block: Block, record: Record) -> None:
     outages = draw_outages(job.laws, block)
     if not outages:
         return
-    _observe(job, block, outages, record)
-    model = Model(job.blueprint, outages, first_day=-WARM_UP_YEARS * DAYS_A_YEAR)
+    source, starts, ends = counted_outages(outages, block)
+    place = np.searchsorted(job.blueprint.sources, source)
+    record.outage_counts += np.bincount(place, minlength=len(job.laws))
+    record.down_days += np.bincount(place, ends - starts, len(job.laws))
+
+    spare_lanes = job.spare_lanes.during(block) if job.spare_lanes else None
+    model = Model(job.blueprint, -WARM_UP_YEARS * DAYS_A_YEAR, spare_lanes)
+    for number, spells in outages.items():
+        model.play(number, spells, job.severity[number])
     for page in _pages(model, block.years, job.page_years):
-        page.add_lost_years(record.lost_years)
-        for pieces, margin in zip(record.losses, margins, strict=True):
+        record.blame(page.by_source(), job)
+        for pieces, margin in zip(record.losses, job.margins, strict=True):
             years, loss = page.yearly_loss(margin)
             pieces.append((years + block.first_year, loss))
-        if job.by_column:
-            lost = page.yearly_columns()
+        if not job.margins:
+            lost = page.by_year()
             column = lost.column.astype(np.int32)
-            record.columns.append(Entries(column, lost.year + block.first_year, lost.value))
+            record.by_year.append(Entries(column, lost.key + block.first_year, lost.value))
         if model.dispatcher:
             years, cost = page.yearly_reroute_cost()
             record.reroute_costs.append((years + block.first_year, cost))
-    if model.dispatcher:
-        record.rerouted_units += model.dispatcher.rerouted_units
+            record.rerouted_years += model.dispatcher.take_rerouted_years()
 
 
 def _pages(model: Model, years: int, page_years: int) -> Iterator[Page]:
@@ -117,25 +149,3 @@ def _pages(model: Model, years: int, page_years: int) -> Iterator[Page]:
         model.run_until(min(first_year + page_years, years) * DAYS_A_YEAR)
         yield Page(model.layout, model.journal)
         model.journal.clear()
-
-
-def _observe(job: Job, block: Block, outages: dict[int, Spells], record: Record) -> None:
-    """Note each source's outages within the years that count."""
-    place = np.searchsorted(job.blueprint.sources, list(outages))
-    place = np.repeat(place, [len(starts) for starts, _ in outages.values()])
-    starts, ends = (
-        np.concatenate(days).clip(0, block.years * DAYS_A_YEAR)
-        for days in zip(*outages.values(), strict=True)
-    )
-    within = ends - starts > INSTANT
-    place, starts, ends = place[within], starts[within], ends[within]
-    counts = np.bincount(place, minlength=len(job.laws))
-    record.outage_counts += counts
-    record.down_days += np.bincount(place, ends - starts, len(job.laws))
-    if job.event_log:
-        first_day = block.first_year * DAYS_A_YEAR
-        for source, count, stop in zip(job.laws, counts, counts.cumsum(), strict=True):
-            if count:
-                own = slice(stop - count, stop)
-                spells = starts[own] + first_day, ends[own] + first_day
-                record.log.setdefault(source, []).append(spells)

@@ -2,16 +2,22 @@
 
 from collections import defaultdict
 
+from optimizer.model.arrays import NONE
 from scsim.simulation.clock import INSTANT
-from scsim.simulation.flows import LANE, GroupSpec
+from scsim.simulation.faults import Condition, Fault
+from scsim.simulation.flows import GroupSpec
+
+_ROUNDING = 1e-12  # of a flow
 
 
 class Journal:
     """The spells in which demand went unserved, as the model finds them."""
 
     def __init__(self) -> None:
-        #: A number for each (group, flows, slots that were down) that has lost something.
-        self.accounts: dict[tuple[int, int, int], int] = defaultdict(lambda: len(self.accounts))
+        #: A number for each (group, flows, their condition) that has lost something.
+        self.accounts: dict[tuple[int, int, Condition], int] = defaultdict(
+            lambda: len(self.accounts)
+        )
         #: Four numbers a spell: its account, first day, last day and the share of demand lost.
         self.losses: list[float] = []
         #: Three numbers for each spell of rerouting: first day, last day and extra cost a year.
@@ -26,63 +32,85 @@ class Journal:
 class Cohort:
     """Flows of one group that are in the very same state. Stock is in days of their demand."""
 
-    __slots__ = ("cut_on", "dc_stock", "down", "flows", "group", "since", "unmet", "zone_stock")
+    __slots__ = ("condition", "cut_on", "flows", "group", "rerouted", "since", "stock")
 
-    def __init__(self, group: "Group", flows: int, since: float) -> None:
+    def __init__(self, group: "Group", flows: int, condition: Condition, since: float) -> None:
         self.group = group
         self.flows = flows  # a bit for each flow of the group
+        self.condition = condition
         self.since = since  # the day up to which it is accounted for
-        self.down = 0  # a bit for each slot whose source is down
-        self.dc_stock = group.spec.dc_stock_days
-        self.zone_stock = group.spec.zone_stock_days
-        self.unmet = 1.0  # while cut off: the share of demand that is not rerouted
+        self.stock = group.full
+        self.rerouted = 0.0  # while cut off: the share of demand that takes a detour
         self.cut_on: float | None = None  # the day on which the dispatcher saw it cut off
 
     def advance(self, now: float) -> None:
         """Account for the time since the last change. Rates were constant, so this is exact."""
         days = now - self.since
         self.since = now
-        group = self.group
-        if not self.down:
+        group, condition = self.group, self.condition
+        if not condition.shortfall:
             if days > INSTANT:
-                self.unmet, self.cut_on = 1.0, None
-                if group.stocked:
-                    self.dc_stock = group.refilled(self.dc_stock, group.spec.dc_stock_days, days)
-                    self.zone_stock = group.refilled(
-                        self.zone_stock, group.spec.zone_stock_days, days
-                    )
+                self.rerouted, self.cut_on = 0.0, None
+                if self.stock is not group.full:
+                    self.stock = group.refilled(self.stock, condition.refilling, days)
             return
-        if group.stocked:
-            days = self._live_on_stock(days)
-        if days > INSTANT and self.unmet:
+        unmet = condition.shortfall - self.rerouted
+        if self.stock:
+            if condition.refilling and self.stock is not group.full and days > INSTANT:
+                self.stock = group.refilled(self.stock, condition.refilling, days)
+            if condition.in_reach and unmet > _ROUNDING:
+                if condition.throttled:
+                    return self._live_on_throttled_stock(now - days, now)
+                days = self._live_on_stock(days * unmet) / unmet
+        if days > INSTANT and unmet > _ROUNDING:
             journal = group.journal
-            account = journal.accounts[group.number, self.flows, self.down]
-            journal.losses += (account, now - days, now, self.unmet)
+            account = journal.accounts[group.number, self.flows, condition]
+            journal.losses += (account, now - days, now, unmet)
 
-    def _live_on_stock(self, days: float) -> float:
-        """Serve the unmet demand from the DC's stock, then the zone's. Return the days short."""
-        spec = self.group.spec
-        if self.down == LANE and days > INSTANT:  # the DC itself is still supplied
-            self.dc_stock = self.group.refilled(self.dc_stock, spec.dc_stock_days, days)
-        needed = days * self.unmet
-        if not self.down & spec.blocks_dc_stock:
-            if needed <= self.dc_stock:
-                self.dc_stock -= needed
-                return 0.0
-            needed, self.dc_stock = needed - self.dc_stock, 0.0
-        if needed <= self.zone_stock:
-            self.zone_stock -= needed
-            return 0.0
-        needed, self.zone_stock = needed - self.zone_stock, 0.0
-        return needed / self.unmet
+    def _live_on_stock(self, needed: float) -> float:
+        """Serve some days of demand from stock, the farthest first. Return the days short."""
+        left = [*self.stock]
+        for stock in self.condition.in_reach:
+            if needed <= left[stock]:
+                left[stock] -= needed
+                needed = 0.0
+                break
+            needed -= left[stock]
+            left[stock] = 0.0
+        self.stock = tuple(left)
+        return needed
+
+    def _live_on_throttled_stock(self, day: float, last_day: float) -> None:
+        """Stock that must pass a partly working site or lane may be too slow to serve all."""
+        while day < last_day:
+            rates, unmet = self.draws(self.rerouted)
+            until = min([last_day, *(day + self.stock[s] / rate for s, rate in rates.items())])
+            self.stock = tuple(
+                max(0.0, left - rates.get(stock, 0.0) * (until - day))
+                for stock, left in enumerate(self.stock)
+            )
+            if unmet and until - day > INSTANT:
+                journal = self.group.journal
+                account = journal.accounts[self.group.number, self.flows, self.condition]
+                journal.losses += (account, day, until, unmet)
+            day = until
+
+    def draws(self, rerouted: float) -> tuple[dict[int, float], float]:
+        """The share of demand that each stock in use now serves, and the share left unserved."""
+        rates, unmet = {}, self.condition.shortfall - rerouted
+        for stock in self.condition.in_reach:
+            rate = min(unmet, unmet + rerouted - (1 - self.condition.reach[stock]))
+            if rate > _ROUNDING and self.stock[stock] > INSTANT * rate:
+                rates[stock] = rate
+                unmet -= rate
+        return rates, unmet if unmet > _ROUNDING else 0.0
 
     def split_off(self, flows: int) -> "Cohort":
         """The cohort of just these flows, which are then free to differ from the rest."""
         if flows == self.flows:
             return self
-        part = Cohort(self.group, flows, self.since)
-        part.down, part.dc_stock, part.zone_stock = self.down, self.dc_stock, self.zone_stock
-        part.unmet, part.cut_on = self.unmet, self.cut_on
+        part = Cohort(self.group, flows, self.condition, self.since)
+        part.stock, part.rerouted, part.cut_on = self.stock, self.rerouted, self.cut_on
         self.flows ^= flows
         self.group.cohorts.append(part)
         return part
@@ -95,49 +123,59 @@ class Group:
     at a shared source's next event. An event therefore costs about the same for one zone or 1,000.
     """
 
-    __slots__ = ("_of_lane", "cohorts", "journal", "number", "refill_days", "spec", "stocked")
+    __slots__ = ("_of_lane", "cohorts", "full", "journal", "number", "refill_days", "spec")
 
     def __init__(
         self, number: int, spec: GroupSpec, refill_days: float, journal: Journal, now: float
     ) -> None:
         self.number, self.spec, self.refill_days, self.journal = number, spec, refill_days, journal
-        self.stocked = bool(spec.dc_stock_days or spec.zone_stock_days)
-        self.cohorts = [Cohort(self, (1 << spec.size) - 1, now)]
+        self.full = spec.stock_days
+        # Shortages of parts come in endless variety, so their conditions are not kept for long.
+        working = spec.working if spec.maker == NONE else Condition(len(self.full))
+        self.cohorts = [Cohort(self, (1 << spec.size) - 1, working, now)]
         self._of_lane: dict[int, Cohort] = {}  # by a lane's flows: where they last were
 
-    def switch_shared(self, slot_bit: int, now: float) -> None:
-        """One of the shared sources has failed or recovered."""
+    def switch_shared(self, fault: Fault, now: float) -> None:
+        """A fault that all its flows share has begun or ended."""
         if len(self.cohorts) == 1:  # nearly always
             cohort = self.cohorts[0]
             cohort.advance(now)
-            cohort.down ^= slot_bit
+            cohort.condition = cohort.condition[fault]
         else:
             self.settle(now)
             for cohort in self.cohorts:
-                cohort.down ^= slot_bit
+                cohort.condition = cohort.condition[fault]
 
-    def switch_lane(self, flows: int, now: float) -> None:
-        """The outbound lane of these flows has failed or recovered."""
+    def switch_lane(self, lane: tuple[int, Fault], now: float) -> None:
+        """The last lane of some flows has failed or recovered."""
+        flows, fault = lane
         for cohort in self._set_apart(flows):
             cohort.advance(now)
-            cohort.down ^= LANE
+            cohort.condition = cohort.condition[fault]
 
     def settle(self, now: float) -> None:
         """Bring every cohort up to date, and join those that have become alike."""
-        alike: dict[tuple[float | None, ...], Cohort] = {}
+        alike: dict[object, Cohort] = {}
         for cohort in self.cohorts:
             cohort.advance(now)
-            state = cohort.down, cohort.dc_stock, cohort.zone_stock, cohort.unmet, cohort.cut_on
-            alike.setdefault(state, cohort).flows |= cohort.flows
+            if cohort.condition.lane_down:  # it stays apart, so that its own lane gets the blame
+                alike[cohort] = cohort
+            else:
+                state = cohort.condition, cohort.stock, cohort.rerouted, cohort.cut_on
+                alike.setdefault(state, cohort).flows |= cohort.flows
         if len(alike) < len(self.cohorts):
             self.cohorts = list(alike.values())
             self._of_lane.clear()
 
-    def refilled(self, stock: float, full: float, days: float) -> float:
-        """The stock after some days of supply."""
+    def refilled(self, stock: tuple[float, ...], supplied: int, days: float) -> tuple[float, ...]:
+        """The stocks after the first few of them have been supplied for some days."""
+        full = self.full
         if days >= self.refill_days:
-            return full
-        return min(full, stock + full * days / self.refill_days)
+            return full if supplied == len(full) else full[:supplied] + stock[supplied:]
+        now = [*stock]
+        for place in range(supplied):
+            now[place] = min(full[place], now[place] + full[place] * days / self.refill_days)
+        return tuple(now)
 
     def _set_apart(self, flows: int) -> list[Cohort]:
         """Cohorts that hold a lane's flows and no others. Only rerouting makes it several."""

@@ -1,185 +1,185 @@
-"""Where a cut-off flow can go instead, and who gets the spare capacity."""
+"""Where a cut-off flow can go instead, what that costs, and what limits it.
 
-from collections import defaultdict
+A detour is a trunk, from a plant through any DCs, and then a last lane to the zone. A resource is
+what can be full or down: a site or a lane, either as a whole or for one product.
+"""
+
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.model.design import CLOSED, Design
+from optimizer.model.arrays import ALL, NONE, Bools, Floats, Ints
+from optimizer.model.design import Design
+from optimizer.model.errors import InputError
 from optimizer.model.network import Network
-from scsim.simulation.bitsets import from_flags, positions, to_flags
-from scsim.simulation.flows import Layout, id_ranks, trunk_sources
+from optimizer.model.network_data import LANE_ENDS
+from optimizer.model.routes import MOST_DCS, Routes
+from optimizer.model.sites import OpenSites, feeders, open_sites
+from scsim.simulation.flows import DesignFlows
+from scsim.simulation.places import hazards_at, id_ranks, lanes, places_along
 
-_ROUNDING = 1e-9  # of a flow's demand
-_NO_TURN = np.iinfo(np.int32).max
+MOST_TRUNKS = 200_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Detours:
-    """One design's ways round an outage. DCs are its open ones, numbered in order of their ids."""
+    """One design's ways round an outage. An exit is a site at which trunks end."""
 
+    rule: str
     delay_days: float
-    dcs: Ints  # their places in the network
-    plant_of_dc: list[int]
-    dc_spare: Floats  # units a year, when all is well
-    plant_spare: Floats
-    units: Floats  # [flow], a year
-    home_dc: Ints  # [flow]
-    extra_cost: Floats  # [dc, flow], a unit
-    turn: Ints  # [dc, flow]: its place in the queue for spare capacity
-    allowed: list[int]  # [dc]: the flows that it may take, as bits
-    dcs_stopped_by: dict[int, list[int]]  # by source
-    flows_stopped_by: dict[int, tuple[int, int]]  # by outbound lane: its DC and its flows
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """What is rerouted while nothing changes: an entry for each flow and DC used, in turn."""
-
-    flows: Ints
-    dcs: Ints
+    # [flow]
+    zone: Ints
+    product: Ints
     units: Floats  # a year
-    extra_cost: float  # a year, in all
-    unmet: dict[float, int]  # for each share of demand left unserved below 1, the flows as bits
+    margin: Floats  # a unit
+    own_places: Ints  # [flow, step]
+    leg_cost: Floats  # [flow, exit]: the last lane's freight less all of the flow's own route; inf
+    leg_place: Ints  # [flow, exit]
+    # [trunk], the shortest first and then in the order of their ids
+    trunks: Routes
+    exit: Ints
+    trunk_cost: Floats  # [product, trunk], a unit; inf where it cannot carry the product
+    trunk_places: Ints  # [trunk, step]
+
+    places: int  # resource number = place + places * (product + 1), where the whole is ALL
+    by_product: bool  # whether any resource of one product can run short
+    capacity: dict[int, float]  # of the resources that have one
+    sites_hit: dict[int, list[int]]  # by source: the open sites that it takes down
+    spare_lanes: Ints  # those that can fail, and are on a detour but on none of the routes
+
+    @cached_property
+    def load(self) -> dict[int, float]:
+        """The units a year on each resource in normal service."""
+        return self.usage(self.own_places, self.product, self.units)
+
+    def usage(self, places: Ints, product: Ints, units: Floats) -> dict[int, float]:
+        """The units on each resource, if so many of each product pass each row of places."""
+        row, step = np.nonzero(places != NONE)
+        resources, units = places[row, step], units[row]
+        if self.by_product:
+            resources = np.append(resources, resources + self.places * (product[row] + 1))
+            units = np.tile(units, 2)
+        used, at = np.unique(resources, return_inverse=True)
+        return dict(zip(used.tolist(), np.bincount(at, units).tolist(), strict=True))
 
 
-NO_PLAN = Plan(np.empty(0, int), np.empty(0, int), np.empty(0), 0.0, {})
+def find_detours(network: Network, design: Design, own: DesignFlows, can_fail: Bools) -> Detours:
+    """The detours of the one design in a layout, whose flows each have one product."""
+    flows = own.routes[np.unique(own.flow, return_index=True)[1]]
+    sites = open_sites(network, design)
+    trunks = _in_order(network, _trunks(network, design, sites))
+    _, first, exit_of_trunk = np.unique(
+        np.where(trunks.dc == NONE, NONE - trunks.plant, trunks.dc), True, True
+    )
+    exits = trunks[first]
+    carried = trunks.can_carry(network, detour=True)
+    own_cost = flows.unit_costs(network)[np.arange(len(flows)), flows.product]
+    leg_cost = _last_legs(network, exits)[:, flows.zone, flows.product].T - own_cost[:, None]
+    leg_place = lanes(network, exits.plant, exits.dc, flows.zone[:, None], ("direct", "outbound"))
+    trunk_places = _trimmed(places_along(network, trunks))
+    own_places = _trimmed(places_along(network, flows))
 
-
-def find_detours(network: Network, design: Design, layout: Layout, can_fail: Bools) -> Detours:
-    """The detours of the one design in a layout."""
-    zone, product = np.divmod(np.argsort(layout.flow_at.ravel()), len(network.products.ids))
-    dcs = np.flatnonzero(design.plant_of_dc != CLOSED)
-    dcs = dcs[np.argsort(id_ranks(network.dcs.ids)[dcs])]
-    plants = design.plant_of_dc[dcs]
-    home_dc = np.argmax(dcs[:, None] == design.dc_of_zone[zone], axis=0)
-    units, margin = network.zones.demand[zone, product], network.products.margin[product]
-
-    unit_cost = _unit_costs(network, plants, dcs)[:, zone, product]
-    dearer_by = unit_cost - unit_cost[home_dc, np.arange(len(zone))]
-    allowed = network.outbound.listed[dcs][:, zone] & (units > 0)
-    allowed[home_dc, np.arange(len(zone))] = False
-    if network.assumptions.reroute == "profitable":
-        allowed &= margin > np.maximum(dearer_by, 0)
-
-    # Ties go by the ids of the zone, the product and (as the sort is stable) the DC.
-    keys = id_ranks(network.products.ids)[product], id_ranks(network.zones.ids)[zone]
-    queue = np.lexsort([key.ravel() for key in np.broadcast_arrays(*keys, dearer_by - margin)])
-    dc_load = np.bincount(home_dc, units, len(dcs))
-    lanes = network.sources.span["outbound"].start + dcs[:, None] * len(network.zones.ids) + zone
+    on_detours = np.zeros(len(network.sources) + 1, dtype=bool)  # the last takes NONE
+    on_detours[trunk_places] = on_detours[leg_place[np.isfinite(leg_cost)]] = True
+    capacity = _capacities(network, sites, on_detours)
+    spare = on_detours.copy()
+    spare[own_places] = False
+    sites_hit: dict[int, list[int]] = {}
+    hazards = hazards_at(network)
+    for kind in ("plant", "dc"):
+        span = network.sources.span[kind]
+        spare[span] = False
+        for site in (span.start + np.flatnonzero(on_detours[span])).tolist():
+            for source in (site, *hazards.get(site, ())):
+                if can_fail[source]:
+                    sites_hit.setdefault(source, []).append(site)
     return Detours(
+        rule=network.assumptions.reroute,
         delay_days=network.assumptions.reroute_days,
-        dcs=dcs,
-        plant_of_dc=plants.tolist(),
-        dc_spare=network.dcs.capacity[dcs] - dc_load,
-        plant_spare=network.plants.capacity - np.bincount(plants, dc_load, len(network.plants.ids)),
-        units=units,
-        home_dc=home_dc,
-        extra_cost=np.maximum(dearer_by, 0),  # an outage earns nothing, even by a cheaper path
-        turn=np.argsort(queue).astype(np.int32).reshape(allowed.shape),
-        allowed=[from_flags(flows) for flows in allowed],
-        dcs_stopped_by=_dcs_stopped_by(network, plants, dcs, can_fail),
-        flows_stopped_by=_flows_stopped_by(lanes, allowed & can_fail[lanes]),
+        zone=flows.zone,
+        product=flows.product,
+        units=own.flow_sums(own.routes.units(network).sum(axis=1)),
+        margin=network.products.margin[flows.product],
+        own_places=own_places,
+        leg_cost=np.ascontiguousarray(leg_cost),
+        leg_place=leg_place,
+        trunks=trunks,
+        exit=exit_of_trunk,
+        trunk_cost=np.where(carried, trunks.unit_costs(network), np.inf).T.copy(),
+        trunk_places=trunk_places,
+        places=len(network.sources),
+        by_product=bool(network.parts) or max(capacity, default=0) >= len(network.sources),
+        capacity=capacity,
+        sites_hit=sites_hit,
+        spare_lanes=np.flatnonzero(spare[:-1] & can_fail),
     )
 
 
-def _unit_costs(network: Network, plants: Ints, dcs: Ints) -> Floats:
-    """[dc, zone, product]: all that a unit costs on its way through each of these DCs."""
-    at_door = (
-        network.plants.production_cost[plants]
-        + network.inbound.freight[plants, dcs]
-        + network.dcs.variable_cost[dcs]
-        + network.dcs.handling_cost[dcs]
-    )
-    return at_door[:, None] + network.outbound.freight[dcs]
+def _trunks(network: Network, design: Design, sites: OpenSites) -> Routes:
+    """Every way from an open plant to an open DC, and the plants that can ship direct."""
+    plants = np.flatnonzero(sites.plants.open)
+    direct = plants[network.direct.listed[plants].any(axis=1)]
+    found = [_stubs(direct, np.full(len(direct), NONE))]
+    if network.sourcing == "single":
+        return Routes.join([*found, feeders(network, design)])
+    plant, dc = np.nonzero(network.inbound.listed & sites.plants.open[:, None] & sites.dcs.open)
+    found.append(_stubs(plant, dc))
+    onward = network.transfer.listed & sites.dcs.open
+    for _ in range(MOST_DCS - 1):
+        last = found[-1]
+        if sum(map(len, found)) + onward.sum(axis=1)[last.dc].sum() > MOST_TRUNKS:
+            raise InputError(
+                f"design {design.name}: the transfer lanes between its open DCs make over "
+                f"{MOST_TRUNKS:,} ways from a plant to a DC, which is too many to reroute over; "
+                "list fewer transfer lanes, or set sourcing to single or reroute to off"
+            )
+        trunk, dc = np.nonzero(onward[last.dc])
+        is_new = (last.dcs[trunk] != dc[:, None]).all(axis=1)
+        found.append(_stubs(last.plant[trunk], np.column_stack([last.dcs[trunk], dc]))[is_new])
+    return Routes.join(found)
 
 
-def _dcs_stopped_by(
-    network: Network, plants: Ints, dcs: Ints, can_fail: Bools
-) -> dict[int, list[int]]:
-    stopped = defaultdict(list)
-    for number, (plant, dc) in enumerate(zip(plants.tolist(), dcs.tolist(), strict=True)):
-        for source in trunk_sources(network, plant, dc, can_fail):
-            stopped[source].append(number)
-    return dict(stopped)
+def _stubs(plant: Ints, dcs: Ints) -> Routes:
+    return Routes.of(np.full(len(plant), NONE), plant, dcs, ALL)
 
 
-def _flows_stopped_by(lanes: Ints, at_risk: Bools) -> dict[int, tuple[int, int]]:
-    stopped: dict[int, tuple[int, int]] = {}
-    for (dc, flow), lane in zip(
-        np.argwhere(at_risk).tolist(), lanes[at_risk].tolist(), strict=True
+def _in_order(network: Network, trunks: Routes) -> Routes:
+    plant, dcs = id_ranks(network.plants.ids)[trunks.plant], id_ranks(network.dcs.ids)[trunks.dcs]
+    return trunks[np.lexsort([plant, *dcs.T, (trunks.dcs != NONE).sum(axis=1)])]
+
+
+def _trimmed(places: Ints) -> Ints:
+    return places[:, (places != NONE).any(axis=0)]
+
+
+def _last_legs(network: Network, exits: Routes) -> Floats:
+    """[exit, zone, product]: the freight of a unit, or inf where no lane carries it."""
+    freight = np.empty((len(exits), *network.zones.demand.shape))
+    direct = exits.dc == NONE
+    for table, rows, origin in (
+        (network.direct, direct, exits.plant[direct]),
+        (network.outbound, ~direct, exits.dc[~direct]),
     ):
-        _, flows = stopped.get(lane, (dc, 0))
-        stopped[lane] = dc, flows | 1 << flow
-    return stopped
+        carried = table.listed[origin, :, None] & table.carries[origin]
+        freight[rows] = np.where(carried, table.freight[origin], np.inf)
+    return freight
 
 
-@lru_cache(maxsize=4096)  # the same few states come again and again
-def make_plan(detours: Detours, cut_off: int, reachable: tuple[int, ...]) -> Plan:
-    """Hand out spare capacity, first to the units that earn most after their extra cost.
-
-    Args:
-        cut_off: The flows whose own path is broken. The capacity that they used is free.
-        reachable: For each DC, the flows that it could take now.
-    """
-    cut = np.flatnonzero(to_flags([cut_off], len(detours.units)))
-    offered = to_flags(reachable, len(detours.units)).take(cut, axis=1)
-    turn = np.where(offered, detours.turn.take(cut, axis=1), _NO_TURN)
-    moves, left = _hand_out(detours, cut, turn)
-    if not moves:
-        return NO_PLAN
-    places, dcs, moved = map(np.array, zip(*moves, strict=True))
-    flows = cut[places]
-    unmet: dict[float, int] = defaultdict(int)
-    shares = left[places] / detours.units[flows]
-    for flow, share in zip(flows.tolist(), shares.tolist(), strict=True):
-        unmet[share] |= 1 << flow
-    return Plan(
-        flows, dcs, moved, float((moved * detours.extra_cost[dcs, flows]).sum()), dict(unmet)
-    )
-
-
-def _hand_out(
-    detours: Detours, cut: Ints, turn: Ints
-) -> tuple[list[tuple[int, int, float]], Floats]:
-    """The moves (place in `cut`, DC, units) and the units left, given each [dc, place]'s turn."""
-    demand, plant_of_dc = detours.units[cut], detours.plant_of_dc
-    freed = np.bincount(detours.home_dc[cut], demand, len(plant_of_dc))
-    freed_at_plant = np.bincount(plant_of_dc, freed, len(detours.plant_spare))
-    dc_room = (detours.dc_spare + freed).tolist()
-    plant_room = (detours.plant_spare + freed_at_plant).tolist()
-    waiting, rounding = demand.tolist(), (_ROUNDING * demand).tolist()
-    moves = []
-    while True:  # the queue forms anew whenever a DC or a plant runs out of room
-        turn[np.minimum(dc_room, np.take(plant_room, plant_of_dc)) <= 0] = _NO_TURN
-        next_turn = turn.min(axis=0)
-        queue = np.flatnonzero((next_turn < _NO_TURN) & (np.array(waiting) > 0))
-        queue = queue[next_turn[queue].argsort()]
-        for place, dc in zip(queue.tolist(), turn[:, queue].argmin(axis=0).tolist(), strict=True):
-            plant = plant_of_dc[dc]
-            units = min(waiting[place], dc_room[dc], plant_room[plant])
-            dc_room[dc] -= units
-            plant_room[plant] -= units
-            if units > rounding[place]:
-                moves.append((place, dc, units))
-                waiting[place] -= units
-            if waiting[place] > rounding[place]:
-                break
-            waiting[place] = 0.0
-        else:
-            return moves, np.array(waiting)
-
-
-def lane_matters(detours: Detours, plan: Plan, dc: int, flows: int, *, works: bool) -> bool:
-    """Whether a plan may change now that the lane from a DC to some flows works, or does not."""
-    for flow in positions(flows):
-        in_use = plan.dcs[plan.flows == flow].tolist()
-        if works:
-            served = plan.unmet.get(0.0, 0) >> flow & 1
-            if not served or detours.turn[dc, flow] < detours.turn[in_use[-1], flow]:
-                return True
-        elif dc in in_use:
-            return True
-    return False
+def _capacities(network: Network, sites: OpenSites, on_detours: Bools) -> dict[int, float]:
+    table, products = network.sources, len(network.products.ids)
+    limits = {
+        "plant": (sites.plants.capacity, network.plants.product_capacity),
+        "dc": (sites.dcs.capacity, np.full((len(network.dcs.ids), products), np.inf)),
+    }
+    for kind in LANE_ENDS.keys() & table.kinds:
+        limits[kind] = network.lanes(kind).capacity, network.lanes(kind).product_capacity
+    capacity: dict[int, float] = {}
+    for kind, (whole, of_product) in limits.items():
+        used = np.flatnonzero(on_detours[table.span[kind]])
+        at = np.unravel_index(used, whole.shape) if used.size else (used,) * whole.ndim
+        most = np.column_stack([whole[at], of_product[at]])
+        row, column = np.nonzero(np.isfinite(most))
+        resources = table.span[kind].start + used[row] + len(table) * column
+        capacity.update(zip(resources.tolist(), most[row, column].tolist(), strict=True))
+    return capacity

@@ -1,60 +1,82 @@
 """The SimPy process that reroutes cut-off flows."""
 
-from collections.abc import Sequence
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
+from optimizer.model.arrays import Floats
 from optimizer.model.assumptions import DAYS_A_YEAR
+from scsim.simulation.capacity import SpareCapacity
 from scsim.simulation.clock import INSTANT
 from scsim.simulation.cohorts import Cohort, Group, Journal
-from scsim.simulation.detours import NO_PLAN, Detours, Plan, lane_matters, make_plan
+from scsim.simulation.detours import Detours
+from scsim.simulation.plans import Plan
 
 
 class Dispatcher:
-    """Makes a new plan whenever a path breaks or mends, or a flow has waited out the delay."""
+    """Makes new plans whenever a route breaks or mends, a flow's wait is over, or a detour that
+    matters opens or closes."""
 
-    def __init__(self, env: simpy.Environment, detours: Detours, journal: Journal) -> None:
+    def __init__(
+        self,
+        env: simpy.Environment,
+        detours: Detours,
+        journal: Journal,
+        look_at: Callable[[Plan], None],
+    ) -> None:
         self.env, self.detours, self.journal = env, detours, journal
-        self.plan = NO_PLAN
-        self.rerouted_units = np.zeros(len(detours.units))  # [flow], since day 0
-        self._planned_on = env.now
-        self._faults = [0] * len(detours.dcs)  # the sources that stop each DC
-        self._open_to = detours.allowed.copy()  # for each DC, the flows whose lane works
+        self.plans: dict[Plan, float] = {}  # in force, and the day up to which each is accounted
+        self._capacity = SpareCapacity(detours, look_at)
+        self._days_in_force: dict[Plan, float] = defaultdict(float)
         self._disturbed: dict[Group, None] = {}  # in order of arrival, which a set would not keep
-        self._ready = 0  # the flows that have waited out the delay
-        self._down: set[int] = set()
+        self._down: set[tuple[float, int]] = set()
+        self._reminder_on = -math.inf
         self._alarm = env.event()
         env.process(self._work())
 
     def watch(self, groups: Sequence[Group], now: float) -> None:
-        """A source on the usual path of these groups has failed or recovered."""
+        """A fault on the usual route of these groups has begun or ended."""
         for group in groups:
             self._disturbed[group] = None
         self._wake()
 
-    def switch_dcs(self, source: int, now: float) -> None:
-        """A source that stops whole DCs has failed or recovered. `watch` hears of it too."""
-        self._down ^= {source}
-        for dc in self.detours.dcs_stopped_by[source]:
-            self._faults[dc] += 1 if source in self._down else -1
+    def switch(self, outage: tuple[float, int], now: float) -> None:
+        """An outage, given as its level and source, has begun or ended."""
+        level, source = outage
+        self._down ^= {outage}
+        for place in self.detours.sites_hit.get(source, [source]):
+            self.set_level(place, outage, level if outage in self._down else None)
 
-    def switch_lane(self, source: int, now: float) -> None:
-        """A spare lane has failed or recovered, which seldom calls for a new plan."""
-        dc, flows = self.detours.flows_stopped_by[source]
-        self._open_to[dc] ^= flows
-        works = bool(self._open_to[dc] & flows)
-        if lane_matters(self.detours, self.plan, dc, flows & self._ready, works=works):
-            self._wake()
+    def set_level(self, resource: int, cause: object, level: float | None) -> None:
+        """See `SpareCapacity.set_level`. Most spare lanes are of no concern to any plan."""
+        self._capacity.set_level(resource, cause, level)
+        for plan in self.plans:
+            if resource in plan.usage or resource in plan.limited:
+                return self._wake()
 
     def settle(self, now: float) -> None:
-        """Account for the plan in force, up to now."""
-        start, self._planned_on = max(self._planned_on, 0.0), now
-        if self.plan is not NO_PLAN and now - start > INSTANT:
-            self.journal.detours += (start, now, self.plan.extra_cost)
-            moved = self.plan.units * ((now - start) / DAYS_A_YEAR)
-            np.add.at(self.rerouted_units, self.plan.flows, moved)
+        """Account for the plans in force, up to now."""
+        for plan, since in self.plans.items():
+            self._book(plan, since, now)
+        self.plans = dict.fromkeys(self.plans, now)
+
+    def take_rerouted_years(self) -> Floats:
+        """[flow]: the years of its demand that were rerouted since day 0, or the last call."""
+        unit_days = np.zeros(len(self.detours.units))
+        for plan, days in self._days_in_force.items():
+            np.add.at(unit_days, plan.flows, plan.units * days)
+        self._days_in_force.clear()
+        return unit_days / self.detours.units / DAYS_A_YEAR
+
+    def _book(self, plan: Plan, start: float, end: float) -> None:
+        start = max(start, 0.0)
+        if end - start > INSTANT and plan.rerouted:
+            self.journal.detours += (start, end, plan.extra_cost)
+            self._days_in_force[plan] += end - start
 
     def _wake(self, _: simpy.Event | None = None) -> None:
         # The alarm joins the queue behind this moment's outages, so they share one new plan.
@@ -68,48 +90,66 @@ class Dispatcher:
             self._replan(self.env.now)
 
     def _replan(self, now: float) -> None:
-        cohorts = [cohort for group in self._disturbed for cohort in group.cohorts if cohort.down]
+        cohorts = [c for group in self._disturbed for c in group.cohorts if c.condition.shortfall]
         self._disturbed = {cohort.group: None for cohort in cohorts}
-        cut_off, self._ready = self._waiting_flows(cohorts, now)
-        plan = NO_PLAN
-        if self._ready:
-            dcs = zip(self._faults, self._open_to, strict=True)
-            reachable = tuple([0 if faults else flows & self._ready for faults, flows in dcs])
-            plan = make_plan(self.detours, cut_off, reachable)
-        if plan is not self.plan:
-            self.settle(now)
-            self.plan = plan
+        cut_off: dict[tuple[float, int], int] = defaultdict(int)
+        waiting: dict[tuple[float, int], int] = defaultdict(int)
+        next_change = math.inf
         for cohort in cohorts:
-            _follow(plan, cohort, now)
+            spec = cohort.group.spec
+            flows = cohort.flows << spec.first_flow
+            cut_off[cohort.condition.shortfall, spec.trunk] |= flows
+            wanted, changes_on = self._wanted(cohort, now)
+            if wanted:
+                waiting[wanted, spec.trunk] |= flows
+            next_change = min(next_change, changes_on)
+        self._remind(next_change, now)
 
-    def _waiting_flows(self, cohorts: list[Cohort], now: float) -> tuple[int, int]:
-        """The flows that are cut off, and those of them whose delay is over. Starts new delays."""
-        delay = self.detours.delay_days
-        cut_off = ready = 0
-        newly_cut = False
+        plans = self._capacity.hand_out(
+            [(share, flows) for (share, _), flows in waiting.items()],
+            [(share, flows) for (share, _), flows in cut_off.items()],
+        )
+        before, self.plans = self.plans, {plan: self.plans.pop(plan, now) for plan in plans}
+        for plan, since in before.items():
+            self._book(plan, since, now)
+        rerouted: dict[float, int] = defaultdict(int)
+        for plan in plans:
+            for share, flows in plan.rerouted.items():
+                rerouted[share] |= flows
         for cohort in cohorts:
-            if cohort.cut_on is None:
-                cohort.cut_on, newly_cut = now, True
-            flows = cohort.flows << cohort.group.spec.first_flow
-            cut_off |= flows
-            if now - cohort.cut_on >= delay - INSTANT:
-                ready |= flows
-        if newly_cut and delay > INSTANT:
-            self.env.timeout(delay).callbacks.append(self._wake)
-        return cut_off, ready
+            _follow(rerouted, cohort, now)
+
+    def _wanted(self, cohort: Cohort, now: float) -> tuple[float, float]:
+        """The share of a cohort's demand that may take a detour, and the day when that changes."""
+        if cohort.cut_on is None:
+            cohort.cut_on = now
+        if now - cohort.cut_on < self.detours.delay_days - INSTANT:
+            return 0.0, cohort.cut_on + self.detours.delay_days
+        if self.detours.rule != "after-stock":
+            return cohort.condition.shortfall, math.inf
+        cohort.advance(now)
+        rates, unserved = cohort.draws(rerouted=0.0)
+        lasts = min([cohort.stock[stock] / rate for stock, rate in rates.items()], default=math.inf)
+        return unserved, now + lasts
+
+    def _remind(self, day: float, now: float) -> None:
+        """Be woken on that day, unless a reminder comes by then."""
+        if day < math.inf and not now + INSTANT < self._reminder_on <= day:
+            self._reminder_on = day
+            self.env.timeout(day - now).callbacks.append(self._wake)
 
 
-def _follow(plan: Plan, cohort: Cohort, now: float) -> None:
-    """Give a cohort's flows the unmet share that the plan leaves them, splitting it if need be."""
+def _follow(rerouted: dict[float, int], cohort: Cohort, now: float) -> None:
+    """Give a cohort's flows the shares that the plans reroute, splitting it if need be."""
     first_flow, unplanned = cohort.group.spec.first_flow, cohort.flows
     shares = []
-    for unmet, flows in plan.unmet.items():
+    for share, flows in rerouted.items():
         if flows := (flows >> first_flow) & unplanned:
-            shares.append((unmet, flows))
+            shares.append((share, flows))
             unplanned ^= flows
     if unplanned:
-        shares.append((1.0, unplanned))
-    if len(shares) > 1 or shares[0][0] != cohort.unmet:
+        shares.append((0.0, unplanned))
+    if len(shares) > 1 or shares[0][0] != cohort.rerouted:
         cohort.advance(now)
-        for unmet, flows in shares:
-            cohort.split_off(flows).unmet = unmet
+        for share, flows in shares:
+            cohort.split_off(flows).rerouted = share

@@ -1,8 +1,8 @@
 """What one SimPy model simulates: the flows of some designs, in groups that behave alike.
 
-A flow is a zone's demand along one path. Designs share the flows that they have in common, so a
-whole front costs little more than one design. Rerouting ties a design's zones together and
-treats products apart: then each design has a layout of its own, with a flow for each product.
+A flow is a zone's demand along one route. Stock is in days of a flow's own demand, so its size does
+not matter, and designs share the flows that they have in common: a whole front costs little more
+than one design. Products are flows of their own only where they can fare differently.
 """
 
 from collections import defaultdict
@@ -13,34 +13,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.model.design import Design
+from optimizer.model.arrays import ALL, NONE, Bools, Floats, Ints
 from optimizer.model.network import Network
-
-NO_SOURCE = -1
-#: A group's state has a bit for each slot. This one is the flow's own outbound lane, and the
-#: group's shared sources follow.
-LANE = 1
+from optimizer.model.routes import Routes
+from scsim.simulation.faults import OWN_LANE, Condition, Fault
+from scsim.simulation.places import hazards_at, id_ranks, places_along
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class GroupSpec:
-    """Flows with the same stock and the same sources, apart from their outbound lanes."""
+    """Flows with the same stock and the same sources, apart from their last lanes."""
 
-    sources: tuple[int, ...]
-    blocks_dc_stock: int  # the slots that put the DC's stock out of reach
-    dc_stock_days: float
-    zone_stock_days: float
+    trunk: int  # the same in groups that differ only in the stock of their zones
+    faults: tuple[Fault, ...]  # one for each shared source
+    stock_days: tuple[float, ...]  # of the sites that have any, farthest from the zone first
+    stocks_at_dcs: int
+    maker: int  # its plant and product in the supply tree, or NONE if it needs no parts
+    working: Condition
     first_flow: int
     size: int
 
 
 class _Trunk(NamedTuple):
-    """A path up to the door of its DC. The names come first, to give an order to sort by."""
+    """A route up to its last lane. The names come first, to give an order to sort by."""
 
     names: tuple[str, ...]
-    closes_dc: tuple[bool, ...]
-    stock_days: float
+    stocks: tuple[tuple[int, int], ...]  # for each source, those behind it and those supplied
+    stock_days: tuple[float, ...]
+    maker: int
     sources: tuple[int, ...]
 
 
@@ -54,52 +54,47 @@ class Layout:
 
     groups: tuple[GroupSpec, ...]
     group_of_flow: Ints
-    lane_of_flow: Ints  # its outbound source, or NO_SOURCE if that cannot fail
-    flow_at: Ints  # [design, zone, product]; the last axis has length 1 if products go together
-    margin: Floats  # [flow], a year
+    lane_of_flow: Ints  # its last lane, or NONE if that cannot fail
     refill_days: float
 
     @property
     def columns(self) -> int:
-        return len(self.groups) + len(self.margin)
+        return len(self.groups) + len(self.group_of_flow)
 
     @cached_property
-    def slots(self) -> int:
-        return 1 + max(len(group.sources) for group in self.groups)
-
-    @cached_property
-    def shared_hits(self) -> dict[int, list[tuple[int, int]]]:
-        """For each shared source, the groups that it cuts off and its bit in their state."""
+    def shared_hits(self) -> dict[int, list[tuple[int, Fault]]]:
+        """For each shared source, the groups that it cuts off and how."""
         hits = defaultdict(list)
         for number, group in enumerate(self.groups):
-            for slot, source in enumerate(group.sources, start=1):
-                hits[source].append((number, 1 << slot))
+            for fault in group.faults:
+                hits[fault.sources[0]].append((number, fault))
         return dict(hits)
 
     @cached_property
     def lane_hits(self) -> dict[int, dict[int, int]]:
-        """For each outbound lane, the groups that it touches and which flows of each."""
+        """For each last lane, the groups that it touches and which flows of each."""
         hits: dict[int, dict[int, int]] = defaultdict(lambda: defaultdict(int))
-        for flow in np.flatnonzero(self.lane_of_flow != NO_SOURCE).tolist():
+        for flow in np.flatnonzero(self.lane_of_flow != NONE).tolist():
             group = int(self.group_of_flow[flow])
             hits[int(self.lane_of_flow[flow])][group] |= 1 << (flow - self.groups[group].first_flow)
         return {lane: dict(flows) for lane, flows in hits.items()}
 
-    def column_margins(self, design: int) -> Floats:
-        """The yearly margin that each column holds in one design."""
-        flows = self.flow_at[design].ravel()
-        margin = np.zeros(len(self.margin))
-        margin[flows] = self.margin[flows]
-        return self.column_sums(margin)
+    @cached_property
+    def lane_faults(self) -> list[Fault]:
+        """For each group, what an outage of a last lane does to its flows."""
+        return [Fault((OWN_LANE,), 0.0, g.stocks_at_dcs, g.stocks_at_dcs) for g in self.groups]
+
+    @cached_property
+    def groups_of_maker(self) -> dict[int, list[int]]:
+        groups = defaultdict(list)
+        for number, group in enumerate(self.groups):
+            groups[group.maker].append(number)
+        return dict(groups)
 
     def column_sums(self, by_flow: Floats) -> Floats:
         """What each column holds of a figure given for each flow."""
-        return np.concatenate([np.bincount(self.group_of_flow, by_flow), by_flow])
-
-    def flow_sums(self, by_zone: Floats) -> Floats:
-        """What each flow of the first design holds of a figure given by [zone, product]."""
-        flows = np.broadcast_to(self.flow_at[0], by_zone.shape)
-        return np.bincount(flows.ravel(), by_zone.ravel(), len(self.margin)).astype(float)
+        by_group = np.bincount(self.group_of_flow, by_flow, len(self.groups))
+        return np.concatenate([by_group, by_flow], dtype=float)
 
     def by_flow(self, by_column: Floats) -> Floats:
         """Each flow's part of figures that were booked in columns."""
@@ -107,92 +102,145 @@ class Layout:
         total = of_group + own
         return np.where(total > 1e-12 * of_group, total, 0.0)  # the two may cancel
 
-    def slot_sources(self, flows: Ints) -> Ints:
-        """[flow, slot]: the source in each slot of these flows, or NO_SOURCE."""
-        shared = np.full((len(self.groups), self.slots), NO_SOURCE)
-        for row, group in zip(shared, self.groups, strict=True):
-            row[1 : 1 + len(group.sources)] = group.sources
-        sources = shared[self.group_of_flow[flows]]
-        sources[:, 0] = self.lane_of_flow[flows]
-        return sources
+
+@dataclass(frozen=True, eq=False)
+class DesignFlows:
+    """Where one design's routes are among the flows of a layout."""
+
+    network: Network
+    layout: Layout
+    routes: Routes
+    flow: Ints  # [route]
+    margin: Floats  # [route], a year
+
+    def column_margins(self) -> Floats:
+        """The yearly margin that each column holds in this design."""
+        return self.layout.column_sums(self.flow_sums(self.margin))
+
+    def flow_sums(self, by_route: Floats) -> Floats:
+        return np.bincount(self.flow, by_route, len(self.layout.group_of_flow)).astype(float)
+
+    def zone_units(self, years_by_flow: Floats) -> Floats:
+        """[zone, product]: the units in so many years of each flow's demand."""
+        units = np.zeros(self.network.zones.demand.shape)
+        by_route = self.routes.units(self.network) * years_by_flow[self.flow, None]
+        np.add.at(units, self.routes.zone, by_route)
+        return units
 
 
-def lay_out(network: Network, designs: Sequence[Design], can_fail: Bools) -> Layout:
-    """The layout of these designs, with only the sources that `can_fail`."""
-    dcs, zones = len(network.dcs.ids), len(network.zones.ids)
-    routes = np.array([design.plant_of_zone * dcs + design.dc_of_zone for design in designs])
-    paths, path_at = _distinct(routes * zones + np.arange(zones))
-    margin = network.zones.demand * network.products.margin
-    product_rank = id_ranks(network.products.ids)
-    if network.assumptions.reroute == "off":
-        margin = margin[:, np.argsort(product_rank)].sum(axis=1, keepdims=True)
-    products = margin.shape[1]
-    route, zone = np.divmod(np.repeat(paths, products), zones)
-    product = np.tile(np.arange(products), len(paths))
+def by_product(network: Network, routes: Routes) -> Routes:
+    """The same routes, with a row for each product that they carry."""
+    route, product = np.nonzero(routes.units(network))
+    rows = routes[route]
+    return Routes.of(rows.zone, rows.plant, rows.dcs, product, rows.share)
 
-    groups, group = _form_groups(network, route, zone, can_fail)
-    order = np.lexsort([product_rank[product], id_ranks(network.zones.ids)[zone], group])
-    lane = network.sources.span["outbound"].start + route % dcs * zones + zone
-    return Layout(
+
+def lay_out(
+    network: Network, designs: Sequence[Routes], can_fail: Bools, makers: Ints
+) -> list[DesignFlows]:
+    """One layout for the routes of some designs, with only the sources that `can_fail`.
+
+    Args:
+        makers: [plant, product]: its place in the supply tree, or NONE.
+    """
+    routes = Routes.join(designs)
+    path: Ints = routes.plant
+    for dc in routes.dcs.T:
+        path = _distinct(path * (len(network.dcs.ids) + 1) + dc + 1)[1]
+    path = _distinct(path * (len(network.products.ids) + 1) + routes.product + 1)[1]
+    first_route, flow_of_route = _distinct(path * len(network.zones.ids) + routes.zone)
+    flows = routes[first_route]
+
+    places = places_along(network, flows)
+    first_flow, path_of_flow = _distinct(path[first_route])
+    trunks = _trunks(network, flows[first_flow], places[first_flow], can_fail, makers)
+    groups, group = _form_groups(network, trunks, path_of_flow, flows.zone)
+    ranks = [
+        *id_ranks(network.dcs.ids)[flows.dcs.T],
+        id_ranks(network.plants.ids)[flows.plant],
+        id_ranks(network.products.ids)[flows.product],
+        id_ranks(network.zones.ids)[flows.zone],
+    ]
+    order = np.lexsort([*ranks, group])
+    lane = places[order, -1]
+    layout = Layout(
         groups=groups,
         group_of_flow=group[order],
-        lane_of_flow=np.where(can_fail[lane], lane, NO_SOURCE)[order],
-        flow_at=np.argsort(order).astype(np.int32).reshape(-1, products)[path_at],
-        margin=margin[zone, product][order],
+        lane_of_flow=np.where(can_fail[lane], lane, NONE),
         refill_days=network.assumptions.refill_days,
     )
+    edges = np.cumsum([len(design) for design in designs])[:-1]
+    flow = np.split(np.argsort(order).astype(np.int32)[flow_of_route], edges)
+    margin = np.split(_whole_margin(network, flows)[flow_of_route] * routes.share, edges)
+    return [DesignFlows(network, layout, *own) for own in zip(designs, flow, margin, strict=True)]
 
 
-def id_ranks(ids: Sequence[str]) -> Ints:
-    """The place of each id in alphabetical order."""
-    return np.argsort(sorted(range(len(ids)), key=ids.__getitem__))
-
-
-def trunk_sources(network: Network, plant: int, dc: int, can_fail: Bools) -> list[int]:
-    """The sources that stop a DC from shipping what its plant makes."""
-    lane = network.sources.at("outbound", dc, 0)
-    return [s for s in network.sources.on_path(plant, dc, 0) if s != lane and can_fail[s]]
+def _whole_margin(network: Network, flows: Routes) -> Floats:
+    """What each flow earns a year at a share of 1, summed in an order that no row order changes."""
+    margin = network.zones.demand * network.products.margin
+    in_all = margin[:, np.argsort(id_ranks(network.products.ids)[:-1])].sum(axis=1)
+    return np.where(flows.product == ALL, in_all[flows.zone], margin[flows.zone, flows.product])
 
 
 def _distinct(numbers: Ints) -> tuple[Ints, Ints]:
-    """What `np.unique` gives with its inverse, without sorting every zone of every design."""
-    used = np.bincount(numbers.ravel()) > 0
-    return np.flatnonzero(used), (np.cumsum(used) - 1)[numbers]
+    """Where each distinct number is found, rising, and each number's place among them."""
+    if numbers.max(initial=0) > 8 * len(numbers):
+        return np.unique(numbers, return_index=True, return_inverse=True)[1:]
+    found = np.full(numbers.max(initial=0) + 1, NONE)  # to sort every route of a front is slow
+    found[numbers] = np.arange(len(numbers))
+    return found[found != NONE], (np.cumsum(found != NONE) - 1)[numbers]
+
+
+def _trunks(
+    network: Network, paths: Routes, places: Ints, can_fail: Bools, makers: Ints
+) -> list[_Trunk]:
+    table, hazards = network.sources, hazards_at(network)
+    stocked = np.flatnonzero(network.dcs.stock_days).tolist()
+    stock_at = {table.at("dc", dc): float(network.dcs.stock_days[dc]) for dc in stocked}
+    trunks = []
+    for steps, maker in zip(
+        places[:, :-1].tolist(), makers[paths.plant, paths.product].tolist(), strict=True
+    ):
+        days: list[float] = []
+        stocks: dict[int, tuple[int, int]] = {}
+        for place in steps:
+            upstream = len(days)
+            if place in stock_at:
+                days.append(stock_at[place])
+            for source in (place, *hazards.get(place, ())):
+                if source != NONE and can_fail[source]:  # a hazard may strike several steps
+                    stocks[source] = len(days), stocks.get(source, (0, upstream))[1]
+        named = sorted((table.name(source), stocks[source], source) for source in stocks)
+        names, effects, sources = zip(*named, strict=True) if named else ((), (), ())
+        trunks.append(_Trunk(names, effects, tuple(days), maker, sources))
+    return trunks
 
 
 def _form_groups(
-    network: Network, route: Ints, zone: Ints, can_fail: Bools
+    network: Network, trunk_of_path: list[_Trunk], path: Ints, zone: Ints
 ) -> tuple[tuple[GroupSpec, ...], Ints]:
-    """The groups of flows with these routes (plant and DC) and zones, and each flow's group."""
-    routes, route_of_flow = _distinct(route)
-    dcs = len(network.dcs.ids)
-    trunk_of_route = [_trunk(network, r // dcs, r % dcs, can_fail) for r in routes.tolist()]
-    trunks = sorted(set(trunk_of_route))
+    """The groups of the flows with these paths and zones, and each flow's group."""
+    trunks = sorted(set(trunk_of_path))
     numbers = {trunk: number for number, trunk in enumerate(trunks)}
-    trunk_of_flow = np.array([numbers[trunk] for trunk in trunk_of_route])[route_of_flow]
+    trunk_of_flow = np.array([numbers[trunk] for trunk in trunk_of_path], dtype=int)[path]
     stocks, stock_of_zone = np.unique(network.zones.stock_days, return_inverse=True)
-    kinds, group_of_flow = _distinct(trunk_of_flow * len(stocks) + stock_of_zone[zone])
+    members, group_of_flow = _distinct(trunk_of_flow * len(stocks) + stock_of_zone[zone])
 
     groups, first_flow = [], 0
-    for kind, size in zip(kinds.tolist(), np.bincount(group_of_flow).tolist(), strict=True):
-        trunk = trunks[kind // len(stocks)]
-        closing = sum(closes << slot for slot, closes in enumerate(trunk.closes_dc, start=1))
-        zone_days = float(stocks[kind % len(stocks)])
-        groups.append(
-            GroupSpec(trunk.sources, LANE | closing, trunk.stock_days, zone_days, first_flow, size)
+    for member, size in zip(members.tolist(), np.bincount(group_of_flow).tolist(), strict=True):
+        trunk, zone_days = trunks[trunk_of_flow[member]], network.zones.stock_days[zone[member]]
+        stock_days = (*trunk.stock_days, float(zone_days)) if zone_days else trunk.stock_days
+        effects = zip(trunk.sources, trunk.stocks, strict=True)
+        spec = GroupSpec(
+            trunk=numbers[trunk],
+            faults=tuple(Fault((source,), 0.0, *effect) for source, effect in effects),
+            stock_days=stock_days,
+            stocks_at_dcs=len(trunk.stock_days),
+            maker=trunk.maker,
+            working=Condition(len(stock_days)),
+            first_flow=first_flow,
+            size=size,
         )
+        groups.append(spec)
         first_flow += size
     return tuple(groups), group_of_flow
-
-
-def _trunk(network: Network, plant: int, dc: int, can_fail: Bools) -> _Trunk:
-    table = network.sources
-    sources = sorted(trunk_sources(network, plant, dc, can_fail), key=table.name)
-    hazards = table.span["hazard"].start + np.flatnonzero(network.hazards.hits_dc[:, dc])
-    closing = {table.at("dc", dc), *hazards.tolist()}
-    return _Trunk(
-        names=tuple(map(table.name, sources)),
-        closes_dc=tuple(source in closing for source in sources),
-        stock_days=float(network.dcs.stock_days[dc]),
-        sources=tuple(sources),
-    )

@@ -11,9 +11,11 @@ from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
-from scsim.simulation.accounting import source_losses, zone_losses
+from scsim.simulation.accounting import Entries, source_losses, zone_losses
 from scsim.simulation.blocks import Job, Record, simulate_blocks
 from scsim.simulation.clock import blocks_of
+from scsim.simulation.flows import DesignFlows
+from scsim.simulation.outages import outage_laws, outage_log
 from scsim.simulation.yearly_losses import DesignLosses, SharedLosses, joined
 from validation.sample import YearlySample
 
@@ -24,13 +26,13 @@ if TYPE_CHECKING:
 class Run:
     """All the years of one job."""
 
-    def __init__(self, job: Job, record: Record, years: int) -> None:
-        self.job, self.record, self.layout = job, record, job.blueprint.layout
+    def __init__(self, job: Job, designs: list[DesignFlows], record: Record, years: int) -> None:
+        self.job, self.designs, self.record = job, designs, record
         self.reroute_cost = joined(record.reroute_costs, years)
         self.losses = (
-            SharedLosses(self.layout, record.columns, years)
-            if job.by_column
-            else DesignLosses([joined(pieces, years) for pieces in record.losses])
+            DesignLosses([joined(pieces, years) for pieces in record.losses])
+            if job.margins
+            else SharedLosses(designs, record.by_year, years)
         )
 
 
@@ -76,8 +78,10 @@ class History:
     years: int
     seed: int
     stream: int
-    sources: Ints = field(repr=False)  # those simulated: they can fail, and matter to a design
+    #: Those that can fail and matter to a design. Spare lanes, played on demand, are left out.
+    sources: Ints = field(repr=False)
     runs: tuple[Run, ...] = field(repr=False)
+    has_event_log: bool = field(repr=False)
 
     def loss(self, design: int) -> YearlySample:
         """The margin lost in each year."""
@@ -96,19 +100,19 @@ class History:
     def ledger(self, design: int) -> Ledger:
         """One design's figures by zone, product and source."""
         network, (run, place) = self.network, self._find(design)
-        lost_a_year = run.record.lost_years / self.years
+        flows, totals = run.designs[place], run.record.by_source
+        by_source = replace(totals, value=totals.value / self.years)
         demand = network.zones.demand
-        lost = np.minimum(zone_losses(network, run.layout, place, lost_a_year), demand)
-        rerouted = run.record.rerouted_units[run.layout.flow_at[place]] / self.years
+        lost = np.minimum(zone_losses(flows, by_source), demand)
         return Ledger(
             loss=self.loss(design),
             reroute_cost=self.reroute_cost(design),
             net_loss=self.net_loss(design),
             demand=demand,
             lost_units=lost,
-            rerouted_units=np.broadcast_to(rerouted, demand.shape),
+            rerouted_units=flows.zone_units(run.record.rerouted_years / self.years),
             lost_margin=lost * network.products.margin,
-            loss_by_source=source_losses(network, run.layout, place, lost_a_year),
+            loss_by_source=source_losses(flows, by_source),
             _history=self,
             _design=design,
         )
@@ -152,21 +156,21 @@ class History:
         """Every outage in order: its source, year and start_day (both from 0), and days."""
         import pandas as pd
 
-        if not self.runs[0].job.event_log:
+        if not self.has_event_log:
             raise InputError("no event log was kept; ask for one with event_log=True")
-        logs = {source: spells for run in self.runs for source, spells in run.record.log.items()}
         name_of = self.network.sources.name
-        pieces = [(name_of(s), *spells) for s in sorted(logs, key=name_of) for spells in logs[s]]
-        names = np.array([name for name, _, _ in pieces], dtype=object)
-        start = np.concatenate([np.empty(0), *(starts for _, starts, _ in pieces)])
-        end = np.concatenate([np.empty(0), *(ends for _, _, ends in pieces)])
+        logged = np.concatenate([run.job.blueprint.sources_and_spare_lanes for run in self.runs])
+        sources = np.array(sorted(np.unique(logged), key=name_of), dtype=int)
+        laws = outage_laws(self.network, sources, self.seed, self.stream)
+        source, start, end = outage_log(laws, self.years)
+        met, place = np.unique(source, return_inverse=True)
         log = {
-            "source": np.repeat(names, [len(starts) for _, starts, _ in pieces]),
+            "source": np.array(list(map(name_of, met)), dtype=object)[place],
             "year": (start // DAYS_A_YEAR).astype(int),
             "start_day": start,
             "days": end - start,
         }
-        return pd.DataFrame(log).sort_values("start_day", kind="stable", ignore_index=True)
+        return pd.DataFrame(log)
 
     def _find(self, design: int) -> tuple[Run, int]:
         """The run that simulated a design, and the design's place in its layout."""
@@ -178,17 +182,17 @@ def _ledger_by_year(history: History, design: int, ledger: Ledger) -> "pd.DataFr
     from scipy.sparse import csr_array
 
     network, (run, place) = history.network, history._find(design)
-    job = replace(run.job, by_column=True, event_log=False)
-    pieces = simulate_blocks([job], (0, list(blocks_of(history.years)))).columns
-    none = np.empty(0, dtype=int)
-    column, year, value = (
-        np.concatenate([none, *(getattr(piece, name) for piece in pieces)])
-        for name in ("column", "year", "value")
-    )
-    years, year = np.unique(year, return_inverse=True)
-    table = csr_array((value.astype(float), (column, year)), (run.layout.columns, len(years)))
-    flows = np.broadcast_to(run.layout.flow_at[place], ledger.demand.shape).ravel()
-    shares = table[run.layout.group_of_flow[flows]] + table[len(run.layout.groups) + flows]
+    flows, layout = run.designs[place], run.job.blueprint.layout
+    task = 0, list(blocks_of(history.years))
+    by_year = Entries.join(simulate_blocks([replace(run.job, margins=[])], task).by_year)
+    years, year = np.unique(by_year.key, return_inverse=True)
+    table = csr_array((by_year.value, (by_year.column, year)), (layout.columns, len(years)))
+    by_route = table[layout.group_of_flow[flows.flow]] + table[len(layout.groups) + flows.flow]
+    carried = flows.routes.shares(len(network.products.ids))
+    route, product = np.nonzero(carried)
+    cell = np.ravel_multi_index((flows.routes.zone[route], product), ledger.demand.shape)
+    shape = ledger.demand.size, len(flows.flow)
+    shares = csr_array((carried[route, product], (cell, route)), shape) @ by_route
     shares = shares.T.tocsr().tocoo()
     real = (shares.data > 1e-12) & (ledger.demand.ravel()[shares.col] > 0)
     zone, product = np.divmod(shares.col[real], ledger.demand.shape[1])

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
+from scsim.simulation.blueprint import Batch, Blueprint, draw_up
 from scsim.simulation.clock import (
     FIRST_BLOCK_YEARS,
     INSTANT,
@@ -18,7 +21,7 @@ from scsim.simulation.clock import (
     WARM_UP_YEARS,
     blocks_of,
 )
-from scsim.simulation.model import Blueprint, draw_up
+from scsim.simulation.supply_tree import SupplyTree
 
 MOST_YEARS = 10**12
 #: Up to this many designs, the loss of each is kept by year. More share a table by column.
@@ -39,8 +42,9 @@ _MOST_CV = 100
 _SECONDS_AN_OUTAGE = 2.5e-6
 _SECONDS_A_GROUP_HIT = 1.5e-6
 _SECONDS_A_LANE_HIT = 8e-6
-_SECONDS_A_REROUTED_OUTAGE = 6e-5
-_SECONDS_A_REROUTED_OFFER = 1e-6
+_SECONDS_A_SUPPLIER_HIT = 1.5e-5
+_SECONDS_A_PLAN = 1e-4
+_SECONDS_A_PROGRAM = 4e-3
 _SECONDS_A_BLOCK = 3e-4
 _SECONDS_A_DRAW = 3e-5
 _SECONDS_A_PAGE = 0.5
@@ -50,7 +54,8 @@ _SECONDS_A_PAGE = 0.5
 class RunSize:
     """What a year of simulation takes, on average."""
 
-    outages_a_year: float  # of the sources that can matter to the designs
+    outages_a_year: float  # of the sources that are always played
+    logged_a_year: float  # those, and the outages of spare lanes
     figures_a_year: float  # kept in memory
     seconds_a_year: float  # nominal, on one core
     seconds_a_block: float  # to draw its outages and warm it up
@@ -99,12 +104,8 @@ class RunSize:
                 f"{years * self.figures_a_year:,.0f} yearly figures in memory. "
                 f"Use at most {self.most_years:,} years"
             )
-        if event_log and years * self.outages_a_year > _MOST_LOGGED:
-            raise InputError(
-                f"an event log of {years:,} years would have about "
-                f"{years * self.outages_a_year:,.0f} rows. Use at most "
-                f"{int(_MOST_LOGGED / self.outages_a_year):,} years, or no event log"
-            )
+        if event_log:
+            _check_rows(years, self.logged_a_year)
 
 
 def run_size(network: Network, designs: Sequence[Design]) -> RunSize:
@@ -112,7 +113,7 @@ def run_size(network: Network, designs: Sequence[Design]) -> RunSize:
     return size_of(network, random_blueprints(network, designs))
 
 
-def random_blueprints(network: Network, designs: Sequence[Design]) -> list[Blueprint]:
+def random_blueprints(network: Network, designs: Sequence[Design]) -> list[Batch]:
     """The blueprints of a run with random outages."""
     if not designs:
         raise InputError("there is no design to simulate")
@@ -123,24 +124,39 @@ def random_blueprints(network: Network, designs: Sequence[Design]) -> list[Bluep
                 f"rerouting is simulated design by design, and {len(designs):,} designs of this "
                 "size are too many; choose fewer, or set reroute to off"
             )
-    return draw_up(network, [design.on(network) for design in designs], network.sources.share > 0)
+    return draw_up(network, designs, network.sources.share > 0)
 
 
-def size_of(network: Network, blueprints: Sequence[Blueprint]) -> RunSize:
-    share, days = network.sources.share, network.sources.outage_days
-    with np.errstate(over="ignore"):
-        outages = np.where(np.isnan(days), share * (1 - share), share * DAYS_A_YEAR / days)
-    years_hit = np.where(np.isnan(days), share, np.minimum(outages + share, 1))
-    sources = sorted({source for blueprint in blueprints for source in blueprint.sources})
-    draws = sum(len(blueprint.sources) for blueprint in blueprints)
+def size_of(network: Network, batches: Sequence[Batch]) -> RunSize:
+    share, outages = network.sources.share, _outages_a_year(network)
+    whole_years = np.isnan(network.sources.outage_days)
+    years_hit = np.where(whole_years, share, np.minimum(outages + share, 1))
+    blueprints = [blueprint for blueprint, _ in batches]
+    played = sorted({source for blueprint in blueprints for source in blueprint.sources})
+    logged = np.unique(np.concatenate([b.sources_and_spare_lanes for b in blueprints]))
+    draws = sum(len(blueprint.sources) + _spare_lanes_needed(blueprint) for blueprint in blueprints)
     seconds_a_year = sum(_seconds_a_year(b, outages, years_hit) for b in blueprints)
     setting_up = len(blueprints) * _SECONDS_A_BLOCK + draws * _SECONDS_A_DRAW
     return RunSize(
-        outages_a_year=float(outages[sources].sum()),
-        figures_a_year=sum(_figures_a_year(blueprint, years_hit) for blueprint in blueprints),
+        outages_a_year=float(outages[played].sum()),
+        logged_a_year=float(outages[logged].sum()),
+        figures_a_year=sum(_figures_a_year(b, len(flows), years_hit) for b, flows in batches),
         seconds_a_year=seconds_a_year,
         seconds_a_block=setting_up + WARM_UP_YEARS * seconds_a_year,
     )
+
+
+def check_log(network: Network, sources: Ints, years: int) -> None:
+    """Refuse a list of these sources' outages that would not fit in memory."""
+    _check_rows(max(years, FIRST_BLOCK_YEARS), float(_outages_a_year(network)[sources].sum()))
+
+
+def _check_rows(years: int, rows_a_year: float) -> None:
+    if years * rows_a_year > _MOST_LOGGED:
+        raise InputError(
+            f"an event log of {years:,} years would have about {years * rows_a_year:,.0f} rows. "
+            f"Use at most {int(_MOST_LOGGED / rows_a_year):,} years, or no event log"
+        )
 
 
 def check_durations(network: Network, sources: Ints) -> None:
@@ -160,11 +176,27 @@ def check_durations(network: Network, sources: Ints) -> None:
         )
 
 
-def _figures_a_year(blueprint: Blueprint, years_hit: Floats) -> float:
+def _outages_a_year(network: Network) -> Floats:
+    share, days = network.sources.share, network.sources.outage_days
+    with np.errstate(over="ignore"):
+        return np.where(np.isnan(days), share * (1 - share), share * DAYS_A_YEAR / days)
+
+
+def _spare_lanes_needed(blueprint: Blueprint) -> int:
+    """About how many a block plays: the two best of each zone."""
+    if not blueprint.detours:
+        return 0
+    return min(len(blueprint.detours.spare_lanes), 2 * len(set(blueprint.detours.zone.tolist())))
+
+
+def _figures_a_year(blueprint: Blueprint, designs: int, years_hit: Floats) -> float:
     layout = blueprint.layout
-    groups = [min(1.0, years_hit[list(group.sources)].sum()) for group in layout.groups]
+    of_parts = years_hit[list(blueprint.tree.sites_hit)].sum()
+    groups = [
+        min(1.0, years_hit[[fault.sources[0] for fault in group.faults]].sum() + of_parts)
+        for group in layout.groups
+    ]
     columns = float(sum(groups) + years_hit[layout.lane_of_flow[layout.lane_of_flow >= 0]].sum())
-    designs = len(layout.flow_at)
     if designs > FEW_DESIGNS:
         return columns
     return min(1.0, columns) * designs * (2 if blueprint.detours else 1)
@@ -177,9 +209,25 @@ def _seconds_a_year(blueprint: Blueprint, outages: Floats, years_hit: Floats) ->
         seconds += _SECONDS_A_GROUP_HIT * len(groups) * max(outages[source], years_hit[source] / 10)
     for source, flows in layout.lane_hits.items():
         seconds += _SECONDS_A_LANE_HIT * len(flows) * max(outages[source], years_hit[source] / 10)
-    if blueprint.detours:
-        offers = sum(flows.bit_count() for flows in blueprint.detours.allowed)
-        each = _SECONDS_A_REROUTED_OFFER * offers / len(blueprint.detours.dcs)
-        on_paths = outages[[*layout.shared_hits, *layout.lane_hits]].sum()
-        seconds += on_paths * (_SECONDS_A_REROUTED_OUTAGE + (each if layout.lane_hits else 0))
+    for source, sites in _sites_reached(blueprint.tree).items():
+        hits = _SECONDS_A_SUPPLIER_HIT * sites + _SECONDS_A_GROUP_HIT * len(layout.groups)
+        seconds += hits * outages[source]
+    if detours := blueprint.detours:
+        shared = outages[[*layout.shared_hits, *blueprint.tree.sites_hit]].sum()
+        seconds += _SECONDS_A_PLAN * (shared + outages[list(layout.lane_hits)].sum())
+        if detours.capacity:  # the more sources there are, the fewer programs come twice
+            seconds += _SECONDS_A_PROGRAM * shared * min(1.0, len(blueprint.sources) / 200)
     return float(seconds)
+
+
+def _sites_reached(tree: SupplyTree) -> dict[int, int]:
+    """For each source in a supply tree, the number of sites at it or downstream of it."""
+    reached = [1 << site for site in range(len(tree.makers_at))]
+    for site in reversed(range(len(reached))):
+        for maker in tree.makers_at[site]:
+            for need in tree.customers[maker]:
+                reached[site] |= reached[tree.needs[need].site]
+    return {
+        source: reduce(or_, [reached[site] for site in sites]).bit_count()
+        for source, sites in tree.sites_hit.items()
+    }

@@ -1,103 +1,130 @@
 """The SimPy model: a process for each risk source, which cuts off and restores flows."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
-from optimizer.model.arrays import Bools
-from optimizer.model.design import Design
-from optimizer.model.network import Network
+from optimizer.model.arrays import Floats
+from scsim.simulation.blueprint import Blueprint
 from scsim.simulation.cohorts import Group, Journal
-from scsim.simulation.detours import Detours, find_detours
 from scsim.simulation.dispatcher import Dispatcher
-from scsim.simulation.flows import Layout, lay_out
+from scsim.simulation.faults import Fault, at_level
 from scsim.simulation.outages import Spells
+from scsim.simulation.plans import Plan
+from scsim.simulation.suppliers import FULL, Level, Suppliers
 
 #: Something to tell when a source fails or recovers: `switch(what, now)`.
 Watcher = tuple[Callable[[Any, float], None], Any]
-
-
-@dataclass(frozen=True, eq=False)
-class Blueprint:
-    """All that a model needs apart from its outages. It is built once and used for every block."""
-
-    layout: Layout
-    detours: Detours | None
-
-    @cached_property
-    def sources(self) -> list[int]:
-        """The sources that can matter: those on a flow's path or on one of its detours."""
-        spare_lanes = self.detours.flows_stopped_by if self.detours else {}
-        return sorted({*self.layout.shared_hits, *self.layout.lane_hits, *spare_lanes})
-
-
-def draw_up(network: Network, designs: Sequence[Design], can_fail: Bools) -> list[Blueprint]:
-    """One blueprint for all the designs, or with rerouting one for each."""
-    if network.assumptions.reroute == "off":
-        return [Blueprint(lay_out(network, designs, can_fail), None)]
-    blueprints = []
-    for design in designs:
-        layout = lay_out(network, [design], can_fail)
-        blueprints.append(Blueprint(layout, find_detours(network, design, layout, can_fail)))
-    return blueprints
+#: Gives the outages of a spare lane, and their severity.
+SpareLanes = Callable[[int], tuple[Spells, float]]
 
 
 class Model:
-    """One run of SimPy over given outages, from a first day on which all stock is full."""
+    """One run of SimPy, from a first day on which all stock is full."""
 
     def __init__(
-        self, blueprint: Blueprint, outages: Mapping[int, Spells], first_day: float = 0.0
+        self, blueprint: Blueprint, first_day: float = 0.0, spare_lanes: SpareLanes | None = None
     ) -> None:
-        self.layout = layout = blueprint.layout
-        self.env = simpy.Environment(first_day)
+        self.blueprint, self.layout, self.first_day = blueprint, blueprint.layout, first_day
+        self.env = env = simpy.Environment(first_day)
         self.journal = Journal()
-        self.groups = [
-            Group(number, spec, layout.refill_days, self.journal, first_day)
-            for number, spec in enumerate(layout.groups)
-        ]
-        detours = blueprint.detours
-        self.dispatcher = Dispatcher(self.env, detours, self.journal) if detours else None
-        for source, spells in outages.items():
-            self.env.process(_fail_and_recover(self.env, spells, self._watchers(source)))
+        self.groups: dict[int, Group] = {}  # those that an outage can reach
+        self.suppliers = Suppliers(env, blueprint.tree, self.layout.refill_days, self._limit_plant)
+        self.dispatcher: Dispatcher | None = None
+        self._shortages: dict[int, tuple[Level, bool]] = {}  # by maker
+        self._faults: dict[Level, Fault] = {}
+        self._spare_lanes = spare_lanes
+        self._unplayed: set[int] = set()
+        if detours := blueprint.detours:
+            self.dispatcher = Dispatcher(env, detours, self.journal, self._play_spare_lanes)
+            if spare_lanes:
+                self._unplayed = set(detours.spare_lanes.tolist())
+
+    def play(self, source: int, spells: Spells, severity: float) -> None:
+        """Put a source through these outages. One that is under way takes effect at once."""
+        changes = np.empty(2 * len(spells[0]))
+        changes[::2], changes[1::2] = spells
+        watchers = self._watchers(source, 1 - severity) if severity else []
+        if (now := self.env.now) > self.first_day:
+            past = int(changes.searchsorted(now, side="right"))
+            changes = changes[past:]
+            if past % 2:
+                for switch, what in watchers:
+                    switch(what, now)
+        self.env.process(_fail_and_recover(self.env, changes, watchers))
 
     def run_until(self, day: float) -> None:
         """Play the events before `day`, and bring the journal up to that day."""
-        self.env.run(until=day)
+        if day > self.env.now:
+            self.env.run(until=day)
         self.settle(day)
 
     def settle(self, day: float) -> None:
         """Bring the journal up to a day that is not after the next event."""
-        for group in self.groups:
+        for group in self.groups.values():
             group.settle(day)
         if self.dispatcher:
             self.dispatcher.settle(day)
 
-    def _watchers(self, source: int) -> list[Watcher]:
-        shared = self.layout.shared_hits.get(source, [])
-        lanes = self.layout.lane_hits.get(source, {}).items()
-        watchers: list[Watcher] = [(self.groups[group].switch_shared, bit) for group, bit in shared]
-        watchers += [(self.groups[group].switch_lane, flows) for group, flows in lanes]
-        if dispatcher := self.dispatcher:
-            if watchers:
-                watchers.append((dispatcher.watch, [self.groups[g] for g, _ in (*shared, *lanes)]))
-            if source in dispatcher.detours.dcs_stopped_by:
-                watchers.append((dispatcher.switch_dcs, source))
-            if source in dispatcher.detours.flows_stopped_by:
-                watchers.append((dispatcher.switch_lane, source))
+    def _group(self, number: int) -> Group:
+        if number not in self.groups:
+            spec, refill_days = self.layout.groups[number], self.layout.refill_days
+            self.groups[number] = Group(number, spec, refill_days, self.journal, self.first_day)
+        return self.groups[number]
+
+    def _watchers(self, source: int, level: float) -> list[Watcher]:
+        watchers: list[Watcher] = []
+        groups = []
+        for number, fault in self.layout.shared_hits.get(source, ()):
+            groups.append(group := self._group(number))
+            watchers.append((group.switch_shared, at_level(fault, level)))
+        for number, flows in self.layout.lane_hits.get(source, {}).items():
+            groups.append(group := self._group(number))
+            fault = self.layout.lane_faults[number]
+            watchers.append((group.switch_lane, (flows, at_level(fault, level))))
+        if source in self.blueprint.tree.sites_hit:
+            watchers.append((self.suppliers.switch, (level, source)))
+        if self.dispatcher:
+            if groups:
+                watchers.append((self.dispatcher.watch, groups))
+            watchers.append((self.dispatcher.switch, (level, source)))
         return watchers
+
+    def _play_spare_lanes(self, plan: Plan) -> None:
+        """Most spare lanes are never needed, so each is played only from when a plan wants it."""
+        if self._spare_lanes and not self._unplayed.isdisjoint(plan.usage):
+            for lane in sorted(self._unplayed.intersection(plan.usage)):
+                self._unplayed.remove(lane)
+                self.play(lane, *self._spare_lanes(lane))
+
+    def _limit_plant(self, maker: int, level: Level, short: bool, now: float) -> None:
+        """Its parts now let a plant make this much. While any is short it can make no extra."""
+        before, was_short = self._shortages.get(maker, (FULL, False))
+        if (level, short) == (before, was_short):
+            return
+        self._shortages[maker] = level, short
+        if level != before:
+            groups = [self._group(n) for n in self.layout.groups_of_maker.get(maker, ())]
+            for shortage in (before, level):
+                if shortage.blamed:
+                    fault = Fault(tuple(sorted(shortage.blamed)), shortage.share, 0, 0)
+                    fault = self._faults.setdefault(shortage, fault)
+                    for group in groups:
+                        group.switch_shared(fault, now)
+            if self.dispatcher:
+                self.dispatcher.watch(groups, now)
+        if self.dispatcher:
+            for resource in self.blueprint.resources_of_maker.get(maker, ()):
+                self.dispatcher.set_level(resource, "parts", level.share if short else None)
 
 
 def _fail_and_recover(
-    env: simpy.Environment, spells: Spells, watchers: list[Watcher]
+    env: simpy.Environment, changes: Floats, watchers: list[Watcher]
 ) -> ProcessGenerator:
     """The life of a risk source. It sleeps from one change to the next, however far off."""
-    changes = np.empty(2 * len(spells[0]))
-    changes[::2], changes[1::2] = spells
     now, timeout = env.now, env.timeout
     for day in changes.data:
         delay = day - now if day > now else 0.0

@@ -7,6 +7,7 @@ makes what-if curves smooth. Drawing the gaps between outages would shift every 
 
 import hashlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,12 +15,12 @@ import numpy as np
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
-from scsim.simulation.clock import WARM_UP_YEARS, Block
+from scsim.simulation.clock import INSTANT, WARM_UP_YEARS, Block, blocks_of
 
 #: The days on which a source's outages start and end. They are in order and do not overlap.
 Spells = tuple[Floats, Floats]
 
-_NEVER: Spells = (np.empty(0), np.empty(0))
+NEVER: Spells = (np.empty(0), np.empty(0))
 # Above this share of time down, nearly all shocks would strike a source that is down already.
 _MOSTLY_DOWN = 0.9
 
@@ -73,19 +74,48 @@ def outage_laws(network: Network, sources: Ints, seed: int, stream: int) -> dict
 
 def draw_outages(laws: dict[int, OutageLaw], block: Block) -> dict[int, Spells]:
     """The outages in a block and its warm-up, in days from its start, of the sources with any."""
+    draw = outages_in(block)
+    return {source: spells for source, law in laws.items() if (spells := draw(law)) is not NEVER}
+
+
+def outages_in(block: Block) -> Callable[[OutageLaw], Spells]:
+    """A function that draws the outages of any one source, as `draw_outages` would."""
     bits = np.random.Philox(0)
     rng, state = np.random.Generator(bits), bits.state
-    years = WARM_UP_YEARS + block.length
-    drawn = {}
-    for source, law in laws.items():
+    years, warm_up = WARM_UP_YEARS + block.length, WARM_UP_YEARS * DAYS_A_YEAR
+
+    def draw(law: OutageLaw) -> Spells:
         # Philox has a stream for each key and counter, and is far quicker to re-key than to build.
         state["state"] = {"key": law.key, "counter": (0, 0, 0, block.number)}  # type: ignore[typeddict-item]
         bits.state = state
-        draw = _whole_years if math.isnan(law.mean_days) else _with_durations
-        starts, ends = draw(law, rng, years)
-        if len(starts):
-            drawn[source] = starts - WARM_UP_YEARS * DAYS_A_YEAR, ends - WARM_UP_YEARS * DAYS_A_YEAR
-    return drawn
+        outages = _whole_years if math.isnan(law.mean_days) else _with_durations
+        starts, ends = outages(law, rng, years)
+        return (starts - warm_up, ends - warm_up) if len(starts) else NEVER
+
+    return draw
+
+
+def counted_outages(outages: dict[int, Spells], block: Block) -> tuple[Ints, Floats, Floats]:
+    """The source, start and end of what falls within the block's years, source by source."""
+    source = np.repeat(np.array(list(outages), int), [len(days) for days, _ in outages.values()])
+    starts, ends = (
+        np.concatenate(days).clip(0, block.years * DAYS_A_YEAR)
+        for days in zip(NEVER, *outages.values(), strict=True)
+    )
+    within = ends - starts > INSTANT
+    return source[within], starts[within], ends[within]
+
+
+def outage_log(laws: dict[int, OutageLaw], years: int) -> tuple[Ints, Floats, Floats]:
+    """The source, start and end of every outage of a run, in days from its start, by start."""
+    pieces = []
+    for block in blocks_of(years):
+        source, starts, ends = counted_outages(draw_outages(laws, block), block)
+        first_day = block.first_year * DAYS_A_YEAR
+        pieces.append((source, starts + first_day, ends + first_day))
+    source, starts, ends = map(np.concatenate, zip(*pieces, strict=True))
+    order = starts.argsort(kind="stable")
+    return source[order], starts[order], ends[order]
 
 
 def _shocks(rng: np.random.Generator, expected: float) -> Floats:
@@ -106,7 +136,7 @@ def _whole_years(law: OutageLaw, rng: np.random.Generator, years: int) -> Spells
         return np.zeros(1), np.array([years * DAYS_A_YEAR])
     shocks = _shocks(rng, -math.log1p(-law.share) * years)
     if not len(shocks):
-        return _NEVER
+        return NEVER
     starts = np.floor(shocks[:, 0] * years) * DAYS_A_YEAR
     starts.sort()
     ends = starts + DAYS_A_YEAR

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optimizer.model.arrays import Floats
-from optimizer.model.network import Network
+from optimizer.model.assumptions import DAYS_A_YEAR
 from scsim.simulation.accounting import Page, source_losses, zone_losses
-from scsim.simulation.bitsets import positions
-from scsim.simulation.model import Blueprint, Model
-from scsim.simulation.outages import Spells
-from scsim.simulation.traces import trace_loads, trace_service
+from scsim.simulation.bitsets import to_positions
+from scsim.simulation.clock import LONGEST_DAYS
+from scsim.simulation.model import Model
+from scsim.simulation.stage import Script, Stage, last_day
+from scsim.simulation.traces import trace_loads, trace_parts, trace_service
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,44 +32,71 @@ class Timeline:
     reroute_cost: float
     first_loss_day: float | None  # None if no demand went unserved
     last_loss_day: float | None
-    _network: Network = field(repr=False)
-    _blueprint: Blueprint = field(repr=False)
-    _script: dict[int, Spells] = field(repr=False)
+    _spells: Floats = field(repr=False)  # of loss or rerouting: first day, last day, money a year
+    _stage: Stage = field(repr=False)
+    _script: Script = field(repr=False)
 
     @property
     def net_loss(self) -> float:
         return self.lost_profit + self.reroute_cost
 
     @cached_property
+    def time_to_survive(self) -> float:
+        """The day of the first loss, had the outages never ended; inf if there would be none."""
+        first_end = min((ends[0] for _, ends in self._script.values()), default=0.0)
+        if self.first_loss_day is not None and self.first_loss_day < first_end:
+            return self.first_loss_day
+        never = np.array([LONGEST_DAYS])
+        endless = {key: (starts[:1], never) for key, (starts, _) in self._script.items()}
+        day = play(self._stage, endless).first_loss_day
+        return math.inf if day is None else day
+
+    @cached_property
     def lost_units(self) -> Floats:
-        return zone_losses(self._network, self._blueprint.layout, 0, _lost_years(self._replay[1]))
+        return zone_losses(self._stage.design, self._replay[1].by_source())
 
     @property
     def lost_margin(self) -> Floats:
-        return self.lost_units * self._network.products.margin
+        return self.lost_units * self._stage.design.network.products.margin
 
     @cached_property
     def rerouted_units(self) -> Floats:
-        dispatcher = self._replay[0].dispatcher
+        design, dispatcher = self._stage.design, self._replay[0].dispatcher
         if dispatcher is None:
-            return np.zeros(self._network.zones.demand.shape)
-        return dispatcher.rerouted_units[self._blueprint.layout.flow_at[0]]
+            return np.zeros(design.network.zones.demand.shape)
+        return design.zone_units(dispatcher.take_rerouted_years())
 
     @cached_property
     def loss_by_source(self) -> dict[str, float]:
-        """The lost profit by source, largest first. Sources down together share it equally."""
-        return source_losses(self._network, self._blueprint.layout, 0, _lost_years(self._replay[1]))
+        """The lost profit by source, largest first. Sources that are down together share it."""
+        return source_losses(self._stage.design, self._replay[1].by_source())
 
     @cached_property
     def zone_first_loss_day(self) -> Floats:
         """The day on which each zone first went short, or NaN."""
-        layout, page = self._blueprint.layout, self._replay[1]
-        first_day = np.full(len(layout.margin), math.nan)
-        for party, (group, bits) in enumerate(page.parties):
-            flows = layout.groups[group].first_flow + np.array(positions(bits))
-            first_day[flows] = np.fmin(first_day[flows], page.start[page.party == party].min())
-        demanded = self._network.zones.demand > 0
-        return np.fmin.reduce(np.where(demanded, first_day[layout.flow_at[0]], math.nan), axis=1)
+        design, page = self._stage.design, self._replay[1]
+        of_party = np.full(len(page.parties), math.nan)
+        np.fmin.at(of_party, page.party, page.start)
+        of_flow = np.full(len(design.layout.group_of_flow), math.nan)
+        for (group, bits), day in zip(page.parties, of_party, strict=True):
+            flows = design.layout.groups[group].first_flow + to_positions(bits)
+            of_flow[flows] = np.fmin(of_flow[flows], day)
+        used = design.routes.units(design.network).any(axis=1)
+        of_zone = np.full(len(design.network.zones.ids), math.nan)
+        np.fmin.at(of_zone, design.routes.zone[used], of_flow[design.flow[used]])
+        return of_zone
+
+    def loss_curve(self) -> tuple[Floats, Floats]:
+        """Days from 0, and the net loss by each of them. It runs straight from one to the next."""
+        start, end, a_year = self._spells[self._spells[:, 2] > 0].T
+        days, at = np.unique(np.concatenate([start, end, [0.0]]), return_inverse=True)
+        first, last = at[: len(start)], at[len(start) : -1]
+        rate, spells = (
+            np.cumsum(np.bincount(first, weight, len(days)) - np.bincount(last, weight, len(days)))
+            for weight in (a_year, None)
+        )
+        rate[spells == 0] = 0  # rather than what rounding leaves
+        return days, np.append(0.0, np.cumsum(rate[:-1] * np.diff(days))) / DAYS_A_YEAR
 
     def steps(self, zone: str | None = None) -> "pd.DataFrame":
         """Service and stock over time, in one zone or in all, until the stock is full again.
@@ -77,40 +105,46 @@ class Timeline:
         units, and `lost_profit` is the total so far. All run straight from one row to the next,
         and a jump has two rows with the same `day`.
         """
-        return trace_service(self._network, self._blueprint, self._script, zone)
+        return trace_service(self._stage, self._script, zone)
 
     def rerouting(self) -> "pd.DataFrame":
-        """Each spell of rerouting: start_day, days, zone, product, dc, plant and units_a_day."""
-        return trace_loads(self._network, self._blueprint, self._script)
+        """Each spell of rerouting: start_day, days, zone, product, dc, plant and units_a_day.
+
+        `dc` is blank on a direct route. With transfer lanes, `via` has the DCs before it.
+        """
+        return trace_loads(self._stage, self._script)
+
+    def parts(self) -> "pd.DataFrame":
+        """The stock of each part that fell short, until the outages end: day, site, part and
+        stock_days, which runs straight from one of its rows to the next."""
+        return trace_parts(self._stage, self._script)
 
     @cached_property
     def _replay(self) -> tuple[Model, Page]:
-        return _run(self._blueprint, self._script)
+        return _run(self._stage, self._script)
 
 
-def play(network: Network, blueprint: Blueprint, script: dict[int, Spells]) -> Timeline:
-    layout, (_, page) = blueprint.layout, _run(blueprint, script)
-    units = layout.column_sums(layout.flow_sums(network.zones.demand))
-    real = page.party_sums(units)[page.party] > 1e-14 * units.sum()
+def play(stage: Stage, script: Script) -> Timeline:
+    page = _run(stage, script)[1]
+    real = page.party_sums(stage.column_units)[page.party] > stage.no_units
+    losses = page.loss_spells(stage.column_margins)
     return Timeline(
-        lost_profit=page.loss(layout.column_margins(0)),
-        reroute_cost=page.reroute_cost,
+        lost_profit=_total(losses),
+        reroute_cost=_total(page.detour_spells),
         first_loss_day=float(page.start[real].min()) if real.any() else None,
         last_loss_day=float(page.end[real].max()) if real.any() else None,
-        _network=network,
-        _blueprint=blueprint,
+        _spells=np.concatenate([losses, page.detour_spells]),
+        _stage=stage,
         _script=script,
     )
 
 
-def _run(blueprint: Blueprint, script: dict[int, Spells]) -> tuple[Model, Page]:
-    model = Model(blueprint, script)
-    model.env.run()
-    model.settle(model.env.now)
-    return model, Page(blueprint.layout, model.journal)
+def _total(spells: Floats) -> float:
+    start, end, a_year = spells.T
+    return float(((end - start) * a_year).sum()) / DAYS_A_YEAR
 
 
-def _lost_years(page: Page) -> Floats:
-    totals = np.zeros((page.layout.columns, page.layout.slots))
-    page.add_lost_years(totals)
-    return totals
+def _run(stage: Stage, script: Script) -> tuple[Model, Page]:
+    model = stage.model(script)
+    model.run_until(last_day(script))
+    return model, Page(model.layout, model.journal)

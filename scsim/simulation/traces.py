@@ -1,43 +1,37 @@
-"""Watch a model from one change to the next, to draw service and stock over time."""
+"""Watch a model from one change to the next, to draw service, detours and stock over time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optimizer.model.arrays import Floats
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.errors import InputError, suggest
-from optimizer.model.network import Network
-from scsim.simulation.bitsets import to_flags
+from scsim.simulation.bitsets import to_positions
 from scsim.simulation.clock import INSTANT
 from scsim.simulation.cohorts import Cohort
-from scsim.simulation.flows import LANE
-from scsim.simulation.model import Blueprint, Model
-from scsim.simulation.outages import Spells
+from scsim.simulation.flows import DesignFlows
+from scsim.simulation.model import Model
+from scsim.simulation.stage import Script, Stage, last_day
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _SERVICE_COLUMNS = ["day", "service", "rerouted", "dc_stock", "zone_stock", "lost_profit"]
-_LOAD_COLUMNS = ["start_day", "days", "zone", "product", "dc", "plant", "units_a_day"]
+_LOAD_COLUMNS = ["start_day", "days", "zone", "product", "dc", "plant", "units_a_day", "via"]
 
 
-def trace_service(
-    network: Network, blueprint: Blueprint, script: dict[int, Spells], zone: str | None
-) -> "pd.DataFrame":
+def trace_service(stage: Stage, script: Script, zone: str | None) -> "pd.DataFrame":
     """The table of `Timeline.steps`."""
     import pandas as pd
 
-    demand = _daily_demand(network, zone)
-    layout, model = blueprint.layout, Model(blueprint, script)
-    gauge = _Gauge(layout.flow_sums(demand), layout.flow_sums(demand * network.products.margin))
+    model, gauge = stage.model(script), _Gauge(stage.design, zone)
     lost_profit = 0.0
     rows = [(0.0, 1.0, 0.0, *gauge.stock(model), lost_profit)]
-    for start, end in _calm_spells(model):
+    for start, end in _calm_spells(model, last_day(script), _stock_changes):
         # Stock that refills at once has done so by the first moment of the spell.
-        stock = gauge.stock(model, refilled=not layout.refill_days)
+        stock = gauge.stock(model, refilled=not model.layout.refill_days)
         service, rerouted, loss_a_day = gauge.rates(model)
         rows.append((start, service, rerouted, *stock, lost_profit))
         if math.isfinite(end):
@@ -47,110 +41,140 @@ def trace_service(
     return pd.DataFrame(rows, columns=_SERVICE_COLUMNS).drop_duplicates(ignore_index=True)
 
 
-def trace_loads(
-    network: Network, blueprint: Blueprint, script: dict[int, Spells]
-) -> "pd.DataFrame":
+def trace_loads(stage: Stage, script: Script) -> "pd.DataFrame":
     """The table of `Timeline.rerouting`."""
     import pandas as pd
 
-    model = Model(blueprint, script)
-    if (dispatcher := model.dispatcher) is None:
-        return pd.DataFrame(columns=_LOAD_COLUMNS)
-    detours, place_of_flow = dispatcher.detours, np.argsort(blueprint.layout.flow_at.ravel())
+    network, model = stage.design.network, stage.model(script)
     spells: list[list] = []
-    running: dict[tuple[int, int, float], list] = {}
-    for start, end in _calm_spells(model):
-        plan, before, running = dispatcher.plan, running, {}
-        for move in zip(plan.flows.tolist(), plan.dcs.tolist(), plan.units.tolist(), strict=True):
-            if move not in before:
-                flow, dc, units = move
-                zone, product = divmod(place_of_flow[flow], len(network.products.ids))
-                what = network.zones.ids[zone], network.products.ids[product]
-                via = network.dcs.ids[detours.dcs[dc]], network.plants.ids[detours.plant_of_dc[dc]]
-                before[move] = [start, 0.0, *what, *via, units / DAYS_A_YEAR]
-                spells.append(before[move])
-            spell = running[move] = before[move]
-            spell[1] = end - spell[0]
-        if math.isfinite(end):
-            model.settle(end)
-    return pd.DataFrame(spells, columns=_LOAD_COLUMNS)
+    if dispatcher := model.dispatcher:
+        detours = dispatcher.detours
+        running: dict[tuple[int, int, float], list] = {}
+        for start, end in _calm_spells(model, last_day(script), lambda _: []):
+            before, running = running, {}
+            for flow, trunk, units in sorted(
+                move
+                for plan in dispatcher.plans
+                for move in zip(plan.flows, plan.trunks, plan.units.tolist(), strict=True)
+            ):
+                move = flow, trunk, float(f"{units:.9e}")  # a new plan may round otherwise
+                if move not in before:
+                    *via, dc = [network.dcs.ids[dc] for dc in detours.trunks.chain(trunk)] or [""]
+                    zone = network.zones.ids[detours.zone[flow]]
+                    product = network.products.ids[detours.product[flow]]
+                    plant = network.plants.ids[detours.trunks.plant[trunk]]
+                    row = [start, 0.0, zone, product, dc, plant, units / DAYS_A_YEAR, "|".join(via)]
+                    spells.append(before.setdefault(move, row))
+                spell = running[move] = before[move]
+                spell[1] = end - spell[0]
+    table = pd.DataFrame(spells, columns=_LOAD_COLUMNS)
+    return table if network.transfer.present else table.drop(columns="via")
 
 
-def _daily_demand(network: Network, zone: str | None) -> Floats:
-    ids = network.zones.ids
-    if zone is not None and zone not in ids:
-        raise InputError(f"the network has no zone {zone!r}{suggest(zone, ids)}")
-    watched = np.array([zone in (None, id_) for id_ in ids])
-    return network.zones.demand * watched[:, None] / DAYS_A_YEAR
+def trace_parts(stage: Stage, script: Script) -> "pd.DataFrame":
+    """The table of `Timeline.parts`."""
+    import pandas as pd
+
+    model, last = stage.model(script), last_day(script)
+    refill_days, site_ids = model.layout.refill_days, stage.blueprint.tree.site_ids
+    rows = []
+    for start, end in _calm_spells(model, last, _part_changes):
+        if start > last - INSTANT:
+            break
+        for site, stocks in model.suppliers.stocks.items():
+            for part, stock in stocks.items():
+                at_once = stock.refilling and not refill_days
+                rows.append((start, site_ids[site], part, stock.full if at_once else stock.days))
+                stock.advance(end, refill_days)
+                rows.append((end, site_ids[site], part, stock.days))
+    table = pd.DataFrame(rows, columns=["day", "site", "part", "stock_days"]).drop_duplicates()
+    return table.sort_values(["site", "part"], kind="stable", ignore_index=True)
 
 
-def _calm_spells(model: Model) -> Iterator[tuple[float, float]]:
+def _calm_spells(
+    model: Model, last_day: float, other_changes: Callable[[Model], list[float]]
+) -> Iterator[tuple[float, float]]:
     """The spells in which no rate changes. The last has no end. The caller settles each."""
     start = 0.0
     while math.isfinite(start):
         while model.env.peek() <= start + INSTANT:
             model.env.step()
-        changes = (cohort.since + _days_to_change(cohort) for cohort in _cohorts(model))
-        end = min([model.env.peek(), *changes])
+        # Whatever comes after the last outage is an alarm that is no longer needed.
+        event = model.env.peek() if start < last_day - INSTANT else math.inf
+        end = min([event, *other_changes(model)])
         yield start, end
         start = end
 
 
-def _days_to_change(cohort: Cohort) -> float:
-    """The days until a stock of this cohort runs out or is full."""
-    spec, refill_days = cohort.group.spec, cohort.group.refill_days
-    days = [math.inf]
-    if cohort.down and cohort.unmet:
-        days.append((_dc_stock_in_reach(cohort) or cohort.zone_stock) / cohort.unmet)
-        days.append((_dc_stock_in_reach(cohort) + cohort.zone_stock) / cohort.unmet)
-    if cohort.down in (0, LANE) and spec.dc_stock_days:
-        days.append(refill_days * (1 - cohort.dc_stock / spec.dc_stock_days))
-    if not cohort.down and spec.zone_stock_days:
-        days.append(refill_days * (1 - cohort.zone_stock / spec.zone_stock_days))
-    return min(wait for wait in days if wait > INSTANT)
+def _stock_changes(model: Model) -> list[float]:
+    """The days on which a stock runs out or is full."""
+    days = []
+    for cohort in _cohorts(model):
+        waits = [cohort.stock[s] / rate for s, rate in cohort.draws(cohort.rerouted)[0].items()]
+        for stock in range(cohort.condition.refilling):
+            waits.append(model.layout.refill_days * _emptied(cohort, stock))
+        days += [cohort.since + wait for wait in waits if wait > INSTANT]
+    return days
 
 
-def _dc_stock_in_reach(cohort: Cohort) -> float:
-    return 0.0 if cohort.down & cohort.group.spec.blocks_dc_stock else cohort.dc_stock
+def _part_changes(model: Model) -> list[float]:
+    """The days on which a stock of parts is full again."""
+    refilling = [s for at in model.suppliers.stocks.values() for s in at.values() if s.refilling]
+    waits = [(s.since, model.layout.refill_days * (1 - s.days / s.full)) for s in refilling]
+    return [since + wait for since, wait in waits if wait > INSTANT]
+
+
+def _emptied(cohort: Cohort, stock: int) -> float:
+    return 1 - cohort.stock[stock] / cohort.group.full[stock]
 
 
 def _cohorts(model: Model) -> list[Cohort]:
-    return [cohort for group in model.groups for cohort in group.cohorts]
+    return [cohort for group in model.groups.values() for cohort in group.cohorts]
 
 
 class _Gauge:
-    """Reads a model's state in units and money, given each flow's demand and margin a day."""
+    """Reads a model's state in units and money, for one zone or for all."""
 
-    def __init__(self, units: Floats, margin: Floats) -> None:
-        self._by_flow = np.column_stack([units, margin])
+    def __init__(self, design: DesignFlows, zone: str | None) -> None:
+        ids, layout = design.network.zones.ids, design.layout
+        if zone is not None and zone not in ids:
+            raise InputError(f"the network has no zone {zone!r}{suggest(zone, ids)}")
+        watched = np.array([zone in (None, id_) for id_ in ids])[design.routes.zone] / DAYS_A_YEAR
+        units = design.flow_sums(design.routes.units(design.network).sum(axis=1) * watched)
+        self._by_flow = np.column_stack([units, design.flow_sums(design.margin * watched)])
         self._all_units = float(units.sum()) or math.inf
+        self._groups = list(zip(layout.groups, layout.column_sums(units).tolist(), strict=False))
         self._known: dict[tuple[int, int], list[float]] = {}
 
     def stock(self, model: Model, *, refilled: bool = False) -> tuple[float, float]:
         """The units at DCs and in zones. With `refilled`, whatever is supplied counts as full."""
-        at_dcs = in_zones = 0.0
+        held = []
+        for number, (spec, units) in enumerate(self._groups):
+            if number not in model.groups:
+                held.append((spec, units, spec.stock_days))
         for cohort in _cohorts(model):
-            spec, (units, _) = cohort.group.spec, self._demand(cohort)
-            dc_full, zone_full = refilled and cohort.down in (0, LANE), refilled and not cohort.down
-            at_dcs += units * (spec.dc_stock_days if dc_full else cohort.dc_stock)
-            in_zones += units * (spec.zone_stock_days if zone_full else cohort.zone_stock)
+            spec, full = cohort.group.spec, cohort.condition.refilling if refilled else 0
+            days = spec.stock_days[:full] + cohort.stock[full:]
+            held.append((spec, self._demand(cohort)[0], days))
+        at_dcs = math.fsum(units * sum(days[: spec.stocks_at_dcs]) for spec, units, days in held)
+        in_zones = math.fsum(units * sum(days[spec.stocks_at_dcs :]) for spec, units, days in held)
         return at_dcs, in_zones
 
     def rates(self, model: Model) -> tuple[float, float, float]:
         """The shares of demand served and rerouted, and the margin lost a day."""
         lost = rerouted = loss = 0.0
         for cohort in _cohorts(model):
-            if cohort.down:
+            if cohort.condition.shortfall:
                 units, margin = self._demand(cohort)
-                rerouted += units * (1 - cohort.unmet)
-                if _dc_stock_in_reach(cohort) + cohort.zone_stock <= INSTANT * cohort.unmet:
-                    lost += units * cohort.unmet
-                    loss += margin * cohort.unmet
+                unserved = cohort.draws(cohort.rerouted)[1]
+                rerouted += units * cohort.rerouted
+                lost += units * unserved
+                loss += margin * unserved
         return max(0.0, 1 - lost / self._all_units), rerouted / self._all_units, loss
 
     def _demand(self, cohort: Cohort) -> list[float]:
-        key, spec = (cohort.group.number, cohort.flows), cohort.group.spec
+        key = cohort.group.number, cohort.flows
         if key not in self._known:
-            flows = spec.first_flow + np.flatnonzero(to_flags([cohort.flows], spec.size))
+            flows = cohort.group.spec.first_flow + to_positions(cohort.flows)
             self._known[key] = self._by_flow[flows].sum(axis=0).tolist()
         return self._known[key]

@@ -4,7 +4,7 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from scsim.simulation.accounting import Entries, above_rounding
-from scsim.simulation.flows import Layout
+from scsim.simulation.flows import DesignFlows
 from validation.sample import YearlySample
 
 
@@ -40,23 +40,21 @@ class DesignLosses:
 class SharedLosses:
     """The share of demand lost by column and year, from which any design's losses follow."""
 
-    def __init__(self, layout: Layout, pieces: list[Entries], years: int) -> None:
+    def __init__(self, designs: list[DesignFlows], pieces: list[Entries], years: int) -> None:
         from scipy.sparse import csr_array  # workers start faster without it
 
-        self._layout, self._years = layout, years
-        none = np.empty(0, dtype=np.int32)
-        column = np.concatenate([none, *(piece.column for piece in pieces)])
-        year = np.concatenate([none, *(piece.year for piece in pieces)])
-        value = np.concatenate([np.empty(0), *(piece.value for piece in pieces)])
+        self._designs, self._years = designs, years
+        lost = Entries.join(pieces)
         pieces.clear()
-        is_new = np.diff(year, prepend=-1) > 0
-        self._loss_years = year[is_new]
+        is_new = np.diff(lost.key, prepend=-1) > 0
+        self._loss_years = lost.key[is_new]
         place = is_new.cumsum(dtype=np.int32) - 1
-        self._table = csr_array((value, (column, place)), (layout.columns, len(self._loss_years)))
+        shape = designs[0].layout.columns, len(self._loss_years)
+        self._table = csr_array((lost.value, (lost.column, place)), shape)
         self._has_loss = np.diff(self._table.indptr) > 0
 
     def sample(self, design: int) -> YearlySample:
-        margins = self._layout.column_margins(design)
+        margins = self._designs[design].column_margins()
         columns = self._columns(margins)
         loss = self._table[columns].T @ margins[columns]
         return YearlySample(self._years, *above_rounding(self._loss_years, loss, margins))
@@ -67,9 +65,9 @@ class SharedLosses:
         batch = np.searchsorted(edges, self._loss_years, side="right") - 1
         shape = table.shape[0], batches
         by_column = type(table)((table.data, batch[table.indices], table.indptr), shape).toarray()
-        totals = np.empty((len(self._layout.flow_at), batches))
+        totals = np.empty((len(self._designs), batches))
         for design in range(len(totals)):
-            margins = self._layout.column_margins(design)
+            margins = self._designs[design].column_margins()
             columns = self._columns(margins)
             totals[design] = (by_column[columns] * margins[columns, None]).sum(axis=0)
         return np.maximum(totals, 0)
@@ -78,8 +76,8 @@ class SharedLosses:
         # Designs that use the same columns lose in the same years, and a front has few such sets.
         known: dict[bytes, int] = {}
         counts = []
-        for design in range(len(self._layout.flow_at)):
-            columns = self._columns(self._layout.column_margins(design)).tobytes()
+        for design in range(len(self._designs)):
+            columns = self._columns(self._designs[design].column_margins()).tobytes()
             if columns not in known:
                 known[columns] = len(self.sample(design).index)
             counts.append(known[columns])

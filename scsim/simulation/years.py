@@ -5,21 +5,24 @@ from itertools import groupby
 
 import numpy as np
 
+from optimizer.model.arrays import Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import require_whole
 from optimizer.model.network import Network
 from scsim.parallel import Workers, run_tasks
-from scsim.simulation.blocks import Job, Record, simulate_blocks
+from scsim.simulation.blocks import Job, Record, SpareLaneLaws, simulate_blocks
+from scsim.simulation.blueprint import Batch
 from scsim.simulation.clock import Block, blocks_of
 from scsim.simulation.history import History, Run
 from scsim.simulation.limits import (
     FEW_DESIGNS,
     MOST_YEARS,
     check_durations,
+    check_log,
     random_blueprints,
     size_of,
 )
-from scsim.simulation.outages import outage_laws
+from scsim.simulation.outages import outage_laws, outage_log
 
 _TASKS_A_JOB = 64
 
@@ -41,42 +44,74 @@ def simulate_years(
 
     Args:
         stream: Another number gives an independent history under the same seed, as for a pilot.
-        event_log: Keep every outage, for `History.event_log`.
+        event_log: Allow `History.event_log`.
     """
-    years = require_whole("years", years, 1, MOST_YEARS)
-    seed, stream = require_whole("seed", seed), require_whole("stream", stream, 0, 2**32 - 1)
-    blueprints = random_blueprints(network, designs)
-    size_of(network, blueprints).check(years, event_log=event_log)
+    years, seed, stream = _checked(years, seed, stream)
+    batches = random_blueprints(network, designs)
+    size_of(network, batches).check(years, event_log=event_log)
+    jobs = _jobs(network, batches, seed, stream)
 
-    sources = np.unique(np.concatenate([b.sources for b in blueprints])).astype(int)
-    check_durations(network, sources)
-    laws = outage_laws(network, sources, seed, stream)
-    jobs = [
-        Job(
-            blueprint=blueprint,
-            laws={source: laws[source] for source in blueprint.sources},
-            page_years=size_of(network, [blueprint]).page_years,
-            by_column=len(blueprint.layout.flow_at) > FEW_DESIGNS,
-            event_log=event_log,
-        )
-        for blueprint in blueprints
-    ]
     bundles = _bundles(years)
-    tasks = [(number, bundle) for number in range(len(jobs)) for bundle in bundles]
-    records = [Record.blank(job) for job in jobs]
+    tasks = [(number, bundle) for bundle in bundles for number in range(len(jobs))]
     parts = run_tasks(simulate_blocks, jobs, tasks, workers, f"Simulating {years:,} years")
+    records = [Record.blank(job) for job in jobs]
+    # All designs advance together, so after each bundle the records are those of a shorter run.
     for part, (number, _) in zip(parts, tasks, strict=True):
-        records[number].extend(part)
-    runs = tuple(Run(job, record, years) for job, record in zip(jobs, records, strict=True))
+        records[number].extend(part, jobs[number])
+    runs = zip(jobs, batches, records, strict=True)
     return History(
         network=network,
         designs=tuple(designs),
         years=years,
         seed=seed,
         stream=stream,
-        sources=sources,
-        runs=runs,
+        sources=np.array(sorted({source for job in jobs for source in job.laws}), dtype=int),
+        runs=tuple(Run(job, flows, record, years) for job, (_, flows), record in runs),
+        has_event_log=event_log,
     )
+
+
+def sample_outages(
+    network: Network, years: int, *, seed: int = 0, stream: int = 0, sources: Ints | None = None
+) -> tuple[Ints, Floats, Floats]:
+    """The source, start day and end day of each outage that `simulate_years` meets, by start.
+
+    Args:
+        sources: Only these. The default is all that can fail.
+    """
+    years, seed, stream = _checked(years, seed, stream)
+    live = network.sources.live
+    sources = live if sources is None else np.intersect1d(live, sources).astype(int)
+    check_log(network, sources, years)
+    check_durations(network, sources)
+    return outage_log(outage_laws(network, sources, seed, stream), years)
+
+
+def _checked(years: int, seed: int, stream: int) -> tuple[int, int, int]:
+    return (
+        require_whole("years", years, 1, MOST_YEARS),
+        require_whole("seed", seed),
+        require_whole("stream", stream, 0, 2**32 - 1),
+    )
+
+
+def _jobs(network: Network, batches: list[Batch], seed: int, stream: int) -> list[Job]:
+    for blueprint, _ in batches:
+        check_durations(network, blueprint.sources_and_spare_lanes)
+    sources = sorted({source for blueprint, _ in batches for source in blueprint.sources})
+    laws = outage_laws(network, np.array(sources, dtype=int), seed, stream)
+    spare_lanes = SpareLaneLaws(network, seed, stream)
+    return [
+        Job(
+            blueprint=blueprint,
+            laws={source: laws[source] for source in blueprint.sources},
+            severity={s: network.sources.severity.item(s) for s in blueprint.sources},
+            spare_lanes=spare_lanes if blueprint.detours else None,
+            page_years=size_of(network, [(blueprint, flows)]).page_years,
+            margins=[own.column_margins() for own in flows] if len(flows) <= FEW_DESIGNS else [],
+        )
+        for blueprint, flows in batches
+    ]
 
 
 def _bundles(years: int) -> list[list[Block]]:

@@ -14,7 +14,8 @@ from tests.support.networks import unit_cost
 
 
 def design_of(network, dc_of_zone, plant_of_dc=0):
-    return Design.from_indices(network, np.array(dc_of_zone), np.array(plant_of_dc))
+    plant_of_dc = np.broadcast_to(plant_of_dc, len(network.dcs.ids))
+    return Design.from_indices(network, np.array(dc_of_zone), plant_of_dc)
 
 
 def chain(**changes):
