@@ -18,7 +18,7 @@ from validation.exposure import Downtime, Exposure
 from validation.risk import Estimate, Sampling, estimate_mean
 from validation.sample import OutageTotals, YearlySample
 
-MOST_BATCHES = 256
+_MOST_BATCHES = 256
 _BATCHES_A_FIT = 8
 _MOST_FITTED = 24  # sources with multiples of their own
 _FEWEST_OUTAGES = 10  # of equal length, expected in the run, for a source's multiple to be fitted
@@ -41,7 +41,9 @@ class ControlledMean:
             np.abs(np.bincount(slot, np.append(mine, weight * theirs), len(sources)))
             for mine, theirs in zip(self._doubts, other._doubts, strict=True)
         )
-        return ControlledMean(self.series + weight * other.series, sources, *doubts)
+        batches = min(len(self.series), len(other.series))
+        mine, theirs = (each.series.reshape(batches, -1).mean(axis=1) for each in (self, other))
+        return ControlledMean(mine + weight * theirs, sources, *doubts)
 
     def times(self, factor: float) -> "ControlledMean":
         doubts = (abs(factor) * doubt for doubt in self._doubts)
@@ -67,6 +69,12 @@ class ControlledMean:
         std_error = math.hypot(seen.std_error, (missed + unmet) / float(ndtri(1 - sampling.tail)))
         value, low, high = np.clip([value, low, high], sampling.least, sampling.most).tolist()
         return Estimate(value, std_error, low, high)
+
+
+def batch_count(network: Network, years: int) -> int:
+    """A power of two, so that the batches of any two networks on one history can be paired."""
+    most = years // Sampling.of_losses(network, years).batch_length(years)
+    return min(1 << (most.bit_length() - 1), _MOST_BATCHES)
 
 
 def missed_events(unseen: Floats, ceiling: Floats, tail: float) -> float:

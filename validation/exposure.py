@@ -58,7 +58,7 @@ class Exposure:
         sources, share, lane_share = paths.costly, table.share[paths.sources], paths.lane_share
         lane_cut = table.severity[paths.lanes] * (lane_share > 0)
         # A path that is cut off for certain has nothing left at stake.
-        stopped = (paths.alone[:, share >= 1] >= 1).any(axis=1)[paths.trunk]
+        stopped = paths.alone[:, share >= 1].max(axis=1, initial=0)[paths.trunk] >= 1
         margin = paths.margin * ~(stopped | (lane_share * lane_cut >= 1))
         through = paths.by_trunk(margin)
 

@@ -12,11 +12,10 @@ from optimizer.model.network import Network
 from scsim.simulation import History, Outage, play_scenarios
 from scsim.simulation.downtime import outage_totals
 from scsim.studies.run_plan import plan_runs
-from validation.controls import MOST_BATCHES, ControlledMean, controlled_mean, with_margins
+from validation.controls import ControlledMean, batch_count, controlled_mean, with_margins
 from validation.design_sample import DesignSample
 from validation.distribution import is_protected
 from validation.exposure import Downtime, Exposure
-from validation.risk import Sampling
 from validation.verdict import TOLERANCE
 
 ESTIMATORS = ("auto", "plain", "controlled")
@@ -57,9 +56,7 @@ class Controls:
     def __init__(self, history: History, places: Iterable[int]) -> None:
         self._history, network, years = history, history.network, history.years
         self._downtime = Downtime.of(network)
-        self.batches = min(
-            MOST_BATCHES, years // Sampling.of_losses(network, years).batch_length(years)
-        )
+        self.batches = batch_count(network, years)
         self._exposures = {
             place: Exposure.of(network, history.designs[place].on(network), self._downtime)
             for place in places

@@ -15,7 +15,7 @@ def links(network: Network, x: Variables) -> Iterator[Violation]:
     for kind in ("inbound", "transfer"):
         for at in places(network, x.links[kind] & idle, *ENDS[kind]):
             yield at.breaks("1", f"{at[0]} supplies {at[1]}, which serves no zone")
-    unfed = ~x.feeders("dc").any(axis=0)
+    unfed = x.feeders("dc").sum(axis=0) == 0
     for kind, lacking in (("outbound", unfed), ("transfer", unfed & ~x.standby["dc"])):
         for at in places(network, x.links[kind] & lacking[:, None], *ENDS[kind]):
             yield at.breaks("2", f"{at[0]} serves {at[1]}, but has no plant")
@@ -42,7 +42,7 @@ def sourcing(network: Network, x: Variables, rule: str) -> Iterator[Violation]:
 
 
 def balances(network: Network, x: Variables) -> Iterator[Violation]:
-    unserved = ~x.feeders("zone").any(axis=0) & (network.zones.demand > 0).any(axis=1)
+    unserved = (x.feeders("zone").sum(axis=0) == 0) & (network.zones.demand.sum(axis=1) > 0)
     for at in places(network, unserved, "zone"):
         yield at.breaks("6", f"{at[0]} has no DC; give it one")
     needed = np.where(unserved[:, None], 0.0, network.zones.demand)  # the cause is named already

@@ -77,4 +77,4 @@ class Variables:
 
     def ships(self, site: str) -> Bools:
         """Whether each plant, or each DC, has a link out."""
-        return np.any([self.links[k].any(axis=1) for k in ENDS if ENDS[k][0] == site], axis=0)
+        return np.hstack([self.links[k] for k in ENDS if ENDS[k][0] == site]).sum(axis=1) > 0

@@ -97,7 +97,8 @@ def _has_room(network: Network, design: Design, fed: Routes, units: Floats) -> b
     made = np.array([units[..., fed.plant == plant].max(axis=2).sum(axis=0) for plant in fed.plant])
     handled, sent = units.sum(axis=0).T, units.transpose(2, 0, 1)
     inbound, outbound, ends = network.inbound, network.outbound, np.ix_(fed.dc, zone)
-    limits = [  # a load by product, its limits, and the limit on their sum
+    # Each is a load by product, its limits, and the limit on their sum.
+    limits: list[tuple[Floats, Floats | float, Floats]] = [
         (made, network.plants.product_capacity[fed.plant], sites.plants.capacity[fed.plant]),
         (handled, np.inf, sites.dcs.capacity[fed.dc]),
         (handled, inbound.product_capacity[fed.plant, fed.dc], inbound.capacity[fed.plant, fed.dc]),
