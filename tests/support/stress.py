@@ -1,11 +1,14 @@
 """Designs for the tests of simulate, stress and the closed forms."""
 
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 
 import scsim
 from optimizer.model.design import Design
+from scsim.simulation import Outage, play_scenarios
+from scsim.simulation.worst_pairs import WORST_PAIRS
 from scsim.studies.designs import choose_designs
 from tests.support.networks import hand_network
 
@@ -32,3 +35,16 @@ def split(network=None):
 
 def row_of(result, design=0):
     return result.results.iloc[design]
+
+
+def every_pair(network, design, singles):
+    """The net losses of the worst pairs that cost more than either of their sources."""
+    rows = list(combinations(singles.itertuples(), 2))
+    scripts = [[Outage(row.source, 0, row.time_to_recover) for row in two] for two in rows]
+    played = play_scenarios(network, design, scripts)
+    losses = [
+        both.net_loss
+        for two, both in zip(rows, played, strict=True)
+        if both.net_loss > max(row.net_loss for row in two) * (1 + 1e-9)
+    ]
+    return sorted(losses, reverse=True)[:WORST_PAIRS]

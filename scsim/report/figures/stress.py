@@ -10,10 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from optimizer.model.network import Network
 from scsim.files import file_stem
 from scsim.formats import design_label
 from scsim.report.chart import Chart
 from scsim.report.figures.losses import by_design_size, design_legend, plot_by_design
+from scsim.report.figures.supply_tree import SupplyPicture
 from scsim.report.style import (
     INK,
     MUTED,
@@ -27,6 +29,7 @@ from scsim.report.style import (
     shorten,
 )
 from scsim.studies.stress import ExposureResult, ScenarioResult
+from scsim.words.names import source_name
 
 _MOST_BARS = 12
 _MOST_DRAWN = 6  # designs, and scenarios
@@ -44,7 +47,7 @@ def _exposure_charts(result: ExposureResult) -> dict[str, Chart]:
     figures, currency = {}, result.network.about.currency
     for place, design in enumerate(each.name for each in result.designs[:_MOST_DRAWN]):
         suffix = f"_{file_stem(design)}" if place else ""
-        singles = result.ranked(design)
+        singles = _named(result.network, result.ranked(design))
         figures[f"exposure{suffix}"] = Chart(
             f"What each outage would cost: {design_label(design)}",
             "Each source down for its time to recover, however unlikely that is. The design "
@@ -57,10 +60,26 @@ def _exposure_charts(result: ExposureResult) -> dict[str, Chart]:
                 f"The worst pairs: {design_label(design)}",
                 "Two sources that fail on the same day. A bar that passes its mark costs more "
                 "than the two outages apart, because one takes away the other's backup.",
-                partial(plot_pairs, pairs, currency),
+                partial(plot_pairs, _named(result.network, pairs), currency),
                 (6.4, 1.9 + 0.42 * len(pairs)),
             )
+        if len(links := result.supply_links[result.supply_links["design"] == design]):
+            shared = result.shared_sources[result.shared_sources["design"] == design]
+            tree = SupplyPicture(result.network, links, result.ranked(design), shared["source"])
+            figures[f"supply_tree{suffix}"] = Chart(
+                f"The suppliers behind {design_label(design)}",
+                "Parts flow from left to right. Each box says for how many days of an average "
+                "outage there all demand is still served. A crowded tier shows its most exposed "
+                "suppliers, and the rest as one box in the colour of the worst of them.",
+                tree.draw,
+                tree.size,
+            )
     return figures
+
+
+def _named(network: Network, rows: pd.DataFrame) -> pd.DataFrame:
+    columns = [column for column in ("source", "second_source") if column in rows]
+    return rows.assign(**{each: rows[each].map(partial(source_name, network)) for each in columns})
 
 
 def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
@@ -72,7 +91,7 @@ def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
         steps = result.timeline[
             (result.timeline["scenario"] == scenario) & result.timeline["design"].isin(designs)
         ]
-        outages = result.outages[result.outages["scenario"] == scenario]
+        outages = _named(result.network, result.outages[result.outages["scenario"] == scenario])
         figures[f"timeline{suffix}"] = Chart(
             f"Service: {shorten(scenario, 44)}",
             "The share of all demand that is served, from stock and by rerouting too. The grey "
@@ -102,18 +121,21 @@ def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
 
 def plot_exposure(singles: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     """Draw one design's worst sources, each with its times to survive and to recover."""
-    shown = singles[:_MOST_BARS]
-    if not shown["net_loss"].any():
+    shown = _costly(singles)
+    if shown.empty:
         return say_empty(ax, "No single outage costs anything.")
-    shown = shown[shown["net_loss"] > 0]
-    handles = _loss_bars(shown, [shorten(name) for name in shown["source"]], currency, ax)
+    handles = _loss_bars(shown, [shorten(name, 36) for name in shown["source"]], currency, ax)
+    if (shown["expected_loss"] != shown["net_loss"]).any():
+        mean, label = shown["expected_loss"], "Mean over all lengths"
+        handles += ax.plot(mean, range(len(mean)), "D", ms=6, color=INK, mec="white", label=label)
+    ends = shown[["net_loss", "expected_loss"]].max(axis=1).to_numpy()
     for place, row in enumerate(shown.itertuples()):
         survives = min(row.time_to_survive, row.time_to_recover)
         text = f"holds {round(survives, 1):,g} of {round(row.time_to_recover, 1):,g} days"
         ax.annotate(
-            text, (row.net_loss, place), (5, 0), textcoords="offset points", va="center", size=9
+            text, (ends[place], place), (7, 0), textcoords="offset points", va="center", size=9
         )
-    ax.set_xlim(0, 1.5 * shown["net_loss"].max())
+    ax.set_xlim(0, 1.6 * ends.max())
     legend_below(ax, handles)
     return ax
 
@@ -217,4 +239,8 @@ def _loss_bars(rows: pd.DataFrame, labels: list[str], currency: str, ax: Axes) -
 
 
 def _bar_size(singles: pd.DataFrame) -> tuple[float, float]:
-    return 6.4, 1.9 + 0.24 * min(int((singles["net_loss"] > 0).sum()), _MOST_BARS)
+    return 6.4, 2.1 + 0.24 * len(_costly(singles))
+
+
+def _costly(singles: pd.DataFrame) -> pd.DataFrame:
+    return singles[(singles["net_loss"] > 0) | (singles["expected_loss"] > 0)][:_MOST_BARS]

@@ -1,7 +1,6 @@
 """The exposure table against hand work, and its pairs against playing them all."""
 
 import math
-from itertools import combinations
 
 import pytest
 from hypothesis import given, settings
@@ -10,11 +9,10 @@ from pytest import approx
 
 import scsim
 from benchmarks.networks import generated_network
-from scsim.simulation import Outage, play_scenarios
-from scsim.studies.stress import pairs
+from scsim.simulation import worst_pairs as pairs
 from tests.support.commands import scsim_json
 from tests.support.networks import hand_network, networks_with_design
-from tests.support.stress import design_of, split
+from tests.support.stress import design_of, every_pair, split
 from tests.support.validation import nearest_design
 
 A_DAY = 3000 / 365  # of the margin through each DC
@@ -67,19 +65,6 @@ def test_a_pair_that_takes_away_the_backup_costs_more_than_the_two_apart():
     assert result.to_dict()["exposure"][0]["time_to_survive"] is None
 
 
-def every_pair(network, design, singles):
-    """The net losses of the worst pairs that cost more than either of their sources."""
-    rows = list(combinations(singles.itertuples(), 2))
-    scripts = [[Outage(row.source, 0, row.time_to_recover) for row in two] for two in rows]
-    played = play_scenarios(network, design, scripts)
-    losses = [
-        both.net_loss
-        for two, both in zip(rows, played, strict=True)
-        if both.net_loss > max(row.net_loss for row in two) * (1 + 1e-9)
-    ]
-    return sorted(losses, reverse=True)[: pairs.WORST_PAIRS]
-
-
 @settings(max_examples=25)
 @given(networks_with_design(), st.sampled_from(["off", "always", "profitable"]))
 def test_the_worst_pairs_equal_brute_force(case, rule):
@@ -127,8 +112,8 @@ def test_no_source_of_the_kinds_counted():
 def test_a_worst_source_that_cannot_fail_is_said_to_be_so():
     # The plant carries all 6,000 of margin, and D0 half of it.
     (finding,) = scsim.stress(hand_network(), split()).findings()
-    assert "most exposed to plant:P0" in finding
-    assert "probability of 0; the worst that can fail is dc:D0, at 3,000 for 365 days." in finding
+    assert "most exposed to plant P0" in finding
+    assert "probability of 0; the worst that can fail is DC D0, at 3,000 for 365 days." in finding
 
 
 def test_lanes_with_no_stated_risk_do_not_crowd_out_the_rest():

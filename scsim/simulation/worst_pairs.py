@@ -1,6 +1,6 @@
 """The two sources that cost the most when they fail on the same day, without playing every pair.
 
-Each pair has an upper bound on its net loss: zone by zone, the greater of its two sources' bounds.
+Each pair has an upper bound on its net loss: route by route, the greater of its sources' bounds.
 Pairs are played from the most promising down, and those that cannot reach the table are skipped.
 """
 
@@ -8,17 +8,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import csr_array
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.network import Network
-from optimizer.model.sites import feeders
-from scsim.simulation import Outage, Timeline, play_scenarios
-from scsim.studies.stress.common import LOSS_COLUMNS, losses
-from validation.closed_forms.rerouting import extra_costs
+from optimizer.model.routes import MOST_DCS
+from optimizer.model.sites import feeders, open_sites
+from scsim.simulation.scripted import Outage, play_scenarios
+from scsim.simulation.timeline import Timeline
 
 WORST_PAIRS = 10
 
@@ -30,23 +29,23 @@ _ROUNDING = 1 + 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Single:
-    """One source's outage, the zones that it cuts off, and what it does on its own."""
+    """One source's outage, the routes that depend on it, and what it does on its own."""
 
     outage: Outage
-    zones: list[int]
+    routes: Ints
     timeline: Timeline
 
 
 def worst_pairs(
     network: Network, design: Design, singles: Sequence[Single]
-) -> tuple[pd.DataFrame, bool]:
+) -> tuple[list[tuple[Single, Single, Timeline]], bool]:
     """The worst pairs, and whether it is proven that no worse one was missed.
 
     A pair that costs no more than one of its sources alone tells nothing, and is left out.
     """
     alone = np.array([single.timeline.net_loss for single in singles])
     first, second, bound, unlisted_bound = _candidates(network, design, singles, alone)
-    ways = network.zones.demand.size * len(design.open_dcs)
+    ways = network.zones.demand.size * max(1, len(design.open_dcs)) + 10 * len(network.parts.need)
     budget = int(np.clip(_WORK // ways, _FEWEST_PLAYED, _MOST_PLAYED))
 
     found: list[tuple[int, int, Timeline]] = []
@@ -64,13 +63,8 @@ def worst_pairs(
             to_beat = found[-1][2].net_loss * _ROUNDING
         waiting, played = waiting[bound[waiting] > to_beat], played + len(batch)
 
-    names = [single.outage.source for single in singles]
-    rows = [
-        (names[a], names[b], *losses(both).values(), alone[a] + alone[b]) for a, b, both in found
-    ]
-    money = [*LOSS_COLUMNS, "net_loss_apart"]
-    table = pd.DataFrame(rows, columns=["source", "second_source", *money])
-    return table.astype(dict.fromkeys(money, float)), not waiting.size and unlisted_bound <= to_beat
+    complete = not waiting.size and unlisted_bound <= to_beat
+    return [(singles[a], singles[b], both) for a, b, both in found], complete
 
 
 def _candidates(
@@ -101,26 +95,52 @@ def _candidates(
 
 
 def _stakes(network: Network, design: Design, singles: Sequence[Single]) -> csr_array:
-    """[source, zone]: the most that the source's outage can cost there, whatever else is down.
-
-    With no rerouting it is the loss itself, and a pair's bound is exactly the pair's loss.
-    """
-    if network.assumptions.reroute == "off" or len(design.open_dcs) == 1:
-        stakes = [single.timeline.lost_margin[single.zones].sum(axis=1) for single in singles]
-    else:
-        a_day = _most_a_year(network, design) / DAYS_A_YEAR
-        stakes = [a_day[single.zones] * single.outage.days for single in singles]
-    starts = np.cumsum([0, *(len(single.zones) for single in singles)])
-    zones = np.concatenate([single.zones for single in singles])
-    return csr_array(
-        (np.concatenate(stakes), zones, starts), (len(singles), len(network.zones.ids))
+    """[source, route]: the most that the source's outage can cost there, whatever else is down."""
+    routes = design.routes
+    one_way = network.sourcing == "single" and len(design.open_dcs) == 1 and design.is_plain
+    stuck = network.assumptions.reroute == "off" or (
+        one_way and not network.direct.present and not network.dcs.required.any()
     )
+    a_day = (routes.margin(network) if stuck else _most_a_year(network, design)) / DAYS_A_YEAR
+    cover = network.zones.stock_days[routes.zone] * stuck
+    stakes = []
+    for single in singles:
+        own = single.routes
+        stake = a_day[own] * np.maximum(single.outage.days - cover[own], 0)
+        if stuck and not (network.parts or network.sources.partial):
+            # Whole outages do not compound: a route loses what the worse one alone costs it.
+            stake = np.minimum(stake, single.timeline.lost_margin.sum(axis=1)[routes.zone[own]])
+        stakes.append(stake)
+    starts = np.cumsum([0, *map(len, stakes)])
+    places = np.concatenate([single.routes for single in singles])
+    return csr_array((np.concatenate(stakes), places, starts), (len(singles), len(routes)))
 
 
 def _most_a_year(network: Network, design: Design) -> Floats:
-    """By zone: each unit is either lost, or rerouted at worst along the dearest detour."""
-    if network.assumptions.reroute == "profitable":
-        return network.zone_margin
-    extra = extra_costs(network, design.routes, feeders(network, design))
-    dearest = np.where(np.isfinite(extra), extra, 0.0).max(axis=-1)
-    return (network.zones.demand * np.maximum(dearest, network.products.margin)).sum(axis=1)
+    """[route]: each unit is either lost, or rerouted at worst along the dearest detour."""
+    routes = design.routes
+    if network.assumptions.reroute != "always":
+        return routes.margin(network)
+    extra = _dearest_delivery(network, design)[routes.zone] - routes.unit_costs(network)
+    return (routes.units(network) * np.maximum(extra, network.products.margin)).sum(axis=1)
+
+
+def _dearest_delivery(network: Network, design: Design) -> Floats:
+    """[zone, product]: no detour costs more a unit."""
+
+    def onward(kind: str, cost: Floats) -> Floats:
+        lanes = network.lanes(kind)
+        reached = np.where(lanes.listed[..., None], cost[:, None] + lanes.freight, -np.inf)
+        return reached.max(axis=0, initial=-np.inf)
+
+    sites, dcs = open_sites(network, design), network.dcs
+    made = np.where(sites.plants.open[:, None], network.plants.production_cost, -np.inf)
+    handled = np.where(sites.dcs.open[:, None], dcs.variable_cost + dcs.handling_cost, -np.inf)
+    at_dc = np.full(handled.shape, -np.inf)
+    if network.sourcing == "single":
+        fed = feeders(network, design)
+        np.maximum.at(at_dc, fed.dc, fed.unit_costs(network))
+    else:
+        for _ in range(MOST_DCS):
+            at_dc = np.maximum(onward("inbound", made), onward("transfer", at_dc)) + handled
+    return np.maximum(onward("outbound", at_dc), onward("direct", made))
