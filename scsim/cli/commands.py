@@ -244,7 +244,11 @@ def stress(
     design: opt.Designs = None,
     outage: Annotated[
         list[str] | None,
-        opt.option("--outage", "SOURCE=DAYS", "Take a source down: dc:BJ=60. May be repeated."),
+        opt.option(
+            "--outage",
+            "SOURCE=DAYS",
+            "Take a source down: dc:BJ=60, or in part: dc:BJ=60@50%. May be repeated.",
+        ),
     ] = None,
     scenario: Annotated[
         Path | None, opt.option("--scenario", "FILE", "A table of source, start_day and days.")
@@ -263,7 +267,8 @@ def stress(
         lambda job: scsim.stress(
             job.network(network, risk, model, outages),
             design or "efficient",
-            outages=opt.assignments("--outage", outage, "dc:BJ=60") or None,
+            outages=opt.assignments("--outage", outage, "dc:BJ=60 or dc:BJ=60@50%", opt.days_down)
+            or None,
             scenario=scenario,
             front=front,
             time_limit=time_limit,

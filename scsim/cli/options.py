@@ -279,13 +279,21 @@ class OutputOptions:
     json: Json = False
 
 
-def assignments(flag: str, texts: list[str] | None, example: str) -> dict[str, float]:
+def days_down(text: str) -> float | tuple[float, float]:
+    """Days, and perhaps a severity: 60@50%."""
+    days, at, severity = text.partition("@")
+    return (_number(days), _number(severity)) if at else _number(days)
+
+
+def assignments(
+    flag: str, texts: list[str] | None, example: str, read: Callable[[str], Any] = _number
+) -> dict[str, Any]:
     """Read NAME=NUMBER words. They split at the last "=", so a name may hold any character."""
-    values: dict[str, float] = {}
+    values: dict[str, Any] = {}
     for text in texts or []:
         name, _, number = text.rpartition("=")
         try:
-            value = _number(number)
+            value = read(number)
         except ValueError:
             name = ""
         if not name:

@@ -4,11 +4,12 @@ import math
 from functools import reduce
 
 import numpy as np
-from scipy.special import exprel, ndtr
+from scipy.special import exprel
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
+from validation.outage_lengths import share_past
 from validation.paths import Paths
 
 _MOST_SOURCES = 7  # on one path; n of them have 2^n joint states
@@ -81,22 +82,13 @@ def _starved_share(network: Network, sources: Ints, cover: float) -> float | Non
         return _with_refill(share[0], days[0], cover, assumed.refill_days)
     if assumed.refill_days:
         return None
-    return share[0] * _share_past(cover / days[0], assumed.duration_cv)
+    return float(share[0] * share_past(cover / days[0], assumed))
 
 
 def _after_whole_years(broken: float, cover: float) -> float:
     """Starved means cut off in every calendar year that the last `cover` days touch."""
     years, part = divmod(cover / DAYS_A_YEAR, 1)
     return broken ** (years + 1) * (1 - part + part * broken)
-
-
-def _share_past(cover: float, cv: float) -> float:
-    """E[(D − cover)⁺] for a lognormal duration D of mean 1, or a fixed one if `cv` is 0."""
-    if not cv:
-        return max(1 - cover, 0.0)
-    sigma = math.sqrt(math.log1p(cv**2))
-    upper = sigma / 2 - math.log(cover) / sigma
-    return float(ndtr(upper) - cover * ndtr(upper - sigma))
 
 
 def _with_refill(share: float, days: float, cover: float, refill_days: float) -> float:

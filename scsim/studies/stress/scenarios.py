@@ -139,8 +139,7 @@ def _by_formula(network: Network, design: Design, outages: Sequence[Outage]) -> 
     (outage,) = outages
     severity = network.sources.severity.copy()
     severity[network.sources.index(outage.source)] = outage.severity
-    found = outage_loss(with_risk(network, severity=severity), design, outage.source, outage.days)
-    return math.nan if found is None else found
+    return outage_loss(with_risk(network, severity=severity), design, outage.source, outage.days)
 
 
 def _unused(network: Network, designs: Sequence[Design], scenarios: Scenarios) -> list[str]:

@@ -109,7 +109,7 @@ def test_designs_are_ranked_by_net_loss():
 def test_a_source_that_no_design_uses_is_pointed_out():
     result = scsim.stress(hand_network(), split(), outages={"outbound:D1:Z0": 10})
     assert row_of(result).lost_profit == 0
-    assert "No path of split runs through outbound:D1:Z0" in result.warnings[0]
+    assert "No route of split depends on lane DC D1 → Z0" in result.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_service_stock_and_the_scenarios_side_by_side():
 
 
 def test_outages_that_cost_nothing_still_draw():
-    network = hand_network().adjust(outage_days=2, stock_days=5)
+    network = hand_network().adjust(outage_days=2, stock_days=5, outage_shape="fixed")
     assert not draw(scsim.stress(network, split(network)), "exposure").axison
     idle = scsim.stress(network, split(network), outages={"dc:D0": 0})
     assert set(draw(idle, "timeline").lines[0].get_ydata()) == {1}

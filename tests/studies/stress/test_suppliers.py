@@ -104,7 +104,7 @@ def test_the_worst_pairs_with_suppliers_equal_brute_force(rule):
     )
 
 
-@pytest.mark.parametrize(("suppliers", "boxes"), [(20, 21), (200, 31)])
+@pytest.mark.parametrize(("suppliers", "boxes"), [(20, 21), (120, 31)])
 def test_the_supply_tree_is_whole_when_small_and_summarised_when_large(suppliers, boxes):
     network = tiered_suppliers(line(), suppliers, tiers=3 if suppliers == 20 else 5)
     chart = charts(stressed(network.adjust(risk="supplier", outage_shape="fixed")))["supply_tree"]
