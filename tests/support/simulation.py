@@ -1,16 +1,20 @@
-"""A plain day-by-day model to check the event engine against, and cases for both to play."""
+"""Small cases for the simulator: a single chain, and random networks with designs and outages."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field, replace
-from itertools import product as pairs
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import strategies as st
 
 from benchmarks.networks import build_network
+from benchmarks.supply_networks import with_suppliers
+from optimizer.model.arrays import ALL, NONE
 from optimizer.model.design import Design
+from optimizer.model.routes import Routes
+from optimizer.model.sources import Risk
+from optimizer.model.tables import Lanes
 from scsim.simulation import Outage
-from tests.support.networks import unit_cost
+
+RULES = ("off", "always", "profitable", "after-stock")
 
 
 def design_of(network, dc_of_zone, plant_of_dc=0):
@@ -73,111 +77,121 @@ def random_case(seed, *, rules=("off", "always", "profitable"), zones=5):
     return network, design_of(network, dc_of_zone, plant_of_dc)
 
 
-def random_outages(network, seed, count=14):
+def lanes(listed, freight=0.0, products=1, probability=0.0, **more):
+    listed = np.array(listed, dtype=bool)
+    freight = np.atleast_3d(freight) * np.ones((*listed.shape, products)) * listed[..., None]
+    risk = Risk(probability * listed, np.full(listed.shape, np.nan))
+    return Lanes(listed=listed, distance=np.zeros(listed.shape), freight=freight, risk=risk, **more)
+
+
+def rich_case(seed, *, rules=RULES, stock=True, suppliers=True):
+    """A case with hubs, direct and split routes, a standby DC, every capacity and severities."""
+    rng = np.random.default_rng(seed)
+    plants, dcs, zones, products = 2, 4, 3, 2
+    rows = []
+    for zone in range(zones):
+        for product in [ALL] if rng.random() < 0.6 else range(products):
+            for share in [1] if rng.random() < 0.6 else [0.25, 0.75]:
+                chain = rng.permutation(dcs - 1)[: rng.choice([0, 1, 1, 1, 2, 2, 3])]
+                rows.append((zone, product, rng.integers(plants), chain.tolist(), share))
+    routes = Routes.from_rows(rows)
+    standby = Routes.from_rows([(NONE, ALL, rng.integers(plants), [dcs - 1], 1)][: rng.integers(2)])
+    network = build_network(
+        plants=plants,
+        demand=rng.integers(1, 5, (zones, products)) * 365,
+        margin=rng.uniform(1, 12, products),
+        fixed_cost=np.zeros(dcs),
+        production_cost=rng.uniform(0, 2, (plants, products)),
+        handling_cost=rng.uniform(0, 1, (dcs, products)),
+        dc_stock_days=rng.choice([0, 0, 2.5, 6], dcs) * stock,
+        zone_stock_days=rng.choice([0, 0, 1.5, 4], zones) * stock,
+        plant_probability=0.1,
+        dc_probability=0.1,
+        hazard_probability=[0.05, 0.1],
+        hits_plant=rng.random((2, plants)) < 0.3,
+        hits_dc=rng.random((2, dcs)) < 0.3,
+    )
+    units = routes.units(network)
+
+    def limit(load, unlimited):
+        spare = rng.choice([0, 200, 700, 1500], load.shape)
+        return np.where(rng.random(load.shape) < unlimited, np.inf, load + spare)
+
+    ends = {"inbound": (plants, dcs), "transfer": (dcs, dcs), "outbound": (dcs, zones)}
+    loads = {kind: np.zeros((*shape, products)) for kind, shape in ends.items()}
+    loads["direct"] = np.zeros((plants, zones, products))
+    for kind, route, origin, destination in routes.legs():
+        np.add.at(loads[kind], (origin, destination), units[route])
+    tables = {}
+    for kind, load in loads.items():
+        listed = load.any(axis=2) | (rng.random(load.shape[:2]) < (0.7 if "bound" in kind else 0.3))
+        if kind == "transfer":
+            np.fill_diagonal(listed, False)
+        tables[kind] = lanes(
+            listed,
+            rng.uniform(0, 4, load.shape),
+            products,
+            probability=0.05,
+            carries=(load > 0) | (rng.random(load.shape) < 0.9),
+            capacity=limit(load.sum(axis=2), 0.8),
+            product_capacity=limit(load, 0.9),
+        )
+    made = np.zeros((plants, products))
+    np.add.at(made, routes.plant, units)
+    tables["plants"] = replace(
+        network.plants,
+        capacity=limit(made.sum(axis=1), 0.5),
+        product_capacity=limit(made, 0.7),
+        makes=(made > 0) | (rng.random(made.shape) < 0.7),
+    )
+    tables["dcs"] = replace(network.dcs, capacity=limit(routes.loads(network)[1], 0.4))
+    network = replace(network, **tables)
+    if suppliers and rng.random() < 0.7:
+        network = _with_random_suppliers(network, rng, stock)
+    network = network.adjust(
+        refill_days=rng.choice([0, 4, 25]),
+        reroute=str(rng.choice(rules)),
+        reroute_days=rng.choice([0, 0, 2, 5]),
+        sourcing=str(rng.choice(["single", "split", "split"])),
+    )
+    return network, Design.of(network, routes, standby=standby)
+
+
+def _with_random_suppliers(network, rng, stock):
+    """Five suppliers, each of which may need parts from later ones."""
+    ids, needs = [f"S{number}" for number in range(5)], []
+    buyers = [("P0", ids), ("P1", ids), *((ids[n], ids[n + 1 :]) for n in range(3))]
+    for site, upstream in buyers:
+        for part in "AB"[: rng.integers(site in ("P1", "S1", "S2"), 3) or 1]:
+            first, second = map(str, rng.permutation(upstream)[:2])
+            most = rng.choice([0.6, 0.8, 1])
+            offers = [{first: (1, 1)}, {first: (0.6, most), second: (0.4, most - 0.2)}]
+            needs.append((part, site, offers[rng.integers(2)], rng.choice([ALL] * 6 + [0, 1])))
+    return with_suppliers(
+        network,
+        dict.fromkeys(ids, 0.1),
+        needs,
+        severity=rng.choice([0.3, 0.75, 1, 1], len(ids)),
+        stock_days=rng.choice([0, 1.5, 5], len(needs)) * stock,
+        hits=rng.random((2, len(ids))) < 0.2,
+    )
+
+
+def random_outages(network, seed, count=14, *, partial=False):
     """Outages of whole days within the first 50, crowded enough to overlap and to abut."""
     rng, sources = np.random.default_rng(seed), network.sources
-    chosen = rng.choice(np.flatnonzero(sources.exists), count)
-    return [Outage(sources.name(s), int(rng.integers(35)), int(rng.integers(15))) for s in chosen]
+    listed = np.flatnonzero(sources.exists)
+    is_lane = np.array([sources.name(source).count(":") == 2 for source in listed])
+    chance = np.where(is_lane, 1, 3) / np.where(is_lane, 1, 3).sum()
+    return [
+        Outage(
+            sources.name(source),
+            int(rng.integers(35)),
+            int(rng.integers(15)),
+            [None, None, 0.25, 0.6, 1][rng.integers(5)] if partial else None,
+        )
+        for source in rng.choice(listed, count, p=chance)
+    ]
 
 
 seeds = st.integers(0, 2**32)
-
-
-@dataclass
-class DayByDay:
-    """Steps through every day, zone and product, in units. It shares no code with the engine."""
-
-    network: object
-    design: object
-    served: dict = field(default_factory=lambda: defaultdict(float))  # by (day, zone, product)
-    lost: dict = field(default_factory=lambda: defaultdict(float))
-    rerouted: dict = field(default_factory=lambda: defaultdict(float))
-    loss_by_source: dict = field(default_factory=lambda: defaultdict(float))
-    cost_by_day: dict = field(default_factory=lambda: defaultdict(float))
-    stock_by_day: list = field(default_factory=list)  # units at DCs and in zones, as each day ends
-
-    def play(self, outages, days):
-        network = self.network
-        self.demand = network.zones.demand / 365
-        self.dc_full = self.demand * network.dcs.stock_days[self.design.dc_of_zone, None]
-        self.zone_full = self.demand * network.zones.stock_days[:, None]
-        self.dc_stock, self.zone_stock = self.dc_full.copy(), self.zone_full.copy()
-        days_cut = [0] * len(self.demand)
-        for day in range(days):
-            down = {o.source for o in outages if o.start_day <= day < o.start_day + o.days}
-            broken = [self.path(dc, z) & down for z, dc in enumerate(self.design.dc_of_zone)]
-            days_cut = [n + 1 if cut else 0 for n, cut in zip(days_cut, broken, strict=True)]
-            if network.assumptions.reroute != "off":
-                self.reroute(day, down, days_cut)
-            for zone, product in np.ndindex(self.demand.shape):
-                self.serve(day, zone, product, broken[zone])
-            self.stock_by_day.append((self.dc_stock.sum(), self.zone_stock.sum()))
-        return self
-
-    def total(self, figures):
-        totals = np.zeros(self.demand.shape)
-        for (_, zone, product), units in figures.items():
-            totals[zone, product] += units
-        return totals
-
-    def path(self, dc, zone):
-        plant, hazards = self.design.plant_of_dc[dc], self.network.hazards
-        names = {f"plant:P{plant}", f"inbound:P{plant}:D{dc}", f"outbound:D{dc}:Z{zone}"}
-        at_plant = {f"hazard:H{h}" for h in np.flatnonzero(hazards.hits_plant[:, plant])}
-        return names | at_plant | self.closers(dc)
-
-    def closers(self, dc):
-        hazards = np.flatnonzero(self.network.hazards.hits_dc[:, dc])
-        return {f"dc:D{dc}", *(f"hazard:H{h}" for h in hazards)}
-
-    def unit_cost(self, dc, zone, product):
-        return unit_cost(self.network, self.design.plant_of_dc[dc], dc, zone, product)
-
-    def reroute(self, day, down, days_cut):
-        network, design = self.network, self.design
-        dc_room, plant_room = network.dcs.capacity / 365, network.plants.capacity / 365
-        for zone, dc in enumerate(design.dc_of_zone):
-            if not days_cut[zone]:
-                dc_room[dc] -= self.demand[zone].sum()
-                plant_room[design.plant_of_dc[dc]] -= self.demand[zone].sum()
-        offers = []
-        for (zone, product), dc in pairs(np.ndindex(self.demand.shape), set(design.dc_of_zone)):
-            waited = days_cut[zone] > network.assumptions.reroute_days
-            if waited and network.outbound.listed[dc, zone] and not self.path(dc, zone) & down:
-                usual = self.unit_cost(design.dc_of_zone[zone], zone, product)
-                extra = self.unit_cost(dc, zone, product) - usual
-                margin = network.products.margin[product]
-                if network.assumptions.reroute == "always" or margin > max(extra, 0):
-                    offers.append((extra - margin, zone, product, dc, max(extra, 0)))
-        for _, zone, product, dc, extra in sorted(offers):
-            plant = design.plant_of_dc[dc]
-            wanted = self.demand[zone, product] - self.rerouted[day, zone, product]
-            units = max(0, min(wanted, dc_room[dc], plant_room[plant]))
-            dc_room[dc] -= units
-            plant_room[plant] -= units
-            self.rerouted[day, zone, product] += units
-            self.cost_by_day[day] += units * extra
-
-    def serve(self, day, zone, product, broken):
-        dc, at = self.design.dc_of_zone[zone], (zone, product)
-        lane, refill_days = f"outbound:D{dc}:Z{zone}", self.network.assumptions.refill_days
-        refill = 1 / refill_days if refill_days else 1
-        if broken <= {lane}:
-            self.dc_stock[at] = min(self.dc_full[at], self.dc_stock[at] + refill * self.dc_full[at])
-        if not broken:
-            self.zone_stock[at] += refill * self.zone_full[at]
-            self.zone_stock[at] = min(self.zone_stock[at], self.zone_full[at])
-            self.served[day, zone, product] = self.demand[at]
-            return
-        served = self.rerouted[day, zone, product]
-        in_reach = [] if broken & {lane, *self.closers(dc)} else [self.dc_stock]
-        for stock in (*in_reach, self.zone_stock):
-            taken = min(stock[at], self.demand[at] - served)
-            stock[at] -= taken
-            served += taken
-        self.served[day, zone, product] = served
-        self.lost[day, zone, product] = lost = self.demand[at] - served
-        for source in broken:
-            self.loss_by_source[source] += (
-                lost * self.network.products.margin[product] / len(broken)
-            )
