@@ -13,20 +13,21 @@ import pytest
 from hatchling.builders.sdist import SdistBuilder
 from hatchling.builders.wheel import WheelBuilder
 
-import scsim
+from tests.release.promises import promised
 from tests.support.processes import ROOT
 
-NETWORK = ROOT / "tests/release/0.1.0/network"
+RELEASE = ROOT / "tests/release/0.1.0"
 SCRIPT = """
-import json, os, sys
-import scsim.parallel
+import json, sys
+import scsim
+from scsim._optimizer.model.costs import expected_disruption_cost
+from scsim.parallel.local import run_in_processes
 
 if __name__ == "__main__":
     assert isinstance(scsim.load("china"), scsim.Network)
-    scsim.parallel.TRIAL_SECONDS = scsim.parallel.WORTH_SHARING_SECONDS = 0  # share it at once
-    result = scsim.whatif("tornado", sys.argv[1], workers=2)
-    assert os.times().children_user > 0 or os.name == "nt"
-    print(json.dumps([scsim.__file__, result.to_dict()["findings"]]))
+    result = scsim.evaluate(sys.argv[1], sys.argv[2])
+    (loss,) = run_in_processes(expected_disruption_cost, result.network, result.designs, 1)
+    print(json.dumps([scsim.__file__, result.to_dict()["results"][0]["operating_cost"], loss]))
 """
 
 
@@ -51,15 +52,19 @@ def test_the_wheel_runs_with_workers_beside_a_users_optimizer_and_validation(tmp
         (mine / f"{name}.py").write_text(f"raise SystemExit('the user\\'s {name}.py was run')")
     (mine / "study.py").write_text(SCRIPT)
     ran = subprocess.run(
-        [sys.executable, "study.py", NETWORK],
+        [sys.executable, "study.py", RELEASE / "network", RELEASE / "today.csv"],
         cwd=mine,
         env={**os.environ, "PYTHONPATH": str(site)},
         capture_output=True,
         text=True,
     )
     assert ran.returncode == 0, ran.stderr
-    here = scsim.whatif("tornado", NETWORK, workers=1)
-    assert json.loads(ran.stdout) == [str(site / "scsim/__init__.py"), list(here.findings())]
+    place, *costs = json.loads(ran.stdout)
+    assert place == str(site / "scsim/__init__.py")
+    today = next(
+        row for row in promised(RELEASE / "run", "result")["results"] if row["design"] == "today"
+    )
+    assert costs == pytest.approx([today["operating_cost"], today["expected_disruption_cost"]])
 
 
 def test_an_editable_install_only_points_at_the_checkout(tmp_path):

@@ -130,6 +130,12 @@ def run_output():
     return {"json": printed, "files": files}
 
 
+def paper_output(result):
+    """The JSON of `paper`, and the columns of its tables. Its own tests have the result at hand."""
+    tables = {name: dict.fromkeys(table.columns) for name, table in result.tables().items()}
+    return {"json": result.to_dict(), "tables": tables}
+
+
 def _columns(path):
     if path.suffix != ".csv":
         return {}
@@ -160,6 +166,7 @@ def record(folder):
                     line: pinned(output(line), line in FIGURES) for line in FIGURES + SHAPES
                 },
                 "init": pinned(command("init china.xlsx"), figures=False),
+                "paper": pinned(paper_output(scsim.paper(workers=1)), figures=False),
                 "run": pinned(run_output(), figures=False),
             }
             # The pictures are most of a folder's size, and scsim never reads them.

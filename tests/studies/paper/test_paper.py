@@ -19,6 +19,8 @@ from scsim.report.page import render_report
 from scsim.studies.paper import claims, paper
 from scsim.studies.paper.cases import Case, printed_table
 from scsim.studies.paper.searches import run_searches
+from tests.release.observe import paper_output
+from tests.release.promises import RELEASES, broken, promised
 from tests.support.commands import scsim as command
 from tests.support.processes import ROOT
 from tests.support.report import drawn
@@ -208,3 +210,8 @@ def test_the_manual_gives_the_computed_figures_and_paths_that_exist(result):
     paths = re.findall(r"`((?:optimizer|validation|data)/[^`]+)`", page)
     assert paths
     assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_it_keeps_the_keys_and_columns_of_each_release(result, release):
+    assert broken(promised(release, "paper"), paper_output(result)) == []
