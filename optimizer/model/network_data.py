@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,15 @@ LANE_ENDS = {
 }
 
 
+class Usage(NamedTuple):
+    """What a file, a sheet or one of its columns was read as."""
+
+    table: str  # the name of the sheet, or of the file without its suffix
+    file: str  # as messages call it
+    column: str | None  # None for the whole table
+    read_as: str  # empty if it is unused
+
+
 @dataclass(frozen=True, kw_only=True)
 class About:
     """What a network is called and where it came from."""
@@ -42,6 +52,7 @@ class About:
     origin: str = ""  # the path or example name as given; empty for frames
     input_files: tuple[Path, ...] = ()
     input_hash: str = ""
+    reading: tuple[Usage, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

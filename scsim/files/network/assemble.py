@@ -1,6 +1,6 @@
 """From a network's sheets to a `Network`, with every error that can be found on the way."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from optimizer.model.network import Network
@@ -13,6 +13,7 @@ from scsim.files.network.lanes import End, read_lanes
 from scsim.files.network.measures import with_read_measures
 from scsim.files.network.production import read_production
 from scsim.files.network.reach import check_reach
+from scsim.files.network.sense import check_sense
 from scsim.files.network.settings import Settings, read_settings
 from scsim.files.network.sites import (
     read_dcs,
@@ -29,16 +30,13 @@ from scsim.files.tables.messages import Messages
 from scsim.files.tables.schema import NETWORK
 from scsim.files.tables.sheets import Sheet
 from scsim.files.tables.table import Table
-from scsim.files.tables.units import unit_of
-from scsim.formats import listing
 
 
 def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> Network:
     """Read every table. After an error the arrays hold stand-ins, so the checks can go on."""
     settings = read_settings(read_table_of(NETWORK["settings"], sheets, messages, {}))
-    tables, ids = read_tables(sheets, messages)
-    settings = replace(settings, distance_unit=_distance_unit(tables.values(), settings))
-    _check_currencies(tables.values(), settings, messages)
+    tables, ids = read_tables(sheets, messages, settings)
+    settings = replace(settings, distance_unit=tables["demand"].distance_unit)
 
     products, sizes = tables["products"], read_sizes(tables["sizes"], ids)
     made = read_production(tables["production"], tables["plants"], ids["plant"], ids["product"])
@@ -71,7 +69,9 @@ def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> Network:
         ),
         assumptions=settings.assumptions(),
     )
-    check_places(*ends.values())
+    check_places(*ends.values(), miles=settings.distance_unit == "mi")
+    if not messages.errors:
+        check_sense(network, tables)
     if not any(table.lost for table in tables.values()):
         check_reach(network, tables)
         network = with_read_measures(network, tables["measures"])
@@ -111,35 +111,3 @@ def _without_inbound_rate(products: Table) -> Table:
     )
     values = {name: value for name, value in products.values.items() if name != "inbound_rate"}
     return replace(products, values=values)
-
-
-def _typed_units(tables: Iterable[Table], measure: str) -> dict[str, Table]:
-    """Each unit of this measure that headings or cells name, with a table that names it."""
-    return {
-        unit: table
-        for table in tables
-        for name, units in table.units.items()
-        if table.layout.column(name).measure == measure
-        for unit in sorted(units)
-    }
-
-
-def _distance_unit(tables: Iterable[Table], settings: Settings) -> str:
-    typed = _typed_units(tables, "distance")
-    unit = settings.distance_unit or next(iter(typed), "km")
-    for other, table in typed.items():
-        if other != unit:
-            table.messages.error(
-                f"{table.label} gives distance in {other}, but the network's distance_unit is "
-                f"{unit}; use one unit throughout, and name it in settings"
-            )
-    return unit
-
-
-def _check_currencies(tables: Iterable[Table], settings: Settings, messages: Messages) -> None:
-    places = {sign: table.label for sign, table in _typed_units(tables, "money").items()}
-    if sign := unit_of(settings.currency, "money"):
-        places.setdefault(sign, "settings")
-    if len(places) > 1:
-        found = listing([f"{sign} in {place}" for sign, place in places.items()])
-        messages.warn(f"More than one currency is named ({found}), but no amount is converted.")

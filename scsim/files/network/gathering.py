@@ -8,8 +8,10 @@ import numpy as np
 from scsim.files.network.lane_kinds import ENDS, split_lanes
 from scsim.files.network.production import split_off_production
 from scsim.files.network.risks import with_return_periods
-from scsim.files.tables.columns import find_header
+from scsim.files.network.sense import without_doubtful_cost
+from scsim.files.network.settings import Settings
 from scsim.files.tables.grid import Grid
+from scsim.files.tables.header import find_header
 from scsim.files.tables.ids import Ids, define, row_for_each, usable_ids
 from scsim.files.tables.limits import check_size
 from scsim.files.tables.messages import Messages
@@ -36,7 +38,7 @@ _NEEDED_BY = {
 
 
 def read_tables(
-    sheets: Mapping[str, Sheet], messages: Messages
+    sheets: Mapping[str, Sheet], messages: Messages, settings: Settings
 ) -> tuple[dict[str, Table], dict[str, Ids]]:
     """The tables that define ids come first, so that the size is known before lanes are read."""
     layouts = dict(NETWORK)
@@ -62,8 +64,10 @@ def read_tables(
     ids["from_dc"] = ids["to_dc"] = ids["dc"]
     tables |= {name: read(name) for name in NETWORK if name not in (*tables, "settings")}
 
-    tables = with_numbers({name: with_return_periods(table) for name, table in tables.items()})
+    tables = {name: with_return_periods(table) for name, table in tables.items()}
+    tables = with_numbers(tables, settings.distance_unit, settings.currency)
     tables |= _lanes_by_kind(tables, ids)
+    tables |= {kind: without_doubtful_cost(tables[kind], tables["products"]) for kind in ENDS}
     _check_size(ids, [kind for kind in ENDS if len(tables[kind])])
     tables["plants"], tables["production"] = split_off_production(
         tables["plants"], tables["production"]

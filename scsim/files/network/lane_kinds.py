@@ -39,7 +39,7 @@ def split_lanes(table: Table, ids: Mapping[str, Ids]) -> dict[str, Table]:
             for key, site, place in zip(layout.keys, ENDS[kind], places, strict=True):
                 cells[key] = np.array(ids[site].ids, dtype=object)[place]
             values = {renamed[name]: column for name, column in own.values.items()}
-            tables[kind] = replace(own, layout=layout, cells=cells, values=values, units={})
+            tables[kind] = replace(own, layout=layout, cells=cells, values=values)
     return tables
 
 

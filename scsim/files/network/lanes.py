@@ -13,9 +13,10 @@ from scsim.files.network.lane_kinds import rate_of
 from scsim.files.network.risks import HOW_OFTEN, read_risk
 from scsim.files.network.row_groups import agreed, row_products, taken_from
 from scsim.files.network.settings import Settings
-from scsim.files.network.sites import read_statuses, unit_costs
+from scsim.files.network.sites import unit_costs
 from scsim.files.tables.ids import UNKNOWN, Ids, refer
 from scsim.files.tables.messages import quoted
+from scsim.files.tables.statuses import read_statuses
 from scsim.files.tables.table import Table, first_rows, unrepeated
 
 _OF_THE_LANE = ("distance", *HOW_OFTEN, "outage_days", "severity")  # and not of a product on it

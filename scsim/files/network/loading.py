@@ -11,6 +11,7 @@ import pandas as pd
 
 from optimizer.model.errors import InputError, suggest
 from optimizer.model.network import About, Network
+from scsim.files.network.accounting import account_for
 from scsim.files.network.assemble import assemble
 from scsim.files.network.fingerprint import input_hash
 from scsim.files.tables.grid import clean_text
@@ -25,6 +26,7 @@ from scsim.files.tables.sheets import (
     folder_sheets,
     frame_sheets,
     workbook_sheets,
+    zipped_sheets,
 )
 from scsim.formats import listing
 
@@ -35,9 +37,9 @@ def load(source: NetworkLike) -> Network:
     """Read a network, or raise one `InputError` that lists everything wrong with it.
 
     Args:
-        source: A folder of CSV files, an .xlsx workbook, the name of a bundled example, or
-            pandas frames by table name. A network of your own comes before an example of the
-            same name. A `Network` is returned as it is.
+        source: A folder of CSV files, which may be zipped, a workbook, the name of a bundled
+            example, or pandas frames by table name. A network of your own comes before an example
+            of the same name. A `Network` is returned as it is.
 
     Whatever was read in a way that its author should check is issued as an `InputWarning`, and
     kept in the network's `warnings`.
@@ -106,12 +108,13 @@ def _path_sheets(path: Path, messages: Messages) -> list[Sheet]:
             f"{path} is one table, but a network is several; give the folder that holds them "
             "all, or an .xlsx workbook with a sheet for each"
         )
-    return workbook_sheets(path)
+    return zipped_sheets(path, messages) if path.suffix.lower() == ".zip" else workbook_sheets(path)
 
 
 def _read(sheets: Sequence[Sheet], origin: str, name: str, messages: Messages) -> Network:
     chosen = assign_sheets(sheets, origin or "the mapping of frames", messages)
     network = assemble(chosen, messages)
+    reading = account_for(sheets, chosen, network, messages)
     files = dict.fromkeys(sheet.path.resolve() for sheet in chosen.values() if sheet.path)
     about = replace(
         network.about,
@@ -119,5 +122,6 @@ def _read(sheets: Sequence[Sheet], origin: str, name: str, messages: Messages) -
         origin=origin,
         input_files=tuple(files),
         input_hash=input_hash(network),
+        reading=reading,
     )
-    return replace(network, about=about)
+    return replace(network, about=about, warnings=messages.finish())

@@ -10,8 +10,8 @@ from optimizer.model.network import Network
 from optimizer.model.tables import Measures
 from scsim.files.network.risks import PROBABILITY, SHORTEST_OUTAGE, source_places
 from scsim.files.network.row_groups import agreed
-from scsim.files.network.sites import read_statuses
 from scsim.files.tables.ids import UNKNOWN, usable_ids
+from scsim.files.tables.statuses import read_statuses
 from scsim.files.tables.table import Table, unrepeated
 
 MEASURE_STATUSES = ("candidate", "existing", "excluded")

@@ -94,8 +94,9 @@ def read_settings(table: Table) -> Settings:
     farthest = amount("max_distance", "distance", LARGEST_NUMBER, "write a distance such as 500")
     rate = amount("holding_rate", "share", 1, "write a yearly share, such as 0.2 or 20%")
     unit = unit_of(given.get("distance_unit", ""), "distance")
-    if "distance_unit" in given and not unit:
+    if "distance_unit" in given and unit not in ("km", "mi"):
         refuse("distance_unit", "write km or mi")
+        unit = None
     circuity = _number(given.get("circuity", "1"))
     if not 0 < circuity <= _MOST_CIRCUITY:
         refuse("circuity", f"write a number above 0 and at most {_MOST_CIRCUITY}, such as 1.2")

@@ -1,12 +1,10 @@
 """From the tables of products, sites, demand and hazards to the model's arrays."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats
-from optimizer.model.errors import suggest
 from optimizer.model.tables import (
     DC_STATUSES,
     Dcs,
@@ -21,7 +19,8 @@ from scsim.files.network.production import Production
 from scsim.files.network.risks import HOW_OFTEN, PROBABILITY, read_risk
 from scsim.files.tables.ids import UNKNOWN, Ids, refer
 from scsim.files.tables.messages import quoted
-from scsim.files.tables.schema import spelling
+from scsim.files.tables.placeholders import means_nothing
+from scsim.files.tables.statuses import read_statuses
 from scsim.files.tables.table import Table, first_rows
 from scsim.formats import listing
 
@@ -160,19 +159,6 @@ def _place(table: Table) -> dict[str, Any]:
     }
 
 
-def read_statuses(table: Table, allowed: Sequence[str]) -> tuple[str, ...]:
-    typed = table.texts("status")
-    words = [spelling(text) if text else allowed[0] for text in typed]
-    table.refuse(
-        np.array([word not in allowed for word in words], dtype=bool),
-        lambda i: (
-            f"status is {quoted(typed[i])}, but must be {', '.join(allowed[:-1])} or {allowed[-1]}"
-            + suggest(typed[i][:50], allowed)
-        ),
-    )
-    return tuple(words)
-
-
 def _hits(sites: Table, hazards: Ids) -> Bools:
     """[hazard, site]: whether the site names the hazard."""
     hits = np.zeros((len(hazards), len(sites)), dtype=bool)
@@ -181,7 +167,7 @@ def _hits(sites: Table, hazards: Ids) -> Bools:
         for name in filter(None, map(str.strip, text.split("|"))):
             if (hazard := hazards.find(name)) != UNKNOWN:
                 hits[hazard, site] = True
-            elif hazards.complete:
+            elif hazards.complete and not means_nothing(name):
                 unknown.append((site, name))
 
     def problem(found: tuple[int, str]) -> str:

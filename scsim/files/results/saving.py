@@ -18,7 +18,7 @@ from scsim.files.results.atomic import STAGE_PREFIX, change_files
 from scsim.files.results.export import workbook_bytes
 from scsim.files.results.manifest import file_hash, fronts_in, full_record, read_stamped
 from scsim.files.tables.delimited import text_grid
-from scsim.files.tables.encodings import decode
+from scsim.files.tables.encodings import Decoder
 from scsim.files.tables.limits import MOST_UNPACKED_BYTES, read_file
 from scsim.files.tables.messages import Messages
 from scsim.files.tables.schema import DESIGN
@@ -207,7 +207,7 @@ def _paths(design_file: bytes) -> set[tuple[str, ...]]:
     """What a design file says, however it was saved."""
     messages = Messages()
     with messages.collecting():
-        table = read_table(text_grid("", decode("", design_file, messages)), DESIGN, messages)
+        table = read_table(text_grid("", Decoder(messages)("", design_file)), DESIGN, messages)
         return set(zip(*map(table.texts, ("zone", "dc", "plant")), strict=True))
     return set()
 

@@ -1,4 +1,4 @@
-"""From a grid to a table: finding the header, naming the columns, and leaving out totals."""
+"""From a grid to a table: naming the columns, and leaving out what is not data."""
 
 import re
 from collections import defaultdict
@@ -9,41 +9,29 @@ import numpy as np
 
 from optimizer.model.arrays import Bools
 from optimizer.model.errors import InputError
-from scsim.files.tables.grid import Cells, Grid, Unusable, distinct, text_of
-from scsim.files.tables.headings import Heading, nearest_column, read_heading, tables_with
+from scsim.files.tables.degrees import take_coordinates
+from scsim.files.tables.grid import Cells, Grid, distinct, text_of
+from scsim.files.tables.header import headings_in, with_one_header_row
+from scsim.files.tables.headings import FALLBACK, Heading
 from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.messages import Messages, quoted
-from scsim.files.tables.numerals import read_numeral
-from scsim.files.tables.schema import NETWORK, Layout, spelling
-from scsim.files.tables.table import Table
-from scsim.files.tables.totals import LEFT_OUT, is_total, mentions_total
-from scsim.files.tables.units import heading_unit
+from scsim.files.tables.periods import period_headings, with_periods
+from scsim.files.tables.schema import Layout, spelling
+from scsim.files.tables.statuses import take_statuses
+from scsim.files.tables.table import Columns, Table
+from scsim.files.tables.total_words import LEFT_OUT, is_total, mentions_total
+from scsim.files.tables.unit_columns import is_unit_column, take_units
+from scsim.files.tables.units import NO_UNIT, Unit, column_unit
+from scsim.files.tables.unused import holds_numbers, leave_unused, nearest_column
 from scsim.formats import listing
-
-HEADER_DEPTH = 50  # filled rows that may stand above a header
-_MOST_HEADINGS = 20_000
-_PROBABILITY = "disruption_probability"
-
-
-def find_header(grid: Grid, layout: Layout) -> tuple[int, int]:
-    """The first of the rows that name the most columns, and how many it names."""
-    counts = [
-        len({heading.column.name for heading in _headings(row, layout).values()})
-        for row in grid.cells[:HEADER_DEPTH]
-    ]
-    top = int(np.argmax(counts))
-    # A title such as "Factory" names a column too, but stands alone, or apart.
-    if counts[top : top + 2] == [1, 1]:
-        here, below = (grid.cells[top : top + 2] != "").sum(axis=1)
-        top += bool(here == 1 and (below > 1 or grid.rows[top + 1] > grid.rows[top] + 1))
-    return top, counts[top]
 
 
 def list_table(
     grid: Grid, layout: Layout, messages: Messages, known: Mapping[str, Ids] | None = None
 ) -> Table:
     """A table with a heading for each column. `known` holds the ids defined so far."""
-    top, _ = find_header(grid, layout)
+    products = (known or {}).get("product")
+    grid, top = with_one_header_row(grid, layout, products)
     header, body = grid.cells[top], grid.cells[top + 1 :]
     table = Table(
         layout=layout,
@@ -52,15 +40,16 @@ def list_table(
         rows=grid.rows[top + 1 :],
         delimiter=grid.delimiter,
     )
-    products = (known or {}).get("product")
-    headings = _with_products(table, _headings(header, layout), products)
-    places = _choose_columns(table, header, body, headings)
+    of_units = [at for at, cell in enumerate(header[:500]) if is_unit_column(cell, body[:, at])]
+    periods = period_headings(enumerate(header)) if layout.has("quantity") else {}
+    apart = {*of_units, *(periods if len(periods) > 1 else ())}
+    headings = {at: each for at, each in headings_in(header, layout).items() if at not in apart}
+    places = _choose_columns(table, header, body, _with_products(table, headings, products))
     cells = {name: body[:, place] for name, place in places.items()}
-    if "quantity" in cells and "product" not in cells and products and len(products) == 1:
-        cells["product"] = np.full(len(body), products.ids[0], dtype=object)
-    _require_columns(table, grid, top, set(cells))
-    filled = {name for name, column in cells.items() if (column != "").any()}
-    _warn_of_unknown(table, grid, top, set(headings), filled)
+    present = set(cells) | ({"quantity"} if periods else set())
+    if layout.name == "demand" and "quantity" in present and products and len(products) == 1:
+        cells.setdefault("product", np.full(len(body), products.ids[0], dtype=object))
+    _require_columns(table, grid, top, present | set(cells))
     _warn_of_rows_above(table, grid, top)
     table = replace(table, cells=cells)
     whole = check_lengths(table, grid, top) & ~_not_data(table, header, body, places)
@@ -68,17 +57,34 @@ def list_table(
     for name, at in places.items():
         remark = headings[at].remark or (text_of(body[0, at]) if remarks.any() else "")
         table.units[name] = typed_unit(table, header[at], replace(headings[at], remark=remark))
-    return table.keep(whole & ~remarks)
+        if headings[at].rank == FALLBACK:
+            table.vague[name] = header[at]
+    kept = whole & ~remarks
+    table, body = table.keep(kept), body if kept.all() else body[kept]
+    used = np.flatnonzero((header != "") | (body != "").any(axis=0)).tolist()
+    spare = {at: (header[at], body[:, at]) for at in used}
+    columns = Columns(table, int(grid.rows[top]), grid.columns, spare, dict(table.cells))
+    return _with_other_columns(columns, places, headings, of_units)
 
 
-def _headings(row: Cells, layout: Layout) -> dict[int, Heading]:
-    texts = [(place, cell) for place, cell in enumerate(row[:_MOST_HEADINGS]) if cell != ""]
-    found = {
-        place: read_heading(cell, layout)
-        for place, cell in texts
-        if isinstance(cell, str) and not cell[0].isdigit()
-    }
-    return {place: heading for place, heading in found.items() if heading}
+def _with_other_columns(
+    columns: Columns, places: dict[str, int], headings: dict[int, Heading], of_units: list[int]
+) -> Table:
+    """Read the columns that are known by what they hold, and account for the rest."""
+    for place, (_, cells) in list(columns.spare.items()):
+        if meanings := [name for name, at in places.items() if at == place]:
+            columns.take(place, listing(meanings))
+        elif (place in headings and headings[place].column.unit) or (cells == "").all():
+            columns.leave(place)  # it is empty, or it lost to a better heading with a warning
+    take_statuses(columns)
+    take_coordinates(columns)
+    take_units(columns, places, of_units)
+    table = replace(columns.table, cells=columns.cells, row_units=columns.row_units)
+    if table.layout.has("quantity"):
+        table = with_periods(table, columns)
+    leave_unused(columns)
+    columns.record()
+    return table
 
 
 def _with_products(
@@ -135,7 +141,11 @@ def _require_columns(table: Table, grid: Grid, top: int, present: set[str]) -> N
     for name in required:
         if name in present:
             continue
-        near = [text for text in header if nearest_column(text, layout, present) == name]
+        near = [
+            text_of(cell)
+            for cell, cells in zip(grid.cells[top, :100], grid.cells[top + 1 :].T, strict=False)
+            if nearest_column(text_of(cell), cells, layout, present) == layout.column(name)
+        ]
         remedy = f"add it beside {listing([quoted(text) for text in header])}"
         if near:
             remedy = f"rename {quoted(near[0])} if that is it"
@@ -145,55 +155,10 @@ def _require_columns(table: Table, grid: Grid, top: int, present: set[str]) -> N
         raise InputError(
             f"{table.label} has no header: its first row holds {listing(list(map(quoted, header)))}"
             f"; it needs a row with the column names {listing(required)}{matrix}, and in a CSV "
-            "file commas, semicolons or tabs between them"
+            "file commas, semicolons, tabs or pipes between them"
         )
     if problems:
         raise InputError(*problems)
-
-
-def _warn_of_unknown(table: Table, grid: Grid, top: int, read: set[int], present: set[str]) -> None:
-    """Extra columns are free, but not those that may have been meant to count."""
-    for place, heading in enumerate(grid.cells[top, :500]):
-        cells, text = grid.cells[top + 1 :, place], text_of(heading)
-        if place in read or (cells == "").all():
-            continue
-        start = f"{table.label}: the column {quoted(text)} is ignored"
-        if isinstance(heading, Unusable):
-            where = f"{table.label} row {grid.rows[top]}"
-            table.messages.error(f"{where}: a heading is {heading.problem}")
-        elif not text:
-            if holds_numbers(cells) and not is_numbering(cells):
-                column = f"column {grid.columns[place]}"
-                table.messages.warn(f"{table.label}: {column} has no heading, so it is ignored.")
-        elif table.layout.name in NETWORK and (homes := tables_with(text)):
-            table.messages.warn(f"{start}; it counts only in {listing(homes)}.")
-        elif _may_be_probability(table, cells, present):
-            table.messages.clue(f"{start}; rename it if it means {_PROBABILITY}.")
-        elif near := nearest_column(text, table.layout, present):
-            for_one = f", or {near}:PRODUCT" * table.layout.column(near).by_product
-            table.messages.clue(f"{start}; rename it if it means {near}{for_one}.")
-
-
-def _may_be_probability(table: Table, cells: Cells, present: set[str]) -> bool:
-    """Whether a table that lacks its probabilities has shares here, in whatever language."""
-    if _PROBABILITY in present or all(c.name != _PROBABILITY for c in table.layout.columns):
-        return False
-    numerals = [read_numeral(cell, "share") for cell in cells[cells != ""][:200]]
-    values = [numeral.value if numeral else -1 for numeral in numerals]
-    return all(0 <= value <= 1 for value in values) and any(0 < value < 1 for value in values)
-
-
-def holds_numbers(cells: Cells) -> bool:
-    """Whether most of the first filled cells are numbers, perhaps with signs and units."""
-    sample = cells[cells != ""][:50]
-    numbers = [isinstance(cell, Unusable) or bool(re.match(r"\W*\d", str(cell))) for cell in sample]
-    return sum(numbers) > len(sample) / 2
-
-
-def is_numbering(cells: Cells) -> bool:
-    """Whether a column just counts the rows, from 0 or from 1."""
-    start = [text_of(cell) for cell in cells[cells != ""][:20]]
-    return any(start == [str(n + first) for n in range(len(start))] for first in (0, 1))
 
 
 def _warn_of_rows_above(table: Table, grid: Grid, top: int) -> None:
@@ -226,18 +191,18 @@ def check_lengths(table: Table, grid: Grid, top: int) -> Bools:
     return ~spills
 
 
-def typed_unit(table: Table, typed: str, heading: Heading) -> set[str]:
+def typed_unit(table: Table, typed: str, heading: Heading) -> Unit:
     """The unit that a heading names. Any other remark in it is a warning."""
     column = heading.column
     if not heading.remark or not column.unit:
-        return set()
-    unit = heading_unit(heading.remark, column.measure, column.unit)
+        return NO_UNIT
+    unit = column_unit(heading.remark, column)
     if unit is None:
         table.messages.warn(
             f"{table.label}: the column {quoted(typed)} is read as {column.name} in "
             f"{column.unit}; nothing is converted for {quoted(heading.remark)}."
         )
-    return {unit} if unit else set()
+    return unit or NO_UNIT
 
 
 def _not_data(table: Table, header: Cells, body: Cells, places: dict[str, int]) -> Bools:
@@ -264,6 +229,6 @@ def units_row(table: Table, body: Cells, id_columns: list[int]) -> Bools:
     """The row under the header, if it has neither an id nor a number."""
     found = np.zeros(len(table), dtype=bool)
     if len(table) > 1 and (body[0, id_columns] == "").all():
-        found[0] = not any(re.search(r"\d", str(cell)) for cell in body[0])
+        found[0] = not any(re.search(r"[1-9]|^0$", str(cell)) for cell in body[0])
     table.warn(found, "no id and no number, so it is read as a row of units or remarks")
     return found

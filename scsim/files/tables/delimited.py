@@ -12,9 +12,10 @@ from scsim.files.tables.grid import Grid, make_grid
 from scsim.files.tables.headings import is_heading
 from scsim.files.tables.limits import check_cells
 
-_DELIMITERS = ("\t", ";", ",")  # a tie goes to the first: a comma may be part of a number
+_DELIMITERS = ("\t", ";", ",", "|")  # a tie goes to the first: a comma may be part of a number
 _DECLARED = re.compile(r'"?sep=(.)"?[,;]*(?=[\r\n])', re.IGNORECASE)  # a first line for Excel
 _FENCE = re.compile(r"^```\w*(?=\r?$)", re.MULTILINE)
+_RULE = re.compile(r"^[ |+:]*-{3}[-|+: ]*(?=\r?$)", re.MULTILINE)  # under a Markdown header
 _FORMULA = re.compile(r"'*[=+\-@\t\r](?![\d.]*$)|'*=")
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 60, 500_000
 
@@ -37,6 +38,8 @@ def text_grid(label: str, text: str) -> Grid:
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
     delimiter = declared[1] if declared and declared[1] not in '" \r' else _find_delimiter(text)
+    if delimiter == "|":
+        text = _RULE.sub("", text)
     check_cells(label, text.count(delimiter) + max(text.count("\n"), text.count("\r")))
     try:
         return make_grid(label, _rows(text, delimiter, strict=True), delimiter, _unguard)
@@ -78,6 +81,8 @@ def _find_delimiter(text: str) -> str:
         except csv.Error:
             return 0, 0
         headings = max((sum(map(is_heading, row[:50])) for row in split), default=0)
+        if delimiter == "|" and not headings and "|" not in text.lstrip().partition("\n")[0]:
+            return 0, 0  # it also separates hazards within a cell
         return headings, max(Counter(map(len, split)).values(), default=0)
 
     scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}

@@ -1,13 +1,12 @@
-"""From the bytes of a text file to its text. An unmarked code page is told by what it spells."""
+"""From the bytes of text files to their text. Files saved together share one code page."""
 
 import codecs
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-
-from charset_normalizer import from_bytes
+from collections.abc import Callable, Iterable
+from functools import cached_property
 
 from optimizer.model.errors import InputError
+from scsim.files.tables.code_pages import PAGE_NAMES, WESTERN, page_costs
 from scsim.files.tables.messages import Messages, quoted
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
@@ -17,61 +16,72 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_WESTERN, _CHINESE = "cp1252", "gb18030"  # GB 18030 is a superset of GBK
-_MAC = "mac_roman"
-_PAGE_NAMES = {
-    _WESTERN: "Windows-1252",
-    _CHINESE: "GBK",
-    "cp1251": "Windows-1251",
-    "cp932": "Shift JIS",
-    _MAC: "Mac Roman",
-}
 _REMEDY = 'save the file as "CSV UTF-8"'
-_MOST_WORDS = 2000
-_ENOUGH_TO_DETECT = 12  # bytes
+_MOST_WORDS = 300
 _WORD = re.compile(rb"[A-Za-z\x80-\xff][0-9@-~\x80-\xff]*")
-_RUSSIAN_WORD = re.compile(rb"[\xc0-\xff][\xe0-\xff]+")  # in GBK, a run of rare characters
-_MAC_WORD = re.compile(rb"[A-Za-z][\x8a\x8e\x9f][a-z]")  # ä, é or ü; in Windows-1252, Š, Ž or Ÿ
-_WESTERN_LETTERS = "A-Za-zÀ-ÖØ-öø-ÿŠšŒœŽž"
-# What Western text does not hold: a rare sign, a sign inside a word, a word of accents alone,
-# a long run of accents, or an accented capital after a small letter.
-_NOT_WESTERN = re.compile(
-    rf"[¤¦¨¬¯¶¸¹ƒ†‡ˆ˜]|[£¥§©±²³¼½¾¿¡®°][À-ÿ]|[À-ÿ][£¥§©±²³¼½¾¿¡]|[a-z][£¥§±³¹¼½¾¿][a-z]"
-    rf"|(?<![{_WESTERN_LETTERS}])[À-ÿ]{{2,}}(?![{_WESTERN_LETTERS}])|[¡-ÿ]{{4}}|[a-zà-ÿ][À-ÖØ-Þ]"
-)
+_CLEAR, _CLEAR_IF_WESTERN = 10, 4  # bits by which the best reading must beat the next
+_FOREIGN_FILE = 25  # bits by which a file's own reading must beat that of its folder
 
 
-@dataclass(frozen=True)
-class _Guess:
-    page: str | None  # None if no code page can read it
-    sure: bool
+class Decoder:
+    """Reads the files of one folder. `contents` gives them all, if one is not Unicode."""
 
+    def __init__(
+        self,
+        messages: Messages,
+        contents: Callable[[], Iterable[bytes]] = tuple,
+        errors: str = "strict",
+    ) -> None:
+        self._messages, self._contents, self._errors = messages, contents, errors
 
-def decode(label: str, content: bytes, messages: Messages, neighbours: Iterable[bytes] = ()) -> str:
-    """The file's text. `neighbours`, the files saved with it, may settle a doubtful code page."""
-    marked = _marked_encoding(content)
-    try:
-        return content.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
-        guess = _Guess(None, False) if marked else _guess(content)
-        if guess.page is None or not _reads(content, guess.page):
+    @cached_property
+    def _shared_words(self) -> list[bytes]:
+        each = (_words(content) for content in self._contents() if not _is_unicode(content))
+        return list(dict.fromkeys(word for words in each for word in words))
+
+    def __call__(self, label: str, content: bytes) -> str:
+        marked = _marked_encoding(content)
+        try:
+            return content.decode(marked or "utf-8", self._errors)
+        except UnicodeDecodeError as error:
+            if not marked and (page := self._code_page(label, content)):
+                return content.decode(page)
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{label} row {line}: the byte 0x{error.object[error.start]:02X} does not fit the "
                 f"file's encoding; retype that text, and {_REMEDY}"
             ) from None
-    if guess.sure:
-        return content.decode(guess.page)
-    others = [_guess(other) for other in neighbours if not _is_unicode(other)]
-    settled = {other.page for other in others if other.sure}
-    if len(settled) == 1 and (page := settled.pop()) and _reads(content, page):
-        return content.decode(page)
-    sample = _words(content)[0].decode(guess.page, "replace")
-    messages.clue(
-        f"{label} is not UTF-8, and its encoding is ambiguous. It is read as "
-        f"{_PAGE_NAMES[guess.page]}, which gives {quoted(sample)}; if that is wrong, {_REMEDY}."
-    )
-    return content.decode(guess.page)
+
+    def _code_page(self, label: str, content: bytes) -> str | None:
+        words = _words(content)
+        # Whole words in a code page are hardly ever UTF-8 by chance, but for two-letter ones.
+        if sum(_reads(word, "utf-8") and len(word) > 4 for word in words) >= len(words) / 2:
+            return None
+        own = {page: cost for page, cost in page_costs(words).items() if _reads(content, page)}
+        if not own:
+            return None
+        all_words = self._shared_words or words
+        costs = page_costs(all_words)
+        page = next(iter(costs), "")
+        if page not in own or own[page] > min(own.values()) + _FOREIGN_FILE:
+            all_words, costs, page = words, own, next(iter(own))
+        if _is_in_doubt(all_words, costs):
+            self._messages.clue(
+                f"{label} is not UTF-8, and its encoding is ambiguous. It is read as "
+                f"{PAGE_NAMES[page]}, which gives {quoted(words[0].decode(page, 'replace'))}; if "
+                f"that is wrong, {_REMEDY}."
+            )
+        return page
+
+
+def _is_in_doubt(words: list[bytes], costs: dict[str, float]) -> bool:
+    """Whether the best reading rests on one word, or another reading is nearly as likely."""
+    best, text = next(iter(costs)), b" ".join(words)
+    western = best == WESTERN
+    if len(words) == 1 and (not western or re.search(rb"[\x80-\xff]{2}", text)):
+        return True
+    near = costs[best] + (_CLEAR_IF_WESTERN if western else _CLEAR)
+    return len({text.decode(page) for page, cost in costs.items() if cost < near}) > 1
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -107,46 +117,3 @@ def _words(content: bytes) -> list[bytes]:
             if len(words) >= _MOST_WORDS:
                 break
     return list(words)
-
-
-def _guess(content: bytes) -> _Guess:
-    """A table has too few words for a statistical detector, so that only breaks the last ties."""
-    sample = b" ".join(_words(content))
-    western = _reads(sample, _WESTERN) and not _NOT_WESTERN.search(sample.decode(_WESTERN))
-    if all(_RUSSIAN_WORD.fullmatch(word) for word in sample.split()) and len(sample) > 3:
-        return _Guess("cp1251", False)
-    if _is_everyday_chinese(sample):
-        if western:  # "ção" is also a Chinese character, but one stuck in a Latin word
-            return _Guess(_WESTERN if re.search(rb"[a-z][\x80-\xff]", sample) else _CHINESE, False)
-        korean = re.fullmatch(rb"(?:[\x00-\x7f]|[\xb0-\xc8].)*", sample)
-        cyrillic = not re.search(rb"[\x80-\xbf]", sample)
-        return _Guess(_CHINESE, not korean and not cyrillic)
-    if _is_damaged_utf8(sample):
-        return _Guess(None, False)
-    if _MAC_WORD.search(sample) and not re.search(rb"[\x80-\xff]{2}", sample):
-        return _Guess(_MAC, False)
-    if western:
-        return _Guess(_WESTERN, True)
-    readable = [page for page in _PAGE_NAMES if page != _MAC and _reads(sample, page)]
-    if _WESTERN in readable and len(re.findall(rb"[A-Za-z]", sample)) > len(sample) / 2:
-        return _Guess(_WESTERN, False)
-    if _CHINESE in readable and len(sample) < _ENOUGH_TO_DETECT:
-        return _Guess(_CHINESE, False)
-    best = from_bytes(sample, cp_isolation=readable).best() if readable else None
-    fallback = _CHINESE if _CHINESE in readable else next(iter(readable), None)
-    return _Guess(best.encoding if best and best.encoding in readable else fallback, False)
-
-
-def _is_everyday_chinese(sample: bytes) -> bool:
-    """Whether it reads as GBK, and nearly all in GB 2312, the characters in daily use."""
-    if not _reads(sample, _CHINESE):
-        return False
-    characters = [letter for letter in sample.decode(_CHINESE) if not letter.isascii()]
-    everyday = len("".join(characters).encode("gb2312", "ignore")) / 2
-    return everyday >= 0.8 * len(characters)
-
-
-def _is_damaged_utf8(sample: bytes) -> bool:
-    """Whether whole words are UTF-8, which bytes in a code page hardly ever are by chance."""
-    words = sample.split()
-    return sum(_reads(word, "utf-8") for word in words) >= len(words) / 2

@@ -6,7 +6,7 @@ import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain, count
 from numbers import Integral, Real
@@ -60,6 +60,7 @@ class Grid:
     columns: Ints
     fields: Ints  # how many cells each row had, blank ones included
     delimiter: str = ""  # of a text file
+    hidden: Ints = field(default_factory=lambda: np.zeros(0, int))  # rows that a workbook hides
 
 
 def make_grid(

@@ -2,16 +2,27 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
-from difflib import get_close_matches
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 
-from scsim.files.tables.schema import DESIGN, NETWORK, RANGES, SCENARIOS, Column, Layout, spelling
-from scsim.files.tables.units import heading_unit, unit_of
+from scsim.files.tables.schema import (
+    DESIGN,
+    NETWORK,
+    RANGES,
+    SCENARIOS,
+    SHIPMENTS,
+    Column,
+    Layout,
+    spelling,
+)
+from scsim.files.tables.units import column_unit, read_unit, unit_of
 
-_LAYOUTS = (*NETWORK.values(), DESIGN, SCENARIOS, RANGES)
-_OWN_NAME, _SYNONYM, _FALLBACK = range(3)
+STUDY_TABLES = (DESIGN, SHIPMENTS, SCENARIOS, RANGES)
+_LAYOUTS = (*NETWORK.values(), *STUDY_TABLES)
+_OWN_NAME, _SYNONYM, _REWORDED, _ID, _CODE, FALLBACK = range(6)
 _LONGEST = 200  # longer text is a title or a note
+_MOST_WORDS = 8
 _BRACKETS = re.compile(r"([^(\[]*)[(\[](.*)[)\]]\W*")
 NEAR = 0.8  # difflib's ratio, from which a name looks misspelt
 
@@ -36,11 +47,13 @@ def _vocabulary(layout: Layout) -> dict[str, Heading]:
     found: list[tuple[str, Heading]] = []
     for column in layout.columns:
         for rank, listed in enumerate((column.name, column.synonyms, column.fallbacks)):
-            found += [(name, Heading(column, rank)) for name in names(listed)]
+            for name in names(listed):
+                vague = {"id": _ID, "code": _CODE}.get(name, FALLBACK)
+                found.append((name, Heading(column, rank if rank <= _SYNONYM else vague)))
         if column.required and not column.unit:
             for name in names(f"{column.name},{column.synonyms}"):
                 found += [(name + end, Heading(column, _SYNONYM)) for end in ("id", "code")]
-                found.append((name + "name", Heading(column, _FALLBACK)))
+                found.append((name + "name", Heading(column, FALLBACK)))
         if column.name == "name":
             key = layout.column(layout.keys[0])
             found += [
@@ -55,32 +68,56 @@ def read_heading(text: str, layout: Layout) -> Heading | None:
     if len(text) > _LONGEST:
         return None
     known = _vocabulary(layout)
-    name, _, product = text.replace("：", ":").partition(":")
-    if product.strip():
+    name, _, which = text.replace("：", ":").partition(":")
+    if which.strip():
         heading = read_heading(name, layout)
         if heading and heading.column.by_product:
-            return Heading(heading.column, heading.rank, product.strip(), heading.remark)
+            return Heading(heading.column, heading.rank, which.strip(), heading.remark)
     text = unicodedata.normalize("NFKC", text)
     if heading := known.get(spelling(text)):
         signs = "".join(re.findall(r"[%$€£¥]", text))
         return Heading(heading.column, heading.rank, remark=signs)
-    if (parts := _BRACKETS.fullmatch(text)) and (heading := known.get(spelling(parts[1]))):
-        return Heading(heading.column, max(heading.rank, _SYNONYM), remark=parts[2].strip())
-    return _with_unit_last(text, layout)
+    parts = _BRACKETS.fullmatch(text)
+    if not parts:
+        return _with_unit(text, "", layout)
+    if heading := known.get(spelling(parts[1])):
+        found = Heading(heading.column, max(heading.rank, _SYNONYM), remark=parts[2].strip())
+        return _as_rate(found, layout)
+    return _with_unit(parts[1].strip(), parts[2].strip(), layout)
 
 
-def _with_unit_last(text: str, layout: Layout) -> Heading | None:
-    known, words = _vocabulary(layout), re.split(r"[\s_,]+", text)
+def _with_unit(text: str, more: str, layout: Layout) -> Heading | None:
+    """A name with words of a unit around it: "monthly demand", "cost/km" or "outage weeks"."""
+    known, words = _vocabulary(layout), re.split(r"[\s_,]+|(?=/)", text)
     if unit_of(text, "distance") and "distance" in known:
-        return Heading(known["distance"].column, _FALLBACK, remark=text)
-    for cut in range(1, min(len(words), 5)):
-        heading = known.get(spelling("".join(words[:cut])))
-        remark = " ".join(words[cut:]).removeprefix("in ")
-        if heading and heading.column.unit:
-            column = heading.column
-            if heading_unit(remark, column.measure, column.unit) is not None:
-                return Heading(column, max(heading.rank, _SYNONYM), remark=remark)
+        return Heading(known["distance"].column, FALLBACK, remark=text)
+    if len(words) > _MOST_WORDS:
+        return None
+    for end, start in product(range(len(words), 0, -1), (0, 1)):
+        if heading := known.get(spelling("".join(words[start:end]))):
+            remark = " ".join([*words[:start], *words[end:], more]).strip().removeprefix("in ")
+            unit = read_unit(remark, heading.column.measure) if heading.column.unit else None
+            plain = unit and not start and unit.scale == 1 and unit.per_time in ("", "year")
+            rank = max(heading.rank, _SYNONYM if plain else _REWORDED)
+            found = _as_rate(Heading(heading.column, rank, remark=remark), layout)
+            if unit and unit.fits(found.column) and (not start or unit.per_time):
+                return found
+    for word in words:
+        if word.endswith("s") and unit_of(word, "days"):
+            heading = known.get(spelling(text.replace(word, "days")))
+            if heading and heading.column.measure == "days":
+                return Heading(heading.column, _REWORDED, remark=word)
     return None
+
+
+def _as_rate(heading: Heading, layout: Layout) -> Heading:
+    """A lane's cost for each km is its rate."""
+    if heading.column.name == "unit_cost":
+        rates = [column for column in layout.columns if column.name.endswith("rate")]
+        unit = column_unit(heading.remark, rates[0]) if len(rates) == 1 else None
+        if unit and unit.per_distance:
+            return replace(heading, column=rates[0], rank=FALLBACK)
+    return heading
 
 
 def is_heading(text: str) -> bool:
@@ -94,31 +131,21 @@ def _all_vocabularies() -> list[dict[str, Heading]]:
     return [_vocabulary(layout) for layout in _LAYOUTS]
 
 
-def nearest_column(text: str, layout: Layout, present: set[str]) -> str | None:
-    """The column that an unknown heading resembles, unless it is an extra beside that column."""
-    name = spelling(text[:_LONGEST].partition(":")[0])
-    wanted = {
-        known: heading.column
-        for known, heading in _vocabulary(layout).items()
-        if heading.rank != _FALLBACK
-        and (heading.column.name not in present or heading.column.by_product)
+def own_names(layout: Layout) -> dict[str, Column]:
+    """Each column by its name and its synonyms, without the vague ones."""
+    return {
+        name: each.column for name, each in _vocabulary(layout).items() if each.rank <= _SYNONYM
     }
-    if close := get_close_matches(name, wanted, n=1, cutoff=NEAR):
-        return wanted[close[0]].name
-    for column in wanted.values():
-        stems = [] if column.name in present else names(column.stems)
-        if any(stem in name for stem in stems) or (column.unit and spelling(column.name) in name):
-            return column.name
-    return None
 
 
-def tables_with(text: str) -> list[str]:
+def tables_with(text: str, besides: Layout) -> list[str]:
     """The network's tables in which this heading would be a number that counts."""
     name = spelling(text[:_LONGEST].partition(":")[0])
     return [
         layout.name
         for layout in NETWORK.values()
         if (heading := _vocabulary(layout).get(name))
+        and layout is not besides
         and heading.rank == _OWN_NAME
         and heading.column.measure not in ("", "degrees")
     ]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from zipfile import ZipFile
 
 from optimizer.model.errors import InputError
 
@@ -37,6 +38,16 @@ def unreadable(path: Path, error: OSError) -> InputError:
     return InputError(
         f"{path} cannot be read ({error.strerror or error}); check its name and permissions"
     )
+
+
+def check_unpacked(label: str, archive: ZipFile) -> None:
+    # zipfile never unpacks more of a part than the size that the archive states for it.
+    size = sum(part.file_size for part in archive.infolist())
+    if size > MOST_UNPACKED_BYTES:
+        raise InputError(
+            f"{label} unpacks to {size / 1e6:,.0f} MB, over the limit of "
+            f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB; remove unused sheets, or use CSV files"
+        )
 
 
 def check_cells(label: str, cells: int) -> None:

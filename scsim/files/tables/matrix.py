@@ -7,23 +7,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optimizer.model.errors import InputError
-from scsim.files.tables.columns import (
-    HEADER_DEPTH,
-    check_lengths,
-    find_header,
-    holds_numbers,
-    is_numbering,
-    typed_unit,
-    units_row,
-)
+from scsim.files.tables.columns import check_lengths, typed_unit, units_row
 from scsim.files.tables.grid import Cells, Grid, Unusable, text_of
-from scsim.files.tables.headings import read_heading
+from scsim.files.tables.header import HEADER_DEPTH, find_header
+from scsim.files.tables.headings import Heading, read_heading
 from scsim.files.tables.ids import UNKNOWN, Ids
-from scsim.files.tables.messages import Messages, quoted
+from scsim.files.tables.messages import MOST_ALIKE, Messages, quoted
+from scsim.files.tables.numerals import read_numeral
 from scsim.files.tables.schema import Layout
 from scsim.files.tables.table import Table
-from scsim.files.tables.totals import LEFT_OUT, is_total
+from scsim.files.tables.total_words import LEFT_OUT, is_total
+from scsim.files.tables.unused import holds_numbers, is_numbering
 
+_MONEY = re.compile(
+    r"cost|freight|tariff|price|kosten|fracht|co[uû]t|[$€£¥]|\b(usd|eur|gbp)\b|运费", re.I
+)
+_DISTANCE = re.compile(r"dist|\b(km|mi|miles?|kilomet)|entfernung|距离", re.I)
+_TIME = re.compile(r"\b(time|hours|minutes|days)\b", re.I)
 _LABEL_COLUMNS = 10  # the rows' ids are among the first columns, or under their own heading
 
 
@@ -118,7 +118,7 @@ def _break_tie(
     """Where sites share ids both readings fit, and only the corner cell can tell them apart."""
     top, side = ways[0].top, ways[0].side
     corner = text_of(grid.cells[top, side])
-    rows_are = _key_named(re.split(r"[\\/]", corner)[0], layout)
+    rows_are = next(filter(None, (_key_named(part, layout) for part in _parts(corner))), None)
     for way in ways:
         if way.down == rows_are:
             return way
@@ -128,8 +128,49 @@ def _break_tie(
     raise InputError(
         f"{grid.label} row {grid.rows[top]}: the matrix is ambiguous, as its rows and its columns "
         f"could each be the {first} or the {second}; write {first} or {second} in its corner "
-        "cell to say which the rows are"
+        f"cell to say which the rows are, as in '{first}: {layout.matrix_of}'"
     )
+
+
+def _parts(corner: str) -> list[str]:
+    """A corner may say both what the rows are and what the cells hold: "dc \\ zone: unit_cost"."""
+    parts = re.split(r"[\\:;|,]|\s(?:/|-|by|from|to)\s", corner[:200])
+    return [
+        text.strip() if text == part else text.strip(" )]")
+        for part in parts
+        for text in (part, *re.split(r"[/(\[]", part, maxsplit=1))
+    ]
+
+
+def _content(
+    grid: Grid, rows: Table, way: _Orientation, values: Cells
+) -> tuple[str, Heading] | None:
+    """What the corner, or else a title, says that the cells hold."""
+    layout, corner = rows.layout, text_of(grid.cells[way.top, way.side])
+    titles = [text_of(row[row != ""][0]) for row in grid.cells[: way.top][::-1]]
+    for text in (corner, *titles):
+        for part in (text, *_parts(text)):
+            if (
+                (heading := read_heading(part, layout))
+                and heading.column.unit
+                and not heading.product
+            ):
+                return part, heading
+    if layout.matrix_of != "distance":
+        return None
+    numerals = (read_numeral(cell, "money") for cell in values.ravel()[:50] if cell != "")
+    said = " ".join([corner, *titles])
+    if any(each and each.unit.name for each in numerals) or (
+        _MONEY.search(corner) or (_MONEY.search(said) and not _DISTANCE.search(said))
+    ):
+        rows.messages.warn(
+            f"{grid.label}: the cells look like money, so they are read as unit_cost, the freight "
+            "for one unit; write unit_cost or distance in the corner to settle it."
+        )
+        return corner, Heading(layout.column("unit_cost"), 0)
+    if _TIME.search(said) and not _DISTANCE.search(said):
+        rows.messages.warn(f"{grid.label}: the cells are read as distances, but look like times.")
+    return None
 
 
 def _pairs(
@@ -149,10 +190,15 @@ def _melt(
     kept = check_lengths(rows, grid, way.top) & ~totals & ~units_row(rows, body, [way.side])
     headings = _value_columns(grid, messages, known.get(way.across), way)
     values = body[kept][:, list(headings)]
-    name, corner = layout.matrix_of, text_of(grid.cells[way.top, way.side])
-    if (heading := read_heading(corner, layout)) and heading.column.unit and not heading.product:
-        name = heading.column.name  # the corner says what the cells hold, such as unit_cost
-        rows.units[name] = typed_unit(rows, corner, heading)
+    name = layout.matrix_of
+    if content := _content(grid, rows, way, values):
+        name = content[1].column.name
+        rows.units[name] = typed_unit(rows, *content)
+    for place, cell in enumerate(grid.cells[way.top]):
+        meaning = way.down if place == way.side else name if place in headings else ""
+        if meaning or cell != "" or (body[:, place] != "").any():
+            heading = text_of(cell) or f"column {grid.columns[place]}"
+            messages.read_as[grid.label, heading] = meaning
     table = replace(
         rows,
         rows=np.repeat(rows.rows[kept], len(headings)),
@@ -196,8 +242,11 @@ def _value_columns(
             headings[place] = text_of(cell)
         elif holds_numbers(cells):
             strangers.append(text_of(cell))
+        elif cell != "":
+            messages.unread[grid.label, text_of(cell)] = cells
     if ids is not None and len(set(headings.values())) < len(ids):
         messages.error_each(grid.label, strangers, lambda text: f"{where}: {ids.unknown(text)}")
     elif strangers:
-        messages.warn(f"{where}: the column {quoted(strangers[0])} names no id, so it is ignored.")
+        for text in strangers[:MOST_ALIKE]:
+            messages.warn(f"{where}: the column {quoted(text)} names no id, so it is ignored.")
     return headings

@@ -5,7 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+import numpy as np
+
 from optimizer.model.errors import InputError
+from scsim.files.tables.grid import Grid
 
 MOST_ALIKE = 20  # errors of one kind in one column; the rest are counted
 
@@ -21,6 +24,12 @@ class Messages:
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     clues: list[str] = field(default_factory=list)
+    #: By table's label and heading: what each column was read as, which is empty if it was not.
+    read_as: dict[tuple[str, str], str] = field(default_factory=dict)
+    #: The first cells of each unread column of which nothing has been said yet.
+    unread: dict[tuple[str, str], np.ndarray] = field(default_factory=dict)
+    #: By label, a look at each other sheet of a workbook that stands for one table.
+    other_sheets: dict[str, Callable[[], list[Grid]]] = field(default_factory=dict)
 
     def error(self, text: str) -> None:
         self.errors.append(text)

@@ -6,8 +6,9 @@ import unicodedata
 from dataclasses import dataclass
 
 from scsim.files.tables.grid import Cell, Percent, Unusable
-from scsim.files.tables.units import unit_of
+from scsim.files.tables.units import NO_UNIT, Unit, may_be_one_currency, read_unit, unit_of
 
+PERCENT = Unit("%", text="%")
 OTHER_MARK = {".": ",", ",": "."}
 _PARTS = re.compile(
     r"(?P<sign>[+-]?)(?P<before>[^\d+\-.,]*(?:(?<=[a-z])\.\s*)?)(?P<late_sign>[+-]?)"
@@ -26,7 +27,7 @@ class Numeral:
     value: float  # with a doubtful mark taken as the decimal mark
     decimal_mark: str = ""  # "." or ",", if the way it is written proves which
     doubtful_mark: str = ""  # the mark in 1,234 or 1.234, which can be either
-    unit: str = ""
+    unit: Unit = NO_UNIT
 
 
 def read_numeral(cell: Cell, measure: str) -> Numeral | None:
@@ -34,7 +35,7 @@ def read_numeral(cell: Cell, measure: str) -> Numeral | None:
     if isinstance(cell, Unusable):
         return None
     if isinstance(cell, Percent):
-        return Numeral(cell.share, unit="%") if measure == "share" else None
+        return Numeral(cell.share, unit=PERCENT) if measure == "share" else None
     if not isinstance(cell, str):
         return Numeral(float(cell) if abs(cell) < 1e300 else math.inf)
     if len(cell) > _LONGEST or re.search("[²³¹¼-¾]", cell):  # NFKC would read 10² as 102
@@ -43,7 +44,7 @@ def read_numeral(cell: Cell, measure: str) -> Numeral | None:
     if measure == "money" and text.startswith("?"):  # a currency sign that the code page lacked
         text = text[1:]
     if measure == "money" and text.count("-") == 1 and (sign := unit_of(text.strip("- "), measure)):
-        return Numeral(0.0, unit=sign)  # the accounting format shows 0 as a dash
+        return Numeral(0.0, unit=Unit(sign))  # the accounting format shows 0 as a dash
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
     elif text.endswith("-"):  # as ERP systems export it
@@ -51,14 +52,15 @@ def read_numeral(cell: Cell, measure: str) -> Numeral | None:
     parts = _PARTS.fullmatch(text)
     if not parts or (parts["sign"] and parts["late_sign"]):
         return None
-    typed = [word for word in (parts["before"].strip(), parts["after"].strip()) if word]
-    units = {unit_of(word, measure) for word in typed}
-    if None in units or len(units) > 1:
+    before, after = (read_unit(parts[side].strip(), measure) for side in ("before", "after"))
+    if not before or not after or before.scale != 1 or before.per_time:
         return None
-    return _from_parts(parts, next(iter(units), None) or "")
+    if before.name and after.name and not may_be_one_currency(before.name, after.name):
+        return None
+    return _from_parts(parts, after.over(before))
 
 
-def _from_parts(parts: re.Match[str], unit: str) -> Numeral | None:
+def _from_parts(parts: re.Match[str], unit: Unit) -> Numeral | None:
     digits, sign = parts["digits"], parts["sign"] + parts["late_sign"]
     marks = re.findall("[.,]", digits)
     mark = marks[-1] if marks else ""
@@ -69,8 +71,8 @@ def _from_parts(parts: re.Match[str], unit: str) -> Numeral | None:
     if not _WHOLE.fullmatch(whole) or not re.fullmatch(r"\d*", fraction):
         return None
     # The shift is made in the text, so that 4.1% is exactly the float 0.041.
-    power = int(parts["power"] or 0) - 2 * (unit == "%")
+    power = int(parts["power"] or 0) - 2 * (unit.name == "%")
     value = float(f"{sign}{re.sub(r'[^0-9]', '', whole) or 0}.{fraction}e{power}")
-    if _EITHER_WAY.fullmatch(digits) and not parts["power"] and unit != "%":
+    if _EITHER_WAY.fullmatch(digits) and not parts["power"] and unit.name != "%":
         return Numeral(value, doubtful_mark=mark, unit=unit)
     return Numeral(value, decimal_mark=mark, unit=unit)

@@ -8,11 +8,23 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats
+from scsim.files.tables.conversion import (
+    CommonUnits,
+    Stated,
+    check_currencies,
+    common_units,
+    convert,
+    stated_units,
+)
+from scsim.files.tables.degrees import read_angle
 from scsim.files.tables.grid import Cell, Cells, distinct, hundredth, text_of
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.numerals import OTHER_MARK, Numeral, read_numeral
+from scsim.files.tables.periods import per_year
+from scsim.files.tables.placeholders import without_placeholders
 from scsim.files.tables.schema import Column
 from scsim.files.tables.table import Table
+from scsim.files.tables.units import NO_UNIT, Unit
 
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
 _PROVES_POINT = re.compile(r"\.(?!\d{3}$)|^-?0\.|\d{4}\.", re.MULTILINE)
@@ -25,12 +37,15 @@ class _Reading:
     values: Floats  # NaN where blank or not a number
     decimal_marks: set[str] = field(default_factory=set)  # those that some cell proves
     doubtful: dict[str, Bools] = field(default_factory=dict)  # by mark
-    units: dict[str, Bools] = field(default_factory=dict)
+    units: dict[Unit, Bools] = field(default_factory=dict)
 
 
-def with_numbers(tables: Mapping[str, Table]) -> dict[str, Table]:
-    """The tables with the values of their numeric columns. Each bad cell is an error.
+def with_numbers(
+    tables: Mapping[str, Table], distance_unit: str = "", currency: str = ""
+) -> dict[str, Table]:
+    """The tables with the values of their numeric columns, in the format's units.
 
+    Each bad cell is an error. `distance_unit` and `currency` are the settings, if they are set.
     Tables with one delimiter were probably saved alike, so one may settle another's 1.234.
     """
     readings: dict[str, dict[str, _Reading]] = {key: {} for key in tables}
@@ -40,9 +55,28 @@ def with_numbers(tables: Mapping[str, Table]) -> dict[str, Table]:
             if (column := table.layout.column(name)).unit:
                 readings[key][name] = _read(cells, column)
                 marks[table.delimiter] |= readings[key][name].decimal_marks
-    return {
+    tables = {
         key: _settled(table, readings[key], marks[table.delimiter]) for key, table in tables.items()
     }
+    stated = [
+        each
+        for key, table in tables.items()
+        for name, reading in readings[key].items()
+        for each in stated_units(table, name, reading.units)
+    ]
+    check_currencies(stated, currency)
+    common = common_units(stated, distance_unit)
+    return {key: _finished(table, stated, common) for key, table in tables.items()}
+
+
+def _finished(table: Table, stated: list[Stated], common: CommonUnits) -> Table:
+    own = [each for each in stated if each.table is table]
+    typed = {name: values.copy() for name, values in table.values.items()}
+    for each in own:
+        convert(table.values[each.name], each, common)
+    table = without_placeholders(replace(table, distance_unit=common.distance), typed)
+    values = {name: _checked(table, name, found) for name, found in table.values.items()}
+    return per_year(replace(table, values=values))
 
 
 def possible_values(table: Table, name: str) -> list[Floats]:
@@ -56,19 +90,25 @@ def possible_values(table: Table, name: str) -> list[Floats]:
 
 def _settled(table: Table, readings: dict[str, _Reading], in_network: set[str]) -> Table:
     in_table = set().union(*(reading.decimal_marks for reading in readings.values()))
-    values, units = {}, {}
+    values = {}
     for name, reading in readings.items():
         found = reading.values.copy()
         for mark, doubtful in reading.doubtful.items():
             if not _is_decimal(table, name, reading, mark, in_table, in_network):
                 found[doubtful] = np.round(found[doubtful] * 1000)
-        if "%" in table.units.get(name, ()):
-            _apply_percent_heading(table, name, found, reading)
-        elif "%" in reading.units:
-            _warn_of_missing_percent(table, name, found, reading.units["%"])
-        values[name] = _checked(table, name, found)
-        units[name] = table.units.get(name, set()) | set(reading.units)
-    return replace(table, values=values, units=units)
+        percent = np.zeros(len(table), dtype=bool)
+        for unit, rows in reading.units.items():
+            percent |= rows & (unit.name == "%")
+        if name in table.row_units:
+            by_row = (table.row_units[name] == "%") & ~percent & np.isfinite(found)
+            found[by_row] = [hundredth(value) for value in found[by_row].tolist()]
+            percent |= by_row
+        if table.units.get(name, NO_UNIT).name == "%":
+            _apply_percent_heading(table, name, found, percent)
+        elif percent.any():
+            _warn_of_missing_percent(table, name, found, percent)
+        values[name] = found
+    return replace(table, values=values)
 
 
 def _read(cells: Cells, column: Column) -> _Reading:
@@ -77,13 +117,20 @@ def _read(cells: Cells, column: Column) -> _Reading:
         return replace(plain, values=plain.values[codes])
     none = Numeral(np.nan)
     numerals = [read_numeral(cell, column.measure) or none for cell in different]
+    if column.name in ("latitude", "longitude"):
+        angles = (read_angle(cell, column.name) for cell in different)
+        numerals = [
+            Numeral(angle) if numeral is none and angle is not None else numeral
+            for numeral, angle in zip(numerals, angles, strict=True)
+        ]
     marks = np.array([numeral.doubtful_mark for numeral in numerals])
-    units = np.array([numeral.unit for numeral in numerals])
+    code_of: dict[Unit, int] = {}
+    units = np.array([code_of.setdefault(numeral.unit, len(code_of)) for numeral in numerals])
     return _Reading(
         values=np.array([numeral.value for numeral in numerals])[codes],
         decimal_marks={numeral.decimal_mark for numeral in numerals} - {""},
         doubtful={mark: (marks == mark)[codes] for mark in sorted(set(marks.tolist()) - {""})},
-        units={unit: (units == unit)[codes] for unit in set(units.tolist()) - {""}},
+        units={unit: (units == code)[codes] for unit, code in code_of.items() if unit != NO_UNIT},
     )
 
 
@@ -165,9 +212,9 @@ def _report_doubt(
     )
 
 
-def _apply_percent_heading(table: Table, name: str, values: Floats, reading: _Reading) -> None:
+def _apply_percent_heading(table: Table, name: str, values: Floats, percent: Bools) -> None:
     """Under a heading such as "probability (%)", 4.1 is 4.1%. But 0.041 alone may be either."""
-    bare = np.isfinite(values) & (values > 0) & ~reading.units.get("%", np.zeros(len(table), bool))
+    bare = np.isfinite(values) & (values > 0) & ~percent
     if (values[bare] > 1).any():
         values[bare] = [hundredth(value) for value in values[bare].tolist()]
     else:
@@ -192,7 +239,8 @@ def _checked(table: Table, name: str, values: Floats) -> Floats:
         wanted += ", or leave it blank (no such lane)"
     not_finite = ~np.isfinite(values) & (column.required | ~blank)
     table.refuse_cells(name, not_finite, wanted)
-    outside = ~not_finite & ((values < column.low) | (values > column.high))
+    low = -column.high if table.span else column.low  # orders may hold returns
+    outside = ~not_finite & ((values < low) | (values > column.high))
 
     def problem(place: int) -> str:
         return f"{name} is {text_of(table.cells[name][place])}; {_remedy(column, values[place])}"
@@ -204,7 +252,10 @@ def _checked(table: Table, name: str, values: Floats) -> Floats:
 def _remedy(column: Column, value: float) -> str:
     if column.measure == "share":
         percent = f", so write {value / 100:g} or {value:g}%" if 1 < value <= 100 else ""
-        return f"a probability is from 0 to 1{percent}"
+        if column.name == "disruption_probability" and 1 < value <= 365:
+            percent += f"; if it means {value:g} outages a year, put it in a column named frequency"
+        chance = column.name in ("disruption_probability", "low", "high")
+        return f"a {'probability' if chance else 'share'} is from 0 to 1{percent}"
     if column.measure == "degrees":
         return f"write degrees from {column.low:g} to {column.high:g}"
     if value < 0:

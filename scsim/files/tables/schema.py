@@ -49,6 +49,9 @@ class Layout:
         """The column with this name, which may end in `:product`."""
         return next(column for column in self.columns if column.name == name.partition(":")[0])
 
+    def has(self, name: str) -> bool:
+        return any(column.name == name for column in self.columns)
+
     def without_need_of(self, *names: str) -> "Layout":
         """The same table, in which these columns may be blank or left out."""
 
@@ -106,8 +109,10 @@ _SUPPLIER = _id("supplier", "The supplier's id", "vendor")
 _SOURCE = _id("source", "A risk source's name, such as dc:BJ", "risk source", "")
 _FROM, _TO = "from, origin, source", "to, destination"
 
-_PRODUCTION = _cost("production_cost", "Making a unit", "manufacturing cost", "productioncost")
-_VARIABLE = _cost("variable_cost", "Passing a unit through a DC", "variable dc cost", "variable")
+_PRODUCTION = _cost("production_cost", "Making a unit", "manufacturing cost",
+                    "productioncost, cogs, costofgoods, unitcost, costunit, costperunit")
+_VARIABLE = _cost("variable_cost", "Passing a unit through a DC", "variable dc cost",
+                  "variable, unitcost, costunit, costperunit")
 _HANDLING = _cost("handling_cost", "Handling a unit at a DC", "handling", "handling")
 _PER_DISTANCE = "a unit and km or mile"
 _INBOUND_RATE = _cost("inbound_rate", "Freight from plant to DC", "inbound freight rate",
@@ -132,7 +137,7 @@ _PLACE = (
 )
 _CAPACITY = Column("capacity", "The most it can pass, over all products", "units a year",
                    "max capacity, annual capacity, yearly capacity, max throughput",
-                   stems="capac, throughput", measure="units", blank="no limit", bulk=True)
+                   stems="capac, throughput, supply", measure="units", blank="no limit", bulk=True)
 _STOCK = Column("stock_days", "Stock held against outages", "days of demand",
                 "days of stock, days of cover, inventory days, safety stock days",
                 stems="stock, inventory", measure="days", blank="0")
@@ -171,7 +176,9 @@ _LANE = (
     Column("distance", "The lane's length", "km or miles, as in settings", "dist",
            stems="distan, mileage", measure="distance", blank="from coordinates", bulk=True),
     replace(_cost("unit_cost", "Freight that does not depend on distance",
-                  "cost per unit, lane cost", "cost, freight, price"), by_product=True),
+                  "cost per unit, lane cost", "cost, freight, price"), by_product=True,
+            fallbacks="cost, freight, freight cost, transport cost, transportation cost, "
+                      "shipping cost"),
     *_RISK,
     *_added(
         _optional(_PRODUCT, "The one product that the row holds for", "all products"),

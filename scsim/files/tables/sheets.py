@@ -1,37 +1,47 @@
 """Finding tables in a folder, a workbook, a single file or frames, and reading each on demand."""
 
+import io
 import os
+import posixpath
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import TypeVar
+from zipfile import ZipFile
 
+import numpy as np
 import pandas as pd
 
 from optimizer.model.errors import InputError
-from scsim.files.tables.columns import find_header, list_table
+from scsim.files.tables.columns import list_table
 from scsim.files.tables.delimited import text_grid
-from scsim.files.tables.encodings import decode
+from scsim.files.tables.encodings import Decoder
 from scsim.files.tables.grid import Grid, frame_grid
+from scsim.files.tables.header import find_header
 from scsim.files.tables.headings import NEAR, names
 from scsim.files.tables.ids import Ids
-from scsim.files.tables.limits import read_file, unreadable
+from scsim.files.tables.limits import check_unpacked, read_file, unreadable
 from scsim.files.tables.matrix import matrix_table
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.schema import NETWORK, Layout, spelling
 from scsim.files.tables.table import Table
 from scsim.files.tables.totals import without_notes, without_sums
-from scsim.files.tables.workbook import OLE_START, WORKBOOK_SUFFIXES, ZIP_START, Workbook
-from scsim.formats import listing
+from scsim.files.tables.workbooks.workbook import OLE_START, WORKBOOK_SUFFIXES, ZIP_START, Workbook
+from scsim.formats import counted, listing
 
 MANIFEST = "manifest.json"  # marks a folder as saved results
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
-_LANE_WORDS = ("lanes", "distances", "distance", "transport", "routes", "freight")
+OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")  # which scsim does not write
+_TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".numbers")
+_GLANCE = 100_000  # bytes of an unused file that are looked at
+_LANE_WORDS = ("distances", "distance", "transport", "routes", "freight")
 _RISK_NAMES = ("risk", "risks", "probabilities", "disruptions", "disruptionprobabilities")
+
+Unpacked = TypeVar("Unpacked")
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,7 @@ class Sheet:
     label: str
     read: Callable[[], Grid]
     path: Path | None = None
+    glance: Callable[[], list[Grid]] = list  # a look at what it holds, should it be unused
 
 
 def table_named(name: str) -> str | None:
@@ -76,24 +87,86 @@ def folder_sheets(folder: Path, messages: Messages) -> list[Sheet]:
         paths = sorted(folder.iterdir())
     except OSError as error:
         raise unreadable(folder, error) from None
-    suffixes = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *OTHER_SPREADSHEETS)
+    files = {path.name: partial(read_file, path) for path in paths if not path.is_dir()}
+    return [replace(sheet, path=folder / sheet.label) for sheet in _file_sheets(files, messages)]
+
+
+def zipped_sheets(path: Path, messages: Messages) -> list[Sheet]:
+    """The files of a zipped folder, or the sheets of the one workbook in it."""
+
+    def unpacked(job: Callable[[], Unpacked]) -> Unpacked:
+        try:
+            return job()
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # damage surfaces as any error of zipfile or zlib
+            raise InputError(
+                f"{path} is damaged, or has a password ({str(error)[:80]}); unpack it yourself"
+            ) from None
+
+    archive = unpacked(lambda: ZipFile(io.BytesIO(read_file(path))))
+    check_unpacked(str(path), archive)
+    files = {
+        name.replace("\\", "/").lstrip("/").removeprefix("./"): partial(
+            unpacked, partial(archive.read, name)
+        )
+        for name in sorted(archive.namelist())
+        if not name.endswith(("/", "\\")) and not name.startswith("__MACOSX")
+    }
+    shared = posixpath.commonpath([posixpath.dirname(name) for name in files] or [""])
+    files = {name.removeprefix(f"{shared}/"): read for name, read in files.items()}
+    sheets = _file_sheets(files, messages)
+    books = [sheet.label for sheet in sheets if sheet.label.lower().endswith(WORKBOOK_SUFFIXES)]
+    if len(books) == 1 and not any(sheet.table for sheet in sheets):
+        others = [sheet for sheet in sheets if sheet.label != books[0]]
+        sheets = _book_sheets(Workbook(f"{path}, {books[0]}", files[books[0]]())) + others
+    return [replace(sheet, path=path) for sheet in sheets]
+
+
+def _file_sheets(files: Mapping[str, Callable[[], bytes]], messages: Messages) -> list[Sheet]:
     # Excel's lock files begin with ~$, and the Mac's resource files with a point.
-    paths = [p for p in paths if p.suffix.lower() in suffixes and not p.name.startswith(("~", "."))]
-    tables = dict(zip(paths, _tables_named([path.stem for path in paths]), strict=True))
-    texts = [path for path in paths if path.suffix.lower() in TEXT_SUFFIXES and tables[path]]
+    paths = [path for path in map(PurePosixPath, files) if not path.name.startswith(("~", "."))]
+    readable = [path for path in paths if path.suffix.lower() in _TABLE_SUFFIXES]
+    tables = dict(zip(readable, _tables_named([path.stem for path in readable]), strict=True))
+    texts = [path for path in readable if path.suffix.lower() in TEXT_SUFFIXES and tables[path]]
+    decode = Decoder(messages, lambda: (files[str(path)]() for path in texts))
 
-    def read(path: Path) -> Grid:
-        return file_grid(path, path.name, NETWORK[tables[path] or ""], messages, texts)
+    def read(path: PurePosixPath) -> Grid:
+        layout = NETWORK[tables[path] or ""]
+        return _grid(str(path), files[str(path)](), layout, decode, messages)
 
-    return [Sheet(path.stem, tables[path], path.name, partial(read, path), path) for path in paths]
+    def glance(path: PurePosixPath) -> list[Grid]:
+        if path not in tables:
+            return []
+        label, content = str(path), files[str(path)]()
+        if content.startswith((ZIP_START, OLE_START)):
+            book = Workbook(label, content)
+            return [grid for name in book.sheet_names for grid in book.glance(name)]
+        text = Decoder(Messages(), errors="replace")(label, content[:_GLANCE])
+        return [text_grid(label, text if len(content) <= _GLANCE else text.rpartition("\n")[0])]
+
+    return [
+        Sheet(
+            path.stem if path in tables else path.name,
+            tables.get(path),
+            str(path),
+            partial(read, path),
+            glance=partial(glance, path),
+        )
+        for path in paths
+    ]
 
 
 def workbook_sheets(path: Path) -> list[Sheet]:
-    _refuse_other_spreadsheets(path)
-    book = Workbook(path, read_file(path))
+    _refuse_numbers(str(path))
+    book = Workbook(str(path), read_file(path))
+    return [replace(sheet, path=path) for sheet in _book_sheets(book)]
+
+
+def _book_sheets(book: Workbook) -> list[Sheet]:
     labels = {name: f"sheet {name.strip()}" for name in book.sheet_names}
     return [
-        Sheet(name, table, label, partial(book.grid, name, label), path)
+        Sheet(name, table, label, partial(book.grid, name, label), None, partial(book.glance, name))
         for (name, label), table in zip(labels.items(), _tables_named(list(labels)), strict=True)
     ]
 
@@ -104,30 +177,36 @@ def frame_sheets(frames: Mapping[str, pd.DataFrame]) -> list[Sheet]:
             raise InputError(f"{name} is a {type(frame).__name__}; give a pandas DataFrame")
         return frame_grid(name, frame)
 
-    return [
-        Sheet(str(name), table_named(str(name)), str(name), partial(read, str(name), frame))
-        for name, frame in frames.items()
-        if frame is not None
-    ]
+    def sheet(name: str, frame: pd.DataFrame) -> Sheet:
+        whole = partial(read, name, frame)
+        return Sheet(name, table_named(name), name, whole, glance=lambda: [whole()])
+
+    return [sheet(str(name), frame) for name, frame in frames.items() if frame is not None]
 
 
-def file_grid(
-    path: Path, label: str, layout: Layout, messages: Messages, neighbours: Sequence[Path] = ()
-) -> Grid:
+def file_grid(path: Path, label: str, layout: Layout, messages: Messages) -> Grid:
     """The one table in a text file, or the sheet of a workbook that holds this layout."""
-    _refuse_other_spreadsheets(path)
-    content = read_file(path)
-    if path.suffix.lower() in WORKBOOK_SUFFIXES or content.startswith((ZIP_START, OLE_START)):
-        return _only_sheet(Workbook(path, content), label, layout)
-    others = (read_file(other) for other in neighbours if other != path)
-    return text_grid(label, decode(label, content, messages, others))
+    return _grid(label, read_file(path), layout, Decoder(messages), messages)
 
 
-def _refuse_other_spreadsheets(path: Path) -> None:
-    if path.suffix.lower() in OTHER_SPREADSHEETS:
+def _grid(label: str, content: bytes, layout: Layout, decode: Decoder, messages: Messages) -> Grid:
+    _refuse_numbers(label)
+    # Some programs export text under the name .xls.
+    packed = label.lower().endswith(WORKBOOK_SUFFIXES) and not label.lower().endswith(".xls")
+    if not packed and not content.startswith((ZIP_START, OLE_START)):
+        return text_grid(label, decode(label, content))
+    book = Workbook(label, content)
+    grid = _only_sheet(book, label, layout)
+    for name in book.sheet_names:
+        if (other := f"{label}, sheet {name}") != grid.label:
+            messages.other_sheets[other] = partial(book.glance, name)
+    return grid
+
+
+def _refuse_numbers(label: str) -> None:
+    if label.lower().endswith(".numbers"):
         raise InputError(
-            f"{path}: scsim does not read {path.suffix.lower()} files; save it as an Excel "
-            "workbook (.xlsx) or as CSV"
+            f"{label}: scsim does not read .numbers files; export it as an Excel workbook or as CSV"
         )
 
 
@@ -180,7 +259,12 @@ def assign_sheets(sheets: Sequence[Sheet], origin: str, messages: Messages) -> d
         if spelling(sheet.name) in _RISK_NAMES:
             messages.warn(
                 f"{sheet.label} is ignored; probabilities count only in the "
-                "disruption_probability column of plants, dcs, inbound, outbound and hazards."
+                "disruption_probability column of sites, lanes and hazards."
+            )
+        elif spelling(sheet.name).removesuffix("matrix").endswith(_LANE_WORDS):
+            messages.clue(
+                f"{sheet.label} is ignored; lanes count only in inbound (from plants to DCs), "
+                "outbound (from DCs to zones), direct, transfer or lanes (all in one)."
             )
     return chosen
 
@@ -198,10 +282,11 @@ def _one_of(name: str, rivals: list[Sheet], messages: Messages) -> Sheet:
 
 def _resembling(layout: Layout, sheets: Sequence[Sheet]) -> Iterator[Sheet]:
     known = names(f"{layout.name},{layout.synonyms}")
-    vague = _LANE_WORDS if layout.matrix_of == "distance" else ()
     for sheet in sheets:
+        if sheet.path and sheet.name == sheet.label:  # a file of a kind that holds no table
+            continue
         words = re.findall(r"[^\W\d_]+", sheet.name.casefold())
-        if {layout.name, *vague} & set(words) or get_close_matches("".join(words), known, 1, NEAR):
+        if layout.name in words or get_close_matches("".join(words), known, 1, NEAR):
             yield sheet
 
 
@@ -212,6 +297,12 @@ def read_table(
     if not len(grid.rows):
         raise InputError(f"{grid.label} is empty; it should hold the {layout.name} table")
     grid = without_notes(grid, messages)
+    if len(hidden := np.intersect1d(grid.hidden, grid.rows).tolist()):
+        messages.warn(
+            f"{grid.label} has {counted(len(hidden), 'hidden row')} "
+            f"({listing(list(map(str, hidden)))}). Hidden rows are read like any other; delete "
+            "those that should not count."
+        )
     matrix = matrix_table(grid, layout, messages, known) if layout.matrix_of and known else None
     return without_sums(list_table(grid, layout, messages, known) if matrix is None else matrix)
 

@@ -7,10 +7,20 @@ import numpy as np
 import pandas as pd
 
 from optimizer.model.arrays import Bools, Floats, Ints
-from scsim.files.tables.grid import Cells, Unusable, distinct, text_of
+from scsim.files.tables.grid import Cell, Cells, Unusable, distinct, text_of
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.schema import Layout
+from scsim.files.tables.units import Unit
 from scsim.formats import listing
+
+
+@dataclass(frozen=True)
+class Span:
+    """The time that the rows of a demand table cover."""
+
+    periods: int
+    years: float
+    text: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -21,7 +31,11 @@ class Table:
     rows: Ints = field(default_factory=lambda: np.zeros(0, int))  # as the file numbers them
     cells: dict[str, Cells] = field(default_factory=dict)  # by the format's name for the column
     values: dict[str, Floats] = field(default_factory=dict)  # NaN where blank or in error
-    units: dict[str, set[str]] = field(default_factory=dict)  # as typed in headings and cells
+    units: dict[str, Unit] = field(default_factory=dict)  # as the headings state them
+    row_units: dict[str, Cells] = field(default_factory=dict)  # from columns of units
+    vague: dict[str, str] = field(default_factory=dict)  # headings that only may mean their column
+    distance_unit: str = "km"  # of the values
+    span: Span | None = None
     delimiter: str = ""
     across: str = ""  # of a matrix: the key whose ids head the columns
     lost: bool = False  # it could not be read, which is already an error
@@ -48,13 +62,15 @@ class Table:
         return np.array([text_of(cell) for cell in cells], dtype=object)[codes].tolist()
 
     def keep(self, wanted: Bools) -> "Table":
-        if wanted.all():
-            return self
+        return self if wanted.all() else self.pick(wanted)
+
+    def pick(self, chosen: Bools | Ints) -> "Table":
         return replace(
             self,
-            rows=self.rows[wanted],
-            cells={name: cells[wanted] for name, cells in self.cells.items()},
-            values={name: values[wanted] for name, values in self.values.items()},
+            rows=self.rows[chosen],
+            cells={name: cells[chosen] for name, cells in self.cells.items()},
+            values={name: values[chosen] for name, values in self.values.items()},
+            row_units={name: cells[chosen] for name, cells in self.row_units.items()},
         )
 
     def where(self, place: int) -> str:
@@ -90,6 +106,34 @@ class Table:
         """One warning for all the chosen rows, if there are any."""
         if chosen.any():
             self.messages.warn(f"{self.where_all(chosen)}: {text}.")
+
+
+@dataclass(eq=False)
+class Columns:
+    """A table's columns while they are being told apart. Each must be taken or left."""
+
+    table: Table
+    header_row: int
+    numbers: Ints  # of each place, as the file counts its columns
+    spare: dict[int, tuple[Cell, Cells]]  # by place: the heading and the cells
+    cells: dict[str, Cells]
+    row_units: dict[str, Cells] = field(default_factory=dict)
+    read_as: dict[int, tuple[str, str]] = field(default_factory=dict)  # with the heading
+
+    def take(self, place: int, meaning: str) -> None:
+        heading = text_of(self.spare.pop(place)[0]) or f"column {self.numbers[place]}"
+        self.read_as[place] = heading, meaning
+
+    def leave(self, place: int, sample: Cells | None = None) -> None:
+        """With a sample of its cells, it may yet be warned of, once all ids are known."""
+        self.take(place, "")
+        if sample is not None:
+            self.table.messages.unread[self.table.label, self.read_as[place][0]] = sample
+
+    def record(self) -> None:
+        for _, (heading, meaning) in sorted(self.read_as.items()):
+            key = self.table.label, heading
+            self.table.messages.read_as[key] = self.table.messages.read_as.get(key) or meaning
 
 
 def first_rows(keys: Ints | Cells) -> Ints:

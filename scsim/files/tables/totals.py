@@ -6,18 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats
-from scsim.files.tables.grid import Cell, Cells, Grid, distinct
+from scsim.files.tables.grid import Cells, Grid, distinct
 from scsim.files.tables.messages import Messages
 from scsim.files.tables.quantities import possible_values
 from scsim.files.tables.table import Table
+from scsim.files.tables.total_words import LEFT_OUT, mentions_total
 
-LEFT_OUT = "a totals row, so it is left out"
-_TOTAL = (
-    r"(grand |sub-? ?|sous-)?totals?( général| general| result)?|sum|totaal|totale"
-    r"|(gesamt|zwischen)?summe|(ins)?gesamt|gesamtergebnis|合计|总计|小计|总和|合計|總計"
-)
-_ONLY_TOTAL = re.compile(rf"({_TOTAL})\s*[:：]?", re.IGNORECASE)
-_NEAR_TOTAL = re.compile(rf"^({_TOTAL})\b|\b({_TOTAL})\W*$", re.IGNORECASE)
 # These are ordinary names too, such as the Somme, so only their numbers can tell.
 _PERHAPS_TOTAL = re.compile(r"^(all|alle|overall|somme|tous)\b|ergebnis$|汇总$", re.IGNORECASE)
 _NOTE = re.compile(
@@ -25,15 +19,6 @@ _NOTE = re.compile(
 )
 _WORDS_OF_A_SENTENCE = 6
 _ROUNDED = 1e-3  # a sum of figures that are shown rounded is off by this share at most
-
-
-def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_ONLY_TOTAL.fullmatch(cell))
-
-
-def mentions_total(cell: Cell) -> bool:
-    """Such as "Total demand" or "North total"."""
-    return isinstance(cell, str) and bool(_NEAR_TOTAL.search(cell[:200]))
 
 
 def without_sums(table: Table) -> Table:

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from scsim.files.tables import workbook
+from scsim.files.tables import limits
 from tests.support.tables import TABLES, build_workbook, problems, quiet_load, says
 
 DCS_SHEET = "xl/worksheets/sheet4.xml"
@@ -136,7 +136,7 @@ def test_a_damaged_sheet(tmp_path):
 
 
 def test_a_workbook_that_unpacks_past_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(saved(tmp_path), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", bytes(2_000_000))
     assert says(problems(quiet_load, tmp_path / "network.xlsx"), "unpacks to 2 MB")
