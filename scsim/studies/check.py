@@ -9,9 +9,11 @@ import pandas as pd
 from optimizer.model.assumptions import RISK_KINDS
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.network import Network
+from optimizer.model.network_data import Usage
 from scsim.files import NetworkLike, load
 from scsim.formats import counted, listing, money
 from scsim.studies.result import Exhibit, Result
+from scsim.words.reading import reading_table
 
 _MOST_NAMED = 20
 _ROUNDING = 1e-9
@@ -24,7 +26,11 @@ class CheckResult(Result):
     command: ClassVar[str] = "check"
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"summary": self._summary(), "risks": self._risks(), "ranges": self._ranges()}
+        tables = {"summary": self._summary(), "risks": self._risks(), "ranges": self._ranges()}
+        return tables | {"reading": self._reading()}
+
+    def _reading(self) -> pd.DataFrame:
+        return pd.DataFrame(self.network.about.reading, columns=Usage._fields, dtype=object)
 
     def _counts(self) -> dict[str, int]:
         network = self.network
@@ -101,12 +107,16 @@ class CheckResult(Result):
             "highest_probability": ("Highest", "percent"),
         }
         return (
+            reading_table(self._reading()),
             Exhibit("Inputs as they were read", self._ranges(), ranges),
             Exhibit("Risk sources", self._risks(), risks),
         )
 
     def _json(self) -> dict[str, Any]:
         tables = {"risks": self._risks(), "ranges": self._ranges()}
+        reading = self._reading()
+        unused = reading[reading["read_as"] == ""].drop(columns="read_as")
+        tables |= {"reading": reading, "unused": unused}
         input_hash = self.network.about.input_hash
         return {**self._counts(), **self._totals(), **tables, "input_hash": input_hash}
 
