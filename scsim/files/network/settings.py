@@ -7,6 +7,7 @@ import numpy as np
 
 from optimizer.model.assumptions import PROBABILITY_MEANINGS, SOURCING_RULES, Assumptions
 from optimizer.model.errors import InputError, suggest
+from scsim.files.tables.conversion import KILOMETRES
 from scsim.files.tables.ids import define, row_for_each
 from scsim.files.tables.limits import LARGEST_NUMBER
 from scsim.files.tables.messages import quoted
@@ -17,7 +18,6 @@ from scsim.files.tables.units import unit_of
 
 _KEYS = {spelling(key): key for key in SETTINGS} | {"formatversion": "format", "notes": "note"}
 _MOST_CIRCUITY = 100
-_KM = {"km": 1.0, "mi": 1.609344}
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Settings:
     def assumptions(self) -> Assumptions:
         farthest, unit = self.max_distance, self.max_distance_unit
         if farthest is not None and unit not in ("", self.distance_unit):
-            farthest *= _KM[unit] / _KM[self.distance_unit]
+            farthest *= KILOMETRES[unit] / KILOMETRES[self.distance_unit]
         return Assumptions(
             probability_means=self.probability_means,
             sourcing=self.sourcing,
@@ -86,7 +86,7 @@ def read_settings(table: Table) -> Settings:
             numeral = replace(numeral, value=round(numeral.value * 1000))
             if numeral.doubtful_mark == ".":
                 refuse(key, f"it is ambiguous: write it like {numeral.value} or {given[key]}0")
-        if numeral and 0 <= numeral.value <= (LARGEST_NUMBER if numeral.unit else bare_most):
+        if numeral and 0 <= numeral.value <= (LARGEST_NUMBER if numeral.unit.name else bare_most):
             return numeral
         refuse(key, remedy)
         return None
@@ -111,7 +111,7 @@ def read_settings(table: Table) -> Settings:
         or Settings.probability_means,
         sourcing=choice("sourcing", SOURCING_RULES),
         max_distance=farthest.value if farthest else None,
-        max_distance_unit=farthest.unit if farthest else "",
+        max_distance_unit=farthest.unit.name if farthest else "",
         holding_rate=rate.value if rate else None,
     )
 

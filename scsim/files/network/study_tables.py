@@ -8,14 +8,15 @@ import pandas as pd
 
 from optimizer.model.network import Network
 from scsim.files.network.risks import source_places
-from scsim.files.tables.columns import find_header
 from scsim.files.tables.grid import clean_text, frame_grid
+from scsim.files.tables.header import find_header
 from scsim.files.tables.ids import UNKNOWN, define
 from scsim.files.tables.messages import Messages
 from scsim.files.tables.quantities import with_numbers
 from scsim.files.tables.schema import RANGES, SCENARIOS, Layout
 from scsim.files.tables.sheets import as_path, file_grid, read_table
 from scsim.files.tables.table import Table, unrepeated
+from scsim.files.tables.unused import warn_of_unused_columns
 
 TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -80,6 +81,7 @@ def read_study_table(
     if other and len(grid.rows) and find_header(grid, other)[1] > find_header(grid, layout)[1]:
         layout = other
     (table,) = with_numbers({layout.name: read_table(grid, layout, messages)}).values()
+    warn_of_unused_columns(messages)
     if not len(table):
         messages.error(f"{table.label} has no rows under its header; add them")
         messages.finish()

@@ -22,7 +22,9 @@ _SIGNS = "\xa0€£¥°’‘“”„«»–—…×®™²·、。，（）：
 _ASCII, _SIGN, _FOREIGN, _ODD = 4.5, 6, 11, 22  # the costs of a character
 
 # Western letters that share their bytes with common eastern ones, and what follows them if true.
-_COMES_BEFORE = {"õ": "e", "œ": "ui", "ì": " ", "ù": " ", "ñ": "aeiouáéíóú", "ã": "oes "}
+_COMES_BEFORE = {"õ": "e", "œ": "ui", "ç": "aouãõâû", "ñ": "aeiouáéíóú", "ã": "oesi "}
+_COMES_BEFORE |= dict.fromkeys("ìù", " ")
+_WEST = "àáâãäåæçèéêëìíîïñòóôõöøùúûüÿœßºª"
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def _latin(common: str, rare: str, before: str, letter: str, after: str) -> floa
         cost = 2 + len(common) / 4
     elif small in rare:
         cost = 6.5
-    if small in _COMES_BEFORE and after.lower() not in _COMES_BEFORE[small] and "š" not in rare:
+    if rare == _WEST and after.lower() not in _COMES_BEFORE.get(small, after.lower()):
         cost += 6
     if _is_vowel(letter):
         cost += 1.5 * (_is_vowel(before) + _is_vowel(after))
@@ -57,7 +59,8 @@ def _latin(common: str, rare: str, before: str, letter: str, after: str) -> floa
         cost += 4
     if not _is_latin(before) and not _is_latin(after):
         cost += 5
-    return cost + 12 * (letter.isupper() and before.islower())
+    out_of_place = before.islower() or (before.isalpha() and after.islower())
+    return cost + 12 * (letter.isupper() and out_of_place)
 
 
 def _alphabet(common: str, rare: str, before: str, letter: str, after: str) -> float:
@@ -113,7 +116,6 @@ def _in_ideographs(page: str, rarity: float, *tiers: tuple[str, int, int, float]
     return _Language(page, rarity, partial(_ideographs, tiers))
 
 
-_WEST = "àáâãäåæçèéêëìíîïñòóôõöøùúûüÿœßºª"
 _LANGUAGES = (
     *(
         _in_latin(WESTERN, 0, common, _WEST)
@@ -137,6 +139,7 @@ _LANGUAGES = (
     _in_alphabet("cp1256", 8, "اليمونربةدس", "ءآأؤإئتثجحخذزشصضطظعغفقكهىپچژگک"),
     _in_alphabet("cp874", 8, "านรอกเงมยลวีั่้ส", "ขคฆจฉชซญฎฏฐฑฒณดตถทธบปผฝพฟภศษหฬฮะำิึืุูแโใไ็์ฯๆ"),
     _in_ideographs("gb18030", 1, ("gb2312", 0xB0A1, 0xD7F9, 10.5), ("gbk", 0x8140, 0xFEFE, 15)),
+    _in_ideographs("gb18030", 2.5, ("big5", 0xA440, 0xC67E, 11.5)),
     _in_ideographs("cp950", 5, ("big5", 0xA440, 0xC67E, 11.5)),
     _in_ideographs(
         "cp932",

@@ -55,7 +55,8 @@ class Decoder:
     def _code_page(self, label: str, content: bytes) -> str | None:
         words = _words(content)
         # Whole words in a code page are hardly ever UTF-8 by chance, but for two-letter ones.
-        if sum(_reads(word, "utf-8") and len(word) > 4 for word in words) >= len(words) / 2:
+        telling = [word for word in words if len(word) > 4 or re.search(rb"[a-z]", word)]
+        if sum(_reads(word, "utf-8") for word in telling) >= len(words) / 2:
             return None
         own = {page: cost for page, cost in page_costs(words).items() if _reads(content, page)}
         if not own:

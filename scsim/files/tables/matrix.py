@@ -19,9 +19,7 @@ from scsim.files.tables.table import Table
 from scsim.files.tables.total_words import LEFT_OUT, is_total
 from scsim.files.tables.unused import holds_numbers, is_numbering
 
-_MONEY = re.compile(
-    r"cost|freight|tariff|price|kosten|fracht|co[uû]t|[$€£¥]|\b(usd|eur|gbp)\b|运费", re.I
-)
+_MONEY = re.compile(r"cost|tariff|price|kosten|co[uû]t|[$€£¥]|\b(usd|eur|gbp)\b|运费", re.I)
 _DISTANCE = re.compile(r"dist|\b(km|mi|miles?|kilomet)|entfernung|距离", re.I)
 _TIME = re.compile(r"\b(time|hours|minutes|days)\b", re.I)
 _LABEL_COLUMNS = 10  # the rows' ids are among the first columns, or under their own heading
@@ -150,19 +148,17 @@ def _content(
     titles = [text_of(row[row != ""][0]) for row in grid.cells[: way.top][::-1]]
     for text in (corner, *titles):
         for part in (text, *_parts(text)):
-            if (
-                (heading := read_heading(part, layout))
-                and heading.column.unit
-                and not heading.product
-            ):
+            heading = read_heading(part, layout)
+            if not heading or not heading.column.unit or heading.product:
+                continue
+            # A title such as "Freight" or "Capacity" may only be the name of the sheet's subject.
+            if text is corner or heading.column.name == layout.matrix_of or _is_money(part):
                 return part, heading
     if layout.matrix_of != "distance":
         return None
     numerals = (read_numeral(cell, "money") for cell in values.ravel()[:50] if cell != "")
     said = " ".join([corner, *titles])
-    if any(each and each.unit.name for each in numerals) or (
-        _MONEY.search(corner) or (_MONEY.search(said) and not _DISTANCE.search(said))
-    ):
+    if any(each and each.unit.name for each in numerals) or _is_money(said):
         rows.messages.warn(
             f"{grid.label}: the cells look like money, so they are read as unit_cost, the freight "
             "for one unit; write unit_cost or distance in the corner to settle it."
@@ -171,6 +167,10 @@ def _content(
     if _TIME.search(said) and not _DISTANCE.search(said):
         rows.messages.warn(f"{grid.label}: the cells are read as distances, but look like times.")
     return None
+
+
+def _is_money(text: str) -> bool:
+    return bool(_MONEY.search(text)) and not _DISTANCE.search(text)
 
 
 def _pairs(

@@ -165,7 +165,7 @@ def _span(count: int, kind: str, first: object, last: object) -> Span:
 
 def _span_of_periods(kind: str, cells: Cells, years: Cells | None) -> Span:
     """From the first period to the last, since one with no demand may have no rows."""
-    pairs = set(zip(cells, cells if years is None else years, strict=True))
+    pairs = set(zip(cells, [""] * len(cells) if years is None else years, strict=True))
     found = {}
     for cell, of_year in sorted(pairs, key=str):
         if (period := read_period(cell, kind)) and period.kind == kind:

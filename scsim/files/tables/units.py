@@ -76,16 +76,22 @@ _UNITS = {
     measure: {word: unit for unit, words in units.items() for word in words.split()}
     for measure, units in _WORDS.items()
 }
-_SCALES = {
-    r"k|thousands?|ths|tsd|t(?=eur|€)|['’]?000['’]?s?|x? ?1[,.' ]?000s?|千": 1e3,
+_SCALES = {  # patterns, separated by two spaces
+    r"k  thousands?  ths  tsd  t(?=eur|€)  ['’]?000['’]?s?  x? ?1[,.' ]?000s?  千": 1e3,
     r"万": 1e4,
     r"lakhs?": 1e5,
-    r"m|mm|mn|mio|mln|millions?|百万": 1e6,
+    r"m  mm  mn  mio  mln  millions?  百万": 1e6,
     r"crores?": 1e7,
     r"亿": 1e8,
-    r"bn|billions?|mrd": 1e9,
-    r"cents?|ct|¢|pence": 0.01,
+    r"bn  billions?  mrd": 1e9,
+    r"cents?  ct  ¢  pence": 0.01,
 }
+_SCALED = [
+    (re.compile(pattern), scale)
+    for words, scale in _SCALES.items()
+    for word in words.split("  ")
+    for pattern in (rf"{word}\.? ?(?:of )?(.*)", rf"(.*?)[ ,]*(?:in )?{word}")
+]
 _ADVERBS = {"annual": "year", "annually": "year", "p.a": "year", "pa": "year", "daily": "day"}
 _ADVERBS |= {f"{time}ly": time for time in PER_YEAR}
 _ADVERB = re.compile(rf"\b({'|'.join(map(re.escape, _ADVERBS))})\b\.?")
@@ -178,11 +184,10 @@ def _amount(text: str, measure: str) -> tuple[str, float] | None:
         return "", 1.0
     if name := unit_of(text, measure):
         return name, 1.0
-    for words, scale in _SCALES.items() if measure in ("money", "units") else ():
-        for pattern in (rf"(?:{words})\.? ?(?:of )?(.*)", rf"(.*?)[ ,]*(?:in )?(?:{words})"):
-            found = re.fullmatch(pattern, text)
-            if found and (not found[1] or unit_of(found[1], measure)):
-                return unit_of(found[1], measure) or "", scale
+    for pattern, scale in _SCALED if measure in ("money", "units") else ():
+        found = pattern.fullmatch(text)
+        if found and (not found[1] or unit_of(found[1], measure)):
+            return unit_of(found[1], measure) or "", scale
     return None
 
 

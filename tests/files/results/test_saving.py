@@ -16,13 +16,13 @@ import pytest
 import scsim
 from scsim.files import (
     check_writable,
-    export,
     file_stem,
     table_bytes,
     workbook_bytes,
     write_results,
     write_workbook,
 )
+from scsim.files.results import export
 from tests.support.tables import problems, says
 
 RECORD = {"command": "optimize", "options": {"seed": 7}, "input_hash": "abc"}

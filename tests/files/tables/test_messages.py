@@ -41,7 +41,7 @@ def test_errors_come_all_at_once(errors):
 
 @pytest.mark.parametrize(
     "cell",
-    ["5k", "about 5", "1 2", "1,23,4", "1.2.3", "1_000", "10²", "5%", "-", "n/a", "(5)", "5-"],
+    ["5 km", "about 5", "1 2", "1,23,4", "1.2.3", "1_000", "10²", "5%", "-", "n/a", "(5)", "5-"],
 )
 def test_what_is_not_an_amount(errors, cell):
     assert says(errors(dcs=f'dc,fixed_cost\nBJ,"{cell}"\nSH,1\n'), "dcs.csv row 2", cell)
@@ -74,14 +74,8 @@ def test_what_is_not_an_amount(errors, cell):
         ({"plants": "plant,probability,outage_days\nBJ,0.1,0\nSH,0,0\n"}, ("row 2", "at least")),
         ({"plants": "plant,lat,lon\nBJ,116,40\nSH,0,0\n"}, ("row 2", "-90 to 90")),
         ({"settings": "key,value\nformat,3\n", "dcs": "new"}, ("format is 3", "upgrade")),
-        ({"outbound": None, "outbound.xls": b"x"}, (".xls", ".xlsx")),
-        (
-            {
-                "settings": "key,value\ndistance_unit,km\n",
-                "inbound": TABLES["inbound"].replace("distance", "distance_miles"),
-            },
-            ("inbound.csv", "in mi", "is km"),
-        ),
+        ({"outbound": None, "outbound.numbers": b"x"}, (".numbers", "export")),
+        ({"dcs": "dc,fixed_cost\nBJ,$5\nSH,4 €\n"}, ("more than one currency", "€", "$")),
     ],
 )
 def test_one_mistake_is_one_error(errors, changes, words):
@@ -132,14 +126,10 @@ def test_many_alike_errors_are_counted(errors):
         ({"inbound": TABLES["inbound"] * 2}, ("inbound.csv row 6", "header again")),
         ({"dcs": TABLES["dcs"].replace("\nBJ", "\n,RMB,share\nBJ")}, ("row 2", "units")),
         ({"demand": TABLES["demand"].replace("63", "60\nNA,old,3")}, ("row 7", "added")),
-        ({"dcs": TABLES["dcs"].replace("cost", "cost (thousands)")}, ("nothing is converted",)),
+        ({"dcs": TABLES["dcs"].replace("cost", "cost (indexed)")}, ("nothing is converted",)),
         ({"hazrds": "hazard\n"}, ("hazrds.csv is ignored", "hazards")),
         ({"settings": "key,value\ncircuty,2\n"}, ("row 2", "did you mean 'circuity'")),
         ({"zones": "zone,disruption_probability\nBJ,0.1\nSH,0\nNA,0\n"}, ("counts only in",)),
-        (
-            {"dcs": TABLES["dcs"].replace("500000", "$500000").replace("400000", "400000 €")},
-            ("More than one currency",),
-        ),
     ],
 )
 def test_treatments_that_keep_the_network(read, is_clean, changes, words):
@@ -158,7 +148,8 @@ def test_a_column_that_may_be_the_probability(read, heading):
 
 def zones_of(read, *rows):
     demand = "\n".join(["zone,old,new", *rows])
-    network = read(products="product,margin\nold,1\nnew,1\n", demand=demand, outbound=None)
+    products = "product,margin,inbound_rate\nold,1,1\nnew,1,1\n"
+    network = read(products=products, demand=demand, outbound=None)
     return network.zones.ids, network.warnings
 
 
@@ -184,7 +175,7 @@ def test_a_zone_named_like_a_total_stays_unless_it_adds_up(read):
 def test_a_row_of_units_counts_like_units_in_the_headings(read):
     dcs = "dc,fixed_cost,probability\n,k€,%\nBJ,500,4.1\nSH,400,0.1\n"
     assert read(dcs=dcs).dcs.risk.probability.tolist() == [0.041, 0.001]
-    assert says(read(dcs=dcs).warnings, "nothing is converted for 'k€'")
+    assert read(dcs=dcs).dcs.fixed_cost.tolist() == [500_000, 400_000]
 
 
 def test_a_bare_number_among_percentages(read):
@@ -231,8 +222,8 @@ def test_what_plays_no_part_is_a_warning(read):
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("mine.xls", b"x", "does not read .xls"),
-        ("mine.ods", b"x", "does not read .ods"),
+        ("mine.xls", b"x", "not a workbook"),
+        ("mine.zip", b"x", "damaged"),
         ("dcs.csv", b"dc\n", "give the folder"),
         ("mine.xlsx", b"", "damaged"),
         ("mine.xlsx", b"PK\x03\x04 and no more", "damaged"),

@@ -189,7 +189,7 @@ def test_a_mark_with_nothing_to_go_on_is_an_error(errors):
 def test_the_table_and_the_columns_range_settle_a_mark(read):
     network = read(products="product;margin;handling_cost\nold;1,234;0,5\nnew;1.300;1\n")
     assert network.products.margin.tolist() == [1.234, 1300]
-    network = read(plants="plant;lat;lon\nBJ;39.904;116,407\nSH;0;0\n")
+    network = read(plants="plant;lat;lon\nBJ;39.904;116,407\nSH;31;121\n")
     assert (network.plants.latitude[0], network.plants.longitude[0]) == (39.904, 116.407)
     assert network.warnings == ()
 

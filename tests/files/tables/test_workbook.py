@@ -2,12 +2,14 @@
 
 import datetime
 import zipfile
+from pathlib import Path
 
 import pytest
 
 from scsim.files.tables import limits
 from tests.support.tables import TABLES, build_workbook, problems, quiet_load, says
 
+FORMATS = Path(__file__).parent / "formats"
 DCS_SHEET = "xl/worksheets/sheet4.xml"
 
 
@@ -140,3 +142,34 @@ def test_a_workbook_that_unpacks_past_the_limit(tmp_path, monkeypatch):
     with zipfile.ZipFile(saved(tmp_path), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", bytes(2_000_000))
     assert says(problems(quiet_load, tmp_path / "network.xlsx"), "unpacks to 2 MB")
+
+
+def test_cells_that_do_not_state_their_place(tmp_path):
+    book = build_workbook(TABLES)
+    book["dcs"]["B2"].number_format = "0%"
+    book.save(path := tmp_path / "network.xlsx")
+    for cell in ("A2", "B2", "C2"):
+        repacked(path, {DCS_SHEET: (f'<c r="{cell}"', "<c")})
+    assert says(problems(quiet_load, path), "row 2", "fixed_cost", "%")
+
+
+def test_a_note_in_the_last_cell_of_a_sheet(read_book, is_clean):
+    def edit(book):
+        book["dcs"]["XFD1048576"] = "Note: the end"
+        book["dcs"]["C2"].number_format = "0.0%"
+
+    network = read_book(edit)
+    assert is_clean(network)
+    assert says(network.warnings, "row 1048576", "a note")
+
+
+@pytest.mark.parametrize("suffix", ["xls", "xlsb", "ods"])
+def test_other_formats_get_the_same_care(is_clean, suffix):
+    """The sound one has percentages under a heading with %, merged zones and a hidden DC."""
+    network = quiet_load(FORMATS / f"sound.{suffix}")
+    assert is_clean(network)
+    assert [says([text], "sheet dcs", "1 hidden row (3)") for text in network.warnings] == [True]
+    found = problems(quiet_load, FORMATS / f"faulty.{suffix}")
+    assert says(found, "sheet dcs row 2", "#DIV/0!")
+    assert says(found, "sheet products row 2", "margin is '20000%'")
+    assert says(found, "sheet demand row 3", "quantity is merged")
