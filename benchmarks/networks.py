@@ -45,12 +45,12 @@ def build_network(
     dcs, hazards = np.size(fixed_cost), np.size(hazard_probability)
 
     def lanes(freight: ArrayLike, listed: ArrayLike, chance: ArrayLike, *shape: int) -> Lanes:
-        exists = _spread(listed, *shape) > 0
+        exists = spread(listed, *shape) > 0
         return Lanes(
             listed=exists,
             distance=np.zeros(shape),
-            freight=_spread(freight, *shape, products) * exists[..., None],
-            risk=_risk(_spread(chance, *shape) * exists, *shape),
+            freight=spread(freight, *shape, products) * exists[..., None],
+            risk=_risk(spread(chance, *shape) * exists, *shape),
         )
 
     def sites(prefix: str, count: int) -> dict:
@@ -59,34 +59,34 @@ def build_network(
         return {"ids": ids, "names": ids, "latitude": latitude, "longitude": longitude}
 
     return Network(
-        products=Products(ids=_ids("N", products), margin=_spread(margin, products)),
+        products=Products(ids=_ids("N", products), margin=spread(margin, products)),
         plants=Plants(
             **sites("P", plants),
-            capacity=_spread(plant_capacity, plants),
-            production_cost=_spread(production_cost, plants, products),
+            capacity=spread(plant_capacity, plants),
+            production_cost=spread(production_cost, plants, products),
             risk=_risk(plant_probability, plants),
         ),
         dcs=Dcs(
             **sites("D", dcs),
-            fixed_cost=_spread(fixed_cost, dcs),
-            capacity=_spread(dc_capacity, dcs),
+            fixed_cost=spread(fixed_cost, dcs),
+            capacity=spread(dc_capacity, dcs),
             status=tuple(status or ["candidate"] * dcs),
-            stock_days=_spread(dc_stock_days, dcs),
-            variable_cost=_spread(variable_cost, dcs, products),
-            handling_cost=_spread(handling_cost, dcs, products),
+            stock_days=spread(dc_stock_days, dcs),
+            variable_cost=spread(variable_cost, dcs, products),
+            handling_cost=spread(handling_cost, dcs, products),
             risk=_risk(dc_probability, dcs),
         ),
         zones=Zones(
             **sites("Z", zones),
-            stock_days=_spread(zone_stock_days, zones),
-            demand=_spread(demand, zones, products),
+            stock_days=spread(zone_stock_days, zones),
+            demand=spread(demand, zones, products),
         ),
         inbound=lanes(inbound_freight, inbound_listed, inbound_probability, plants, dcs),
         outbound=lanes(outbound_freight, outbound_listed, outbound_probability, dcs, zones),
         hazards=Hazards(
             ids=_ids("H", hazards),
-            hits_plant=_spread(hits_plant, hazards, plants) > 0,
-            hits_dc=_spread(hits_dc, hazards, dcs) > 0,
+            hits_plant=spread(hits_plant, hazards, plants) > 0,
+            hits_dc=spread(hits_dc, hazards, dcs) > 0,
             risk=_risk(hazard_probability, hazards),
         ),
     )
@@ -139,7 +139,7 @@ def _ids(prefix: str, count: int) -> tuple[str, ...]:
     return tuple(f"{prefix}{number}" for number in range(count))
 
 
-def _spread(values: ArrayLike, *shape: int) -> np.ndarray:
+def spread(values: ArrayLike, *shape: int) -> np.ndarray:
     array = np.asarray(values, dtype=float)
     return np.broadcast_to(
         array.reshape(array.shape + (1,) * (len(shape) - array.ndim)), shape
@@ -147,4 +147,4 @@ def _spread(values: ArrayLike, *shape: int) -> np.ndarray:
 
 
 def _risk(probability: ArrayLike, *shape: int) -> Risk:
-    return Risk(_spread(probability, *shape), np.full(shape, np.nan))
+    return Risk(spread(probability, *shape), np.full(shape, np.nan))

@@ -1,21 +1,38 @@
-"""The way in to the optimizers: a whole front, or one named design."""
+"""The way in to the optimizers: a whole front, or one best design.
+
+The paper's case has fast solvers of its own, and any other network goes to the general one.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from optimizer.exact import fronts as paper_fronts
 from optimizer.exact.archive import Archive
-from optimizer.exact.feasibility import find_feasible, require_enough_room
-from optimizer.exact.fronts import FrontSearch
-from optimizer.exact.named import estimate_best, prove_best
+from optimizer.exact.feasibility import require_enough_room
+from optimizer.exact.named import solve_best
 from optimizer.exact.problem import Problem
 from optimizer.firefly import firefly_front
-from optimizer.model.costs import PathCosts
+from optimizer.firefly.encoding import cannot_apply
+from optimizer.general import archive as general_archive
+from optimizer.general import fronts as general_fronts
+from optimizer.general.feasibility import explain, require_design, require_routes
+from optimizer.general.named import NamedSearch
+from optimizer.general.program import Program
+from optimizer.general.routes import RouteCost, beyond_the_paper, costs_of, require_solvable_size
+from optimizer.model.arrays import Floats
+from optimizer.model.assignments import PathCosts
 from optimizer.model.design import Design
-from optimizer.model.errors import require_choice, require_whole
+from optimizer.model.errors import InfeasibleError, require_choice, require_whole
 from optimizer.model.front import Front
 from optimizer.model.network import Network
+from optimizer.model.routes import Routes
 from optimizer.search.archive import GOALS
 from optimizer.search.clock import time_limit_clock
+from optimizer.search.gap import NEAR_ENOUGH
 from optimizer.search.infeasible import SearchTimeout
 
 __all__ = [
@@ -26,21 +43,23 @@ __all__ = [
     "solve_costs",
     "solve_front",
     "solve_named",
+    "solve_routes",
 ]
 
 METHODS = ("auto", "exact", "firefly")
 DEFAULT_TIME_LIMIT = 60.0
-# With no time limit given, a named design this near its bound is enough after so many nodes.
-_NEAR_ENOUGH, _PATIENT_NODES = 1e-4, 2_000
+_PATIENT_NODES = 2_000  # with no time limit given, near enough is enough after so many
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A named design. `gap` is the share of its objective by which it may miss the optimum."""
+    """A best design. `gap` is the share of its objective by which it may miss the optimum."""
 
     design: Design
     proven: bool
     gap: float | None
+    cost: float  # its objective
+    bound: float  # no design costs less
 
 
 def solve_front(
@@ -60,19 +79,25 @@ def solve_front(
     """
     require_choice("method", method, METHODS)
     seed = require_whole("seed", seed)
+    beyond = beyond_the_paper(network)
+    if method == "firefly" and beyond and network.zone_units.any():
+        raise cannot_apply(beyond)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT if method == "auto" else math.inf)
-    problem = Problem.of(network)
-    require_enough_room(problem)
-    if method == "firefly":
-        return firefly_front(network, seed=seed, time_limit=time_limit)
-    search = FrontSearch(problem, clock)
-    try:
-        search.run(insist=method == "exact", patient=time_limit is not None)
-    except KeyboardInterrupt:
-        if len(search.archive) == 0:
-            raise
-        return search.front(interrupted=True)
-    return search.front()
+    search: paper_fronts.FrontSearch | general_fronts.FrontSearch
+    with _explained(network):
+        if beyond:
+            search = general_fronts.FrontSearch(_program(network), clock)
+        else:
+            search = paper_fronts.FrontSearch(_problem(network), clock)
+        if method != "firefly":
+            try:
+                search.run(insist=method == "exact", patient=time_limit is not None)
+            except KeyboardInterrupt:
+                if len(search.archive) == 0:
+                    raise
+                return search.front(interrupted=True)
+            return search.front()
+    return firefly_front(network, seed=seed, time_limit=time_limit)
 
 
 def solve_named(
@@ -83,7 +108,29 @@ def solve_named(
     `start` is a design that is likely to be good. It is ignored if it is infeasible.
     """
     require_choice("design", name, tuple(GOALS))
-    return _solve(Problem.of(network), name, time_limit, start)
+    return _solve(network, None, GOALS[name], name, time_limit, start)
+
+
+def solve_routes(
+    network: Network,
+    route_cost: RouteCost,
+    *,
+    name: str = "design",
+    time_limit: float | None = None,
+    start: Design | None = None,
+    bound: float = -math.inf,
+    gap: float | None = None,
+) -> Solution:
+    """The feasible design with the least fixed costs plus the caller's own costs of its routes.
+
+    Args:
+        route_cost: Money a year for each of some routes, whose shares are 1. It must be linear in
+            the share and add up over products. It may be negative, and inf bars a route.
+        start: A design that is likely to be good.
+        bound: A cost that no design is known to be below.
+        gap: Stop once a design is proven to be within this share of the optimum.
+    """
+    return _solve(network, route_cost, GOALS["efficient"], name, time_limit, start, bound, gap or 0)
 
 
 def solve_costs(
@@ -93,27 +140,78 @@ def solve_costs(
     time_limit: float | None = None,
     start: Design | None = None,
 ) -> Solution:
-    """The `min-total` design under other costs than the network's own. None may be negative."""
-    return _solve(Problem.of(network, costs), "min-total", time_limit, start)
+    """The `min-total` design of the paper's case under other costs. None may be negative."""
+    return _solve(network, costs, GOALS["min-total"], "min-total", time_limit, start)
 
 
-def _solve(problem: Problem, name: str, time_limit: float | None, start: Design | None) -> Solution:
+def _solve(
+    network: Network,
+    costs: RouteCost | PathCosts | None,
+    weight: Floats,
+    name: str,
+    time_limit: float | None,
+    start: Design | None,
+    bound: float = -math.inf,
+    gap: float = 0.0,
+) -> Solution:
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
+    enough = _near_enough if time_limit is None else None
+    with _explained(network):
+        if not isinstance(costs, PathCosts) and beyond_the_paper(network):
+            program = _program(network, costs)
+            plans, raised = general_archive.Archive(program), program.raised
+            search = NamedSearch(plans, weight, bound + raised)
+            if start is not None:
+                search.start_from(start)
+            search.run(clock, gap, enough)
+            require_design(search)
+            best, row = search.best, plans.best(search.weight)
+            design, point = program.design(plans.member(row), name), plans.points[row]
+        else:
+            paths, raised = _path_costs(network, costs) if callable(costs) else (costs, 0.0)
+            archive = Archive(problem := _problem(network, paths))
+            best = solve_best(archive, weight, clock, enough, start, bound + raised, gap)
+            row = archive.best(best.weight)
+            design, point = problem.design(archive.member(row), name), archive.points[row]
+    cost = float(point @ weight) - raised
+    least = cost if best.proven else min(cost, best.bound - raised)
+    return Solution(design, best.proven, min(1.0, (cost - least) / abs(cost or 1)), cost, least)
+
+
+def _program(network: Network, route_cost: RouteCost | None = None) -> Program:
+    program = Program(network, route_cost)
+    require_routes(program)
+    return program
+
+
+def _problem(network: Network, paths: PathCosts | None = None) -> Problem:
+    problem = Problem.of(network, paths)
     require_enough_room(problem)
-    archive = Archive(problem)
-    best = estimate_best(archive, GOALS[name], clock)
-    if not best.proven and start is not None and (known := problem.assignment(start)) is not None:
-        archive.add(known[None])
-    if len(archive) == 0:
-        find_feasible(archive, clock)
-    best = prove_best(archive, best, clock, _near_enough if time_limit is None else None)
-    cost = archive.least(best.weight)
-    return Solution(
-        design=problem.design(archive.member(archive.best(best.weight)), name),
-        proven=best.proven,
-        gap=0.0 if best.proven or cost == 0 else min(1.0, max(0.0, 1 - best.bound / cost)),
-    )
+    return problem
+
+
+def _path_costs(network: Network, route_cost: RouteCost) -> tuple[PathCosts, float]:
+    """A caller's costs for the paper's solvers, and how far they were raised to be 0 or more."""
+    paths = PathCosts.of(network)
+    usable = np.isfinite(paths.operating) & (network.zone_units > 0)
+    plant, dc, zone = np.nonzero(usable)
+    cost = np.full(usable.shape, np.inf)
+    cost[usable] = costs_of(network, Routes.of(zone, plant, dc), route_cost)
+    raised = -np.minimum(cost.min(axis=(0, 1)), 0)
+    return replace(paths, operating=cost + raised, disruption=0 * paths.disruption), raised.sum()
+
+
+@contextmanager
+def _explained(network: Network) -> Iterator[None]:
+    """Refuse a network that is too large, and give the causes of one that proves infeasible."""
+    require_solvable_size(network)
+    try:
+        yield
+    except SearchTimeout:
+        raise
+    except InfeasibleError as error:
+        raise explain(network, error.problems) from None
 
 
 def _near_enough(nodes: int, cost: float, bound: float) -> bool:
-    return nodes > _PATIENT_NODES and cost - bound <= _NEAR_ENOUGH * bound
+    return nodes > _PATIENT_NODES and cost - bound <= NEAR_ENOUGH * bound

@@ -10,7 +10,6 @@ from optimizer.exact.milp import Milp
 from optimizer.exact.problem import Problem
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.errors import InfeasibleError
-from optimizer.model.network import Network
 from optimizer.search.archive import GOALS
 from optimizer.search.clock import Clock
 from optimizer.search.infeasible import (
@@ -18,14 +17,19 @@ from optimizer.search.infeasible import (
     SECONDS_TO_EXPLAIN,
     in_units,
     none_in_time,
+    short_of,
     some_of,
 )
 
 
 def require_enough_room(problem: Problem) -> None:
     """Raise InfeasibleError for any reason that shows without a search."""
-    if stranded := sorted(problem.zone_rows[~problem.usable.any(axis=0)]):
-        reasons = [_why_stranded(problem.network, zone) for zone in stranded[:MOST_NAMED]]
+    if not (reached := problem.linked.any(axis=(0, 1))).all():
+        raise InfeasibleError(
+            f"zone {some_of(problem.network.zones.ids, problem.zone_rows[~reached])} has no route"
+        )
+    if stranded := sorted(np.flatnonzero(~problem.usable.any(axis=0)), key=problem.zone_rows.take):
+        reasons = [_why_too_large(problem, zone) for zone in stranded[:MOST_NAMED]]
         if more := len(stranded) - len(reasons):
             reasons.append(f"{more:,} more of the zones cannot be served either")
         raise InfeasibleError(*reasons)
@@ -45,17 +49,10 @@ def find_feasible(archive: Archive, clock: Clock) -> None:
     raise InfeasibleError(_too_few_dcs(problem, clock.part(0.5)) or _left_out(problem, clock))
 
 
-def _why_stranded(network: Network, zone: int) -> str:
-    name, reached = network.zones.ids[zone], network.outbound.listed[:, zone]
-    if not reached.any():
-        return f"zone {name!r} has no outbound lane; add one from some DC"
-    dcs = some_of(network.dcs.ids, np.flatnonzero(reached))
-    paths = network.inbound.listed & reached & ~network.dcs.excluded
-    if not paths.any():
-        return (
-            f"zone {name!r} can be reached only from DCs that are excluded or have no inbound "
-            f"lane ({dcs}); add a lane or change a status"
-        )
+def _why_too_large(problem: Problem, column: int) -> str:
+    network, zone = problem.network, problem.zone_rows[column]
+    name, paths = network.zones.ids[zone], np.zeros(network.inbound.listed.shape, dtype=bool)
+    paths[np.ix_(problem.plant_rows, problem.dc_rows)] = problem.linked[..., column].T
     room = np.where(paths, np.minimum.outer(network.plants.capacity, network.dcs.capacity), -1)
     plant, dc = np.unravel_index(room.argmax(), room.shape)
     by_dc = network.dcs.capacity[dc] <= network.plants.capacity[plant]
@@ -70,24 +67,20 @@ def _why_stranded(network: Network, zone: int) -> str:
 
 def _shortfalls(problem: Problem) -> Iterator[str]:
     demand = problem.units.sum()
-
-    def short(subject: str, capacity: float) -> str:
-        return (
-            f"{subject} {in_units(capacity)} a year, {in_units(demand - capacity)} short of the "
-            f"demand of {in_units(demand)}"
-        )
-
-    made = problem.plant_capacity[np.unique(problem.plant)].sum()
-    held = np.sort(problem.dc_capacity[np.unique(problem.dc)])[::-1]
+    made = problem.plant_capacity[problem.linked.any(axis=(0, 2))].sum()
+    held = np.sort(problem.dc_capacity[problem.linked.any(axis=(1, 2))])[::-1]
     if made < demand:
-        yield short("the plants that can be used make at most", made) + "; raise their capacity"
+        yield (
+            short_of("the plants that can be used make at most", made, demand)
+            + "; raise their capacity"
+        )
     if held.sum() < demand:
         subject = "the DCs that can be used handle at most"
-        yield short(subject, held.sum()) + "; raise their capacity or add a DC"
+        yield short_of(subject, held.sum(), demand) + "; raise their capacity or add a DC"
     elif (allowed := held[: problem.max_dcs].sum()) < demand:
         needed = int(np.searchsorted(held.cumsum(), demand)) + 1
         subject = f"with max_dcs at {problem.max_dcs}, the largest DCs handle at most"
-        yield short(subject, allowed) + f"; allow at least {needed} DCs"
+        yield short_of(subject, allowed, demand) + f"; allow at least {needed} DCs"
     elif made >= demand:
         network = problem.network
         yield from _local_shortfall(problem, "DC", network.dcs.ids, problem.dc_rows)
@@ -98,10 +91,8 @@ def _local_shortfall(
     problem: Problem, kind: str, ids: tuple[str, ...], rows: Ints
 ) -> Iterator[str]:
     """The group of zones that most outgrows the only sites that reach it, if one does."""
-    site = problem.dc if kind == "DC" else problem.plant
     capacity = problem.dc_capacity if kind == "DC" else problem.plant_capacity
-    reach = np.zeros((len(capacity), len(problem.zones)), dtype=bool)
-    np.logical_or.at(reach, site, problem.usable)
+    reach = problem.linked.any(axis=1 if kind == "DC" else 0)
     groups: Bools = np.unique(reach.T, axis=0)
     captive = (~groups).astype(np.float32) @ reach == 0  # [group, zone]
     excess: Floats = captive @ problem.units - np.where(groups, capacity, 0).sum(axis=1)

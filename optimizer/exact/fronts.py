@@ -12,7 +12,7 @@ from optimizer.exact.dynamic_program import complete_by_zones
 from optimizer.exact.feasibility import find_feasible
 from optimizer.exact.lagrangian import Cut
 from optimizer.exact.milp import Milp
-from optimizer.exact.named import LARGEST_MODEL, Best, estimate_best, prove_best
+from optimizer.exact.named import LARGEST_MODEL, Best, estimate_best, prove_best, solve_best
 from optimizer.exact.packing import complete_by_packing
 from optimizer.exact.problem import Problem
 from optimizer.exact.rounding import Rounding, worth_keeping
@@ -81,10 +81,7 @@ class FrontSearch:
     def prove_only_point(self) -> None:
         """With nothing at risk, the cheapest design is the whole front."""
         report_progress("Proving the efficient design")
-        best = estimate_best(self.archive, GOALS["efficient"], self.clock)
-        if len(self.archive) == 0:
-            find_feasible(self.archive, self.clock)
-        self.complete = prove_best(self.archive, best, self.clock).proven
+        self.complete = solve_best(self.archive, GOALS["efficient"], self.clock).proven
 
     def find_ends(self) -> None:
         report_progress("Finding the ends of the front")

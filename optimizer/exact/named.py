@@ -3,19 +3,23 @@
 A Lagrangian bound and a good design rule out most paths, and a small MILP settles the rest.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from optimizer.exact.archive import Archive
 from optimizer.exact.enumeration import best_of_few
+from optimizer.exact.feasibility import find_feasible
 from optimizer.exact.lagrangian import Cut, least_through
 from optimizer.exact.milp import Milp
 from optimizer.exact.region import Region
 from optimizer.exact.site_heuristics import improved_supplies, rounded_supplies
+from optimizer.exact.site_search import SiteSearch
 from optimizer.exact.subgradient import ascend, first_prices
 from optimizer.exact.zone_heuristics import place
 from optimizer.model.arrays import Bools, Floats
+from optimizer.model.design import Design
 from optimizer.model.front import SAME_POINT
 from optimizer.search.archive import GOALS, tie_weight
 from optimizer.search.clock import Clock
@@ -25,7 +29,9 @@ from optimizer.search.highs import Enough
 _ROUNDS, _STEPS = 3, 100
 _ROUNDING = 1e-10  # allowed for in a bound's long sums, before a path is ruled out
 _CORE_PATHS_A_ZONE = 6
-_SMALL_MODEL = 2_000
+_TINY_MODEL, _SMALL_MODEL = 150, 2_000
+_SHORT_SEARCH, _LONG_SEARCH, _POLISHED = 2, 20, 8  # sets of supplies
+_FIRST_NODES = 200
 LARGEST_MODEL = 30_000  # paths; HiGHS cannot be stopped during the first LP of a larger one
 
 
@@ -34,6 +40,25 @@ class Best(Bound):
     """What is known of one goal, with the prices that gave its first bound."""
 
     cut: Cut | None = None
+
+
+def solve_best(
+    archive: Archive,
+    weight: Floats,
+    clock: Clock,
+    enough: Enough | None = None,
+    start: Design | None = None,
+    bound: float = -math.inf,
+    gap: float = 0.0,
+) -> Best:
+    """Estimate and then prove, or stop within `gap`. `bound` is one that the caller knows."""
+    problem = archive.problem
+    best = estimate_best(archive, weight, clock)
+    if not best.proven and start is not None and (known := problem.assignment(start)) is not None:
+        archive.add(known[None])
+    if len(archive) == 0:
+        find_feasible(archive, clock)
+    return prove_best(archive, replace(best, bound=max(best.bound, bound)), clock, enough, gap)
 
 
 def estimate_best(archive: Archive, weight: Floats, clock: Clock) -> Best:
@@ -61,8 +86,10 @@ def estimate_best(archive: Archive, weight: Floats, clock: Clock) -> Best:
     return Best(weight, relaxation.cut.value, proven=False, cut=relaxation.cut)
 
 
-def prove_best(archive: Archive, best: Best, clock: Clock, enough: Enough | None = None) -> Best:
-    """Improve on an estimate until it is proven, time is up, or `enough` says so.
+def prove_best(
+    archive: Archive, best: Best, clock: Clock, enough: Enough | None = None, gap: float = 0.0
+) -> Best:
+    """Improve on an estimate until it is proven or within `gap`, time is up, or `enough` says so.
 
     The archive must hold a design.
     """
@@ -74,25 +101,45 @@ def prove_best(archive: Archive, best: Best, clock: Clock, enough: Enough | None
     def contenders() -> Bools:
         return through <= archive.least(weight) * (1 + _ROUNDING) + _ROUNDING * abs(best.bound)
 
-    def optimal() -> bool:
-        return bound >= archive.least(weight) * (1 - SAME_POINT)
+    def within(share: float) -> bool:
+        return bound >= archive.least(weight) * (1 - max(share, SAME_POINT))
 
-    # A first solve on the likeliest paths finds a design that rules out most of the others.
-    for size in (max(_SMALL_MODEL, _CORE_PATHS_A_ZONE * len(problem.zones)), LARGEST_MODEL):
-        if optimal() or clock.expired():
-            break
+    def solve(size: int, part: Clock, most_nodes: float) -> None:
+        nonlocal bound
         start = archive.member(archive.best(weight))
         paths = contenders() & _likeliest(through, size)
         paths[start, problem.zones] = True
         left_out = float(through[~paths].min(initial=np.inf))
-        share = 0.5 if (contenders() & ~paths).any() and size < LARGEST_MODEL else 1.0
-        outcome = Milp(archive, paths).minimise(weight, clock.part(share), start, enough)
+
+        def done(nodes: int, cost: float, inside: float) -> bool:
+            near = gap > 0 and max(bound, min(inside, left_out)) >= cost * (1 - gap)
+            return (
+                near or nodes > most_nodes or (enough is not None and enough(nodes, cost, inside))
+            )
+
+        outcome = Milp(archive, paths).minimise(weight, part, start, done)
         if outcome.found is not None:
             inside = archive.least(weight) if outcome.settled else outcome.bound
             bound = max(bound, min(inside, left_out))
-        if not (contenders() & ~paths).any():
-            break
-    proven = optimal() and _break_tie(archive, weight, contenders(), clock, enough)
+
+    def going() -> bool:
+        return not within(gap) and not clock.expired()
+
+    # A good design rules out most paths, and so does a first solve on the likeliest of them.
+    core = max(_SMALL_MODEL, _CORE_PATHS_A_ZONE * len(problem.zones))
+    if problem.capacitated and contenders().sum() > _TINY_MODEL and going():
+        sites = SiteSearch(archive, best.cut.prices)
+        sites.run(_SHORT_SEARCH, clock.part(0.25))
+        if going():
+            solve(core, clock.part(0.2), _FIRST_NODES)
+        if going():
+            sites.run(_LONG_SEARCH, clock.part(0.35))
+            sites.polish(_POLISHED, clock.part(0.4))
+    if going() and (contenders() & ~_likeliest(through, core)).any():
+        solve(core, clock.part(0.5), math.inf)
+    if going():
+        solve(LARGEST_MODEL, clock, math.inf)
+    proven = within(0) and _break_tie(archive, weight, contenders(), clock, enough)
     return Best(weight, min(bound, archive.least(weight)), proven, best.cut)
 
 

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.model.costs import PathCosts
-from optimizer.model.design import CLOSED, Design
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.assignments import PathCosts
+from optimizer.model.design import Design
 from optimizer.model.network import Network
 
 _LOAD_SLACK = 1e-12  # a load that exceeds a capacity only by the rounding of its sum still fits
@@ -25,6 +25,7 @@ class Problem:
     network: Network
     costs: Floats  # [objective, supply, zone]; 0 where the path is not usable
     usable: Bools  # [supply, zone]
+    linked: Bools  # [dc, plant, zone]: whether lanes and products allow the path, fit or not
     dc: Ints  # [supply], rising
     plant: Ints  # [supply]
     opening: Floats  # [dc]
@@ -44,6 +45,7 @@ class Problem:
             np.array(sorted(range(len(table.ids)), key=table.ids.__getitem__))
             for table in (network.plants, network.dcs, network.zones)
         )
+        zones = zones[network.zone_units[zones] > 0]  # the others need no route
         paths = paths or PathCosts.of(network)
         costs = np.stack([paths.operating, paths.disruption]).transpose(0, 2, 1, 3)
         costs = costs[:, dcs][:, :, plants][..., zones]
@@ -51,7 +53,8 @@ class Problem:
         dc_capacity = _binding(network.dcs.capacity[dcs], units)
         plant_capacity = _binding(network.plants.capacity[plants], units)
         room = np.minimum.outer(dc_capacity, plant_capacity)
-        usable = np.isfinite(costs[0]) & (units <= room[..., None])
+        linked = np.isfinite(costs[0])
+        usable = linked & (units <= room[..., None])
         costs[:, ~usable] = np.inf
         dc, plant = np.nonzero(usable.any(axis=2) & ~_outdone(costs, np.isinf(plant_capacity)))
         costs[:, ~usable] = 0.0
@@ -59,6 +62,7 @@ class Problem:
             network=network,
             costs=np.ascontiguousarray(costs[:, dc, plant]),
             usable=usable[dc, plant],
+            linked=linked,
             dc=dc,
             plant=plant,
             opening=paths.opening[dcs],
@@ -155,8 +159,8 @@ class Problem:
     def in_network_order(self, assignments: Ints) -> tuple[Ints, Ints]:
         """The `dc_of_zone` and `plant_of_dc` of assignments given as [design, zone]."""
         dc_row, plant_row = self.dc_rows[self.dc], self.plant_rows[self.plant]
-        dc_of_zone = np.empty(assignments.shape, dtype=np.int32)
-        plant_of_dc = np.full((len(assignments), len(self.opening)), CLOSED, dtype=np.int32)
+        dc_of_zone = np.full((len(assignments), len(self.network.zones.ids)), NONE, dtype=np.int32)
+        plant_of_dc = np.full((len(assignments), len(self.opening)), NONE, dtype=np.int32)
         for row, assignment in enumerate(assignments):
             dc_of_zone[row, self.zone_rows] = dc_row[assignment]
             plant_of_dc[row, dc_row[assignment]] = plant_row[assignment]
@@ -168,10 +172,12 @@ class Problem:
 
     def assignment(self, design: Design) -> Ints | None:
         """A design as an assignment, or None if it is infeasible or uses a needless supply."""
-        design = design.on(self.network)
+        routes = design.on(self.network).routes
         supply = np.full((len(self.dc_rows), len(self.plant_rows)), -1)
         supply[self.dc_rows[self.dc], self.plant_rows[self.plant]] = np.arange(len(self.dc))
-        assignment = supply[design.dc_of_zone, design.plant_of_zone][self.zone_rows]
+        assignment = np.full(len(self.network.zones.ids), -1)
+        assignment[routes.zone] = supply[routes.dc, routes.plant]
+        assignment = assignment[self.zone_rows]
         return assignment if assignment.min() >= 0 and self.feasible(assignment) else None
 
 

@@ -1,15 +1,15 @@
 """A design as a firefly's position: a DC for each zone, then a plant for each DC."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from optimizer.firefly.continuous import Problem
 from optimizer.firefly.swarm import Swarm
-from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.model.costs import PathCosts
-from optimizer.model.errors import InfeasibleError
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.assignments import PathCosts
+from optimizer.model.errors import InfeasibleError, InputError
 from optimizer.model.front import Front
 from optimizer.model.network import Network
 
@@ -21,26 +21,43 @@ class Encoding:
     """Every position keeps to usable lanes, so only capacities and `max_dcs` can be broken."""
 
     network: Network
+    zones: Ints  # those with demand, to which the other arrays are confined
     costs: PathCosts
     serves: Bools  # [zone, dc]: there is a lane, and the DC is supplied and not excluded
+    supplies: Bools  # [dc, plant]: there is a lane, and neither end is excluded
     choices: Ints  # [variable, choice]: the DCs that a zone may take, or the plants that a DC may
     choice_count: Ints  # [variable]: how many of those are real
 
     @classmethod
     def of(cls, network: Network) -> "Encoding":
+        zones = np.flatnonzero(network.zone_units > 0)
         costs = PathCosts.of(network)
-        serves = np.array(np.isfinite(costs.operating).any(axis=0).T, order="C")
+        costs = replace(
+            costs,
+            operating=costs.operating.take(zones, 2),
+            disruption=costs.disruption.take(zones, 2),
+        )
+        usable = np.isfinite(costs.operating)
+        serves, supplies = np.array(usable.any(axis=0).T, order="C"), usable.any(axis=2).T
         if not serves.any(axis=1).all():
-            zone = network.zones.ids[int(np.argmin(serves.any(axis=1)))]
+            zone = network.zones.ids[zones[np.argmin(serves.any(axis=1))]]
             raise InfeasibleError(
                 f"zone {zone!r} cannot be served: give it a lane from a DC that is not excluded "
                 "and has a lane from a plant"
             )
-        plants, dcs, zones = costs.operating.shape
-        allowed = np.zeros((zones + dcs, max(plants, dcs)), dtype=bool)
-        allowed[:zones, :dcs], allowed[zones:, :plants] = serves, network.inbound.listed.T
+        if (usable != (supplies.T[..., None] & serves.T)).any():
+            raise cannot_apply(["plants or inbound lanes for only some of the products"])
+        plants, dcs, count = costs.operating.shape
+        allowed = np.zeros((count + dcs, max(plants, dcs)), dtype=bool)
+        allowed[:count, :dcs], allowed[count:, :plants] = serves, supplies
         choices = np.argsort(~allowed, axis=1, kind="stable")
-        return cls(network, costs, serves, choices, np.maximum(allowed.sum(axis=1), 1))
+        return cls(
+            network, zones, costs, serves, supplies, choices, np.maximum(allowed.sum(axis=1), 1)
+        )
+
+    @cached_property
+    def units(self) -> Floats:
+        return self.network.zone_units[self.zones]
 
     @cached_property
     def usable_dcs(self) -> Bools:
@@ -54,7 +71,7 @@ class Encoding:
     @cached_property
     def capacitated(self) -> bool:
         """Whether any design could pass a capacity."""
-        return bool(self.limits.min() < self.network.zone_units.sum())
+        return bool(self.limits.min() < self.units.sum())
 
     @property
     def max_dcs(self) -> int:
@@ -78,7 +95,7 @@ class Encoding:
     def room(self, positions: Ints) -> Floats:
         """[design, site]: the units left before each of `limits`; negative where overloaded."""
         dc_of_zone, plant_of_dc = self.split(positions)
-        dc_load = _totals(dc_of_zone, self.network.zone_units, len(self.network.dcs.ids))
+        dc_load = _totals(dc_of_zone, self.units, len(self.network.dcs.ids))
         plant_load = _totals(plant_of_dc, dc_load, len(self.network.plants.ids))
         return self.limits - np.hstack([dc_load, plant_load])
 
@@ -90,7 +107,7 @@ class Encoding:
         violation = np.zeros(len(positions))
         if self.capacitated:
             overload = np.maximum(-self.room(positions), 0).sum(axis=1)
-            violation += overload / self.network.zone_units.sum()
+            violation += overload / self.units.sum()
         if self.max_dcs < len(self.network.dcs.ids):
             smallest_first = np.sort(self.zone_counts(positions), axis=1)
             violation += smallest_first[:, : -self.max_dcs].sum(axis=1) / len(self.serves)
@@ -110,7 +127,16 @@ class Encoding:
 
     def front(self, positions: Ints, method: str) -> Front:
         """The front of these feasible positions."""
-        return Front.from_candidates(self.network, *self.split(positions.astype(np.intp)), method)
+        dc_of_zone = np.full((len(positions), len(self.network.zones.ids)), NONE)
+        dc_of_zone[:, self.zones], plant_of_dc = self.split(positions.astype(np.intp))
+        return Front.from_candidates(self.network, dc_of_zone, plant_of_dc, method)
+
+
+def cannot_apply(features: list[str]) -> InputError:
+    return InputError(
+        "the firefly method is for the paper's case, where each zone has one DC and each DC any "
+        f"one plant, but this network has {', '.join(features)}. Use the method auto or exact"
+    )
 
 
 def _totals(groups: Ints, values: Floats | None, group_count: int) -> Floats:

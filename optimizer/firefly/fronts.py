@@ -7,9 +7,11 @@ from optimizer.firefly.continuous import PaperSpace
 from optimizer.firefly.design_space import DesignSpace
 from optimizer.firefly.encoding import Encoding
 from optimizer.firefly.search import PAPER, PRESETS, Found, Settings, search
+from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError, require_choice
 from optimizer.model.front import Front
 from optimizer.model.network import Network
+from optimizer.model.routes import Routes
 
 _DEFAULT = Settings(fireflies=250, archive_size=1_000, as_published=False)
 
@@ -29,6 +31,8 @@ def firefly_front(
     """
     require_choice("preset", preset, PRESETS)
     budget = Budget(evaluations, time_limit)
+    if not network.zone_units.any():
+        return Front.from_designs(network, [Design.of(network, Routes.none())], "firefly")
     encoding = Encoding.of(network)
     if preset == "paper":
         found = search(PaperSpace(encoding.as_problem()), PAPER, budget, seed)

@@ -53,7 +53,7 @@ def _shed_overload(
     target, extra_cost = _next_best(designs, fireflies, room, row, zone, rng)
 
     source = site[row, designs.dc_of_zone[fireflies[row], zone]]
-    units, overload = designs.encoding.network.zone_units[zone], -room[row, source]
+    units, overload = designs.encoding.units[zone], -room[row, source]
     group = row * room.shape[1] + source
     order = np.lexsort((extra_cost / np.minimum(units, overload), group))
     order = order[np.isfinite(extra_cost[order])]
@@ -65,14 +65,14 @@ def _sample_zones(
     designs: Placement, fireflies: Ints, room: Floats, site: Ints, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
     """(row, zone) pairs at overloaded sites: a sample, since a plant may serve hundreds."""
-    units = designs.encoding.network.zone_units
+    units = designs.encoding.units
     overload = np.maximum(-room, 0)
     wanted = _LOOKED_AT * (overload + _SPARE_ZONES * units.mean())
     load = designs.encoding.limits + overload
     chance = np.divide(wanted, load, out=np.zeros_like(room), where=overload > 0)
     rows = np.arange(len(fireflies))[:, None]
     chance = chance[rows, site].take(designs.dc_of_zone[fireflies] + rows * designs.dc_count)
-    return np.divmod(np.flatnonzero((rng.random(chance.shape) < chance) & (units > 0)), len(units))
+    return np.divmod(np.flatnonzero(rng.random(chance.shape) < chance), len(units))
 
 
 def _next_best(
@@ -98,7 +98,7 @@ def _next_best(
     plant = designs.plant_of_dc[firefly, options]
     dc_room, plant_room = room[rows, options], room[rows, dcs + plant]
 
-    now, units = designs.dc_of_zone[fireflies[row], zone], encoding.network.zone_units[zone, None]
+    now, units = designs.dc_of_zone[fireflies[row], zone], encoding.units[zone, None]
     # A move between two DCs of one plant needs no room at that plant, and does not relieve it.
     own_plant = np.where(room[row, now] < 0, designs.plant_of_dc[fireflies[row], now], -1)
     fits = (plant_room[row] >= units) | (plant[row] == own_plant[:, None])

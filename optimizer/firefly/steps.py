@@ -96,7 +96,7 @@ def _change_plant(designs: Placement, fireflies: Ints, rng: np.random.Generator)
     """Supply a DC from a random plant, and let zones leave or join it."""
     allowed = designs.open_dcs(fireflies)
     dc = _pick(allowed, rng)
-    designs.plant_of_dc[fireflies, dc] = _pick(designs.encoding.network.inbound.listed.T[dc], rng)
+    designs.plant_of_dc[fireflies, dc] = _pick(designs.encoding.supplies[dc], rng)
     some = rng.random(len(fireflies)) < _ZONES_FOLLOW_PLANT
     fireflies, dc, allowed = fireflies[some], dc[some], allowed[some]
     designs.reassign(fireflies, designs.zones_of(fireflies, dc), allowed)

@@ -16,6 +16,7 @@ from optimizer.model.arrays import Floats
 from optimizer.search.archive import ParetoArchive
 
 Window = tuple[float, float]
+NEAR_ENOUGH = 1e-4  # a named design this near its bound is not worth a long search
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,6 +60,7 @@ class GapTree(ABC, Generic[Region, Cut]):
         self.stairs = Staircase(self.archive, span)
         self._queue: list[tuple[float, int, Node[Region, Cut]]] = []
         self._tickets = itertools.count()
+        self.stalled = False  # whether the widest node has proved impossible to refine
         self._in_hand = 0.0  # the gap of a node that is out of the queue, in case of Ctrl-C
         edges = [-math.inf, *self.stairs.position(self.archive.points[[0, -1]]), math.inf]
         for window in itertools.pairwise(edges):
@@ -89,7 +90,8 @@ class GapTree(ABC, Generic[Region, Cut]):
         whole = clock.whole or clock
         limit = whole.seconds if math.isfinite(whole.seconds) else None
         for nodes in itertools.count():
-            if self.widest <= _NEGLIGIBLE_GAP or enough(nodes, self.widest) or clock.expired():
+            done = self.stalled or self.widest <= _NEGLIGIBLE_GAP or enough(nodes, self.widest)
+            if done or clock.expired():
                 break
             note = "" if (gap := self.gap) is None else f"(gap {gap:.2%})"
             report_progress("Narrowing the gap", whole.elapsed, limit, note)

@@ -19,6 +19,13 @@ def none_in_time() -> SearchTimeout:
     )
 
 
+def short_of(subject: str, capacity: float, demand: float) -> str:
+    return (
+        f"{subject} {in_units(capacity)} a year, {in_units(demand - capacity)} short of the "
+        f"demand of {in_units(demand)}"
+    )
+
+
 def some_of(ids: tuple[str, ...], rows: Iterable[int]) -> str:
     names = [repr(ids[row]) for row in sorted(rows)]
     more = len(names) - MOST_NAMED

@@ -156,7 +156,7 @@ def test_the_order_of_rows_changes_no_design(tmp_path):
         ({"dc_probability": 0.1}, [930, 600]),
         ({"dc_probability": 1}, [930, 6000]),
         ({"status": ["candidate", "excluded"]}, [2050, 600]),
-        ({"demand": [[0], [0], [0]]}, [50, 0]),
+        ({"demand": [[0], [0], [0]]}, [0, 0]),
         ({"fixed_cost": [0, 0], "outbound_freight": 0}, [0, 120]),
         ({"dc_probability": 0, "dc_capacity": [200, 400]}, [1230, 0]),
     ],

@@ -98,7 +98,7 @@ def test_the_gap_of_china_is_true_and_near_the_truth(china, monkeypatch):
 @given(varied_networks(most_dcs=4, most_zones=5))
 def test_lagrangian_bounds_never_pass_the_optimum(network):
     points = every_point(network)
-    assume(len(points))
+    assume(len(points) and network.zone_units.any())
     problem, weight = Problem.of(network), np.array([1.0, 3.0])
     cut = ascend(problem, Region.whole(problem), first_prices(problem, weight), 40, Clock()).cut
     optimum = (points @ weight).min() * (1 + 1e-10) + 1e-9

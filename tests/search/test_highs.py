@@ -14,13 +14,13 @@ import ctypes, os, highspy, scsim.cli
 from optimizer import solve
 from optimizer.search import highs
 
-def noisy_solve(*arguments, quiet=solve.estimate_best):
+def noisy_solve(*arguments, quiet=solve.solve_best):
     highs.run(highs.new_solver(), 1.0)
     return quiet(*arguments)
 
 libc = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
 highspy.Highs.run = lambda _: libc.puts(b"a stray line")
-solve.estimate_best = noisy_solve
+solve.solve_best = noisy_solve
 scsim.cli.main()
 """
 

@@ -15,6 +15,7 @@ def every_point(network):
     """(c(O), c(E)) of every feasible design, some more than once."""
     plants, dcs, zones = (len(t.ids) for t in (network.plants, network.dcs, network.zones))
     dc = np.indices((dcs,) * zones).reshape(zones, -1).T
+    dc[:, network.zone_units == 0] = -1  # no route
     serves = dc[:, :, None] == np.arange(dcs)
     load = np.einsum("nzd,z->nd", serves, network.zone_units)
     allowed = serves.any(axis=1).sum(axis=1) <= (network.assumptions.max_dcs or dcs)

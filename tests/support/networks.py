@@ -22,10 +22,10 @@ def hand_network(**changes):
 
 
 def every_design(network):
-    """All feasible designs, by brute force."""
-    plants, dcs, zones = (len(t.ids) for t in (network.plants, network.dcs, network.zones))
-    for dc_of_zone in product(range(dcs), repeat=zones):
-        used = sorted(set(dc_of_zone))
+    """All feasible designs, by brute force. A zone with no demand has no route."""
+    plants, dcs = len(network.plants.ids), len(network.dcs.ids)
+    for dc_of_zone in product(*(range(dcs) if units else [-1] for units in network.zone_units)):
+        used = sorted(set(dc_of_zone) - {-1})
         for chosen in product(range(plants), repeat=len(used)):
             plant_of_dc = np.full(dcs, -1)
             plant_of_dc[used] = chosen
@@ -35,9 +35,10 @@ def every_design(network):
 
 
 def _feasible(network, design, used):
-    dc, plant, units = design.dc_of_zone, design.plant_of_zone, network.zone_units
+    zone, dc, plant = design.routes.zone, design.routes.dc, design.routes.plant
+    units = network.zone_units[zone]
     return (
-        network.outbound.listed[dc, np.arange(len(dc))].all()
+        network.outbound.listed[dc, zone].all()
         and network.inbound.listed[plant, dc].all()
         and not network.dcs.excluded[dc].any()
         and len(used) <= (network.assumptions.max_dcs or len(used))

@@ -176,9 +176,9 @@ def test_braces_in_an_id_stay_text():
 @given(small_networks(capacities=True, most_zones=3), st.sampled_from([None, 1, 2]))
 def test_exactly_the_designs_that_brute_force_finds_feasible_pass(network, max_dcs):
     network = network.adjust(max_dcs=max_dcs)
-    plants, dcs, zones = (len(t.ids) for t in (network.plants, network.dcs, network.zones))
+    plants, dcs = len(network.plants.ids), len(network.dcs.ids)
     feasible = {tuple(design.rows()) for design in every_design(network)}
-    for dc_of_zone in product(range(dcs), repeat=zones):
+    for dc_of_zone in product(*(range(dcs) if units else [NONE] for units in network.zone_units)):
         design = Design.from_indices(network, np.array(dc_of_zone), np.arange(dcs) % plants)
         found = audit_design(network, design)
         assert (not found) == (tuple(design.rows()) in feasible)

@@ -1,0 +1,1 @@
+"""The solver for any network: hubs, direct lanes, sizes, products and every sourcing rule."""

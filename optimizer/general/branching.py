@@ -1,0 +1,98 @@
+"""Where a relaxation is undecided: how to branch there, and how to round it to a design."""
+
+import numpy as np
+
+from optimizer.general.archive import Archive
+from optimizer.general.program import Plan, Program
+from optimizer.general.relaxation import Region, Relaxation, Relaxed
+from optimizer.model.arrays import Floats, Ints
+from optimizer.search.clock import Clock
+
+_WHOLE = 1e-7
+_NEARLY = 0.05  # switches so near to 0 or 1 are rounded together
+
+
+def split_on_switch(program: Program, relaxed: Relaxed, plan: Plan) -> list[Region]:
+    """The two sides of the switch that is most in doubt, the likelier first; none if none is."""
+    rows, value = program.rows, plan.switches
+    doubt = np.minimum(value, 1 - value)
+    if doubt.max() <= _WHOLE:
+        return []
+    # What is at stake is its own cost, and the tolls that routes pay to pass it.
+    stake = relaxed.cut.weight[0] * rows.cost + relaxed.tolls @ abs(rows.by_switch)
+    switch = int(np.argmax((doubt > _WHOLE) * doubt * (stake + 1e-3 * (stake.max() or 1))))
+    sides = [relaxed.region.switched(program, **{side: switch}) for side in ("on", "off")]
+    return sides if value[switch] >= 0.5 else sides[::-1]
+
+
+def split_on_option(program: Program, region: Region, plan: Plan) -> list[Region]:
+    """A zone that has several feeders takes its main one, or does not; none if no zone has."""
+    options, shares = _shared_options(program, plan)
+    if len(options) == 0:
+        return []
+    first_routes = program.groups.starts[program.options.starts[options]]
+    units = program.network.zone_units[program.routes.zone[first_routes]]
+    option = int(options[np.argmax(shares * units)])
+    return [region.taking(program, option), region.barring(option)]
+
+
+def _shared_options(program: Program, plan: Plan) -> tuple[Ints, Floats]:
+    if program.splits:
+        return plan.routes[:0], plan.shares[:0]
+    options, option = np.unique(program.option_of[plan.routes], return_inverse=True)
+    shares = np.bincount(option, plan.shares) / program.options.lengths[options]
+    shared = (shares > _WHOLE) & (shares < 1 - _WHOLE)
+    return options[shared], shares[shared]
+
+
+def keep_if_whole(archive: Archive, plan: Plan) -> bool:
+    """Offer the archive a relaxation's plan that needs no more than its switches rounded up."""
+    program = archive.program
+    if len(_shared_options(program, plan)[0]):
+        return False
+    return archive.add(program.plan(plan.routes, plan.shares, np.ceil(plan.switches - _WHOLE)))
+
+
+def dive(archive: Archive, relaxation: Relaxation, relaxed: Relaxed, clock: Clock) -> bool:
+    """Round switches and then zones, re-solving after each. True if that ends in a design."""
+    program, priced = archive.program, True
+    while (plan := relaxed.plan) is not None and not clock.expired():
+        region, value = relaxed.region, plan.switches
+        doubt = np.minimum(value, 1 - value)
+        if doubt.max() > _WHOLE:
+            undecided = np.flatnonzero(doubt > _WHOLE)
+            fullest = int(undecided[value[undecided].argmax()])
+            on = np.append(np.flatnonzero(value > 1 - _NEARLY), fullest)
+            sides = [region.switched(program, on=on), region.switched(program, off=fullest)]
+            if value[fullest] < 0.5 or not priced:
+                sides.reverse()
+        else:
+            if priced:  # from here on the sites stay, unless no zone can move without another
+                off = np.flatnonzero(value < 0.5)
+                settled = region.switched(program, on=np.flatnonzero(value > 0.5), off=off)
+                if _pack(archive, relaxation, settled, plan, clock):
+                    return True
+            sides, priced = split_on_option(program, region, plan), False
+            if not sides:
+                return keep_if_whole(archive, plan)
+        relaxed = _first_solved(relaxation, sides, clock, priced)
+    return False
+
+
+def _pack(
+    archive: Archive, relaxation: Relaxation, region: Region, plan: Plan | None, clock: Clock
+) -> bool:
+    """Give each zone one feeder, in a region whose switches are all decided."""
+    while plan is not None and (sides := split_on_option(archive.program, region, plan)):
+        relaxed = _first_solved(relaxation, sides, clock, priced=False)
+        region, plan = relaxed.region, relaxed.plan
+    return plan is not None and keep_if_whole(archive, plan)
+
+
+def _first_solved(
+    relaxation: Relaxation, regions: list[Region], clock: Clock, priced: bool
+) -> Relaxed:
+    for region in regions:
+        if (relaxed := relaxation.solve(region, clock, priced=priced)).plan is not None:
+            break
+    return relaxed
