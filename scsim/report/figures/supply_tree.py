@@ -120,7 +120,10 @@ class SupplyPicture:
             return title
         if np.isinf(box["time_to_survive"]):
             return f"{title}\nfully covered"
-        return f"{title}\nholds {box['time_to_survive']:,.0f} of {box['time_to_recover']:,.0f} days"
+        survives, recovers = box["time_to_survive"], box["time_to_recover"]
+        if survives >= recovers:
+            return f"{title}\nholds all {recovers:,.0f} days"
+        return f"{title}\nholds {survives:,.0f} of {recovers:,.0f} days"
 
     def _frame(self, ax: Axes, scale: Normalize) -> None:
         tiers = np.arange(self.boxes["tier"].max() + 1)
