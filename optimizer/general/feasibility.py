@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -36,6 +37,12 @@ def require_routes(program: Program) -> None:
     """Raise InfeasibleError for what shows without a search. `explain` gives it its reasons."""
     if not program.serves_all or any(totals_short(program.network)):
         raise InfeasibleError()
+
+
+def lacks_routes(network: Network) -> bool:
+    """Whether the lanes, statuses and sourcing rule allow no design, whatever the capacities."""
+    stranded = chain(_unreached(network), _without_one_feeder(network))
+    return bool(_too_many_required(network)) or any(stranded)
 
 
 def require_design(search: NamedSearch) -> None:

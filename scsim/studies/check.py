@@ -1,22 +1,23 @@
 """`scsim check`: what a network holds, in figures that its author can hold against their own."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from optimizer.model.assumptions import RISK_KINDS
-from optimizer.model.errors import InfeasibleError
+from optimizer.general.routes import require_solvable_size
+from optimizer.general.screening import require_plainly_feasible
+from optimizer.model.arrays import Bools, Floats
+from optimizer.model.holding import holding_prices
 from optimizer.model.network import Network
-from optimizer.model.network_data import Usage
+from optimizer.model.network_data import LANE_ENDS, Usage
 from scsim.files import NetworkLike, load
-from scsim.formats import counted, listing, money
-from scsim.studies.result import Exhibit, Result
+from scsim.studies.result import Result
+from scsim.words import check as words
 from scsim.words.reading import reading_table
-
-_MOST_NAMED = 20
-_ROUNDING = 1e-9
+from scsim.words.table import ShortTable
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -25,151 +26,129 @@ class CheckResult(Result):
 
     command: ClassVar[str] = "check"
 
+    summary: dict[str, float]
+    risks: pd.DataFrame
+    ranges: pd.DataFrame
+    reading: pd.DataFrame
+
     def tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"summary": self._summary(), "risks": self._risks(), "ranges": self._ranges()}
-        return tables | {"reading": self._reading()}
-
-    def _reading(self) -> pd.DataFrame:
-        return pd.DataFrame(self.network.about.reading, columns=Usage._fields, dtype=object)
-
-    def _counts(self) -> dict[str, int]:
-        network = self.network
-        tables = ("products", "plants", "dcs", "zones", "hazards")
-        return {name: len(getattr(network, name).ids) for name in tables} | {
-            "inbound_lanes": int(network.inbound.listed.sum()),
-            "outbound_lanes": int(network.outbound.listed.sum()),
-        }
-
-    def _totals(self) -> dict[str, float]:
         return {
-            "total_demand": float(self.network.zone_units.sum()),
-            "total_margin": float(self.network.zone_margin.sum()),
+            "summary": pd.DataFrame([self.summary]),
+            "risks": self.risks,
+            "ranges": self.ranges.drop(columns="sites"),
+            "reading": self.reading,
         }
-
-    def _summary(self) -> pd.DataFrame:
-        return pd.DataFrame([self._counts() | self._totals()])
-
-    def _risks(self) -> pd.DataFrame:
-        sources, rows = self.network.sources, []
-        for kind in RISK_KINDS:
-            span = sources.span[kind]
-            probability = sources.probability[span][sources.exists[span]]
-            risky = probability[probability > 0]
-            low, high = (risky.min(), risky.max()) if len(risky) else (0.0, 0.0)
-            rows.append((kind, len(probability), len(risky), low, high))
-        columns = ["kind", "sources", "can_fail", "lowest_probability", "highest_probability"]
-        return pd.DataFrame(rows, columns=columns)
-
-    def _ranges(self) -> pd.DataFrame:
-        """A slip of units or of a decimal mark shows at once in the least or greatest value."""
-        network, per_unit = self.network, f"{self.network.about.currency or 'money'} a unit"
-        plants, dcs, zones = network.plants.ids, network.dcs.ids, network.zones.ids
-        rows = [
-            _range("zone demand", network.zone_units, "units a year", zones),
-            _range("margin", network.products.margin, per_unit, network.products.ids),
-            _range("production cost", network.plants.production_cost, per_unit, plants),
-            _range("fixed cost", network.dcs.fixed_cost, per_unit.replace("a unit", "a year"), dcs),
-        ]
-        for leg, ends in (("inbound", (plants, dcs)), ("outbound", (dcs, zones))):
-            lanes = getattr(network, leg)
-            distance = np.where(lanes.listed, lanes.distance, np.nan)
-            freight = np.where(lanes.listed[..., None], lanes.freight, np.nan)
-            rows.append(_range(f"{leg} distance", distance, network.about.distance_unit, *ends))
-            rows.append(_range(f"{leg} freight", freight, per_unit, *ends))
-        return pd.DataFrame(rows, columns=["input", "lowest", "highest", "unit", "highest_at"])
 
     def findings(self) -> tuple[str, ...]:
-        counts, totals = self._counts(), self._totals()
-        nouns = {"products": "product", "plants": "plant", "dcs": "DC", "zones": "zone"}
-        parts = [counted(counts[table], noun) for table, noun in nouns.items()]
-        parts.append(counted(counts["inbound_lanes"] + counts["outbound_lanes"], "lane"))
-        margin = money(totals["total_margin"], self.network.about.currency)
-        warnings = len(self.all_warnings())
-        return (
-            f"The network has {listing(parts)}.",
-            f"Demand is {totals['total_demand']:,.0f} units a year, with a margin of {margin}.",
-            f"No errors, but {counted(warnings, 'warning')}." if warnings else "No errors.",
-        )
+        return words.findings(self.network, self.summary, len(self.all_warnings()))
 
-    def exhibits(self) -> tuple[Exhibit, ...]:
-        ranges = {
-            "input": ("Input", "text"),
-            "lowest": ("Lowest", "money"),
-            "highest": ("Highest", "money"),
-            "unit": ("Unit", "text"),
-            "highest_at": ("Highest at", "text"),
-        }
-        risks = {
-            "kind": ("Kind", "text"),
-            "sources": ("Sources", "count"),
-            "can_fail": ("Can fail", "count"),
-            "lowest_probability": ("Lowest probability", "percent"),
-            "highest_probability": ("Highest", "percent"),
-        }
-        return (
-            reading_table(self._reading()),
-            Exhibit("Inputs as they were read", self._ranges(), ranges),
-            Exhibit("Risk sources", self._risks(), risks),
-        )
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        ranges = words.ranges_table(self.network, self.ranges)
+        return reading_table(self.reading), ranges, words.risks_table(self.risks)
 
     def _json(self) -> dict[str, Any]:
-        tables = {"risks": self._risks(), "ranges": self._ranges()}
-        reading = self._reading()
-        unused = reading[reading["read_as"] == ""].drop(columns="read_as")
-        tables |= {"reading": reading, "unused": unused}
+        tables = {name: table for name, table in self.tables().items() if name != "summary"}
+        unused = self.reading[self.reading["read_as"] == ""].drop(columns="read_as")
         input_hash = self.network.about.input_hash
-        return {**self._counts(), **self._totals(), **tables, "input_hash": input_hash}
-
-
-def _range(
-    name: str, values: np.ndarray, unit: str, *axes: tuple[str, ...]
-) -> tuple[str, float, float, str, str]:
-    """A row of the ranges. `axes` holds the ids along the first axes, and NaN marks no lane."""
-    low, high = np.nanmin(values), np.nanmax(values)
-    top = np.unravel_index(np.nanargmax(values), values.shape)
-    place = " to ".join(ids[index] for ids, index in zip(axes, top, strict=False))
-    return name, low, high, unit, place if low < high else ""
+        return {**self.summary, **tables, "unused": unused, "input_hash": input_hash}
 
 
 def check(network: NetworkLike) -> CheckResult:
     """Summarise a network, or raise one `InputError` that lists everything wrong with it.
 
-    Capacities that plainly cannot meet demand are an error too. Only `optimize` settles whether
-    whole zones can be packed into them.
+    A network that is too large to search, or that plainly has no feasible design, is an error
+    too. Only `optimize` settles whether whole zones can be packed into the capacities.
     """
     network = load(network)
-    if shortfalls := _shortfalls(network):
-        raise InfeasibleError(*shortfalls)
-    warnings = []
-    if not len(network.sources.live):
-        warnings.append(
-            "No counted source has a disruption_probability above 0, so no design loses anything."
-        )
-    if not network.zone_margin.any():
-        warnings.append("No zone has both demand and a margin, so no design loses anything.")
-    return CheckResult(network=network, warnings=tuple(warnings))
+    require_solvable_size(network)
+    require_plainly_feasible(network)
+    return CheckResult(
+        network=network,
+        summary=_summary(network),
+        risks=_risks(network),
+        ranges=_ranges(network),
+        reading=pd.DataFrame(network.about.reading, columns=Usage._fields, dtype=object),
+        warnings=words.warnings(network),
+    )
 
 
-def _shortfalls(network: Network) -> list[str]:
-    """The ways in which capacity falls short whatever the design."""
-    units, inbound = network.zone_units * (1 - _ROUNDING), network.inbound.listed
-    supply = np.where(inbound, network.plants.capacity[:, None], 0).max(axis=0)
-    room = np.where(network.dcs.excluded, 0, np.minimum(network.dcs.capacity, supply))
-    largest = np.where(network.outbound.listed, room[:, None], 0).max(axis=0)
-    problems = [
-        f"zone {network.zones.ids[zone]!r} needs {units[zone]:,.8g} units a year from one DC, but "
-        f"no path to it has a capacity above {largest[zone]:,.8g}; raise one, or split the zone"
-        for zone in np.flatnonzero(units > largest)[:_MOST_NAMED]
-    ]
-    most = network.assumptions.max_dcs
-    totals = {"the plants": network.plants.capacity[inbound.any(axis=1)].sum()}
-    if units.sum() <= totals["the plants"]:
-        totals[f"at most {counted(most, 'DC')}" if most else "the DCs"] = sum(
-            sorted(room)[::-1][:most]
-        )
-    return problems + [
-        f"demand is {units.sum():,.8g} units a year, but {sites} can pass only {total:,.8g}; "
-        "raise a capacity, or allow more sites"
-        for sites, total in totals.items()
-        if units.sum() > total
-    ]
+def _summary(network: Network) -> dict[str, float]:
+    def lanes(*kinds: str) -> dict[str, float]:
+        return {f"{kind}_lanes": int(network.lanes(kind).listed.sum()) for kind in kinds}
+
+    tables = ("products", "plants", "dcs", "zones", "hazards")
+    return {
+        **{name: len(getattr(network, name).ids) for name in tables},
+        **lanes("inbound", "outbound"),
+        "total_demand": float(network.zone_units.sum()),
+        "total_margin": float(network.zone_margin.sum()),
+        **lanes("direct", "transfer"),
+        "sizes": len(network.plants.sizes) + len(network.dcs.sizes),
+        "suppliers": len(network.suppliers.ids),
+        "parts": len(set(network.parts.names)),
+        "measures": len(set(network.measures.names)),
+    }
+
+
+def _risks(network: Network) -> pd.DataFrame:
+    sources, rows = network.sources, []
+    for kind in network.kinds:
+        span = sources.span[kind]
+        fails = sources.exists[span] & (sources.probability[span] > 0)
+        stated = sources.probability[span][fails]
+        low, high = (stated.min(), stated.max()) if len(stated) else (0.0, 0.0)
+        partial = (sources.severity[span][fails] < 1).sum()
+        rows.append((kind, sources.exists[span].sum(), len(stated), low, high, partial))
+    columns = ["kind", "sources", "can_fail", "lowest_probability", "highest_probability"]
+    return pd.DataFrame(rows, columns=[*columns, "partial"])
+
+
+def _ranges(network: Network) -> pd.DataFrame:
+    """A slip of units or of a decimal mark shows at once in the least or greatest value."""
+    rows = []
+    for name, unit, values, given, tables in _inputs(network):
+        given = np.broadcast_to(given, values.shape)
+        if not given.any():
+            continue
+        low = values.min(where=given, initial=np.inf)
+        high = values.max(where=given, initial=-np.inf)
+        top = np.unravel_index(np.argmax(given & (values == high)), values.shape)
+        places = zip(tables if low < high else (), top, strict=False)
+        at = [(table.removesuffix("s"), getattr(network, table).ids[i]) for table, i in places]
+        sites = [place for place in at if place[0] != "product"]
+        rows.append((name, low, high, unit, " to ".join(id_ for _, id_ in at), sites))
+    return pd.DataFrame(rows, columns=["input", "lowest", "highest", "unit", "highest_at", "sites"])
+
+
+def _inputs(network: Network) -> Iterator[tuple[str, str, Floats, Bools | bool, tuple[str, ...]]]:
+    """Each input's name, unit and values, where it is given, and the tables along its axes."""
+    plants, dcs, currency = network.plants, network.dcs, network.about.currency or "money"
+    a_unit, a_year = f"{currency} a unit", f"{currency} a year"
+    yield "zone demand", "units a year", network.zone_units, True, ("zones",)
+    yield "margin", a_unit, network.products.margin, True, ("products",)
+    yield "production cost", a_unit, plants.production_cost, plants.makes, ("plants",)
+    yield "fixed cost", a_year, dcs.fixed_cost, ~dcs.sized, ("dcs",)
+    for kind in ("inbound", "outbound", "direct", "transfer"):
+        lanes, ends = network.lanes(kind), LANE_ENDS[kind]
+        if lanes.present:
+            carried = lanes.listed[..., None] & lanes.carries
+            yield (
+                f"{kind} distance",
+                network.about.distance_unit,
+                lanes.distance,
+                lanes.listed,
+                ends,
+            )
+            yield f"{kind} freight", a_unit, lanes.freight, carried, ends
+    costly = ~plants.sized & plants.fixed_cost.any()
+    yield "plant fixed cost", a_year, plants.fixed_cost, costly, ("plants",)
+    for table, noun in (("plants", "plant"), ("dcs", "DC")):
+        sites = getattr(network, table)
+        limited = np.isfinite(sites.capacity) & ~sites.sized
+        yield f"{noun} capacity", "units a year", sites.capacity, limited, (table,)
+        yield f"{noun} size cost", a_year, sites.sizes.fixed_cost, True, ()
+        yield f"{noun} size capacity", "units a year", sites.sizes.capacity, True, ()
+    for table, noun in (("dcs", "DC"), ("zones", "zone")):
+        prices = holding_prices(network, getattr(network, table))
+        yield f"{noun} holding cost", f"{a_unit} and year", prices, ~np.isnan(prices), (table,)
+    yield "measure cost", a_year, network.measures.cost, True, ()

@@ -21,7 +21,7 @@ _SOURCING = {
 def assumption_sentences(network: Network) -> list[str]:
     """The kinds of risk counted, what a probability means, and every change to the files."""
     assumed = network.assumptions
-    sentences = [f"Risks counted: {listing(assumed.risk)}.", _reading(network)]
+    sentences = [f"Risks counted: {listing(assumed.risk, len(assumed.risk))}.", _reading(network)]
     if assumed.max_failures is not None:
         most = counted(assumed.max_failures, "source")
         sentences.append(f"c(E) counts only scenarios with at most {most} down.")

@@ -42,6 +42,8 @@ class _Rows:
     product: Ints  # or ALL
 
     def keep(self, wanted: Bools) -> "_Rows":
+        if wanted.all():
+            return self
         columns = (self.origin, self.destination, self.product)
         return _Rows(self.table.keep(wanted), *(column[wanted] for column in columns))
 

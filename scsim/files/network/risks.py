@@ -46,6 +46,8 @@ def with_return_periods(table: Table) -> Table:
 
 def read_risk(table: Table) -> Risk:
     """Each row's risk. A frequency, or a return period with a duration, becomes a share of time."""
+    if not {*HOW_OFTEN, "outage_days", "severity"} & set(table.cells):
+        return Risk.none(len(table))
     stated = sum((~table.blank(name)).astype(int) for name in HOW_OFTEN)
     table.refuse(
         np.asarray(stated) > 1,
@@ -55,8 +57,10 @@ def read_risk(table: Table) -> Risk:
         ),
     )
     if np.any(stated):
-        blank = np.asarray(stated) == 0
-        table.warn(blank, f"{PROBABILITY} is blank, so it is read as 0: this never fails")
+        used = next(name for name in HOW_OFTEN if not table.blank(name).all())
+        table.warn(
+            np.asarray(stated) == 0, f"{used} is blank, so it is read as 0: this never fails"
+        )
 
     days, period = table.numbers("outage_days"), table.numbers("return_period")
     timed = days >= SHORTEST_OUTAGE

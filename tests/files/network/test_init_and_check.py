@@ -4,7 +4,7 @@ import pytest
 
 import scsim
 from scsim.files.tables.schema import NETWORK
-from tests.support.tables import problems, says
+from tests.support.tables import SMALL, problems, quiet_load, says, write_folder
 
 
 @pytest.mark.parametrize("example", ["china", "us"])
@@ -105,6 +105,53 @@ def test_check_finds_capacity_that_cannot_do(read):
     assert says(problems(scsim.check, capacities(11_000, 2000)), "13,177", "DCs", "13,000")
     enough = capacities(10_832, 2345)
     assert scsim.check(enough).warnings == ()
-    assert says(problems(scsim.check, enough.adjust(max_dcs=1)), "at most 1 DC")
+    assert says(
+        problems(scsim.check, enough.adjust(max_dcs=1)), "max_dcs at 1", "2,345 units short"
+    )
     plants = read(plants="plant,capacity\nBJ,11000\nSH,0\n")
     assert says(problems(scsim.check, plants), "the plants", "11,000")
+
+
+def test_check_summarises_format_2(rich):
+    result = scsim.check(rich)
+    summary = result.to_dict()
+    counts = {"inbound_lanes": 4, "transfer_lanes": 2, "outbound_lanes": 4, "direct_lanes": 1}
+    assert summary.items() >= (counts | {"sizes": 3, "parts": 3, "measures": 2}).items()
+    risks = {row["kind"]: (row["can_fail"], row["partial"]) for row in summary["risks"]}
+    assert (risks["plant"], risks["transfer"], risks["supplier"]) == ((2, 1), (1, 0), (3, 0))
+    ranges = result.tables()["ranges"].set_index("input")
+    assert ranges.loc["production cost", ["lowest", "highest"]].tolist() == [1, 3]  # as made
+    assert ranges.loc["transfer distance", "highest_at"] == "A to B"
+    assert ranges.loc["zone holding cost", ["lowest", "highest"]].tolist() == [0.2, 1.5]
+    assert "Port" in result.exhibits()[1].frame["highest_at"].tolist()
+    assert says(result.findings(), "11 lanes (1 straight to a zone and 2 between DCs)")
+
+
+def test_check_follows_the_sourcing_rule(tmp_path):
+    def network(**tables):
+        return quiet_load(write_folder(tmp_path / "-".join(tables), SMALL | tables))
+
+    small_dcs = network(dcs="dc,fixed_cost,capacity\nA,1,200\nB,1,200\n")
+    assert says(problems(scsim.check, small_dcs), "--sourcing split would be feasible")
+    assert scsim.check(small_dcs.adjust(sourcing="split")).summary["dcs"] == 2
+    small_plants = network(plants="plant,capacity\nP,200\nQ,200\n")
+    assert says(problems(scsim.check, small_plants), "--sourcing single-zone would be feasible")
+    by_product = network(outbound="dc,zone,product\nA,X,a\nB,X,b\nA,Y,\n")
+    assert says(problems(scsim.check, by_product), "zone 'X'", "no one DC")
+    sized = network(sizes="dc,size,fixed_cost,capacity\nA,S,1,50\nA,L,2,150\nB,S,1,100\n")
+    assert says(problems(scsim.check, sized.adjust(sourcing="split")), "250", "80 units short")
+
+
+def test_check_warns_of_settings_that_can_do_nothing(tmp_path):
+    tables = SMALL | {"products": "product,margin\na,1\nb,1\n", "dcs": None}
+    network = quiet_load(write_folder(tmp_path, tables))
+    warnings = scsim.check(network.adjust(max_distance=5, holding_rate=0.2)).warnings
+    assert says(warnings, "max_distance", "bars none")
+    assert says(warnings, "holding_rate", "stock is free")
+
+
+def test_check_refuses_a_network_too_large_to_search(rich, clean, monkeypatch):
+    monkeypatch.setattr("optimizer.general.routes.MOST_PATHS", 11)
+    monkeypatch.setattr("optimizer.general.routes.MOST_ROUTES", 5)
+    assert says(problems(scsim.check, clean), "12 routes", "can hold 11")
+    assert says(problems(scsim.check, rich), "can hold 5")

@@ -87,8 +87,8 @@ def test_results_in_a_subfolder_are_apart(out):
 
 
 def test_results_of_a_newer_format_are_not_replaced(out):
-    (out / "manifest.json").write_text('{"written_by": "scsim", "format": 2}')
-    assert says(problems(save, out, FIRST), "format 2", "upgrade")
+    (out / "manifest.json").write_text('{"written_by": "scsim", "format": 3}')
+    assert says(problems(save, out, FIRST), "format 3", "upgrade")
 
 
 @pytest.mark.parametrize("name", ["front.csv", "report.html", "manifest.json"])
