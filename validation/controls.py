@@ -35,26 +35,32 @@ class ControlledMean:
     ceiling: Floats  # by source: the most that all such events can be worth
     unmet: Floats  # by source: the same, for those that never failed in the run
 
-    def plus(self, other: "ControlledMean", weight: float = 1.0) -> "ControlledMean":
+    def plus(self, other: "ControlledMean") -> "ControlledMean":
+        """With another figure of the same design. An event that was missed is missed in both."""
+        doubts = map(np.maximum, self._doubts, other._doubts)
+        return ControlledMean(self.series + other.series, self.sources, *doubts)
+
+    def minus(self, other: "ControlledMean") -> "ControlledMean":
+        """Less a figure of any design and network. What both have at stake cancels."""
         sources, slot = np.unique(np.append(self.sources, other.sources), return_inverse=True)
         doubts = (
-            np.abs(np.bincount(slot, np.append(mine, weight * theirs), len(sources)))
+            np.abs(np.bincount(slot, np.append(mine, -theirs), len(sources)))
             for mine, theirs in zip(self._doubts, other._doubts, strict=True)
         )
         batches = min(len(self.series), len(other.series))
         mine, theirs = (each.series.reshape(batches, -1).mean(axis=1) for each in (self, other))
-        return ControlledMean(mine + weight * theirs, sources, *doubts)
-
-    def times(self, factor: float) -> "ControlledMean":
-        doubts = (abs(factor) * doubt for doubt in self._doubts)
-        return ControlledMean(factor * self.series, self.sources, *doubts)
+        return ControlledMean(mine - theirs, sources, *doubts)
 
     @property
     def _doubts(self) -> tuple[Floats, Floats, Floats]:
         return self.unseen, self.ceiling, self.unmet
 
-    def estimate(self, sampling: Sampling) -> Estimate:
-        """The interval allows for the spread that was seen, and for events that were not."""
+    def estimate(self, sampling: Sampling, years: YearlySample | None = None) -> Estimate:
+        """The interval allows for the spread that was seen, and for events that were not.
+
+        Stock and rerouting make it unknown what those may be. Give the plain `years` then: a missed
+        event may be as large as their largest, and all need not outweigh the plain interval.
+        """
         batches, value = len(self.series), float(self.series.mean())
         seen = Estimate(value, 0.0, value, value)
         if np.ptp(self.series) > _ROUNDING * abs(value):
@@ -63,6 +69,10 @@ class ControlledMean:
                 YearlySample(batches, np.arange(batches), self.series), independent
             )
         missed = missed_events(self.unseen, self.ceiling, sampling.tail)
+        if years is not None:
+            plain, largest = estimate_mean(years, sampling), np.abs(years.values).max(initial=0)
+            missed = max(missed, -math.log(sampling.tail) * largest / years.years)
+            missed = min(missed, (plain.ci_high - plain.ci_low) / 2) if largest else plain.ci_high
         unmet = float(self.unmet.sum()) + _ROUNDING * abs(value)
         low = value - math.hypot(value - seen.ci_low, missed) - unmet
         high = value + math.hypot(seen.ci_high - value, missed) + unmet
@@ -120,9 +130,9 @@ def controlled_mean(
     ]
     series = _jackknife(totals - passed_on * (margin @ surplus), lengths, np.vstack(controls))
 
-    # With no protection only outages that overlap are in doubt. With it, so is any rare one.
+    # With no protection only outages that overlap are in doubt. With it, any outage is.
     reach = exposure.reach * max(passed_on, 1.0)
-    ceiling = np.where(common, 0.0, reach * share) if protected else exposure.overlap
+    ceiling = reach * share if protected else exposure.overlap
     unseen = reach * downtime.length[sources] / years
     return ControlledMean(series, sources, unseen, ceiling, ceiling * ~down.any(axis=1))
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,12 +15,24 @@ from optimizer.model.operating import operating_cost
 from validation import risk
 from validation.closed_forms import can_reroute, margin_at_risk
 from validation.controls import ControlledMean
+from validation.distribution import is_protected
 from validation.risk import Estimate, Sampling
 from validation.run_length import years_for_level
 from validation.sample import YearlySample
 
 #: The CVaR of a design, the lower one of a rival, the rival's name and the level.
 RarerTail = tuple[Estimate, Estimate, str, float]
+
+
+class Controlled(NamedTuple):
+    """The controlled means of one design."""
+
+    loss: ControlledMean
+    reroute_cost: ControlledMean | None = None  # None if nothing was paid
+
+    @property
+    def net_loss(self) -> ControlledMean:
+        return self.loss.plus(self.reroute_cost) if self.reroute_cost else self.loss
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +43,7 @@ class DesignSample:
     design: Design
     loss: YearlySample  # lost margin
     reroute_cost: YearlySample
-    controlled: tuple[ControlledMean, ControlledMean] | None = None  # of those two
+    controlled: Controlled | None = None
 
     @cached_property
     def net_loss(self) -> YearlySample:
@@ -52,13 +64,18 @@ class DesignSample:
         return self.sampling.within(0.0, math.inf if unbounded and most else most)
 
     def mean_loss(self, sampling: Sampling | None = None) -> Estimate:
-        return self._mean(self.loss, self._controlled(cost=0), sampling or self.sampling)
+        return self._mean(
+            self.loss, self.controlled and self.controlled.loss, sampling or self.sampling
+        )
 
     def mean_reroute_cost(self) -> Estimate:
-        return self._mean(self.reroute_cost, self._controlled(loss=0), self.net_sampling)
+        return self._mean(
+            self.reroute_cost, self.controlled and self.controlled.reroute_cost, self.net_sampling
+        )
 
-    def mean_net_loss(self) -> Estimate:
-        return self._mean(self.net_loss, self._controlled(), self.net_sampling)
+    def mean_net_loss(self, confidence: float = 0.95) -> Estimate:
+        sampling = replace(self.net_sampling, confidence=confidence)
+        return self._mean(self.net_loss, self.controlled and self.controlled.net_loss, sampling)
 
     def net_cvar(self, level: float) -> Estimate:
         return risk.estimate_tail(self.net_loss, level, self.net_sampling)[1]
@@ -68,35 +85,28 @@ class DesignSample:
         if self.network is other.network and self.design.same_as(other.design):
             return Estimate(0.0, 0.0, 0.0, 0.0)
         most = sampling.most if sampling else max(self.net_sampling.most, other.net_sampling.most)
-        mine, theirs = self._controlled(), other._controlled()
-        controlled = mine.plus(theirs, -1.0) if mine and theirs else None
+        mine, theirs = self.controlled, other.controlled
+        controlled = mine.net_loss.minus(theirs.net_loss) if mine and theirs else None
         difference = self.net_loss.plus(other.net_loss, -1.0)
-        return self._mean(difference, controlled, (sampling or self.sampling).within(-most, most))
+        judged_by = self if is_protected(self.network, self.design) else other
+        return judged_by._mean(
+            difference, controlled, (sampling or self.sampling).within(-most, most)
+        )
 
     def without_cost(self) -> "DesignSample":
         """The same years, as if rerouting were free."""
         free = YearlySample(self.loss.years, self.loss.index[:0], self.loss.values[:0])
-        means = self.controlled and (self.controlled[0], self.controlled[0].times(0.0))
+        means = self.controlled and Controlled(self.controlled.loss)
         return replace(self, reroute_cost=free, controlled=means)
 
-    def _controlled(self, loss: float = 1.0, cost: float = 1.0) -> ControlledMean | None:
-        if self.controlled is None:
-            return None
-        return self.controlled[0].times(loss).plus(self.controlled[1], cost)
-
-    @staticmethod
     def _mean(
-        sample: YearlySample, controlled: ControlledMean | None, sampling: Sampling
+        self, sample: YearlySample, controlled: ControlledMean | None, sampling: Sampling
     ) -> Estimate:
         if controlled is None:
             return risk.estimate_mean(sample, sampling)
-        found = controlled.estimate(sampling)
-        if len(sample.index):
-            return found
-        # Years that were all quiet hold nothing to fit, and have not shown that the mean is 0.
-        plain = risk.estimate_mean(sample, sampling)
-        low, high = min(plain.ci_low, found.ci_low), max(plain.ci_high, found.ci_high)
-        return Estimate(found.value, max(plain.std_error, found.std_error), low, high)
+        return controlled.estimate(
+            sampling, sample if is_protected(self.network, self.design) else None
+        )
 
     def summary(self, level: float) -> dict[str, Any]:
         """Its row of the main table."""

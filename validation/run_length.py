@@ -22,6 +22,7 @@ POWER = 0.999  # the chance that a run of the chosen length confirms a formula t
 #: A mean is near enough normal once it is no more skewed than a count of this many equal losses.
 ENOUGH_LOSSES = 50
 _FEWEST_TAIL_YEARS = 20  # beyond the level, for VaR and CVaR to mean anything
+_FEWEST_MEMORIES = 1_000  # times the years that an outage is remembered: 20 batches of 50
 _ENDLESS = 1e18  # years
 _NEGLIGIBLE = 0.01  # of the tolerance: the part of the mean that sources too rare to see may hold
 
@@ -103,6 +104,11 @@ def loss_profile(
         outage_size=(exposure.reach * downtime.length[sources])[costly] / mean,
         overlap=overlap[costly],
     )
+
+
+def settled_years(network: Network) -> float:
+    """A shorter run has too few independent stretches of years for any verdict."""
+    return _FEWEST_MEMORIES * memory_years(network)
 
 
 def years_for_level(network: Network, level: float) -> int:

@@ -7,13 +7,15 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from optimizer.model.net_loss import net_loss
 from validation import risk
 from validation.agreement import CHECK_CONFIDENCE
 from validation.closed_forms import check_closed_forms, closed_forms
 from validation.design_sample import DesignSample, uncertainty
 from validation.distribution import exact_loss_distribution
-from validation.run_length import years_for_level
-from validation.verdict import each_confidence
+from validation.exposure import Downtime
+from validation.run_length import ENOUGH_LOSSES, settled_years, years_for_level
+from validation.verdict import INCONCLUSIVE, REFUTED, TOLERANCE, each_confidence, judge
 
 _UNCERTAINTY = ["std_error", "ci_low", "ci_high"]
 _CHECK_COLUMNS = {
@@ -21,6 +23,7 @@ _CHECK_COLUMNS = {
     **dict.fromkeys(["exact", "simulated", *_UNCERTAINTY], "float"),
     "agrees": "boolean",
 }
+_MOST_MISSED = 7  # a run that expects this many events meets none once in 1,000
 _EXACT_POINTS = 400
 _RAREST_DRAWN = 0.05  # of one simulated year
 
@@ -70,6 +73,27 @@ def known_answers(sample: DesignSample, level: float, designs: int) -> pd.DataFr
         agrees = bool(check.agrees) if telling or not sampling.most else None
         rows.append((form.quantity, form.basis, form.value, *astuple(found), agrees))
     return pd.DataFrame(rows, columns=[*_CHECK_COLUMNS]).astype(_CHECK_COLUMNS)
+
+
+def against_formula(sample: DesignSample, designs: int) -> dict[str, object]:
+    """The net-loss formula, and where it is exact the verdict that c(E) would get from this run.
+
+    The verdicts of all the `designs` hold together with 99% confidence.
+    """
+    formula, verdict = net_loss(sample.network, sample.design), None
+    if formula.exact:
+        simulated = sample.mean_net_loss(each_confidence(designs))
+        settled = sample.loss.years >= settled_years(sample.network)
+        enough = settled and len(sample.net_loss.index) >= ENOUGH_LOSSES
+        verdict = judge(
+            formula.total, simulated, TOLERANCE, enough or not sample.sampling.most
+        ).verdict
+        # A run can miss a few of the worst years, such as those in which a backup is down too.
+        longest = Downtime.of(sample.network).length[sample.network.sources.live].max(initial=0)
+        missed = _MOST_MISSED * sample.sampling.most * longest / sample.loss.years
+        if verdict == REFUTED and 0 < formula.total - simulated.ci_high <= missed:
+            verdict = INCONCLUSIVE
+    return {"expected_net_loss": formula.total, "net_exact": formula.exact, "net_verdict": verdict}
 
 
 def differences(samples: Sequence[DesignSample]) -> pd.DataFrame:

@@ -39,7 +39,7 @@ class MeanTest:
     simulated: Estimate  # what is judged
     plain: Estimate
     plain_holds: bool  # the run saw enough for plain estimates to be trusted
-    excess_downtime: float  # as a share of the stated time down; NaN unless one is proven
+    excess_downtime: float | None  # as a share of the stated time down, if one is proven
     judgement: Judgement
     years_to_decide: float
 

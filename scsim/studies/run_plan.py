@@ -12,14 +12,12 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.simulation import run_size
 from validation.exposure import Downtime
-from validation.risk import memory_years
-from validation.run_length import LossProfile, loss_profile, round_up
+from validation.run_length import LossProfile, loss_profile, round_up, settled_years
 from validation.verdict import each_confidence
 
 #: The cap on a run whose length is not given. An outage is what costs time, not a year.
 MOST_OUTAGES = 20_000_000
 _FEWEST_YEARS = 1_000
-_FEWEST_MEMORIES = 1_000  # times the years that an outage is remembered: 20 batches of 50
 _MOST_PLAIN_SECONDS = 5.0  # nominal, so that the choice is the same on every machine
 
 
@@ -40,7 +38,6 @@ class Plan:
     estimator: str
     confidence: float  # of each design's interval
     profiles: tuple[LossProfile, ...]
-    settled_years: float  # a shorter run has too few independent stretches for any verdict
     years_to_decide: tuple[float, ...]
 
 
@@ -64,7 +61,7 @@ def plan_runs(
         for each in designs
     )
     confidence = each_confidence(len({design.key for design in designs}))
-    settled = _FEWEST_MEMORIES * memory_years(network)
+    settled = settled_years(network)
     everyone = tuple(range(len(designs)))
 
     def plan(estimator: str) -> Plan:
@@ -82,7 +79,6 @@ def plan_runs(
             estimator=estimator,
             confidence=confidence,
             profiles=profiles,
-            settled_years=settled,
             years_to_decide=wanted,
         )
 

@@ -1,7 +1,6 @@
 """What `validate` found, for people."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -165,20 +164,6 @@ def check_warnings(network: Network, tables: dict[str, pd.DataFrame]) -> tuple[s
                 "if another seed does it too, the simulator is at fault."
             )
     return tuple(warnings)
-
-
-def excess_warnings(excesses: Sequence[float]) -> tuple[str, ...]:
-    """A warning if the sources of any design were proven to be down more or less than is stated."""
-    proven = [excess for excess in excesses if not math.isnan(excess)]
-    if not proven:
-        return ()
-    worst = max(proven, key=abs)
-    return (
-        f"In a long draw the sources were down {percent(abs(worst))} "
-        f"{'more' if worst > 0 else 'less'} than their probabilities say, so the mean loss is "
-        "given for the time down that was drawn. Chance does this about once in 10,000 runs; if "
-        "another seed does it too, the simulator is at fault.",
-    )
 
 
 def verdict_warnings(verdicts: pd.DataFrame, capped: bool) -> tuple[str, ...]:

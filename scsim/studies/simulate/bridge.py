@@ -7,6 +7,7 @@ import pandas as pd
 
 from optimizer.model.changes import assume, unprotected
 from optimizer.model.costs import expected_disruption_cost
+from optimizer.model.net_loss import has_stock
 from optimizer.model.network import Network
 from scsim.parallel import Workers
 from scsim.simulation import simulate_years
@@ -21,7 +22,7 @@ _NO_CHANGE = Estimate(0.0, 0.0, 0.0, 0.0)
 def earlier_stages(network: Network) -> dict[str, Network]:
     """The network before its stock and before its rerouting, for whichever of them it has."""
     stages = {}
-    if any(held.stock_days.any() for held in (network.zones, network.dcs, network.parts)):
+    if has_stock(network):
         stages["stock"] = unprotected(network)
     if network.assumptions.reroute != "off":
         stages["rerouting"] = assume(network, {"reroute": "off"})

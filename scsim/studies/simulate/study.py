@@ -19,10 +19,11 @@ from scsim.parallel import Workers
 from scsim.simulation import History, run_size, simulate_years
 from scsim.studies.by_design import stacked
 from scsim.studies.designs import DesignsLike, FrontLike, choose_designs
-from scsim.studies.estimation import ESTIMATORS, choose_estimator, design_samples
+from scsim.studies.estimation import ESTIMATORS, choose_estimator, design_samples, proven_excesses
 from scsim.studies.simulate.breakdowns import loss_by, loss_by_source
 from scsim.studies.simulate.bridge import bridge, earlier_stages
 from scsim.studies.simulate.result import SimulateResult
+from scsim.words.estimators import excess_warnings
 from scsim.words.simulate import warnings
 from validation import sample_tables
 from validation.design_sample import worse_rarer_tail
@@ -100,7 +101,16 @@ def simulate(
     checks = _for_each(
         samples, partial(sample_tables.known_answers, level=level, designs=len(samples))
     )
-    others = filter(None, [warnings.disagreement_warning(checks), warning])
+    others = filter(
+        None,
+        [
+            warnings.disagreement_warning(checks),
+            warnings.formula_warning(network, results),
+            warning,
+        ],
+    )
+    closely = [sample.design for sample in samples.values()]
+    excesses = excess_warnings(proven_excesses(network, closely, seed) if used != "plain" else [])
     return SimulateResult(
         network=network,
         options={
@@ -112,7 +122,7 @@ def simulate(
             "estimator": estimator,
         },
         designs=chosen.designs,
-        warnings=(*chosen.warnings, *short_run, *others),
+        warnings=(*chosen.warnings, *short_run, *excesses, *others),
         inputs=chosen.inputs,
         years=years,
         level=level,
@@ -198,7 +208,9 @@ def _summaries(history: History, level: float, estimator: str) -> pd.DataFrame:
     rows, fill_rates = [], []
     for place, sample in enumerate(design_samples(history, estimator)):
         report_progress("Estimating tail risk", place, len(history.designs))
-        rows.append(sample.summary(level))
+        rows.append(
+            sample.summary(level) | sample_tables.against_formula(sample, len(history.designs))
+        )
         fill_rates.append(history.ledger(place).fill_rate)
     report_progress("Estimating tail risk", len(rows), len(rows))
     table = pd.DataFrame(rows).astype({"worst_year": "Int64"})

@@ -14,13 +14,14 @@ from scsim.files import NetworkLike, load
 from scsim.parallel import Workers
 from scsim.simulation import simulate_years
 from scsim.studies.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs, listed
-from scsim.studies.estimation import ESTIMATORS
+from scsim.studies.estimation import ESTIMATORS, draw_sources
 from scsim.studies.evaluate import audit_all
 from scsim.studies.run_plan import plan_runs
 from scsim.studies.validate.checks import Checks
 from scsim.studies.validate.result import ValidateResult
-from scsim.studies.validate.verdicts import draw_sources, judge_run
-from scsim.words.validate import check_warnings, excess_warnings, verdict_warnings
+from scsim.studies.validate.verdicts import judge_run
+from scsim.words.estimators import excess_warnings
+from scsim.words.validate import check_warnings, verdict_warnings
 from validation.verdict import TOLERANCE, MeanTest
 
 __all__ = ["ValidateResult", "validate"]
@@ -77,7 +78,8 @@ def validate(
     plan = plan_runs(
         bare, chosen.designs, years=years, tolerance=tolerance, one_run=one_run, estimator=estimator
     )
-    draws = draw_sources(bare, plan, tolerance, seed)
+    exposures = [profile.exposure for profile in plan.profiles]
+    draws = draw_sources(bare, exposures, tolerance, seed) if plan.estimator != "plain" else {}
     detailed = _detailed(network, chosen.designs)
     checks = Checks(network, plan.confidence, len(detailed), seed, workers, seen=dict(draws))
     tests: dict[int, MeanTest] = {}
@@ -112,7 +114,7 @@ def validate(
             *chosen.warnings,
             *audit_warnings,
             *verdict_warnings(verdicts, capped=years is None),
-            *excess_warnings([test.excess_downtime for test in tests.values()]),
+            *excess_warnings(test.excess_downtime for test in tests.values()),
             *check_warnings(network, further),
         ),
         tolerance=tolerance,

@@ -2,34 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from optimizer.model.network import Network
 from scsim.simulation import History
-from scsim.simulation.downtime import long_draw
 from scsim.studies.estimation import Controls
 from scsim.studies.run_plan import Plan, Run
-from validation.exposure import Downtime
-from validation.frequencies import Draw, Excess, draw_years, excess_downtime
+from validation.frequencies import Draw, Excess, excess_downtime
 from validation.risk import Estimate, Sampling, mean_of_batches
+from validation.run_length import settled_years
 from validation.verdict import MeanTest, judge_mean
 
 _MOST_BATCHES = 1_000
 _FEWEST_LOSS_YEARS = 20  # seen; the model must also expect enough of its rarest large losses
-
-
-def draw_sources(network: Network, plan: Plan, tolerance: float, seed: int) -> dict[int, Draw]:
-    """A controlled mean takes the sources' probabilities on trust, so they get a test of their own.
-
-    Drawing an outage costs far less than playing it, so this is as keen as the long plain run.
-    """
-    if plan.estimator == "plain":
-        return {}
-    downtime, exposures = Downtime.of(network), [profile.exposure for profile in plan.profiles]
-    return {
-        source: Draw(years, *long_draw(network, source, years, downtime.outages[source], seed))
-        for source, years in draw_years(network, downtime, exposures, tolerance).items()
-    }
 
 
 def judge_run(
@@ -51,10 +33,10 @@ def judge_run(
     plain = [mean_of_batches(row, history.years, sampling) for row in history.batch_means(batches)]
     simulated: list[Estimate] = plain
     excesses: list[Excess | None] = [None] * len(plain)
-    if controls := Controls.of(history, plan.estimator, range(len(plain))):
+    exposures = [plan.profiles[place].exposure for place in run.places]
+    if controls := Controls.of(history, plan.estimator, enumerate(exposures)):
         totals = history.batch_means(controls.batches) * controls.outages.batch_years
         simulated = [controls.mean(*each).estimate(sampling) for each in enumerate(totals)]
-        exposures = [plan.profiles[place].exposure for place in run.places]
         excesses = excess_downtime(network, exposures, draws, len(plan.profiles))
 
     tests = {}
@@ -63,7 +45,7 @@ def judge_run(
         estimate, excess = simulated[position], excesses[position]
         if excess:
             estimate = excess.added_to(estimate, sampling)
-        settled = run.years >= plan.settled_years and loss_years >= _FEWEST_LOSS_YEARS
+        settled = run.years >= settled_years(network) and loss_years >= _FEWEST_LOSS_YEARS
         plain_holds = settled and run.years >= profile.fewest_years
         enough = settled if controls else plain_holds
         if profile.is_certain:
@@ -79,7 +61,7 @@ def judge_run(
             simulated=estimate,
             plain=plain[position] if controls else estimate,
             plain_holds=plain_holds,
-            excess_downtime=excess.share if excess else np.nan,
+            excess_downtime=excess.share if excess else None,
             judgement=judge_mean(*analytic[place], estimate, tolerance, enough),
             years_to_decide=plan.years_to_decide[place],
         )

@@ -61,7 +61,10 @@ def _design(row: Any, level: float, currency: str) -> str:
         f"{money(row.cvar, currency)} a year in its worst {percent(1 - level)} of years."
     )
     if row.reroute_cost:
-        sentence += f" With the cost of rerouting the average is {money(row.net_loss, currency)}."
+        sentence += (
+            f" With the cost of rerouting these are {money(row.net_loss, currency)} and "
+            f"{money(row.net_cvar, currency)}."
+        )
     return sentence
 
 
@@ -135,8 +138,9 @@ def _survey(rows: pd.DataFrame, level: float, front_size: int | None, currency: 
     price = f"costs {money(extra, currency)} more to run than" if extra else "is also"
     too_close = extra and mildest["net_cvar_ci_high"] >= cheapest["net_cvar_ci_low"]
     return (
-        f"Across {among}, the worst {percent(1 - level)} of years lose from "
+        f"Across {among}, the worst {percent(1 - level)} of years have a net loss of "
         f"{money(mildest['net_cvar'], currency)} to {money(rows['net_cvar'].max(), currency)} on "
         f"average. The mildest tail is that of {design_label(mildest['design'])}, which {price} "
-        f"the cheapest{'; the intervals of their tails overlap' if too_close else ''}."
+        f"the one with the least operating cost"
+        f"{'; the intervals of their tails overlap' if too_close else ''}."
     )

@@ -11,6 +11,7 @@ from scsim.formats import counted, design_label, exact_money, money, percent
 from scsim.words.estimators import plain_column
 from scsim.words.names import site_name, source_name
 from scsim.words.table import ShortTable
+from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED, TOLERANCE
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -23,6 +24,11 @@ STEP_NAMES = {
     "reroute_cost": "Cost of rerouting",
 }
 _DESIGN = {"design": ("Design", "text")}
+_FORMULA_IS = {
+    CONFIRMED: f"confirmed to {percent(TOLERANCE)}",
+    INCONCLUSIVE: "exact; run too short",
+    REFUTED: "refuted",
+}
 _MOST_ROWS = 10
 _MOST_SIDE_BY_SIDE = 4
 _MOST_PARTS = 3
@@ -35,6 +41,8 @@ def short_tables(network: Network, tables: Tables, level: float) -> list[ShortTa
     found = [_means(shown, len(results), is_survey), _tails(shown, level)]
     if network.assumptions.reroute != "off":
         found.append(_net_losses(shown, level))
+    if is_bridged(tables["bridge"]):
+        found.append(_net_formula(shown))
     if not is_survey:
         found += [_differences(tables["differences"]), _parts(network, tables), _bridge(tables)]
         found.append(_closed_forms(tables["closed_forms"], level))
@@ -118,6 +126,18 @@ def _net_losses(shown: pd.DataFrame, level: float) -> ShortTable:
     }
     table = shown.assign(interval=_intervals(shown, "net_"))
     return ShortTable("With the cost of rerouting", table, _DESIGN | columns)
+
+
+def _net_formula(shown: pd.DataFrame) -> ShortTable:
+    columns = {
+        "expected_net_loss": ("Formula", "money"),
+        "net_loss": ("Simulated", "money"),
+        "interval": ("95% interval", "money"),
+        "verdict": ("The formula is", "text"),
+    }
+    verdicts = shown["net_verdict"].map(_FORMULA_IS).fillna("an estimate")
+    table = shown.assign(interval=_intervals(shown, "net_"), verdict=verdicts)
+    return ShortTable("The net loss by formula and by simulation", table, _DESIGN | columns)
 
 
 def _differences(differences: pd.DataFrame) -> ShortTable:

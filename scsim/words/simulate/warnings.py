@@ -7,6 +7,7 @@ from scsim.formats import counted, design_label, listing, money, percent
 from validation.design_sample import RarerTail
 from validation.risk import Estimate, memory_years
 from validation.run_length import round_up, years_for_level
+from validation.verdict import REFUTED
 
 _FEWEST_LOSS_YEARS = 30
 _FEWEST_MEMORIES = 200
@@ -56,6 +57,20 @@ def disagreement_warning(checks: pd.DataFrame) -> str | None:
         f"The run disagrees with the closed form for {listing(figures)}. Chance does this about "
         "once in 1,000 runs; if a longer run with another seed does it too, the simulator is at "
         "fault."
+    )
+
+
+def formula_warning(network: Network, results: pd.DataFrame) -> str | None:
+    """A warning if the run refutes the net-loss formula where it claims to be exact."""
+    refuted, currency = results[results["net_verdict"] == REFUTED], network.about.currency
+    if refuted.empty:
+        return None
+    first = refuted.iloc[0]
+    return (
+        f"The run refutes the net-loss formula for {_names(refuted)}: "
+        f"{money(first['expected_net_loss'], currency)} a year, against a simulated "
+        f"{money(first['net_loss'], currency)}. If another seed does it too, the formula or the "
+        "simulator is at fault."
     )
 
 
