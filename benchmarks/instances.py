@@ -21,7 +21,7 @@ from optimizer.solve import solve_named
 FOLDER = Path(__file__).resolve().parents[2] / "shared" / "benchmarks"
 ABSENT = "the public instances are not in ../shared/benchmarks"
 _DASKIN_49 = 857_128  # Cui, Ouyang and Shen 2010
-_EARTH_RADIUS = 3959  # miles
+_EARTH_RADIUS, _SMALLER_RADIUS = 3959, 3956  # miles
 
 
 def published_optima() -> dict[str, tuple[float, float]]:
@@ -52,17 +52,21 @@ def instance(name: str) -> Network:
     )
 
 
-def daskin(nodes: int, dc_probability: ArrayLike = 0) -> Network:
-    """Every node is a zone and a candidate DC. A lost unit costs the file's emergency cost."""
+def daskin(nodes: int, dc_probability: ArrayLike = 0, *, whole_miles: bool = True) -> Network:
+    """Every node is a zone and a candidate DC. A lost unit costs the file's emergency cost.
+
+    The optima with backups are for unrounded miles on a smaller Earth.
+    """
     table = np.genfromtxt(FOLDER / "daskin" / f"nodes{nodes}.csv", delimiter=",", names=True)
     north, east = np.radians(table["lat"]), np.radians(table["lon"])
     haversine = np.sin((north[:, None] - north) / 2) ** 2
     haversine += np.outer(np.cos(north), np.cos(north)) * np.sin((east[:, None] - east) / 2) ** 2
+    angle = 2 * np.arcsin(np.sqrt(haversine))
     return build_network(
         demand=table["demand"][:, None],
         margin=table["emergency_cost"][0],
         fixed_cost=table["fixed_cost"],
-        outbound_freight=np.round(2 * _EARTH_RADIUS * np.arcsin(np.sqrt(haversine))),
+        outbound_freight=np.round(_EARTH_RADIUS * angle) if whole_miles else _SMALLER_RADIUS * angle,
         dc_probability=dc_probability,
     )
 

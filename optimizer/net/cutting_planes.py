@@ -1,0 +1,176 @@
+"""A bound on every layout's cost, by cutting planes on HiGHS.
+
+The program chooses the switches, and has a column for the cost of each group of zones. Cuts from
+`BackupValue` hold those columns up: first at fractional layouts, then at whole ones. Each whole
+layout that it proposes is costed by the formula and ruled out, until none left can be better.
+"""
+
+import math
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from optimizer.model.arrays import Bools, Floats
+from optimizer.net.backup_value import BackupValue
+from optimizer.net.costing import Costing
+from optimizer.net.layouts import Layout
+from optimizer.search import highs
+
+_SCALE = 1e6  # what the best known cost is scaled to
+_TOLERANCE = 1e-4  # on that scale
+_MOST_GROUPS = 150
+_FRACTIONAL_ROUNDS, _MOST_NODES = 60, 500
+_WHOLE_ROUNDS, _HOPELESS_ROUNDS = 60, 6
+_WITHIN_REACH = 1e-3  # a wider gap will not be closed by ruling out layouts one at a time
+_LARGEST_PROGRAM = 150_000  # entries, past which only the fractional bound is sought
+
+
+def least_cost_bound(costing: Costing) -> float:
+    """No design costs less. Layouts that are met on the way are left in `costing`."""
+    master, clock = _Master(costing), costing.clock.part(0.5)
+    bound, unsettled = -math.inf, math.inf
+    for _ in range(_FRACTIONAL_ROUNDS):
+        if clock.expired() or not master.solve(clock.left):
+            return bound
+        gain, bound = master.bound - bound, master.bound
+        if not master.cut() or gain < 1e-6 * bound:
+            break
+    costing.cost(master.layout())
+    if master.entries > _LARGEST_PROGRAM:
+        return bound
+    master.make_whole()
+    for round_ in range(_WHOLE_ROUNDS):
+        hopeless = round_ >= _HOPELESS_ROUNDS and bound < costing.least * (1 - _WITHIN_REACH)
+        if bound >= costing.least * (1 - 1e-10) or hopeless or clock.expired():
+            break
+        proposed = master.solve(clock.left)
+        bound = max(bound, master.bound)
+        if not proposed or bound >= costing.least * (1 - 1e-10):
+            break
+        layout = master.layout()
+        if costing.floor(layout).cost < costing.least:
+            costing.cost(layout)
+        floor = costing.floor(layout)
+        unsettled = min(unsettled, max(bound, floor.cost if floor.exact else -math.inf))
+        master.cut()
+        master.rule_out()
+    return min(bound, unsettled)
+
+
+class _Master:
+    """Columns: the sites, the ways, and the groups' costs above their least."""
+
+    def __init__(self, costing: Costing) -> None:
+        self.layouts = layouts = costing.layouts
+        self.value = BackupValue(layouts)
+        self.scale = _SCALE / max(costing.least, 1e-300)
+        zone = np.unique(self.value.zone, return_inverse=True)[1]
+        group = zone * min(zone.max() + 1, _MOST_GROUPS) // (zone.max() + 1)
+        self.grouped = sparse.csr_array((np.full(len(zone), self.scale), (group, range(len(zone)))))
+        self.least = self.grouped @ self.value.of(np.ones(len(layouts.ways), dtype=bool))[0]
+        self.switches = layouts.sites + len(layouts.ways)
+        self.count = self.switches + len(self.least)
+        self.values, self.bound, self.whole = np.zeros(self.count), -math.inf, False
+
+        self.solver = highs.new_solver()
+        lower, upper = np.zeros(self.count), np.ones(self.count)
+        lower[list(layouts.always_on)], upper[self.switches :] = 1, math.inf
+        upper[: layouts.sites] = np.isin(
+            range(layouts.sites), [*layouts.always_on.union(*layouts.needs)]
+        )
+        cost = np.ones(self.count)
+        cost[: self.switches] = np.append(
+            layouts.fixed_cost * self.scale, np.zeros(len(layouts.ways))
+        )
+        self.solver.addVars(self.count, lower, upper)
+        self.solver.changeColsCost(self.count, np.arange(self.count), cost)
+        self._add_rules()
+        for known in costing.found:
+            self._add_cuts(layouts.usable(known.on), only_violated=False)
+
+    @property
+    def entries(self) -> int:
+        return self.solver.getNumNz()
+
+    def _add(self, rows: Floats, low: Floats | float, high: Floats | float) -> None:
+        """Rows over the first columns."""
+        if len(rows):
+            highs.add_rows(self.solver, sparse.csr_array(rows), low, high)
+
+    def _add_rules(self) -> None:
+        layouts, network, sites = self.layouts, self.layouts.network, self.layouts.sites
+        links = [
+            (sites + way, switch)
+            for way, needs in enumerate(layouts.needs)
+            for switch in needs - {sites + way} - layouts.always_on
+        ]
+        if links:
+            entries = (
+                np.tile([1.0, -1.0], len(links)),
+                (np.arange(2 * len(links)) // 2, np.ravel(links)),
+            )
+            highs.add_rows(self.solver, sparse.csr_array(entries), -math.inf, 0)
+        is_dc = np.arange(sites) >= layouts.first_dc
+        if layouts.one_feeder:
+            fed = layouts.ways.dc == np.arange(is_dc.sum())[:, None]
+            self._add(np.hstack([-np.eye(sites)[is_dc], fed]), 0, 0)
+        if network.assumptions.max_dcs:
+            self._add(is_dc[None] * 1.0, 0, network.assumptions.max_dcs)
+        room = np.minimum(layouts.capacity / layouts.units.sum(), 1.0)
+        tiers = [~is_dc] if network.direct.present else [~is_dc, is_dc]
+        self._add(np.array(tiers) * room, 1 - 1e-9, math.inf)
+        reach = np.unique(np.isfinite(layouts.normal_cost), axis=0)
+        self._add(np.hstack([np.zeros((len(reach), sites)), reach]), 1, math.inf)
+
+    def make_whole(self) -> None:
+        count = self.switches if self.layouts.one_feeder else self.layouts.sites
+        whole = np.full(count, highspy.HighsVarType.kInteger)
+        self.solver.changeColsIntegrality(count, np.arange(count), whole)
+        self.solver.setOptionValue("mip_max_nodes", _MOST_NODES)
+        self.whole = True
+
+    def solve(self, seconds: float) -> bool:
+        """Whether there is a layout to look at. It sets `bound`."""
+        status = highs.run(self.solver, seconds + (0 if self.whole else self.solver.getRunTime()))
+        info, optimal = self.solver.getInfo(), status == highspy.HighsModelStatus.kOptimal
+        bound = info.objective_function_value if optimal else -math.inf
+        if status == highspy.HighsModelStatus.kInfeasible:
+            bound = math.inf if self.whole else -math.inf
+        elif self.whole:
+            bound = info.mip_dual_bound
+        self.bound = (bound + self.least.sum()) / self.scale + self.layouts.paid
+        self.values = np.array(self.solver.getSolution().col_value)
+        return optimal or (self.whole and info.primal_solution_status == 2)
+
+    def layout(self) -> Layout:
+        count = self.switches if self.layouts.one_feeder else self.layouts.sites
+        return self.layouts.tidy(np.flatnonzero(self.values[:count] > 0.5).tolist())
+
+    def cut(self) -> bool:
+        """Add the cuts that the last solution breaks, and say whether there were any.
+
+        Going through a flow's ways from the cheapest, those count as open at which the sum of their
+        values reaches another whole number. For a whole layout those are its own ways.
+        """
+        order = self.value.order
+        passed = np.floor(np.cumsum(self.values[self.layouts.sites :][order], axis=1) + 1e-6)
+        is_open = np.zeros(order.shape, dtype=bool)
+        np.put_along_axis(is_open, order, np.diff(passed, axis=1, prepend=0) > 0, axis=1)
+        return self._add_cuts(is_open, only_violated=True)
+
+    def _add_cuts(self, is_open: Bools, *, only_violated: bool) -> bool:
+        cost, saved = (self.grouped @ each for each in self.value.of(is_open))
+        cost -= self.least
+        slight = saved < _TOLERANCE * 1e-3
+        cost -= (saved * slight).sum(axis=1)
+        saved = np.minimum(saved * ~slight, np.maximum(cost, 0.0)[:, None])
+        rows = np.hstack([np.zeros((len(cost), self.layouts.sites)), saved, np.eye(len(cost))])
+        wanted = cost > (rows @ self.values if only_violated else 0.0) + _TOLERANCE * 1e-2
+        self._add(rows[wanted], cost[wanted], math.inf)
+        return bool(wanted.any())
+
+    def rule_out(self) -> None:
+        """Bar the last solution's switches."""
+        on = self.values[: self.switches if self.layouts.one_feeder else self.layouts.sites] > 0.5
+        self._add(np.where(on, -1.0, 1.0)[None], 1 - on.sum(), math.inf)
