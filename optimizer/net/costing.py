@@ -155,38 +155,38 @@ class Costing:
         limits = Situations.of(Detours.of(self.network, floor.routes, ways), design)
         if (limits.spare >= 0).all() and not self._could_shrink(layout, design):
             return self.costed(design)
-        routes = self._solve(layout, ways)
+        routes = self._solve(layout)
         return None if routes is None else self.costed(self.layouts.design(layout, routes))
 
     def _could_shrink(self, layout: Layout, design: Design) -> bool:
         """Whether other routes might let a site have a cheaper size."""
         return design.sizes != self.layouts.design(layout, Routes.none()).sizes
 
-    def _solve(self, layout: Layout, ways: Routes) -> Routes | None:
+    def route_costs(self, layout: Layout, routes: Routes) -> tuple[Floats, bool]:
+        """[route]: its cost with unlimited detours, or inf outside the layout; and if exactly."""
+        network, ways = self.network, self.choices(layout)[0]
+        cost = np.full(len(routes), np.inf)
+        usable = np.flatnonzero(np.isin(way_keys(network, routes), way_keys(network, ways)))
+        usable = usable[routes[usable].usable(network)]
+        if not usable.size:
+            return cost, True
+        losses = losses_with_detours(Detours.of(network, routes[usable], ways), quick=self.quick)
+        cost[usable] = route_operating_cost(network, routes[usable]) + self.weight * losses.total
+        return cost, losses.exact
+
+    def _solve(self, layout: Layout) -> Routes | None:
         """The best routes within capacities, each at its loss with unlimited detours."""
-        network, keys, exact = (
-            self.network,
-            way_keys(self.network, ways),
-            [self.floor(layout).exact],
-        )
+        network, exact = self.network, [self.floor(layout).exact]
 
         def route_cost(routes: Routes) -> Floats:
-            cost = np.full(len(routes), np.inf)
-            usable = np.flatnonzero(np.isin(way_keys(network, routes), keys))
-            usable = usable[routes[usable].usable(network)]
-            if usable.size:
-                detours = Detours.of(network, routes[usable], ways)
-                losses = losses_with_detours(detours, quick=self.quick)
-                cost[usable] = (
-                    route_operating_cost(network, routes[usable]) + self.weight * losses.total
-                )
-                exact.append(losses.exact)
+            cost, sure = self.route_costs(layout, routes)
+            exact.append(sure)
             return cost
 
         floor = self.floors[layout]
         try:
             found = solve_routes(
-                _paid_for(self.layouts, layout),
+                paid_for(self.layouts, layout),
                 route_cost,
                 time_limit=max(self.clock.left / 8, 0.05),
                 gap=_NEAR_ENOUGH if self.quick else None,
@@ -209,7 +209,7 @@ def _tie(layout: Layout) -> float:
     return 1 + _SAME * (len(layout.on) + len(layout.sizes))
 
 
-def _paid_for(layouts: Layouts, layout: Layout) -> Network:
+def paid_for(layouts: Layouts, layout: Layout) -> Network:
     """The network in which only a size beyond the layout's own costs anything."""
     tables = {}
     for name, first, table in zip(

@@ -176,6 +176,14 @@ class Detours:
             / others.share.sum()
         )
 
+    def despite_own_sources(self) -> Bools:
+        """[flow, place, rank]: whether the detour works while that source alone is down."""
+        source = self.of_routes.source[self.route]
+        hits = np.pad(self.hits, ((0, 1), (0, 0)))
+        blocked = hits[places_in(self.sources, source)[:, :, None], self.way[:, None]]
+        blocked[:, 0] = self.last_leg == source[:, :1]
+        return self.allowed[:, None] & ~blocked
+
     def by_route(self, of_flows: Floats) -> Floats:
         return np.bincount(self.route, of_flows, len(self.routes)).astype(float)
 

@@ -102,7 +102,7 @@ def _shortfalls(network: Network, product: int, days: float) -> Floats:
     def older(days: Floats) -> Floats:
         return older_than(network.assumptions, share, mean_days, days)
 
-    cut, holds = _alone(network, tree)
+    cut, holds = stopped_alone(network, tree)
     both = np.array([supply.shortage(plant).mean for plant in plants]) - _union(share * cut)
     # A hazard that stops the plant itself is on the route already.
     stops_plant = network.hazards.hits_plant.T * table.severity[table.span["hazard"]]
@@ -118,7 +118,7 @@ def _shortfalls(network: Network, product: int, days: float) -> Floats:
     return np.concatenate([np.array([short, short * cut, later]), pairs[..., None]], axis=2)
 
 
-def _alone(network: Network, tree: SupplyTree) -> tuple[Floats, Floats]:
+def stopped_alone(network: Network, tree: SupplyTree) -> tuple[Floats, Floats]:
     """[plant, source]: the share of output that it stops by itself, and after how many days."""
     parts, table, plants = network.parts, network.sources, len(network.plants.ids)
     hit = np.hstack([np.eye(tree.suppliers, dtype=bool), tree.hits.T])

@@ -69,11 +69,7 @@ def _timing_is_exact(detours: Detours, never_blocked: Bools) -> Bools:
 def _without_detour(detours: Detours, days: Floats) -> Floats:
     """[flow]: the part of its time cut off past `days` that is due to a source of every detour."""
     own, route = detours.of_routes, detours.route
-    hits = np.pad(detours.hits, ((0, 1), (0, 0)))
-    place = places_in(detours.sources, own.source)[route]
-    blocked = hits[place[:, :, None], detours.way[:, None]]
-    blocked[:, 0] = detours.last_leg == own.source[route, :1]
-    everywhere = (blocked | ~detours.allowed[:, None]).all(axis=2)
+    everywhere = ~detours.despite_own_sources().any(axis=2)
     late = (own.share * own.severity * own.older_than(days))[route]
     return _ratio(1 - (1 - late * everywhere).prod(axis=1), 1 - (1 - late).prod(axis=1))
 
