@@ -1,0 +1,101 @@
+"""`scsim optimize --objective tail`: the front between total cost and the loss of a bad year."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from optimizer.model.design import Design
+from optimizer.model.errors import require_whole
+from optimizer.model.front import non_dominated
+from optimizer.model.network import Network
+from optimizer.net.tail import TailSearch
+from optimizer.search.clock import time_limit_clock
+from optimizer.solve import DEFAULT_TIME_LIMIT
+from scsim.parallel import Workers
+from scsim.studies.recommend import Choice, Trials, checked_level, choose, with_min_total
+from scsim.studies.recommend.trials import REPORTING, Trial
+from scsim.studies.result import Result
+from scsim.words import tail as words
+from scsim.words.table import ShortTable
+
+_SECONDS = 8.0  # of simulation, nominal
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class TailResult(Result):
+    """Designs by rising total cost, each with a milder bad year than the one before."""
+
+    command: ClassVar[str] = "optimize"
+
+    points: pd.DataFrame
+    level: float
+    years: int  # behind the CVaRs; 0 if they are exact
+    stopped: str | None
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        open_dcs = [", ".join(design.open_dcs) for design in self.designs]
+        return {"tail_front": self.points.assign(open_dcs=open_dcs)}
+
+    def findings(self) -> tuple[str, ...]:
+        return words.findings(self.network, self.points, self.designs, self.level, self.years)
+
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        return (words.short_table(self.points, self.designs, self.level),)
+
+    def _json(self) -> dict[str, Any]:
+        designs = self.points.assign(open_dcs=[design.open_dcs for design in self.designs])
+        own = {"level": self.level, "years": self.years, "stopped": self.stopped}
+        return {"objective": "tail", **own, "designs": designs}
+
+
+def tail_front(
+    network: Network,
+    *,
+    level: float = 0.99,
+    seed: int = 0,
+    time_limit: float | None = None,
+    workers: Workers = 1,
+    start: Choice | None = None,
+) -> TailResult:
+    """The front, from the recommended design on. `start` is that, if it is known for no limit."""
+    trials = Trials(network, checked_level(level), require_whole("seed", seed), workers)
+    clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
+    if start is None:
+        start = choose(trials, with_min_total(network, (), time_limit), None, clock.part(0.4))
+    known = [start.design, *start.others]
+    search = TailSearch(trials.years_to_search(start.design), level, known, clock)
+    designs = [start.design, *(point.design for point in search.front())]
+    tried = trials.run(designs, REPORTING, seconds=_SECONDS)
+    points, kept = _front_of(tried)
+    stopped = "time limit" if clock.cut_short else None
+    return TailResult(
+        network=network,
+        options={"objective": "tail", "level": level, "seed": seed, "time_limit": time_limit},
+        designs=kept,
+        warnings=words.warnings(network, level, tried[0].years, clock.cut_short),
+        points=points,
+        level=level,
+        years=tried[0].years,
+        stopped=stopped,
+    )
+
+
+def _front_of(tried: list[Trial]) -> tuple[pd.DataFrame, tuple[Design, ...]]:
+    """The designs that are still on the front by their reported figures, and each step's terms."""
+    total = np.array([trial.operating_cost + trial.formula.total for trial in tried])
+    tail = np.array([trial.net_cvar.value for trial in tried])
+    # A design that only the formula finds cheaper than the first has lost to it in simulation.
+    places = np.flatnonzero(total >= total[0] * (1 - 1e-12))
+    places = places[non_dominated(total[places], tail[places])]
+    columns = ["operating_cost", "expected_net_loss", "net_exact", "net_cvar"]
+    rows = pd.DataFrame([tried[place].row(tried[place]) for place in places])
+    points = rows[[*columns, "net_cvar_ci_low", "net_cvar_ci_high"]].copy()
+    points.insert(0, "design", [f"tail-{number + 1}" for number in range(len(places))])
+    points.insert(1, "total_cost", total[places])
+    points["step_cost"] = points["total_cost"].diff()
+    points["step_relief"] = -points["net_cvar"].diff()
+    points["step_pays"] = points["step_relief"] > points["step_cost"]
+    names = zip(places, points["design"], strict=True)
+    return points, tuple(tried[place].design.renamed(name) for place, name in names)
