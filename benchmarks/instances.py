@@ -66,7 +66,9 @@ def daskin(nodes: int, dc_probability: ArrayLike = 0, *, whole_miles: bool = Tru
         demand=table["demand"][:, None],
         margin=table["emergency_cost"][0],
         fixed_cost=table["fixed_cost"],
-        outbound_freight=np.round(_EARTH_RADIUS * angle) if whole_miles else _SMALLER_RADIUS * angle,
+        outbound_freight=np.round(_EARTH_RADIUS * angle)
+        if whole_miles
+        else _SMALLER_RADIUS * angle,
         dc_probability=dc_probability,
     )
 

@@ -34,6 +34,7 @@ class NetSolution:
     exact: bool
     bound: float | None  # no design costs less
     finalists: tuple[Design, ...]  # the best few, from `design` on
+    stopped: bool = False  # by the time limit
 
     @property
     def gap(self) -> float | None:
@@ -59,20 +60,21 @@ def solve_net(
     """The design of least total cost. `starts` are likely good designs, feasible or not."""
     if network.assumptions.reroute == "off":
         return _with_stock_alone(network, starts[0] if starts else None, time_limit)
-    costing, bound = search_layouts(
-        network, starts, time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
-    )
+    clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
+    costing, bound = search_layouts(network, starts, clock)
     finalists = costing.finalists()
     design, cost, exact = finalists[0]
     known = exact and bound > -math.inf
     designs = tuple(finalist.design for finalist in finalists)
-    return NetSolution(design, cost, exact, min(max(bound, 0.0), cost) if known else None, designs)
+    least = min(max(bound, 0.0), cost) if known else None
+    return NetSolution(design, cost, exact, least, designs, clock.cut_short)
 
 
 def _with_stock_alone(
     network: Network, start: Design | None, time_limit: float | None
 ) -> NetSolution:
     exact: list[bool] = []
+    clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
 
     def route_cost(routes: Routes) -> Floats:
         losses = losses_with_stock(network, routes, quick=len(routes) > _MOST_ROUTES_IN_FULL)
@@ -84,9 +86,10 @@ def _with_stock_alone(
         exact.append(network.assumptions.max_failures is None)
     else:
         found = solve_routes(network, route_cost, time_limit=time_limit, start=start)
+    stopped = not found.proven and clock.expired()
     loss = net_loss(network, found.design)
     cost = operating_cost(network, found.design).total + loss.total
     bound = None
     if all(exact) and loss.exact and found.gap is not None:
         bound = cost * (1 - found.gap)
-    return NetSolution(found.design, cost, loss.exact, bound, (found.design,))
+    return NetSolution(found.design, cost, loss.exact, bound, (found.design,), stopped)

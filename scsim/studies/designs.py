@@ -16,11 +16,17 @@ from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from optimizer.solve import solve_front, solve_named
 from scsim.files import front_on, read_design, read_front, saved_design
+from scsim.parallel import Workers
 from scsim.studies.optimize import OptimizeResult
+from scsim.studies.recommend import NAME as RECOMMENDED
+from scsim.studies.recommend import Recommendation, checked_level, recommend
+from scsim.words import recommend as words
 from scsim.words.optimize import front_warnings
-from validation.audit import audit_design
+from validation.audit import audit_design, sourcing_violations
 
 WHOLE_FRONT = "front"
+_NAMES = (*DESIGN_NAMES, RECOMMENDED)
+_NEED_NO_FRONT = ("efficient", "robust", "min-total", RECOMMENDED)
 
 DesignLike: TypeAlias = "str | int | os.PathLike[str] | pd.DataFrame | Design"
 DesignsLike: TypeAlias = "DesignLike | Sequence[DesignLike]"
@@ -36,6 +42,7 @@ class Chosen:
     front: Front | None  # if one was given, or had to be solved
     proven: dict[str, bool]  # for each named design, whether it is proven optimal
     inputs: tuple[Path, ...]  # the design files and the front's folder, for `Result.inputs`
+    recommendation: Recommendation | None = None
 
 
 def choose_designs(
@@ -44,25 +51,44 @@ def choose_designs(
     *,
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
+    max_cvar: float | None = None,
+    level: float = 0.99,
+    seed: int = 0,
+    workers: Workers = 1,
 ) -> Chosen:
-    """Find, read or solve for each design. A name comes before an id, and an id before a file."""
+    """Find, read or solve for each design. A name comes before an id, and an id before a file.
+
+    The arguments from `max_cvar` on are for `recommended`, which has the others as its rivals.
+    """
     if time_limit is not None:
         require_number("time_limit", time_limit, strict=True)
+    checked_level(level, max_cvar)
     wanted = listed(designs)
     if not wanted:
-        raise InputError(f"no design is given; name a file, an id or {', '.join(DESIGN_NAMES)}")
+        raise InputError(f"no design is given; name a file, an id or {', '.join(_NAMES)}")
     chooser = _Chooser(network, front, time_limit)
     # Files first, so that a mistake in one is reported before any long solve.
     own = {place: chooser.own(key) for place, key in enumerate(wanted) if not needs_solving(key)}
-    words = [str(key) for key in wanted if needs_solving(key)]
-    if front is not None or any(word not in ("efficient", "robust", "min-total") for word in words):
+    keys = {place: str(key) for place, key in enumerate(wanted) if place not in own}
+    if front is not None or any(key not in _NEED_NO_FRONT for key in keys.values()):
         chooser.get_front()
-    found: list[Design] = []
-    for place, key in enumerate(wanted):
-        found += [own[place]] if place in own else chooser.solved(str(key))
+    found = {place: [design] for place, design in own.items()}
+    found |= {place: chooser.solved(key) for place, key in keys.items() if key != RECOMMENDED}
+
+    advice = None
+    if RECOMMENDED in keys.values():
+        rivals = [
+            each[0] for place, each in sorted(found.items()) if keys.get(place) != WHOLE_FRONT
+        ]
+        options = {"max_cvar": max_cvar, "level": level, "seed": seed, "workers": workers}
+        advice = chooser.recommended(rivals, options)
+        found |= {place: [advice.design] for place, key in keys.items() if key == RECOMMENDED}
+    elif max_cvar is not None:
+        chooser.warnings.append(words.LIMIT_UNUSED)
+    in_order = _named_apart([design for place in sorted(found) for design in found[place]])
     warnings = tuple(dict.fromkeys(chooser.warnings))
     inputs = paths_among(front, *(wanted[place] for place in own))
-    return Chosen(_named_apart(found), warnings, chooser.front, chooser.proven, inputs)
+    return Chosen(in_order, warnings, chooser.front, chooser.proven, inputs, advice)
 
 
 def listed(designs: DesignsLike) -> list[DesignLike]:
@@ -97,7 +123,7 @@ def needs_solving(key: object) -> bool:
     """Whether a design is called by a name or an id, and is not the user's own."""
     if isinstance(key, os.PathLike | pd.DataFrame | Design):
         return False
-    return str(key) in (*DESIGN_NAMES, WHOLE_FRONT) or str(key).isdecimal()
+    return str(key) in (*_NAMES, WHOLE_FRONT) or str(key).isdecimal()
 
 
 @dataclass
@@ -123,15 +149,37 @@ class _Chooser:
             design = key.on(self.network)
             if broken := audit_design(self.network, design):
                 raise InputError(*(f"design {design.name}: {violation}" for violation in broken))
-            return design
-        if not isinstance(key, os.PathLike | pd.DataFrame) and not os.path.lexists(str(key)):
+        elif isinstance(key, os.PathLike | pd.DataFrame) or os.path.lexists(str(key)):
+            design, warnings = read_design(key, self.network)
+            self.warnings += warnings
+        else:
             raise InputError(
                 f"the design {key!r} is not a file, an id on the front, or one of "
-                f"{', '.join(DESIGN_NAMES)} and {WHOLE_FRONT}{suggest(str(key), DESIGN_NAMES)}"
+                f"{', '.join(_NAMES)} and {WHOLE_FRONT}{suggest(str(key), _NAMES)}"
             )
-        design, warnings = read_design(key, self.network)
-        self.warnings += warnings
+        if off_rule := sourcing_violations(self.network, design):
+            self.warnings.append(words.off_rule_warning(self.network, design.name, off_rule[0]))
         return design
+
+    def recommended(self, rivals: list[Design], options: dict[str, Any]) -> Recommendation:
+        """With `min-total` as a rival, which a user's own design cannot pose as."""
+        proven = self.proven.get("min-total")
+        if proven is None:
+            rivals = [d.renamed("min-total (2)") if d.name == "min-total" else d for d in rivals]
+            if self.front is not None:
+                rivals.insert(0, self.front.design("min-total"))
+                proven = "min-total" in self.front.proven
+        advice = recommend(
+            self.network,
+            _named_apart(rivals),
+            time_limit=self.time_limit,
+            min_total_proven=proven,
+            tails=False,
+            **options,
+        )
+        self.proven[RECOMMENDED] = advice.proven
+        self.warnings += [*advice.warnings, *advice.caveats]
+        return advice
 
     def solved(self, word: str) -> list[Design]:
         if word in DESIGN_NAMES:

@@ -19,11 +19,12 @@ from optimizer.model.operating import operating_cost
 from optimizer.model.routes import Routes
 from optimizer.model.sites import open_sites
 from scsim.files import NetworkLike, load
+from scsim.parallel import Workers
 from scsim.studies.designs import Chosen, DesignsLike, FrontLike, choose_designs
 from scsim.studies.result import Result
 from scsim.words import evaluate as words
 from scsim.words.table import ShortTable
-from validation.audit import CONSTRAINTS, Violation, audit_design
+from validation.audit import CONSTRAINTS, Violation, audit_design, sourcing_violations
 
 _ENDS = ("efficient", "robust")
 _MOST_IN_FULL = 8  # with more designs, a front is being surveyed and net losses are found quickly
@@ -39,6 +40,7 @@ class EvaluateResult(Result):
     zones: pd.DataFrame
     dcs: pd.DataFrame
     violations: dict[str, tuple[Violation, ...]]  # by design; all empty unless a solver erred
+    proven: dict[str, bool]  # for each named design
 
     def tables(self) -> dict[str, pd.DataFrame]:
         open_dcs = [", ".join(design.open_dcs) for design in self.designs]
@@ -58,10 +60,11 @@ class EvaluateResult(Result):
         return self.costs.assign(
             open_dcs=[design.open_dcs for design in self.designs],
             violations=[list(map(str, found)) for found in self.violations.values()],
+            proven=[self.proven.get(design.name) for design in self.designs],
         )
 
     def findings(self) -> tuple[str, ...]:
-        return words.findings(self.network, self._results(), self.dcs)
+        return words.findings(self.network, self._results(), self.dcs, self.options.get("max_cvar"))
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         return words.short_tables(self.network, self.costs)
@@ -76,6 +79,10 @@ def evaluate(
     *,
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
+    max_cvar: float | None = None,
+    level: float = 0.99,
+    seed: int = 0,
+    workers: Workers = 1,
 ) -> EvaluateResult:
     """Work out the costs of designs by formula, and audit them against every constraint.
 
@@ -85,16 +92,26 @@ def evaluate(
             One that breaks a constraint raises `InputError`, naming the constraint and where.
         front: A front already found, to take designs and the scale of the scores from.
         time_limit: Seconds for each solve. Without a front, its two ends are solved for.
+        max_cvar: The most that the CVaR of the yearly net loss may be, for "recommended".
+        level: The level of that CVaR: 0.99 looks at the worst year in a hundred.
+        seed: For the years on which "recommended" is judged, where no formula is exact.
+        workers: For those years: a number of processes, or a Dask scheduler's address or client.
     """
     network = load(network)
-    chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
+    options: dict[str, Any] = {
+        "time_limit": time_limit,
+        "max_cvar": max_cvar,
+        "level": level,
+        "seed": seed,
+    }
+    chosen = choose_designs(network, designs, front=front, workers=workers, **options)
     ends, end_warnings = _front_ends(network, chosen, time_limit)
     violations, audit_warnings = audit_all(network, chosen.designs)
     errors = {design.name: disruption_error(network, design) for design in chosen.designs}
     error_warnings = words.error_warnings(network, errors)
     return EvaluateResult(
         network=network,
-        options={"time_limit": time_limit},
+        options=options,
         designs=chosen.designs,
         inputs=chosen.inputs,
         warnings=(*chosen.warnings, *end_warnings, *audit_warnings, *error_warnings),
@@ -102,6 +119,7 @@ def evaluate(
         zones=_zone_table(network, chosen.designs),
         dcs=_dc_table(network, chosen.designs),
         violations=violations,
+        proven=chosen.proven,
     )
 
 
@@ -113,16 +131,14 @@ def audit_all(
     return violations, words.audit_warnings(violations)
 
 
-def as_population(designs: Sequence[Design]) -> tuple[Ints, Ints]:
-    """Designs as the [design, zone] and [design, dc] arrays that `PathCosts` evaluates."""
-    return np.array([d.dc_of_zone for d in designs]), np.array([d.plant_of_dc for d in designs])
-
-
 def _front_ends(
     network: Network, chosen: Chosen, time_limit: float | None
 ) -> tuple[Front, tuple[str, ...]]:
     """A front with the best known ends, which set the scale of efficiency and robustness."""
-    known, front = list(chosen.designs), chosen.front
+    # A design that breaks the sourcing rule can lie beyond the ends, and does not move them.
+    found = [design for design in chosen.designs if not design.name.isdecimal()]
+    known = [design for design in found if not sourcing_violations(network, design)]
+    front = chosen.front
     proven = {name for name, is_proven in chosen.proven.items() if is_proven}
     if front is not None:
         proven = set(front.proven)

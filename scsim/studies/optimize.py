@@ -6,12 +6,20 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from optimizer.model.costs import disruption_error
+from optimizer.model.errors import InputError, require_choice
 from optimizer.model.front import DESIGN_NAMES, Front
-from optimizer.solve import solve_front
+from optimizer.solve import METHODS, solve_front
 from scsim.files import NetworkLike, load
+from scsim.parallel import Workers
+from scsim.studies.recommend import checked_level
 from scsim.studies.result import Result
+from scsim.studies.tail import TailResult, tail_front
 from scsim.words import optimize as words
+from scsim.words.evaluate import error_warnings
 from scsim.words.table import ShortTable
+
+OBJECTIVES = ("formula", "tail")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -24,11 +32,16 @@ class OptimizeResult(Result):
 
     @classmethod
     def of(cls, front: Front, options: dict[str, Any]) -> "OptimizeResult":
+        named = tuple(front.design(name) for name in DESIGN_NAMES)
+        errors = {design.name: disruption_error(front.network, design) for design in named}
         return cls(
             network=front.network,
             options=options,
-            designs=tuple(front.design(name) for name in DESIGN_NAMES),
-            warnings=words.front_warnings(front, options.get("method")),
+            designs=named,
+            warnings=(
+                *words.front_warnings(front, options.get("method")),
+                *error_warnings(front.network, errors),
+            ),
             front=front,
         )
 
@@ -42,7 +55,7 @@ class OptimizeResult(Result):
         return {"front": points, "named_designs": named}
 
     def _points(self) -> pd.DataFrame:
-        front, dcs = self.front, np.array(self.network.dcs.ids, dtype=object)
+        front = self.front
         return pd.DataFrame(
             {
                 "id": np.arange(1, len(front) + 1),
@@ -51,7 +64,7 @@ class OptimizeResult(Result):
                 "total_cost": front.operating_cost + front.expected_disruption_cost,
                 "efficiency": front.efficiency,
                 "robustness": front.robustness,
-                "open_dcs": [", ".join(dcs[np.unique(row)]) for row in front.dc_of_zone],
+                "open_dcs": [", ".join(design.open_dcs) for design in front.members],
             }
         )
 
@@ -78,16 +91,32 @@ class OptimizeResult(Result):
 
 
 def optimize(
-    network: NetworkLike, *, method: str = "auto", time_limit: float | None = None, seed: int = 0
-) -> OptimizeResult:
-    """Find the Pareto-optimal designs between operating cost and expected disruption cost.
+    network: NetworkLike,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    objective: str = "formula",
+    level: float = 0.99,
+    workers: Workers = 1,
+) -> "OptimizeResult | TailResult":
+    """Find the Pareto-optimal designs between cost and risk.
 
     Args:
         network: A `Network`, or anything that `load` reads.
         method: "auto" gives the complete front where that is affordable, and otherwise one with
             a proven gap. "exact" insists on the complete front. "firefly" proves nothing.
         time_limit: Seconds to search. Ctrl-C also ends the search, and keeps what was found.
-        seed: For the firefly algorithm.
+        seed: For the firefly algorithm, and for simulated years.
+        objective: "formula" trades c(O) against c(E), as the paper does. "tail" trades c(O) plus
+            the expected net loss against the CVaR of the yearly net loss.
+        level: The level of that CVaR: 0.99 looks at the worst year in a hundred.
+        workers: For simulated years: processes, or a Dask scheduler's address or client.
     """
-    front = solve_front(load(network), method=method, time_limit=time_limit, seed=seed)
-    return OptimizeResult.of(front, {"method": method, "time_limit": time_limit, "seed": seed})
+    network, level = load(network), checked_level(level)
+    if require_choice("objective", objective, OBJECTIVES) == "formula":
+        front = solve_front(network, method=method, time_limit=time_limit, seed=seed)
+        return OptimizeResult.of(front, {"method": method, "time_limit": time_limit, "seed": seed})
+    if require_choice("method", method, METHODS) != "auto":
+        raise InputError(f"the {method} method is only for the formula objective")
+    return tail_front(network, level=level, seed=seed, time_limit=time_limit, workers=workers)

@@ -63,7 +63,8 @@ def tail_front(
     trials = Trials(network, checked_level(level), require_whole("seed", seed), workers)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
     if start is None:
-        start = choose(trials, with_min_total(network, (), time_limit), None, clock.part(0.4))
+        first_step = clock.part(0.5)
+        start = choose(trials, with_min_total(network, (), first_step)[0], first_step)
     known = [start.design, *start.others]
     search = TailSearch(trials.years_to_search(start.design), level, known, clock)
     designs = [start.design, *(point.design for point in search.front())]

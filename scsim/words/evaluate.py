@@ -9,6 +9,7 @@ from optimizer.model.net_loss import has_stock, is_plain
 from optimizer.model.network import Network
 from scsim.formats import counted, design_label, listing, money, percent
 from scsim.words.names import site_name, site_names
+from scsim.words.recommend import proof_sentence
 from scsim.words.table import ShortTable
 
 #: The columns that add up to c(O), with their labels.
@@ -29,13 +30,17 @@ UNPROVEN_ENDS = "Efficiency and robustness are scaled between the best ends foun
 _MOST_DESCRIBED = 4
 
 
-def findings(network: Network, results: pd.DataFrame, dcs: pd.DataFrame) -> tuple[str, ...]:
+def findings(
+    network: Network, results: pd.DataFrame, dcs: pd.DataFrame, max_cvar: float | None
+) -> tuple[str, ...]:
     """`results` has each design's costs, open DCs and violations, and `dcs` each DC's load."""
     sentences = []
     if len(results) <= _MOST_DESCRIBED:
         sentences += [_describe(network, row, dcs) for _, row in results.iterrows()]
     if len(results) > 1:
         sentences.append(_least_total(network, results))
+    if (results["proven"].eq(True) & (results["design"] == "recommended")).any():
+        sentences.append(proof_sentence(0.0, True, max_cvar))
     off_scale = results[results[["efficiency", "robustness"]].min(axis=1) < 0]
     if len(off_scale):
         sentences.append(

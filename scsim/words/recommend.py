@@ -16,6 +16,7 @@ CUT_SHORT = (
     "The search for the recommended design reached its time limit, so it need not repeat. A longer "
     "time limit can improve it."
 )
+LIMIT_UNUSED = "The limit on CVaR applies to the recommended design, which was not asked for."
 
 
 def proof_sentence(gap: float | None, exact: bool, max_cvar: float | None = None) -> str:
@@ -42,8 +43,12 @@ def tie_sentence(
         alike.append(f"a design that {change(network, design, close_second)}")
     if not alike:
         return None
-    how = f"cannot be told apart in {counted(years, 'simulated year')}" if years else "is the same"
-    return f"In total cost it {how}{' from' if years else ' as'} {listing(alike)}."
+    if not years:
+        return f"The recommended design ties in total cost with {listing(alike)}."
+    return (
+        f"In {counted(years, 'simulated year')}, the total cost of the recommended design cannot "
+        f"be told apart from that of {listing(alike)}."
+    )
 
 
 def warnings(
@@ -55,7 +60,7 @@ def warnings(
     off_rule: Sequence[str],
     stopped: bool,
 ) -> tuple[str, ...]:
-    """`table` starts with the recommended design. `off_rule` are rows that break the sourcing rule."""
+    """`table` starts with the recommended design. Those `off_rule` break the sourcing rule."""
     said, first, currency = [CUT_SHORT] if stopped else [], table.iloc[0], network.about.currency
     if max_cvar is not None and first["net_cvar"] > max_cvar * (1 + 1e-9):
         said.append(

@@ -16,7 +16,9 @@ def findings(
     network: Network, points: pd.DataFrame, designs: Sequence[Design], level: float, years: int
 ) -> tuple[str, ...]:
     first, last, currency = points.iloc[0], points.iloc[-1], network.about.currency
-    source = f"from {counted(years, 'simulated year')} that the search never saw" if years else "exact"
+    source = (
+        f"from {counted(years, 'simulated year')} that the search never saw" if years else "exact"
+    )
     sentences = [
         f"A bad year here is the {cvar_name(level)}: the mean net loss of the worst "
         f"{percent(1 - level)} of years. The figures for it are {source}.",
@@ -40,15 +42,17 @@ def steps_sentence(network: Network, points: pd.DataFrame, designs: Sequence[Des
     sentence = (
         f"The step to {paying[0]} removes more from a bad year than it costs a year."
         if len(paying) == 1
-        else f"The steps to {listing(paying)} each remove more from a bad year than they cost a year."
+        else f"The steps to {listing(paying)} each remove more from a bad year than they cost "
+        "a year."
     )
     best = int((points["total_cost"] + points["net_cvar"]).argmin())
     if best == 0:
         return f"{sentence} But that does not make up for the steps before."
     first, there = points.iloc[0], points.iloc[best]
     return (
-        f"{sentence} Going as far as {there['design']}, which {change(network, designs[0], designs[best])}, "
-        f"costs {money(there['total_cost'] - first['total_cost'], currency)} a year and removes "
+        f"{sentence} Going as far as {there['design']}, which "
+        f"{change(network, designs[0], designs[best])}, costs "
+        f"{money(there['total_cost'] - first['total_cost'], currency)} a year and removes "
         f"{money(first['net_cvar'] - there['net_cvar'], currency)}."
     )
 

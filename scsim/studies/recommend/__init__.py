@@ -7,9 +7,10 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.model.errors import require_number, require_whole
-from optimizer.model.net_loss import is_plain
+from optimizer.model.front import SAME_POINT
+from optimizer.model.net_loss import is_plain, net_loss
 from optimizer.model.network import Network
-from optimizer.net import solve_net
+from optimizer.net import solve_net, total_cost
 from optimizer.search.clock import Clock, time_limit_clock
 from optimizer.solve import DEFAULT_TIME_LIMIT, solve_named
 from scsim.parallel import Workers
@@ -18,7 +19,16 @@ from scsim.studies.recommend.trials import CHOOSING, REPORTING, Trial, Trials, c
 from scsim.words import recommend as words
 from validation.audit import sourcing_violations
 
-__all__ = ["NAME", "Choice", "Recommendation", "Trials", "checked_level", "choose", "recommend", "with_min_total"]
+__all__ = [
+    "NAME",
+    "Choice",
+    "Recommendation",
+    "Trials",
+    "checked_level",
+    "choose",
+    "recommend",
+    "with_min_total",
+]
 
 NAME = "recommended"
 _MOST_CHANGES_OF_MIND = 2
@@ -48,6 +58,7 @@ class Recommendation(Choice):
     tied: tuple[str, ...]  # other designs in the table that cannot be told apart from it
     close_second: Design | None  # a finalist that cannot be either
     warnings: tuple[str, ...]
+    caveats: tuple[str, ...]  # what is not proven, and the ties, in words
 
 
 def recommend(
@@ -59,33 +70,52 @@ def recommend(
     seed: int = 0,
     time_limit: float | None = None,
     workers: Workers = 1,
+    min_total_proven: bool | None = None,
+    tails: bool = True,
 ) -> Recommendation:
-    """Choose a design, and compare it with `min-total` and the rivals in fresh years."""
+    """Choose a design, and compare it with `min-total` and the rivals in fresh years.
+
+    Args:
+        rivals: Feasible designs. `min-total` is solved for unless one has that name.
+        min_total_proven: Whether that one is proven optimal, if it is known.
+        tails: If False, nothing is simulated for the sake of CVaR alone, which may then be NaN.
+    """
     trials = Trials(network, checked_level(level, max_cvar), require_whole("seed", seed), workers)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
-    rivals = with_min_total(network, rivals, time_limit)
-    choice = choose(trials, rivals, max_cvar, clock)
+    rivals, proven = with_min_total(network, rivals, clock, min_total_proven)
+    choice = choose(trials, rivals, clock, max_cvar=max_cvar, min_total_proven=proven)
+    tails = tails or max_cvar is not None
+    settled = choice.proven or (is_plain(network) and max_cvar is None)
 
     # Should fresh years clearly favour another design, it takes over and is tried afresh.
     for change in range(_MOST_CHANGES_OF_MIND + 1):
         second = [each for each in choice.others if not any(map(each.same_as, rivals))][:1]
-        first, *others = trials.run([choice.design, *rivals, *second], REPORTING + change)
+        first, *others = trials.run(
+            [choice.design, *rivals, *second], REPORTING + change, tails=tails
+        )
         allowed = [trial for trial in others if _allowed(network, trial.design)]
         better = clearly_better(first, allowed, max_cvar)
-        if better is None or choice.proven or change == _MOST_CHANGES_OF_MIND:
+        if better is None or settled or change == _MOST_CHANGES_OF_MIND:
             break
         choice = _instead(choice, better)
 
     table = pd.DataFrame([trial.row(first) for trial in (first, *others[: len(rivals)])])
     alike = [trial.design for trial in others if trial.ties_with(first)]
     off_rule = [rival.name for rival in rivals if not _allowed(network, rival)]
+    tied = tuple(design.name for design in alike if design not in second)
+    close_second = next((design for design in second if design in alike), None)
+    proof = None if choice.proven else words.proof_sentence(choice.gap, choice.exact, max_cvar)
+    ties = words.tie_sentence(network, choice.design, tied, close_second, first.years)
     return Recommendation(
         **vars(choice),
         table=table,
         years=first.years,
-        tied=tuple(design.name for design in alike if design not in second),
-        close_second=next((design for design in second if design in alike), None),
-        warnings=words.warnings(network, table, first.years, level, max_cvar, off_rule, choice.stopped),
+        tied=tied,
+        close_second=close_second,
+        caveats=tuple(filter(None, [proof, ties])),
+        warnings=words.warnings(
+            network, table, first.years, level, max_cvar, off_rule, choice.stopped
+        ),
     )
 
 
@@ -95,20 +125,30 @@ def checked_level(level: float, max_cvar: float | None = None) -> float:
     return require_number("level", level, high=1, strict=True)
 
 
-def choose(trials: Trials, rivals: Sequence[Design], max_cvar: float | None, clock: Clock) -> Choice:
+def choose(
+    trials: Trials,
+    rivals: Sequence[Design],
+    clock: Clock,
+    *,
+    max_cvar: float | None = None,
+    min_total_proven: bool = False,
+) -> Choice:
     """Search by the formula. Where that proves nothing, let one history judge the finalists."""
-    network, share = trials.network, 1.0 if max_cvar is None else 0.5
-    allowed = [rival for rival in rivals if _allowed(network, rival)]
+    network = trials.network
+    field = [rival for rival in rivals if _allowed(network, rival)]
     if is_plain(network):
-        allowed.sort(key=lambda rival: rival.name != "min-total")
-    search = clock.part(share)
-    found = solve_net(network, starts=allowed, time_limit=max(search.left, 1e-3))
-    if not found.proven:
-        search.expired()
-    best = allowed[0] if is_plain(network) else found.design
-    field = list({design.key: design for design in (best, *found.finalists, *allowed)}.values())
-    choice = Choice(best.renamed(NAME), found.gap, found.exact, tuple(field[1:]), clock.cut_short)
-    if len(field) > 1 and not (found.proven or is_plain(network)):
+        field.sort(key=lambda rival: rival.name != "min-total")
+        gap = 0.0 if min_total_proven and network.assumptions.max_failures is None else None
+        exact = net_loss(network, field[0]).exact
+    else:
+        search = clock.part(1.0 if max_cvar is None else 0.5)
+        found = solve_net(network, starts=field, time_limit=max(search.left, 1e-3))
+        field, gap, exact = [*found.finalists, *field], found.gap, found.exact
+        if found.stopped:
+            clock.note_stop()
+    field = list({design.key: design for design in field}.values())
+    choice = Choice(field[0].renamed(NAME), gap, exact, tuple(field[1:]), clock.cut_short)
+    if len(field) > 1 and not (choice.proven or is_plain(network)):
         first, *others = trials.run(field, CHOOSING, tails=False)
         if (better := clearly_better(first, others)) is not None:
             choice = _instead(choice, better)
@@ -124,12 +164,18 @@ def choose(trials: Trials, rivals: Sequence[Design], max_cvar: float | None, clo
 
 
 def with_min_total(
-    network: Network, rivals: Sequence[Design], time_limit: float | None
-) -> list[Design]:
-    if any(rival.name == "min-total" for rival in rivals):
-        return list(rivals)
-    solved = solve_named(network, "min-total", time_limit=time_limit)
-    return [solved.design.renamed("min-total"), *rivals]
+    network: Network, rivals: Sequence[Design], clock: Clock, proven: bool | None = None
+) -> tuple[list[Design], bool]:
+    """The rivals with `min-total` among them, and whether that is proven optimal."""
+    given = next((rival for rival in rivals if rival.name == "min-total"), None)
+    if given is not None and (proven is not None or not is_plain(network)):
+        return list(rivals), bool(proven)
+    seconds = clock.left * (1.0 if is_plain(network) else 0.25)
+    solved = solve_named(network, "min-total", time_limit=max(seconds, 1e-3), start=given)
+    if given is None:
+        return [solved.design.renamed("min-total"), *rivals], solved.proven
+    least = total_cost(network, solved.design) * (1 + SAME_POINT)
+    return list(rivals), solved.proven and total_cost(network, given) <= least
 
 
 def _allowed(network: Network, design: Design) -> bool:

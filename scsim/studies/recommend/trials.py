@@ -1,4 +1,4 @@
-"""Designs side by side: by exact formulas where there are any, and else on one simulated history."""
+"""Designs side by side: by exact formulas where there are any, else on one history."""
 
 import math
 from collections.abc import Sequence
@@ -49,7 +49,11 @@ class Trial:
 
     def extra_over(self, other: "Trial") -> Estimate:
         """How much more it costs in total than another design of the same history."""
-        if self.sample is None or other.sample is None or (self.formula.exact and other.formula.exact):
+        if (
+            self.sample is None
+            or other.sample is None
+            or (self.formula.exact and other.formula.exact)
+        ):
             return _exactly(self.total_cost - other.total_cost)
         loss = self.sample.excess_over(other.sample)
         more = self.operating_cost - other.operating_cost
@@ -104,7 +108,13 @@ class Trials:
     _formulas: dict[object, NetLoss] = field(default_factory=dict)
 
     def run(
-        self, designs: Sequence[Design], stream: int, *, tails: bool = True, years: int | None = None, seconds: float = _SECONDS
+        self,
+        designs: Sequence[Design],
+        stream: int,
+        *,
+        tails: bool = True,
+        years: int | None = None,
+        seconds: float = _SECONDS,
     ) -> list[Trial]:
         """A trial for each design. Without `tails`, CVaR is NaN unless it comes at no cost."""
         network, distinct = self.network, {design.key: design for design in designs}
@@ -135,7 +145,9 @@ class Trials:
     def years_for(self, designs: Sequence[Design], seconds: float = _SECONDS) -> int:
         """Enough to see rare outages and the tail, as far as that time allows."""
         size = run_size(self.network, designs)
-        wanted = max(_WANTED_OUTAGES / max(size.outages_a_year, 1e-3), _WANTED_BAD_YEARS / (1 - self.level))
+        wanted = max(
+            _WANTED_OUTAGES / max(size.outages_a_year, 1e-3), _WANTED_BAD_YEARS / (1 - self.level)
+        )
         years = max(round(min(wanted, size.years_within(seconds))), _FEWEST_YEARS)
         return int(float(f"{years:.2g}"))
 
