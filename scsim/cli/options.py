@@ -52,6 +52,15 @@ def _count(text: str) -> int:
     return int(text.replace(",", ""))
 
 
+def _money(text: str) -> float:
+    """An amount, also as scsim prints one: 15,000,000."""
+    try:
+        grouped = re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d*)?", text)
+        return float(text.replace(",", "") if grouped else text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not an amount; write it like 15000000") from None
+
+
 _MODEL, _OUTAGES, _COMPUTE, _OUTPUT = "Assumptions", "Outages and cover", "Computing", "Output"
 _NETWORK_HELP = "A folder of CSV files, a workbook, or a bundled example: china or us."
 _RISK_HELP = (
@@ -59,8 +68,8 @@ _RISK_HELP = (
     "network has them, direct, transfer and supplier. Join them with commas."
 )
 _DESIGN_HELP = (
-    "A design file, an id on the front, efficient, robust, min-total, balanced, or front for "
-    "every design on it. May be repeated."
+    "A design file, an id on the front, recommended, efficient, robust, min-total, balanced, or "
+    "front for every design on it. May be repeated."
 )
 
 NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help=_NETWORK_HELP)]
@@ -98,6 +107,15 @@ Level = Annotated[
         "SHARE",
         "The level of VaR and CVaR: 0.99 (default) looks at the worst 1% of years.",
         parser=_share,
+    ),
+]
+MaxCvar = Annotated[
+    float | None,
+    option(
+        "--max-cvar",
+        "MONEY",
+        "The most that a bad year may cost the recommended design: the CVaR of its net loss.",
+        parser=_money,
     ),
 ]
 Tolerance = Annotated[

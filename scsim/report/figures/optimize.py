@@ -11,9 +11,11 @@ from optimizer.model.front import DESIGN_NAMES, Front
 from scsim.formats import counted, design_label
 from scsim.report.chart import Chart
 from scsim.report.figures.maps import map_charts
+from scsim.report.figures.tail import tail_chart
 from scsim.report.labels import label_points
 from scsim.report.style import MUTED, design_colours, money_axis, shorten
 from scsim.studies.optimize import OptimizeResult
+from scsim.studies.tail import TailResult
 
 #: Designs that need not be on the front: (c(O), c(E)) by name.
 Points = Mapping[str, tuple[float, float]]
@@ -21,7 +23,10 @@ Points = Mapping[str, tuple[float, float]]
 _FRONT_COLOUR = "#8d99a6"
 
 
-def charts(result: OptimizeResult) -> dict[str, Chart]:
+def charts(result: OptimizeResult | TailResult) -> dict[str, Chart]:
+    if isinstance(result, TailResult):
+        ends = result.designs[:: max(len(result.designs) - 1, 1)]
+        return {"tail_front": tail_chart(result), **map_charts(result.network, ends)}
     return {"front": front_chart(result.front), **map_charts(result.network, result.designs)}
 
 
