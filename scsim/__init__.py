@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from scsim.report.save import save
     from scsim.studies.check import check
     from scsim.studies.evaluate import evaluate
+    from scsim.studies.fit import fit
     from scsim.studies.init import init
     from scsim.studies.optimize import optimize
     from scsim.studies.paper import paper
@@ -40,6 +41,7 @@ __all__ = [
     "__version__",
     "check",
     "evaluate",
+    "fit",
     "init",
     "load",
     "optimize",

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 import scsim
+from scsim.cli import fit, whatif
 from scsim.cli import options as opt
-from scsim.cli import whatif
 from scsim.cli.job import Job, perform
 from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, WorkerOptions
 
@@ -251,7 +251,10 @@ def stress(
         ),
     ] = None,
     scenario: Annotated[
-        Path | None, opt.option("--scenario", "FILE", "A table of source, start_day and days.")
+        Path | None,
+        opt.option(
+            "--scenario", "FILE", "A log with dates, or a table of source, start_day and days."
+        ),
     ] = None,
     risk: opt.Risk = None,
     model: ModelOptions,
@@ -276,6 +279,9 @@ def stress(
         ),
         output,
     )
+
+
+app.command()(fit.fit)
 
 
 @app.command()

@@ -8,6 +8,14 @@ Each step of reading adds its errors and warnings to one `Messages`. `tables.sch
 """
 
 from scsim.files.network.designs import read_design
+from scsim.files.network.history import (
+    DateLike,
+    History,
+    Period,
+    is_history,
+    read_history,
+    read_period,
+)
 from scsim.files.network.loading import NetworkLike, load, load_example
 from scsim.files.network.study_tables import TableLike, read_ranges, read_scenarios
 from scsim.files.network.writing import network_tables
@@ -18,19 +26,25 @@ from scsim.files.results.saving import check_writable, write_results, write_work
 from scsim.files.tables.messages import InputWarning
 
 __all__ = [
+    "DateLike",
+    "History",
     "InputWarning",
     "NetworkLike",
+    "Period",
     "TableLike",
     "check_writable",
     "file_stem",
     "front_files",
     "front_on",
+    "is_history",
     "load",
     "load_example",
     "network_files",
     "network_tables",
     "read_design",
     "read_front",
+    "read_history",
+    "read_period",
     "read_ranges",
     "read_scenarios",
     "saved_design",

@@ -15,7 +15,17 @@ from scsim.studies.result import Result
 __all__ = ["charts", "pictures", "plot", "png_bytes"]
 
 # Each has a module of its name in scsim.report.figures.
-_COMMANDS = ("optimize", "evaluate", "validate", "simulate", "stress", "whatif", "paper", "run")
+_COMMANDS = (
+    "optimize",
+    "evaluate",
+    "validate",
+    "simulate",
+    "stress",
+    "whatif",
+    "fit",
+    "paper",
+    "run",
+)
 
 
 def charts(result: Result) -> dict[str, Chart]:

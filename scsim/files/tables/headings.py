@@ -8,6 +8,7 @@ from itertools import product
 
 from scsim.files.tables.schema import (
     DESIGN,
+    HISTORY,
     NETWORK,
     RANGES,
     SCENARIOS,
@@ -18,7 +19,7 @@ from scsim.files.tables.schema import (
 )
 from scsim.files.tables.units import column_unit, read_unit, unit_of
 
-STUDY_TABLES = (DESIGN, SHIPMENTS, SCENARIOS, RANGES)
+STUDY_TABLES = (DESIGN, SHIPMENTS, SCENARIOS, RANGES, HISTORY)
 _LAYOUTS = (*NETWORK.values(), *STUDY_TABLES)
 _OWN_NAME, _SYNONYM, _REWORDED, _ID, _CODE, FALLBACK = range(6)
 _LONGEST = 200  # longer text is a title or a note

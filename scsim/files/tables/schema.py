@@ -340,6 +340,19 @@ SCENARIOS = Layout("scenarios", "Outages to play", ("source",), (
            measure="days", required=True, high=1e6),
     *_added(replace(_SEVERITY, blank="the source's own")),
 ), "scenario, outages", required=True)
+HISTORY = Layout("history", "Outages that have happened", ("source",), (
+    _id("source", "A risk source, or a site's id or name", "risk source",
+        "site, facility, location, dc, warehouse, plant, supplier, name"),
+    Column("start", "The date on which it began",
+           synonyms="start date, start time, started, began, begin, from", fallbacks="date"),
+    Column("end", "The last day down, or the moment that it was over",
+           synonyms="end date, end time, ended, to, until", blank="from days, or still going on"),
+    Column("days", "How long it lasted", "days", "duration, outage days, length, days down",
+           measure="days", high=1e6),
+    replace(_SEVERITY, blank="the source's own"),
+    Column("start_day", "In place of start: days from the first day observed", "days",
+           measure="days", low=-1e6, high=1e6),
+), "log, outages, outage log, incidents, events", required=True, since=2)
 RANGES = Layout("ranges", "How uncertain each probability is", ("source",), (
     _SOURCE,
     Column("low", "The least probability", "0 to 1", "min, minimum, lower",

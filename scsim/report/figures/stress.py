@@ -28,19 +28,34 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
-from scsim.studies.stress import ExposureResult, ScenarioResult
+from scsim.studies.stress import ExposureResult, ReplayResult, ScenarioResult
 from scsim.words.names import source_name
 
-_MOST_BARS = 12
+_MOST_BARS, _MOST_YEARS = 12, 20
 _MOST_DRAWN = 6  # designs, and scenarios
 _MOST_OUTAGES_DRAWN = 6
 _STRIP = 0.09  # the height of an outage's strip, on the scale of service
 
 
-def charts(result: ExposureResult | ScenarioResult) -> dict[str, Chart]:
+def charts(result: ExposureResult | ScenarioResult | ReplayResult) -> dict[str, Chart]:
     if isinstance(result, ExposureResult):
         return _exposure_charts(result)
+    if isinstance(result, ReplayResult):
+        return {"years": _years_chart(result), **_scenario_charts(result.whole)}
     return _scenario_charts(result)
+
+
+def _years_chart(result: ReplayResult) -> Chart:
+    amounts = result.results.pivot(index="scenario", columns="design", values="net_loss")
+    amounts = amounts[[design.name for design in result.designs[:_MOST_DRAWN]]]
+    worst = amounts.loc[amounts.max(axis=1).nlargest(_MOST_YEARS).index].sort_index()
+    return Chart(
+        "What each past year would have cost",
+        "Lost profit with any cost of rerouting, had the logged outages met today's demand."
+        + (f" These are the worst {len(worst)} years." if len(worst) < len(amounts) else ""),
+        partial(plot_by_design, worst, "Net loss", result.network.about.currency, ""),
+        by_design_size(worst),
+    )
 
 
 def _exposure_charts(result: ExposureResult) -> dict[str, Chart]:

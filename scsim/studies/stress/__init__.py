@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from scsim.files import NetworkLike, TableLike, load
+from optimizer.model.errors import InputError
+from scsim.files import NetworkLike, TableLike, is_history, load, read_history
 from scsim.parallel import Workers
 from scsim.studies.designs import DesignsLike, FrontLike, choose_designs, paths_among
 from scsim.studies.stress.exposure import rank_exposure
+from scsim.studies.stress.replay import ReplayResult, replay
 from scsim.studies.stress.result import ExposureResult, ScenarioResult
 from scsim.studies.stress.scenarios import NamedOutages, gather_scenarios, play_all
 
-__all__ = ["ExposureResult", "ScenarioResult", "stress"]
+__all__ = ["ExposureResult", "ReplayResult", "ScenarioResult", "stress"]
 
 
 def stress(
@@ -23,7 +25,7 @@ def stress(
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
     workers: Workers = 1,
-) -> ScenarioResult | ExposureResult:
+) -> ScenarioResult | ExposureResult | ReplayResult:
     """Play chosen outages through the simulator, or with none chosen, each source in turn.
 
     Args:
@@ -32,12 +34,20 @@ def stress(
         outages: Days down by source, such as {"dc:BJ": 60}, or with a severity other than the
             source's own, {"dc:BJ": (60, 0.5)}. They all start on day 0.
         scenario: A file or frame of source, start_day and days, and perhaps scenario and severity.
+            Or a log with dates, as `fit` reads one, to learn what each past year would have lost.
         front: A front to take designs from, in place of solving.
         time_limit: Seconds to search for the designs.
         workers: A number of processes, a Dask scheduler's address or a Dask client.
     """
     network = load(network)
-    scenarios, warnings = gather_scenarios(network, outages, scenario)
+    log = read_history(scenario, network) if scenario is not None and is_history(scenario) else None
+    if log and outages:
+        raise InputError(
+            "a log with dates cannot be played with other outages; give one or the other"
+        )
+    scenarios, warnings = (
+        ({}, log.warnings) if log else gather_scenarios(network, outages, scenario)
+    )
     chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
     table = paths_among(scenario)
     options = {
@@ -47,10 +57,11 @@ def stress(
         "scenario": str(table[0]) if table else None,
         "time_limit": time_limit,
     }
-    if scenarios:
-        result: ScenarioResult | ExposureResult = play_all(
-            network, chosen.designs, scenarios, workers
-        )
+    result: ScenarioResult | ExposureResult | ReplayResult
+    if log:
+        result = replay(network, chosen.designs, log, workers)
+    elif scenarios:
+        result = play_all(network, chosen.designs, scenarios, workers)
     else:
         result = rank_exposure(network, chosen.designs, workers)
     return replace(

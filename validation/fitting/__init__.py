@@ -1,0 +1,1 @@
+"""Estimates of how often sources fail, and for how long, from a log of their outages."""
