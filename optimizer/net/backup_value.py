@@ -4,7 +4,10 @@ In that model a flow pays, at every moment, for the cheapest of its open ways th
 works, or none is worth it, it pays for the cheapest open way and loses its margin. That is the
 mean of facility-location costs, so each further way saves less the more are open, and
 
-    cost(any ways) ≥ cost(these ways) − Σ what each of the others would save alone.
+    cost(any ways) ≥ cost(these) − Σ what an added way saves alone + Σ a closed way's worth.
+
+A closed way that fails with the chance q is worth at least q̲/q of what a twin of it would save,
+where q̲ is the least such chance of any way. That term is what makes the bound tight.
 
 Sources that break several ways are listed in a few states. Taking all else as independent can
 only lower the cost. Stock is the exception: with it, the figures are only good for ranking.
@@ -64,11 +67,14 @@ class BackupValue:
                 margin = margin * lost_unless_rerouted
         self._broken = np.where(np.isfinite(normal), self._cost + margin, np.inf)
         self._dearest = np.where(np.isfinite(self._broken), self._broken, 0.0).max(axis=1)
+        self._least_broken = self._broken.min(axis=1, keepdims=True)
+        fails = np.where(np.isfinite(self._cost), 1 - self._works, 1.0)
+        self._reliability = fails.min(axis=1, keepdims=True) / np.maximum(fails, 1e-300)
         self.order: Ints = np.argsort(self._cost, axis=1, kind="stable")  # [flow, rank]: a way
         self._patterns, self._pattern = np.unique(self._spared.T, axis=0, return_inverse=True)
 
     def of(self, is_open: Bools) -> tuple[Floats, Floats]:
-        """[flow]: its yearly cost; [flow, way]: the most that the way would save of that.
+        """[flow]: its yearly cost; [flow, way]: the most that it saves, or an open one's worth.
 
         `is_open` is by way, or by flow and way.
         """
@@ -103,9 +109,11 @@ class BackupValue:
 
         pattern = self._pattern.ravel()
         saved = self._works * excess(self._cost, pattern)
+        # Past the cheapest way's cost when broken, another way can make any open one worthless.
+        worth = (saved - self._works * excess(self._least_broken, pattern)) * self._reliability
         if (self._broken < steps[:, -1:]).any():
             saved += excess(self._broken, -1) - self._works * excess(self._broken, pattern)
-        saved = np.where(is_open, 0.0, np.maximum(saved, 0.0))
+        saved = np.maximum(np.where(is_open, worth, saved), 0.0)
         return self._units * level[-1, :, 0], self._units[:, None] * saved
 
 

@@ -30,16 +30,16 @@ def least_cost_bound(costing: Costing) -> float:
     """No design costs less. Layouts that are met on the way are left in `costing`."""
     master, clock = _Master(costing), costing.clock.part(0.5)
     bound, unsettled = -math.inf, math.inf
-    for _ in range(_FRACTIONAL_ROUNDS):
+    for round_ in range(_FRACTIONAL_ROUNDS):
         if clock.expired() or not master.solve(clock.left):
             return bound
         gain, bound = master.bound - bound, master.bound
-        if not master.cut() or gain < 1e-6 * bound:
+        if gain < 1e-6 * bound or round_ == _FRACTIONAL_ROUNDS - 1 or not master.cut():
             break
     costing.cost(master.layout())
+    master.make_whole(costing.least)
     if master.entries > _LARGEST_PROGRAM:
         return bound
-    master.make_whole()
     for round_ in range(_WHOLE_ROUNDS):
         hopeless = round_ >= _HOPELESS_ROUNDS and bound < costing.least * (1 - _WITHIN_REACH)
         if bound >= costing.least * (1 - 1e-10) or hopeless or clock.expired():
@@ -55,7 +55,7 @@ def least_cost_bound(costing: Costing) -> float:
         unsettled = min(unsettled, max(bound, floor.cost if floor.exact else -math.inf))
         master.cut()
         master.rule_out()
-    return min(bound, unsettled)
+    return min(bound, unsettled, costing.least)
 
 
 class _Master:
@@ -86,6 +86,7 @@ class _Master:
         self.solver.addVars(self.count, lower, upper)
         self.solver.changeColsCost(self.count, np.arange(self.count), cost)
         self._add_rules()
+        self.rules = self.solver.getNumRow()
         for known in costing.found:
             self._add_cuts(layouts.usable(known.on), only_violated=False)
 
@@ -123,11 +124,21 @@ class _Master:
         reach = np.unique(np.isfinite(layouts.normal_cost), axis=0)
         self._add(np.hstack([np.zeros((len(reach), sites)), reach]), 1, math.inf)
 
-    def make_whole(self) -> None:
+    def make_whole(self, to_beat: float) -> None:
+        """After a fractional solve. Slack cuts go, and so do switches too dear to be changed."""
+        solution, rows = self.solver.getSolution(), np.arange(self.solver.getNumRow())
+        price = np.abs(solution.col_dual[: self.switches])
+        settled = np.flatnonzero(price > (to_beat - self.bound) * self.scale + _TOLERANCE)
+        self.solver.changeColsBounds(len(settled), settled, *[self.values[settled].round()] * 2)
+        slack = np.array(solution.row_value) - self.solver.getLp().row_lower_ > _TOLERANCE
+        slack = rows[slack & (rows >= self.rules)]
+        self.solver.deleteRows(len(slack), slack)
         count = self.switches if self.layouts.one_feeder else self.layouts.sites
         whole = np.full(count, highspy.HighsVarType.kInteger)
         self.solver.changeColsIntegrality(count, np.arange(count), whole)
         self.solver.setOptionValue("mip_max_nodes", _MOST_NODES)
+        for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+            self.solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
         self.whole = True
 
     def solve(self, seconds: float) -> bool:
@@ -160,8 +171,9 @@ class _Master:
         return self._add_cuts(is_open, only_violated=True)
 
     def _add_cuts(self, is_open: Bools, *, only_violated: bool) -> bool:
-        cost, saved = (self.grouped @ each for each in self.value.of(is_open))
-        cost -= self.least
+        cost, saved = self.value.of(is_open)
+        cost = self.grouped @ (cost + (saved * is_open).sum(axis=1)) - self.least
+        saved = self.grouped @ saved
         slight = saved < _TOLERANCE * 1e-3
         cost -= (saved * slight).sum(axis=1)
         saved = np.minimum(saved * ~slight, np.maximum(cost, 0.0)[:, None])

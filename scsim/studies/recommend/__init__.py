@@ -138,6 +138,8 @@ def choose(
     field = [rival for rival in rivals if _allowed(network, rival)]
     if is_plain(network):
         field.sort(key=lambda rival: rival.name != "min-total")
+        if not min_total_proven:
+            field.sort(key=lambda rival: total_cost(network, rival))
         gap = 0.0 if min_total_proven and network.assumptions.max_failures is None else None
         exact = net_loss(network, field[0]).exact
     else:
@@ -175,7 +177,9 @@ def with_min_total(
     if given is None:
         return [solved.design.renamed("min-total"), *rivals], solved.proven
     least = total_cost(network, solved.design) * (1 + SAME_POINT)
-    return list(rivals), solved.proven and total_cost(network, given) <= least
+    if total_cost(network, given) <= least:
+        return list(rivals), solved.proven
+    return [*rivals, solved.design.renamed("min-total (solved again)")], False
 
 
 def _allowed(network: Network, design: Design) -> bool:
