@@ -115,21 +115,39 @@ def check(
 def optimize(
     *,
     network: opt.NetworkName,
+    objective: Annotated[
+        str,
+        opt.option(
+            "--objective",
+            "NAME",
+            "formula (default): c(O) against c(E). tail: total cost, with stock and rerouting, "
+            "against the loss of a bad year.",
+        ),
+    ] = "formula",
+    level: opt.Level = 0.99,
     risk: opt.Risk = None,
     model: ModelOptions,
+    outages: OutageOptions,
     method: opt.Method = "auto",
     time_limit: opt.TimeLimit = None,
     seed: opt.Seed = 0,
+    compute: WorkerOptions,
     output: OutputOptions,
 ) -> None:
     """Find the designs that best trade operating cost c(O) against expected disruption cost c(E).
 
-    Ctrl-C ends the search and keeps what was found.
+    Ctrl-C ends that search and keeps what was found.
     """
     perform(
         "optimize",
         lambda job: scsim.optimize(
-            job.network(network, risk, model), method=method, time_limit=time_limit, seed=seed
+            job.network(network, risk, model, outages),
+            method=method,
+            time_limit=time_limit,
+            seed=seed,
+            objective=objective,
+            level=level,
+            workers=job.workers(compute),
         ),
         output,
     )
@@ -141,20 +159,29 @@ def evaluate(
     *,
     network: opt.NetworkName,
     design: opt.Designs = None,
+    max_cvar: opt.MaxCvar = None,
+    level: opt.Level = 0.99,
     risk: opt.Risk = None,
     model: ModelOptions,
+    outages: OutageOptions,
     time_limit: opt.TimeLimit = None,
     front: opt.SavedFront = None,
+    seed: opt.Seed = 0,
+    compute: WorkerOptions,
     output: OutputOptions,
 ) -> None:
     """Cost designs by the formulas, and audit their constraints."""
     perform(
         "evaluate",
         lambda job: scsim.evaluate(
-            job.network(network, risk, model),
+            job.network(network, risk, model, outages),
             design or "efficient",
             front=front,
             time_limit=time_limit,
+            max_cvar=max_cvar,
+            level=level,
+            seed=seed,
+            workers=job.workers(compute),
         ),
         output,
     )
@@ -256,6 +283,8 @@ def stress(
             "--scenario", "FILE", "A log with dates, or a table of source, start_day and days."
         ),
     ] = None,
+    max_cvar: opt.MaxCvar = None,
+    level: opt.Level = 0.99,
     risk: opt.Risk = None,
     model: ModelOptions,
     outages: OutageOptions,
@@ -275,6 +304,8 @@ def stress(
             scenario=scenario,
             front=front,
             time_limit=time_limit,
+            max_cvar=max_cvar,
+            level=level,
             workers=job.workers(compute),
         ),
         output,

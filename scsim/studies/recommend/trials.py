@@ -24,7 +24,7 @@ SEARCHING, CHOOSING, REPORTING = 100, 101, 102
 
 _SECONDS = 4.0  # nominal, so that a run is as long on every machine
 _FEWEST_YEARS = 100
-_WANTED_OUTAGES, _WANTED_BAD_YEARS = 20_000, 2_000
+_WANTED_OUTAGES, _WANTED_BAD_YEARS = 50_000, 1_000
 _SEARCHED_BAD_YEARS, _SEARCHED_OUTAGES = 200, 150_000
 
 
@@ -124,7 +124,7 @@ class Trials:
         samples: Sequence[DesignSample | None] = [None] * len(distinct)
         if not (can_list(network) or (exact and not tails)):
             simulated = list(distinct.values())
-            years = years or self.years_for(simulated, seconds)
+            years = years or self.years_for(simulated, seconds, tails=tails)
             history = simulate_years(
                 network, simulated, years, seed=self.seed, stream=stream, workers=self.workers
             )
@@ -142,12 +142,14 @@ class Trials:
             tail = _exactly(design_cvar(ListedYears(network), design, self.level))
         return Trial(design, operating_cost(network, design).total, formula, loss, tail, sample)
 
-    def years_for(self, designs: Sequence[Design], seconds: float = _SECONDS) -> int:
+    def years_for(
+        self, designs: Sequence[Design], seconds: float = _SECONDS, *, tails: bool = True
+    ) -> int:
         """Enough to see rare outages and the tail, as far as that time allows."""
         size = run_size(self.network, designs)
-        wanted = max(
-            _WANTED_OUTAGES / max(size.outages_a_year, 1e-3), _WANTED_BAD_YEARS / (1 - self.level)
-        )
+        wanted = _WANTED_OUTAGES / max(size.outages_a_year, 1e-3)
+        if tails:
+            wanted = max(wanted, _WANTED_BAD_YEARS / (1 - self.level))
         years = max(round(min(wanted, size.years_within(seconds))), _FEWEST_YEARS)
         return int(float(f"{years:.2g}"))
 

@@ -25,6 +25,8 @@ def stress(
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
     workers: Workers = 1,
+    max_cvar: float | None = None,
+    level: float = 0.99,
 ) -> ScenarioResult | ExposureResult | ReplayResult:
     """Play chosen outages through the simulator, or with none chosen, each source in turn.
 
@@ -38,6 +40,8 @@ def stress(
         front: A front to take designs from, in place of solving.
         time_limit: Seconds to search for the designs.
         workers: A number of processes, a Dask scheduler's address or a Dask client.
+        max_cvar: The most that the CVaR of the yearly net loss may be, for "recommended".
+        level: The level of that CVaR.
     """
     network = load(network)
     log = read_history(scenario, network) if scenario is not None and is_history(scenario) else None
@@ -48,7 +52,15 @@ def stress(
     scenarios, warnings = (
         ({}, log.warnings) if log else gather_scenarios(network, outages, scenario)
     )
-    chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
+    chosen = choose_designs(
+        network,
+        designs,
+        front=front,
+        time_limit=time_limit,
+        max_cvar=max_cvar,
+        level=level,
+        workers=workers,
+    )
     table = paths_among(scenario)
     options = {
         "outages": {s: np.array(v, float).tolist() for s, v in outages.items()}
@@ -56,6 +68,8 @@ def stress(
         else None,
         "scenario": str(table[0]) if table else None,
         "time_limit": time_limit,
+        "max_cvar": max_cvar,
+        "level": level,
     }
     result: ScenarioResult | ExposureResult | ReplayResult
     if log:
