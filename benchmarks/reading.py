@@ -1,9 +1,9 @@
 """Reading time at 50,000 and 500,000 lanes, the refusal of huge inputs, and a large saved front.
 
-    python -m benchmarks.reading [csv] [european] [matrix] [workbook] [limits] [front]
+    python -m benchmarks.reading [csv] [european] [matrix] [workbook] [formatted] [limits] [front]
 
 Times are CPU seconds of this process. The baseline is pandas reading the same file into a frame,
-which checks nothing and builds no network.
+which checks nothing and builds no network. For workbooks it is the first release.
 """
 
 import tempfile
@@ -19,16 +19,27 @@ import pandas as pd
 
 from benchmarks.networks import generated_network
 from benchmarks.parts import run_parts
+from benchmarks.release import TODAY, run_script, unpacked_release
+from benchmarks.workbooks import write_workbook
 from optimizer.model.assignments import Assignments
 from optimizer.model.costs import PathCosts
 from optimizer.model.errors import InputError
 from optimizer.model.front import Front
-from scsim.files import front_files, load, read_front, workbook_bytes
+from scsim.files import front_files, load, read_front
 from scsim.files.tables.limits import MOST_FILE_BYTES, MOST_UNPACKED_BYTES
 
 DCS = 50
 LANES = (50_000, 500_000)
 MOST_GROWTH = 12  # for ten times the lanes
+LEAST_SPEEDUP = 5  # over the release, on a workbook
+_LOAD = """
+import json, time
+from scsim import load
+start = time.process_time()
+lanes = load({path!r}).outbound
+taken = time.process_time() - start
+print(json.dumps([taken, [lanes.freight.sum(), lanes.risk.probability.sum()]]))
+"""
 
 Tables = dict[str, pd.DataFrame]
 Written = tuple[Path, Callable[[], object]]  # what `load` is given, and the baseline
@@ -65,12 +76,6 @@ def as_matrix(tables: Tables, folder: Path) -> Written:
     return as_csv(tables | {"outbound": matrix.reset_index()}, folder)
 
 
-def as_workbook(tables: Tables, folder: Path) -> Written:
-    path = folder / "network.xlsx"
-    path.write_bytes(workbook_bytes(tables))
-    return path, partial(pd.read_excel, path, sheet_name=None)
-
-
 def seconds(job: Callable[[], object], repeats: int = 1) -> float:
     times = []
     for _ in range(repeats):
@@ -80,17 +85,30 @@ def seconds(job: Callable[[], object], repeats: int = 1) -> float:
     return min(times)
 
 
-def reading(write: Callable[[Tables, Path], Written], repeats: int = 3) -> bool:
+def reading(write: Callable[[Tables, Path], Written]) -> bool:
     times = []
     for lanes in LANES:
         with tempfile.TemporaryDirectory() as folder:
             source, baseline = write(network_tables(lanes // DCS), Path(folder))
-            ours, theirs = seconds(partial(load, source), repeats), seconds(baseline, repeats)
+            ours, theirs = seconds(partial(load, source), 3), seconds(baseline, 3)
         times.append(ours)
         print(f"  {lanes:>7,} lanes: {ours:6.2f} s, {ours / theirs:4.1f} times pandas")
     growth = times[1] / times[0]
     print(f"  10 times the lanes take {growth:.1f} times as long (target: {MOST_GROWTH} at most)")
     return growth <= MOST_GROWTH
+
+
+def workbook(lanes: int, formatted: str = "") -> bool:
+    with tempfile.TemporaryDirectory() as folder, unpacked_release() as release:
+        path = Path(folder, "network.xlsx")
+        write_workbook(path, network_tables(lanes // DCS), formatted)
+        script = _LOAD.format(path=str(path))
+        (ours, sums), (theirs, their_sums) = (run_script(code, script) for code in (TODAY, release))
+    print(
+        f"  {lanes:,} lanes: {ours:.1f} s, and the release {theirs:.1f} s: {theirs / ours:.1f} "
+        f"times faster (target: {LEAST_SPEEDUP}); {'the same' if sums == their_sums else 'OTHER'} sums"
+    )
+    return sums == their_sums and theirs >= LEAST_SPEEDUP * ours
 
 
 def limits() -> bool:
@@ -163,7 +181,8 @@ PARTS: dict[str, Callable[[], bool]] = {
     "csv": partial(reading, as_csv),
     "european": partial(reading, partial(as_csv, sep=";", decimal=",")),
     "matrix": partial(reading, as_matrix),
-    "workbook": partial(reading, as_workbook, repeats=1),
+    "workbook": partial(workbook, LANES[-1]),
+    "formatted": partial(workbook, 1000, "outbound"),
     "limits": limits,
     "front": front,
 }

@@ -90,7 +90,7 @@ def _ideographs(
 
 def _korean(before: str, letter: str, after: str) -> float:
     """Everyday syllables have no doubled consonant, and end in one of a few."""
-    first, *rest = unicodedata.normalize("NFD", letter)
+    first, *rest = list(unicodedata.normalize("NFD", letter))
     plain = first in "ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎᄏᄐᄑᄒ" and set(rest) <= set("ᅡᅢᅣᅥᅦᅧᅨᅩᅪᅬᅭᅮᅯᅱᅲᅳᅴᅵᆨᆫᆯᆷᆸᆼ")
     return _ideographs([("euc_kr", 0xB0A1, 0xC8FE, 9 if plain else 15)], before, letter, after)
 

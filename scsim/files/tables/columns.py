@@ -61,7 +61,7 @@ def list_table(
             table.vague[name] = header[at]
     kept = whole & ~remarks
     table, body = table.keep(kept), body if kept.all() else body[kept]
-    used = np.flatnonzero((header != "") | (body != "").any(axis=0)).tolist()
+    used = [at for at, cell in enumerate(header) if cell != "" or (body[:, at] != "").any()]
     spare = {at: (header[at], body[:, at]) for at in used}
     columns = Columns(table, int(grid.rows[top]), grid.columns, spare, dict(table.cells))
     return _with_other_columns(columns, places, headings, of_units)

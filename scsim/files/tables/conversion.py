@@ -54,6 +54,8 @@ class CommonUnits:
 
 def stated_units(table: Table, name: str, in_cells: Mapping[Unit, Bools]) -> Iterator[Stated]:
     """A cell's own unit comes before that of its row, and that before its heading's."""
+    if not in_cells and name not in table.row_units and table.units.get(name, NO_UNIT) == NO_UNIT:
+        return
     bare = ~table.blank(name)
     for rows in in_cells.values():
         bare = bare & ~rows

@@ -25,7 +25,7 @@ _INVISIBLE = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # equal ones in a sheet are one object, which compares quickly
 class Percent:
     """A number that a workbook shows as a percentage."""
 

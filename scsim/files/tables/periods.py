@@ -208,7 +208,7 @@ def per_year(table: Table) -> Table:
     if not span or not len(table):
         return table
     first = _first_of_pair(table)
-    totals = np.bincount(first, table.numbers("quantity", 0), len(table))
+    totals = np.bincount(first, table.numbers("quantity", 0), len(table)).astype(float)
     factor, how = 1 / span.years, "added"
     if span.years > 1:
         how = f"added and divided by {span.years:.4g}"
@@ -228,7 +228,7 @@ def per_year(table: Table) -> Table:
 
 def _first_of_pair(table: Table) -> Ints:
     """For each row, the first that has the same ids."""
-    first = np.zeros(len(table), dtype=np.intp)
+    first: Ints = np.zeros(len(table), dtype=np.intp)
     for key in {*table.layout.keys, "product"}:
         first = first_rows(first * len(table) + distinct(table.column(key))[0])
     return first

@@ -112,6 +112,8 @@ def _settled(table: Table, readings: dict[str, _Reading], in_network: set[str]) 
 
 
 def _read(cells: Cells, column: Column) -> _Reading:
+    if all(type(cell) is float for cell in cells):  # as a workbook stores them
+        return _Reading(cells.astype(float))
     codes, different = distinct(cells)
     if (plain := _read_plain(different)) is not None:
         return replace(plain, values=plain.values[codes])

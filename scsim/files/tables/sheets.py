@@ -297,7 +297,7 @@ def read_table(
     if not len(grid.rows):
         raise InputError(f"{grid.label} is empty; it should hold the {layout.name} table")
     grid = without_notes(grid, messages)
-    if len(hidden := np.intersect1d(grid.hidden, grid.rows).tolist()):
+    if hidden := grid.hidden[np.isin(grid.hidden, grid.rows)].tolist():
         messages.warn(
             f"{grid.label} has {counted(len(hidden), 'hidden row')} "
             f"({listing(list(map(str, hidden)))}). Hidden rows are read like any other; delete "

@@ -104,6 +104,8 @@ def _could_hold(column: Column, heading: str, cells: Cells) -> bool:
 
 def leave_unused(columns: Columns) -> None:
     """Account for the columns that nothing took, with a hint at once where there is one."""
+    if not columns.spare:
+        return
     table = columns.table
     present = {name for name, cells in columns.cells.items() if (cells != "").any()}
     for place, (heading, cells) in list(columns.spare.items())[:500]:

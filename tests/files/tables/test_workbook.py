@@ -163,6 +163,12 @@ def test_a_note_in_the_last_cell_of_a_sheet(read_book, is_clean):
     assert says(network.warnings, "row 1048576", "a note")
 
 
+def test_rows_of_formats_alone_under_a_table(tmp_path, is_clean):
+    tail = "".join(f'<row r="{row}"><c r="A{row}" s="0"/></row>' for row in range(4, 30_000))
+    path = repacked(saved(tmp_path), {DCS_SHEET: ("</sheetData>", f"{tail}</sheetData>")})
+    assert is_clean(quiet_load(path))
+
+
 @pytest.mark.parametrize("suffix", ["xls", "xlsb", "ods"])
 def test_other_formats_get_the_same_care(is_clean, suffix):
     """The sound one has percentages under a heading with %, merged zones and a hidden DC."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import TypeAlias
 
 from scsim.files.tables.grid import Cell, Percent, Unusable, hundredth
@@ -39,6 +39,7 @@ def spreadsheet_error(shown: str) -> Unusable:
     return Unusable(shown, f"the spreadsheet error {shown}; mend its formula or type the value")
 
 
+@cache
 def display_of(number_format: str) -> Display | None:
     """How a number format changes what a number means to its author, if it does."""
     parts = _FORMAT_PARTS.findall(number_format)

@@ -4,10 +4,10 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import chain
 from zipfile import ZipFile
 
 import numpy as np
-import pandas as pd
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from optimizer.model.arrays import Ints
@@ -18,7 +18,7 @@ from scsim.files.tables.workbooks.formatting import Formatting
 from scsim.files.tables.workbooks.ods import ODS_CONTENT, ods_formatting
 from scsim.files.tables.workbooks.xls import xls_formatting
 from scsim.files.tables.workbooks.xlsb import XLSB_INDEX, xlsb_formatting
-from scsim.files.tables.workbooks.xlsx import Xlsx
+from scsim.files.tables.workbooks.xlsx import Smaller, Xlsx
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 ZIP_START, OLE_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -46,15 +46,16 @@ class Workbook:
 
     def grid(self, name: str, label: str) -> Grid:
         with self._reading():
-            formatting, compacted = self._survey(name, label)
-            book = CalamineWorkbook.from_filelike(io.BytesIO(compacted[0])) if compacted else None
+            formatting, smaller = self._survey(name, label)
+            book = CalamineWorkbook.from_filelike(io.BytesIO(smaller.content)) if smaller else None
             sheet = (book or self._book).get_sheet_by_name(name)
             check_cells(label, sheet.height * sheet.width)
             cells = np.array(sheet.to_python(), object).reshape(sheet.height, sheet.width)
         top, left = sheet.start or (0, 0)
-        rows, columns = top + np.arange(sheet.height), left + np.arange(sheet.width)
-        if compacted:
-            rows, columns = compacted[1][rows], compacted[2][columns]
+        rows: Ints = top + np.arange(sheet.height)
+        columns: Ints = left + np.arange(sheet.width)
+        if smaller and smaller.places:
+            rows, columns = smaller.places[0][rows], smaller.places[1][columns]
         for column in cells.T:
             _clean(column)
         return _formatted(label, cells, rows, columns, formatting)
@@ -63,15 +64,14 @@ class Workbook:
         """A sheet that is not used, to see what it holds."""
         return [self.grid(name, name)]
 
-    def _survey(self, name: str, label: str) -> tuple[Formatting, tuple[bytes, Ints, Ints] | None]:
+    def _survey(self, name: str, label: str) -> tuple[Formatting, Smaller | None]:
         if not self._archive:
             return xls_formatting(self._content, name), None
         if XLSB_INDEX in self._archive.namelist():
             return xlsb_formatting(self._archive, name, label), None
         if ODS_CONTENT in self._archive.namelist():
             return self._ods[name], None
-        xml = self._xlsx.xml(name)
-        return self._xlsx.formatting(xml), self._xlsx.compacted(name, label, xml)
+        return self._xlsx.survey(name, label)
 
     @cached_property
     def _ods(self) -> dict[str, Formatting]:
@@ -99,18 +99,13 @@ class Workbook:
 
 def _clean(column: Cells) -> None:
     """Turn calamine's values into cells, in place. Nearly all are plain numbers and text."""
-    kinds = set(map(type, column))
-    if kinds - {float, str}:
+    if set(map(type, column)) - {float, str}:
         column[:] = [value if type(value) is float else as_cell(value) for value in column]
-    for text in [each for each in set(column) if type(each) is str] if kinds != {float} else ():
-        if clean_text(text.replace("_x000D_", "")) != text:  # Excel's escape for a carriage return
-            codes, different = pd.factorize(column)
-            cleaned = [
-                clean_text(each.replace("_x000D_", "")) if type(each) is str else each
-                for each in different
-            ]
-            column[:] = np.array(cleaned, object)[codes]
-            return
+    texts = {value for value in column if type(value) is str}
+    # _x000D_ is Excel's escape for a carriage return.
+    cleaned = {text: clean_text(text.replace("_x000D_", "")) for text in texts}
+    if any(text != clean for text, clean in cleaned.items()):
+        column[:] = [cleaned[value] if type(value) is str else value for value in column]
 
 
 def _formatted(label: str, cells: Cells, rows: Ints, columns: Ints, formatting: Formatting) -> Grid:
@@ -124,15 +119,19 @@ def _formatted(label: str, cells: Cells, rows: Ints, columns: Ints, formatting: 
         at = rows.searchsorted(down), columns.searchsorted(along)
         cells[at] = list(formatting.unusable.values())
     for display, places in formatting.displays.items():
-        down, along = np.array(places).T
-        inside = np.isin(down, rows) & np.isin(along, columns)
+        down, along = np.fromiter(chain.from_iterable(places), int).reshape(-1, 2).T
+        inside = np.isin(down, rows, kind="table") & np.isin(along, columns, kind="table")
         at = rows.searchsorted(down[inside]), columns.searchsorted(along[inside])
-        codes, values = pd.factorize(cells[at])
-        shown = [display(float(each)) if isinstance(each, int | float) else each for each in values]
-        cells[at] = np.array(shown, object)[codes]
+        values = cells[at].tolist()
+        shown = {
+            each: display(float(each)) for each in set(values) if isinstance(each, int | float)
+        }
+        cells[at] = [shown.get(each, each) for each in values]
     filled = cells != ""
     used_rows, used_columns = filled.any(axis=1), filled.any(axis=0)
-    cells, rows, columns = cells[used_rows][:, used_columns], rows[used_rows], columns[used_columns]
+    if not (used_rows.all() and used_columns.all()):
+        cells = cells[np.ix_(used_rows, used_columns)]
+        rows, columns = rows[used_rows], columns[used_columns]
     _spread_merged(cells, rows, columns, formatting.merged)
     fields = np.full(len(rows), len(columns))
     return Grid(

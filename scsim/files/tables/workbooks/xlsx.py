@@ -4,6 +4,7 @@ import io
 import posixpath
 import re
 from functools import cache
+from typing import NamedTuple
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -28,6 +29,14 @@ _FORMULA = re.compile(_CELL + rb"([^>]*)>\s*<f\b(?:[^>]*/>|[^>]*>[^<]*</f>)\s*(?
 _MERGE = re.compile(rb'<mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _HIDDEN = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 _FEW_CELLS, _MOST_COLUMNS = 2_000_000, 16_384
+_LONG_TAIL = 1_000_000  # bytes
+
+
+class Smaller(NamedTuple):
+    """A workbook that holds only the values of one sheet."""
+
+    content: bytes
+    places: tuple[Ints, Ints] | None  # where its rows and columns were, if they have moved
 
 
 def linked_parts(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
@@ -60,29 +69,48 @@ class Xlsx:
         styles = dict(links.values()).get("styles")
         self._styles = _styles(archive.read(styles)) if styles in archive.namelist() else {}
 
-    def xml(self, name: str) -> bytes:
-        """A sheet, with every row and cell stating its place first, as Excel writes them."""
+    def survey(self, name: str, label: str) -> tuple[Formatting, Smaller | None]:
+        """A sheet's formatting, and a smaller workbook to read it from, if that is needed."""
         xml = self._archive.read(self._parts[name])
         if xml.startswith((b"\xff\xfe", b"\xfe\xff")):
             xml = xml.decode("utf-16").encode()
         if prefix := re.search(rb"<(\w+:)worksheet\b", xml[:5000]):
             xml = xml.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</")
-        if not re.search(rb"</sheetData>|<sheetData\s*/>", xml[xml.rfind(b"sheetData") - 2 :]):
+        close = xml.rfind(b"sheetData")
+        if not re.match(rb"</sheetData>|.<sheetData\s*/>", xml[close - 2 : close + 20], re.DOTALL):
             raise ValueError(f"the sheet {name} is cut short")
-        return _with_places(xml) if re.search(rb'<(?:c|row)(?! r=")[\s>/]', xml) else xml
+        # Rows that hold nothing but formats may follow the last value, down to the sheet's end.
+        last = max(xml.rfind(tag, 0, close) for tag in (b"</v>", b"</is>"))
+        last = max(last, xml.rfind(b"<f", max(last, 0), close))
+        end = xml.find(b"</c>", last) + len(b"</c>") if last > 0 else 0
+        merges, xml = _MERGE.findall(xml, close), xml[:end]
+        if re.search(rb'<(?:c|row)(?! r=")[\s>/]', xml):
+            xml = _with_places(xml)
+        found = self._formatting(xml)
+        found.merged = [(int(top) - 1, int(low) - 1, _column(at)) for at, top, low in merges]
+        xml, places = _without_gaps(xml, label)
+        if not places and (not end or close - end < _LONG_TAIL):
+            return found, None
+        return found, Smaller(
+            self._with_only(name, xml + b"</row></sheetData></worksheet>"), places
+        )
 
-    def formatting(self, xml: bytes) -> Formatting:
-        found, end = Formatting(), _end_of_values(xml)
-        for letters, first, last in _MERGE.findall(xml, end):
-            found.merged.append((int(first) - 1, int(last) - 1, _column(letters)))
-        xml = xml[:end]
+    def _with_only(self, name: str, xml: bytes) -> bytes:
+        packed = io.BytesIO()
+        with ZipFile(packed, "w") as copy:
+            for part in set(self._archive.namelist()) - set(self._parts.values()):
+                copy.writestr(part, self._archive.read(part))
+            copy.writestr(self._parts[name], xml)
+        return packed.getvalue()
+
+    def _formatting(self, xml: bytes) -> Formatting:
+        found = Formatting()
         if b" hidden=" in xml:
             found.hidden_rows = [int(row) - 1 for row in _HIDDEN.findall(xml)]
-        if self._styles:
-            wanted = b"|".join(self._styles)
-            styled = re.compile(_CELL + rb'[^>]*? s="(%b)"[^>]*(?<!/)>' % wanted)
-            for letters, row, style in styled.findall(xml):
-                found.show(_place(letters, row), self._styles[style])
+        for display, styles in self._styles.items():
+            styled = re.compile(_CELL + rb'[^>]*? s="(?:%b)"[^>]*(?<!/)>' % b"|".join(styles))
+            if places := [(int(row) - 1, _column(at)) for at, row in styled.findall(xml)]:
+                found.displays[display] = places
         if b't="e"' in xml:
             for letters, row, shown in _ERROR.findall(xml):
                 found.unusable[_place(letters, row)] = spreadsheet_error(shown.decode())
@@ -100,55 +128,41 @@ class Xlsx:
             if (placeholders if value else b't="str"' not in attributes)
         ]
 
-    def compacted(self, name: str, label: str, xml: bytes) -> tuple[bytes, Ints, Ints] | None:
-        """If a stray cell lies far out: the workbook without the gaps, and the places in use.
 
-        calamine fills the whole rectangle, and ends the process if that does not fit in memory.
-        """
-        end = _end_of_values(xml)
-        last = re.match(_CELL, xml[max(xml.rfind(b'<c r="', 0, end), 0) :][:30])
-        width = _MOST_COLUMNS if re.compile(rb'<c r="[A-Z]{2}').search(xml, 0, end) else 26
-        affordable = max(_FEW_CELLS, 13 * xml.count(b"</c>", 0, end))
-        if not last or int(last[2]) * width <= affordable:
-            return None
-        places = np.array([_place(*cell) for cell in _FILLED.findall(xml, 0, end)])
-        rows, columns = np.unique(places[:, 0]), np.unique(places[:, 1])
-        check_cells(label, len(rows) * len(columns))
-        if (rows[-1] + 1) * (columns[-1] + 1) <= 2 * len(rows) * len(columns):
-            return None
-        moved = zip(
-            rows.searchsorted(places[:, 0]), columns.searchsorted(places[:, 1]), strict=True
-        )
-        packed = io.BytesIO()
-        with ZipFile(packed, "w") as copy:
-            for part in set(self._archive.namelist()) - {self._parts[name]}:
-                copy.writestr(part, self._archive.read(part))
-            sheet = _FILLED.sub(lambda _: b'<c r="%b"' % _reference(*next(moved)), xml[:end])
-            copy.writestr(self._parts[name], sheet + b"</row></sheetData></worksheet>")
-        return packed.getvalue(), rows, columns
+def _without_gaps(xml: bytes, label: str) -> tuple[bytes, tuple[Ints, Ints] | None]:
+    """If a stray cell lies far out: the sheet without its gaps, and the rows and columns in use.
+
+    calamine fills the whole rectangle, and ends the process if that does not fit in memory.
+    """
+    last = re.compile(_CELL).match(xml, max(xml.rfind(b'<c r="'), 0))
+    width = _MOST_COLUMNS if re.search(rb'<c r="[A-Z]{2}', xml) else 26
+    if not last or int(last[2]) * width <= max(_FEW_CELLS, 13 * xml.count(b"</c>")):
+        return xml, None
+    places = np.array([_place(*cell) for cell in _FILLED.findall(xml)])
+    rows, columns = np.unique(places[:, 0]), np.unique(places[:, 1])
+    check_cells(label, len(rows) * len(columns))
+    if (rows[-1] + 1) * (columns[-1] + 1) <= 2 * len(rows) * len(columns):
+        return xml, None
+    moved = zip(rows.searchsorted(places[:, 0]), columns.searchsorted(places[:, 1]), strict=True)
+    return _FILLED.sub(lambda _: b'<c r="%b"' % _reference(*next(moved)), xml), (rows, columns)
 
 
-def _styles(xml: bytes) -> dict[bytes, Display]:
-    """The styles that matter, by the number that cells know them by."""
+def _styles(xml: bytes) -> dict[Display, list[bytes]]:
+    """The numbers by which cells know the styles that matter."""
     root = ElementTree.fromstring(xml)
     codes = BUILT_IN_FORMATS | {
         int(each.attrib["numFmtId"]): each.get("formatCode", "")
         for each in root.iterfind("{*}numFmts/{*}numFmt")
     }
-    return {
-        b"%d" % number: display
-        for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))
-        if (display := display_of(codes.get(int(style.get("numFmtId", 0)), "")))
-    }
-
-
-def _end_of_values(xml: bytes) -> int:
-    """Where the last cell with a value or a formula ends. Rows of formats alone may follow."""
-    last = max(xml.rfind(tag, 0, xml.rfind(b"</sheetData>")) for tag in (b"</v>", b"</is>", b"<f"))
-    return xml.find(b"</c>", last) + len(b"</c>") if last > 0 else 0
+    styles: dict[Display, list[bytes]] = {}
+    for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
+        if display := display_of(codes.get(int(style.get("numFmtId", 0)), "")):
+            styles.setdefault(display, []).append(b"%d" % number)
+    return styles
 
 
 def _with_places(xml: bytes) -> bytes:
+    """The sheet with every row and cell stating its place first, as Excel writes them."""
     row, column = -1, -1
 
     def placed(tag: re.Match[bytes]) -> bytes:
