@@ -104,9 +104,9 @@ def workbook(lanes: int, formatted: str = "") -> bool:
         write_workbook(path, network_tables(lanes // DCS), formatted)
         script = _LOAD.format(path=str(path))
         (ours, sums), (theirs, their_sums) = (run_script(code, script) for code in (TODAY, release))
+    print(f"  {lanes:,} lanes: {ours:.1f} s, and {theirs:.1f} s in the release")
     print(
-        f"  {lanes:,} lanes: {ours:.1f} s, and the release {theirs:.1f} s: {theirs / ours:.1f} "
-        f"times faster (target: {LEAST_SPEEDUP}); {'the same' if sums == their_sums else 'OTHER'} sums"
+        f"  {theirs / ours:.1f} times faster (target: {LEAST_SPEEDUP}); same: {sums == their_sums}"
     )
     return sums == their_sums and theirs >= LEAST_SPEEDUP * ours
 

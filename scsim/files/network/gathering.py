@@ -8,7 +8,7 @@ import numpy as np
 from scsim.files.network.lane_kinds import ENDS, split_lanes
 from scsim.files.network.production import split_off_production
 from scsim.files.network.risks import with_return_periods
-from scsim.files.network.sense import without_doubtful_cost
+from scsim.files.network.sense import with_settled_freight
 from scsim.files.network.settings import Settings
 from scsim.files.tables.grid import Grid
 from scsim.files.tables.header import find_header
@@ -67,7 +67,7 @@ def read_tables(
     tables = {name: with_return_periods(table) for name, table in tables.items()}
     tables = with_numbers(tables, settings.distance_unit, settings.currency)
     tables |= _lanes_by_kind(tables, ids)
-    tables |= {kind: without_doubtful_cost(tables[kind], tables["products"]) for kind in ENDS}
+    tables |= {kind: with_settled_freight(tables[kind], tables["products"]) for kind in ENDS}
     _check_size(ids, [kind for kind in ENDS if len(tables[kind])])
     tables["plants"], tables["production"] = split_off_production(
         tables["plants"], tables["production"]

@@ -22,7 +22,25 @@ from scsim.formats import counted
 _SHORTEST, _LONGEST, _CITY = 0.85, 4.0, 100.0
 
 
-def without_doubtful_cost(lanes: Table, products: Table) -> Table:
+def with_settled_freight(lanes: Table, products: Table) -> Table:
+    """Headings such as "cost" and "rate" mean what the rest of the network leaves room for."""
+    return _without_doubtful_cost(_with_flat_rate(lanes), products)
+
+
+def _with_flat_rate(lanes: Table) -> Table:
+    """With no distances, a "rate per unit" is the whole freight."""
+    typed = next((name for name in lanes.vague if name.endswith("rate")), "")
+    unit, rate = lanes.units.get(typed, NO_UNIT), rate_of(lanes.layout.name)
+    if not unit.per_goods or unit.per_distance or {"distance", "unit_cost"} & set(lanes.cells):
+        return lanes
+    if not lanes.across:
+        lanes.messages.read_as[lanes.label, lanes.vague[typed]] = "unit_cost"
+    cells, values = dict(lanes.cells), dict(lanes.values)
+    cells["unit_cost"], values["unit_cost"] = cells.pop(rate), values.pop(rate)
+    return replace(lanes, cells=cells, values=values)
+
+
+def _without_doubtful_cost(lanes: Table, products: Table) -> Table:
     """Beside a rate, a lane's bare "cost" may be distance × rate again, so it is not added."""
     rate = rate_of(lanes.layout.name)
     rates = [products.numbers(rate), *(lanes.values[n] for n in lanes.values if n.startswith(rate))]

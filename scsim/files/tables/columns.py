@@ -22,7 +22,7 @@ from scsim.files.tables.table import Columns, Table
 from scsim.files.tables.total_words import LEFT_OUT, is_total, mentions_total
 from scsim.files.tables.unit_columns import is_unit_column, take_units
 from scsim.files.tables.units import NO_UNIT, Unit, column_unit
-from scsim.files.tables.unused import holds_numbers, leave_unused, nearest_column
+from scsim.files.tables.unused import holds_numbers, leave_unused, nearest_column, unit_advice
 from scsim.formats import listing
 
 
@@ -148,7 +148,7 @@ def _require_columns(table: Table, grid: Grid, top: int, present: set[str]) -> N
         ]
         remedy = f"add it beside {listing([quoted(text) for text in header])}"
         if near:
-            remedy = f"rename {quoted(near[0])} if that is it"
+            remedy = f"rename {quoted(near[0])} if that is it{unit_advice(near[0])}"
         problems.append(f"{table.label} row {grid.rows[top]}: no column is named {name}; {remedy}")
     if problems and not present:
         matrix = ", or a matrix with their ids along its edges" if layout.matrix_of else ""

@@ -96,7 +96,7 @@ def _with_unit(text: str, more: str, layout: Layout) -> Heading | None:
         return None
     for end, start in product(range(len(words), 0, -1), (0, 1)):
         if heading := known.get(spelling("".join(words[start:end]))):
-            remark = " ".join([*words[:start], *words[end:], more]).strip().removeprefix("in ")
+            remark = " ".join([more, *words[:start], *words[end:]]).strip().removeprefix("in ")
             unit = read_unit(remark, heading.column.measure) if heading.column.unit else None
             plain = unit and not start and unit.scale == 1 and unit.per_time in ("", "year")
             rank = max(heading.rank, _SYNONYM if plain else _REWORDED)

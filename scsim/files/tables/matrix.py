@@ -10,7 +10,7 @@ from optimizer.model.errors import InputError
 from scsim.files.tables.columns import check_lengths, typed_unit, units_row
 from scsim.files.tables.grid import Cells, Grid, Unusable, text_of
 from scsim.files.tables.header import HEADER_DEPTH, find_header
-from scsim.files.tables.headings import Heading, read_heading
+from scsim.files.tables.headings import FALLBACK, Heading, read_heading
 from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.messages import MOST_ALIKE, Messages, quoted
 from scsim.files.tables.numerals import read_numeral
@@ -194,6 +194,8 @@ def _melt(
     if content := _content(grid, rows, way, values):
         name = content[1].column.name
         rows.units[name] = typed_unit(rows, *content)
+        if name.endswith("rate") and content[1].rank == FALLBACK:
+            rows.vague[name] = content[0]
     for place, cell in enumerate(grid.cells[way.top]):
         meaning = way.down if place == way.side else name if place in headings else ""
         if meaning or cell != "" or (body[:, place] != "").any():

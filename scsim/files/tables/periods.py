@@ -27,6 +27,7 @@ _PREFIXES = {
 _KIND_OF = {word: kind for kind, words in _PREFIXES.items() for word in words.split()}
 _ABOUT_DEMAND = {"demand", "qty", "quantity", "volume", "units", "forecast", "actual", "in"}
 _ABOUT_TIME = {"date", "day", "period", "time", "timestamp", "datum", "fecha", "data", "日期"}
+_OF_ORDERS = {"order", "ship", "shipping", "shipment", "delivery", "invoice", "sale", "sales"}
 _NOT_OF_DEMAND = {"updated", "modified", "changed", "since", "as", "valid", "lead", "unit", "per"}
 
 
@@ -45,6 +46,9 @@ def read_period(cell: Cell, kind: str = "") -> Period | None:
     """A period such as Jan-24, 2024-01, Q1 or FY24. `kind` says what a bare number counts."""
     if any(possible_dates(cell)) and not re.fullmatch(r"\d{1,6}", text_of(cell)):
         return Period("date", 0, 0)
+    fiscal = re.search(r"((?:19|20)?(\d\d))\s*[/-]\s*(?:19|20)?(\d\d)$", text_of(cell))
+    if fiscal and int(fiscal[3]) == int(fiscal[2]) + 1 and (kind == "year" or int(fiscal[3]) > 12):
+        return Period("year", full_year(fiscal[1]), 1)
     numbers: list[str] = []
     named = set()
     for word in _words(cell):
@@ -85,11 +89,12 @@ def with_periods(table: Table, columns: Columns) -> Table:
     place, cells = found[finest]
     years = found["year"][1] if "year" in found and finest != "date" else None
     repeats = (_first_of_pair(table) != np.arange(len(table))).any()
-    if finest in ("date", "year") and not repeats:
+    heading = text_of(columns.spare[place][0])
+    words = set(_words(heading))
+    if not repeats and not words & _OF_ORDERS and (finest in ("date", "year") or len(words) > 1):
         if finest == "year" and len(set(cells)) == 1:
             columns.take(place, "year")
-        return table  # a date beside each yearly figure, such as when it was taken
-    heading = text_of(columns.spare[place][0])
+        return table  # a remark beside each yearly figure: when it was taken, or its peak month
     if finest == "date":
         span = _span_of_dates(_dates(replace(table, cells={heading: cells}), heading))
     else:
@@ -104,16 +109,21 @@ def _period_columns(columns: Columns) -> dict[str, tuple[int, Cells]]:
     """The first column of each kind that says when a row's demand was."""
     found: dict[str, tuple[int, Cells]] = {}
     for place, (heading, cells) in columns.spare.items():
-        words = set(_words(heading))
-        kind = next((_KIND_OF[word] for word in sorted(words) if word in _KIND_OF), "")
-        if not (kind or words & _ABOUT_TIME) or words & _NOT_OF_DEMAND:
-            continue
-        sample = [cell for cell in distinct(cells)[1][:200] if cell != ""]
-        kinds = [period.kind for cell in sample if (period := read_period(cell, kind))]
-        kinds = kinds or ["date" for cell in sample if any(possible_dates(cell))]
-        if len(kinds) > len(sample) / 2:
-            found.setdefault(max(set(kinds), key=kinds.count), (place, cells))
+        if kind := period_kind(heading, cells):
+            found.setdefault(kind, (place, cells))
     return found
+
+
+def period_kind(heading: Cell, cells: Cells) -> str:
+    """The kind of period in a column that says when each row's demand was, or else nothing."""
+    words = {word for word in _words(heading) if len(word) > 1 or not word.isascii()}
+    kind = next((_KIND_OF[word] for word in sorted(words) if word in _KIND_OF), "")
+    if not (kind or words & _ABOUT_TIME) or words & _NOT_OF_DEMAND or read_period(heading):
+        return ""
+    sample = [cell for cell in distinct(cells)[1][:200] if cell != ""]
+    kinds = [period.kind for cell in sample if (period := read_period(cell, kind))]
+    kinds = kinds or ["date" for cell in sample if any(possible_dates(cell))]
+    return max(kinds, key=kinds.count) if len(kinds) > len(sample) / 2 else ""
 
 
 def _from_columns(table: Table, columns: Columns) -> Table:

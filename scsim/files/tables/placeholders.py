@@ -96,6 +96,8 @@ def _stand_ins(table: Table, name: str, values: Floats) -> Bools:
     """Numbers such as 999999 or 1e9, far above the rest, that keep a model off a lane."""
     least = LONGEST_JOURNEY / KILOMETRES[table.distance_unit] if name == "distance" else 9998
     large = np.isfinite(values) & (table.values[name] > least)
+    if not large.any() and not ((values > 9999 / 5) & (values != 9999)).any():
+        large = values == 9999  # a journey may be as long, but not among short ones
     rest = values[np.isfinite(values) & ~large]
     if not large.any() or not (rest > 0).any():
         return np.zeros(len(table), dtype=bool)

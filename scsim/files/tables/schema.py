@@ -158,6 +158,7 @@ _PROBABILITY = Column(
 )
 _OUTAGE = Column("outage_days", "The mean length of an outage", "days",
                  "outage duration, mean outage days, recovery days, time to recover, ttr, mttr",
+                 fallbacks="recovery time, outage length",
                  stems="outage, duration, recover, downtime", measure="days",
                  blank="a whole year", high=1e6)
 _SEVERITY = _share("severity", "The share of the normal flow that an outage stops", "", "1")
@@ -178,7 +179,7 @@ _LANE = (
     replace(_cost("unit_cost", "Freight that does not depend on distance",
                   "cost per unit, lane cost", "cost, freight, price"), by_product=True,
             fallbacks="cost, freight, freight cost, transport cost, transportation cost, "
-                      "shipping cost"),
+                      "shipping cost, unit freight, unit freight cost, unit transport cost"),
     *_RISK,
     *_added(
         _optional(_PRODUCT, "The one product that the row holds for", "all products"),

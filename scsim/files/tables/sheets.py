@@ -28,6 +28,7 @@ from scsim.files.tables.limits import check_unpacked, read_file, unreadable
 from scsim.files.tables.matrix import matrix_table
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.schema import NETWORK, Layout, spelling
+from scsim.files.tables.stacking import stacked
 from scsim.files.tables.table import Table
 from scsim.files.tables.totals import without_notes, without_sums
 from scsim.files.tables.workbooks.workbook import OLE_START, WORKBOOK_SUFFIXES, ZIP_START, Workbook
@@ -303,6 +304,8 @@ def read_table(
             f"({listing(list(map(str, hidden)))}). Hidden rows are read like any other; delete "
             "those that should not count."
         )
+    if known and layout.name == "demand":
+        grid = stacked(grid, layout, messages, known)
     matrix = matrix_table(grid, layout, messages, known) if layout.matrix_of and known else None
     return without_sums(list_table(grid, layout, messages, known) if matrix is None else matrix)
 

@@ -8,6 +8,7 @@ from scsim.files.tables.grid import Cells, distinct, text_of
 from scsim.files.tables.headings import read_heading
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.placeholders import means_nothing
+from scsim.files.tables.schema import Column
 from scsim.files.tables.table import Columns
 from scsim.files.tables.units import NO_UNIT, column_unit, unit_of
 from scsim.formats import listing
@@ -71,16 +72,14 @@ def _owners(columns: Columns, places: dict[str, int], place: int, typed: list[st
     ]
     if len(fitting) < 2 or all(unit_of(text, "money") for text in typed):
         return fitting
-    changed = [
-        name
-        for name in fitting
-        if any(_changes(text, numeric[name].measure, columns, name) for text in typed)
-    ]
-    before = [name for name in fitting if places[name] == place - 1]
-    if (before and numeric[before[0]].measure == "days") or (
-        before and len(before) == len(changed)
+    changed = [name for name in fitting if any(_changes(text, numeric[name]) for text in typed)]
+    # A unit follows its number. One period may well hold for several yearly figures before it.
+    before = [name for name in fitting if places[name] < place]
+    nearest = [name for name in before if places[name] == place - 1]
+    if nearest and (
+        numeric[nearest[0]].measure == "days" or not set(changed) & set(before) - {*nearest}
     ):
-        return before
+        return nearest
     if changed:
         table.messages.error(
             f"{table.label}: the column {quoted(heading)} may give the unit of "
@@ -89,7 +88,7 @@ def _owners(columns: Columns, places: dict[str, int], place: int, typed: list[st
     return [name for name in fitting if name not in changed]
 
 
-def _changes(text: str, measure: str, columns: Columns, name: str) -> bool:
-    unit = column_unit(text, columns.table.layout.column(name)) or NO_UNIT
-    other_time = measure == "days" and unit.name not in ("", "day")
+def _changes(text: str, column: Column) -> bool:
+    unit = column_unit(text, column) or NO_UNIT
+    other_time = column.measure == "days" and unit.name not in ("", "day")
     return other_time or unit.scale != 1 or unit.per_time not in ("", "year")

@@ -26,7 +26,9 @@ _OTHER_THINGS = re.compile(
 )
 _OPPOSITES = re.compile(r"reliab|availab|uptime|service|ontime|otif|surviv|success|yield")
 _NOT_CHANCES = re.compile(r"cost|freight|rate|share|weight|factor|margin|fee|dut|co2|emission")
+_OTHER_UNITS = re.compile(r"hour|daily|week|month|quarter|mile|thousand|million|000|%|\(.*\)")
 _WORDS_NEEDED = {  # in a heading that is near a column in its stem alone
+    _PROBABILITY: r"^(?!.*(hour|da(y|ily)|week|month|quarter|frequen))",
     "stock_days": r"day|week|month|cover",
     "outage_days": r"outage|recover|downtime|disrupt|repair",
     "inbound_rate": r"^(?!.*out).*(rate|km|mile)",
@@ -54,6 +56,7 @@ def content_of(cells: Cells, known: Iterable[Ids]) -> str:
     for ids in known:
         tests[f"{ids.noun} ids"] = lambda cell, ids=ids: ids.find(cell) != UNKNOWN  # type: ignore[misc]
     shares = {content: sum(map(test, sample)) for content, test in tests.items()}
+    shares["statuses"] *= shares["statuses"] > 0.8 * len(sample)  # N is also North
     best = max(shares, key=shares.__getitem__)
     return best if shares[best] >= max(len(sample) / 2, 1) else ""
 
@@ -79,12 +82,18 @@ def nearest_column(text: str, cells: Cells, layout: Layout, present: set[str]) -
         misspelt = get_close_matches(name, [spelling(column.name)], cutoff=0.9)
         if misspelt or re.search(_WORDS_NEEDED.get(column.name, ""), name):
             return column
+    # Small shares may be the missing probabilities, under a name in whatever language.
     if any(column.name == _PROBABILITY for column in wanted.values()):
         values = _values(cells, "share")
         small = values and sum(values) / len(values) < 0.5 and any(0 < v < 1 for v in values)
-        if small and not _NOT_CHANCES.search(name):  # in whatever language
+        if small and re.search(_WORDS_NEEDED[_PROBABILITY], name) and not _NOT_CHANCES.search(name):
             return layout.column(_PROBABILITY)
     return None
+
+
+def unit_advice(heading: str) -> str:
+    """What a hint to rename must add, lest the unit go with the old name."""
+    return ", and keep its unit in brackets" if _OTHER_UNITS.search(heading.casefold()) else ""
 
 
 def _values(cells: Cells, measure: str) -> list[float]:
@@ -128,7 +137,9 @@ def leave_unused(columns: Columns) -> None:
         elif near := nearest_column(text, cells, table.layout, present):
             for_one = f", or {near.name}:PRODUCT" * near.by_product
             unit = f" ({near.unit})" * bool(near.unit)
-            table.messages.clue(f"{start}; rename it if it means {near.name}{for_one}{unit}.")
+            table.messages.clue(
+                f"{start}; rename it if it means {near.name}{for_one}{unit}{unit_advice(text)}."
+            )
         elif not _says_nothing_new(text, cells, columns):
             sample = cells[cells != ""][:_SAMPLE]
         columns.leave(place, sample)

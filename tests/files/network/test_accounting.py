@@ -70,6 +70,7 @@ def test_the_other_sheets_of_a_tables_workbook_are_named(tmp_path):
         ("dcs", "Inventory", 5000),
         ("dcs", "Storage capacity", 5000),
         ("dcs", "Min capacity", 10),
+        ("inbound", "Probability per month", 0.01),
         ("inbound", "Total cost", 0.4),
         ("inbound", "Transit duration", 3),
         ("inbound", "On time", 0.97),
@@ -81,6 +82,10 @@ def test_a_column_about_something_else_gets_no_hint(read, table, heading, cell):
     warnings = read(**with_column(table, heading, cell)).warnings
     assert says(warnings, repr(heading), "ignored")
     assert not says(warnings, "rename")
+
+
+def test_a_hint_keeps_the_unit(read):
+    assert says(read(**with_column("dcs", "Downtime (weeks)", 2)).warnings, "keep its unit")
 
 
 def test_reliability_is_not_offered_as_the_probability_itself(read):

@@ -39,6 +39,8 @@ def yearly(read):
         (["2023", "2024"], 10),
         (["Demand (FY23)", "Demand (FY24)"], 10),
         (["Demand 2024"], 10),
+        (["Year 1", "Year 2"], 10),
+        (["2023/24", "2024/25"], 10),
         (["Jan", "Feb", "Mar", "Q1", "Total 2024"], 120),
     ],
 )
@@ -70,6 +72,8 @@ def orders(dates, heading="Order date"):
         ((*orders(["2024-01-02", "2024-12-30"]), "A,2024-06-01,-5"), 15),
         (("zone,month,Demand per day", "A,Jan,10", "A,Feb,30"), 20 * 365),
         (("zone,year,Q1,Q2,Q3,Q4", "A,2023,1,1,1,1", "A,2024,2,2,2,2"), 6),
+        (("zone,year,old,Total", "A,2023,1,1", "A,2024,3,3"), 2),
+        (orders(["2010/11", "2011/12"], "Fiscal year"), 10),
         (("zone,2024,,,", ",Q1,Q2,Q3,Q4", "A,1,2,3,4"), 10),
     ],
 )
@@ -83,6 +87,11 @@ def test_a_row_for_each_period_or_order(yearly, rows, units):
 def test_a_date_beside_a_yearly_figure_changes_nothing(yearly):
     assert yearly("zone,quantity,date", "A,5,2024-01-05", "B,7,2024-02-09")[0] == [5, 7]
     assert yearly("zone,quantity,year", "A,5,2024", "B,7,2024") == ([5, 7], ())
+
+
+@pytest.mark.parametrize("heading", ["Peak month", "w"])
+def test_a_remark_is_no_period(yearly, heading):
+    assert yearly(f"zone,quantity,{heading}", "A,5,3", "B,7,4")[0] == [5, 7]
 
 
 def test_dates_that_fit_both_ways_are_asked_about(yearly):

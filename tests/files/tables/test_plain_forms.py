@@ -22,7 +22,7 @@ def test_no_limit_and_nothing(read):
 
 
 @pytest.mark.parametrize("corner", ["dc", "dc: unit_cost"])
-@pytest.mark.parametrize("cell", ["-", "n/a", "inf", "x", "99999", "9999999", "1e9"])
+@pytest.mark.parametrize("cell", ["-", "n/a", "inf", "x", "9999", "99999", "9999999", "1e9"])
 def test_no_lane(read, corner, cell):
     matrix = f"{corner},BJ,SH,NA\nBJ,-,{cell},13\nSH,12,0,10\n"
     network = read(outbound=matrix, products="product,margin\nold,1\nnew,1\n")

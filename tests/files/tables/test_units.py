@@ -31,6 +31,8 @@ def dc_value(read, heading, cell, name):
         ("Fixed cost (k€)", "5k", "fixed_cost", 5000),
         ("fixed_cost_kusd", "5", "fixed_cost", 5000),
         ("Monthly fixed cost (k$)", "5", "fixed_cost", 60_000),
+        ("Fixed cost per month (EUR)", "5", "fixed_cost", 60),
+        ("fixed_cost,Time unit,capacity", "5,day,1", "fixed_cost", 1825),
         ("Fixed cost/week", "5", "fixed_cost", 260),
         ("fixed_cost,Cost period", "5,monthly", "fixed_cost", 60),
         ("fixed_cost,Currency,Period", "5,EUR,quarter", "fixed_cost", 20),
@@ -79,6 +81,12 @@ def test_a_rate_per_mile_with_no_other_unit_means_miles(read):
 def test_a_lanes_cost_per_distance_is_its_rate(read):
     lanes = "dc,zone,km,Cost per 100 km\nBJ,BJ,50,4\nBJ,SH,200,4\nBJ,NA,0,4\n"
     assert read(outbound=lanes).outbound.freight[0, :, 0].tolist() == [2, 8, 0]
+
+
+def test_a_rate_for_a_unit_with_no_distance_is_the_whole_freight(read):
+    products = "product,margin,inbound_rate\nold,1,1\nnew,1,1\n"
+    lanes = "from,to,Rate ($/unit)\nBJ,BJ,1\nBJ,SH,2\nBJ,NA,3\n"
+    assert read(products=products, outbound=lanes).outbound.freight[0, :, 0].tolist() == [1, 2, 3]
 
 
 def test_weights_follow_demand_and_other_goods_are_a_warning(read):
