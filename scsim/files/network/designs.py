@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from optimizer.model.arrays import ALL, NONE, Bools, Ints
+from optimizer.model.arrays import ALL, NONE, Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import suggest
 from optimizer.model.network import Network
@@ -75,13 +75,13 @@ def _from_routes(
     table.messages.finish()  # a row that cannot be read would only echo as a missing share
 
     repeated = pd.DataFrame(np.column_stack([zone, product, plant, dcs])).duplicated().to_numpy()
-    repeated = repeated & table.blank("share") & served
+    repeated = repeated & (table.blank("share") | ~served)
     table.warn(repeated, "a repeat of an earlier row, so it is counted once")
     routes = Routes.of(zone, plant, dcs, product, table.numbers("share", 1))
     served &= ~repeated
     whole = _whole_routes(table.keep(served), routes[served], network)
     table.messages.finish()
-    stubs = Routes.of(zone, plant, dcs)[(zone == NONE) & ~_only_required(routes, network)]
+    stubs = _standby(Routes.of(zone, plant, dcs)[(zone == NONE) & ~repeated], network)
     return Design.of(network, whole, standby=stubs, sizes=sizes, name=name), table, paths
 
 
@@ -103,8 +103,11 @@ def _refuse_several_feeders(table: Table, paths: pd.DataFrame, network: Network)
         for found in audit_rows(network, paths.itertuples(index=False, name=None))
         if found.constraint != "ids" and found.zone not in idle
     ]
-    if any(found.constraint in ("5", "6") for found in broken):
+    constraints = {found.constraint for found in broken}
+    if constraints & {"5", "6"}:
         _refuse(table, paths, broken)
+        if paths.drop_duplicates().duplicated("zone").any() or "5" in constraints:
+            table.messages.clue("if a site is meant to have several feeders, add a share column.")
 
 
 def _chains(table: Table, dc: Ints, dcs: Ids) -> Ints:
@@ -179,10 +182,14 @@ def _whole_routes(table: Table, routes: Routes, network: Network) -> Routes:
     return Routes.of(routes.zone[row], routes.plant[row], routes.dcs[row], product, share)
 
 
-def _only_required(routes: Routes, network: Network) -> Bools:
-    """The rows that name a single site which is open anyway, as they do to give its size."""
-    plant = np.append(network.plants.required, False)[routes.plant] & (routes.dc == NONE)
-    return plant | np.append(network.dcs.required, False)[routes.dc] & (routes.plant == NONE)
+def _standby(stubs: Routes, network: Network) -> Routes:
+    """Without the stubs that name just one site which is open anyway, as to give its size."""
+    lone_plant = stubs.dc == NONE
+    lone_dc = (stubs.plant == NONE) & (stubs.dcs[:, -2] == NONE)
+    others = stubs[~lone_plant & ~lone_dc]
+    plants = np.union1d(others.plant, np.flatnonzero(network.plants.required))
+    dcs = np.union1d(others.dcs, np.flatnonzero(network.dcs.required))
+    return stubs[~(lone_plant & np.isin(stubs.plant, plants) | lone_dc & np.isin(stubs.dc, dcs))]
 
 
 def _refuse(table: Table, paths: pd.DataFrame, broken: list[Violation]) -> None:

@@ -30,6 +30,8 @@ NOUNS = {
     "supplier": "supplier",
 }
 ONLY_PRODUCT, ONLY_PLANT = "goods", "Main"
+# An empty one of these is more likely a slip than a wish for what its absence means.
+_NEEDS_ROWS = ("products", "plants", "dcs", "demand", "inbound", "outbound", "lanes")
 # The tables that make no sense without another.
 _NEEDED_BY = {
     "plants": ("inbound", "direct", "production"),
@@ -86,12 +88,11 @@ def read_table_of(
         return replace(absent, lost=layout.required)
     with messages.collecting():
         grid = sheets[layout.name].read()
-        # An empty one of these is more likely a slip than a wish for what its absence means.
-        needs_rows = layout.name in ("products", "plants", "dcs", "demand", "inbound", "outbound")
+        needs_rows = layout.name in _NEEDS_ROWS
         if not len(grid.rows) and not needs_rows:
             messages.warn(f"{grid.label} is empty, so it is ignored.")
             return absent
-        if layout.since > 1 and _is_about_something_else(grid, layout):
+        if len(grid.rows) and layout.since > 1 and _is_about_something_else(grid, layout):
             needed = listing([column.name for column in layout.columns if column.required])
             messages.clue(
                 f"{grid.label} is ignored; a {layout.name} table has the columns {needed}."
@@ -102,7 +103,8 @@ def read_table_of(
             return table
         if not needs_rows:
             return absent
-        other = ", or delete the table to make every pair a lane" if layout.name in ENDS else ""
+        is_lanes = layout.name in (*ENDS, "lanes")
+        other = ", or delete the table to make every pair a lane" if is_lanes else ""
         messages.error(f"{grid.label} has no rows under its header; add them{other}")
     return replace(absent, lost=True)
 

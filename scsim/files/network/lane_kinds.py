@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.model.arrays import Ints
+from optimizer.model.network_data import LANE_ENDS
 from scsim.files.tables.grid import Cell, distinct, text_of
 from scsim.files.tables.ids import UNKNOWN, Ids, refuse_once, usable_ids
 from scsim.files.tables.messages import quoted
@@ -15,10 +16,8 @@ from scsim.formats import listing
 
 #: The kinds of site at the two ends of each kind of lane.
 ENDS = {
-    "inbound": ("plant", "dc"),
-    "outbound": ("dc", "zone"),
-    "direct": ("plant", "zone"),
-    "transfer": ("dc", "dc"),
+    kind: (start.removesuffix("s"), end.removesuffix("s"))
+    for kind, (start, end) in LANE_ENDS.items()
 }
 
 
@@ -32,15 +31,26 @@ def split_lanes(table: Table, ids: Mapping[str, Ids]) -> dict[str, Table]:
     tables = {}
     for kind, (rows, *places) in sort_by_kind(table, ids).items():
         if len(rows):
-            own, layout = table.keep(np.isin(np.arange(len(table)), rows)), NETWORK[kind]
-            renamed = {name: name.replace("rate", rate_of(kind), 1) for name in own.cells}
-            cells = {renamed[name]: column for name, column in own.cells.items()}
-            del cells["from"], cells["to"]
-            for key, site, place in zip(layout.keys, ENDS[kind], places, strict=True):
+            own = _with_one_rate(table.keep(np.isin(np.arange(len(table)), rows)), rate_of(kind))
+            cells = {name: own.cells[name] for name in own.cells if name not in ("from", "to")}
+            for key, site, place in zip(NETWORK[kind].keys, ENDS[kind], places, strict=True):
                 cells[key] = np.array(ids[site].ids, dtype=object)[place]
-            values = {renamed[name]: column for name, column in own.values.items()}
-            tables[kind] = replace(own, layout=layout, cells=cells, values=values)
+            tables[kind] = replace(own, layout=NETWORK[kind], cells=cells, units={})
     return tables
+
+
+def _with_one_rate(table: Table, rate: str) -> Table:
+    """The rows of one kind with only that kind's rate, which is plain `rate` where it is blank."""
+    cells, values = dict(table.cells), dict(table.values)
+    for name in table.values:
+        base, colon, product = name.partition(":")
+        if base == "rate":
+            own = rate + colon + product
+            cells[own] = np.where(table.blank(own), table.cells[name], table.column(own))
+            values[own] = np.where(table.blank(own), table.values[name], table.numbers(own))
+        if base.endswith("rate") and base != rate:
+            del cells[name], values[name]
+    return replace(table, cells=cells, values=values)
 
 
 def sort_by_kind(table: Table, ids: Mapping[str, Ids]) -> dict[str, tuple[Ints, Ints, Ints]]:

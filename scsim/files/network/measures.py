@@ -10,7 +10,7 @@ from optimizer.model.network import Network
 from optimizer.model.tables import Measures
 from scsim.files.network.risks import PROBABILITY, SHORTEST_OUTAGE, source_places
 from scsim.files.network.row_groups import agreed
-from scsim.files.tables.ids import UNKNOWN, usable_ids
+from scsim.files.tables.ids import UNKNOWN, define, usable_ids
 from scsim.files.tables.statuses import read_statuses
 from scsim.files.tables.table import Table, unrepeated
 
@@ -22,6 +22,7 @@ def with_read_measures(network: Network, table: Table) -> Network:
     """The network with its measures, of which the existing ones have changed its risks."""
     if not len(table):
         return network
+    define(table, "measure", "measure")  # warns of ids that look alike
     source = source_places(table, network)
     known = usable_ids(table, "measure") & (source != UNKNOWN)
     table, source = table.keep(known), source[known]

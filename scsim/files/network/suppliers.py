@@ -11,7 +11,7 @@ from optimizer.model.arrays import ALL, Floats, Ints
 from optimizer.model.tables import Parts
 from scsim.files.network.lane_kinds import places_among
 from scsim.files.network.row_groups import agreed, row_products, whole_shares
-from scsim.files.tables.ids import UNKNOWN, Ids, refer, usable_ids
+from scsim.files.tables.ids import UNKNOWN, Ids, define, refer, usable_ids
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.table import Table, unrepeated
 
@@ -67,6 +67,7 @@ def _known_rows(table: Table, ids: Mapping[str, Ids]) -> tuple[Table, pd.DataFra
         at_plant & at_supplier,
         "a plant and a supplier share that id, so put plant: or supplier: before it",
     )
+    define(table, "part", "part")  # warns of ids that look alike
     product, known = row_products(table, ids["product"])
     supplier = refer(table, "supplier", ids["supplier"])
     rows = pd.DataFrame(

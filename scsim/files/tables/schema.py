@@ -263,6 +263,7 @@ NETWORK = {layout.name: layout for layout in (
         _id("to", "A DC or zone; write dc:ID or zone:ID if both have the id", "destination", ""),
         *_LANE,
         _override(_cost("rate", "Freight on this lane", "freight rate", "", _PER_DISTANCE)),
+        _override(_INBOUND_RATE), _override(_OUTBOUND_RATE),
     ), "lane, arcs, links, transport lanes", since=2),
     Layout("sizes", "The sizes in which a site can open, in place of its own fixed_cost and "
            "capacity", ("size",), (

@@ -47,6 +47,12 @@ def test_products_shares_hubs_direct_routes_and_standby_sites(design_of):
     assert design_of(table_bytes(design.to_frame()).decode())[0].same_as(design)
 
 
+def test_the_size_of_a_standbys_plant_makes_no_second_standby(design_of):
+    design, _ = design_of(f"{ROUTES}X,B,Q,,,,\nY,B,Q,,,,\n,C,P,,,,\n,,P,,,,M\n")
+    assert set(routes(design)) == {"Q>B>X", "Q>B>Y", "P>C"}
+    assert design_of(table_bytes(design.to_frame()).decode())[0].same_as(design)
+
+
 def test_a_site_has_its_stated_size_or_the_cheapest_that_holds_its_load(design_of):
     assert design_of(f"{ROUTES}X,A,Q,,,,L\nY,B,Q,,,,\n")[0].sizes == {("dc", "A"): "L"}
     assert design_of("zone,dc,plant\nX,A,Q\nY,B,Q\n")[0].sizes == {("dc", "A"): "S"}

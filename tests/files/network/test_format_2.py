@@ -248,3 +248,20 @@ def test_an_error_names_its_rows(small, tables, words):
     with pytest.raises(ValueError) as raised:
         small(**{"suppliers": SUPPLIERS} | tables)
     assert says(raised.value.problems, *words), raised.value.problems
+
+
+def test_lanes_takes_each_kinds_own_rate_before_a_plain_one(small):
+    rows = "P,A,10,1,7,\nQ,A,10,,7,2\nA,X,10,7,3,9\nA,Y,10,,,4\n"
+    network = small(lanes=f"from,to,distance,inbound_rate,outbound_rate,rate\n{rows}")
+    assert network.inbound.freight[:, 0, 0].tolist() == [10, 20]
+    assert network.outbound.freight[0, :, 0].tolist() == [30, 40]
+
+
+def test_parts_and_measures_that_look_alike_are_warned_of(small):
+    network = small(
+        suppliers=SUPPLIERS,
+        parts="part,supplier,site\nchip,S,P\nChip,T,P\n",
+        measures="measure,source,cost,severity\nwall,dc:A,1,0.5\nwall.,dc:B,1,0.5\n",
+    )
+    assert says(network.warnings, "'chip' and 'Chip' look alike")
+    assert says(network.warnings, "'wall' and 'wall.' look alike")
