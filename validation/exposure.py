@@ -50,7 +50,7 @@ class Exposure:
     margin: Floats  # lost while it alone is down
     reach: Floats  # the most that it can add to what other sources cost
     overlap: Floats  # at least the mean of that, over the times when another on its routes is down
-    pair_variance: float  # at least what pairs of outages add to the variance of a year's loss
+    pair_variance: float  # about what pairs of outages add to the variance of a year's loss
 
     @classmethod
     def of(cls, network: Network, design: Design, downtime: Downtime) -> "Exposure":
@@ -79,16 +79,34 @@ class Exposure:
             margin * lane_cut * lane_share * np.minimum(any_down[paths.trunk], 1.0),
         )
 
-        # Two sources share no more margin than the geometric mean of what each can reach.
-        size = np.append(table.share[sources] * np.sqrt(reach * downtime.length[sources]), 0.0)
-        on_trunks = np.sqrt(paths.reach) * size[np.searchsorted(sources, paths.sources)]
-        on_lanes = np.sqrt(lane_cut) * size[np.searchsorted(sources, paths.lanes)]
-        total = on_trunks.sum(axis=1)
-        pairs = through @ (on_trunks * (total[:, None] - on_trunks)).sum(axis=1) / 2
         return cls(
             sources=sources,
             margin=by_source(through @ paths.alone, margin * lane_cut),
             reach=reach,
             overlap=overlap,
-            pair_variance=float(pairs + margin @ (on_lanes * total[paths.trunk])),
+            pair_variance=_pair_variance(paths, margin, downtime),
         )
+
+
+def _pair_variance(paths: Paths, margin: Floats, downtime: Downtime) -> float:
+    """The sum over pairs of sources of (the margin they share)² × the variance of their overlap."""
+    table, reach = paths.network.sources, paths.reach
+    share, length = table.share[paths.sources], downtime.length[paths.sources]
+    timed = ~np.isnan(table.outage_days[paths.sources])
+
+    def overlap_variance(others: Ints) -> Floats:
+        """[other, source]. An overlap ends with either outage, but whole years end together."""
+        own, is_timed = downtime.length[others, None], ~np.isnan(table.outage_days[others, None])
+        lasts = np.where(is_timed & timed, own * length / (own + length), np.minimum(own, length))
+        return table.share[others, None] * share * lasts
+
+    root = np.sqrt(reach)  # two partial outages share no more than the geometric mean of their cuts
+    shared = (root.T * paths.by_trunk(margin)) @ root
+    np.fill_diagonal(shared, 0.0)
+    risky = np.flatnonzero(paths.lane_share > 0)
+    lanes, lane = np.unique(paths.lanes[risky], return_inverse=True)
+    on_lane = np.zeros((len(lanes), len(paths.trunks)))
+    np.add.at(on_lane, (lane, paths.trunk[risky]), margin[risky])
+    with_lanes = np.sqrt(table.severity[lanes, None]) * (on_lane @ root)
+    of_trunks = (shared**2 * overlap_variance(paths.sources)).sum() / 2
+    return float(of_trunks + (with_lanes**2 * overlap_variance(lanes)).sum())

@@ -45,7 +45,8 @@ class LossProfile:
         self, tolerance: float, confidence: float, estimator: str = "plain"
     ) -> float:
         """The run that confirms a right formula with probability `POWER`."""
-        reach = float(ndtri((1 + confidence) / 2) + ndtri((1 + POWER) / 2))
+        width = float(ndtri((1 + confidence) / 2))
+        reach = width + float(ndtri((1 + POWER) / 2))
         if estimator == "plain" or self.is_certain:
             ratio = reach / tolerance
             return max(self.relative_variance * ratio * ratio, self.fewest_years)
@@ -53,12 +54,13 @@ class LossProfile:
         def doubt(years: float) -> float:
             missed = missed_events(self.outage_size / years, self.overlap, (1 - confidence) / 2)
             unmet = self.overlap @ np.minimum(np.exp(-self.outages * years) / (1 - POWER), 1.0)
-            return reach * math.sqrt(self.controlled_variance / years) + missed + float(unmet)
+            error = math.sqrt(self.controlled_variance / years)
+            return math.hypot(width * error, missed) + (reach - width) * error + float(unmet)
 
         ratio = reach / tolerance
         years = max(self.controlled_variance * ratio * ratio, ENOUGH_LOSSES / self.outages.sum())
         while years < _ENDLESS and doubt(years) > tolerance:
-            years *= 1.25
+            years *= 1.1
         return years
 
 

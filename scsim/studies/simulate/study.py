@@ -51,6 +51,7 @@ def simulate(
     level: float = 0.99,
     seed: int = 0,
     event_log: bool = False,
+    max_cvar: float | None = None,
     estimator: str = "auto",
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
@@ -66,6 +67,7 @@ def simulate(
         level: For VaR and CVaR: 0.99 looks at the worst year in a hundred.
         seed: The same seed gives the same outages.
         event_log: Also keep every outage, and the loss of each year.
+        max_cvar: The most CVaR of the net loss, at `level`, that "recommended" may have.
         estimator: For means: "plain", or "controlled" by the time that each source was down.
             "auto" is plain if `years` is given or a plain run is precise within a few seconds.
         front: A front to take designs from, in place of solving.
@@ -77,7 +79,16 @@ def simulate(
     seed = require_whole("seed", seed)
     require_choice("estimator", estimator, ESTIMATORS)
     network = load(network)
-    chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
+    chosen = choose_designs(
+        network,
+        designs,
+        front=front,
+        time_limit=time_limit,
+        max_cvar=max_cvar,
+        level=level,
+        seed=seed,
+        workers=workers,
+    )
     used = choose_estimator(estimator, network, chosen.designs, years)
     years = years or default_years(network, chosen.designs, level, event_log)
     history = simulate_years(
@@ -120,6 +131,7 @@ def simulate(
             "event_log": bool(event_log),
             "time_limit": time_limit,
             "estimator": estimator,
+            "max_cvar": max_cvar,
         },
         designs=chosen.designs,
         warnings=(*chosen.warnings, *short_run, *excesses, *others),

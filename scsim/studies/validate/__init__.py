@@ -38,6 +38,8 @@ def validate(
     tolerance: float = TOLERANCE,
     seed: int = 0,
     estimator: str = "auto",
+    max_cvar: float | None = None,
+    level: float = 0.99,
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
     workers: Workers = 1,
@@ -57,6 +59,8 @@ def validate(
         seed: The same seed gives the same result.
         estimator: "plain", or "controlled" by the time that each source was down. "auto" is plain
             if `years` is given or a plain run decides within a few seconds.
+        max_cvar: The most CVaR of the net loss that the design "recommended" may have.
+        level: For that CVaR: 0.99 looks at the worst year in a hundred.
         front: A front already found, to take designs from.
         time_limit: Seconds for each solve.
         workers: A number of processes, a Dask scheduler's address, or a Dask client.
@@ -66,7 +70,16 @@ def validate(
     seed = require_whole("seed", seed)
     require_choice("estimator", estimator, ESTIMATORS)
     network = load(network)
-    chosen = choose_designs(network, designs, front=front, time_limit=time_limit)
+    chosen = choose_designs(
+        network,
+        designs,
+        front=front,
+        time_limit=time_limit,
+        max_cvar=max_cvar,
+        level=level,
+        seed=seed,
+        workers=workers,
+    )
     violations, audit_warnings = audit_all(network, chosen.designs)
     analytic = [
         (expected_disruption_cost(network, design), disruption_error(network, design))
@@ -107,6 +120,8 @@ def validate(
             "seed": seed,
             "time_limit": time_limit,
             "estimator": estimator,
+            "max_cvar": max_cvar,
+            "level": level,
         },
         designs=chosen.designs,
         inputs=chosen.inputs,
