@@ -198,6 +198,7 @@ def simulate(
     event_log: Annotated[
         bool, opt.option("--event-log", "", "Keep every event, for --out to write.")
     ] = False,
+    max_cvar: opt.MaxCvar = None,
     risk: opt.Risk = None,
     model: ModelOptions,
     outages: OutageOptions,
@@ -216,6 +217,7 @@ def simulate(
             design or "efficient",
             years=years,
             level=level,
+            max_cvar=max_cvar,
             seed=seed,
             estimator=estimator,
             event_log=event_log,
@@ -235,6 +237,8 @@ def validate(
     design: opt.Designs = None,
     years: opt.Years = None,
     tolerance: opt.Tolerance = 0.02,
+    max_cvar: opt.MaxCvar = None,
+    level: opt.Level = 0.99,
     risk: opt.Risk = None,
     model: ModelOptions,
     outages: OutageOptions,
@@ -253,6 +257,8 @@ def validate(
             design or "efficient",
             years=years,
             tolerance=tolerance,
+            max_cvar=max_cvar,
+            level=level,
             seed=seed,
             estimator=estimator,
             front=front,
