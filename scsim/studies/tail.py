@@ -58,9 +58,10 @@ def tail_front(
     time_limit: float | None = None,
     workers: Workers = 1,
     start: Choice | None = None,
+    years: int | None = None,
 ) -> TailResult:
     """The front, from the recommended design on. `start` is that, if it is known for no limit."""
-    trials = Trials(network, checked_level(level), require_whole("seed", seed), workers)
+    trials = Trials(network, checked_level(level), require_whole("seed", seed), workers, years)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
     if start is None:
         first_step = clock.part(0.5)

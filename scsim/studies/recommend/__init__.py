@@ -72,6 +72,7 @@ def recommend(
     workers: Workers = 1,
     min_total_proven: bool | None = None,
     tails: bool = True,
+    years: int | None = None,
 ) -> Recommendation:
     """Choose a design, and compare it with `min-total` and the rivals in fresh years.
 
@@ -79,8 +80,10 @@ def recommend(
         rivals: Feasible designs. `min-total` is solved for unless one has that name.
         min_total_proven: Whether that one is proven optimal, if it is known.
         tails: If False, nothing is simulated for the sake of CVaR alone, which may then be NaN.
+        years: The length of each simulation. Default: as far as a few seconds allow.
     """
-    trials = Trials(network, checked_level(level, max_cvar), require_whole("seed", seed), workers)
+    level, seed = checked_level(level, max_cvar), require_whole("seed", seed)
+    trials = Trials(network, level, seed, workers, years)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
     rivals, proven = with_min_total(network, rivals, clock, min_total_proven)
     choice = choose(trials, rivals, clock, max_cvar=max_cvar, min_total_proven=proven)

@@ -105,6 +105,7 @@ class Trials:
     level: float
     seed: int
     workers: Workers
+    years: int | None = None  # of every simulation; by default each is sized for its question
     _formulas: dict[object, NetLoss] = field(default_factory=dict)
 
     def run(
@@ -146,6 +147,8 @@ class Trials:
         self, designs: Sequence[Design], seconds: float = _SECONDS, *, tails: bool = True
     ) -> int:
         """Enough to see rare outages and the tail, as far as that time allows."""
+        if self.years is not None:
+            return self.years
         size = run_size(self.network, designs)
         wanted = _WANTED_OUTAGES / max(size.outages_a_year, 1e-3)
         if tails:
@@ -163,6 +166,7 @@ class Trials:
         rate = sum(share * (1 if math.isnan(mean) else DAYS_A_YEAR / mean) for share, mean in days)
         wanted = _SEARCHED_BAD_YEARS / (1 - self.level) / min(max(rate, 0.05), 1)
         count = max(round(min(wanted, _SEARCHED_OUTAGES / max(rate, 1e-3))), _FEWEST_YEARS)
+        count = min(count, self.years or count)
         draw = partial(sample_outages, network, count, seed=self.seed, stream=SEARCHING)
         return SimulatedYears(network, count, lambda wanted: draw(sources=wanted))
 
