@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from optimizer.model.design import Design
-from optimizer.model.difference import Difference
+from optimizer.model.difference import site_key
 from optimizer.sensitivity.parameters import Parameter
 
 
@@ -43,7 +43,13 @@ class Envelope:
     today: Design
     proven: tuple[float, float] | None  # the range around today's value in which none is missing
     limiting_source: int | None  # the one that ends the range by reaching a probability of 1
-    first_only: bool  # the search went up from today's value, and only to the first break-even
+    first_only: bool  # the search went up from today's value, and only until the sites change
+    #: "bounded" can prove all of it, given time. "probed" has no bound for some interval, and
+    #: "bisected" has only sought the changes of sites.
+    method: str = "bounded"
+    solved: tuple[
+        tuple[float, Design], ...
+    ] = ()  # if bisected, the best design at each value tried
 
     def is_proven(self, value: float) -> bool:
         if self.proven is None:
@@ -85,8 +91,8 @@ class Envelope:
         return next(iter(self.outward(side)), None)
 
     def nearest_of_sites(self, side: str) -> Breakeven | None:
-        """The nearest break-even past which other sites are open than today."""
+        """The nearest break-even past which other sites, or sizes, are open than today."""
         for found in self.outward(side):
-            if Difference.between(self.today, found.beyond).changes_sites:
+            if site_key(found.beyond) != site_key(self.today):
                 return found
         return None

@@ -8,26 +8,26 @@ show that nothing wins inside it, and is halved if that fails.
 
 import heapq
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
-
-import numpy as np
 
 from optimizer.breakeven.curve import CostCurve
 from optimizer.breakeven.envelope import Envelope, Stretch
-from optimizer.model.costs import PathCosts
 from optimizer.model.design import Design
+from optimizer.model.difference import site_key
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.progress import report_progress, watching
 from optimizer.search.clock import Clock
-from optimizer.sensitivity.costing import cheapest, cost_designs
-from optimizer.solve import SearchTimeout, solve_costs
+from optimizer.search.infeasible import SearchTimeout
+from optimizer.sensitivity.costing import cheapest
 
 TOLERANCE = 1e-10  # a rival that saves less than this share of the total cost may be missed
 _PAST_CAPACITY = 1 + 1e-6  # far enough past a full site for a solver to tell the difference
 _NARROWEST = 1e-12  # relative width at which halving gives up
 _LONGEST_SOLVE = 0.2  # of the time limit
-_HALVINGS_A_ROUND = 8
+_HALVINGS_A_ROUND, _UNPROVEN_HALVINGS = 8, 3
 
 
 @dataclass(frozen=True)
@@ -36,32 +36,40 @@ class _Point:
     design: Design | None
     proven: bool
 
-    @property
-    def open_dcs(self) -> tuple[str, ...]:
-        return () if self.design is None else self.design.open_dcs
-
 
 def trace_envelope(
     curve: CostCurve, clock: Clock, *, start: Design | None = None, first_only: bool = False
 ) -> Envelope:
-    """Follow the best design outward from today's value, or only up to its first change above."""
+    """Follow the best design outward from today's value, or only up until its sites change."""
     today = curve.parameter.today
     with watching(None):
-        seconds = clock.seconds * 2 * _LONGEST_SOLVE
-        solution = solve_costs(curve.network, curve.costs(today), time_limit=seconds, start=start)
-    designs = [solution.design]
-    settled = _Search(curve, designs, clock, first_only).run(solution.proven)
+        design, is_proven = curve.solve(today, start, clock.seconds * 2 * _LONGEST_SOLVE)
+    designs = [design]
+    search = _Search(curve, designs, clock, first_only)
+    settled = search.run(is_proven)
     proven = _proven_range(settled, today)
     if not all(sure for _, sure in settled):
         # A design found late may beat what an unfinished solve gave earlier, so go over them all.
         settled = _Search(curve, designs, None, first_only).run(False)
+    best = curve.best_of(designs, today) or design
     stretches = _joined([stretch for stretch, _ in settled])
-    if first_only and len(stretches) > 1:
-        stretches = [stretches[0], replace(stretches[1], high=stretches[1].low)]
-    best = curve.best_of(designs, today) or designs[0]
+    for place, stretch in enumerate(stretches if first_only else ()):
+        if not _alike(stretch.design, best):
+            stretches = [*stretches[:place], replace(stretch, high=stretch.low)]
+            break
     return Envelope(
-        curve.parameter, tuple(stretches), best, proven, curve.limiting_source, first_only
+        curve.parameter,
+        tuple(stretches),
+        best,
+        proven,
+        curve.limiting_source,
+        first_only,
+        search.method,
     )
+
+
+def _alike(first: Design | None, second: Design | None) -> bool:
+    return (first and site_key(first)) == (second and site_key(second))
 
 
 class _Search:
@@ -73,20 +81,24 @@ class _Search:
         self.curve, self.designs, self.clock, self.first_only = curve, designs, clock, first_only
         self.today = curve.parameter.today
         self.settled: list[tuple[Stretch, bool]] = []
-        self.first_seen: dict[Design | None, float] = {}
+        self.first = curve.best_of(designs, self.today)
+        self.last_wanted = (
+            math.inf
+        )  # where other sites are known to be best, if only that is sought
         self.waiting: list[tuple[int, bool, float, int, int, _Point, _Point]] = []
         self.tickets = count()
+        self.method = "bounded"
 
     def run(self, today_is_proven: bool) -> list[tuple[Stretch, bool]]:
         """Every stretch by rising value, and whether it is proven."""
-        now = _Point(self.today, self.curve.best_of(self.designs, self.today), today_is_proven)
+        now = _Point(self.today, self.first, today_is_proven)
         if self.today < self.curve.high:
             self.queue(now, self.best(self.curve.high), 0)
         if self.today > 0 and not self.first_only:
             self.queue(self.best(0.0), now, 0)
         while self.waiting:
             *_, halvings, left, right = heapq.heappop(self.waiting)
-            if not self.is_past_first_change(left.value):
+            if left.value <= self.last_wanted:
                 self.examine(left, right, halvings)
             note = f"designs found: {len(self.designs):,}"
             report_progress("Seeking break-evens", len(self.settled), None, note)
@@ -96,19 +108,14 @@ class _Search:
     def queue(self, left: _Point, right: _Point, halvings: int) -> None:
         """Order the work so that a search cut short has found what matters most.
 
-        First come the nearest break-evens and those that open or close a DC, then the rest, each
+        First come the nearest break-evens and those that open or close a site, then the rest, each
         outward from today's value. A proof that drags on lets the other intervals go ahead.
         """
         if left.value < right.value:
             near = left if left.value >= self.today else right
-            minor = near.design is not self.designs[0] and left.open_dcs == right.open_dcs
+            minor = near.design is not self.designs[0] and _alike(left.design, right.design)
             turn = (halvings // _HALVINGS_A_ROUND, minor, abs(near.value - self.today))
             heapq.heappush(self.waiting, (*turn, next(self.tickets), halvings, left, right))
-
-    def is_past_first_change(self, value: float) -> bool:
-        if not self.first_only or len(self.first_seen) < 2:
-            return False
-        return value > sorted(self.first_seen.values())[1]
 
     def examine(self, left: _Point, right: _Point, halvings: int) -> None:
         """Settle an interval, or split it."""
@@ -138,7 +145,8 @@ class _Search:
     def pass_capacity(self, left: _Point, right: _Point, full: float) -> None:
         """Split where demand fills a site of the left design, and the least cost may jump."""
         halfway = _halfway(left, right)
-        if right.value <= self.today and full < halfway:  # reach today's side in few steps
+        # Below today's value, reach its side in few steps.
+        if right.value <= self.today and left.value * _PAST_CAPACITY < full < halfway:
             self.split(left, right, halfway, 0)
             return
         full = min(max(full, left.value), right.value)
@@ -149,49 +157,50 @@ class _Search:
 
     def confirm(self, left: _Point, right: _Point, design: Design, halvings: int) -> None:
         """Show that a design which is best at both ends is best in between."""
-        proven = left.proven and right.proven
-        costs = self.curve.hardest_costs(design, left.value, right.value) if proven else None
-        if costs is not None:
-            rival, proven = self.solve(costs, left.value, design)
-            own, other = np.add(*cost_designs(costs, [design, rival or design]))
-            if own - other > TOLERANCE * self.curve.totals([design], right.value)[0]:
-                if left.value < right.value * (1 - _NARROWEST):
-                    self.split(left, right, _halfway(left, right), halvings + 1)
-                    return
-                proven = False
-        self.settle(left, right, design, proven)
+        proven, low, high = left.proven and right.proven, left.value, right.value
+        halve = False
+        if not self.curve.is_linear and (proven or not self.curve.is_formula):
+            costs = self.curve.hardest_costs(design, low, high)
+            if costs is None:  # nothing can be shown, but a few looks inside are cheap
+                self.method = "probed"
+                proven, halve = False, halvings < _UNPROVEN_HALVINGS and high > 1.5 * low
+            else:
+                rival, proven = self.solve(costs.solve, design)
+                lead = costs.of(design) - costs.of(rival or design)
+                if lead > TOLERANCE * self.curve.totals([design], high)[0]:
+                    proven, halve = False, low < high * (1 - _NARROWEST)
+        if halve:
+            self.split(left, right, _halfway(left, right), halvings + 1)
+        else:
+            self.settle(left, right, design, proven)
 
     def settle(self, left: _Point, right: _Point, design: Design | None, proven: bool) -> None:
         self.settled.append((Stretch(left.value, right.value, design), proven))
-        self.first_seen[design] = min(left.value, self.first_seen.get(design, math.inf))
 
     def best(self, value: float) -> _Point:
         """The best design at a value. A new one is kept only if it beats all that are known."""
-        known = self.curve.best_of(self.designs, value)
-        found, proven = self.solve(self.curve.costs(value), value, known)
+        best = self.curve.best_of(self.designs, value)
+        found, proven = self.solve(partial(self.curve.solve, value), best)
         if found is None or not self.curve.fits(found, value):
-            return _Point(value, known, proven and found is None and known is None)
-        if known is not None and self.matches(known, found, value):
-            return _Point(value, known, proven)
-        self.designs.append(found)
-        return _Point(value, found, proven)
+            proven = proven and found is None and best is None
+        elif best is None or not self.matches(best, found, value):
+            self.designs.append(best := found)
+        if self.first_only and not _alike(best, self.first):
+            self.last_wanted = min(self.last_wanted, value)
+        return _Point(value, best, proven)
 
     def solve(
-        self, costs: PathCosts, value: float, start: Design | None
+        self, solve: Callable[[Design | None, float], tuple[Design, bool]], start: Design | None
     ) -> tuple[Design | None, bool]:
-        """The cheapest design that fits at `value`, if one is found, and whether that is proven."""
+        """What a solve finds in the time that it may have, and whether that is proven."""
         left = 0.0 if self.clock is None else self.clock.left
         if self.clock is None or not left:
             return None, False
-        seconds = min(left, self.clock.seconds * _LONGEST_SOLVE)
         try:
             with watching(None):
-                found = solve_costs(
-                    self.curve.limits(value), costs, time_limit=seconds, start=start
-                )
+                return solve(start, min(left, self.clock.seconds * _LONGEST_SOLVE))
         except InfeasibleError as error:
             return None, not isinstance(error, SearchTimeout)
-        return found.design, found.proven
 
 
 def _halfway(left: _Point, right: _Point) -> float:

@@ -65,10 +65,9 @@ class Difference:
         return any((self.opens, self.closes, self.opens_plants, self.closes_plants, self.resized))
 
 
-def same_sites(first: Design, second: Design) -> bool:
-    """Whether both keep the same plants and DCs open, at the same sizes."""
-    same_open = all(map(np.array_equal, first.kept_open, second.kept_open))
-    return same_open and first.sizes == second.sizes
+def site_key(design: Design) -> object:
+    """Equal for designs that keep the same plants and DCs open, at the same sizes."""
+    return *map(bytes, design.kept_open), dict(design.sizes)
 
 
 def _among(ids: tuple[str, ...], chosen: Bools) -> tuple[str, ...]:

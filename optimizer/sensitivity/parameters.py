@@ -7,8 +7,13 @@ from itertools import product
 import numpy as np
 
 from optimizer.model import changes
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.holding import holding_prices
 from optimizer.model.network import Network
+from optimizer.model.sources import share_of_time
+
+# A source with a duration cannot be down for good, and a yearly chance of 1 is an infinite rate.
+HIGHEST_TIMED = 0.999999
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,27 @@ class Parameter:
         moved = self.moved_sources(network)
         stated = value if self.unit == "probability" else network.sources.probability[moved] * value
         return with_probabilities(network, moved, np.minimum(stated, 1.0))
+
+
+def served_zones(network: Network) -> Ints:
+    """For each source, the zone that it leads to if it is a last leg, and otherwise NONE."""
+    sources = network.sources
+    zone = np.full(len(sources), NONE)
+    for kind in {"outbound", "direct"} & set(sources.kinds):
+        sources.of_kind(kind, zone)[:] = np.arange(len(network.zones.ids))
+    return zone
+
+
+def yearly_chances(network: Network) -> Bools:
+    """For each source, whether its probability is a chance of failing within a year."""
+    sources, reading = network.sources, network.assumptions.probability_means
+    return ~np.isnan(sources.outage_days) & ~sources.by_frequency & (reading == "yearly-chance")
+
+
+def shares_at(network: Network, sources: Ints, probabilities: Floats) -> Floats:
+    """The shares of time down at other probabilities, whose last axis runs over `sources`."""
+    days = np.where(yearly_chances(network), network.sources.outage_days, np.nan)[sources]
+    return share_of_time(probabilities, days, "yearly-chance")
 
 
 def with_probabilities(network: Network, sources: Ints, values: Floats) -> Network:
@@ -77,10 +103,13 @@ class Grid:
             stock_days=days.get("stock_days"),
         )
 
-    def for_formula(self) -> tuple["Grid", list[int]]:
-        """The smaller grid on which c(O) and c(E) differ, and each point's place in it."""
-        unseen = {"stock_days"}
-        if self.network.assumptions.probability_means == "share-of-time":
+    def for_costs(self, *, net: bool) -> tuple["Grid", list[int]]:
+        """The smaller grid on which total costs differ, and each point's place in it."""
+        network, unseen = self.network, set()
+        if not net and not np.nan_to_num(holding_prices(network, network.zones)).any():
+            unseen.add("stock_days")
+        as_shares = network.assumptions.probability_means == "share-of-time"
+        if not net and as_shares and not network.sources.by_frequency.any():
             unseen.add("outage_days")
         kept = [axis for axis, found in enumerate(self.parameters) if found.name not in unseen]
         smaller = Grid(

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import qmc
 
-from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.network import Network
-from optimizer.sensitivity.parameters import with_probabilities
+from optimizer.sensitivity.parameters import served_zones, with_probabilities
 
 _MOST_EVENLY_SPREAD = 512
 
@@ -54,8 +54,7 @@ class Draws:
 
     @classmethod
     def of(cls, network: Network, intervals: Intervals, samples: int, seed: int) -> "Draws":
-        lanes = network.sources.span["outbound"]
-        serves_one_zone = (intervals.sources >= lanes.start) & (intervals.sources < lanes.stop)
+        serves_one_zone = served_zones(network)[intervals.sources] != NONE
         order = np.lexsort((intervals.low - intervals.high, serves_one_zone))
         leading = order[:_MOST_EVENLY_SPREAD]
         sampler = qmc.Sobol(max(len(leading), 1), rng=np.random.default_rng([seed, 0]))

@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.model.costs import PathCosts
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.design import Design
-from optimizer.model.errors import InfeasibleError
+from optimizer.model.front import SAME_POINT
 from optimizer.model.network import Network
-from optimizer.sensitivity.costing import ROUNDING, cheapest, cost_designs, demand_limit
-from optimizer.solve import SearchTimeout, solve_named
+from optimizer.sensitivity.costing import DesignCosts, cheapest, demand_limit, fits
+from optimizer.sensitivity.objective import Objective
 
 Variants = Callable[[int], Network]  # it goes to workers, so it must pickle
+_CARRIED_WHEN_SLOW = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,52 +22,78 @@ class RegretTable:
     """Costs as [variant, design], where the chosen designs come first."""
 
     designs: tuple[Design, ...]
-    operating: Floats  # inf where a design is over capacity
-    disruption: Floats
+    operating: Floats  # inf where a design is over capacity, or was not costed
+    loss: Floats  # the one that total cost counts
+    disruption: Floats  # c(E)
     proven: Bools  # [variant]: no other design is better, or none is feasible
+    #: [variant]: its best design, if that is not simply the cheapest. NONE if it has none.
+    imposed: Ints | None = None
 
     @cached_property
     def total(self) -> Floats:
-        return self.operating + self.disruption
-
-    @cached_property
-    def is_best(self) -> Bools:
-        return cheapest(self.total)
+        return self.operating + self.loss
 
     @cached_property
     def winner(self) -> Ints:
-        """For each variant, the first of its best designs; −1 if none is feasible."""
-        return np.where(self.is_best.any(axis=1), self.is_best.argmax(axis=1), -1)
+        """For each variant, the first of its best designs; NONE if none is feasible."""
+        if self.imposed is not None:
+            return self.imposed
+        best = cheapest(self.total)
+        return np.where(best.any(axis=1), best.argmax(axis=1), NONE)
 
     @cached_property
     def regret(self) -> Floats:
-        """A design's total cost less the best one's; NaN where it is over capacity."""
+        """A design's total cost less the best one's; NaN where either is missing."""
         total = np.where(np.isfinite(self.total), self.total, np.nan)
-        return np.where(self.is_best, 0.0, total - self.total.min(axis=1, keepdims=True))
+        best = np.where(self.winner == NONE, np.nan, total[np.arange(len(total)), self.winner])
+        regret = total - best[:, None]
+        return np.where(np.abs(regret) <= np.abs(best[:, None]) * SAME_POINT, 0.0, regret)
 
-    def of_variants(self, rows: Sequence[int] | slice) -> "RegretTable":
-        return RegretTable(
-            self.designs, self.operating[rows], self.disruption[rows], self.proven[rows]
+    def of_variants(self, rows: Sequence[int]) -> "RegretTable":
+        columns = (self.operating, self.loss, self.disruption, self.proven)
+        imposed = None if self.imposed is None else self.imposed[rows]
+        return RegretTable(self.designs, *(column[rows] for column in columns), imposed)
+
+
+class CrossCosting:
+    """Costs the designs that were found for some variants in all of them.
+
+    A loss with rerouting is slow to find, so then only the known designs and those found most
+    often are carried everywhere. Any other counts in the variant that it was found for.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        variants: Variants,
+        objective: Objective,
+        designs: Sequence[Design],
+        known: int,
+        found: Ints,
+    ) -> None:
+        self.variants, self.objective, self.designs, self.found = (
+            variants,
+            objective,
+            designs,
+            found,
         )
+        self.costs = DesignCosts(network)
+        self.costs.add(designs)
+        self.limits = np.array([demand_limit(network, design) for design in designs])
+        self.carried = np.arange(len(designs))
+        if objective.reroutes(network):
+            times = np.bincount(found[found != NONE], minlength=len(designs))[known:]
+            common = known + np.argsort(-times, kind="stable")[:_CARRIED_WHEN_SLOW]
+            self.carried = np.append(np.arange(known), common)
 
-
-def solve_variant(
-    shared: tuple[Variants, Design, float], variant: int
-) -> tuple[Design | None, bool]:
-    variants, start, seconds = shared
-    try:
-        found = solve_named(variants(variant), "min-total", time_limit=seconds, start=start)
-    except InfeasibleError as error:
-        return None, not isinstance(error, SearchTimeout)
-    return found.design, found.proven
-
-
-def cost_variant(shared: tuple[Variants, list[Design]], variant: int) -> Floats:
-    variants, designs = shared
-    network = variants(variant)
-    operating, disruption = cost_designs(PathCosts.of(network), designs)
-    if "demand" in dict(network.assumptions.scaled):  # nothing else can break a capacity
-        operating[[demand_limit(network, design) * (1 + ROUNDING) < 1 for design in designs]] = (
-            np.inf
-        )
-    return np.array([operating, disruption])
+    def at(self, index: int) -> Floats:
+        """[c(O), loss or c(E), design] in one variant."""
+        variant, places = self.variants(index), np.union1d(self.carried, max(self.found[index], 0))
+        designs = [self.designs[place] for place in places]
+        costs = np.full((3, len(self.designs)), np.inf)
+        costs[:2, places] = self.costs.at(variant, designs, self.objective)
+        costs[2] = costs[1]
+        if not self.objective.is_formula(variant):
+            costs[2, places] = self.costs.at(variant, designs, Objective())[1]
+        costs[0, ~fits(self.limits, self.costs.factor(variant, "demand"))] = np.inf
+        return costs

@@ -1,5 +1,6 @@
 """The four `scsim whatif` commands."""
 
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,23 @@ Ranges = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class GoalOptions:
+    """What makes a design the best."""
+
+    objective: Annotated[
+        str,
+        opt.option(
+            "--objective",
+            "NAME",
+            "formula (default) counts c(E), so min-total is best. net counts stock and rerouting, "
+            "so recommended is, and is the default design.",
+        ),
+    ] = "formula"
+    max_cvar: opt.MaxCvar = None
+    level: opt.Level = 0.99
+
+
 @app.command()
 @opt.with_groups
 def sweep(
@@ -38,7 +56,8 @@ def sweep(
     ] = None,
     design: opt.StudiedDesigns = None,
     years: opt.Years = None,
-    level: opt.Level = 0.99,
+    estimator: opt.Estimator = "auto",
+    goal: GoalOptions,
     risk: opt.Risk = None,
     model: ModelOptions,
     outages: OutageOptions,
@@ -57,11 +76,12 @@ def sweep(
             design,
             vary=vary,
             years=years,
-            level=level,
+            estimator=estimator,
             seed=seed,
             front=front,
             time_limit=time_limit,
             workers=job.workers(compute),
+            **asdict(goal),
         ),
         output,
     )
@@ -79,8 +99,10 @@ def tornado(
     ] = None,
     factor: Factor = None,
     ranges: Ranges = None,
+    goal: GoalOptions,
     risk: opt.Risk = None,
     model: ModelOptions,
+    outages: OutageOptions,
     time_limit: opt.TimeLimit = None,
     front: opt.SavedFront = None,
     compute: WorkerOptions,
@@ -91,7 +113,7 @@ def tornado(
         "whatif tornado",
         lambda job: scsim.whatif(
             "tornado",
-            job.network(network, risk, model),
+            job.network(network, risk, model, outages),
             design,
             vary=vary,
             factor=factor,
@@ -99,6 +121,7 @@ def tornado(
             front=front,
             time_limit=time_limit,
             workers=job.workers(compute),
+            **asdict(goal),
         ),
         output,
     )
@@ -112,8 +135,10 @@ def breakeven(
     vary: Annotated[
         list[str] | None, opt.option("--vary", "PARAMETER", f"{_PARAMETER} Default: probabilities.")
     ] = None,
+    goal: GoalOptions,
     risk: opt.Risk = None,
     model: ModelOptions,
+    outages: OutageOptions,
     time_limit: opt.TimeLimit = None,
     compute: WorkerOptions,
     output: OutputOptions,
@@ -123,10 +148,11 @@ def breakeven(
         "whatif breakeven",
         lambda job: scsim.whatif(
             "breakeven",
-            job.network(network, risk, model),
+            job.network(network, risk, model, outages),
             vary=vary,
             time_limit=time_limit,
             workers=job.workers(compute),
+            **asdict(goal),
         ),
         output,
     )
@@ -148,8 +174,10 @@ def uncertainty(
         int | None,
         opt.option("--samples", "N", "How many draws. Default: 512, or 128 on a large network."),
     ] = None,
+    goal: GoalOptions,
     risk: opt.Risk = None,
     model: ModelOptions,
+    outages: OutageOptions,
     time_limit: opt.TimeLimit = None,
     front: opt.SavedFront = None,
     seed: opt.Seed = 0,
@@ -161,7 +189,7 @@ def uncertainty(
         "whatif uncertainty",
         lambda job: scsim.whatif(
             "uncertainty",
-            job.network(network, risk, model),
+            job.network(network, risk, model, outages),
             design,
             vary=vary,
             factor=factor,
@@ -171,6 +199,7 @@ def uncertainty(
             front=front,
             time_limit=time_limit,
             workers=job.workers(compute),
+            **asdict(goal),
         ),
         output,
     )

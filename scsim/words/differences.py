@@ -12,7 +12,7 @@ _MOST_NAMED = 3
 
 
 def change(network: Network | None, before: Design, after: Design) -> str:
-    """Such as "opens Shanxi and moves 5 zones". With no network, sites are called by their ids."""
+    """Such as "opens Shaanxi and moves 5 zones". With no network, sites are called by their ids."""
     return listing(_steps(network, Difference.between(before, after)), most=12)
 
 

@@ -1,5 +1,7 @@
 """Brute force for the what-if studies: every design, costed by the evaluator."""
 
+import math
+
 import numpy as np
 
 from optimizer.model.costs import PathCosts, expected_disruption_cost
@@ -29,3 +31,19 @@ def least_total(network, designs=None):
     dc_of_zone = np.array([design.dc_of_zone for design in designs])
     plant_of_dc = np.array([design.plant_of_dc for design in designs])
     return np.add(*PathCosts.of(network).evaluate(dc_of_zone, plant_of_dc)).min()
+
+
+def winner_at(result, value):
+    points, by_name = result.breakpoints, {design.name: design for design in result.designs}
+    passed = points[points["value"] < value]
+    return by_name[passed["design"].iloc[-1]] if len(passed) else result.designs[0]
+
+
+def probes(result, steps=8):
+    """Values just beside each break-even, between them, and across the range."""
+    breaks = result.breakpoints["value"].to_numpy(dtype=float)
+    high = (
+        result.envelope.high if math.isfinite(result.envelope.high) else 50 * breaks.max(initial=1)
+    )
+    beside = [*breaks * (1 - 1e-5), *breaks * (1 + 1e-5), *(breaks[1:] + breaks[:-1]) / 2]
+    return [value for value in (*beside, *np.linspace(0, high, steps + 2)[1:-1]) if value < high]

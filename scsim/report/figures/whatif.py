@@ -27,6 +27,7 @@ from scsim.studies.whatif.sweep import SweepResult
 from scsim.studies.whatif.tornado import TornadoResult
 from scsim.studies.whatif.uncertainty import UncertaintyResult
 from scsim.words.differences import headline
+from scsim.words.names import source_name
 from scsim.words.whatif import uncertainty as words
 from scsim.words.whatif.common import SHOWN_DESIGNS
 
@@ -108,7 +109,7 @@ def _name_designs(result: UncertaintyResult, ax: Axes) -> None:
     by_name = {design.name: design for design in result.designs}
     labels = []
     for row in words.shown(result.results).itertuples():
-        change = headline(None, result.designs[0], by_name[row.design])
+        change = headline(result.network, result.designs[0], by_name[row.design])
         labels.append(
             shorten(design_label(row.design)) + ("" if row.chosen else f"\n{shorten(change)}")
         )
@@ -145,7 +146,9 @@ def plot_tornado(result: TornadoResult, design: str, ax: Axes) -> Axes:
     reach = max(map(abs, ax.get_xlim()))
     ax.set_xlim(-reach, reach)
     labels = [
-        f"{shorten(row.parameter)}  ({row.low:.3g} to {row.high:.3g})" for row in rows.itertuples()
+        f"{shorten(source_name(result.network, row.parameter), 36)}  "
+        f"({row.low:.3g} to {row.high:.3g})"
+        for row in rows.itertuples()
     ]
     name_rows(ax, labels)
     _note_rows(ax, "Halving is worth", [money(worth) for worth in rows["halving_worth"]])
@@ -188,7 +191,7 @@ def plot_sobol(result: UncertaintyResult, design: str, ax: Axes) -> Axes:
     rows = result.sobol[result.sobol["design"] == design].head(_MOST_BARS)
     bars = {"Alone": rows["first_order"], "With interactions": rows["total_order"]}
     _paired_bars(ax, {label: bar.to_numpy() for label, bar in bars.items()}, dodge=True)
-    name_rows(ax, [shorten(name) for name in rows["source"]])
+    name_rows(ax, [shorten(source_name(result.network, name), 36) for name in rows["source"]])
     percent_axis(ax.xaxis, "Share of the variance of total cost")
     legend_below(ax)
     return ax

@@ -21,7 +21,7 @@ _CROWDED = 1 / 30  # a nearest break-even within this share of the range calls f
 def breakeven_charts(result: BreakevenResult) -> dict[str, Chart]:
     caption = "The extra yearly cost of keeping today's least-total-cost design instead of "
     if result.envelope.first_only:
-        caption += "the one that takes over first. The dot marks that break-even."
+        caption += "the best one, until other sites take over. Dots mark the break-evens."
     else:
         caption += "the best one at each value. Dots mark the break-evens, where that changes."
     draw = partial(plot_breakeven, result)
@@ -69,10 +69,12 @@ def _mark_breakevens(points: pd.DataFrame, height: pd.Series, ax: Axes) -> None:
 
 
 def _label_breakevens(result: BreakevenResult, height: pd.Series, ax: Axes) -> None:
-    """On each side, the first break-even that opens or closes a DC, or else the nearest."""
+    """On each side, the first break-even that opens or closes a site, or else the nearest."""
     envelope, values, texts = result.envelope, [], []
     for side in _SIDES:
         if found := envelope.nearest_of_sites(side) or envelope.nearest(side):
             values.append(found.value)
-            texts.append(f"{found.value:.4g}\n{headline(None, envelope.today, found.beyond)}")
+            texts.append(
+                f"{found.value:.4g}\n{headline(result.network, envelope.today, found.beyond)}"
+            )
     label_points(ax, values, height[values], texts, avoid=height.reset_index())

@@ -44,11 +44,12 @@ def sweep_charts(result: SweepResult) -> dict[str, Chart]:
     if len(result.grid.parameters) == 2:
         return _heat_map_charts(result)
     level = percent(result.options["level"])
+    dots_only = "" if result.objective.net else " Stock and rerouting act on the dots only."
     figures = {
         "sweep": Chart(
             "Loss by the formula and by simulation",
-            "Lines are c(E). Dots are the simulated mean loss with 95% intervals, all from one "
-            "history. Stock and rerouting act on the dots only.",
+            "Lines are the formula's loss. Dots are the simulated mean loss with 95% intervals, "
+            f"all from one history.{dots_only}",
             partial(plot_losses, result),
         ),
         "sweep_tail": Chart(
@@ -62,7 +63,7 @@ def sweep_charts(result: SweepResult) -> dict[str, Chart]:
     for place, name in _beaten(result):
         figures[chart_stem("sweep_regret", place)] = Chart(
             f"The cost of keeping {shorten(design_label(name))}",
-            "Regret is its total cost less that of the design that c(E) finds best at the same "
+            "Regret is its total cost less that of the best design by formula at the same "
             "value. At zero, it is itself the best. Dots simulate both, with 95% intervals.",
             partial(plot_regrets, result, name),
         )
@@ -85,7 +86,12 @@ def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
             tail_label(result.network, result.options["level"]),
             "The mean simulated loss of the worst years.",
         ),
-        ("sweep_regret", "regret", "Regret", "Total cost by c(E), less that of the best design."),
+        (
+            "sweep_regret",
+            "regret",
+            "Regret",
+            "Total cost by formula, less that of the best design.",
+        ),
     )
     grey = "" if result.results["feasible"].all() else " Grey cells are over capacity."
     beaten = _beaten(result)
@@ -156,16 +162,20 @@ def _finish(
 
 def plot_losses(result: SweepResult, ax: Axes) -> Axes:
     """Each design's c(E) and simulated mean loss along the parameter."""
-    keys = {"c(E)": "-", "Simulated": "o"}
+    net = result.objective.net
+    keys = {"By formula" if net else "c(E)": "-", "Simulated": "o"}
+    simulated = (
+        ("net_loss", "net_ci_low", "net_ci_high") if net else ("mean_loss", "ci_low", "ci_high")
+    )
     for rows, colour in _shown(result):
-        _line(ax, rows, "expected_disruption_cost", colour)
-        _dots(ax, rows, ("mean_loss", "ci_low", "ci_high"), colour)
-        if reroutes(result.network):
+        _line(ax, rows, words.loss_column(result.objective), colour)
+        _dots(ax, rows, simulated, colour)
+        if reroutes(result.network) and not net:
             _line(ax, rows, "net_loss", colour, ":")
             keys["With rerouting cost"] = ":"
     ax.update_datalim([(result.grid.values[0][0], 0)])
     ax.autoscale_view()
-    return _finish(result, ax, "Mean loss", keys)
+    return _finish(result, ax, "Mean net loss" if net else "Mean loss", keys)
 
 
 def plot_tails(result: SweepResult, ax: Axes) -> Axes:
@@ -191,7 +201,7 @@ def plot_regrets(result: SweepResult, design: str, ax: Axes) -> Axes:
     ax.axhline(0, color=MUTED, linewidth=0.8)
     _line(ax, rows, "regret", colour)
     _dots(ax, rows, simulated, colour)
-    return _finish(result, ax, "Regret", {"By c(E)": "-", "Simulated": "o"}, named=False)
+    return _finish(result, ax, "Regret", {"By formula": "-", "Simulated": "o"}, named=False)
 
 
 def _cells(result: SweepResult, values: np.ndarray) -> np.ndarray:
@@ -242,7 +252,7 @@ def plot_best_designs(result: SweepResult, ax: Axes) -> Axes:
     common = set(winners.value_counts().index[:_MOST_COLOURS])
     names = [name for name in winners.dropna().unique() if name in common]
     first, rivals = result.designs[0], result.designs[len(result.chosen) :]
-    changes = {rival.name: f": {headline(None, first, rival)}" for rival in rivals}
+    changes = {rival.name: f": {headline(result.network, first, rival)}" for rival in rivals}
     labels = [shorten(design_label(name) + changes.get(name, ""), 36) for name in names]
     colours = dict(zip(labels, PALETTE, strict=False))
     if others := winners.nunique() - len(names):

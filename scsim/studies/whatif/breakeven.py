@@ -5,14 +5,16 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from optimizer.breakeven.bisection import bisect_envelope
 from optimizer.breakeven.curve import CostCurve
 from optimizer.breakeven.envelope import Breakeven, Envelope
 from optimizer.breakeven.search import trace_envelope
+from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.difference import Difference
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
-from optimizer.sensitivity.costing import cost_designs
+from optimizer.sensitivity.objective import Objective
 from scsim.formats import listing
 from scsim.studies.result import Result
 from scsim.studies.whatif.parameters import find_parameter
@@ -20,7 +22,7 @@ from scsim.studies.whatif.request import Request, new_names
 from scsim.words.differences import change
 from scsim.words.table import ShortTable
 from scsim.words.whatif import breakeven as words
-from scsim.words.whatif.common import formula_warnings, idle_warnings
+from scsim.words.whatif.common import idle_warnings, objective_warnings
 
 _COLUMNS = (
     *("value", "side", "design", "previous_design"),
@@ -36,6 +38,7 @@ class BreakevenResult(Result):
 
     command: ClassVar[str] = "whatif breakeven"
 
+    objective: Objective
     envelope: Envelope
     #: By rising value. `design` takes over as the value rises, and the costs are its costs there.
     breakpoints: pd.DataFrame
@@ -47,10 +50,12 @@ class BreakevenResult(Result):
         return {"breakpoints": self.breakpoints.copy(), "regret_curve": self.curve.copy()}
 
     def findings(self) -> tuple[str, ...]:
-        return words.findings(self.network, self.envelope, self.breakpoints)
+        return words.findings(self.network, self.objective, self.envelope, self.breakpoints)
 
     def exhibits(self) -> tuple[ShortTable, ...]:
-        return words.short_tables(self.network, self.envelope, self.breakpoints, self.today)
+        return words.short_tables(
+            self.network, self.objective, self.envelope, self.breakpoints, self.today
+        )
 
     def _json(self) -> dict[str, Any]:
         envelope, rows = self.envelope, self.breakpoints.to_dict("records")
@@ -71,10 +76,23 @@ class BreakevenResult(Result):
 
 
 def first_breakeven(
-    network: Network, *, start: Design | None = None, time_limit: float | None = None
+    network: Network,
+    *,
+    start: Design | None = None,
+    time_limit: float | None = None,
+    objective: str = "formula",
+    level: float = 0.99,
+    max_cvar: float | None = None,
 ) -> BreakevenResult:
-    """Find only the first break-even above today's probabilities. `start` is best today."""
-    return breakeven(Request(network=network, time_limit=time_limit), start, first_only=True)
+    """Raise the probabilities only until the best sites change. `start` is best today."""
+    request = Request(
+        network=network,
+        time_limit=time_limit,
+        objective=Objective.named(objective),
+        level=level,
+        max_cvar=max_cvar,
+    )
+    return breakeven(request, start, first_only=True)
 
 
 def breakeven(
@@ -87,43 +105,63 @@ def breakeven(
             f"a break-even study varies one parameter, but was given {listing([*map(str, varied)])}"
         )
     parameter = find_parameter(network, varied[0])
-    curve = CostCurve(network, parameter)
-    envelope = trace_envelope(curve, request.clock, start=start, first_only=first_only)
-    names = _names(envelope)
+    curve, goal = CostCurve(network, parameter, request.objective), request.goal
+    if goal.max_cvar is not None or (curve.meets_capacities and network.sourcing == "split"):
+
+        def solve(value: float, start: Design | None, seconds: float) -> tuple[Design, bool]:
+            return goal.solve(curve.to_solve(value), start, seconds)
+
+        envelope = bisect_envelope(curve, solve, request.clock, start=start, first_only=first_only)
+    else:
+        envelope = trace_envelope(curve, request.clock, start=start, first_only=first_only)
+    names = _names(envelope, request.objective.best)
     today = Breakeven(parameter.today, "today", envelope.today, envelope.today, True)
     return BreakevenResult(
         network=network,
-        options={"vary": parameter.name, "time_limit": request.time_limit},
+        options={"vary": parameter.name, **request.options()},
         designs=tuple(design.renamed(name) for design, name in names.items()),
         warnings=(
-            *request.unused("designs", "factor", "ranges", "samples", "years", "front"),
+            *request.unused(
+                "designs",
+                "factor",
+                "ranges",
+                "samples",
+                "years",
+                "front",
+                *([] if request.objective.net else ["max_cvar"]),
+            ),
             *idle_warnings(network, [parameter]),
-            *formula_warnings(network),
+            *objective_warnings(network, request.objective, [envelope.today]),
             *words.proof_warnings(network, envelope),
         ),
+        objective=request.objective,
         envelope=envelope,
         breakpoints=pd.DataFrame(
-            [_row(curve, found, names) for found in envelope.breakevens], columns=_COLUMNS
+            [_row(curve, found, names) for found in envelope.breakevens],
+            columns=[*_COLUMNS, *request.objective.columns],
         ),
         curve=pd.DataFrame(curve.regret_curve(envelope), columns=_CURVE_COLUMNS),
-        today=dict(zip(_COLUMNS, _row(curve, today, names), strict=True)),
+        today=_row(curve, today, names),
     )
 
 
-def _names(envelope: Envelope) -> dict[Design, str]:
+def _names(envelope: Envelope, best: str) -> dict[Design, str]:
     """A name for each winner, by rising value. One that wins twice keeps its name."""
     fresh = new_names()
     return {
-        design: "min-total" if design is envelope.today else next(fresh)
+        design: best if design is envelope.today else next(fresh)
         for design in dict.fromkeys([*(design for _, design in envelope.winners), envelope.today])
     }
 
 
-def _row(curve: CostCurve, found: Breakeven, names: dict[Design, str]) -> tuple[Any, ...]:
-    designs = [found.before, found.after]
-    (earlier, operating), (_, loss) = cost_designs(curve.costs(found.value), designs)
-    return (
+def _row(curve: CostCurve, found: Breakeven, names: dict[Design, str]) -> dict[str, Any]:
+    (earlier, operating), (_, loss) = curve.costs([found.before, found.after], found.value)
+    formula = (
+        loss if curve.is_formula else expected_disruption_cost(curve.at(found.value), found.after)
+    )
+    values = (
         *(found.value, found.side, names[found.after], names[found.before]),
-        *(operating, loss, operating + loss, operating - earlier),
+        *(operating, formula, operating + loss, operating - earlier),
         *(change(None, found.before, found.after), found.proven),
     )
+    return dict(zip(_COLUMNS, values, strict=True)) | {"expected_net_loss": loss}

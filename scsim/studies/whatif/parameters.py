@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimizer.model import changes
-from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.assumptions import SOURCE_KINDS
 from optimizer.model.errors import InputError, suggest
 from optimizer.model.network import Network
 from optimizer.sensitivity.parameters import Parameter
@@ -18,7 +18,7 @@ def find_parameter(network: Network, name: str, *, days: bool = False) -> Parame
         raise InputError(f"a parameter is named by text, such as 'probabilities', not by {name!r}")
     word = name.strip().lower().replace("-", "_").replace(" ", "_")
     if word in changes.SCALE_NAMES:
-        if word in RISK_KINDS:
+        if word in SOURCE_KINDS:
             _require_counted(network, word, word)
         return Parameter(word, "factor", 1.0)
     if word in DAY_NAMES:

@@ -6,39 +6,50 @@ from typing import cast
 
 import numpy as np
 
+from optimizer.model.arrays import NONE
 from optimizer.model.design import Design
-from optimizer.sensitivity.regret import RegretTable, Variants, cost_variant, solve_variant
+from optimizer.model.errors import InfeasibleError
+from optimizer.search.infeasible import SearchTimeout
+from optimizer.sensitivity.regret import CrossCosting, RegretTable, Variants
 from scsim.parallel import run_tasks
-from scsim.studies.whatif.request import Request, new_names
+from scsim.studies.whatif.request import Goal, Request, new_names
 
 _FEWEST_SOLVES = 12  # a hard solve may take the time of many easy ones, but this many must fit
 
 
 def reoptimize(
-    request: Request, variants: Variants, count: int, known: Sequence[Design]
+    request: Request, goal: Goal, variants: Variants, count: int, known: Sequence[Design]
 ) -> RegretTable:
     """Find the best design of as many variants as time allows. The rest choose among those."""
-    designs, seen = list(known), {_paths(design) for design in known}
-    proven = np.zeros(count, dtype=bool)
+    designs = list(known)
+    places = {design.key: place for place, design in reversed(list(enumerate(known)))}
+    found, proven = np.full(count, NONE), np.zeros(count, dtype=bool)
     # In a shuffled order, so that a search cut short has still seen the whole range.
     order = np.random.default_rng(0).permutation(count).tolist()
     seconds = max(request.clock.left, request.clock.seconds / 10) / min(count, _FEWEST_SOLVES)
-    solves = run_tasks(
-        solve_variant, (variants, known[0], seconds), order, request.workers, "Optimizing"
-    )
+    shared = (goal, variants, known[0], seconds)
+    solves = run_tasks(_solve, shared, order, request.workers, "Optimizing")
     with closing(cast(Generator, solves)):
-        for variant, (design, sure) in zip(order, solves, strict=True):
-            proven[variant] = sure
-            if design is not None and _paths(design) not in seen:
-                seen.add(_paths(design))
-                designs.append(design)
-            if not request.clock.left:
+        for variant, (design, proven[variant]) in zip(order, solves, strict=True):
+            if design is not None:
+                found[variant] = places.setdefault(design.key, len(designs))
+                if found[variant] == len(designs):
+                    designs.append(design)
+            if not request.clock.left and goal.max_cvar is None:  # cost alone cannot stand in
                 break
-    costs = run_tasks(
-        cost_variant, (variants, designs), range(count), request.workers, "Comparing designs"
-    )
-    operating, disruption = np.stack(list(costs), axis=1)
-    return RegretTable(tuple(designs), operating, disruption, proven)
+    costing = CrossCosting(request.network, variants, goal.objective, designs, len(known), found)
+    costs = run_tasks(CrossCosting.at, costing, range(count), request.workers, "Comparing designs")
+    operating, loss, disruption = np.stack(list(costs), axis=1)
+    imposed = None if goal.max_cvar is None else found
+    return RegretTable(tuple(designs), operating, loss, disruption, proven, imposed)
+
+
+def _solve(shared: tuple[Goal, Variants, Design, float], index: int) -> tuple[Design | None, bool]:
+    goal, variants, start, seconds = shared
+    try:
+        return goal.solve(variants(index), start, seconds)
+    except InfeasibleError as error:
+        return None, not isinstance(error, SearchTimeout) and goal.max_cvar is None
 
 
 def named_designs(table: RegretTable, chosen: int, others: Sequence[int]) -> dict[int, Design]:
@@ -49,7 +60,3 @@ def named_designs(table: RegretTable, chosen: int, others: Sequence[int]) -> dic
         if place >= 0 and place not in named:
             named[place] = table.designs[place].renamed(next(names))
     return named
-
-
-def _paths(design: Design) -> bytes:
-    return design.dc_of_zone.tobytes() + design.plant_of_dc.tobytes()

@@ -8,19 +8,20 @@ import numpy as np
 import pandas as pd
 
 from optimizer.model.design import Design
+from optimizer.sensitivity.objective import Objective
 from optimizer.sensitivity.parameters import Grid
 from optimizer.sensitivity.regret import RegretTable
 from scsim.parallel import run_tasks
 from scsim.simulation import run_size, simulate_years
+from scsim.studies.estimation import choose_estimator, design_samples
 from scsim.studies.result import Result
-from scsim.studies.simulate.trial import Trial
 from scsim.studies.whatif.grid import read_grid
 from scsim.studies.whatif.reoptimize import named_designs, reoptimize
 from scsim.studies.whatif.request import Request
 from scsim.words.differences import change
 from scsim.words.table import ShortTable
 from scsim.words.whatif import sweep as words
-from scsim.words.whatif.common import cut_off_warnings, idle_warnings, proof_warnings
+from scsim.words.whatif.common import idle_warnings, objective_warnings, proof_warnings
 from scsim.words.whatif.sweep import VALUE_COLUMNS
 
 # When no years are given, a sweep simulates for about the first of these nominal times, or up to
@@ -31,6 +32,7 @@ _FEWEST_TAIL_YEARS = 10
 _AS_IN_SIMULATE = (
     *("mean_loss", "std_error", "ci_low", "ci_high", "var", "cvar", "cvar_ci_low", "cvar_ci_high"),
     *("reroute_cost", "net_loss", "net_cvar", "net_cvar_ci_low", "net_cvar_ci_high"),
+    *("net_ci_low", "net_ci_high", "plain_mean_loss"),
 )
 _REGRETS = ("simulated_regret", "simulated_regret_ci_low", "simulated_regret_ci_high")
 _SIMULATED = (*_AS_IN_SIMULATE, *_REGRETS)
@@ -42,6 +44,7 @@ class SweepResult(Result):
 
     command: ClassVar[str] = "whatif sweep"
 
+    objective: Objective
     grid: Grid
     chosen: tuple[str, ...]
     #: One row a point and chosen design.
@@ -62,11 +65,20 @@ class SweepResult(Result):
         return self.results[self.results["design"] == name].reset_index(drop=True)
 
     def findings(self) -> tuple[str, ...]:
-        return words.findings(self.grid, self.results, self.best)
+        return words.findings(
+            self.grid,
+            self.objective,
+            self.results,
+            self.best,
+            self.designs,
+            self.options.get("max_cvar"),
+        )
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         years, level = self.options["years"], self.options["level"]
-        return words.short_tables(self.grid, self.results, self.designs, years, level)
+        return words.short_tables(
+            self.grid, self.objective, self.results, self.designs, years, level
+        )
 
     def _json(self) -> dict[str, Any]:
         tables = self.tables()
@@ -75,6 +87,7 @@ class SweepResult(Result):
         return {
             "parameters": [parameter.name for parameter in self.grid.parameters],
             "years": self.options["years"],
+            "estimator": self.options["estimator"],
             "results": tables["sweep"],
             "best_designs": best.assign(open_dcs=[*map(open_dcs.get, best["design"])]),
         }
@@ -89,6 +102,7 @@ class _Run:
     years: int
     level: float
     seed: int
+    estimator: str
 
 
 @dataclass(frozen=True)
@@ -106,17 +120,22 @@ def sweep(request: Request) -> SweepResult:
     chosen = request.choose(share_of_time=0.3)
     count = len(chosen.designs)
 
-    formula_grid, variant_of = grid.for_formula()
-    found = reoptimize(request, formula_grid.network_at, len(formula_grid.points), chosen.designs)
+    cost_grid, variant_of = grid.for_costs(net=request.objective.net)
+    found = reoptimize(
+        request, request.goal, cost_grid.network_at, len(cost_grid.points), chosen.designs
+    )
     table = found.of_variants(variant_of)
     designs = named_designs(table, count, table.winner.tolist())
 
     points = [_point(table, index, count) for index in range(len(grid.points))]
     years = request.years or _default_years(grid, designs, points, request.level)
-    run = _Run(grid, designs, years, request.level, request.seed)
+    estimator = choose_estimator(request.estimator, network, chosen.designs, request.years)
+    run = _Run(grid, designs, years, request.level, request.seed, estimator)
     simulated = list(run_tasks(_simulate, run, points, request.workers, "Simulating"))
 
     results, best = _tables(run, table, simulated, count)
+    if not request.objective.net:
+        results, best = (rows.drop(columns="expected_net_loss") for rows in (results, best))
     return SweepResult(
         network=network,
         options={
@@ -126,7 +145,8 @@ def sweep(request: Request) -> SweepResult:
             "years": years,
             "level": request.level,
             "seed": request.seed,
-            "time_limit": request.time_limit,
+            "estimator": estimator,
+            **request.options(),
         },
         designs=tuple(designs.values()),
         warnings=(
@@ -134,11 +154,12 @@ def sweep(request: Request) -> SweepResult:
             *chosen.warnings,
             *capped,
             *idle_warnings(network, grid.parameters),
-            *cut_off_warnings(network),
+            *objective_warnings(network, request.objective, chosen.designs, simulated=True),
             *proof_warnings(table.proven, "point"),
             *words.tail_warnings(years, request.level, _FEWEST_TAIL_YEARS),
         ),
         inputs=chosen.inputs,
+        objective=request.objective,
         grid=grid,
         chosen=tuple(design.name for design in chosen.designs),
         results=results,
@@ -148,7 +169,9 @@ def sweep(request: Request) -> SweepResult:
 
 def _point(table: RegretTable, index: int, chosen: int) -> _Point:
     winner, operating = int(table.winner[index]), table.operating[index]
-    places = [place for place in (*range(chosen), winner) if np.isfinite(operating[place])]
+    places = [
+        place for place in (*range(chosen), winner) if place >= 0 and np.isfinite(operating[place])
+    ]
     return _Point(index, winner, {place: float(operating[place]) for place in places})
 
 
@@ -177,15 +200,15 @@ def _simulate(run: _Run, point: _Point) -> dict[int, tuple[float, ...]]:
     history = simulate_years(
         network, [run.designs[place] for place in places], run.years, seed=run.seed
     )
-    trials = {place: Trial.of(history, slot) for slot, place in enumerate(places)}
+    samples = dict(zip(places, design_samples(history, run.estimator), strict=True))
     figures: dict[int, tuple[float, ...]] = {}
-    for place, trial in trials.items():
-        summary, excess = trial.summary(run.level), trial.excess_over(trials[point.winner])
-        dearer = point.operating[place] - point.operating[point.winner]
-        figures[place] = (
-            *(summary[name] for name in _AS_IN_SIMULATE),
-            *(dearer + excess.value, dearer + excess.ci_low, dearer + excess.ci_high),
-        )
+    for place, sample in samples.items():
+        summary, regrets = sample.summary(run.level), np.full(len(_REGRETS), np.nan)
+        if point.winner in samples:
+            excess = sample.excess_over(samples[point.winner])
+            dearer = point.operating[place] - point.operating[point.winner]
+            regrets = dearer + np.array([excess.value, excess.ci_low, excess.ci_high])
+        figures[place] = (*(summary[name] for name in _AS_IN_SIMULATE), *regrets)
     return figures
 
 
@@ -199,6 +222,7 @@ def _tables(
         costs = {
             "operating_cost": table.operating[index, place],
             "expected_disruption_cost": table.disruption[index, place],
+            "expected_net_loss": table.loss[index, place],
             "total_cost": table.total[index, place],
         }
         figures = simulated[index].get(place, [np.nan] * len(_SIMULATED))
@@ -217,7 +241,7 @@ def _tables(
         best.append(won | {"open_dcs": open_dcs, "proven": proven})
         for place in range(chosen):
             differs = None
-            if winner >= 0 and not table.is_best[index, place]:
+            if winner >= 0 and table.regret[index, place] != 0:
                 differs = change(None, run.designs[place], run.designs[winner])
             results.append(
                 row(index, place)

@@ -6,11 +6,10 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from optimizer.model.arrays import Floats
+from optimizer.model.arrays import Floats, Ints
 from optimizer.sensitivity.effects import Effects
 from optimizer.sensitivity.ranges import Intervals
 from scsim.parallel import Workers, run_tasks
-from scsim.simulation import exposed_sources
 from scsim.studies.designs import paths_among
 from scsim.studies.result import Result
 from scsim.studies.whatif.parameters import find_parameter
@@ -18,7 +17,7 @@ from scsim.studies.whatif.ranges import DEFAULT_FACTOR, probability_intervals, r
 from scsim.studies.whatif.request import Request
 from scsim.words.table import ShortTable
 from scsim.words.whatif import tornado as words
-from scsim.words.whatif.common import SHOWN_DESIGNS, formula_warnings, idle_warnings
+from scsim.words.whatif.common import SHOWN_DESIGNS, idle_warnings, objective_warnings
 
 MOST_LISTED = 2000  # with more sources than this, those off a design's paths get no row
 _COLUMNS = ("parameter", "today", "low", "high", "change_low", "change_high", "halving_worth")
@@ -64,7 +63,7 @@ def tornado(request: Request) -> TornadoResult:
     require_intervals(intervals, named)
     chosen = request.choose(share_of_time=1.0)
 
-    effects = [Effects(network, design) for design in chosen.designs]
+    effects = [Effects(network, design, request.objective) for design in chosen.designs]
     tables = []
     for own, rows in zip(effects, _source_rows(effects, intervals, request.workers), strict=True):
         for parameter in scaled:
@@ -83,10 +82,10 @@ def tornado(request: Request) -> TornadoResult:
         options={
             "vary": [parameter.name for parameter in named] or None,
             "factor": factor if scaled else intervals.factor,
-            "time_limit": request.time_limit,
+            **request.options(),
         },
         designs=chosen.designs,
-        warnings=(*warnings, *formula_warnings(network)),
+        warnings=(*warnings, *objective_warnings(network, request.objective, chosen.designs)),
         inputs=chosen.inputs + paths_among(request.ranges),
         effects=pd.concat(tables, ignore_index=True),
     )
@@ -101,12 +100,16 @@ def _source_rows(
     values = np.column_stack([intervals.low, intervals.high, today / 2])
     # Under a cut-off a source matters even off a design's paths, as it uses up a failure.
     all_matter = few and network.assumptions.max_failures is not None
-    matters = np.array([np.isin(sources, exposed_sources(network, own.design)) for own in effects])
-    matters |= all_matter
-    moves = [(place, sources[row], values[row]) for place, row in np.argwhere(matters)]
-    found = list(run_tasks(_move, effects, moves, workers, "Moving probabilities"))
+    matters = np.array([np.isin(sources, own.exposed()) | all_matter for own in effects])
+    batches = [
+        (place, rows[batch])
+        for place, rows in enumerate(map(np.flatnonzero, matters))
+        for batch in effects[place].batches(sources[rows])
+    ]
+    found = run_tasks(_move, (effects, sources, values), batches, workers, "Moving probabilities")
     changes = np.zeros((*matters.shape, 3))
-    changes[matters] = np.reshape(found, (-1, 3))
+    for batch, moved in zip(batches, found, strict=True):
+        changes[batch] = moved
     return [
         [
             (intervals.names[row], today[row], *values[row, :2], *own[row])
@@ -116,9 +119,9 @@ def _source_rows(
     ]
 
 
-def _move(effects: list[Effects], move: tuple[int, int, Floats]) -> Floats:
-    place, source, probabilities = move
-    return effects[place].of_source(source, probabilities)
+def _move(shared: tuple[list[Effects], Ints, Floats], batch: tuple[int, Ints]) -> Floats:
+    (effects, sources, values), (place, rows) = shared, batch
+    return effects[place].of_batch(sources[rows], values[rows])
 
 
 def _ranked(design: str, rows: list[tuple[Any, ...]]) -> pd.DataFrame:

@@ -10,23 +10,24 @@ from optimizer.model.arrays import Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
+from optimizer.sensitivity.best import solve_best
 from optimizer.sensitivity.costing import cheapest
+from optimizer.sensitivity.objective import Objective
 from optimizer.sensitivity.parameters import Parameter, with_probabilities
 from optimizer.sensitivity.ranges import Draws, Intervals
 from optimizer.sensitivity.regret import RegretTable
 from optimizer.sensitivity.sobol import design_indices
-from optimizer.solve import solve_named
 from scsim.parallel import run_tasks
 from scsim.studies.designs import paths_among
 from scsim.studies.result import Result
 from scsim.studies.whatif.parameters import find_parameter
 from scsim.studies.whatif.ranges import probability_intervals, require_intervals
 from scsim.studies.whatif.reoptimize import named_designs, reoptimize
-from scsim.studies.whatif.request import Request
+from scsim.studies.whatif.request import Goal, Request
 from scsim.words.differences import change
 from scsim.words.table import ShortTable
 from scsim.words.whatif import uncertainty as words
-from scsim.words.whatif.common import formula_warnings, proof_warnings
+from scsim.words.whatif.common import objective_warnings, proof_warnings
 
 _MOST_PATHS_FOR_512 = 25_000  # past this, solving 512 draws would outlast the default time limit
 _MOST_WITH_INDICES = 12  # chosen designs that get Sobol' indices
@@ -46,6 +47,7 @@ class UncertaintyResult(Result):
     sobol: pd.DataFrame
     #: One row a draw and design.
     draws: pd.DataFrame
+    objective: Objective
     intervals: Intervals
     proven: bool  # the best design of every draw is proven optimal
 
@@ -55,7 +57,15 @@ class UncertaintyResult(Result):
 
     def findings(self) -> tuple[str, ...]:
         tables, samples = (self.results, self.sobol), self.options["samples"]
-        return words.findings(self.network, *tables, self.intervals, samples, self.proven)
+        return words.findings(
+            self.network,
+            self.objective,
+            self.designs,
+            *tables,
+            self.intervals,
+            samples,
+            self.proven,
+        )
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         tables, samples = (self.results, self.sobol), self.options["samples"]
@@ -73,7 +83,7 @@ class UncertaintyResult(Result):
 def uncertainty(request: Request) -> UncertaintyResult:
     """Draw sets of probabilities, re-optimize for each, and compare the chosen designs."""
     network = request.network
-    samples = request.samples or _default_samples(network)
+    samples = request.samples or _default_samples(network, request.objective)
     named = [find_parameter(network, name) for name in request.varied_names()]
     among = _sources_of(network, named) if named else None
     intervals, range_warnings = probability_intervals(request, among)
@@ -83,16 +93,23 @@ def uncertainty(request: Request) -> UncertaintyResult:
 
     draws = Draws.of(network, intervals, samples, request.seed)
     known = [*chosen.designs, _best_on_average(request, intervals, chosen.designs[0])]
-    table = reoptimize(request, draws.network_at, samples, known)
+    table = reoptimize(request, Goal(request.objective), draws.network_at, samples, known)
     designs = named_designs(table, count, _rivals(table, count))
 
-    shared, indexed = (network, intervals, request.seed), chosen.designs[:_MOST_WITH_INDICES]
+    shared, indexed = (
+        (network, request.objective, intervals, request.seed),
+        chosen.designs[:_MOST_WITH_INDICES],
+    )
     indices = run_tasks(design_indices, shared, indexed, request.workers, "Sobol' indices")
     sobol = pd.DataFrame([row for rows in indices for row in rows], columns=_SOBOL_COLUMNS)
 
     warnings = [*request.unused("years"), *chosen.warnings, *range_warnings]
-    warnings += formula_warnings(network) + proof_warnings(table.proven, "draw")
-    warnings += words.warnings(network, intervals, count, len(indexed))
+    warnings += objective_warnings(network, request.objective, chosen.designs) + proof_warnings(
+        table.proven, "draw"
+    )
+    warnings += words.warnings(
+        network, request.objective, intervals, count, len(indexed), request.goal.max_cvar
+    )
     return UncertaintyResult(
         network=network,
         options={
@@ -100,22 +117,23 @@ def uncertainty(request: Request) -> UncertaintyResult:
             "factor": intervals.factor,
             "samples": samples,
             "seed": request.seed,
-            "time_limit": request.time_limit,
+            **request.options(),
         },
         designs=tuple(designs.values()),
         warnings=tuple(warnings),
         inputs=chosen.inputs + paths_among(request.ranges),
         results=_summary(table, designs, count),
         sobol=sobol,
-        draws=_draws_table(table, designs),
+        draws=_draws_table(table, designs, request.objective),
+        objective=request.objective,
         intervals=intervals,
         proven=bool(table.proven.all()),
     )
 
 
-def _default_samples(network: Network) -> int:
-    paths = len(network.plants.ids) * len(network.dcs.ids) * len(network.zones.ids)
-    return 512 if paths <= _MOST_PATHS_FOR_512 else 128
+def _default_samples(network: Network, objective: Objective) -> int:
+    paths = len(network.plants.ids) * max(len(network.dcs.ids), 1) * len(network.zones.ids)
+    return 512 if paths <= _MOST_PATHS_FOR_512 and not objective.reroutes(network) else 128
 
 
 def _sources_of(network: Network, parameters: list[Parameter]) -> Ints:
@@ -139,14 +157,18 @@ def _best_on_average(request: Request, intervals: Intervals, start: Design) -> D
     """
     network = with_probabilities(request.network, intervals.sources, intervals.mean)
     seconds = request.clock.seconds / 10
-    return solve_named(network, "min-total", time_limit=seconds, start=start).design
+    return solve_best(request.objective, network, start, seconds)[0]
 
 
 def _rivals(table: RegretTable, chosen: int) -> list[int]:
     """The design with the least expected regret, and the others that are most often best."""
     wins = np.bincount(table.winner, minlength=len(table.designs))
-    regret = table.regret.mean(axis=0)
-    ranked = [place for place in np.lexsort((regret, -wins)).tolist() if place >= chosen]
+    regret = np.nan_to_num(table.regret.mean(axis=0), nan=np.inf)  # if not costed in every draw
+    ranked = [
+        place
+        for place in np.lexsort((regret, -wins)).tolist()
+        if place >= chosen and np.isfinite(regret[place])
+    ]
     return [int(regret.argmin()), *(place for place in ranked[:_RIVALS] if wins[place])]
 
 
@@ -162,10 +184,10 @@ def _summary(table: RegretTable, designs: dict[int, Design], chosen: int) -> pd.
             "chosen": np.array(places) < chosen,
             "operating_cost": table.operating[0, places],
             "mean_total_cost": total.mean(axis=0),
-            "std_total_cost": table.disruption[:, places].std(axis=0, ddof=1),
+            "std_total_cost": table.loss[:, places].std(axis=0, ddof=1),
             "total_cost_p5": low,
             "total_cost_p95": high,
-            "share_best": table.is_best[:, places].mean(axis=0),
+            "share_best": (regret == 0).mean(axis=0),
             "share_best_of_chosen": among_chosen,
             "expected_regret": regret.mean(axis=0),
             "worst_regret": regret.max(axis=0),
@@ -177,13 +199,16 @@ def _summary(table: RegretTable, designs: dict[int, Design], chosen: int) -> pd.
     )
 
 
-def _draws_table(table: RegretTable, designs: dict[int, Design]) -> pd.DataFrame:
+def _draws_table(
+    table: RegretTable, designs: dict[int, Design], objective: Objective
+) -> pd.DataFrame:
     places, samples = list(designs), len(table.total)
     return pd.DataFrame(
         {
             "draw": np.repeat(np.arange(1, samples + 1), len(places)),
             "design": [design.name for design in designs.values()] * samples,
             "expected_disruption_cost": table.disruption[:, places].ravel(),
+            **dict.fromkeys(objective.columns, table.loss[:, places].ravel()),
             "total_cost": table.total[:, places].ravel(),
             "regret": table.regret[:, places].ravel(),
         }

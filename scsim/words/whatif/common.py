@@ -1,15 +1,19 @@
 """Parameters in words, and the warnings that the what-if studies share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from optimizer.model.arrays import Bools, Ints
-from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.assumptions import SOURCE_KINDS
+from optimizer.model.costs import disruption_error
+from optimizer.model.design import Design
+from optimizer.model.net_loss import is_plain, net_loss
 from optimizer.model.network import Network
-from optimizer.sensitivity.costing import is_protected
+from optimizer.sensitivity.objective import Objective
 from optimizer.sensitivity.parameters import Grid, Parameter
-from scsim.formats import counted, listing
+from scsim.formats import counted, money
+from scsim.words.names import source_name, source_names
 
 SHOWN_DESIGNS = 4  # in findings, terminal tables and figures; the saved tables hold them all
 
@@ -17,16 +21,18 @@ SHOWN_DESIGNS = 4  # in findings, terminal tables and figures; the saved tables 
 def label(network: Network, parameter: Parameter) -> str:
     """What a value is, as an axis or a column would say it."""
     if parameter.unit == "probability":
-        return f"Probability of {parameter.name}"
+        return f"Probability of {source_name(network, parameter.name)}"
     if parameter.unit == "days":
         return {"outage_days": "Mean outage (days)", "stock_days": "Stock (days)"}[parameter.name]
     return f"Factor on {_scaled(parameter)}"
 
 
 def describe(network: Network, parameter: Parameter, value: float) -> str:
-    """A value in a sentence: "dc:BJ = 0.149084" or "probabilities × 6.40418"."""
+    """A value in a sentence: "a probability of 0.149084 for Beijing DC", "freight × 2"."""
     if parameter.unit == "factor":
         return f"{_scaled(parameter)} × {value:,.6g}"
+    if parameter.unit == "probability":
+        return f"a probability of {value:,.6g} for {source_name(network, parameter.name)}"
     return f"{parameter.name} = {value:,.6g}"
 
 
@@ -36,7 +42,7 @@ def describe_point(grid: Grid, point: int) -> str:
 
 
 def _scaled(parameter: Parameter) -> str:
-    if parameter.name in RISK_KINDS:
+    if parameter.name in SOURCE_KINDS:
         return f"{parameter.name} probabilities"
     return parameter.name.replace("_", " ")
 
@@ -56,7 +62,7 @@ def range_warnings(
     """For sources whose range is `ignored`, and those that the factor takes past 1."""
 
     def listed(sources: Ints) -> str:
-        return listing([network.sources.name(source) for source in sources.tolist()], 3)
+        return source_names(network, map(network.sources.name, sources.tolist()), 3)
 
     warnings = []
     if ignored.size:
@@ -68,24 +74,40 @@ def range_warnings(
     return warnings
 
 
-def cut_off_warnings(network: Network) -> list[str]:
-    limit = network.assumptions.max_failures
-    if limit is None:
-        return []
-    return [
-        f"With at most {counted(limit, 'failure')} counted, c(E) can fall when a probability "
-        "rises, since more scenarios are left out. Drop max_failures for the true expected loss."
-    ]
+def loss_name(objective: Objective) -> str:
+    return "expected net loss" if objective.net else "c(E)"
 
 
-def formula_warnings(network: Network) -> list[str]:
-    """What a user must know about a study that rests on c(E) alone."""
-    warnings = cut_off_warnings(network)
-    if is_protected(network):
+def loss_column(objective: Objective) -> str:
+    """The formula's loss in total cost."""
+    return "expected_net_loss" if objective.net else "expected_disruption_cost"
+
+
+def objective_warnings(
+    network: Network, objective: Objective, designs: Sequence[Design], *, simulated: bool = False
+) -> list[str]:
+    """What the formula behind total cost leaves out, unless the study has `simulated` it too."""
+    warnings = []
+    if (limit := network.assumptions.max_failures) is not None:
+        warnings.append(
+            f"With at most {counted(limit, 'failure')} counted, c(E) can fall when a probability "
+            "rises, since more scenarios are left out. Drop max_failures for the true expected "
+            "loss."
+        )
+    if error := max(disruption_error(network, design) for design in designs[:SHOWN_DESIGNS]):
+        warnings.append(
+            "The suppliers are too entangled to count exactly, so a loss may be off by "
+            f"{money(error, network.about.currency)} a year, and smaller changes are noise."
+        )
+    if simulated or is_plain(network):
+        return warnings
+    if not objective.net:
         warnings.append(
             "This study uses c(E), which gives no credit for stock or rerouting. "
-            "A sweep simulates them."
+            "With --objective net it counts them."
         )
+    elif not all(net_loss(network, design).exact for design in designs[:SHOWN_DESIGNS]):
+        warnings.append("The net loss here is an estimate by formula. A sweep simulates it.")
     return warnings
 
 
@@ -95,7 +117,7 @@ def proof_warnings(proven: Bools, variant: str) -> list[str]:
         return []
     return [
         f"At {np.count_nonzero(~proven):,} of {counted(len(proven), variant)} the best design is "
-        "the best found in the time limit, not proven optimal. A regret there may be too low, a "
-        "design may only seem the best, and the figures need not repeat. A longer time limit can "
-        "prove more."
+        "the best found, not proven optimal. A regret there may be too low, and a design may only "
+        "seem the best. If the time limit was reached, the figures need not repeat, and a longer "
+        "one can prove more."
     ]

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from optimizer.model.design import Design
+from optimizer.model.net_loss import is_plain
 from optimizer.model.network import Network
-from optimizer.sensitivity.costing import is_protected
+from optimizer.sensitivity.objective import Objective
 from optimizer.sensitivity.parameters import Grid
 from scsim.formats import counted, design_label, money, percent
 from scsim.words.differences import change
+from scsim.words.names import source_name
 from scsim.words.table import ShortTable
-from scsim.words.whatif.common import SHOWN_DESIGNS, describe_point
+from scsim.words.whatif.common import SHOWN_DESIGNS, describe_point, loss_column, loss_name
 
 VALUE_COLUMNS = ("value", "second_value")
 _SHOWN_VALUES = {1: 25, 2: 6}  # of each parameter in the terminal, by the number of parameters
@@ -34,57 +36,75 @@ def _shown(results: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     return [(name, rows.reset_index(drop=True)) for name, rows in groups]
 
 
-def findings(grid: Grid, results: pd.DataFrame, best: pd.DataFrame) -> tuple[str, ...]:
-    sentences, protected = [], is_protected(grid.network_at(len(grid.points) - 1))
+def findings(
+    grid: Grid,
+    objective: Objective,
+    results: pd.DataFrame,
+    best: pd.DataFrame,
+    designs: Sequence[Design],
+    max_cvar: float | None,
+) -> tuple[str, ...]:
+    sentences, protected = [], not is_plain(grid.network_at(len(grid.points) - 1))
+    basis = f"By {'the ' if objective.net else ''}{loss_name(objective)},"
+    if protected and not objective.net:
+        basis += " which gives no credit for stock or rerouting,"
     for design, rows in _shown(results):
         name, feasible = design_label(design), rows[rows["feasible"]]
         if not feasible.empty:
-            sentences += [_loss(grid, name, feasible), _regret(grid, name, feasible, protected)]
-            sentences += _simulated_regret(grid.network, name, feasible) if protected else []
-        if len(feasible) < len(rows):
-            first = describe_point(grid, int(rows["feasible"].argmin()))
+            sentences.append(_loss(grid, objective, name, feasible))
+        if feasible["regret"].ge(0).any():
             sentences.append(
-                f"At {len(rows) - len(feasible):,} of {counted(len(rows), 'point')} "
-                f"{name} is over capacity, first at {first}."
+                f"{basis} {name} {_regret(grid, designs, feasible[feasible['regret'] >= 0])}"
             )
+            sentences += _simulated_regret(grid.network, name, feasible) if protected else []
+        for points, state in (
+            (
+                rows["regret"] < 0,
+                "costs less than the best design, but does not keep to the limit on CVaR",
+            ),
+            (~rows["feasible"], "is over capacity"),
+        ):
+            if points.any():
+                sentences.append(
+                    f"At {points.sum():,} of {counted(len(rows), 'point')} {name} {state}, "
+                    f"first at {describe_point(grid, int(points.argmax()))}."
+                )
     if unserved := int((~best["feasible"]).sum()):
         fits = "fits" if best["proven"].all() else "was found that fits"
-        sentences.append(f"At {counted(unserved, 'point')} no design {fits} the capacities.")
+        limit = " and the limit on CVaR" if objective.net and max_cvar is not None else ""
+        sentences.append(f"At {counted(unserved, 'point')} no design {fits} the capacities{limit}.")
     return tuple(sentences)
 
 
-def _loss(grid: Grid, name: str, rows: pd.DataFrame) -> str:
-    currency, points = (
-        grid.network.about.currency,
-        (rows["net_loss"].idxmin(), rows["net_loss"].idxmax()),
-    )
+def _loss(grid: Grid, objective: Objective, name: str, rows: pd.DataFrame) -> str:
+    currency, loss = grid.network.about.currency, rows["net_loss"]
     what = f"The simulated {'net ' if reroutes(grid.network) else ''}loss of {name}"
-    least, most = (money(rows["net_loss"][point], currency) for point in points)
+    points = loss.idxmin(), loss.idxmax()
+    least, most = (money(loss[point], currency) for point in points)
     if least == most:
         return f"{what} is {most} a year at every point."
-    ends = list(dict.fromkeys(money(rows["expected_disruption_cost"][p], currency) for p in points))
+    ends = list(dict.fromkeys(money(rows[loss_column(objective)][p], currency) for p in points))
     return (
         f"{what} runs from {least} a year at {describe_point(grid, points[0])} "
-        f"to {most} at {describe_point(grid, points[1])}; "
-        f"its c(E) is {' and '.join(ends)} {'there' if len(ends) > 1 else 'at both'}."
+        f"to {most} at {describe_point(grid, points[1])}; its {loss_name(objective)} is "
+        f"{' and '.join(ends)} {'there' if len(ends) > 1 else 'at both'}."
     )
 
 
-def _regret(grid: Grid, name: str, rows: pd.DataFrame, protected: bool) -> str:
-    basis = "By c(E), which gives no credit for stock or rerouting," if protected else "By c(E),"
-    least = "the least total cost" + ("" if rows["proven"].all() else " found")
+def _regret(grid: Grid, designs: Sequence[Design], rows: pd.DataFrame) -> str:
+    least = "has the least total cost" + ("" if rows["proven"].all() else " found")
     wins = int((rows["regret"] == 0).sum())
     if wins == len(grid.points):
-        return f"{basis} {name} has {least} at every point."
+        return f"{least} at every point."
     share = f"{wins} of {counted(len(grid.points), 'point')}" if wins else "no point"
     if wins == len(rows):
-        return f"{basis} {name} has {least} at {share}."
-    worst = rows["regret"].idxmax()
-    amount = money(rows["regret"][worst], grid.network.about.currency)
+        return f"{least} at {share}."
+    worst, by_name = rows.loc[rows["regret"].idxmax()], {design.name: design for design in designs}
+    differs = change(grid.network, by_name[worst["design"]], by_name[worst["best_design"]])
     return (
-        f"{basis} {name} has {least} at {share}. Keeping it costs most at "
-        f"{describe_point(grid, worst)}: {amount} "
-        f"a year more than a design that {rows['change'][worst]}."
+        f"{least} at {share}. Keeping it costs most at {describe_point(grid, worst.name)}: "
+        f"{money(worst['regret'], grid.network.about.currency)} a year more than a design that "
+        f"{differs}."
     )
 
 
@@ -103,7 +123,7 @@ def _simulated_regret(network: Network, name: str, rows: pd.DataFrame) -> list[s
     if worst["simulated_regret_ci_low"] < 0 < worst["simulated_regret_ci_high"]:
         sentence += ", which is within the simulation's error"
     if reversals := int((beaten["simulated_regret_ci_high"] < 0).sum()):
-        sentence += f"; it is clearly the cheaper at {reversals:,} of the points where c(E) "
+        sentence += f"; it is clearly the cheaper at {reversals:,} of the points where the formula "
         sentence += "prefers another"
     return [sentence + "."]
 
@@ -118,12 +138,19 @@ def tail_warnings(years: int, level: float, fewest: int) -> list[str]:
 
 
 def short_tables(
-    grid: Grid, results: pd.DataFrame, designs: Sequence[Design], years: int, level: float
+    grid: Grid,
+    objective: Objective,
+    results: pd.DataFrame,
+    designs: Sequence[Design],
+    years: int,
+    level: float,
 ) -> tuple[ShortTable, ...]:
     pairs = zip(VALUE_COLUMNS, grid.parameters, strict=False)
-    columns = {column: (parameter.name, "number") for column, parameter in pairs}
+    columns = {
+        column: (source_name(grid.network, parameter.name), "number") for column, parameter in pairs
+    }
     columns |= {
-        "expected_disruption_cost": ("c(E)", "money"),
+        loss_column(objective): ("Net by formula" if objective.net else "c(E)", "money"),
         "mean_loss": ("Simulated loss", "money"),
         "reach": ("± (95%)", "money"),
         "net_loss": ("Net loss", "money"),
@@ -165,6 +192,6 @@ def _rivals_table(network: Network, first: Design, rivals: list[Design]) -> Shor
     title = f"The best designs, compared with {design_label(first.name)}"
     if len(rivals) > _SHOWN_RIVALS:
         title += f" (the first {_SHOWN_RIVALS})"
-    rows = [(rival.name, change(None, first, rival)) for rival in rivals[:_SHOWN_RIVALS]]
+    rows = [(rival.name, change(network, first, rival)) for rival in rivals[:_SHOWN_RIVALS]]
     columns = {"design": ("Design", "text"), "change": ("Change", "text")}
     return ShortTable(title, pd.DataFrame(rows, columns=[*columns]), columns)

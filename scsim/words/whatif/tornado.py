@@ -9,6 +9,7 @@ from optimizer.model.network import Network
 from optimizer.sensitivity.costing import demand_limit
 from optimizer.sensitivity.parameters import Parameter
 from scsim.formats import counted, design_label, listing, money
+from scsim.words.names import source_name
 from scsim.words.table import ShortTable
 from scsim.words.whatif.common import describe
 
@@ -25,8 +26,8 @@ def findings(network: Network, ranked: dict[str, pd.DataFrame]) -> tuple[str, ..
             continue
         top = rows.iloc[0]
         sentences.append(
-            f"The total cost of {name} depends most on {top['parameter']}: from "
-            f"{top['low']:.6g} to {top['high']:.6g} it moves by "
+            f"The total cost of {name} depends most on {source_name(network, top['parameter'])}: "
+            f"from {top['low']:.6g} to {top['high']:.6g} it moves by "
             f"{money(top['swing'], currency)} a year."
         )
         # Only a source's name holds a colon.
@@ -34,7 +35,7 @@ def findings(network: Network, ranked: dict[str, pd.DataFrame]) -> tuple[str, ..
         if not sources.empty:
             best = sources.loc[sources["halving_worth"].idxmax()]
             sentences.append(
-                f"Halving the probability of {best['parameter']} is worth "
+                f"Halving the probability of {source_name(network, best['parameter'])} is worth "
                 f"{money(best['halving_worth'], currency)} a year to {name}, which is the most "
                 "to pay for hardening it that far."
             )
@@ -57,7 +58,9 @@ def short_tables(network: Network, ranked: dict[str, pd.DataFrame]) -> tuple[Sho
         if len(rows) > _SHOWN_SOURCES:
             title += f" (the top {_SHOWN_SOURCES} of {len(rows):,})"
         if not rows.empty:
-            tables.append(ShortTable(title, rows.head(_SHOWN_SOURCES), columns))
+            top = rows.head(_SHOWN_SOURCES)
+            names = [source_name(network, parameter) for parameter in top["parameter"]]
+            tables.append(ShortTable(title, top.assign(parameter=names), columns))
     return tuple(tables)
 
 

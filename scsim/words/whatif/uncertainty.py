@@ -6,10 +6,14 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.model.network import Network
+from optimizer.sensitivity.objective import Objective
 from optimizer.sensitivity.ranges import Intervals
+from optimizer.sensitivity.sobol import has_product_form
 from scsim.formats import counted, design_label, money, percent
+from scsim.words.differences import change
+from scsim.words.names import source_name
 from scsim.words.table import ShortTable
-from scsim.words.whatif.common import SHOWN_DESIGNS
+from scsim.words.whatif.common import SHOWN_DESIGNS, loss_name
 
 _SHOWN_ROWS, _SHOWN_INDICES = 12, 6
 
@@ -22,6 +26,8 @@ def shown(results: pd.DataFrame) -> pd.DataFrame:
 
 def findings(
     network: Network,
+    objective: Objective,
+    designs: Sequence[Design],
     results: pd.DataFrame,
     sobol: pd.DataFrame,
     intervals: Intervals,
@@ -32,14 +38,16 @@ def findings(
     opening, draws = f"With {_spread(intervals)}", counted(samples, "draw")
     for _, row in results[results["chosen"]].head(SHOWN_DESIGNS).iterrows():
         sentences.append(f"{opening}, {_regret(row, draws, proven, currency)}")
-        sentences.append(_variance(network, row, sobol[sobol["design"] == row["design"]]))
+        sentences.append(
+            _variance(network, objective, row, sobol[sobol["design"] == row["design"]])
+        )
         opening, draws = "In the same draws", "them"
     safest = results.loc[results["expected_regret"].idxmin()]
     if not safest["chosen"]:
         sentences.append(
             f"The least expected regret is {money(safest['expected_regret'], currency)} a year, "
-            f"for {safest['design']}, which {safest['change']}, compared with "
-            f"{design_label(results['design'][0])}."
+            f"for {safest['design']}, which {change(network, designs[0], designs[safest.name])}, "
+            f"compared with {design_label(results['design'][0])}."
         )
     return tuple(sentences)
 
@@ -64,7 +72,7 @@ def _regret(row: pd.Series, draws: str, proven: bool, currency: str) -> str:
     )
 
 
-def _variance(network: Network, row: pd.Series, indices: pd.DataFrame) -> str:
+def _variance(network: Network, objective: Objective, row: pd.Series, indices: pd.DataFrame) -> str:
     if indices.empty or not row["std_total_cost"]:
         return "No uncertain probability changes its cost."
     low, high = (
@@ -74,12 +82,20 @@ def _variance(network: Network, row: pd.Series, indices: pd.DataFrame) -> str:
     top = indices.iloc[0]
     part = f"The largest part of the variance, {percent(round(top['total_order'], 3))},"
     return (
-        f"In 90% of draws its c(E) lies between {low} and {high}. "
-        f"{part if len(indices) > 1 else 'All the variance'} comes from {top['source']}."
+        f"In 90% of draws its {loss_name(objective)} lies between {low} and {high}. "
+        f"{part if len(indices) > 1 else 'All the variance'} comes from "
+        f"{source_name(network, top['source'])}."
     )
 
 
-def warnings(network: Network, intervals: Intervals, chosen: int, indexed: int) -> list[str]:
+def warnings(
+    network: Network,
+    objective: Objective,
+    intervals: Intervals,
+    chosen: int,
+    indexed: int,
+    max_cvar: float | None,
+) -> list[str]:
     """Of the `chosen` designs, the first `indexed` have Sobol' indices."""
     found = []
     if not intervals.sources.size:
@@ -88,6 +104,14 @@ def warnings(network: Network, intervals: Intervals, chosen: int, indexed: int) 
         found.append(f"Only the first {indexed} designs get Sobol' indices.")
     if network.assumptions.max_failures is not None:
         found.append("The Sobol' indices are those of c(E) with no cut-off.")
+    if not has_product_form(network, objective):
+        found.append(
+            "With suppliers, stock or rerouting, the Sobol' indices leave out interactions."
+        )
+    if max_cvar is not None:
+        found.append(
+            "The limit on CVaR holds for today's recommended design, not for each draw's best."
+        )
     return found
 
 
@@ -119,10 +143,20 @@ def short_tables(
     }
     names = [design.name for design in designs[:SHOWN_DESIGNS]]
     top = sobol[sobol["design"].isin(names)].groupby("design").head(_SHOWN_INDICES)
+    sources = [source_name(network, source) for source in top["source"]]
+    changes = [change(network, designs[0], design) for design in designs]
     title = f"Yearly cost over {counted(samples, 'draw')} of the probabilities"
     tables = (
         ShortTable(title, shown(results), costs),
-        ShortTable(f"The rivals, compared with {design_label(names[0])}", results[~chosen], rivals),
-        ShortTable("Share of the variance of cost (Sobol' indices)", top.round(3), indices),
+        ShortTable(
+            f"The rivals, compared with {design_label(names[0])}",
+            results.assign(change=changes)[~chosen],
+            rivals,
+        ),
+        ShortTable(
+            "Share of the variance of cost (Sobol' indices)",
+            top.round(3).assign(source=sources),
+            indices,
+        ),
     )
     return tuple(table for table in tables if not table.frame.empty)

@@ -7,33 +7,17 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.networks import build_network
-from optimizer.breakeven import search
 from optimizer.model.errors import InputError
+from optimizer.sensitivity import best
 from optimizer.solve import SearchTimeout, solve_named
 from scsim.files import load
 from scsim.studies.whatif import first_breakeven, whatif
 from tests.support.networks import every_design, hand_network, small_networks
-from tests.support.whatif import china, least_total, total_cost, varied
+from tests.support.whatif import china, least_total, probes, total_cost, varied, winner_at
 
 
 def breakeven(network, vary="probabilities", **options):
     return whatif("breakeven", network, vary=vary, **options)
-
-
-def winner_at(result, value):
-    points, by_name = result.breakpoints, {design.name: design for design in result.designs}
-    passed = points[points["value"] < value]
-    return by_name[passed["design"].iloc[-1]] if len(passed) else result.designs[0]
-
-
-def probes(result, steps=8):
-    """Values just beside each break-even, between them, and across the range."""
-    breaks = result.breakpoints["value"].to_numpy(dtype=float)
-    high = (
-        result.envelope.high if math.isfinite(result.envelope.high) else 50 * breaks.max(initial=1)
-    )
-    beside = [*breaks * (1 - 1e-5), *breaks * (1 + 1e-5), *(breaks[1:] + breaks[:-1]) / 2]
-    return [value for value in (*beside, *np.linspace(0, high, steps + 2)[1:-1]) if value < high]
 
 
 def assert_matches_brute_force(network, name, steps=8):
@@ -100,7 +84,7 @@ def test_by_hand_on_both_sides_of_today():
     assert [design.name for design in result.designs] == ["best-1", "min-total", "best-2"]
     assert result.envelope.high == pytest.approx(5)
     up, down, dcs, _ = result.findings()
-    assert dcs == "Going down, no DC opens or closes."
+    assert dcs == "Going down, no site opens or closes."
     assert (
         "× 1.5625, to one that stops using D0 and moves zone Z0. That design costs 250 a year "
         "more" in up
@@ -166,6 +150,20 @@ def test_demand_jumps_at_a_capacity_and_ends_when_nothing_fits():
     assert "no design fits" in result.findings()[-1]
 
 
+def test_a_site_that_is_full_at_the_very_value_that_was_solved():
+    network = build_network(
+        plants=2,
+        demand=[[7], [5], [7]],
+        fixed_cost=[5, 10],
+        outbound_freight=[[2, 0, 0], [1, 2, 2]],
+        production_cost=[1, 2],
+        dc_probability=[0.1, 0.1],
+        dc_capacity=[9, 21],
+        plant_capacity=[13, 21],
+    )
+    assert assert_matches_brute_force(network, "demand").envelope.complete
+
+
 @given(small_networks(most_zones=3), st.data())
 def test_every_parameter_matches_brute_force(network, data):
     source = network.sources.name(
@@ -200,22 +198,20 @@ def test_demand_under_capacities_matches_brute_force(network):
     assert least_total(varied(network, "demand", result.envelope.high * (1 + 1e-5))) == np.inf
 
 
-def test_the_first_break_even_alone_is_the_nearest_above():
-    network = load("china").adjust(scale={"freight": 0.003})
-    first, every = first_breakeven(network), breakeven(network)
-    assert len(every.breakpoints) > len(first.breakpoints) == 1
-    assert first.envelope.nearest("above").value == pytest.approx(
-        every.envelope.nearest("above").value
-    )
-    assert first.findings() == every.findings()[:1]
+def test_a_search_for_the_first_goes_on_until_the_sites_change():
+    # The first zones leave D0 at t = 1.1 and 1.2, and the last for a new DC at 9. Past that, the
+    # zone at 9.5 is of no interest.
+    first = first_breakeven(staircase(np.array([1.1, 1.2, 9.5])))
+    assert first.breakpoints["value"].tolist() == pytest.approx([1.1, 1.2, 9])
+    assert first.envelope.nearest_of_sites("above").beyond.open_dcs == ("D0", "D1", "D2")
     assert first.envelope.complete
-    assert first.curve["regret"].iloc[-1] > 0  # the figure runs on past it
+    assert first.curve["regret"].is_monotonic_increasing and first.curve["value"].max() > 9
 
 
 def test_the_first_change_of_dcs_is_told_apart_from_moves_of_zones():
     result = breakeven(hand_network())
     assert result.findings()[2] == (
-        "Going up, the open DCs first change at probabilities × 3.125, to a design that stops "
+        "Going up, the open sites first change at probabilities × 3.125, to a design that stops "
         "using D0 and moves 2 zones."
     )
     (table,) = result.exhibits()
@@ -223,26 +219,35 @@ def test_the_first_change_of_dcs_is_told_apart_from_moves_of_zones():
     assert table.frame["operating_cost"].tolist() == [930, 1130, 1380]
 
 
-def test_a_search_cut_short_has_found_the_nearest_and_the_changes_of_dcs(monkeypatch):
-    # Zone k leaves D0 at t = 1.1 + k / 10, as its freight from D1 is 100 t. D2 is safe too, and
-    # takes the last zone from D0 at t = 9, for a fixed cost of 900.
-    moves = 1.1 + np.arange(60) / 10
-    network = build_network(
-        demand=np.ones((63, 1)),
+def staircase(moves):
+    """Each zone leaves D0 at its own factor t, as its freight from D1 is 100 t.
+
+    D2 is safe too, and takes the last zone from D0 at t = 9, for a fixed cost of 900.
+    """
+    return build_network(
+        demand=np.ones((len(moves) + 3, 1)),
         margin=1000,
         fixed_cost=[0, 0, 900],
         dc_probability=[0.1, 0, 0],
-        outbound_freight=[[1e4, *[0] * 60, 0, 0], [0, *100 * moves, 1e4, 1e4], [1e4] * 62 + [0]],
+        outbound_freight=[
+            [1e4, *0 * moves, 0, 0],
+            [0, *100 * moves, 1e4, 1e4],
+            [1e4] * (len(moves) + 2) + [0],
+        ],
     )
-    solve, calls = search.solve_costs, []
+
+
+def test_a_search_cut_short_has_found_the_nearest_and_the_changes_of_dcs(monkeypatch):
+    network = staircase(1.1 + np.arange(60) / 10)
+    solve, calls = best.solve_named, []
 
     def only_so_many(*arguments, **options):
         calls.append(arguments)
-        if len(calls) > 40:
+        if len(calls) > 30:
             raise SearchTimeout("time is up")
         return solve(*arguments, **options)
 
-    monkeypatch.setattr(search, "solve_costs", only_so_many)
+    monkeypatch.setattr(best, "solve_named", only_so_many)
     result = breakeven(network)
     assert not result.envelope.complete
     nearest = result.envelope.nearest("above")
@@ -260,30 +265,30 @@ def test_today_may_be_either_end_of_the_range():
         result = breakeven(hand_network(dc_probability=[today, 0.02]), "dc:D0")
         assert result.breakpoints["value"].tolist() == pytest.approx([0.12, 0.27])
         assert set(result.breakpoints["side"]) == {side}
-    assert "at the top of the range: dc:D0 = 1" in result.findings()[0]
+    assert "at the top of the range: a probability of 1 for DC D0" in result.findings()[0]
 
 
 def test_us_solved_again_around_the_first_break_even():
     """Capacities, hazards and every other kind of risk together."""
     network = load("us")
     result = first_breakeven(network)
-    for factor, expected in zip((1 - 1e-4, 1 + 1e-4), result.designs, strict=True):
+    for factor, expected in zip((1 - 1e-4, 1 + 1e-4), result.designs, strict=False):
         there = varied(network, "probabilities", result.envelope.nearest("above").value * factor)
         assert solve_named(there, "min-total").design.same_as(expected)
 
 
 def test_no_first_break_even_is_said_plainly():
     (finding,) = first_breakeven(two_routes(70)).findings()
-    assert finding.startswith("The min-total design stays the same from today's")
+    assert finding.startswith("The min-total design stays the same from probabilities × 1 to")
 
 
 def test_unproven_solves_make_unproven_break_evens(monkeypatch):
-    solve = search.solve_costs
+    solve = best.solve_named
 
-    def unsure_far_up(network, costs, **options):
-        return replace(solve(network, costs, **options), proven=costs.disruption.max() < 700)
+    def unsure_far_up(network, name, **options):
+        return replace(solve(network, name, **options), proven=network.sources.share.max() < 0.23)
 
-    monkeypatch.setattr(search, "solve_costs", unsure_far_up)
+    monkeypatch.setattr(best, "solve_named", unsure_far_up)
     result = breakeven(hand_network())
     assert result.breakpoints["value"].tolist() == pytest.approx([1.25, 3.125])
     assert result.breakpoints["proven"].tolist() == [True, False]
@@ -298,7 +303,7 @@ def test_running_out_of_time_claims_nothing():
 
 
 def test_ctrl_c_propagates(monkeypatch):
-    solve, calls = search.solve_costs, []
+    solve, calls = best.solve_named, []
 
     def interrupted(*arguments, **options):
         calls.append(arguments)
@@ -306,7 +311,7 @@ def test_ctrl_c_propagates(monkeypatch):
             raise KeyboardInterrupt
         return solve(*arguments, **options)
 
-    monkeypatch.setattr(search, "solve_costs", interrupted)
+    monkeypatch.setattr(best, "solve_named", interrupted)
     with pytest.raises(KeyboardInterrupt):
         breakeven(china())
 
@@ -348,7 +353,7 @@ def test_sources_that_no_design_can_use_do_not_end_the_range():
 
 def test_a_change_between_equally_dear_designs_with_numbers_for_ids():
     network = build_network(demand=[[100]], fixed_cost=[10, 10], dc_probability=[0.1, 0.2])
-    network = replace(network, dcs=replace(network.dcs, ids=("1", "2")))
+    network = replace(network, dcs=replace(network.dcs, ids=("1", "2"), names=("1", "2")))
     finding = whatif("breakeven", network, vary="dc:1").findings()[0]
     assert "opens DC 2, stops using DC 1" in finding
     assert finding.endswith("costs the same to operate.")

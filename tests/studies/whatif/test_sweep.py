@@ -7,7 +7,7 @@ import pytest
 from benchmarks.networks import build_network
 from optimizer.model.errors import InputError
 from optimizer.model.progress import watching
-from optimizer.sensitivity import regret
+from optimizer.sensitivity import best
 from optimizer.solve import solve_front
 from scsim.studies.simulate import simulate
 from scsim.studies.whatif import whatif
@@ -36,7 +36,7 @@ def test_china_along_beijing():
     assert rows["regret"].tolist()[:2] == [0, 0]
     crossing = 0.2 - 0.1 * rows["regret"][2] / (rows["regret"][3] - rows["regret"][2])
     assert crossing == pytest.approx(0.149084, abs=1e-6)
-    assert "opens SHX" in result.findings()[1]
+    assert "opens Shaanxi" in result.findings()[1]
 
 
 def test_all_points_meet_one_history():
@@ -121,10 +121,8 @@ def test_demand_past_capacity():
 
 
 def test_unproven_and_unsolved_points_are_marked(monkeypatch):
-    solve = regret.solve_named
-    monkeypatch.setattr(
-        regret, "solve_named", lambda *a, **k: replace(solve(*a, **k), proven=False)
-    )
+    solve = best.solve_named
+    monkeypatch.setattr(best, "solve_named", lambda *a, **k: replace(solve(*a, **k), proven=False))
     result = sweep(hand_network(), "dc=0,1", years=100)
     assert not result.results["proven"].any()
     assert "least total cost found" in result.findings()[1]

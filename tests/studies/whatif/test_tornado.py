@@ -19,7 +19,7 @@ def test_halving_beijing():
     assert [row["parameter"] for row in rows[:2]] == ["dc:BJ", "dc:SH"]
     assert rows[0]["halving_worth"] == pytest.approx(440_440.45, abs=0.005)
     assert [row["swing"] for row in rows[2:]] == [0] * 5
-    assert "dc:BJ is worth 440,440 RMB a year to efficient" in result.findings()[1]
+    assert "Beijing DC is worth 440,440 RMB a year to efficient" in result.findings()[1]
 
 
 @settings(max_examples=20)
@@ -59,7 +59,7 @@ def test_ranges_for_risks_that_do_not_count():
     with pytest.raises(InputError, match="no source of the risks counted"):
         whatif("tornado", network, ranges=ranges(("plant:P0", 0, 0.1)))
     result = whatif("tornado", network, ranges=ranges(("plant:P0", 0, 0.1), ("dc:D0", 0, 0.2)))
-    assert any("left out: plant:P0" in warning for warning in result.warnings)
+    assert any("left out: plant P0" in warning for warning in result.warnings)
 
 
 def test_a_named_source_that_would_not_move_is_refused():
@@ -71,7 +71,7 @@ def test_named_parameters_include_costs():
     result = whatif("tornado", hand_network(), vary=["dc:D1", "freight", "fixed_cost", "dc"])
     worth = result.effects.set_index("parameter")["halving_worth"].to_dict()
     assert worth == pytest.approx({"freight": 400, "dc": 180, "fixed_cost": 65, "dc:D1": 30})
-    assert "dc:D1 is worth 30.00" in result.findings()[1]
+    assert "DC D1 is worth 30.00" in result.findings()[1]
 
 
 @pytest.mark.parametrize("vary", [None, "dc"])

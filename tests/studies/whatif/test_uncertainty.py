@@ -10,7 +10,7 @@ from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.sensitivity.parameters import with_probabilities
-from optimizer.sensitivity.sobol import MOST_SINGLED_OUT, Exposure
+from optimizer.sensitivity.sobol import MOST_SINGLED_OUT, ProductForm
 from optimizer.solve import solve_front
 from scsim.studies.whatif import whatif
 from scsim.studies.whatif.ranges import probability_intervals
@@ -87,9 +87,8 @@ def test_sobol_indices_of_a_sum_go_as_the_squares():
 
 def test_minor_sources_are_grouped_and_none_is_dropped():
     result = uncertainty(generated_network(2, 4, 40), samples=2)
-    design, sources = result.designs[0], result.network.sources
-    paths = zip(design.plant_of_zone, design.dc_of_zone, range(40), strict=True)
-    assert result.sobol["sources"].sum() == len({s for p in paths for s in sources.on_path(*p)})
+    _, on_routes = result.designs[0].routes.sources(result.network)
+    assert result.sobol["sources"].sum() == len(set(on_routes))
     assert MOST_SINGLED_OUT < len(result.sobol) <= MOST_SINGLED_OUT + 5
     assert "other outbound sources" in result.sobol["source"].tolist()
     assert result.sobol["first_order"].sum() == pytest.approx(1, abs=0.05)
@@ -102,10 +101,11 @@ def test_the_fast_cost_behind_the_indices_is_the_evaluators(network_and_design):
     network = network.adjust(outage_days=100, probability_means="yearly-chance")
     some = np.arange(0, len(network.sources), 2)
     intervals, _ = probability_intervals(Request(network=network, factor=3), some)
-    exposure = Exposure.of(network, design, intervals)
-    quantiles = np.random.default_rng(0).random(len(intervals.sources))
-    fast = exposure.cost(exposure.log_up(quantiles[None, exposure.among]) @ exposure.on_path)
-    drawn = with_probabilities(network, intervals.sources, intervals.at(quantiles))
+    probabilities = intervals.at(np.random.default_rng(0).random((1, len(intervals.sources))))
+    (fast,) = ProductForm(network, design, intervals.sources).losses(
+        probabilities, probabilities, []
+    )
+    drawn = with_probabilities(network, intervals.sources, probabilities[0])
     assert fast[0] == pytest.approx(expected_disruption_cost(drawn, design))
 
 
@@ -139,7 +139,7 @@ def test_a_seed_repeats_and_another_differs():
 def test_caps_and_cut_offs_are_pointed_out():
     result = uncertainty(hand_network().adjust(max_failures=1), samples=4, factor=20)
     warnings = " ".join(result.warnings)
-    assert "takes dc:D0 past a probability of 1" in warnings
+    assert "takes DC D0 past a probability of 1" in warnings
     assert "can fall when a probability rises" in warnings
     assert "Sobol' indices are those of c(E) with no cut-off" in warnings
 
