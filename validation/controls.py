@@ -7,12 +7,13 @@ Nothing here knows c(E).
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.network import Network
 from validation.exposure import Downtime, Exposure
 from validation.risk import Estimate, Sampling, estimate_mean
@@ -22,6 +23,7 @@ _MOST_BATCHES = 256
 _BATCHES_A_FIT = 8
 _MOST_FITTED = 24  # sources with multiples of their own
 _FEWEST_OUTAGES = 10  # of equal length, expected in the run, for a source's multiple to be fitted
+_SLIGHT = 1e-4  # of the mean
 _ROUNDING = 1e-7  # of a mean: what the simulator's clock can leave in it
 
 
@@ -61,22 +63,19 @@ class ControlledMean:
         Stock and rerouting make it unknown what those may be. Give the plain `years` then: a missed
         event may be as large as their largest, and all need not outweigh the plain interval.
         """
-        batches, value = len(self.series), float(self.series.mean())
-        seen = Estimate(value, 0.0, value, value)
-        if np.ptp(self.series) > _ROUNDING * abs(value):
-            independent = Sampling(confidence=sampling.confidence, batch_years=1)
-            seen = estimate_mean(
-                YearlySample(batches, np.arange(batches), self.series), independent
-            )
+        value = float(self.series.mean())
+        std_error, below, above = _spread(self.series - value, sampling.tail)
         missed = missed_events(self.unseen, self.ceiling, sampling.tail)
         if years is not None:
             plain, largest = estimate_mean(years, sampling), np.abs(years.values).max(initial=0)
             missed = max(missed, -math.log(sampling.tail) * largest / years.years)
             missed = min(missed, (plain.ci_high - plain.ci_low) / 2) if largest else plain.ci_high
         unmet = float(self.unmet.sum()) + _ROUNDING * abs(value)
-        low = value - math.hypot(value - seen.ci_low, missed) - unmet
-        high = value + math.hypot(seen.ci_high - value, missed) + unmet
-        std_error = math.hypot(seen.std_error, (missed + unmet) / float(ndtri(1 - sampling.tail)))
+        low, high = (
+            value - math.hypot(below, missed) - unmet,
+            value + math.hypot(above, missed) + unmet,
+        )
+        std_error = math.hypot(std_error, (missed + unmet) / float(ndtri(1 - sampling.tail)))
         value, low, high = np.clip([value, low, high], sampling.least, sampling.most).tolist()
         return Estimate(value, std_error, low, high)
 
@@ -89,7 +88,8 @@ def batch_count(network: Network, years: int) -> int:
 
 def missed_events(unseen: Floats, ceiling: Floats, tail: float) -> float:
     """A run meets none of some kind of event with chance `tail` if it expects −ln(tail) of them."""
-    return float(np.minimum(-math.log(tail) * unseen, ceiling).max(initial=0))
+    missed = -math.log(tail) * unseen
+    return float(min(np.minimum(missed, ceiling).sum(), missed.max(initial=0)))
 
 
 def controlled_mean(
@@ -99,17 +99,22 @@ def controlled_mean(
     outages: OutageTotals,
     totals: Floats,
     protected: bool,
+    measured: Mapping[int, float],
 ) -> ControlledMean:
     """The mean a year of a loss whose sum in each batch of years is `totals`.
 
-    `protected` says that stock or rerouting stand between an outage and its loss.
+    `protected` says that stock or rerouting stand between an outage and its loss. `measured`
+    has the margin a year that some sources were seen to cost when each was forced down alone.
     """
-    sources, lengths, margin = exposure.sources, outages.batch_years, exposure.margin
+    sources, lengths, margin = exposure.sources, outages.batch_years, exposure.margin.copy()
+    forced = np.searchsorted(sources, list(measured))
+    margin[forced] = list(measured.values())
     years, share = int(lengths.sum()), network.sources.share[sources]
     rows = np.searchsorted(outages.sources, sources)
-    down = outages.years_down[rows]
-    surplus = down - share[:, None] * lengths
-    at_stake = float(margin @ down.sum(axis=1))
+    surplus = outages.years_down[rows]
+    time_down = surplus.sum(axis=1)
+    surplus -= share[:, None] * lengths
+    at_stake = float(margin @ time_down)
     # The part of the margin at stake that is lost. It stands for the sources too rare to be fitted.
     passed_on = float(totals.sum()) / at_stake if protected and at_stake else 1.0
     common = downtime.equal_outages(sources) * years >= _FEWEST_OUTAGES
@@ -125,8 +130,9 @@ def controlled_mean(
     ranked = np.argsort(-noise, kind="stable")[: np.count_nonzero(noise)]
     fitted = min(len(lengths) // (_BATCHES_A_FIT * len(surpluses)), _MOST_FITTED + 1)
     own, rest = np.split(ranked, [max(fitted - 1, 0)])
+    pooled = np.isin(np.arange(len(sources)), rest)
     controls = [
-        np.vstack([each[own], weight[rest] @ each[rest]])[:fitted] for weight, each in surpluses
+        np.vstack([each[own], (weight * pooled) @ each])[:fitted] for weight, each in surpluses
     ]
     series = _jackknife(totals - passed_on * (margin @ surplus), lengths, np.vstack(controls))
 
@@ -134,14 +140,16 @@ def controlled_mean(
     reach = exposure.reach * max(passed_on, 1.0)
     ceiling = reach * share if protected else exposure.overlap
     unseen = reach * downtime.length[sources] / years
-    return ControlledMean(series, sources, unseen, ceiling, ceiling * ~down.any(axis=1))
+    unmet = reach * share * (time_down == 0)
+    unmet[forced] = ceiling[forced]
+    return ControlledMean(series, sources, unseen, ceiling, unmet)
 
 
-def with_margins(exposure: Exposure, measured: dict[int, float]) -> Exposure:
-    """The exposure with what some sources were seen to cost when each was forced down alone."""
-    margin = exposure.margin.copy()
-    margin[np.searchsorted(exposure.sources, list(measured))] = list(measured.values())
-    return replace(exposure, margin=margin)
+def worth_forcing(network: Network, exposure: Exposure, unmet: Bools) -> list[int]:
+    """Of the sources that a run did not meet, all but the least, which can stay in the interval."""
+    part = exposure.reach * network.sources.share[exposure.sources]
+    least_first = np.flatnonzero(unmet)[np.argsort(part[unmet], kind="stable")]
+    return exposure.sources[least_first[part[least_first].cumsum() > _SLIGHT * part.sum()]].tolist()
 
 
 def _jackknife(totals: Floats, lengths: Ints, controls: Floats) -> Floats:
@@ -153,3 +161,19 @@ def _jackknife(totals: Floats, lengths: Ints, controls: Floats) -> Floats:
     leverage = np.einsum("bk,kb->b", columns, solution)
     left_out = (totals - columns @ fit) / np.maximum(1 - leverage, 1e-6)
     return fit[0] + (len(totals) - 1) * solution[0] * left_out
+
+
+def _spread(residuals: Floats, tail: float) -> tuple[float, float, float]:
+    """The standard error of a mean, and how far its interval reaches below and above.
+
+    It leans toward the long tail by Cornish and Fisher's first term. Hall's transformation leans
+    much further, to allow for events not yet seen, which are allowed for apart here.
+    """
+    batches, size = len(residuals), float(np.abs(residuals).max())
+    if not size or batches < 2:
+        return 0.0, 0.0, 0.0
+    squares, cubes = (float(np.sum((residuals / size) ** power)) for power in (2, 3))
+    std_error = size * math.sqrt(squares / batches / (batches - 1))
+    reach = float(stdtrit(batches - 1, 1 - tail))
+    lean = cubes / squares**1.5 * (2 * reach**2 + 1) / 6
+    return std_error, std_error * (reach - min(lean, 0)), std_error * (reach + max(lean, 0))

@@ -12,7 +12,7 @@ from optimizer.model.network import Network
 from scsim.simulation import History, Outage, play_scenarios
 from scsim.simulation.downtime import long_draw, outage_totals
 from scsim.studies.run_plan import plan_runs
-from validation.controls import ControlledMean, batch_count, controlled_mean, with_margins
+from validation.controls import ControlledMean, batch_count, controlled_mean, worth_forcing
 from validation.design_sample import Controlled, DesignSample
 from validation.distribution import is_protected
 from validation.exposure import Downtime, Exposure
@@ -103,10 +103,13 @@ class Controls:
         """The mean a year of a design's loss or cost, from its sum in each batch."""
         network, design = self._history.network, self._history.designs[place]
         exposure, protected = self._exposures[place], is_protected(network, design)
-        unmet = np.intersect1d(exposure.sources, self._unmet).tolist()
-        if unmet and not protected:
+        unmet = np.isin(exposure.sources, self._unmet)
+        measured = {}
+        if not protected and (forced := worth_forcing(network, exposure, unmet)):
             # The simulator, and no formula, says what a source too rare to be met would cost.
-            years = [[Outage(network.sources.name(source), 0, DAYS_A_YEAR)] for source in unmet]
+            years = [[Outage(network.sources.name(source), 0, DAYS_A_YEAR)] for source in forced]
             losses = [played.lost_profit for played in play_scenarios(network, design, years)]
-            exposure = with_margins(exposure, dict(zip(unmet, losses, strict=True)))
-        return controlled_mean(network, self._downtime, exposure, self.outages, totals, protected)
+            measured = dict(zip(forced, losses, strict=True))
+        return controlled_mean(
+            network, self._downtime, exposure, self.outages, totals, protected, measured
+        )

@@ -60,7 +60,7 @@ def plan_runs(
         )
         for each in designs
     )
-    confidence = each_confidence(len({design.key for design in designs}))
+    confidence = each_confidence(len({_routes_key(design.on(network)) for design in designs}))
     settled = settled_years(network)
     everyone = tuple(range(len(designs)))
 
@@ -87,6 +87,13 @@ def plan_runs(
     plain = plan("plain")
     is_quick = sum(run.seconds for run in plain.runs) <= _MOST_PLAIN_SECONDS
     return plain if is_quick else plan("controlled")
+
+
+def _routes_key(design: Design) -> int:
+    """The same for designs with the same routes. It is far cheaper than `Design.key`."""
+    routes = design.routes
+    columns = (routes.zone, routes.product, routes.plant, routes.dcs, routes.share)
+    return hash(tuple(column.tobytes() for column in columns))
 
 
 def _cheapest_groups(

@@ -1,6 +1,7 @@
 """The limits that a network adds to the paper's constraints."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -56,23 +57,24 @@ def lanes(network: Network, x: Variables) -> Iterator[Violation]:
     """Which lanes exist, what they carry, how much and how far."""
     farthest = network.assumptions.max_distance
     for kind, ends in ENDS.items():
-        table, flow = network.lanes(kind), x.flows[kind]
         if not x.links[kind].any():
             continue
-        for at in places(network, x.links[kind] & ~table.listed, *ends):
+        table, used = network.lanes(kind), np.nonzero(x.links[kind])
+        where = partial(places, network, lanes=np.column_stack(used))
+        flow, listed, carries = x.flows[kind][used], table.listed[used], table.carries[used]
+        for at in where(~listed, *ends):
             yield at.breaks("lanes", f"{_lane(at)} is not listed; use another or add it")
-        used = (flow > 0) & table.listed[..., None]
-        for at in places(network, used & ~table.carries, *ends, "product"):
+        for at in where((flow > 0) & listed[:, None] & ~carries, *ends, "product"):
             yield at.breaks("lanes", f"{_lane(at)} does not carry {at[2]}; use another or add it")
-        over = _exceeds(flow, table.product_capacity) & used & table.carries
-        for at in places(network, over, *ends, "product"):
-            yield _too_much(at, f"of {at[2]}, {_lane(at)} carries", flow, table.product_capacity)
-        load = flow @ np.ones(flow.shape[2])
-        for at in places(network, _exceeds(load, table.capacity) & table.listed, *ends):
-            yield _too_much(at, f"{_lane(at)} carries", load, table.capacity)
+        most = table.product_capacity[used]
+        for at in where(_exceeds(flow, most) & listed[:, None] & carries, *ends, "product"):
+            yield _too_much(at, f"of {at[2]}, {_lane(at)} carries", flow, most)
+        load, most, distance = flow.sum(axis=1), table.capacity[used], table.distance[used]
+        for at in where(_exceeds(load, most) & listed, *ends):
+            yield _too_much(at, f"{_lane(at)} carries", load, most)
         if farthest is not None and ends[1] == "zone":
-            for at in places(network, (load > 0) & (table.distance > farthest), *ends):
-                length = f"{table.distance[at.index]:,.6g} {network.about.distance_unit}"
+            for at in where((load > 0) & (distance > farthest), *ends):
+                length = f"{distance[at.index]:,.6g} {network.about.distance_unit}"
                 problem = f"{_lane(at)} is {length} long, but the most allowed is {farthest:,.6g}"
                 yield at.breaks("max_distance", problem)
 

@@ -64,7 +64,9 @@ class Variables:
 
     def leaving(self, site: str) -> Floats:
         """[site, product]: the units that each plant, or each DC, ships."""
-        return np.sum([self.flows[k].sum(axis=1) for k in ENDS if ENDS[k][0] == site], axis=0)
+        return np.sum(
+            [np.einsum("odp->op", self.flows[k]) for k in ENDS if ENDS[k][0] == site], axis=0
+        )
 
     def arriving(self, site: str) -> Floats:
         """[site, product]: the units that each DC, or each zone, receives."""

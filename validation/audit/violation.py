@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.model.arrays import Bools
+from optimizer.model.arrays import Bools, Ints
 from optimizer.model.network import Network
 
 ROUNDING = 1e-9  # sums of units that agree to this, relatively, are equal
@@ -45,13 +45,19 @@ class Place:
         return Violation(constraint, problem, **dict(zip(self.axes, self.ids, strict=True)))
 
 
-def places(network: Network, broken: Bools, *axes: str) -> Iterator[Place]:
-    """Each true entry. `axes` names what each axis runs over."""
+def places(
+    network: Network, broken: Bools, *axes: str, lanes: Ints | None = None
+) -> Iterator[Place]:
+    """Each true entry. `axes` names what each axis runs over.
+
+    Given some [lane, end], the first axis of `broken` runs over those, and stands for two axes.
+    """
     if not broken.any():
         return
     tables = [getattr(network, f"{axis}s").ids for axis in axes]
     for index in np.argwhere(broken).tolist():
-        yield Place(tuple(index), axes, tuple(ids[i] for ids, i in zip(tables, index, strict=True)))
+        rows = index if lanes is None else [*lanes[index[0]], *index[1:]]
+        yield Place(tuple(index), axes, tuple(ids[i] for ids, i in zip(tables, rows, strict=True)))
 
 
 def names(ids: Sequence[str], chosen: Bools) -> str:

@@ -29,13 +29,14 @@ def judge_run(
     network = history.network
     sampling = Sampling.of_losses(network, history.years, plan.confidence)
     # Means come from batches of years, which cost little for hundreds of designs.
-    batches = min(_MOST_BATCHES, history.years // sampling.batch_length(history.years))
-    plain = [mean_of_batches(row, history.years, sampling) for row in history.batch_means(batches)]
-    simulated: list[Estimate] = plain
-    excesses: list[Excess | None] = [None] * len(plain)
     exposures = [plan.profiles[place].exposure for place in run.places]
-    if controls := Controls.of(history, plan.estimator, enumerate(exposures)):
-        totals = history.batch_means(controls.batches) * controls.outages.batch_years
+    controls = Controls.of(history, plan.estimator, enumerate(exposures))
+    batches = min(_MOST_BATCHES, history.years // sampling.batch_length(history.years))
+    means = history.batch_means(controls.batches if controls else batches)
+    simulated = plain = [mean_of_batches(row, history.years, sampling) for row in means]
+    excesses: list[Excess | None] = [None] * len(plain)
+    if controls:
+        totals = means * controls.outages.batch_years
         simulated = [controls.mean(*each).estimate(sampling) for each in enumerate(totals)]
         excesses = excess_downtime(network, exposures, draws, len(plan.profiles))
 
