@@ -171,7 +171,9 @@ def _whole_routes(table: Table, routes: Routes, network: Network) -> Routes:
         goods = f" for {quoted(products[product])}" if product < len(products) else ""
         return f"zone {quoted(zones[zone])}{goods}"
 
-    missing = np.setdiff1d(np.flatnonzero(checked & wanted.any(axis=1)[:, None]), group).tolist()
+    missing = np.setdiff1d(
+        np.flatnonzero(checked & np.any(wanted, axis=1)[:, None]), group
+    ).tolist()
     table.messages.error_each(
         table.label,
         missing,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optimizer.model.arrays import ALL, UNSET, Bools, Floats, Ints
+from optimizer.model.arrays import ALL, Bools, Floats, Ints
 from optimizer.model.sources import Risk
 from optimizer.model.tables import DC_STATUSES, Lanes, Sites
 from scsim.files.network.lane_kinds import rate_of
@@ -92,7 +92,7 @@ def read_lanes(
             _by_lane(rows, shape, risk.severity, 1.0),
             _by_lane(rows, shape, risk.by_frequency, False),
         ),
-        carries=UNSET if general.all() else carries | ~listed[..., None],
+        carries=np.broadcast_to(True, shape) if general.all() else carries | ~listed[..., None],
         capacity=capacity,
         product_capacity=product_capacity,
     )

@@ -39,7 +39,7 @@ def with_read_measures(network: Network, table: Table) -> Network:
         (probability == 1) & ~np.isnan(np.fmin(days, sources.outage_days[source])),
         "with outage_days it must be below 1, or the outage could never end",
     )
-    idle = np.isnan([probability, days, severity]).all(axis=0)
+    idle = np.isnan(probability) & np.isnan(days) & np.isnan(severity)
     table.warn(idle, f"{PROBABILITY}, outage_days and severity are blank, so nothing changes")
     for name, today in zip(
         _VALUES, (sources.probability, sources.outage_days, sources.severity), strict=True

@@ -83,5 +83,5 @@ def read_production(table: Table, plant_table: Table, plants: Ids, products: Ids
         array[plant[general]] = given[general, None]
         array[plant[own], product[own]] = given[own]
     if stated and known.all():
-        plant_table.warn(~makes.any(axis=1), f"{table.label} lists no product for this plant")
+        plant_table.warn(~np.any(makes, axis=1), f"{table.label} lists no product for this plant")
     return Production(makes, cost, capacity, stated)

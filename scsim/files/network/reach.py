@@ -25,7 +25,7 @@ def check_reach(network: Network, tables: Mapping[str, Table]) -> None:
     def leaves(*kinds: str) -> Bools:
         return np.logical_or.reduce([network.lanes(kind).listed.any(axis=1) for kind in kinds])
 
-    usable, idle = supplied.any(axis=1), "so it cannot be used"
+    usable, idle = np.any(supplied, axis=1), "so it cannot be used"
     tables["plants"].warn(
         ~plants.excluded & ~leaves("inbound", "direct"),
         f"no inbound lane leaves this plant, {idle}",
@@ -36,7 +36,7 @@ def check_reach(network: Network, tables: Mapping[str, Table]) -> None:
     )
 
     wanted = network.zones.demand > 0
-    unmade = wanted.any(axis=0) & ~made.any(axis=0)
+    unmade = np.any(wanted, axis=0) & ~np.any(made, axis=0)
     tables["products"].refuse(
         unmade,
         lambda i: (
@@ -64,7 +64,7 @@ def check_reach(network: Network, tables: Mapping[str, Table]) -> None:
             "that carries it, or change a status"
         )
 
-    tables["zones"].refuse(missed.any(axis=1), problem)
+    tables["zones"].refuse(np.any(missed, axis=1), problem)
 
 
 def _onward(lanes: Lanes, stocked: Bools) -> Bools:

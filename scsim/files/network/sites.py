@@ -87,7 +87,7 @@ def read_hazards(
     table.refuse_cells(PROBABILITY, unstated, "write it, or a frequency or a return_period")
     plant, dc, supplier = (_hits(sites, hazards) for sites in (plants, dcs, suppliers))
     table.warn(
-        ~np.hstack([plant, dc, supplier]).any(axis=1),
+        ~np.any(np.hstack([plant, dc, supplier]), axis=1),
         "no plant or DC names this hazard in its hazards column, so it takes nothing down",
     )
     return Hazards(
@@ -112,7 +112,7 @@ def unit_costs(
         _override(costs, own)
     unset, blank = np.isnan(costs), f"{name} is blank, so it is read as 0"
     if own is not None or any(column.partition(":")[0] == name for column in table.values):
-        table.warn((unset & used & ~unset.all(axis=0)).any(axis=1), blank)
+        table.warn(np.any(unset & used & ~unset.all(axis=0), axis=1), blank)
     if not products.blank(name).all():
         products.warn(products.blank(name) & unset.all(axis=0), blank)
     costs[unset | np.logical_not(used)] = 0

@@ -1,6 +1,6 @@
 """Any network as the tables that `load` reads back to the same network."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -76,7 +76,7 @@ def _sites(network: Network) -> dict[str, _Columns]:
         named = ["|".join(_at(hazards.ids, np.flatnonzero(own))) for own in hits.T]
         return {**_risk(risk), "hazards": named}
 
-    costs = {}
+    costs: _Columns = {}
     if not plants.by_product and (plants.production_cost != products.production_cost).any():
         costs = _by_product("production_cost", plants.production_cost, products.ids)
     return {
@@ -262,7 +262,7 @@ def _measures(network: Network) -> _Columns:
     }
 
 
-def _by_product(name: str, costs: Floats, products: Sequence[str]) -> Mapping[str, Floats]:
+def _by_product(name: str, costs: Floats, products: Sequence[str]) -> _Columns:
     """One column for a cost [row, product] that is the same for all products, else one each."""
     if np.array_equal(costs, np.broadcast_to(costs[:, :1], costs.shape), equal_nan=True):
         return {name: costs[:, 0]}
