@@ -53,7 +53,13 @@ def test_commands_keep_their_options(release):
 
 @pytest.mark.parametrize("line", observe.FIGURES + observe.SHAPES)
 def test_commands_keep_their_keys_columns_and_figures(release, line):
-    assert broken(promised(release, "outputs")[line], observe.output(line)) == []
+    then, now = promised(release, "outputs")[line], observe.output(line)
+    for tables in (then["tables"], now["tables"]):
+        if "rerouting" in tables:  # spells that start together come in no stated order
+            spells = pd.DataFrame(tables["rerouting"])
+            keys = ["design", "start_day", "zone", "product"]
+            tables["rerouting"] = spells.sort_values(keys).to_dict("list")
+    assert broken(then, now) == []
 
 
 def test_run_replaces_its_stored_folder_and_keeps_its_keys_files_and_costs(release):

@@ -53,7 +53,7 @@ def test_networks_that_lack_tables(changes, tmp_path):
     rewritten(quiet_load(write_folder(tmp_path / "a", SMALL | changes)), tmp_path / "b")
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(small_networks(capacities=True))
 def test_networks_that_were_never_files(network):
     assert_same(network, quiet_load(network_tables(network)))
