@@ -17,7 +17,9 @@ import scsim
 from optimizer.model.errors import InputError, WorkerError, require_whole
 from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, WorkerOptions
 from scsim.cli.progress import showing_progress
+from scsim.cli.signals import StopNow, handling_signals
 from scsim.cli.terminal import print_result, say
+from scsim.interrupts import CutShort
 from scsim.parallel import MOST_WORKERS, Workers
 from scsim.parallel.cluster import connect
 
@@ -63,12 +65,18 @@ class Job:
 def perform(command: str, study: Callable[[Job], "Result"], output: OutputOptions) -> None:
     """Run a study as a command, ending with the exit status that its outcome calls for."""
     unsaved: BaseException | None = None
-    with _clear_failures(output.json), ExitStack() as resources:
+    with _clear_failures(output.json), handling_signals(), ExitStack() as resources:
         resources.enter_context(warnings.catch_warnings())
         warnings.simplefilter("ignore", scsim.InputWarning)  # the result repeats them
         resources.enter_context(_stdout_kept_clean())
         resources.enter_context(showing_progress())
-        result = study(Job(command, output.out, resources))
+        try:
+            result = study(Job(command, output.out, resources))
+        except CutShort as stop:
+            if getattr(stop.result, "command", None) != command:  # only of a step within it
+                raise
+            result = stop.result
+            say("Stopped", "keeping what is done; Ctrl-C again to stop at once")
         try:
             written = None if output.out is None else scsim.save(result, output.out)
         except (InputError, OSError) as error:  # the work is done, so still show it
@@ -83,6 +91,8 @@ def perform(command: str, study: Callable[[Job], "Result"], output: OutputOption
         _fail(unsaved, as_json=False)
     if written is not None:
         _say_saved(result, written)
+    if result.cut_short:
+        raise typer.Exit(INTERRUPTED)
     if getattr(result, "refuted", False) and result.command in ("validate", "run"):
         raise typer.Exit(REFUTED)
 
@@ -101,7 +111,7 @@ def _clear_failures(as_json: bool) -> Iterator[None]:
         yield
     except (InputError, WorkerError, OSError, MemoryError) as error:
         _fail(error, as_json)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, StopNow):
         say("Stopped", "interrupted; nothing was saved")
         raise typer.Exit(INTERRUPTED) from None
     except Exception:

@@ -1,7 +1,7 @@
 """Pure, seeded tasks, run in this process, in local processes or on a Dask cluster."""
 
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -33,7 +33,7 @@ def run_tasks(
     items: Sequence[Item],
     workers: Workers,
     label: str,
-) -> Iterator[Outcome]:
+) -> Generator[Outcome, None, None]:
     """Yield `task(shared, item)` for each item, in order, reporting progress under `label`.
 
     `task` is a module-level function whose outcome depends on its arguments alone, so the

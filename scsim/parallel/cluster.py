@@ -24,6 +24,8 @@ _POLL_SECONDS = 0.5
 def connect(scheduler: "str | Client") -> Iterator["Client"]:
     """A client for the block. One that the caller owns is left open."""
     if not isinstance(scheduler, str):
+        if getattr(scheduler, "status", "running") != "running":
+            raise WorkerError(f"the Dask client is {scheduler.status}; give one that is running")
         yield scheduler
         return
     try:

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -17,11 +18,15 @@ from optimizer.model.errors import WorkerError
 from scsim.parallel.batches import pack, run_batch, split
 from scsim.version import __version__
 
+_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more there
+
 
 def run_in_processes(
     task: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any], workers: int
 ) -> Iterator[Any]:
     """Yield the outcomes in order, from `workers` new processes."""
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_ON_WINDOWS)
     # Always spawn: it works on every system, and a fork would copy the solver's threads' locks.
     context = multiprocessing.get_context("spawn")
     workers_end, lifeline = context.Pipe(duplex=False)
@@ -63,7 +68,11 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _start_worker(lifeline: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for each in (
+        signal.SIGINT,
+        signal.SIGTERM,
+    ):  # sent to the group, they are the parent's to handle
+        signal.signal(each, signal.SIG_IGN)
     threading.Thread(target=_exit_when_cut, args=(lifeline,), daemon=True).start()
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from scsim.report.templating import command_line, gallery_of, render_page
+from scsim.report.templating import gallery_of, render_page
 from scsim.studies.paper import PaperResult
+from scsim.words.commands import command_line
 from scsim.words.paper.tables import short_tables, verdict_sentences
 from validation.published import CITATION, EVALUATIONS, STATUSES
 

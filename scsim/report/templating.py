@@ -2,8 +2,7 @@
 
 import base64
 import re
-import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -74,11 +73,6 @@ def render_page(template: str, result: Result, gallery: Gallery, context: Mappin
 def data_address(content: bytes, media_type: str) -> str:
     """An address that holds its own content, so that the page needs no other file."""
     return f"data:{media_type};base64,{base64.b64encode(content).decode('ascii')}"
-
-
-def command_line(words: Sequence[str]) -> str:
-    """A scsim command, quoted for a POSIX shell."""
-    return shlex.join(["scsim", *words])
 
 
 def _unbroken(text: str) -> Markup:

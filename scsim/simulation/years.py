@@ -1,6 +1,7 @@
 """Simulate many years of random outages."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from itertools import groupby
 
 import numpy as np
@@ -9,6 +10,7 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import require_whole
 from optimizer.model.network import Network
+from scsim.interrupts import CutShort, interrupts_delayed
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation.blocks import Job, Record, SpareLaneLaws, simulate_blocks
 from scsim.simulation.blueprint import Batch
@@ -25,6 +27,7 @@ from scsim.simulation.limits import (
 from scsim.simulation.outages import outage_laws, outage_log
 
 _TASKS_A_JOB = 64
+_SECONDS_A_TASK = 0.25  # nominal; Ctrl-C loses the tasks that are under way
 
 
 def simulate_years(
@@ -45,30 +48,46 @@ def simulate_years(
     Args:
         stream: Another number gives an independent history under the same seed, as for a pilot.
         event_log: Allow `History.event_log`.
+
+    Raises:
+        CutShort: On Ctrl-C, with the history of the blocks of years that were done.
     """
     years, seed, stream = _checked(years, seed, stream)
     batches = random_blueprints(network, designs)
-    size_of(network, batches).check(years, event_log=event_log)
+    size = size_of(network, batches)
+    size.check(years, event_log=event_log)
     jobs = _jobs(network, batches, seed, stream)
 
-    bundles = _bundles(years)
+    bundles = _bundles(years, size.years_within(_SECONDS_A_TASK * len(jobs)))
     tasks = [(number, bundle) for bundle in bundles for number in range(len(jobs))]
     parts = run_tasks(simulate_blocks, jobs, tasks, workers, f"Simulating {years:,} years")
-    records = [Record.blank(job) for job in jobs]
-    # All designs advance together, so after each bundle the records are those of a shorter run.
-    for part, (number, _) in zip(parts, tasks, strict=True):
-        records[number].extend(part, jobs[number])
+    records, done = [Record.blank(job) for job in jobs], 0
+    try:
+        # All designs advance together, so after each bundle the records are those of a shorter run.
+        with closing(parts):
+            for bundle in bundles:
+                later = [next(parts) for _ in jobs]
+                with interrupts_delayed():
+                    for record, part, job in zip(records, later, jobs, strict=True):
+                        record.extend(part, job)
+                    done += sum(block.years for block in bundle)
+    except KeyboardInterrupt:
+        if done in (0, years):
+            raise
     runs = zip(jobs, batches, records, strict=True)
-    return History(
+    history = History(
         network=network,
         designs=tuple(designs),
-        years=years,
+        years=done,
         seed=seed,
         stream=stream,
         sources=np.array(sorted({source for job in jobs for source in job.laws}), dtype=int),
-        runs=tuple(Run(job, flows, record, years) for job, (_, flows), record in runs),
+        runs=tuple(Run(job, flows, record, done) for job, (_, flows), record in runs),
         has_event_log=event_log,
     )
+    if done < years:
+        raise CutShort(history)
+    return history
 
 
 def sample_outages(
@@ -114,7 +133,8 @@ def _jobs(network: Network, batches: list[Batch], seed: int, stream: int) -> lis
     ]
 
 
-def _bundles(years: int) -> list[list[Block]]:
-    """The blocks of a run, in tasks of about equal length."""
-    by_task = groupby(blocks_of(years), key=lambda block: block.first_year * _TASKS_A_JOB // years)
+def _bundles(years: int, longest: int) -> list[list[Block]]:
+    """The blocks of a run, in tasks of about equal length, or else of one block."""
+    tasks = max(_TASKS_A_JOB, years // longest)
+    by_task = groupby(blocks_of(years), key=lambda block: block.first_year * tasks // years)
     return [list(blocks) for _, blocks in by_task]

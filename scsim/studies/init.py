@@ -1,7 +1,6 @@
 """`scsim init`: an example to edit into a network of your own."""
 
 import os
-import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -12,6 +11,7 @@ from scsim.files import load
 from scsim.files.results.template import guide, write_template
 from scsim.files.tables.sheets import as_path
 from scsim.studies.result import Exhibit, Result
+from scsim.words.commands import command_line
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -27,12 +27,13 @@ class InitResult(Result):
         return {"guide": guide()}
 
     def findings(self) -> tuple[str, ...]:
-        path = shlex.quote(str(self.path))
+        path = self.path
+        check, run = (command_line([command, str(path)]) for command in ("check", "run"))
         explained = "guide.csv explains" if self.path.is_dir() else "Its first sheet explains"
         return (
             f"Wrote the {self.options['example']} example to {path}. {explained} every column.",
             "Put in your own rows, and your own name, note and currency in settings.",
-            f"Then run `scsim check {path}` and `scsim run {path}`.",
+            f"Then run `{check}` and `{run}`.",
         )
 
     def assumed(self) -> list[str]:

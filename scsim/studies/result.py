@@ -17,7 +17,7 @@ from optimizer.model.network import Network
 from scsim.formats import cell
 from scsim.studies.assumptions import assumption_keys
 from scsim.version import __version__
-from scsim.words.assumptions import assumption_sentences
+from scsim.words.assumptions import CUT_SHORT, assumption_sentences
 from scsim.words.table import ShortTable
 
 Exhibit = ShortTable
@@ -37,6 +37,8 @@ class Result(ABC):
     warnings: tuple[str, ...] = ()
     #: The files read besides the network's own, such as designs. Saving never replaces them.
     inputs: tuple[Path, ...] = ()
+    #: Whether Ctrl-C ended the work early, so that the figures rest on fewer years.
+    cut_short: bool = False
     #: The network as the command changed it, if it did. It is saved under `network/`.
     changed_network: Network | None = None
 
@@ -66,7 +68,8 @@ class Result(ABC):
 
     def all_warnings(self) -> tuple[str, ...]:
         """The network's warnings and the result's own, each once."""
-        return tuple(dict.fromkeys([*self.network.warnings, *self.warnings]))
+        stopped = (CUT_SHORT,) if self.cut_short else ()
+        return tuple(dict.fromkeys([*stopped, *self.network.warnings, *self.warnings]))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -81,6 +84,7 @@ class Result(ABC):
                 **assumption_keys(self.network),
                 "options": self.options,
                 **self._json(),
+                "cut_short": self.cut_short,
                 "findings": self.findings(),
                 "warnings": self.all_warnings(),
             }

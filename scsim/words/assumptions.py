@@ -17,6 +17,11 @@ _SOURCING = {
     "split": "Zones and DCs may be fed in any shares",
 }
 
+CUT_SHORT = (
+    "The work was cut short by an interrupt. The figures rest on the years that were done, "
+    "and on less searching, than was asked for."
+)
+
 
 def assumption_sentences(network: Network) -> list[str]:
     """The kinds of risk counted, what a probability means, and every change to the files."""

@@ -1,8 +1,8 @@
 """Changing several files of a folder together: all of them, or none."""
 
 import os
+import secrets
 import shutil
-import tempfile
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -22,7 +22,7 @@ def change_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str]
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stage = Path(tempfile.mkdtemp(prefix=STAGE_PREFIX, dir=folder))
+        stage = new_stage(folder)
         try:
             for name, content in files.items():
                 _write(stage / "new" / name, content)
@@ -31,13 +31,32 @@ def change_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str]
             shutil.rmtree(stage, ignore_errors=True)
     except OSError as error:
         raise InputError(
-            f"{folder} cannot be written ({error.strerror or error}), so nothing was changed; "
-            "close its files in other programs, or choose another place"
+            f"{_blocked(folder, error)} cannot be written ({error.strerror or error}), so nothing "
+            "was changed; close the results in other programs, or choose another place"
         ) from None
     for other in folder.glob(STAGE_PREFIX + "*"):
         with suppress(OSError):
             if time.time() - other.stat().st_mtime > _ABANDONED_AFTER:
                 shutil.rmtree(other)
+
+
+def new_stage(folder: Path) -> Path:
+    """A hidden folder with the usual permissions.
+
+    On Windows one from `tempfile` is its owner's alone, as are the files moved out of it, and
+    `tempfile` tries again almost for ever where it may not write.
+    """
+    stage = folder / (STAGE_PREFIX + secrets.token_hex(6))
+    stage.mkdir()
+    return stage
+
+
+def _blocked(folder: Path, error: OSError) -> Path:
+    """The user's file that an error is about, or else the folder."""
+    named = [
+        Path(name) for name in (error.filename2, error.filename) if isinstance(name, str | Path)
+    ]
+    return next((path for path in named if STAGE_PREFIX not in str(path)), folder)
 
 
 def _write(path: Path, content: bytes) -> None:

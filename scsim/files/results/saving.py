@@ -4,7 +4,6 @@ import hashlib
 import io
 import json
 import os
-import tempfile
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,8 +13,9 @@ from typing import Any
 import pandas as pd
 
 from optimizer.model.errors import InputError
-from scsim.files.results.atomic import STAGE_PREFIX, change_files
+from scsim.files.results.atomic import STAGE_PREFIX, change_files, new_stage
 from scsim.files.results.export import workbook_bytes
+from scsim.files.results.locks import require_closed
 from scsim.files.results.manifest import file_hash, fronts_in, full_record, read_stamped
 from scsim.files.tables.delimited import text_grid
 from scsim.files.tables.encodings import Decoder
@@ -34,6 +34,7 @@ from scsim.files.tables.sheets import (
 _ELSEWHERE = "move or rename it, or save the results elsewhere"
 _FILE_SUFFIXES = (".csv", ".html", ".json", ".xlsm", *OTHER_SPREADSHEETS)
 _PROPERTIES = "docProps/core.xml"
+_DESIGN_COLUMNS = ("zone", "dc", "plant", "product", "share", "via", "size")
 _Place = str | os.PathLike[str]
 
 
@@ -71,6 +72,7 @@ def write_results(
     check_writable(folder, inputs)
     folder = as_path(folder, "results go to a folder")
     own, protected = _own_files(folder), _input_files(inputs)
+    files = _apart_in_case(files, _other_commands_files(folder, own, record))
     # An input that already says what we would write, such as a design file, stays as it is.
     new = {
         name: data for name, data in files.items() if not _is_kept(folder / name, data, protected)
@@ -115,6 +117,26 @@ def write_workbook(
     change_files(path.parent, {path.name: _sealed(workbook_bytes(sheets))})
 
 
+def _other_commands_files(
+    folder: Path, own: Mapping[str, str], record: Mapping[str, Any]
+) -> list[str]:
+    runs = _runs(read_stamped(folder / MANIFEST))
+    others = [run for run in runs if run.get("command") != record.get("command")]
+    return [name for run in others for name in run["files"] if name in own]
+
+
+def _apart_in_case(files: Mapping[str, bytes], staying: Sequence[str]) -> dict[str, bytes]:
+    """Number the names that Windows and macOS would take for another. Lower case keeps its name."""
+    taken, renamed = {name.casefold(): name for name in staying}, {}
+    for name in sorted(files, key=lambda name: name != name.casefold()):
+        path, free, copy = PurePosixPath(name), name, 1
+        while taken.setdefault(free.casefold(), free) != free or (free != name and free in files):
+            copy += 1
+            free = str(path.with_stem(f"{path.stem} ({copy})"))
+        renamed[name] = free
+    return {renamed[name]: content for name, content in files.items()}
+
+
 def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """A row for each value, with keys such as options.seed. A list repeats its key."""
     for key, value in record.items():
@@ -129,8 +151,7 @@ def _check_creatable(folder: Path) -> None:
     nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
     if not nearest.is_dir():
         raise InputError(f"{nearest} is a file, not a folder; save the results elsewhere")
-    with tempfile.TemporaryFile(dir=nearest):
-        pass
+    new_stage(nearest).rmdir()
 
 
 def _check_folder(folder: Path, command: str) -> None:
@@ -147,6 +168,8 @@ def _check_folder(folder: Path, command: str) -> None:
     if manifest is None and os.path.lexists(folder / MANIFEST):
         raise InputError(f"{folder / MANIFEST} was not written by scsim; {_ELSEWHERE}")
     same = [run for run in _runs(manifest) if command and run.get("command") == command]
+    listed = [name for run in same for name in run["files"] if _is_inside(folder, name)]
+    require_closed(folder / name for name in listed if (folder / name).is_file())
     own = _own_files(folder) if same else {}
     # An edited design may be this run's input, which only the save can tell.
     changed = [folder / name for run in same for name in run["files"] if name not in own]
@@ -208,7 +231,7 @@ def _paths(design_file: bytes) -> set[tuple[str, ...]]:
     messages = Messages()
     with messages.collecting():
         table = read_table(text_grid("", Decoder(messages)("", design_file)), DESIGN, messages)
-        return set(zip(*map(table.texts, ("zone", "dc", "plant")), strict=True))
+        return set(zip(*map(table.texts, _DESIGN_COLUMNS), strict=True))
     return set()
 
 
@@ -218,9 +241,14 @@ def _obstacle(folder: Path, name: str, own: Mapping[str, str], protected: set[Pa
         return f"{path} is a link or lies behind one; {_ELSEWHERE}"
     if path.resolve() in protected:
         return f"{path} is an input, and a result would replace it; save the results elsewhere"
-    if path.exists() and name not in own:
+    if path.exists() and not any(_is_file(folder, name, other) for other in own):
         return f"{path} was not written by scsim, or was edited since; {_ELSEWHERE}"
     return None
+
+
+def _is_file(folder: Path, name: str, other: str) -> bool:
+    """Whether two names are one file, as they are in two letter cases on Windows and macOS."""
+    return name.casefold() == other.casefold() and (folder / name).samefile(folder / other)
 
 
 def _check_workbook(path: Path, inputs: Sequence[Path]) -> None:
@@ -230,6 +258,8 @@ def _check_workbook(path: Path, inputs: Sequence[Path]) -> None:
         return
     if path.resolve() in _input_files(inputs):
         raise InputError(f"{path} is an input; save the results under another name")
+    if path.is_file():
+        require_closed([path])
     if path.is_symlink() or not path.is_file() or not _is_sealed(path):
         raise InputError(f"{path} holds no results of scsim, or was edited since; {_ELSEWHERE}")
 

@@ -40,13 +40,27 @@ def bridge(samples: Sequence[DesignSample], seed: int, workers: Workers) -> pd.D
         )
         for step, stage in earlier_stages(network).items()
     }
+    return _table(
+        {
+            sample.design.name: _steps(sample, {step: next(own) for step, own in stages.items()})
+            for sample in samples
+        }
+    )
+
+
+def first_step(samples: Sequence[DesignSample]) -> pd.DataFrame:
+    """Only c(E), where the bridge starts."""
+    costs = {s.design.name: expected_disruption_cost(s.network, s.design) for s in samples}
+    return _table({name: {"expected_disruption_cost": _known(c)} for name, c in costs.items()})
+
+
+def _table(steps: dict[str, dict[str, Estimate]]) -> pd.DataFrame:
     rows = []
-    for sample in samples:
+    for design, changes in steps.items():
         total = 0.0
-        before = {step: next(earlier) for step, earlier in stages.items()}
-        for step, change in _steps(sample, before).items():
+        for step, change in changes.items():
             total += change.value
-            row = {"design": sample.design.name, "step": step, "change": change.value}
+            row = {"design": design, "step": step, "change": change.value}
             rows.append({**row, **uncertainty(change), "running_total": total})
     return pd.DataFrame(rows)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,18 +16,19 @@ from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from optimizer.model.progress import report_progress
 from scsim.files import NetworkLike, load
+from scsim.interrupts import CutShort
 from scsim.parallel import Workers
 from scsim.simulation import History, run_size, simulate_years
 from scsim.studies.by_design import stacked
 from scsim.studies.designs import DesignsLike, FrontLike, choose_designs
 from scsim.studies.estimation import ESTIMATORS, choose_estimator, design_samples, proven_excesses
 from scsim.studies.simulate.breakdowns import loss_by, loss_by_source
-from scsim.studies.simulate.bridge import bridge, earlier_stages
+from scsim.studies.simulate.bridge import bridge, earlier_stages, first_step
 from scsim.studies.simulate.result import SimulateResult
 from scsim.words.estimators import excess_warnings
 from scsim.words.simulate import warnings
 from validation import sample_tables
-from validation.design_sample import worse_rarer_tail
+from validation.design_sample import DesignSample, worse_rarer_tail
 from validation.run_length import years_for_level
 
 _MOST_DETAILED = 8  # with more ids than this, a front is being surveyed
@@ -91,9 +93,13 @@ def simulate(
     )
     used = choose_estimator(estimator, network, chosen.designs, years)
     years = years or default_years(network, chosen.designs, level, event_log)
-    history = simulate_years(
-        network, chosen.designs, years, seed=seed, workers=workers, event_log=event_log
-    )
+    try:
+        history = simulate_years(
+            network, chosen.designs, years, seed=seed, workers=workers, event_log=event_log
+        )
+    except CutShort as stop:
+        history = stop.result
+    cut_short, years = history.years < years, history.years
 
     results = _summaries(history, level, used)
     detailed = _detailed(chosen.designs)
@@ -122,7 +128,8 @@ def simulate(
     )
     closely = [sample.design for sample in samples.values()]
     excesses = excess_warnings(proven_excesses(network, closely, seed) if used != "plain" else [])
-    return SimulateResult(
+    steps, cut_short = _bridge([*samples.values()], seed, workers, cut_short)
+    result = SimulateResult(
         network=network,
         options={
             "years": years,
@@ -140,7 +147,7 @@ def simulate(
         level=level,
         results=results,
         differences=sample_tables.differences([*samples.values()]),
-        bridge=bridge([*samples.values()], seed, workers),
+        bridge=steps,
         loss_by_source=_for_each(parts, loss_by_source),
         loss_by_zone=_for_each(parts, partial(loss_by, "zone", network.zones.ids)),
         loss_by_product=_for_each(parts, partial(loss_by, "product", network.products.ids)),
@@ -151,8 +158,12 @@ def simulate(
         loss_by_year=_for_each(samples, sample_tables.loss_by_year) if event_log else None,
         tail_warning=warning,
         tail_finding=finding,
+        cut_short=cut_short,
         _history=history,
     )
+    if cut_short:
+        raise CutShort(result)
+    return result
 
 
 def simulate_front(
@@ -214,6 +225,16 @@ def default_years(
     years = max(round(min(wanted, affordable)), _FEWEST_YEARS)
     unit = 10 ** (math.floor(math.log10(years)) - 1)  # two significant digits read well
     return years // unit * unit
+
+
+def _bridge(
+    samples: Sequence[DesignSample], seed: int, workers: Workers, cut_short: bool
+) -> tuple[pd.DataFrame, bool]:
+    """The bridge and whether the work was cut short. It plays the years again, unless it was."""
+    if not cut_short:
+        with suppress(KeyboardInterrupt):
+            return bridge(samples, seed, workers), False
+    return first_step(samples), True
 
 
 def _summaries(history: History, level: float, estimator: str) -> pd.DataFrame:

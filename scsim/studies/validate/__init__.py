@@ -1,6 +1,7 @@
 """`scsim validate`: the formula for c(E) against a simulation that knows nothing of it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from optimizer.model.errors import require_choice, require_number, require_whole
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from scsim.files import NetworkLike, load
+from scsim.interrupts import CutShort
 from scsim.parallel import Workers
 from scsim.simulation import simulate_years
 from scsim.studies.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs, listed
@@ -96,23 +98,31 @@ def validate(
     detailed = _detailed(network, chosen.designs)
     checks = Checks(network, plan.confidence, len(detailed), seed, workers, seen=dict(draws))
     tests: dict[int, MeanTest] = {}
+    cut_short = False
     for run in plan.runs:
         together = [chosen.designs[place] for place in run.places]
-        history = simulate_years(bare, together, run.years, seed=seed, workers=workers)
+        try:
+            history = simulate_years(bare, together, run.years, seed=seed, workers=workers)
+        except CutShort as stop:
+            history, cut_short = stop.result, True
+            run = replace(run, years=history.years)
         tests |= judge_run(plan, run, history, analytic, tolerance, draws)
         checks.add_sources(history)
         for position, place in enumerate(run.places):
             if place in detailed:
                 checks.add_design(chosen.designs[place], history.loss(position), tests[place])
+        if cut_short:  # the designs of later runs are left out
+            break
 
     verdicts = pd.DataFrame(
         [
             {"design": design.name, **tests[place].row()}
             for place, design in enumerate(chosen.designs)
+            if place in tests
         ]
     )
     further = checks.tables()
-    return ValidateResult(
+    result = ValidateResult(
         network=network,
         options={
             "years": years,
@@ -123,12 +133,12 @@ def validate(
             "max_cvar": max_cvar,
             "level": level,
         },
-        designs=chosen.designs,
+        designs=tuple(chosen.designs[place] for place in sorted(tests)),
         inputs=chosen.inputs,
         warnings=(
             *chosen.warnings,
             *audit_warnings,
-            *verdict_warnings(verdicts, capped=years is None),
+            *verdict_warnings(verdicts, capped=years is None and not cut_short),
             *excess_warnings(test.excess_downtime for test in tests.values()),
             *check_warnings(network, further),
         ),
@@ -141,7 +151,11 @@ def validate(
         sources=further["sources"],
         closed_forms=further["closed_forms"],
         exact_distributions=checks.exact,
+        cut_short=cut_short,
     )
+    if cut_short:
+        raise CutShort(result)
+    return result
 
 
 def _names_the_front(designs: DesignsLike) -> bool:

@@ -29,6 +29,8 @@ def findings(network: Network, tables: Tables, level: float, front_size: int | N
 def bridge(network: Network, table: pd.DataFrame, design: str) -> str:
     rows, currency = table[table["design"] == design].set_index("step"), network.about.currency
     steps, name = rows["change"], design_label(design)
+    if "stock" not in steps:  # the run was cut short before the years were played again
+        return ""
     parts = [f"Stock saves {money(-steps['stock'], currency)}."] if steps["stock"] else []
     if steps["rerouting"] or steps["reroute_cost"]:
         saved, cost = -steps["rerouting"], steps["reroute_cost"]
