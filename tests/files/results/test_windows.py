@@ -42,7 +42,7 @@ def test_results_are_staged_with_the_usual_permissions(tmp_path, monkeypatch):
 
 def test_an_unwritable_folder_is_refused_at_the_first_try(tmp_path, monkeypatch):
     refusing(monkeypatch, "mkdir", ".scsim-stage-")
-    with pytest.raises(InputError, match="cannot be written .Access is denied"):
+    with pytest.raises(InputError, match=r"cannot be written \(Access is denied"):
         check_writable(tmp_path)
 
 
@@ -76,7 +76,7 @@ def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
 
     monkeypatch.setattr(local, "ProcessPoolExecutor", pool)
     monkeypatch.setattr(local, "sys", type("Windows", (), {"platform": "win32"}))
-    with pytest.raises(RuntimeError, match="^61$"):
+    with pytest.raises(RuntimeError, match=r"^61$"):
         next(local.run_in_processes(os.path.join, "", ["a"] * 64, 64))
 
 
