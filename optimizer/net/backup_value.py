@@ -18,7 +18,7 @@ import numpy as np
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.net_loss import has_stock
 from optimizer.model.net_loss.detours import delivered_costs
-from optimizer.model.net_loss.exposure import Exposure, last_legs, way_sources
+from optimizer.model.net_loss.exposure import Exposure, last_legs
 from optimizer.model.net_loss.states import likely_states
 from optimizer.model.net_loss.stock import short_share
 from optimizer.model.routes import Routes
@@ -34,7 +34,7 @@ class BackupValue:
 
     def __init__(self, layouts: Layouts, *, for_ranking: bool = False, weight: float = 1.0) -> None:
         network, ways = layouts.network, layouts.ways
-        own = Exposure.of_sources(network, way_sources(network, ways)[0])
+        own = Exposure.of_ways(network, ways)
         source, count = np.unique(own.source[own.source != NONE], return_counts=True)
         shared = source[count > 1]
         hits = (own.source == shared[:, None, None]).any(axis=2)

@@ -10,7 +10,7 @@ import numpy as np
 
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.design import Design
-from optimizer.model.net_loss.exposure import Exposure, last_legs, way_keys, way_sources
+from optimizer.model.net_loss.exposure import Exposure, last_legs, way_keys
 from optimizer.model.network import Network
 from optimizer.model.routes import MOST_DCS, Routes
 from optimizer.model.sites import feeders, open_sites
@@ -133,7 +133,7 @@ class Detours:
 
     @cached_property
     def of_ways(self) -> Exposure:
-        return Exposure.of_sources(self.network, way_sources(self.network, self.ways)[0])
+        return Exposure.of_ways(self.network, self.ways)
 
     @cached_property
     def sources(self) -> Ints:

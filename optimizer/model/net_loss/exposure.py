@@ -44,18 +44,32 @@ class Exposure:
         )
 
     @classmethod
+    def of_ways(cls, network: Network, ways: Routes, product: int | None = None) -> "Exposure":
+        """A row a way, with its sources short of the last leg and the DCs' stock."""
+        source, days, severity = _way_sources(network, ways, product)
+        exposure = cls.of_sources(network, source, product)
+        live = exposure.source != NONE
+        kept = np.argsort(~live, axis=1, kind="stable")[:, : live.sum(axis=1).max(initial=0)]
+        severity = np.where(live & (severity > 0), severity, exposure.severity)
+        exposure = replace(exposure, severity=severity, stock_days=days * live)
+        return exposure[np.arange(len(ways))[:, None], kept]
+
+    @classmethod
     def of_routes(cls, network: Network, routes: Routes, product: int | None = None) -> "Exposure":
         """A row a route. Its last leg comes first."""
         _, first, way = np.unique(way_keys(network, routes), return_index=True, return_inverse=True)
-        upstream, at_dcs = way_sources(network, routes[first], product)
-        source = np.column_stack([last_legs(network, routes, routes.zone), upstream[way]])
-        days = np.pad(at_dcs, ((0, 0), (1, 0)))[way] + network.zones.stock_days[routes.zone, None]
-        exposure = cls.of_sources(network, source, product)
-        return replace(exposure, stock_days=days * (exposure.source != NONE))
+        upstream = cls.of_ways(network, routes[first], product)[way]
+        last = cls.of_sources(network, last_legs(network, routes, routes.zone)[:, None])
+        source, *risk, days = map(np.hstack, zip(last._arrays, upstream._arrays, strict=True))
+        days += network.zones.stock_days[routes.zone, None] * (source != NONE)
+        return cls(network, source, *risk, days)  # type: ignore[call-arg]
 
-    def __getitem__(self, rows: Ints) -> "Exposure":
-        arrays = (self.source, self.share, self.mean_days, self.severity, self.stock_days)
-        return Exposure(self.network, *(array[rows] for array in arrays))  # type: ignore[arg-type]
+    @property
+    def _arrays(self) -> tuple[np.ndarray, ...]:
+        return self.source, self.share, self.mean_days, self.severity, self.stock_days
+
+    def __getitem__(self, rows: Ints | tuple[Ints, Ints]) -> "Exposure":
+        return Exposure(self.network, *(array[rows] for array in self._arrays))
 
     @cached_property
     def count(self) -> Ints:
@@ -88,31 +102,37 @@ def last_legs(network: Network, ways: Routes, zone: Ints) -> Ints:
     return np.where(ways.dc != NONE, outbound, direct)
 
 
-def way_sources(network: Network, ways: Routes, product: int | None = None) -> tuple[Ints, Floats]:
-    """[way, place]: its sources short of the last leg, and the DCs' stock downstream of each."""
+def _way_sources(
+    network: Network, ways: Routes, product: int | None
+) -> tuple[Ints, Floats, Floats]:
+    """[way, place]: a source or NONE, the stock downstream of it, and any severity not its own."""
     table, hazards, dcs = network.sources, network.hazards, len(network.dcs.ids)
+    supply = supply_risk(network, product)
     stock = np.append(network.dcs.stock_days, 0.0)[ways.dcs]
     from_here = np.cumsum(stock[:, ::-1], axis=1)[:, ::-1]
-    past_here = np.pad(from_here[:, 1:], ((0, 0), (0, 1)))
+    past_here = np.column_stack([from_here[:, 1:], np.zeros(len(ways))])
     found = [(table.span["plant"].start + ways.plant, from_here[:, 0])]
-    for slot, stops in enumerate(supply_risk(network).hits):
+    for slot, stops in enumerate(supply.hits):
         found.append((np.where(stops[ways.plant], len(table) + slot, NONE), from_here[:, 0]))
     past_hazard = np.where(hazards.hits_plant.T[ways.plant], from_here[:, :1], np.inf)
-    hits_dc = np.pad(hazards.hits_dc.T, ((0, 1), (0, 0)))
     before = np.full(len(ways), NONE)
     for stop, dc in enumerate(ways.dcs.T):
+        stops = dc != NONE
         inbound = table.span["inbound"].start + ways.plant * dcs + dc
         lane = np.where(before == NONE, inbound, table.span["transfer"].start + before * dcs + dc)
-        found.append((np.where(dc == NONE, NONE, lane), from_here[:, stop]))
-        found.append((np.where(dc == NONE, NONE, table.span["dc"].start + dc), past_here[:, stop]))
-        past_hazard = np.where(hits_dc[dc], past_here[:, stop, None], past_hazard)
+        found.append((np.where(stops, lane, NONE), from_here[:, stop]))
+        found.append((np.where(stops, table.span["dc"].start + dc, NONE), past_here[:, stop]))
+        way, hazard = np.nonzero(hazards.hits_dc.T[dc[stops]])
+        past_hazard[np.flatnonzero(stops)[way], hazard] = past_here[stops, stop][way]
         before = dc
+
+    weaker = np.zeros(past_hazard.shape)
+    if network.parts:  # a hazard that reaches the way only through its plant's suppliers
+        weaker = supply.hazard_cut[ways.plant] * np.isinf(past_hazard)
+        past_parts = from_here[:, :1] + supply.hazard_stock[ways.plant]
+        past_hazard = np.where(weaker > 0, past_parts, past_hazard)
     hit = np.isfinite(past_hazard)
     hazard = np.where(hit, table.span["hazard"].start + np.arange(hit.shape[1]), NONE)
     found.append((hazard, np.where(hit, past_hazard, 0.0)))
     source, days = (np.column_stack(column) for column in zip(*found, strict=True))
-
-    source = Exposure.of_sources(network, source, product).source
-    live = source != NONE
-    kept = np.argsort(~live, axis=1, kind="stable")[:, : live.sum(axis=1).max(initial=0)]
-    return np.take_along_axis(source, kept, 1), np.take_along_axis(days, kept, 1)
+    return source, days, np.hstack([np.zeros((len(ways), len(found) - 1)), weaker])

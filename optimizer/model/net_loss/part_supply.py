@@ -3,7 +3,8 @@
 This is an estimate. Each supplier's outage is followed down the tree alone, which gives the share
 of a plant's output that it stops and the days that the parts hold out. What c(E) counts beyond
 that is due to two outages at once. The sum is fitted by one source a plant, and one for each set
-of plants that depend on the same suppliers, since those are no backup for each other.
+of plants that depend on the same suppliers, since those are no backup for each other. A
+hazard stays a source of its own, because it can hit routes too.
 """
 
 from collections import Counter
@@ -23,16 +24,19 @@ _FITTED_DAYS = np.geomspace(0.01, 1e5, 400)
 
 
 class SupplyRisk(NamedTuple):
-    """[slot]: a slot for each plant, then one for each set of plants."""
-
+    # [slot]: a slot for each plant, then one for each set of plants
     share: Floats
     mean_days: Floats
     severity: Floats
     hits: Bools  # [slot, plant]
+    # [plant, hazard]: the share of its output that the hazard stops, and the days of full output
+    # that its parts make up for
+    hazard_cut: Floats
+    hazard_stock: Floats
 
 
 _known: WeakKeyDictionary[Network, dict[int | None, SupplyRisk]] = WeakKeyDictionary()
-_NO_RISK = SupplyRisk(np.zeros(0), np.zeros(0), np.zeros(0), np.zeros((0, 0), dtype=bool))
+_NO_RISK = SupplyRisk(*np.zeros((3, 0)), np.zeros((0, 0), dtype=bool), *np.zeros((2, 0, 0)))  # type: ignore[call-arg]
 
 
 def supply_risk(network: Network, product: int | None = None) -> SupplyRisk:
@@ -52,7 +56,8 @@ def _fit_all(network: Network) -> dict[int | None, SupplyRisk]:
     days = max(stock, network.assumptions.reroute_days, 1.0)  # where the fit is made to hold
     found = {product: _shortfalls(network, product, days) for product in np.unique(like).tolist()}
     weight = network.zones.demand.sum(axis=0) * network.products.margin + 1e-300
-    mix = np.average([found[product] for product in like], axis=0, weights=weight)
+    mix = np.average([found[product][0] for product in like], axis=0, weights=weight)
+    hazards = np.average([found[product][1] for product in like], axis=0, weights=weight)
 
     stopped = mix[0, :, :-1] > 0
     importance: Counter[tuple[bool, ...]] = Counter()
@@ -67,18 +72,23 @@ def _fit_all(network: Network) -> dict[int | None, SupplyRisk]:
         mix[np.ix_(range(3), members, sources)] -= common[:, None]
         shared[:, slot] = _union(common)
 
-    risks = {None: _fit(network, np.hstack([_union(mix), shared]), days, hits)}
-    return risks | {
-        product: _fit(network, np.hstack([_union(found[key]), 0 * shared]), days, hits)
-        for product, key in enumerate(like.tolist())
+    risks: dict[int | None, SupplyRisk] = {
+        None: _fit(network, np.hstack([_union(mix), shared]), days, hits, hazards)
     }
+    for product, (figures, hazards) in enumerate(found[key] for key in like):
+        risks[product] = _fit(
+            network, np.hstack([_union(figures), 0 * shared]), days, hits, hazards
+        )
+    return risks
 
 
 def _union(figures: Floats) -> Floats:
     return 1 - (1 - figures).prod(axis=-1)
 
 
-def _fit(network: Network, figures: Floats, days: float, hits: Bools) -> SupplyRisk:
+def _fit(
+    network: Network, figures: Floats, days: float, hits: Bools, hazards: Floats
+) -> SupplyRisk:
     share, lost, lost_later = figures
     severity = np.clip(lost / np.maximum(share, 1e-300), 1e-9, 1.0)
     kept = lost_later / np.maximum(lost, 1e-300)
@@ -86,11 +96,18 @@ def _fit(network: Network, figures: Floats, days: float, hits: Bools) -> SupplyR
     mean_days = [
         np.interp(part, curve, _FITTED_DAYS) for part, curve in zip(kept, older, strict=True)
     ]
-    return SupplyRisk(np.minimum(lost / severity, 1 - 1e-9), np.array(mean_days), severity, hits)
+    return SupplyRisk(
+        np.minimum(lost / severity, 1 - 1e-9),
+        np.array(mean_days),
+        severity,
+        hits,
+        hazards[0],
+        hazards[1],
+    )
 
 
-def _shortfalls(network: Network, product: int, days: float) -> Floats:
-    """[figure, plant, source], where the last source stands for all pairs of outages.
+def _shortfalls(network: Network, product: int, days: float) -> tuple[Floats, Floats]:
+    """[figure, plant, source], where the last source is all pairs of outages; and the hazards.
 
     The figures are the share of time that it leaves the plant short, the share of output lost, and
     the share lost past `days` more of stock.
@@ -104,9 +121,8 @@ def _shortfalls(network: Network, product: int, days: float) -> Floats:
 
     cut, holds = stopped_alone(network, tree)
     both = np.array([supply.shortage(plant).mean for plant in plants]) - _union(share * cut)
-    # A hazard that stops the plant itself is on the route already.
-    stops_plant = network.hazards.hits_plant.T * table.severity[table.span["hazard"]]
-    cut[:, tree.suppliers :] *= stops_plant < cut[:, tree.suppliers :]
+    hazards = np.array([cut, cut * holds])[:, :, tree.suppliers :]
+    cut[:, tree.suppliers :] = 0.0
     short = share * (cut > 0) * older(holds)
     later = share * cut * older(holds + days / np.maximum(cut, 1e-9))
 
@@ -115,7 +131,9 @@ def _shortfalls(network: Network, product: int, days: float) -> Floats:
     stock = parts.stock_days[twice_sourced].mean() if twice_sourced.any() else 0.0
     lasts = older(stock + np.array([[0.0], [0.0], [days]])) @ share / max(share.sum(), 1e-300)
     pairs = np.maximum(both, 0.0) * lasts[:, None] ** 2
-    return np.concatenate([np.array([short, short * cut, later]), pairs[..., None]], axis=2)
+    return np.concatenate(
+        [np.array([short, short * cut, later]), pairs[..., None]], axis=2
+    ), hazards
 
 
 def stopped_alone(network: Network, tree: SupplyTree) -> tuple[Floats, Floats]:

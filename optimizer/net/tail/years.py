@@ -145,9 +145,9 @@ class SimulatedYears:
             self._spells.update(zip(own.tolist(), np.hsplit(spells, ends), strict=True))
         if len(own) < len(new):
             tree = SupplyTree(network, int(like_products(network)[self._main_product]))
-            behind = np.sort(tree.sources[table.share[tree.sources] > 0])
+            behind = np.intersect1d(tree.sources[: tree.suppliers], table.live)
             source, start, end = self.outages(behind)
-            place = np.argsort(tree.sources)[np.searchsorted(np.sort(tree.sources), source)]
+            place = source - table.span["supplier"].start
             for plant, (cut, holds) in enumerate(zip(*stopped_alone(network, tree), strict=True)):
                 spells = np.array([start + holds[place], end, cut[place]])
                 self._spells[len(table) + plant] = spells[:, cut[place] > 0]
