@@ -20,7 +20,7 @@ from scsim.studies.result import Result
 from scsim.words import tail as words
 from scsim.words.table import ShortTable
 
-_SECONDS = 8.0  # of simulation, nominal
+_SECONDS, _BRIEF_SECONDS = 8.0, 2.0  # of simulation, nominal
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -58,18 +58,24 @@ def tail_front(
     time_limit: float | None = None,
     workers: Workers = 1,
     start: Choice | None = None,
+    brief: bool = False,
     years: int | None = None,
 ) -> TailResult:
-    """The front, from the recommended design on. `start` is that, if it is known for no limit."""
+    """The front, from the recommended design on. `start` is that, if it is known for no limit.
+
+    A `brief` front has fewer designs and rests on fewer years.
+    """
     trials = Trials(network, checked_level(level), require_whole("seed", seed), workers, years)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
     if start is None:
         first_step = clock.part(0.5)
         start = choose(trials, with_min_total(network, (), first_step)[0], first_step)
     known = [start.design, *start.others]
-    search = TailSearch(trials.years_to_search(start.design), level, known, clock)
+    search = TailSearch(
+        trials.years_to_search(start.design, brief=brief), level, known, clock, brief=brief
+    )
     designs = [start.design, *(point.design for point in search.front())]
-    tried = trials.run(designs, REPORTING, seconds=_SECONDS)
+    tried = trials.run(designs, REPORTING, seconds=_BRIEF_SECONDS if brief else _SECONDS)
     points, kept = _front_of(tried)
     stopped = "time limit" if clock.cut_short else None
     return TailResult(

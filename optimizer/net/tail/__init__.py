@@ -1,8 +1,8 @@
 """Designs that keep a bad year within a limit, and the front between total cost and that year."""
 
-import heapq
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,16 @@ from optimizer.model.front import non_dominated
 from optimizer.model.net_loss import net_loss
 from optimizer.model.operating import operating_cost
 from optimizer.model.progress import report_progress
-from optimizer.net.tail.cvar_program import Effort
+from optimizer.net.tail.cvar_program import Goal
 from optimizer.net.tail.regions import Region, regions
 from optimizer.net.tail.years import ListedYears, SimulatedYears, Years, can_list, design_cvar
 from optimizer.search.clock import Clock
 
 __all__ = ["ListedYears", "SimulatedYears", "TailPoint", "TailSearch", "can_list", "design_cvar"]
 
-_TO_PROVE, _TO_SURVEY = Effort(0.0, 20_000), Effort(1e-3, 30)
-_FRONT_SOLVES = 16
+_PRICES = (1.0, 0.25, 4.0, 16.0)  # of a bad year, in yearly cost; at 1 a step removes what it costs
+_LIMITS, _BRIEF_LIMITS = 12, 1  # tried between the designs that those give
+_NODES_TO_PROVE, _NODES_FOR_THE_LEAST, _NODES_ON_A_FRONT = 20_000, 500, 30
 _ROUNDING, _DISTINCT = 1e-9, 1e-5  # as shares of a CVaR
 
 
@@ -31,11 +32,22 @@ class TailPoint(NamedTuple):
 
 
 class TailSearch:
-    """Searches on the given years. `known` are feasible designs, the cheapest in total first."""
+    """Searches on the given years. `known` are feasible designs, the cheapest in total first.
 
-    def __init__(self, years: Years, level: float, known: Sequence[Design], clock: Clock) -> None:
+    A `brief` search takes a few seconds, for a first look.
+    """
+
+    def __init__(
+        self,
+        years: Years,
+        level: float,
+        known: Sequence[Design],
+        clock: Clock,
+        *,
+        brief: bool = False,
+    ) -> None:
         self.years, self.level, self.clock = years, level, clock
-        self._known = known
+        self._known, self._brief = known, brief
         self._regions: list[Region] | None = None
         self._points: dict[object, TailPoint] = {}
         #: Whether the last answer holds for all designs, and not only for those that were found.
@@ -43,66 +55,89 @@ class TailSearch:
         for design in known:
             self._point(design)
 
-    def within(self, limit: float, *, survey: bool = False) -> TailPoint | None:
+    def within(self, limit: float, nodes: int = _NODES_TO_PROVE) -> TailPoint | None:
         """The cheapest design whose CVaR is at most `limit`, if any is found."""
-        effort = _TO_PROVE if isinstance(self.years, ListedYears) and not survey else _TO_SURVEY
-        self.proven = True
-        for region in self._searched():
-            best = self._cheapest(limit)
-            self.proven &= region.complete
-            if best is None or region.least_cost < best.cost * (1 - _ROUNDING):
-                self._solve(region, limit, effort)
+        self._seek(Goal(limit, nodes=nodes))
         return self._cheapest(limit)
 
-    def mildest(self) -> TailPoint:
+    def mildest(self, nodes: int = _NODES_FOR_THE_LEAST) -> TailPoint:
         """The design of least CVaR, and the cheapest of those."""
-        self.proven = True
-        for region in self._searched():
-            self.proven &= region.complete
-            self._solve(region, None, Effort(0.0, 500) if region.complete else _TO_SURVEY)
+        self._seek(Goal(price=math.inf, nodes=nodes))
         proven, least = self.proven, min(point.cvar for point in self._points.values())
-        found = self.within(least, survey=True)
+        if not self._brief:
+            self.within(least, _NODES_ON_A_FRONT)
         self.proven = proven
-        assert found is not None
-        return found
+        return min(
+            self._points.values(),
+            key=lambda point: (point.cvar > least * (1 + _ROUNDING), point.cost),
+        )
 
     def front(self) -> list[TailPoint]:
-        """Non-dominated designs by rising cost. Limits are tried where it has its widest holes."""
-        top = self._cheapest(math.inf)
-        assert top is not None
-        holes = [(-math.inf, self.mildest().cvar, top.cvar, False)]
-        for solved in range(_FRONT_SOLVES):
-            if not holes or self.clock.expired():
-                break
-            report_progress("Tracing the tail front", solved, _FRONT_SOLVES)
-            _, low, high, likely_empty = heapq.heappop(holes)
-            limit = high * (1 - _DISTINCT) if likely_empty else (low + high) / 2
-            found = self.within(limit, survey=True) if limit > low else None
-            new = found is not None and found.cvar > low * (1 + _DISTINCT)
-            if found is not None and new:
-                heapq.heappush(holes, (low - found.cvar, low, found.cvar, False))
-            if found is not None and not likely_empty:
-                heapq.heappush(holes, (limit - high, limit, high, not new))
-        report_progress("Tracing the tail front", _FRONT_SOLVES, _FRONT_SOLVES)
+        """Non-dominated designs by rising cost: some at set prices, and then more between them."""
+        steps = len(_PRICES) + (_BRIEF_LIMITS if self._brief else _LIMITS)
+        self.mildest(_NODES_ON_A_FRONT)
+        tried: set[float] = set()
+        for step in range(steps):
+            report_progress("Tracing the tail front", step, steps)
+            if step < len(_PRICES):
+                self._seek(Goal(price=_PRICES[step], nodes=_NODES_ON_A_FRONT))
+            elif (limit := self._widest_hole(tried)) is not None:
+                tried.add(limit)
+                self.within(limit, _NODES_ON_A_FRONT)
+        report_progress("Tracing the tail front", steps, steps)
+        return self._front()
+
+    def _front(self) -> list[TailPoint]:
         points = list(self._points.values())
         cost, tail = np.array([point[1:] for point in points]).T
         return [points[place] for place in non_dominated(cost, tail)]
 
+    def _widest_hole(self, tried: set[float]) -> float | None:
+        """The limit to try next: amid two neighbours on the front, or failing that just below the
+        upper. A hole matters less where going down it costs much."""
+        holes = []
+        for upper, lower in pairwise(self._front()):
+            width, below = upper.cvar - lower.cvar, upper.cvar * (1 - _DISTINCT)
+            misses = sum(lower.cvar < limit < upper.cvar for limit in tried)
+            if below > lower.cvar and below not in tried:
+                weight = width / math.sqrt(1 + (lower.cost - upper.cost) / width)
+                holes.append(
+                    (weight / (1 + 3 * misses), below if misses else upper.cvar - width / 2)
+                )
+        return max(holes)[1] if holes else None
+
+    def _seek(self, goal: Goal) -> None:
+        if self._brief or isinstance(self.years, SimulatedYears):
+            goal = goal._replace(nodes=0)  # such years are too many, and too rough, for a search
+        self.proven = True
+        for region in self._searched():
+            self.proven &= region.complete
+            if region.least_cost >= self._to_beat(goal) * (1 - _ROUNDING):
+                continue
+            if self.clock.expired():
+                self.proven = False
+                return
+            design, proven = region.solve(goal, self.clock.part(0.5))
+            self.proven &= proven
+            if design is not None:
+                self._point(design)
+
+    def _to_beat(self, goal: Goal) -> float:
+        """A cost that a better design must be below."""
+        if goal.price is None:
+            best = self._cheapest(goal.limit)
+            return math.inf if best is None else best.cost
+        points = self._points.values()
+        return min(each.cost + (goal.price * each.cvar if each.cvar else 0) for each in points)
+
     def _searched(self) -> list[Region]:
         if self._regions is None:
-            self._regions, met = regions(self.years, self.level, self._known, self.clock)
+            self._regions, met = regions(
+                self.years, self.level, self._known, self.clock, self._brief
+            )
             for design in met:
                 self._point(design)
         return self._regions
-
-    def _solve(self, region: Region, limit: float | None, effort: Effort) -> None:
-        if self.clock.expired():
-            self.proven = False
-            return
-        design, proven = region.solve(limit, effort, self.clock.part(0.5))
-        self.proven &= proven
-        if design is not None:
-            self._point(design)
 
     def _cheapest(self, limit: float) -> TailPoint | None:
         within = [point for point in self._points.values() if point.cvar <= limit * (1 + _ROUNDING)]

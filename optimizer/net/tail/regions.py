@@ -5,7 +5,7 @@ Without rerouting that is all designs. With it, it is those of one layout, capac
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -22,13 +22,13 @@ from optimizer.model.routes import Routes
 from optimizer.net.costing import Costing, paid_for
 from optimizer.net.layout_search import search_layouts
 from optimizer.net.layouts import Layout, Layouts
-from optimizer.net.tail.cvar_program import CvarProgram, Effort, Outcome
+from optimizer.net.tail.cvar_program import CvarProgram, Goal, Outcome
 from optimizer.net.tail.years import ListedYears, Years
 from optimizer.search.clock import Clock
 
-_MOST_ROUTES, _MOST_SAMPLED_ROUTES = 3000, 500  # past these, each zone keeps its likeliest few
+_MOST_ROUTES, _MOST_SAMPLED_ROUTES = 3000, 700  # past these, each zone keeps its likeliest few
 _MOST_LISTED = 64  # layouts
-_WEIGHTS = (1, 8, 64)  # on the net loss, for layouts from the cheapest to the best protected
+_WEIGHTS = (8, 64)  # on the net loss, which lead to better protected layouts
 _OF_EACH_WEIGHT = 2
 
 
@@ -43,7 +43,7 @@ class Region:
     least_cost: float = -math.inf
     ways: Routes | None = None  # for detours
     finished: Callable[[Design], Design] = lambda design: design
-    _solved: dict[float, Outcome] = field(default_factory=dict)
+    _out_of_reach: float = -math.inf  # a limit that none of its designs can meet
 
     @cached_property
     def _narrowed(self) -> tuple[Program, bool]:
@@ -72,23 +72,19 @@ class Region:
             self._narrowed[0], partial(self.years.losses, ways=self.ways), self.level
         )
 
-    def solve(self, limit: float | None, effort: Effort, clock: Clock) -> Outcome:
-        """See `CvarProgram.solve`."""
+    def solve(self, goal: Goal, clock: Clock) -> Outcome:
         program, whole = self._narrowed
-        if not (len(program.routes) and program.serves_all):
+        hopeless = goal.price is None and goal.limit <= self._out_of_reach
+        if hopeless or not (len(program.routes) and program.serves_all):
             return Outcome(None, whole)
-        for looser, outcome in self._solved.items():
-            if limit is not None and limit <= looser and outcome == (None, True):
-                return outcome
-        design, proven = self._program.solve(limit, effort, clock)
-        outcome = Outcome(design and self.finished(design), proven and whole)
-        if limit is not None:
-            self._solved[limit] = outcome
-        return outcome
+        design, proven = self._program.solve(goal, clock)
+        if design is None and proven:
+            self._out_of_reach = goal.limit
+        return Outcome(design and self.finished(design), proven and whole)
 
 
 def regions(
-    years: Years, level: float, known: Sequence[Design], clock: Clock
+    years: Years, level: float, known: Sequence[Design], clock: Clock, brief: bool
 ) -> tuple[list[Region], list[Design]]:
     """The regions to search, and good designs that were met in choosing them."""
     network, listed = years.network, isinstance(years, ListedYears)
@@ -104,11 +100,12 @@ def regions(
     chosen = costing.layouts.every(_MOST_LISTED) if listed else None
     exact, met = chosen is not None and not costing.limited, list(known)
     if chosen is None:
-        for weight in _WEIGHTS[1:]:
+        for weight in _WEIGHTS[: 1 if brief else None]:
             if not clock.expired():
                 found = search_layouts(network, met[-1:], clock.part(0.25), weight)[0]
                 met += [found.found[layout].design for layout in found.ranked()[:_OF_EACH_WEIGHT]]
-        chosen = list(dict.fromkeys(map(costing.layouts.of, met)))
+        leaders = [*known[:_OF_EACH_WEIGHT], *met[len(known) :]]
+        chosen = list(dict.fromkeys(map(costing.layouts.of, leaders[:: 2 if brief else 1])))
     within = [_of_layout(years, level, costing, layout, met, exact) for layout in chosen]
     possible = (region for region in within if region.least_cost < math.inf)
     return sorted(possible, key=lambda region: region.least_cost), met

@@ -22,9 +22,9 @@ from validation.risk import Estimate
 #: Streams of years, apart from each other and from those that `simulate` and `validate` use.
 SEARCHING, CHOOSING, REPORTING = 100, 101, 102
 
-_SECONDS = 4.0  # nominal, so that a run is as long on every machine
+_SECONDS = 3.0  # nominal, so that a run is as long on every machine
 _FEWEST_YEARS = 100
-_WANTED_OUTAGES, _WANTED_BAD_YEARS = 50_000, 1_000
+_WANTED_OUTAGES, _WANTED_BAD_YEARS = 50_000, 500
 _SEARCHED_BAD_YEARS, _SEARCHED_OUTAGES = 200, 150_000
 
 
@@ -156,7 +156,9 @@ class Trials:
         years = max(round(min(wanted, size.years_within(seconds))), _FEWEST_YEARS)
         return int(float(f"{years:.2g}"))
 
-    def years_to_search(self, design: Design) -> ListedYears | SimulatedYears:
+    def years_to_search(
+        self, design: Design, *, brief: bool = False
+    ) -> ListedYears | SimulatedYears:
         """What the search for a mild tail is handed."""
         network, sources = self.network, self.network.sources
         if can_list(network):
@@ -165,7 +167,8 @@ class Trials:
         days = [(sources.share[s], sources.outage_days[s]) for s in set(used.tolist())]
         rate = sum(share * (1 if math.isnan(mean) else DAYS_A_YEAR / mean) for share, mean in days)
         wanted = _SEARCHED_BAD_YEARS / (1 - self.level) / min(max(rate, 0.05), 1)
-        count = max(round(min(wanted, _SEARCHED_OUTAGES / max(rate, 1e-3))), _FEWEST_YEARS)
+        count = round(min(wanted, _SEARCHED_OUTAGES / max(rate, 1e-3)) / (3 if brief else 1))
+        count = max(count, _FEWEST_YEARS)
         count = min(count, self.years or count)
         draw = partial(sample_outages, network, count, seed=self.seed, stream=SEARCHING)
         return SimulatedYears(network, count, lambda wanted: draw(sources=wanted))
