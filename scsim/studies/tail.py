@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from optimizer.model.arrays import Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import require_whole
 from optimizer.model.front import non_dominated
@@ -20,6 +21,7 @@ from scsim.studies.result import Result
 from scsim.words import tail as words
 from scsim.words.table import ShortTable
 
+_NOISE = 0.01  # of a simulated CVaR
 _SECONDS, _BRIEF_SECONDS = 8.0, 2.0  # of simulation, nominal
 
 
@@ -97,6 +99,8 @@ def _front_of(tried: list[Trial]) -> tuple[pd.DataFrame, tuple[Design, ...]]:
     # A design that only the formula finds cheaper than the first has lost to it in simulation.
     places = np.flatnonzero(total >= total[0] * (1 - 1e-12))
     places = places[non_dominated(total[places], tail[places])]
+    if tried[0].years:
+        places = _without_noise(places.tolist(), total, tail)
     columns = ["operating_cost", "expected_net_loss", "net_exact", "net_cvar"]
     rows = pd.DataFrame([tried[place].row(tried[place]) for place in places])
     points = rows[[*columns, "net_cvar_ci_low", "net_cvar_ci_high"]].copy()
@@ -107,3 +111,13 @@ def _front_of(tried: list[Trial]) -> tuple[pd.DataFrame, tuple[Design, ...]]:
     points["step_pays"] = points["step_relief"] > points["step_cost"]
     names = zip(places, points["design"], strict=True)
     return points, tuple(tried[place].design.renamed(name) for place, name in names)
+
+
+def _without_noise(places: list[int], total: Floats, tail: Floats) -> Ints:
+    """Leave out dear steps that remove less than a simulation can be trusted for."""
+    kept = places[:1]
+    for place in places[1:]:
+        relief = tail[kept[-1]] - tail[place]
+        if relief > min(_NOISE * tail[place], total[place] - total[kept[-1]]):
+            kept.append(place)
+    return np.array(kept)

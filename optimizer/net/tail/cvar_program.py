@@ -23,6 +23,7 @@ from optimizer.search.clock import Clock
 
 _SCALE = 1e3  # of a typical cost, and of a typical CVaR
 _OVER_LIMIT = 1e4  # the price of passing the limit, which lets a dive always end
+_TIE_BREAK = 1e-5  # the weight of cost in a dive for the least CVaR
 _MOST_ROUNDS, _MOST_DIVES, _FEW_NODES = 12, 3, 100
 _FEW_ROUTES = 60  # up to which a full search is about as quick as a dive
 _ROUNDING = 1e-9
@@ -135,7 +136,8 @@ class CvarProgram:
         self.solver.changeRowBounds(0, -math.inf, goal.limit / self.unit)
         cost = self.cost.copy()
         if goal.price == math.inf:
-            cost[:], cost[self.over] = 0.0, 1.0
+            cost *= 0.0 if goal.nodes else _TIE_BREAK
+            cost[self.over] = 1.0
         else:
             cost[self.over] = goal.price * self.unit / self.cost_unit if goal.price else _OVER_LIMIT
         self.solver.changeColsCost(len(cost), np.arange(len(cost)), cost)
