@@ -64,7 +64,11 @@ class ControlledMean:
         event may be as large as their largest, and all need not outweigh the plain interval.
         """
         value = float(self.series.mean())
-        std_error, below, above = _spread(self.series - value, sampling.tail)
+        std_error, below, above = _spread(
+            self.series - value,
+            sampling.tail,
+            float(self.ceiling.sum()) if years is None else math.inf,
+        )
         missed = missed_events(self.unseen, self.ceiling, sampling.tail)
         if years is not None:
             plain, largest = estimate_mean(years, sampling), np.abs(years.values).max(initial=0)
@@ -89,7 +93,7 @@ def batch_count(network: Network, years: int) -> int:
 def missed_events(unseen: Floats, ceiling: Floats, tail: float) -> float:
     """A run meets none of some kind of event with chance `tail` if it expects −ln(tail) of them."""
     missed = -math.log(tail) * unseen
-    return float(min(np.minimum(missed, ceiling).sum(), missed.max(initial=0)))
+    return float(min(np.linalg.norm(np.minimum(missed, ceiling)), missed.max(initial=0)))
 
 
 def controlled_mean(
@@ -163,11 +167,12 @@ def _jackknife(totals: Floats, lengths: Ints, controls: Floats) -> Floats:
     return fit[0] + (len(totals) - 1) * solution[0] * left_out
 
 
-def _spread(residuals: Floats, tail: float) -> tuple[float, float, float]:
+def _spread(residuals: Floats, tail: float, most_lean: float) -> tuple[float, float, float]:
     """The standard error of a mean, and how far its interval reaches below and above.
 
     It leans toward the long tail by Cornish and Fisher's first term. Hall's transformation leans
-    much further, to allow for events not yet seen, which are allowed for apart here.
+    much further, to allow for events not yet seen, which are allowed for apart here. Overlaps that
+    were too few in the run cannot be worth more than all of them, which is `most_lean`.
     """
     batches, size = len(residuals), float(np.abs(residuals).max())
     if not size or batches < 2:
@@ -175,5 +180,6 @@ def _spread(residuals: Floats, tail: float) -> tuple[float, float, float]:
     squares, cubes = (float(np.sum((residuals / size) ** power)) for power in (2, 3))
     std_error = size * math.sqrt(squares / batches / (batches - 1))
     reach = float(stdtrit(batches - 1, 1 - tail))
-    lean = cubes / squares**1.5 * (2 * reach**2 + 1) / 6
-    return std_error, std_error * (reach - min(lean, 0)), std_error * (reach + max(lean, 0))
+    skew = std_error * cubes / squares**1.5
+    lean = min(abs(skew) * (2 * reach**2 + 1) / 6, most_lean)
+    return std_error, std_error * reach + lean * (skew < 0), std_error * reach + lean * (skew > 0)

@@ -1,6 +1,6 @@
 """How many years a run needs, worked out before it starts.
 
-Stopping once a run looks decided would break its confidence, and a pilot run can miss the rare
+Stopping whenever a run looks decided would break its confidence, and a pilot run can miss the rare
 large loss that matters most. So the length comes from the model: from how often each source fails,
 for how long, and how much margin it cuts off. The verdict itself rests on the sample.
 """
@@ -23,6 +23,7 @@ POWER = 0.999  # the chance that a run of the chosen length confirms a formula t
 ENOUGH_LOSSES = 50
 _FEWEST_TAIL_YEARS = 20  # beyond the level, for VaR and CVaR to mean anything
 _FEWEST_MEMORIES = 1_000  # times the years that an outage is remembered: 20 batches of 50
+_SPARE_ERRORS = 2.0  # standard errors: a controlled run can be made longer, so it plans for less
 _ENDLESS = 1e18  # years
 _NEGLIGIBLE = 0.01  # of the tolerance: the part of the mean that sources too rare to see may hold
 
@@ -44,12 +45,13 @@ class LossProfile:
     def years_to_decide(
         self, tolerance: float, confidence: float, estimator: str = "plain"
     ) -> float:
-        """The run that confirms a right formula with probability `POWER`."""
+        """The run that confirms a right formula with probability `POWER`, if it is plain."""
         width = float(ndtri((1 + confidence) / 2))
         reach = width + float(ndtri((1 + POWER) / 2))
         if estimator == "plain" or self.is_certain:
             ratio = reach / tolerance
             return max(self.relative_variance * ratio * ratio, self.fewest_years)
+        reach = width + _SPARE_ERRORS
 
         def doubt(years: float) -> float:
             missed = missed_events(self.outage_size / years, self.overlap, (1 - confidence) / 2)

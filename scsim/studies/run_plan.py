@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,10 @@ from validation.verdict import each_confidence
 #: The cap on a run whose length is not given. An outage is what costs time, not a year.
 MOST_OUTAGES = 20_000_000
 _FEWEST_YEARS = 1_000
+# One large overlap of outages can leave a short controlled run undecided. It is then made longer,
+# and each look that it may take has its own part of the chance of error.
+_LOOKS, _LONGER = 3, 4
+_MOST_LONGER_SECONDS = 60.0
 _MOST_PLAIN_SECONDS = 5.0  # nominal, so that the choice is the same on every machine
 
 
@@ -28,6 +32,7 @@ class Run:
     places: tuple[int, ...]
     years: int
     seconds: float = 0.0  # nominal, if it were not capped
+    looks: int = 1  # this one, and the longer ones that may follow
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,11 +65,13 @@ def plan_runs(
         )
         for each in designs
     )
-    confidence = each_confidence(len({_routes_key(design.on(network)) for design in designs}))
+    distinct = len({_routes_key(design.on(network)) for design in designs})
     settled = settled_years(network)
     everyone = tuple(range(len(designs)))
 
     def plan(estimator: str) -> Plan:
+        looks = _LOOKS if estimator == "controlled" and years is None else 1
+        confidence = each_confidence(distinct * looks)
         wanted = tuple(
             max(profile.years_to_decide(tolerance, confidence, estimator), settled, _FEWEST_YEARS)
             for profile in profiles
@@ -73,9 +80,12 @@ def plan_runs(
             runs = [Run(everyone, years)]
         else:
             groups = [everyone] if one_run else _cheapest_groups(profiles, wanted, downtime)
-            runs = [_capped_run(network, designs, group, wanted) for group in groups]
+            runs = [
+                _capped_run(network, designs, group, max(wanted[place] for place in group))
+                for group in groups
+            ]
         return Plan(
-            runs=tuple(runs),
+            runs=tuple(replace(run, looks=looks) for run in runs),
             estimator=estimator,
             confidence=confidence,
             profiles=profiles,
@@ -87,6 +97,17 @@ def plan_runs(
     plain = plan("plain")
     is_quick = sum(run.seconds for run in plain.runs) <= _MOST_PLAIN_SECONDS
     return plain if is_quick else plan("controlled")
+
+
+def longer_run(
+    network: Network, designs: Sequence[Design], run: Run, undecided: Sequence[int]
+) -> Run | None:
+    """The next look at the designs that a run left undecided, if one is allowed and affordable."""
+    if run.looks == 1 or not undecided:
+        return None
+    longer = _capped_run(network, designs, tuple(undecided), _LONGER * run.years)
+    worthwhile = longer.years > run.years and longer.seconds <= _MOST_LONGER_SECONDS
+    return replace(longer, looks=run.looks - 1) if worthwhile else None
 
 
 def _routes_key(design: Design) -> int:
@@ -118,10 +139,10 @@ def _cheapest_groups(
 
 
 def _capped_run(
-    network: Network, designs: Sequence[Design], places: tuple[int, ...], wanted: Sequence[float]
+    network: Network, designs: Sequence[Design], places: tuple[int, ...], needed: float
 ) -> Run:
     size = run_size(network, [designs[place] for place in places])
-    needed, most = max(wanted[place] for place in places), float(size.most_years)
+    most = float(size.most_years)
     if size.outages_a_year:
         most = min(most, MOST_OUTAGES / size.outages_a_year)
     years = max(1, min(round_up(min(needed, most)), math.floor(most)))

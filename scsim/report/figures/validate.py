@@ -26,6 +26,7 @@ from scsim.report.style import (
     shorten,
 )
 from scsim.studies.validate import ValidateResult
+from scsim.words.names import source_name
 from validation.distribution import LossDistribution
 from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED
 
@@ -43,6 +44,9 @@ _AGAINST_FORMULA = "Simulated mean loss, above or below c(E)"
 def charts(result: ValidateResult) -> dict[str, Chart]:
     verdicts, tolerance, currency = result.verdicts, result.tolerance, result.network.about.currency
     many = len(verdicts) > _MOST_ROWS
+    judged = "The length of the run was fixed beforehand, and only its end is judged."
+    if "controlled" in set(verdicts["estimator"]):
+        judged = "The verdict rests on the controlled mean, which settles far sooner."
     figures = {
         "analytic_against_simulated": Chart(
             "The formula against the simulation",
@@ -54,8 +58,7 @@ def charts(result: ValidateResult) -> dict[str, Chart]:
         ),
         "convergence": Chart(
             "The simulated mean settles as years are added",
-            "The mean loss so far, with its interval, relative to c(E). The length of the run was "
-            "fixed beforehand, and only its end is judged.",
+            f"The plain mean loss so far, with its interval, relative to c(E). {judged}",
             partial(plot_convergence, result.convergence, verdicts, tolerance),
             size=_SIZE,
         ),
@@ -69,11 +72,12 @@ def charts(result: ValidateResult) -> dict[str, Chart]:
             size=_SIZE,
         )
     if len(result.sources):
+        names = [source_name(result.network, source) for source in result.sources["source"]]
         figures["source_frequencies"] = Chart(
             "How often each source was down",
             "Each source's simulated share of time down, relative to its probability. Its "
             "interval should cross the line.",
-            partial(plot_sources, result.sources),
+            partial(plot_sources, result.sources.assign(source=names)),
             size=(6.4, min(4.6, max(3.0, 1.9 + 0.35 * len(result.sources)))),
         )
     return figures

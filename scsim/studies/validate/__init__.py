@@ -1,7 +1,6 @@
 """`scsim validate`: the formula for c(E) against a simulation that knows nothing of it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 
@@ -14,17 +13,17 @@ from optimizer.model.operating import operating_cost
 from scsim.files import NetworkLike, load
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
-from scsim.simulation import simulate_years
+from scsim.simulation import History, simulate_years
 from scsim.studies.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs, listed
 from scsim.studies.estimation import ESTIMATORS, draw_sources
 from scsim.studies.evaluate import audit_all
-from scsim.studies.run_plan import plan_runs
+from scsim.studies.run_plan import Run, longer_run, plan_runs
 from scsim.studies.validate.checks import Checks
 from scsim.studies.validate.result import ValidateResult
 from scsim.studies.validate.verdicts import judge_run
 from scsim.words.estimators import excess_warnings
 from scsim.words.validate import check_warnings, verdict_warnings
-from validation.verdict import TOLERANCE, MeanTest
+from validation.verdict import INCONCLUSIVE, TOLERANCE, MeanTest
 
 __all__ = ["ValidateResult", "validate"]
 
@@ -98,21 +97,20 @@ def validate(
     detailed = _detailed(network, chosen.designs)
     checks = Checks(network, plan.confidence, len(detailed), seed, workers, seen=dict(draws))
     tests: dict[int, MeanTest] = {}
-    cut_short = False
-    for run in plan.runs:
-        together = [chosen.designs[place] for place in run.places]
-        try:
-            history = simulate_years(bare, together, run.years, seed=seed, workers=workers)
-        except CutShort as stop:
-            history, cut_short = stop.result, True
-            run = replace(run, years=history.years)
+    runs, cut_short = list(plan.runs), False
+    while runs and not cut_short:  # after Ctrl-C the designs of later runs are left out
+        run = runs.pop(0)
+        history, cut_short = _simulate(bare, chosen.designs, run, seed, workers)
         tests |= judge_run(plan, run, history, analytic, tolerance, draws)
+        undecided = [
+            place for place in run.places if tests[place].judgement.verdict == INCONCLUSIVE
+        ]
+        if longer := None if cut_short else longer_run(bare, chosen.designs, run, undecided):
+            runs.append(longer)
         checks.add_sources(history)
         for position, place in enumerate(run.places):
-            if place in detailed:
+            if place in detailed and not (longer and place in undecided):
                 checks.add_design(chosen.designs[place], history.loss(position), tests[place])
-        if cut_short:  # the designs of later runs are left out
-            break
 
     verdicts = pd.DataFrame(
         [
@@ -156,6 +154,17 @@ def validate(
     if cut_short:
         raise CutShort(result)
     return result
+
+
+def _simulate(
+    network: Network, designs: Sequence[Design], run: Run, seed: int, workers: Workers
+) -> tuple[History, bool]:
+    """The years of a run, and whether Ctrl-C left fewer of them than were planned."""
+    together = [designs[place] for place in run.places]
+    try:
+        return simulate_years(network, together, run.years, seed=seed, workers=workers), False
+    except CutShort as stop:
+        return stop.result, True
 
 
 def _names_the_front(designs: DesignsLike) -> bool:

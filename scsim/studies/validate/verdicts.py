@@ -46,15 +46,15 @@ def judge_run(
         estimate, excess = simulated[position], excesses[position]
         if excess:
             estimate = excess.added_to(estimate, sampling)
-        settled = run.years >= settled_years(network) and loss_years >= _FEWEST_LOSS_YEARS
-        plain_holds = settled and run.years >= profile.fewest_years
+        settled = history.years >= settled_years(network) and loss_years >= _FEWEST_LOSS_YEARS
+        plain_holds = settled and history.years >= profile.fewest_years
         enough = settled if controls else plain_holds
         if profile.is_certain:
             # Nothing is left to chance, so the run has no sampling error, however short it is.
             mean, plain_holds, enough = plain[position].value, True, True
             estimate = Estimate(mean, 0, mean, mean)
         tests[place] = MeanTest(
-            years=run.years,
+            years=history.years,
             loss_years=loss_years,
             analytic=analytic[place][0],
             analytic_error=analytic[place][1],

@@ -44,6 +44,17 @@ def test_it_confirms_in_a_small_part_of_the_years():
     assert row.plain_mean_loss == approx(same_years.mean_loss) == same_years.plain_mean_loss
 
 
+def test_an_undecided_run_is_made_longer_unless_its_years_are_given(monkeypatch):
+    # At the edge of the tolerance no run can decide.
+    monkeypatch.setattr(study, "expected_disruption_cost", lambda *_: TRUE_MEAN / 1.3)
+    network = hand_network(plant_probability=0.03)
+    result = validated(network, tolerance=0.3)
+    assert (result.verdict, result.verdicts["years"].item()) == ("inconclusive", 16_000)
+    assert result.interval_confidence == approx(1 - 0.01 / 3)
+    assert result.convergence["years"].is_monotonic_increasing
+    assert validated(network, tolerance=0.3, years=1000).verdicts["years"].item() == 1000
+
+
 def test_a_formula_half_a_percent_low_is_refuted():
     line = "validate china --risk inbound --max-failures 3 --tolerance 0.1% --workers 1"
     printed = command(line, status=1).stdout

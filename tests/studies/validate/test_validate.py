@@ -162,7 +162,7 @@ def test_one_history_checks_the_whole_china_front():
     result = scsim.validate(scsim.load("china").adjust(risk="dc"), "front", tolerance=0.02)
     assert list(result.verdicts["verdict"]) == ["confirmed"] * 462
     assert result.verdicts["years"].nunique() == 1
-    assert result.interval_confidence == pytest.approx(1 - 0.01 / 462)
+    assert result.interval_confidence == pytest.approx(1 - 0.01 / 462 / 3)  # up to three looks
     assert "all 462 designs on one shared history" in result.findings()[0]
     figures = {name: drawn(chart.draw) for name, chart in charts(result).items()}
     dots = figures["analytic_against_simulated"].collections[-1].get_offsets()
