@@ -14,6 +14,7 @@ from optimizer.model.network import About, Network
 from scsim.files.network.accounting import account_for
 from scsim.files.network.assemble import assemble
 from scsim.files.network.fingerprint import input_hash
+from scsim.files.network.table_names import assign_sheets
 from scsim.files.tables.grid import clean_text
 from scsim.files.tables.limits import unreadable
 from scsim.files.tables.messages import InputWarning, Messages
@@ -22,7 +23,6 @@ from scsim.files.tables.sheets import (
     TEXT_SUFFIXES,
     Sheet,
     as_path,
-    assign_sheets,
     folder_sheets,
     frame_sheets,
     workbook_sheets,

@@ -75,7 +75,14 @@ def read_period(cell: Cell, kind: str = "") -> Period | None:
 
 def period_headings(header: Iterable[tuple[int, Cell]]) -> dict[int, str]:
     """The kind of period that each heading names, for those that name one."""
-    return {place: period.kind for place, cell in header if (period := read_period(cell))}
+    cells = dict(header)
+    kinds = {place: period.kind for place, cell in cells.items() if (period := read_period(cell))}
+    if kinds:
+        return kinds
+    # Months that lost their format show as a spreadsheet's count of days, such as 45292.
+    dates = {place: possible_dates(cell)[0] for place, cell in cells.items()}
+    firsts = [place for place, date in dates.items() if date and date.day == 1]
+    return dict.fromkeys(firsts, "date") if len(firsts) > 2 else {}
 
 
 def with_periods(table: Table, columns: Columns) -> Table:

@@ -3,12 +3,14 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from scsim.files.tables.limits import LARGEST_NUMBER
 
 FORMAT = 2  # the latest; each only adds to the one before
 
 
+@lru_cache(maxsize=10_000)
 def spelling(name: str) -> str:
     """A table's or column's name without letter case, spacing or punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
@@ -44,6 +46,9 @@ class Layout:
     required: bool = False
     matrix_of: str = ""  # the column that the cells of a matrix hold, if it may be one
     since: int = 1
+
+    def __hash__(self) -> int:  # the default would hash every column, for each heading read
+        return hash(self.name)
 
     def column(self, name: str) -> Column:
         """The column with this name, which may end in `:product`."""

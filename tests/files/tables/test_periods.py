@@ -36,6 +36,7 @@ def yearly(read):
         ([f"Demand M{month}" for month in range(1, 13)], 120),
         ([f"W{week}" for week in range(1, 14)], 520),
         (["Q1 2024", "Q2 2024", "Q3 2024", "Q4 2024"], 40),
+        (["45292", "45323", "45352"], 120),
         (["2023", "2024"], 10),
         (["Demand (FY23)", "Demand (FY24)"], 10),
         (["Demand 2024"], 10),
