@@ -70,6 +70,7 @@ class CostCurve:
         self.meets_capacities = parameter.name == "demand" and has_capacities(network)
         self._designs = DesignCosts(network)
         self.at = lru_cache(maxsize=6)(lambda value: parameter.apply(network, value))
+        self._line = lru_cache(maxsize=None)(self._straight_line)
         self.last_feasible = lru_cache(maxsize=None)(self._last_feasible)
 
     def _upper_end(self) -> tuple[float, int | None]:
@@ -91,9 +92,17 @@ class CostCurve:
 
     def costs(self, designs: Sequence[Design], value: float) -> Floats:
         """The c(O) of each design, and its loss."""
-        if math.isinf(value):
-            return (self.costs(designs, _FAR) - self.costs(designs, 0.0)) / _FAR
-        return self._designs.at(self.at(value), designs, self.objective)
+        if self._moved.size or not self.is_formula:
+            return self._designs.at(self.at(value), designs, self.objective)
+        at_zero, slope = np.moveaxis([*map(self._line, designs)], 0, -1)
+        return slope if math.isinf(value) else at_zero + value * slope
+
+    def _straight_line(self, design: Design) -> Floats:
+        """Its costs at 0, and their slopes, for a factor that moves no probability that counts."""
+        at_zero, far = (
+            self._designs.at(self.at(v), [design], self.objective)[:, 0] for v in (0.0, _FAR)
+        )
+        return np.array([at_zero, (far - at_zero) / _FAR])
 
     def totals(self, designs: Sequence[Design], value: float) -> Floats:
         return self.costs(designs, value).sum(axis=0)

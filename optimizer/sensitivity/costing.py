@@ -28,6 +28,10 @@ class DesignCosts:
         self._routes = Routes.none()
         self._place_of: dict[bytes, int] = {}
         self._known: dict[Design, tuple[Ints, float]] = {}  # its routes' places, its fixed cost
+        self._operating: tuple[object, Floats] = (
+            None,
+            np.zeros(0),
+        )  # of the routes, and on what basis
 
     def add(self, designs: Sequence[Design]) -> None:
         for design in designs:
@@ -51,7 +55,14 @@ class DesignCosts:
             return np.array([by_route[self._known[d][0]] @ d.routes.share for d in designs])
 
         fixed = np.array([self._known[d][1] for d in designs]) * self.factor(variant, "fixed_cost")
-        operating = summed(route_operating_cost(variant, self._routes)) + fixed
+        basis = (
+            *(self.factor(variant, name) for name in ("freight", "demand")),
+            variant.assumptions.stock_days,
+            len(self._routes),
+        )
+        if basis != self._operating[0]:  # most variants differ in their risks alone
+            self._operating = basis, route_operating_cost(variant, self._routes)
+        operating = summed(self._operating[1]) + fixed
         if objective.is_formula(variant):
             loss = summed(route_disruption_cost(variant, self._routes))
         elif objective.reroutes(variant):
