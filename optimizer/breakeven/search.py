@@ -166,9 +166,10 @@ class _Search:
                 proven, halve = False, halvings < _UNPROVEN_HALVINGS and high > 1.5 * low
             else:
                 rival, proven = self.solve(costs.solve, design)
-                lead = costs.of(design) - costs.of(rival or design)
-                if lead > TOLERANCE * self.curve.totals([design], high)[0]:
-                    proven, halve = False, low < high * (1 - _NARROWEST)
+                if rival is not None and not rival.same_as(design):
+                    lead = costs.of(design) - costs.of(rival)
+                    if lead > TOLERANCE * self.curve.totals([design], high)[0]:
+                        proven, halve = False, low < high * (1 - _NARROWEST)
         if halve:
             self.split(left, right, _halfway(left, right), halvings + 1)
         else:

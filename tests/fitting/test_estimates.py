@@ -10,6 +10,7 @@ from benchmarks.fit import many_dcs
 from tests.support.outage_logs import simulated_logs
 from validation.fitting.durations import duration_shape
 from validation.fitting.estimates import Record, contradicted, estimate
+from validation.fitting.outage_log import OutageLog
 from validation.fitting.pooling import pooled_rates
 from validation.fitting.together import common_causes
 
@@ -100,6 +101,21 @@ def test_a_planted_hazard_is_found():
     # It strikes 0.03 × 365 / 20 times a year, so about 100 times in these logs.
     assert np.mean([own.frequency for own in right]) == pytest.approx(0.5475, rel=0.3)
     assert np.mean([own.outage_days for own in right]) == pytest.approx(20, rel=0.3)
+
+
+def test_a_site_that_was_already_down_at_some_events_joins_the_group():
+    events = [200.0, 700, 1300, 1650]
+    starts = [
+        events,
+        events,
+        [30, 200, 400, 700, 900, 1290, 1640],
+        *([99.0 * n, 131.0 * n] for n in range(5, 12)),
+    ]
+    source, start = np.repeat(range(10), [*map(len, starts)]), np.concatenate(starts)
+    (cause,) = common_causes(
+        OutageLog.of(1826, source, start, start + 20, np.ones(len(start))), DCS
+    )
+    assert (cause.sources, cause.events) == ((0, 1, 2), 4)
 
 
 @pytest.mark.parametrize("outage_days", [20, 2, None])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, stats
 
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from validation.fitting.outage_log import OutageLog
 
@@ -35,13 +35,19 @@ def common_causes(log: OutageLog, sites: Ints) -> list[CommonCause]:
     first, second, chance = _close_pairs(site, start, log.days)
     links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(len(sources),) * 2)
     _, group = sparse.csgraph.connected_components(links, directed=False)
-    found = []
+    found, free = [], ~np.isin(group, group[first])
     for own in np.unique(group[first]):
-        rows = group[site] == own
-        events, days = _events(site[rows], start[rows], length[rows])
-        members = tuple(sources[group == own].tolist())
+        members = group == own
+        rows = members[site]
+        joining = free & _follows(
+            site, start, start[rows][_events(site[rows], start[rows])[1]], log.days
+        )
+        members, free = members | joining, free & ~joining
+        rows = members[site]
+        events, joint = _events(site[rows], start[rows])
         least = float(chance[group[first] == own].min())
-        found.append(CommonCause(members, events, events * DAYS_A_YEAR / log.days, days, least))
+        frequency, days = events * DAYS_A_YEAR / log.days, float(length[rows][joint].mean())
+        found.append(CommonCause(tuple(sources[members].tolist()), events, frequency, days, least))
     return sorted(found, key=lambda cause: cause.chance)
 
 
@@ -78,10 +84,17 @@ def _steps(site: Ints, start: Floats) -> Floats:
     return steps
 
 
-def _events(site: Ints, start: Floats, length: Floats) -> tuple[int, float]:
-    """How often two or more of these sites failed together, and those outages' mean length."""
-    order = np.argsort(start, kind="stable")
-    event = np.cumsum(np.diff(np.floor(start[order]), prepend=-np.inf) > 1) - 1
-    hits = np.unique(np.column_stack([event, site[order]]), axis=0)[:, 0]
-    joint = np.bincount(hits) > 1
-    return int(joint.sum()), float(length[order][joint[event]].mean())
+def _events(site: Ints, start: Floats) -> tuple[int, Bools]:
+    """How often two or more of these sites failed together, and which outages those were."""
+    days, day = np.unique(np.floor(start), return_inverse=True)
+    event = (np.cumsum(np.diff(days, prepend=-np.inf) > 1) - 1)[day]
+    joint = np.bincount(np.unique(np.column_stack([event, site]), axis=0)[:, 0]) > 1
+    return int(joint.sum()), joint[event]
+
+
+def _follows(site: Ints, start: Floats, events: Floats, days: float) -> Bools:
+    """[site]: whether it failed at a group's events too often, though no one pair showed it."""
+    near = np.unique(np.floor(events)[:, None] + [-1, 0, 1])
+    times, count = np.bincount(site, np.isin(np.floor(start), near)), np.bincount(site)
+    hit = np.minimum(len(near) / _WINDOW * _steps(site, start) / days, 1.0)
+    return (times > 1) & (stats.binom.sf(times - 1, count, hit) * len(count) <= _FALSE_ALARM)
