@@ -1,7 +1,7 @@
 """The pure, seeded task of a run: simulate some blocks of years for one blueprint."""
 
 import gc
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -9,40 +9,18 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
-from optimizer.model.network import Network
 from scsim.simulation.accounting import Entries, Page
 from scsim.simulation.blueprint import Blueprint
 from scsim.simulation.clock import WARM_UP_YEARS, Block
 from scsim.simulation.model import Model
 from scsim.simulation.outages import (
     OutageLaw,
-    Spells,
     counted_outages,
     draw_outages,
-    outage_laws,
-    outages_in,
 )
+from scsim.simulation.spare_lanes import SpareLaneLaws
 
 Years = tuple[Ints, Floats]
-
-
-class SpareLaneLaws:
-    """The laws of the spare lanes, each worked out when it is first needed."""
-
-    def __init__(self, network: Network, seed: int, stream: int) -> None:
-        self._network, self._seed, self._stream = network, seed, stream
-        self._laws: dict[int, OutageLaw] = {}
-
-    def during(self, block: Block) -> Callable[[int], tuple[Spells, float]]:
-        """A function that gives a lane's outages in this block, and their severity."""
-        network, draw = self._network, outages_in(block)
-
-        def outages(lane: int) -> tuple[Spells, float]:
-            if lane not in self._laws:
-                self._laws |= outage_laws(network, np.array([lane]), self._seed, self._stream)
-            return draw(self._laws[lane]), network.sources.severity.item(lane)
-
-        return outages
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -125,7 +103,9 @@ def _simulate_block(job: Job, block: Block, record: Record) -> None:
     record.outage_counts += np.bincount(place, minlength=len(job.laws))
     record.down_days += np.bincount(place, ends - starts, len(job.laws))
 
-    spare_lanes = job.spare_lanes.during(block) if job.spare_lanes else None
+    spare_lanes = None
+    if job.spare_lanes and (detours := job.blueprint.detours):
+        spare_lanes = job.spare_lanes.during(block, detours.spare_lanes)
     model = Model(job.blueprint, -WARM_UP_YEARS * DAYS_A_YEAR, spare_lanes)
     for number, spells in outages.items():
         model.play(number, spells, job.severity[number])
@@ -141,7 +121,8 @@ def _simulate_block(job: Job, block: Block, record: Record) -> None:
         if model.dispatcher:
             years, cost = page.yearly_reroute_cost()
             record.reroute_costs.append((years + block.first_year, cost))
-            record.rerouted_years += model.dispatcher.take_rerouted_years()
+    if model.dispatcher:
+        record.rerouted_years += model.dispatcher.rerouted_years
 
 
 def _pages(model: Model, years: int, page_years: int) -> Iterator[Page]:

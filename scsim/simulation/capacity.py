@@ -1,34 +1,28 @@
-"""What each site and lane has room for now, and the hand-out of that room to waiting flows."""
+"""What each site and lane has room for now."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 
 from scsim.simulation.bitsets import to_positions
 from scsim.simulation.detours import Detours
-from scsim.simulation.plans import Limit, Plan, Request, best_plan
-
-_ROUNDING = 1e-9
+from scsim.simulation.plans import ROUNDING, Plan, Request, lane_usage
 
 
-class SpareCapacity:
-    """Hands out spare capacity optimally, while it looks at as little as it can.
+class Capacity:
+    """Room is capacity less the flows that use it as usual, which are never displaced.
 
-    Each request is first planned alone, as if nothing were down or full. Where plans run into a
-    resource they are made again within its room, and together if they compete for it. What is best
-    within some of the limits and keeps to them all is best. So an outage in one corner of a large
-    network leaves the plans elsewhere as they are, and few need a linear program.
+    What works only in part carries at most that share of its normal flow.
     """
 
-    def __init__(self, detours: Detours, look_at: Callable[[Plan], None]) -> None:
+    def __init__(self, detours: Detours) -> None:
         self.detours = detours
-        self._look_at = look_at  # makes sure that the state of a plan's lanes is known
+        self.closed: set[int] = set()
+        self.slowed: dict[int, float] = {}  # levels
+        self.full: set[int] = set()
         self._outages: dict[int, dict[object, float]] = defaultdict(dict)  # levels, by resource
-        self._closed: set[int] = set()
-        self._slowed: dict[int, float] = {}
-        self._cut_off: Iterable[Request] = ()
-        self._rooms: dict[int, float] = {}
+        self._rooms: dict[int, float] = {}  # where they differ from normal
 
     def set_level(self, resource: int, cause: object, level: float | None) -> None:
         """From now on this cause holds a resource to a share of its normal flow, or does not."""
@@ -37,80 +31,59 @@ class SpareCapacity:
             levels.pop(cause, None)
         else:
             levels[cause] = level
-        self._closed.discard(resource)
-        self._slowed.pop(resource, None)
+        self.closed.discard(resource)
+        self.slowed.pop(resource, None)
         if levels and min(levels.values()) and resource in self.detours.load:
-            self._slowed[resource] = min(levels.values())
+            self.slowed[resource] = min(levels.values())
         elif levels:
-            self._closed.add(resource)
+            self.closed.add(resource)
 
-    def hand_out(self, requests: Iterable[Request], cut_off: Iterable[Request]) -> list[Plan]:
-        """The best plans for these requests. What the `cut_off` flows had used is free for them."""
-        self._cut_off, self._rooms = cut_off, {}
-        plans = [self._plan(frozenset([r]), self._broken(r[1])) for r in requests]
-        while overfull := self._overfull(plans):
-            plans = self._plan_again(plans, overfull)
-        return plans
+    def free_up(self, cut_off: Iterable[Request]) -> None:
+        """Work out the room when these shares of flows are cut off from their routes."""
+        spare, slowed = self.detours.spare, self.slowed
+        if not (spare or slowed or self._rooms):
+            return
+        load = self.detours.load
+        self._rooms = rooms = {
+            resource: min(spare.get(resource, math.inf), (level - 1) * load[resource])
+            for resource, level in slowed.items()
+        }
+        for share, flows in sorted(cut_off):
+            capped, freed = _load(self.detours, flows)
+            for resource in {*capped, *(slowed.keys() & freed.keys())} if slowed else capped:
+                rooms[resource] = self.room(resource) + share * freed[resource]
+        self.full = self.detours.full.difference(rooms)
+        self.full.update([r for r, room in rooms.items() if room <= ROUNDING * load[r]])
 
-    def _broken(self, flows: int) -> frozenset[Limit]:
-        """What is closed on these flows' own routes, which they would otherwise try first."""
-        return frozenset([(r, 0.0) for r in _load(self.detours, flows).keys() & self._closed])
+    def room(self, resource: int) -> float:
+        """In units a year. It is below 0 where a design overloads the resource."""
+        if resource in self._rooms:
+            return self._rooms[resource]
+        return self.detours.spare.get(resource, math.inf)
 
-    def _plan(self, requests: frozenset[Request], limits: frozenset[Limit]) -> Plan:
-        """The best plan within these limits that passes nothing that is closed."""
-        while True:
-            plan = best_plan(self.detours, requests, limits)
-            self._look_at(plan)
-            if not (closed := plan.usage.keys() & self._closed):
-                return plan
-            limits |= {(resource, 0.0) for resource in closed}
+    @property
+    def limits_lanes(self) -> bool:
+        """Whether any last lane can be overfilled."""
+        return self.detours.limits_lanes or not all(map(self.detours.on_trunks, self.slowed))
 
-    def _overfull(self, plans: list[Plan]) -> list[int]:
-        """The resources that the plans fill past their room, unless by a program's rounding."""
+    def overfull(self, plans: list[Plan]) -> set[int]:
+        """The resources that these plans together fill past their room."""
+        if not (self.detours.spare or self.slowed):
+            return set()
+        usages = [plan.trunk_usage for plan in plans]
+        if self.limits_lanes:
+            usages += [lane_usage(self.detours, plan) for plan in plans]
         used: dict[int, float] = defaultdict(float)
-        for plan in plans:
-            for resource, units in plan.capped_usage:
+        for usage in usages:
+            for resource, units in usage.items():
                 used[resource] += units
-        for resource in self._slowed:
-            if units := sum(plan.usage.get(resource, 0.0) for plan in plans):
-                used[resource] = units
-        overfull = []
-        for resource, units in used.items():
-            if units > self._room(resource) * (1 + _ROUNDING):
-                users = [plan for plan in plans if resource in plan.usage]
-                if len(users) > 1 or resource not in users[0].limited:
-                    overfull.append(resource)
-        return overfull
-
-    def _plan_again(self, plans: list[Plan], overfull: list[int]) -> list[Plan]:
-        drafts = [(plan.requests, plan.limits, plan.usage.keys() & overfull) for plan in plans]
-        for resource in overfull:
-            room = self._room(resource)
-            users = [draft for draft in drafts if resource in draft[2]]
-            drafts = [draft for draft in drafts if resource not in draft[2]]
-            for rivals in [users] if room else [[user] for user in users]:
-                requests, limits, used = zip(*rivals, strict=True)
-                joined = frozenset([(resource, room)]).union(*limits)
-                drafts.append((frozenset().union(*requests), joined, set().union(*used)))
-        return [self._plan(requests, limits) for requests, limits, _ in drafts]
-
-    def _room(self, resource: int) -> float:
-        """Its capacity less the flows that still use it as usual, which are never displaced."""
-        if resource not in self._rooms:
-            most = self.detours.capacity.get(resource, math.inf)
-            load = self.detours.load.get(resource, 0.0)
-            if resource in self._slowed:
-                most = min(most, self._slowed[resource] * load)
-            freed = math.fsum(
-                [s * _load(self.detours, flows).get(resource, 0.0) for s, flows in self._cut_off]
-            )
-            room = most - load + freed
-            self._rooms[resource] = room if room > _ROUNDING * load else 0.0
-        return self._rooms[resource]
+        return {r for r, units in used.items() if units > self.room(r) * (1 + ROUNDING)}
 
 
-@lru_cache(maxsize=8192)
-def _load(detours: Detours, bits: int) -> dict[int, float]:
-    """The units a year that some flows put on each resource in normal service."""
+@lru_cache(maxsize=16384)
+def _load(detours: Detours, bits: int) -> tuple[list[int], dict[int, float]]:
+    """The units a year that some flows put on each resource in normal service; and first, those
+    of the resources that have a capacity."""
     flows = to_positions(bits)
-    return detours.usage(detours.own_places[flows], detours.product[flows], detours.units[flows])
+    load = detours.usage(detours.own_places[flows], detours.product[flows], detours.units[flows])
+    return [resource for resource in load if resource in detours.capacity], load

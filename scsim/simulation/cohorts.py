@@ -32,14 +32,15 @@ class Journal:
 class Cohort:
     """Flows of one group that are in the very same state. Stock is in days of their demand."""
 
-    __slots__ = ("condition", "cut_on", "flows", "group", "rerouted", "since", "stock")
+    __slots__ = ("condition", "cut_on", "drawn", "flows", "group", "rerouted", "since", "stock")
 
     def __init__(self, group: "Group", flows: int, condition: Condition, since: float) -> None:
         self.group = group
         self.flows = flows  # a bit for each flow of the group
         self.condition = condition
         self.since = since  # the day up to which it is accounted for
-        self.stock = group.full
+        self.stock = [*group.full]
+        self.drawn = False  # whether any stock may be below full
         self.rerouted = 0.0  # while cut off: the share of demand that takes a detour
         self.cut_on: float | None = None  # the day on which the dispatcher saw it cut off
 
@@ -47,48 +48,53 @@ class Cohort:
         """Account for the time since the last change. Rates were constant, so this is exact."""
         days = now - self.since
         self.since = now
-        group, condition = self.group, self.condition
-        if not condition.shortfall:
+        condition = self.condition
+        if not (unmet := condition.shortfall):
             if days > INSTANT:
                 self.rerouted, self.cut_on = 0.0, None
-                if self.stock is not group.full:
-                    self.stock = group.refilled(self.stock, condition.refilling, days)
+                if self.drawn:
+                    self.drawn = not self._refill(condition.refilling, days)
             return
-        unmet = condition.shortfall - self.rerouted
-        if self.stock:
-            if condition.refilling and self.stock is not group.full and days > INSTANT:
-                self.stock = group.refilled(self.stock, condition.refilling, days)
-            if condition.in_reach and unmet > _ROUNDING:
-                if condition.throttled:
-                    return self._live_on_throttled_stock(now - days, now)
-                days = self._live_on_stock(days * unmet) / unmet
-        if days > INSTANT and unmet > _ROUNDING:
-            journal = group.journal
-            account = journal.accounts[group.number, self.flows, condition]
+        unmet -= self.rerouted
+        if self.drawn and condition.refilling and days > INSTANT:
+            self._refill(condition.refilling, days)
+        if unmet <= _ROUNDING:
+            return
+        if condition.in_reach:
+            self.drawn = True
+            if condition.throttled:
+                return self._live_on_throttled_stock(now - days, now)
+            left, needed = self.stock, days * unmet
+            for stock in condition.in_reach:
+                if needed <= left[stock]:
+                    left[stock] -= needed
+                    return
+                needed -= left[stock]
+                left[stock] = 0.0
+            days = needed / unmet
+        if days > INSTANT:
+            journal = self.group.journal
+            account = journal.accounts[self.group.number, self.flows, condition]
             journal.losses += (account, now - days, now, unmet)
 
-    def _live_on_stock(self, needed: float) -> float:
-        """Serve some days of demand from stock, the farthest first. Return the days short."""
-        left = [*self.stock]
-        for stock in self.condition.in_reach:
-            if needed <= left[stock]:
-                left[stock] -= needed
-                needed = 0.0
-                break
-            needed -= left[stock]
-            left[stock] = 0.0
-        self.stock = tuple(left)
-        return needed
+    def _refill(self, stocks: range, days: float) -> bool:
+        """Supply some stocks for some days. Return whether that surely leaves them full."""
+        full, refill_days, left = self.group.full, self.group.refill_days, self.stock
+        if days >= refill_days:
+            for stock in stocks:
+                left[stock] = full[stock]
+            return True
+        for stock in stocks:
+            left[stock] = min(full[stock], left[stock] + full[stock] * days / refill_days)
+        return False
 
     def _live_on_throttled_stock(self, day: float, last_day: float) -> None:
         """Stock that must pass a partly working site or lane may be too slow to serve all."""
         while day < last_day:
             rates, unmet = self.draws(self.rerouted)
             until = min([last_day, *(day + self.stock[s] / rate for s, rate in rates.items())])
-            self.stock = tuple(
-                max(0.0, left - rates.get(stock, 0.0) * (until - day))
-                for stock, left in enumerate(self.stock)
-            )
+            for stock, rate in rates.items():
+                self.stock[stock] = max(0.0, self.stock[stock] - rate * (until - day))
             if unmet and until - day > INSTANT:
                 journal = self.group.journal
                 account = journal.accounts[self.group.number, self.flows, self.condition]
@@ -110,7 +116,8 @@ class Cohort:
         if flows == self.flows:
             return self
         part = Cohort(self.group, flows, self.condition, self.since)
-        part.stock, part.rerouted, part.cut_on = self.stock, self.rerouted, self.cut_on
+        part.stock[:], part.drawn = self.stock, self.drawn
+        part.rerouted, part.cut_on = self.rerouted, self.cut_on
         self.flows ^= flows
         self.group.cohorts.append(part)
         return part
@@ -161,21 +168,11 @@ class Group:
             if cohort.condition.lane_down:  # it stays apart, so that its own lane gets the blame
                 alike[cohort] = cohort
             else:
-                state = cohort.condition, cohort.stock, cohort.rerouted, cohort.cut_on
+                state = cohort.condition, cohort.rerouted, cohort.cut_on, *cohort.stock
                 alike.setdefault(state, cohort).flows |= cohort.flows
         if len(alike) < len(self.cohorts):
             self.cohorts = list(alike.values())
             self._of_lane.clear()
-
-    def refilled(self, stock: tuple[float, ...], supplied: int, days: float) -> tuple[float, ...]:
-        """The stocks after the first few of them have been supplied for some days."""
-        full = self.full
-        if days >= self.refill_days:
-            return full if supplied == len(full) else full[:supplied] + stock[supplied:]
-        now = [*stock]
-        for place in range(supplied):
-            now[place] = min(full[place], now[place] + full[place] * days / self.refill_days)
-        return tuple(now)
 
     def _set_apart(self, flows: int) -> list[Cohort]:
         """Cohorts that hold a lane's flows and no others. Only rerouting makes it several."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import simpy
@@ -10,11 +10,13 @@ from simpy.events import ProcessGenerator
 
 from optimizer.model.arrays import Floats
 from optimizer.model.assumptions import DAYS_A_YEAR
-from scsim.simulation.capacity import SpareCapacity
+from scsim.simulation.capacity import Capacity
 from scsim.simulation.clock import INSTANT
 from scsim.simulation.cohorts import Cohort, Group, Journal
 from scsim.simulation.detours import Detours
+from scsim.simulation.planner import Planner
 from scsim.simulation.plans import Plan
+from scsim.simulation.spare_lanes import SpareLanes
 
 
 class Dispatcher:
@@ -22,19 +24,17 @@ class Dispatcher:
     matters opens or closes."""
 
     def __init__(
-        self,
-        env: simpy.Environment,
-        detours: Detours,
-        journal: Journal,
-        look_at: Callable[[Plan], None],
+        self, env: simpy.Environment, detours: Detours, journal: Journal, spare_lanes: SpareLanes
     ) -> None:
         self.env, self.detours, self.journal = env, detours, journal
         self.plans: dict[Plan, float] = {}  # in force, and the day up to which each is accounted
-        self._capacity = SpareCapacity(detours, look_at)
-        self._days_in_force: dict[Plan, float] = defaultdict(float)
+        self._capacity = Capacity(detours)
+        self._planner = Planner(self._capacity, spare_lanes)
+        self._unit_days = np.zeros(len(detours.units))  # [flow]: units a year × days rerouted
         self._disturbed: dict[Group, None] = {}  # in order of arrival, which a set would not keep
         self._down: set[tuple[float, int]] = set()
-        self._reminder_on = -math.inf
+        self._next_change = math.inf  # the day on which a wait ends or a spare lane changes
+        self._reminders: set[float] = set()
         self._alarm = env.event()
         env.process(self._work())
 
@@ -52,10 +52,11 @@ class Dispatcher:
             self.set_level(place, outage, level if outage in self._down else None)
 
     def set_level(self, resource: int, cause: object, level: float | None) -> None:
-        """See `SpareCapacity.set_level`. Most spare lanes are of no concern to any plan."""
+        """See `Capacity.set_level`. Most last lanes are of no concern to any plan."""
         self._capacity.set_level(resource, cause, level)
+        on_trunks = resource not in self.detours.zone_of_lane
         for plan in self.plans:
-            if resource in plan.usage or resource in plan.limited:
+            if on_trunks or resource in plan.passes or resource in plan.avoids:
                 return self._wake()
 
     def settle(self, now: float) -> None:
@@ -64,21 +65,18 @@ class Dispatcher:
             self._book(plan, since, now)
         self.plans = dict.fromkeys(self.plans, now)
 
-    def take_rerouted_years(self) -> Floats:
-        """[flow]: the years of its demand that were rerouted since day 0, or the last call."""
-        unit_days = np.zeros(len(self.detours.units))
-        for plan, days in self._days_in_force.items():
-            np.add.at(unit_days, plan.flows, plan.units * days)
-        self._days_in_force.clear()
-        return unit_days / self.detours.units / DAYS_A_YEAR
+    @property
+    def rerouted_years(self) -> Floats:
+        """[flow]: the years of its demand that were rerouted since day 0."""
+        return self._unit_days / self.detours.units / DAYS_A_YEAR
 
     def _book(self, plan: Plan, start: float, end: float) -> None:
         start = max(start, 0.0)
         if end - start > INSTANT and plan.rerouted:
             self.journal.detours += (start, end, plan.extra_cost)
-            self._days_in_force[plan] += end - start
+            np.add.at(self._unit_days, plan.flows, plan.units * (end - start))
 
-    def _wake(self, _: simpy.Event | None = None) -> None:
+    def _wake(self) -> None:
         # The alarm joins the queue behind this moment's outages, so they share one new plan.
         if not self._alarm.triggered:
             self._alarm.succeed()
@@ -103,12 +101,14 @@ class Dispatcher:
             if wanted:
                 waiting[wanted, spec.trunk] |= flows
             next_change = min(next_change, changes_on)
-        self._remind(next_change, now)
 
-        plans = self._capacity.hand_out(
-            [(share, flows) for (share, _), flows in waiting.items()],
-            [(share, flows) for (share, _), flows in cut_off.items()],
-        )
+        plans = []
+        if waiting:
+            self._capacity.free_up([(share, flows) for (share, _), flows in cut_off.items()])
+            requests = [(share, flows) for (share, _), flows in waiting.items()]
+            plans = self._planner.plan(requests, now + INSTANT)
+            next_change = min(next_change, *self._planner.holds_until.values())
+        self._remind(next_change, now)
         before, self.plans = self.plans, {plan: self.plans.pop(plan, now) for plan in plans}
         for plan, since in before.items():
             self._book(plan, since, now)
@@ -133,10 +133,15 @@ class Dispatcher:
         return unserved, now + lasts
 
     def _remind(self, day: float, now: float) -> None:
-        """Be woken on that day, unless a reminder comes by then."""
-        if day < math.inf and not now + INSTANT < self._reminder_on <= day:
-            self._reminder_on = day
-            self.env.timeout(day - now).callbacks.append(self._wake)
+        self._next_change = day
+        if day < math.inf and day not in self._reminders:
+            self._reminders.add(day)
+            self.env.timeout(day - now, day).callbacks.append(self._reminded)
+
+    def _reminded(self, reminder: simpy.Event) -> None:
+        self._reminders.discard(reminder.value)  # type: ignore[arg-type]
+        if reminder.value == self._next_change:  # else it has been overtaken
+            self._wake()
 
 
 def _follow(rerouted: dict[float, int], cohort: Cohort, now: float) -> None:

@@ -76,7 +76,7 @@ class Condition(dict[Fault, "Condition"]):
         self.reach = reach
         self.in_reach = [stock for stock in range(stocks) if reach[stock] > level]
         self.throttled = any(reach[stock] < 1 for stock in self.in_reach)
-        self.refilling = refilling  # the number of stocks that are supplied in full
+        self.refilling = range(refilling)  # the stocks that are supplied in full
         self.lane_down = OWN_LANE in weights
         total = math.fsum(weights.values())
         #: Each source's share of what is lost.

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
@@ -12,14 +11,12 @@ from scsim.simulation.blueprint import Blueprint
 from scsim.simulation.cohorts import Group, Journal
 from scsim.simulation.dispatcher import Dispatcher
 from scsim.simulation.faults import Fault, at_level
-from scsim.simulation.outages import Spells
-from scsim.simulation.plans import Plan
+from scsim.simulation.outages import Spells, changes_of
+from scsim.simulation.spare_lanes import SpareLanes, no_spare_lanes
 from scsim.simulation.suppliers import FULL, Level, Suppliers
 
 #: Something to tell when a source fails or recovers: `switch(what, now)`.
 Watcher = tuple[Callable[[Any, float], None], Any]
-#: Gives the outages of a spare lane, and their severity.
-SpareLanes = Callable[[int], tuple[Spells, float]]
 
 
 class Model:
@@ -36,25 +33,15 @@ class Model:
         self.dispatcher: Dispatcher | None = None
         self._shortages: dict[int, tuple[Level, bool]] = {}  # by maker
         self._faults: dict[Level, Fault] = {}
-        self._spare_lanes = spare_lanes
-        self._unplayed: set[int] = set()
         if detours := blueprint.detours:
-            self.dispatcher = Dispatcher(env, detours, self.journal, self._play_spare_lanes)
-            if spare_lanes:
-                self._unplayed = set(detours.spare_lanes.tolist())
+            lanes = spare_lanes or no_spare_lanes()
+            self.dispatcher = Dispatcher(env, detours, self.journal, lanes)
 
     def play(self, source: int, spells: Spells, severity: float) -> None:
-        """Put a source through these outages. One that is under way takes effect at once."""
-        changes = np.empty(2 * len(spells[0]))
-        changes[::2], changes[1::2] = spells
-        watchers = self._watchers(source, 1 - severity) if severity else []
-        if (now := self.env.now) > self.first_day:
-            past = int(changes.searchsorted(now, side="right"))
-            changes = changes[past:]
-            if past % 2:
-                for switch, what in watchers:
-                    switch(what, now)
-        self.env.process(_fail_and_recover(self.env, changes, watchers))
+        """Put a source through these outages."""
+        if severity:
+            watchers = self._watchers(source, 1 - severity)
+            self.env.process(_fail_and_recover(self.env, changes_of(spells), watchers))
 
     def run_until(self, day: float) -> None:
         """Play the events before `day`, and bring the journal up to that day."""
@@ -92,13 +79,6 @@ class Model:
                 watchers.append((self.dispatcher.watch, groups))
             watchers.append((self.dispatcher.switch, (level, source)))
         return watchers
-
-    def _play_spare_lanes(self, plan: Plan) -> None:
-        """Most spare lanes are never needed, so each is played only from when a plan wants it."""
-        if self._spare_lanes and not self._unplayed.isdisjoint(plan.usage):
-            for lane in sorted(self._unplayed.intersection(plan.usage)):
-                self._unplayed.remove(lane)
-                self.play(lane, *self._spare_lanes(lane))
 
     def _limit_plant(self, maker: int, level: Level, short: bool, now: float) -> None:
         """Its parts now let a plant make this much. While any is short it can make no extra."""

@@ -58,16 +58,19 @@ def outage_laws(network: Network, sources: Ints, seed: int, stream: int) -> dict
     """The law of each of these sources, keyed by its name so that row order changes nothing."""
     table, assumed = network.sources, network.assumptions
     laws = {}
+    # The words that SeedSequence(seed, spawn_key=(stream, *digest)) would put together, slowly.
+    words = max(4, -(-seed.bit_length() // 32))
+    first = seed.to_bytes(4 * words, "little") + stream.to_bytes(4, "little")
     for source in sources.tolist():
         name = table.name(source).encode(errors="surrogatepass")
-        words = np.frombuffer(hashlib.sha256(name).digest()[:16], "<u4").tolist()
-        key = np.random.SeedSequence(seed, spawn_key=(stream, *words)).generate_state(2, np.uint64)
+        entropy = np.frombuffer(first + hashlib.sha256(name).digest()[:16], "<u4")
+        key = np.random.SeedSequence(entropy).generate_state(4).tolist()
         laws[source] = OutageLaw(
             share=float(table.share[source]),
             mean_days=float(table.outage_days[source]),
             shape=assumed.outage_shape,
             cv=assumed.duration_cv,
-            key=tuple(key.tolist()),
+            key=(key[0] | key[1] << 32, key[2] | key[3] << 32),
         )
     return laws
 
@@ -93,6 +96,13 @@ def outages_in(block: Block) -> Callable[[OutageLaw], Spells]:
         return (starts - warm_up, ends - warm_up) if len(starts) else NEVER
 
     return draw
+
+
+def changes_of(spells: Spells) -> Floats:
+    """The days on which a source fails and recovers, in turn."""
+    changes = np.empty(2 * len(spells[0]))
+    changes[::2], changes[1::2] = spells
+    return changes
 
 
 def counted_outages(outages: dict[int, Spells], block: Block) -> tuple[Ints, Floats, Floats]:

@@ -1,145 +1,186 @@
-"""The best detours for some flows, given the resources that are closed or short of room."""
+"""Rerouting plans: the best detours for some flows, given what is blocked or short of room."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import ALL, NONE, Floats, Ints
 from scsim.simulation.bitsets import from_positions, to_positions
-from scsim.simulation.detours import Detours
-from scsim.simulation.transport import least_cost_shares
+from scsim.simulation.detours import UNSERVED, Detours
+from scsim.simulation.dual_simplex import DualSimplex, Problem
+from scsim.simulation.linear_program import cheapest_units
 
 #: Flows that wait for a detour: the share of their demand that needs one, and a bit for each.
 Request = tuple[float, int]
 #: A resource, and the units a year that it has room for.
 Limit = tuple[int, float]
 
-_FREE, _SHORT, _CLOSED = 0, 1, 2
-_MARGIN_FIRST = 1e6  # under `always`, the best margin outweighs the dearest detour so many times
-_FEW_TRUNKS_AN_EXIT = 8
+ROUNDING = 1e-9  # of a flow or a load
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Plan:
-    """What is rerouted while nothing changes: a move for each flow and trunk used."""
+    """What is rerouted while nothing changes: a move for each flow and option used."""
 
-    requests: frozenset[Request]
-    limits: frozenset[Limit]
     flows: Ints  # [move]
-    trunks: Ints
+    options: Ints
     units: Floats  # a year
     extra_cost: float  # a year, in all
     rerouted: dict[float, int]  # for each share of demand that takes a detour, the flows as bits
-    usage: dict[int, float] = field(repr=False)  # units a year, by resource
-    capped_usage: list[tuple[int, float]] = field(repr=False)  # of those that have a capacity
-    limited: frozenset[int] = field(repr=False)  # the resources of `limits`
+    passes: frozenset[int]  # the resources on its detours
+    avoids: frozenset[int]  # the resources that it might have used, had they not been blocked
+    trunk_usage: dict[int, float]  # units a year by resource, last lanes apart
+    binding: list[Limit]  # the limits that may have kept a flow from its cheapest open detour
 
 
-@lru_cache(maxsize=8192)  # the same few states come again and again
-def best_plan(detours: Detours, requests: frozenset[Request], limits: frozenset[Limit]) -> Plan:
-    """The plan that leaves the least loss within these limits. It heeds no others."""
-    flows, wanted = _waiting(requests)
-    marks = np.zeros((detours.places + 1, len(detours.trunk_cost)), dtype=np.int8)
-    for resource, room in sorted(limits, key=lambda limit: -limit[1]):
-        product, place = divmod(resource, detours.places)
-        marks[place, product - 1 if product else slice(None)] = _SHORT if room else _CLOSED
-    trunks, extra, state = _options(detours, flows, marks)
-    # Column 0 is to go unserved, so that a detour must do better than that to be taken.
-    cost = np.column_stack([_cost_of_a_lost_unit(detours, flows, extra), extra])
+def best_plan(
+    detours: Detours,
+    requests: tuple[Request, ...],
+    blocked: frozenset[int],
+    limits: tuple[Limit, ...] = (),
+    simplex: DualSimplex | None = None,
+) -> Plan:
+    """The plan that leaves the least loss within these limits. It heeds no others.
+
+    Args:
+        simplex: One that has solved like problems, with the same resources limited.
+    """
+    waiting = [to_positions(bits) for _, bits in requests]
+    flows = np.concatenate(waiting)
+    wanted = np.array([share for share, _ in requests]).repeat([len(each) for each in waiting])
     need = wanted * detours.units[flows]
-
-    if short := sorted(limit for limit in limits if limit[1]):
-        # No flow gains by an option that is dearer than the cheapest that no limit touches.
-        is_short = np.column_stack([np.zeros(len(flows), dtype=bool), state == _SHORT])
-        unlimited = np.where(is_short, np.inf, cost)
-        offered = cost < unlimited.min(axis=1, keepdims=True)
-        offered[np.arange(len(flows)), unlimited.argmin(axis=1)] = True
-        row, option = np.nonzero(offered)
-        resources, rooms = map(np.array, zip(*short, strict=True))
-        uses = _uses(detours, flows[row], trunks[option - 1], resources) & (option > 0)[:, None]
-        shares = least_cost_shares(row, cost[row, option], uses, need, rooms)
+    on_trunks = tuple(sorted(filter(detours.on_trunks, blocked)))
+    cost = _open_costs(detours, flows, on_trunks, blocked.difference(on_trunks))
+    if limits:
+        (row, options, units), binding = _share(detours, flows, need, cost, limits, simplex)
     else:
-        row, option, shares = np.arange(len(flows)), cost.argmin(axis=1), np.ones(len(flows))
+        row, options, units, binding = np.arange(len(flows)), cost.argmin(axis=1), need, []
+        tempting = (detours.cost[flows] <= cost[row, options, None]).any(axis=0)
+        in_the_way = _passing(detours, on_trunks)[:, tempting].any(axis=(0, 1))
+        blocked = blocked.difference(compress(on_trunks, ~in_the_way))
 
-    moves = (shares > 0) & (option > 0)
-    row, option, shares = row[moves], option[moves] - 1, shares[moves]
-    moved, units = flows[row], shares * need[row]
-    usage = detours.usage(_places(detours, moved, trunks[option]), detours.product[moved], units)
+    moves = (options != UNSERVED) & (units > ROUNDING * need[row])
+    row, options, units = row[moves], options[moves], units[moves]
+    moved = flows[row]
+    usage = _trunk_usage(detours, moved, options, units)
+    lanes = detours.last_lanes(moved, options)
+    if detours.by_product and detours.limits_lanes:
+        lanes = np.append(lanes, lanes + detours.places * (detours.product[moved] + 1))
     return Plan(
-        requests=requests,
-        limits=limits,
         flows=moved,
-        trunks=trunks[option],
+        options=options,
         units=units,
-        extra_cost=float((units * extra[row, option]).sum()),
-        rerouted=_by_share(flows, wanted * np.bincount(row, shares, len(flows)).round(12)),
-        usage=usage,
-        capped_usage=[(r, usage[r]) for r in sorted(usage.keys() & detours.capacity.keys())],
-        limited=frozenset(resource for resource, _ in limits),
+        extra_cost=float((units * cost[row, options]).sum()),
+        rerouted=_by_share(requests, flows, wanted, np.bincount(row, units, len(flows)) / need),
+        passes=frozenset(lanes.tolist()).union(usage),
+        avoids=blocked,
+        trunk_usage=usage,
+        binding=[limit for limit in binding if limit[1]],
     )
 
 
-def _waiting(requests: frozenset[Request]) -> tuple[Ints, Floats]:
-    """The flows of some requests, and the share of its demand that each wants rerouted."""
-    by_share: dict[float, int] = {}
-    for share, bits in sorted(requests):
-        by_share[share] = by_share.get(share, 0) | bits
-    flows = [to_positions(bits) for bits in by_share.values()]
-    return np.concatenate(flows), np.repeat(list(by_share), list(map(len, flows)))
+def _share(
+    detours: Detours,
+    flows: Ints,
+    need: Floats,
+    cost: Floats,
+    limits: tuple[Limit, ...],
+    simplex: DualSimplex | None,
+) -> tuple[tuple[Ints, Ints, Floats], list[Limit]]:
+    """The rows, options and units of the best plan, and the limits that may have shaped it."""
+    resources, room = tuple([r for r, _ in limits]), np.array([room for _, room in limits])
+    if detours.limited_trunks.issuperset(resources) or all(map(detours.on_trunks, resources)):
+        kind, uses = detours.product[flows], _trunk_uses(detours, resources)
+        problem = Problem(flows=flows, need=need, cost=cost, kind=kind, uses=uses, room=room)
+        simplex = simplex or DualSimplex(len(limits), len(detours.units))
+        if solution := simplex.solve(problem):
+            return solution, list(compress(limits, simplex.prices.tolist()))
+    return _by_program(detours, flows, need, cost, resources, room), list(limits)
 
 
-def _options(detours: Detours, flows: Ints, marks: Ints) -> tuple[Ints, Floats, Ints]:
-    """The trunks worth a look, and by [flow, trunk] the extra cost of a unit and the worst mark."""
-    trunks: Ints = np.arange(len(detours.exit))
-    trunk_state = marks[detours.trunk_places].max(axis=1, initial=_FREE).T
-    if len(trunks) > _FEW_TRUNKS_AN_EXIT * detours.leg_cost.shape[1]:
-        trunks = _undominated(detours, trunk_state)
-    product, exits = detours.product[flows], detours.exit[trunks]
-    extra = detours.leg_cost[flows][:, exits] + detours.trunk_cost[:, trunks][product]
-    leg_state = marks[detours.leg_place[flows], product[:, None]]
-    state = np.maximum(leg_state[:, exits], trunk_state[:, trunks][product])
-    extra[state == _CLOSED] = np.inf
-    return trunks, np.maximum(extra, 0), state  # an outage earns nothing, even by a cheaper way
+def _by_share(
+    requests: tuple[Request, ...], flows: Ints, wanted: Floats, served: Floats
+) -> dict[float, int]:
+    in_full = served > 1 - ROUNDING
+    whole = -1 if in_full.all() else from_positions(flows[in_full])  # −1 has every bit
+    rerouted: dict[float, int] = defaultdict(int)
+    for share, bits in requests:
+        if whole & bits:
+            rerouted[share] |= whole & bits
+    if whole != -1:
+        for part in ((served > 0) & ~in_full).nonzero()[0].tolist():
+            rerouted[wanted.item(part) * served.item(part)] |= 1 << flows.item(part)
+    return rerouted
 
 
-def _undominated(detours: Detours, trunk_state: Ints) -> Ints:
-    """The trunks that, for some product, are no dearer than every unlimited one to their exit."""
-    kept = np.zeros(len(detours.exit), dtype=bool)
-    for cost, state in zip(detours.trunk_cost, trunk_state, strict=True):
-        least = np.full(detours.leg_cost.shape[1], np.inf)
-        np.minimum.at(least, detours.exit[state == _FREE], cost[state == _FREE])
-        kept |= (cost <= least[detours.exit]) & (state != _CLOSED) & np.isfinite(cost)
-    kept[0] = True  # so that there is always a column, if only a closed one
-    return np.flatnonzero(kept)
+def _trunk_usage(detours: Detours, flows: Ints, options: Ints, units: Floats) -> dict[int, float]:
+    cells = options * detours.products + detours.product[flows] if detours.by_product else options
+    by_cell = np.bincount(cells, units)
+    used = by_cell.nonzero()[0]
+    option, product = np.divmod(used, detours.products if detours.by_product else 1)
+    return detours.usage(detours.trunk_places[option], product, by_cell[used])
 
 
-def _cost_of_a_lost_unit(detours: Detours, flows: Ints, extra: Floats) -> Floats:
-    margin = detours.margin[flows]
-    if detours.rule != "always":
-        return margin
-    dearest = float(extra.max(initial=0.0, where=np.isfinite(extra))) or 1.0
-    earning = margin[margin > 0] if margin.any() else np.ones(1)
-    weight = dearest * max(_MARGIN_FIRST / earning.max(), 2 / earning.min())
-    return margin * weight + dearest / _MARGIN_FIRST  # a free detour is taken even at no margin
+def lane_usage(detours: Detours, plan: Plan) -> dict[int, float]:
+    """The units a year that a plan puts on last lanes, by resource."""
+    lanes = detours.last_lanes(plan.flows, plan.options)
+    return detours.usage(lanes[:, None], detours.product[plan.flows], plan.units)
 
 
-def _places(detours: Detours, flows: Ints, trunks: Ints) -> Ints:
-    """[move, step]: the places that these flows pass on these trunks."""
-    last = detours.leg_place[flows, detours.exit[trunks]]
-    return np.column_stack([detours.trunk_places[trunks], last])
+def _open_costs(
+    detours: Detours, flows: Ints, on_trunks: tuple[int, ...], lanes: Iterable[int]
+) -> Floats:
+    """[flow, option]: the cost of a unit, or inf where it passes one of these blocked resources."""
+    cost = detours.cost[flows] + _trunk_bars(detours, on_trunks)[detours.product[flows]]
+    for resource in lanes:
+        product, lane = detours.product_and_place(resource)
+        for row in (detours.zone[flows] == detours.zone_of_lane[lane]).nonzero()[0].tolist():
+            if product in (ALL, detours.product[flows[row]]):
+                cost[row, detours.leg_place[flows[row], detours.exit] == lane] = np.inf
+    return cost
 
 
-def _uses(detours: Detours, flows: Ints, trunks: Ints, resources: Ints) -> np.ndarray:
-    """[move, resource]: whether the move uses it."""
-    product, place = np.divmod(resources, detours.places)
-    passes = (_places(detours, flows, trunks)[:, :, None] == place).any(axis=1)
-    return passes & ((product == 0) | (product == detours.product[flows, None] + 1))
+@lru_cache(maxsize=256)
+def _trunk_bars(detours: Detours, blocked: tuple[int, ...]) -> Floats:
+    return np.where(_passing(detours, blocked).any(axis=2), np.inf, 0.0)
 
 
-def _by_share(flows: Ints, shares: Floats) -> dict[float, int]:
-    return {
-        share: from_positions(flows[shares == share])
-        for share in sorted(set(shares.tolist()))
-        if share
-    }
+@lru_cache(maxsize=16)
+def _trunk_uses(detours: Detours, resources: tuple[int, ...]) -> Floats:
+    return _passing(detours, resources).astype(float)
+
+
+@lru_cache(maxsize=256)
+def _passing(detours: Detours, resources: tuple[int, ...]) -> np.ndarray:
+    """[product, option, resource]: whether the option's trunk uses the resource."""
+    product, place = detours.product_and_place(np.array(resources, dtype=int))
+    passes = (detours.trunk_places[:, :, None] == place).any(axis=1)
+    return passes & ((product == ALL) | (product == np.arange(detours.products)[:, None, None]))
+
+
+def _by_program(
+    detours: Detours,
+    flows: Ints,
+    need: Floats,
+    cost: Floats,
+    limited: tuple[int, ...],
+    room: Floats,
+) -> tuple[Ints, Ints, Floats]:
+    row, option = np.isfinite(cost).nonzero()
+    places = detours.places_of(flows[row], option)
+    of_product = places + detours.places * (detours.product[flows[row], None] + 1)
+    resources = np.hstack([places, np.where(places == NONE, NONE, of_product)])
+    is_limited = np.isin(resources, limited)
+    # No flow gains by an option that is dearer than the cheapest that no limit touches.
+    unlimited = np.full(cost.shape, np.inf)
+    free = ~is_limited.any(axis=1)
+    unlimited[row[free], option[free]] = cost[row[free], option[free]]
+    fallback = unlimited.argmin(axis=1)[row]
+    kept = (cost[row, option] < cost[row, fallback]) | (option == fallback)
+    row, option, resources, is_limited = row[kept], option[kept], resources[kept], is_limited[kept]
+    uses = is_limited.nonzero()[0], np.searchsorted(limited, resources[is_limited])
+    return row, option, cheapest_units(row, cost[row, option], uses, need, room)

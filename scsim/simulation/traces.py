@@ -55,7 +55,7 @@ def trace_loads(stage: Stage, script: Script) -> "pd.DataFrame":
             for flow, trunk, units in sorted(
                 move
                 for plan in dispatcher.plans
-                for move in zip(plan.flows, plan.trunks, plan.units.tolist(), strict=True)
+                for move in zip(plan.flows, plan.options - 1, plan.units.tolist(), strict=True)
             ):
                 move = flow, trunk, float(f"{units:.9e}")  # a new plan may round otherwise
                 if move not in before:
@@ -111,7 +111,7 @@ def _stock_changes(model: Model) -> list[float]:
     days = []
     for cohort in _cohorts(model):
         waits = [cohort.stock[s] / rate for s, rate in cohort.draws(cohort.rerouted)[0].items()]
-        for stock in range(cohort.condition.refilling):
+        for stock in cohort.condition.refilling:
             waits.append(model.layout.refill_days * _emptied(cohort, stock))
         days += [cohort.since + wait for wait in waits if wait > INSTANT]
     return days
@@ -153,8 +153,8 @@ class _Gauge:
             if number not in model.groups:
                 held.append((spec, units, spec.stock_days))
         for cohort in _cohorts(model):
-            spec, full = cohort.group.spec, cohort.condition.refilling if refilled else 0
-            days = spec.stock_days[:full] + cohort.stock[full:]
+            spec, full = cohort.group.spec, len(cohort.condition.refilling) if refilled else 0
+            days = (*spec.stock_days[:full], *cohort.stock[full:])
             held.append((spec, self._demand(cohort)[0], days))
         at_dcs = math.fsum(units * sum(days[: spec.stocks_at_dcs]) for spec, units, days in held)
         in_zones = math.fsum(units * sum(days[spec.stocks_at_dcs :]) for spec, units, days in held)

@@ -12,7 +12,7 @@ from optimizer.model.errors import require_whole
 from optimizer.model.network import Network
 from scsim.interrupts import CutShort, interrupts_delayed
 from scsim.parallel import Workers, run_tasks
-from scsim.simulation.blocks import Job, Record, SpareLaneLaws, simulate_blocks
+from scsim.simulation.blocks import Job, Record, simulate_blocks
 from scsim.simulation.blueprint import Batch
 from scsim.simulation.clock import Block, blocks_of
 from scsim.simulation.history import History, Run
@@ -25,6 +25,7 @@ from scsim.simulation.limits import (
     size_of,
 )
 from scsim.simulation.outages import outage_laws, outage_log
+from scsim.simulation.spare_lanes import SpareLaneLaws
 
 _TASKS_A_JOB = 64
 _SECONDS_A_TASK = 0.25  # nominal; Ctrl-C loses the tasks that are under way

@@ -1,0 +1,36 @@
+"""Shares any resources among flows, by a linear program on HiGHS."""
+
+import numpy as np
+
+from optimizer.model.arrays import Floats, Ints
+
+
+def cheapest_units(
+    row: Ints, cost: Floats, uses: tuple[Ints, Ints], need: Floats, room: Floats
+) -> Floats:
+    """[option]: the units that take it, at the least cost in all.
+
+    Args:
+        row: [option]: its flow. Each flow has an option that uses no resource.
+        cost: [option], a unit.
+        uses: The option and the resource of each use.
+        need: [flow], in units.
+        room: [resource], in units.
+    """
+    from scipy.optimize import linprog  # slow to import, and most runs need no program
+    from scipy.sparse import csr_array
+
+    options, unit = np.arange(len(row)), need.mean()
+    typical = np.percentile(cost[cost > 0], 25) if cost.any() else 1.0
+    solution = linprog(
+        cost / typical,
+        csr_array((np.ones(len(uses[0])), uses[::-1]), (len(room), len(row))),
+        room / unit,
+        csr_array((np.ones(len(row)), (row, options))),
+        need / unit,
+        method="highs-ds",
+        options={"presolve": False, "primal_feasibility_tolerance": 1e-9},
+    )
+    if not solution.success:
+        raise RuntimeError(f"HiGHS found no rerouting plan: {solution.message}")
+    return unit * solution.x

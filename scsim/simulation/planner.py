@@ -1,0 +1,128 @@
+"""Hands out spare capacity optimally, while it plans as little as it can.
+
+A request is first planned alone, as if nothing could fill up. Such a plan holds until something on
+its way closes or opens. The requests whose plans overfill a resource are then planned together,
+within all the room that there is. Each of these plans is at least as good as its flows could do
+beside the others, so if they all fit they are the best.
+"""
+
+from functools import lru_cache
+
+from scsim.simulation.capacity import Capacity
+from scsim.simulation.detours import Detours
+from scsim.simulation.dual_simplex import DualSimplex
+from scsim.simulation.plans import Limit, Plan, Request, best_plan
+from scsim.simulation.spare_lanes import SpareLanes
+
+#: In a design with up to this many flows the same states come again and again, so each is solved
+#: from scratch and kept. In a larger one few do, and each is solved from the prices of the last.
+_FEW_FLOWS = 400
+_PLANS_A_REQUEST = 16
+
+
+class Planner:
+    def __init__(self, capacity: Capacity, spare_lanes: SpareLanes) -> None:
+        self.detours, self._capacity, self._spare_lanes = capacity.detours, capacity, spare_lanes
+        self.holds_until: dict[Plan, float] = {}  # when a spare lane on its way may next change
+        self._now = 0.0
+        self._blocked: set[int] = set()
+        self._alone: dict[Request, Plan] = {}
+        self._rivals: tuple[Request, ...] = ()
+        self._joint: Plan | None = None
+        self._simplex: tuple[list[int], DualSimplex] | None = None  # with its resources
+        few_flows = len(self.detours.units) <= _FEW_FLOWS
+        self._solve = _from_scratch if few_flows else lru_cache(64)(self._from_last_prices)
+
+    def plan(self, requests: list[Request], now: float) -> list[Plan]:
+        """The best plans for these requests, given the capacity as it is."""
+        capacity, self._now = self._capacity, now
+        self._spare_lanes.watch(self._spare_lanes.down, now)
+        self._blocked = capacity.closed | capacity.full | self._spare_lanes.down
+        # Those that were rivals for scarce room a moment ago most likely still are.
+        last = self._joint if self._joint and self._joint.binding else None
+        rivals = set(self._rivals).intersection(requests) if last else set()
+        self._alone = alone = {r: self._plan_alone(r) for r in requests if r not in rivals}
+        plans = list(alone.values())
+        scarce = capacity.overfull(plans)
+        if last and rivals:
+            scarce.update(resource for resource, _ in last.binding)
+        while scarce:
+            places = {resource % self.detours.places for resource in scarce}
+            rivals.update(r for r, plan in alone.items() if not places.isdisjoint(plan.passes))
+            plans = [plan for request, plan in alone.items() if request not in rivals]
+            joint = self._plan_together(tuple(sorted(rivals)))
+            overfull = {r % self.detours.places for r in capacity.overfull([*plans, joint])}
+            scarce = {place for plan in plans for place in overfull & plan.passes}
+            plans.append(joint)
+        self.holds_until = {plan: self.holds_until[plan] for plan in plans}
+        return plans
+
+    def _holds(self, plan: Plan) -> bool:
+        """Whether all that it passes is open, and all that it avoids is still blocked."""
+        if self.holds_until.get(plan, self._now) <= self._now:
+            if not plan.avoids <= self._blocked:
+                return False
+            lanes = self._spare_lanes
+            self.holds_until[plan] = lanes.watch(plan.passes | plan.avoids, self._now)
+            self._blocked |= lanes.down
+        return self._blocked.isdisjoint(plan.passes) and plan.avoids <= self._blocked
+
+    def _in_the_way(self, flows: int) -> frozenset[int]:
+        return frozenset([r for r in self._blocked if self.detours.on_way(r, flows)])
+
+    def _plan_alone(self, request: Request) -> Plan:
+        if (plan := self._alone.get(request)) and self._holds(plan):
+            return plan
+        known = _known_plans(self.detours, request)
+        while True:  # until no lane that is needed for the first time turns out to be down
+            for plan in known:
+                if plan.avoids <= self._blocked and self._blocked.isdisjoint(plan.passes):
+                    break
+            else:
+                plan = best_plan(self.detours, (request,), self._in_the_way(request[1]))
+                known[_PLANS_A_REQUEST - 1 :] = [plan]
+            if self._holds(plan):
+                return plan
+
+    def _plan_together(self, rivals: tuple[Request, ...]) -> Plan:
+        detours, capacity, plan = self.detours, self._capacity, self._joint
+        if (
+            plan
+            and rivals == self._rivals
+            and all(capacity.room(resource) == room for resource, room in plan.binding)
+            and self._holds(plan)
+            and not capacity.overfull([plan])
+        ):
+            return plan
+        flows = sum(bits for _, bits in rivals)
+        # Last lanes are many, so only those that a plan overfills are limited.
+        limited = detours.limited_trunks.union(filter(detours.on_trunks, capacity.slowed))
+        while True:
+            limits = tuple([(r, max(0.0, capacity.room(r))) for r in sorted(limited)])
+            plan = self._solve(detours, rivals, self._in_the_way(flows), limits)
+            if self._holds(plan):
+                if not capacity.limits_lanes or (overfull := capacity.overfull([plan])) <= limited:
+                    self._rivals, self._joint = rivals, plan
+                    return plan
+                limited |= overfull
+
+    def _from_last_prices(
+        self,
+        detours: Detours,
+        requests: tuple[Request, ...],
+        blocked: frozenset[int],
+        limits: tuple[Limit, ...],
+    ) -> Plan:
+        resources = [resource for resource, _ in limits if detours.on_trunks(resource)]
+        if not self._simplex or self._simplex[0] != resources:
+            self._simplex = resources, DualSimplex(len(resources), len(detours.units))
+        return best_plan(detours, requests, blocked, limits, self._simplex[1])
+
+
+_from_scratch = lru_cache(maxsize=4096)(best_plan)
+
+
+@lru_cache(maxsize=16384)
+def _known_plans(detours: Detours, request: Request) -> list[Plan]:
+    """The plans made so far for a request alone. All that hold at one time are the same."""
+    return []
