@@ -10,6 +10,7 @@ import pandas as pd
 from scsim.files import load
 from scsim.files.results.template import guide, write_template
 from scsim.files.tables.sheets import as_path
+from scsim.formats import listing
 from scsim.studies.result import Exhibit, Result
 from scsim.words.commands import command_line
 
@@ -30,8 +31,13 @@ class InitResult(Result):
         path = self.path
         check, run = (command_line([command, str(path)]) for command in ("check", "run"))
         explained = "guide.csv explains" if self.path.is_dir() else "Its first sheet explains"
+        extras = [
+            file.name for file in self.files if file.stem.endswith(("shipments", "incidents"))
+        ]
+        beside = f" With it come {listing(extras)}." if extras else ""
         return (
-            f"Wrote the {self.options['example']} example to {path}. {explained} every column.",
+            f"Wrote the {self.options['example']} example to {path}. {explained} every column."
+            + beside,
             "Put in your own rows, and your own name, note and currency in settings.",
             f"Then run `{check}` and `{run}`.",
         )
@@ -51,7 +57,7 @@ def init(path: str | os.PathLike[str], example: str = "china") -> InitResult:
 
     Args:
         path: A folder for CSV files, or a workbook if it ends in .xlsx.
-        example: "china" or "us".
+        example: "china", "us" or "europe".
     """
     place = as_path(path, "a new network is a folder or an .xlsx workbook")
     files = write_template(place, example)

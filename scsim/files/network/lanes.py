@@ -186,8 +186,8 @@ def _distances(
     if "distance" in table.cells:
         remedy = "a rate applies, so write the distance, or give both ends coordinates"
         table.refuse_cells("distance", needed, remedy)
-        table.warn(blank & placed, "distance is blank, so it is taken from the coordinates")
         if not blank.all():
+            table.warn(blank & placed, "distance is blank, so it is taken from the coordinates")
             table.warn(blank & ~placed & ~rated, "distance is blank, so it is read as 0")
     else:
         for side, at in (start, end):
