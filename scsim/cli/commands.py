@@ -51,6 +51,7 @@ def run(
     years: opt.Years = None,
     tolerance: opt.Tolerance = 0.02,
     level: opt.Level = 0.99,
+    max_cvar: opt.MaxCvar = None,
     risk: opt.RiskStudies = None,
     model: ModelOptions,
     outages: OutageOptions,
@@ -58,10 +59,11 @@ def run(
     time_limit: opt.TimeLimit = None,
     front: opt.SavedFront = None,
     seed: opt.Seed = 0,
+    estimator: opt.Estimator = "auto",
     compute: WorkerOptions,
     output: OutputOptions,
 ) -> None:
-    """Optimize, simulate, validate, and write a report.
+    """Recommend a design, test the advice by simulation, and write a report.
 
     With no network it studies the china example twice: for dc risk and for inbound risk.
 
@@ -82,6 +84,8 @@ def run(
             front=front,
             time_limit=time_limit,
             workers=job.workers(compute),
+            max_cvar=max_cvar,
+            estimator=estimator,
         ),
         replace(output, out=output.out or DEFAULT_RESULTS),
     )

@@ -92,8 +92,8 @@ AddedDesigns = Annotated[
     option(
         "--design",
         "DESIGN",
-        "A design to study beside the four named ones: a design file, such as today's network, "
-        "an id on the front, or front to test every design on it in full. May be repeated.",
+        "A design to study beside the named ones: a file, such as today's network, or an id on "
+        "the front. May be repeated; the first file is the one to change from.",
     ),
 ]
 Years = Annotated[

@@ -40,6 +40,8 @@ class Walk:
     costs: Mapping[str, Floats]  # by heading
     named: Mapping[str, int]  # rows by name
     start: str  # the name of the design that is shown first, and that the others are compared with
+    ends: tuple[str, str]  # what lies each way along the slider
+    prefix: str = ""  # before an id, in a design's name
 
 
 def map_data(network: Network, design: Design) -> dict[str, Any]:
@@ -96,6 +98,8 @@ def slider_data(network: Network, walk: Walk, frame: Frame, worst_risk: float) -
         "routes": routes,
         "named": {name: row + 1 for name, row in walk.named.items()},
         "start": walk.start,
+        "ends": walk.ends,
+        "prefix": walk.prefix,
         "size": len(walk.designs),
         "costs": list(walk.costs),
         "worst_risk": worst_risk,

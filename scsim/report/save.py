@@ -83,10 +83,8 @@ def save(result: Result, path: str | os.PathLike[str]) -> Path:
 def _folders(result: Result) -> dict[str, tuple[tuple[Design, ...], Front | None]]:
     """The designs and the front that belong under each prefix. Several studies get one each."""
     if isinstance(result, RunResult):
-        several = len(result.studies) > 1
         return {
-            f"{study.name}/" if several else "": (study.designs, study.optimize.front)
-            for study in result.studies
+            result.folder(study): (study.saved_designs, study.front) for study in result.studies
         }
     return {"": (result.designs, result.front if isinstance(result, OptimizeResult) else None)}
 

@@ -3,13 +3,23 @@
 import shutil
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import scsim
 from optimizer.model.design import Design
-from tests.support.report import MARKUP, awkward_network
+from tests.support.report import (
+    MARKUP,
+    awkward_network,
+    hub_design,
+    hub_network,
+    page_without_figures,
+)
 
 LAPTOP, PHONE = (1366, 768), (390, 844)
 
@@ -25,7 +35,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def china(browser, tmp_path_factory):
-    result = scsim.run("china", risks="dc", years=5_000, tolerance=0.9)
+    result = scsim.run("china", risks="dc", years=1_000, tolerance=0.9, time_limit=2)
     return scsim.save(result, tmp_path_factory.mktemp("china"))
 
 
@@ -34,7 +44,7 @@ def awkward(browser, tmp_path_factory):
     network = awkward_network()
     network = replace(network, dcs=replace(network.dcs, status=("existing", "candidate")))
     own = Design.from_indices(network, [0, 0, 1], [0, 0], MARKUP)
-    result = scsim.run(network, own, years=2_000, tolerance=0.5)
+    result = scsim.run(network, own, years=500, tolerance=0.5)
     return scsim.save(result, tmp_path_factory.mktemp("awkward"))
 
 
@@ -57,21 +67,28 @@ def part(page, name):
     return page.locator(f'[data-part="{name}"]')
 
 
+def slider(page, which):
+    """That of the tail front comes first, and that of the front last."""
+    return page.locator(".explorer").nth({"tail": 0, "front": -1}[which])
+
+
 def costs(page):
     return [float(text.replace(",", "")) for text in page.locator(".cost").all_text_contents()]
 
 
-def download(page, folder):
-    with page.expect_download() as started:
-        part(page, "file").click()
+def download(root, folder):
+    with root.page.expect_download() as started:
+        part(root, "file").click()
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
 
 
 def test_the_slider_the_buttons_and_a_click_walk_along_the_front(browser, china, tmp_path):
-    with opened(browser, china) as page:
-        assert part(page, "heading").text_content() == "Design 1: efficient, min-total"
+    with opened(browser, china) as whole:
+        page = slider(whole, "front")
+        assert part(page, "heading").text_content() == "Design 1: efficient, min-total, recommended"
+        assert page.locator(".map .land").count() == 2 and "Natural Earth" in page.text_content()
         assert costs(page) == [6_356_973_940, 904_134, 6_357_878_074]
         assert page.locator(".change").all_text_contents() == ["as min-total"] * 3
         assert page.locator(".map .dc.used").count() == 2
@@ -93,7 +110,7 @@ def test_the_slider_the_buttons_and_a_click_walk_along_the_front(browser, china,
         part(page, "slider").fill("199")
         spot = part(page, "marker").bounding_box()
         part(page, "slider").fill("0")
-        page.mouse.click(spot["x"] + spot["width"] / 2, spot["y"] + spot["height"] / 2)
+        whole.mouse.click(spot["x"] + spot["width"] / 2, spot["y"] + spot["height"] / 2)
         assert abs(int(part(page, "slider").input_value()) - 199) <= 3  # they lie a pixel apart
     assert file.name == "design-201.csv"
     loaded = scsim.evaluate(scsim.load("china").adjust(risk="dc"), file).to_frame().iloc[0]
@@ -102,30 +119,72 @@ def test_the_slider_the_buttons_and_a_click_walk_along_the_front(browser, china,
 
 
 @pytest.mark.parametrize("size", [LAPTOP, PHONE])
-def test_the_first_screen_holds_the_four_answers_and_nothing_sticks_out(browser, china, size):
+def test_the_first_screen_holds_the_five_answers_and_nothing_sticks_out(browser, china, size):
     with opened(browser, china, size) as page:
         first = page.locator(".answers")
         box = first.bounding_box()
         assert box["y"] + box["height"] <= size[1]
         text = first.text_content()
-        assert "Open Beijing and Shanghai" in text and "1.75 bn and saves only 859,396" in text
-        assert first.locator(".answer").count() == 4 and "c(E)" not in text
+        assert "Open Beijing and Shanghai" in text and "6.36 bn RMB a year in total" in text
+        assert first.locator(".answer").count() == 5 and "c(E)" not in text
         assert page.evaluate("document.documentElement.scrollWidth") == size[0]
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-        assert len(widths) == 13 and np.all(widths)
+        assert len(widths) == 14 and np.all(widths)
+        links = page.locator('a[href$=".csv"]').evaluate_all("all => all.map(a => a.href)")
+        assert page.locator("figcaption:not(:has(a))").count() == 0
+    assert [link for link in links if not Path(url2pathname(urlparse(link).path)).is_file()] == []
     assert china.stat().st_size < 2.5e6  # two such studies make the default report
+
+
+def test_the_tail_front_has_a_slider_too(browser, china, tmp_path):
+    table = pd.read_csv(china.with_name("tail_front.csv"))
+    with opened(browser, china) as page:
+        tail = slider(page, "tail")
+        assert part(tail, "heading").text_content() == "Design tail-1: cheapest, recommended"
+        tail.locator('[data-name="safest"]').click()
+        shown, file = costs(tail), download(tail, tmp_path)
+    last = table.iloc[-1]
+    assert shown == pytest.approx(
+        list(last[["total_cost", "expected_net_loss", "net_cvar"]]), abs=1
+    )
+    assert file.name == f"design-{last['design']}.csv"
+    costed = scsim.evaluate(scsim.load("china").adjust(risk="dc"), file).to_frame()
+    assert costed["total_cost"][0] == pytest.approx(shown[0], abs=1)
+
+
+def test_a_design_of_routes_is_drawn_and_downloads_whole(browser, tmp_path):
+    network = hub_network()
+    design = hub_design(network)
+    front = scsim.Front.from_designs(network, [design], "firefly")
+    result = scsim.run(network, front=front, years=50, time_limit=1)
+    report = tmp_path / "report.html"
+    report.write_text(page_without_figures(result), encoding="utf-8")
+    with opened(browser, report) as page:
+        root = slider(page, "front")
+        assert root.locator(".map .flow").count() == 8
+        assert root.locator(".map .dc.standby").count() == 1
+        assert part(root, "dcs").locator("li").all_text_contents() == [
+            "D0 2 DCs, from P0",
+            "D1 (large) 2 zones, from D0",
+            "D2 2 zones, from D0",
+            "D3 on standby",
+            "P1 (plant) 1 zone",
+        ]
+        file = download(root, tmp_path)
+    assert scsim.evaluate(network, file).designs[0].same_as(design)
 
 
 def test_markup_in_names_stays_text_and_the_design_file_loads_back(browser, awkward, tmp_path):
     with opened(browser, awkward, PHONE) as page:
         assert page.locator("h1").text_content() == page.title() == MARKUP
-        assert MARKUP in page.locator(".own").text_content()
-        assert "</script><img" in part(page, "dcs").text_content()
+        assert MARKUP in page.locator(".answers").text_content()
+        front = slider(page, "front")
+        assert "</script><img" in part(front, "dcs").text_content()
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
-        part(page, "slider").fill("1")
-        file = download(page, tmp_path)
-        part(page, "slider").press("End")
-        assert part(page, "dcs").text_content().endswith("no zones, but still paid for")
+        part(front, "slider").fill("1")
+        file = download(front, tmp_path)
+        part(front, "slider").press("End")
+        assert part(front, "dcs").text_content().endswith("no zones, but still paid for")
         assert page.locator('b, img[src="x"]').count() == 0
         assert page.evaluate("window.injected") is None
     assert '"=1+1' not in file.read_text(encoding="utf-8")

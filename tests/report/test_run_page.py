@@ -9,18 +9,10 @@ import pytest
 import scsim
 from optimizer.model.front import DESIGN_NAMES
 from scsim.report import explorer
-from scsim.report.catalogue import charts
-from scsim.report.chart import Chart
-from scsim.report.page import render_report
-from scsim.report.picture import Frame, png_bytes
+from scsim.report.picture import Frame
 from tests.support import commands
 from tests.support.networks import hand_network
-from tests.support.report import write_hand_network
-
-
-def page_without_figures(result):
-    blank = png_bytes(Chart("", "", lambda ax: ax, (1, 1)))
-    return render_report(result, dict.fromkeys(charts(result), blank))
+from tests.support.report import page_without_figures, write_hand_network
 
 
 def command_on(page):
@@ -44,7 +36,14 @@ def command_on(page):
                 "stock_days": 3,
                 "reroute": "always",
             },
-            {"designs": ["my design.csv", 1], "risks": ["dc", "plant,dc"], "level": 0.9, "seed": 7},
+            {
+                "designs": ["my design.csv", 1],
+                "risks": ["dc", "plant,dc"],
+                "level": 0.9,
+                "seed": 7,
+                "max_cvar": 1e9,
+                "estimator": "plain",
+            },
         ),
     ],
 )
@@ -73,7 +72,7 @@ def test_a_front_too_large_for_the_page_is_thinned_but_keeps_its_named_designs(l
     named = {name: front.id_of(name) - 1 for name in DESIGN_NAMES}
     points = (front.operating_cost, front.expected_disruption_cost)
     walk = explorer.Walk(
-        designs=front.members, points=points, costs={}, named=named, start="robust"
+        designs=front.members, points=points, costs={}, named=named, start="robust", ends=("", "")
     )
     monkeypatch.setattr(explorer, limit, {"MOST_ROUTES": 33 * 40}.get(limit, 40))
     data = explorer.slider_data(network, walk, Frame(1, 1, *[(0, 1)] * 4), 0.1)

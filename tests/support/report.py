@@ -13,6 +13,10 @@ from optimizer.model.arrays import ALL, NONE
 from optimizer.model.design import Design
 from optimizer.model.routes import Routes
 from optimizer.model.tables import Lanes, Sizes
+from scsim.report.catalogue import charts
+from scsim.report.chart import Chart
+from scsim.report.page import render_report
+from scsim.report.picture import png_bytes
 from scsim.report.style import style
 from tests.support.networks import hand_network
 
@@ -28,6 +32,11 @@ def drawn(draw, size=(6.4, 4.2)):
         draw(ax)
         canvas.draw()
     return ax
+
+
+def page_without_figures(result):
+    blank = png_bytes(Chart("", "", lambda ax: ax, (1, 1)))
+    return render_report(result, dict.fromkeys(charts(result), blank))
 
 
 def shown(texts):

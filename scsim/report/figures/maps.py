@@ -117,8 +117,7 @@ def plot_design(
     ax.add_collection(lines, autolim=False)
     key = _draw_sites(ax, network, layout, flows, scale.to_rgba(values), shading is not None)
     label_sites(ax, network, design, layout, flows)
-    key += _flow_key(network)
-    legend_below(ax, key, 3 if len(key) <= 6 else 4)
+    legend_below(ax, key + _flow_key(network))
     if most > 0:
         bar = ax.figure.colorbar(scale, ax=ax, shrink=0.7, aspect=28, fraction=0.04, pad=0.02)
         bar.ax.spines[:].set_visible(False)

@@ -39,7 +39,7 @@ def front_chart(front: Front, own: Points | None = None) -> Chart:
             "better; moving right pays more to run the network and loses less to disruption."
         )
     if own:
-        caption += " A star marks a design that you gave."
+        caption += " Stars mark other designs, such as your own."
     draw = partial(plot_front, front, own=own)
     return Chart("The trade-off between cost and risk", caption, draw, size=(6.4, 4.8))
 

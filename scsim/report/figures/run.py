@@ -8,46 +8,64 @@ from scsim.report.chart import Chart
 from scsim.report.figures import simulate, stress, validate, whatif
 from scsim.report.figures.maps import map_charts
 from scsim.report.figures.optimize import front_chart
+from scsim.report.figures.tail import tail_chart
 from scsim.studies.run import RunResult, Study
+from scsim.words.run.evidence import RECOMMENDED
 
-_MOST_MAPS = 8
+_MOST_MAPS = 9
+#: The saved tables behind each figure, unless it names its own.
+_TABLES = {
+    "front": ("front", "named_designs"),
+    "tail_front": ("tail_front",),
+    "exposure": ("stress/exposure",),
+    "supply_tree": ("stress/supply_links", "stress/shared_sources"),
+    "exceedance": ("simulate/exceedance",),
+    "bridge": ("simulate/bridge",),
+    "analytic_against_simulated": ("validate/validation",),
+    "convergence": ("validate/convergence",),
+    "front_validation": ("front_validation",),
+    "front_tail": ("front_tails",),
+    "tornado": ("whatif/tornado",),
+    "breakeven": ("whatif/breakeven",),
+}
 
 
 def charts(result: RunResult) -> dict[str, Chart]:
-    return {
-        result.folder(study) + name: replace(
-            chart, tables=tuple(result.folder(study) + table for table in chart.tables)
-        )
-        for study in result.studies
-        for name, chart in _study_charts(study).items()
-    }
+    figures = {}
+    for study in result.studies:
+        folder = result.folder(study)
+        for name, chart in _study_charts(study).items():
+            tables = tuple(folder + table for table in _TABLES.get(name, chart.tables))
+            figures[folder + name] = replace(chart, tables=tables)
+    return figures
 
 
 def mapped_designs(study: Study) -> list[Design]:
-    """min-total comes first, so that a map which it shares goes by its name."""
-    return sorted(study.designs, key=lambda design: design.name != "min-total")[:_MOST_MAPS]
+    """The recommended design comes first. A map that several share goes by min-total if it can."""
+    best = study.designs[-1]
+    order = sorted(study.designs, key=lambda d: (not d.same_as(best), d.name != "min-total"))
+    return order[:_MOST_MAPS]
 
 
 def _study_charts(study: Study) -> dict[str, Chart]:
-    own = {
-        row.design: (row.operating_cost, row.expected_disruption_cost)
-        for row in study.summary[len(DESIGN_NAMES) :].itertuples()
-    }
+    exposed = stress.charts(study.stress)
     figures = {
-        "front": front_chart(study.front, own),
+        "front": _front_chart(study),
         **map_charts(study.network, mapped_designs(study)),
-        "exposure": stress.charts(study.stress)["exposure"],
+        **{name: exposed[name] for name in ("exposure", "supply_tree") if name in exposed},
     }
     if not study.evidence.can_lose:  # the rest would be empty
         return figures
     checks = validate.charts(study.validate)
     figures |= {
         "exceedance": simulate.charts(study.simulate)["exceedance"],
-        "bridge": simulate.bridge_chart(study.simulate, "min-total"),
+        "bridge": simulate.bridge_chart(study.simulate, study.simulate.designs[0].name),
         "analytic_against_simulated": checks["analytic_against_simulated"],
         "convergence": checks["convergence"],
         **whatif.charts(study.tornado),
     }
+    if study.tail is not None and len(study.tail.designs) > 1:
+        figures["tail_front"] = tail_chart(study.tail)
     if len(study.front) > len(DESIGN_NAMES):
         whole_front = validate.charts(study.validate_front)["analytic_against_simulated"]
         figures["front_validation"] = replace(whole_front, title="The same test along the front")
@@ -56,3 +74,11 @@ def _study_charts(study: Study) -> dict[str, Chart]:
     if study.breakeven is not None and len(study.breakeven.breakpoints):
         figures |= whatif.charts(study.breakeven)
     return figures
+
+
+def _front_chart(study: Study) -> Chart:
+    """With stars on the user's designs, and on the recommended one unless it is min-total."""
+    evidence = study.evidence
+    starred = evidence.added + ([] if evidence.is_recommended("min-total") else [RECOMMENDED])
+    costs = study.summary.set_index("design")[["operating_cost", "expected_disruption_cost"]]
+    return front_chart(study.front, {name: tuple(costs.loc[name]) for name in starred})

@@ -52,7 +52,7 @@ function startExplorer(root) {
     const routes = routesOf(data, slider.valueAsNumber);
     const flows = flowsOf(routes);
     const names = Object.keys(data.named).filter((name) => data.named[name] === design.id);
-    part("heading").textContent = `Design ${design.id}${names.length ? ": " : ""}${names.join(", ")}`;
+    part("heading").textContent = `Design ${data.prefix}${design.id}${names.length ? ": " : ""}${names.join(", ")}`;
     slider.setAttribute("aria-valuetext", part("heading").textContent);
     root.querySelectorAll(".cost").forEach((cell, i) => (cell.textContent = design.costs[i]));
     root.querySelectorAll(".change").forEach((cell, i) => (cell.textContent = design.changes[i]));
@@ -61,7 +61,7 @@ function startExplorer(root) {
     }
     part("marker").setAttribute("transform", `translate(${design.at.join(" ")})`);
     part("file").href = designFileAddress(data.headings, routes);
-    part("file").download = `${root.dataset.filePrefix}design-${design.id}.csv`;
+    part("file").download = `${root.dataset.filePrefix}design-${data.prefix}${design.id}.csv`;
     part("standby").hidden = Object.keys(design.open).every((site) => flows.loads.has(Number(site)));
     listOpenSites(part("dcs"), design, flows);
     drawMap(part("map"), design, flows, data.worst_risk);

@@ -15,6 +15,7 @@ from scsim.studies.result import Result
 from scsim.studies.run.request import Request
 from scsim.studies.run.risk_study import Study
 from scsim.words.run import findings as words
+from scsim.words.run.tables import alike, terminal_table
 from scsim.words.table import ShortTable
 from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED
 
@@ -38,13 +39,9 @@ class RunResult(Result):
             options={
                 "designs": designs,
                 "risks": [",".join(study.network.assumptions.risk) for study in studies],
-                "method": request.method,
-                "years": request.years,
-                "tolerance": request.tolerance,
-                "level": request.level,
-                "seed": request.seed,
+                **request.picked("method", "years", "tolerance", "level", "seed"),
                 "front": str(saved_front[0]) if saved_front else None,
-                "time_limit": request.time_limit,
+                **request.picked("time_limit", "max_cvar", "estimator"),
             },
             designs=studies[0].designs if len(studies) == 1 else (),
             warnings=(*own.warnings, *words.pooled({s.name: s.warnings for s in studies})),
@@ -80,10 +77,10 @@ class RunResult(Result):
         return tables
 
     def exhibits(self) -> tuple[ShortTable, ...]:
-        return tuple(words.short_table(study.evidence) for study in self.studies)
+        return tuple(map(terminal_table, alike([study.evidence for study in self.studies])))
 
     def findings(self) -> tuple[str, ...]:
-        return words.pooled({s.name: words.findings(s.evidence) for s in self.studies})
+        return words.findings([study.evidence for study in self.studies])
 
     def assumed(self) -> list[str]:
         risks, *others = self.studies[0].validate.assumed()
@@ -113,7 +110,9 @@ def _as_typed(key: object) -> str | None:
 
 def _study_json(study: Study) -> dict[str, Any]:
     front, checked = study.front, study.validate_front.verdicts
-    first = None if study.breakeven is None else study.breakeven.envelope.nearest("above")
+    advice, envelope = study.recommendation, study.evidence.breakeven
+    first = envelope and envelope.nearest("above")
+    of_sites = envelope and envelope.nearest_of_sites("above")
     return {
         "name": study.name,
         "risk": study.network.assumptions.risk,
@@ -128,5 +127,14 @@ def _study_json(study: Study) -> dict[str, Any]:
             **{v: (checked["verdict"] == v).sum() for v in (CONFIRMED, INCONCLUSIVE, REFUTED)},
         },
         "savings": study.savings,
-        "first_breakeven": None if first is None else first.value,
+        "first_breakeven": first and first.value,
+        "first_breakeven_of_sites": of_sites and of_sites.value,
+        "recommendation": {
+            "proven": advice.proven,
+            "gap": advice.gap,
+            "years": advice.years,
+            "tied": advice.tied,
+            "designs": advice.table,
+        },
+        "tail_front": study.evidence.tail,
     }

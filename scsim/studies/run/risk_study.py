@@ -6,25 +6,33 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from optimizer.model.assumptions import RISK_KINDS
+from optimizer.model.costs import disruption_error
 from optimizer.model.design import Design
 from optimizer.model.front import DESIGN_NAMES, SAME_POINT, Front
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from scsim.studies.evaluate import EvaluateResult
 from scsim.studies.optimize import OptimizeResult
+from scsim.studies.recommend import Recommendation
 from scsim.studies.simulate import SimulateResult
 from scsim.studies.stress import ExposureResult
+from scsim.studies.tail import TailResult
 from scsim.studies.validate import ValidateResult
 from scsim.studies.whatif.breakeven import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
 from scsim.words.run.evidence import Evidence, first_names
-from validation.distribution import is_protected
+from validation.distribution import is_stocked
 from validation.verdict import REFUTED
 
 _COSTS = ["operating_cost", "expected_disruption_cost", "total_cost", "efficiency", "robustness"]
 _VERDICT = ["years", "mean_loss", "ci_low", "ci_high", "verdict"]
 _LOSSES = ["net_loss", "net_cvar", "chance_of_loss"]
+_NET = {
+    "expected_net_loss": "expected_net_loss",
+    "net_exact": "net_exact",
+    "total_cost": "net_total_cost",
+    "extra_cost": "extra_cost",
+}
 _SAVINGS = {
     "design": str,
     "total_saving": float,
@@ -39,16 +47,19 @@ _SAVINGS = {
 class Study:
     """Each step's result under its command's name. Designs that are alike are simulated once."""
 
-    designs: tuple[Design, ...]  # the four named ones, then the user's
+    designs: tuple[Design, ...]  # the four named ones, the user's, and the recommended one
+    recommendation: Recommendation
+    max_cvar: float | None
     optimize: OptimizeResult
+    tail: TailResult | None  # this and `breakeven` are None if a search was interrupted
     evaluate: EvaluateResult
     validate: ValidateResult
     validate_front: ValidateResult
     simulate: SimulateResult
     simulate_front: SimulateResult | None  # None if the run was too short to see bad years
     stress: ExposureResult
-    tornado: TornadoResult  # of min-total
-    breakeven: BreakevenResult | None  # the first above today's probabilities; None if interrupted
+    tornado: TornadoResult  # of the recommended design's net loss
+    breakeven: BreakevenResult | None  # the first above today's probabilities
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r} of {self.network.about.name}>"
@@ -72,12 +83,18 @@ class Study:
         return REFUTED if self.validate_front.refuted else self.validate.verdict
 
     @property
+    def saved_designs(self) -> tuple[Design, ...]:
+        """Those studied, and those of the tail front unless one of the user's has the name."""
+        named = {design.name: design for design in (self.tail.designs if self.tail else ())}
+        return tuple((named | {design.name: design for design in self.designs}).values())
+
+    @property
     def warnings(self) -> list[str]:
         """Those that bear on the decision. The check of the front is expected to leave doubts."""
         steps = (self.optimize, self.validate, self.simulate)
         along_front = [w for w in self.validate_front.warnings if not w.startswith("Inconclusive")]
         of_steps = [warning for step in steps for warning in step.all_warnings()]
-        return list(dict.fromkeys([*of_steps, *along_front]))
+        return list(dict.fromkeys([*of_steps, *self.recommendation.warnings, *along_front]))
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -92,7 +109,12 @@ class Study:
         table = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
         table.insert(0, "design", names)
         table.insert(1, "id", pd.array([self._id_of(design) for design in self.designs], "Int64"))
-        return table.assign(open_dcs=[", ".join(design.open_dcs) for design in self.designs])
+        table["open_dcs"] = [", ".join(design.open_dcs) for design in self.designs]
+        return table.join(self._net[list(_NET)].rename(columns=_NET), on="design")
+
+    @cached_property
+    def _net(self) -> pd.DataFrame:
+        return self.recommendation.table.set_index("design")
 
     def _id_of(self, design: Design) -> int | None:
         front, cost = self.front, operating_cost(self.network, design).total
@@ -103,16 +125,16 @@ class Study:
 
     @cached_property
     def savings(self) -> pd.DataFrame:
-        """What the front would save each design that is not one of the four named ones.
+        """What the front would save each of the user's designs, by c(O) and c(E).
 
-        `total_saving` comes from min-total, `operating_saving` from the cheapest design that is
-        as safe, and `disruption_saving` from the safest that is as cheap. Only a front that is
-        not complete can lack such a design, or give a negative saving.
+        `total_saving` comes from min-total, `operating_saving` from the cheapest design that
+        expects no more loss, and `disruption_saving` from the one that expects least and costs no
+        more. Only a front that is not complete can lack such a design, or give a negative saving.
         """
         operating, disruption = self.front.operating_cost, self.front.expected_disruption_cost
         least_total = (operating + disruption).min()
         rows = []
-        for own in self.summary[len(DESIGN_NAMES) :].itertuples():
+        for own in self.summary[len(DESIGN_NAMES) : -1].itertuples():
             row = {"design": own.design, "total_saving": _saving(own.total_cost, least_total)}
             as_safe = np.flatnonzero(disruption <= own.expected_disruption_cost * (1 + SAME_POINT))
             as_cheap = np.flatnonzero(operating <= own.operating_cost * (1 + SAME_POINT))
@@ -128,30 +150,42 @@ class Study:
     @cached_property
     def evidence(self) -> Evidence:
         """The tables that the words rest on."""
+        network, advice = self.network, self.recommendation
         violations = self.validate_front.violations | self.evaluate.violations
+        covers = {
+            "stock": any(is_stocked(network, design) for design in self.designs),
+            "rerouting": self.simulate.reroutes,
+        }
         return Evidence(
             name=self.name,
             front=self.front,
             designs=self.designs,
             summary=self.summary,
-            savings=self.savings,
+            covers=tuple(cover for cover, held in covers.items() if held),
+            level=self.simulate.level,
+            max_cvar=self.max_cvar,
+            net=self._net,
+            net_years=advice.years,
+            proven=advice.proven,
+            gap=advice.gap,
+            tied=advice.tied,
+            caveats=advice.caveats,
+            tail=self.tail.points if self.tail else None,
+            tail_designs=self.tail.designs if self.tail else (),
+            breakeven=self.breakeven.envelope if self.breakeven else None,
             verdict=self.verdict,
             tolerance=self.validate.tolerance,
             verdicts=self.validate.verdicts,
             front_verdicts=self.validate_front.verdicts,
+            formula_error=max(disruption_error(network, design) for design in self.designs),
             unsound=[name for name, broken in violations.items() if broken],
-            losses=self.simulate.results,
-            front_losses=self.simulate_front.results if self.simulate_front else None,
-            years=self.simulate.years,
-            level=self.simulate.level,
-            protected=any(is_protected(self.network, design) for design in self.designs),
-            reroutes=self.simulate.reroutes,
-            breakeven=self.breakeven.envelope if self.breakeven else None,
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The study's own tables, then those of each step in a folder named for its command."""
-        tables = self.optimize.tables()
+        tables = {"recommendation": self.recommendation.table.copy(), **self.optimize.tables()}
+        if self.tail is not None:
+            tables["tail_front"] = self.tail.to_frame()
         if len(self.savings):
             tables["savings"] = self.savings.copy()
         tables["front_validation"] = self.validate_front.verdicts.copy()
@@ -166,7 +200,7 @@ class Study:
 
 def study_name(network: Network) -> str:
     kinds = network.assumptions.risk
-    return "all" if len(kinds) == len(RISK_KINDS) else "+".join(kinds)
+    return "all" if kinds == network.kinds else "+".join(kinds)
 
 
 def _saving(cost: float, instead: float) -> float:

@@ -7,29 +7,46 @@ import pandas as pd
 
 from optimizer.breakeven.envelope import Envelope
 from optimizer.model.design import Design
-from optimizer.model.front import Front
+from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
+from scsim.formats import design_label, listing, money
+
+RECOMMENDED = "recommended"
+_CALLED = {
+    RECOMMENDED: "the recommended design",
+    "efficient": "the design that is cheapest to run",
+    "min-total": "the min-total design",
+    "balanced": "the balanced design",
+    "robust": "the most robust design",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence:
     name: str
     front: Front
-    designs: tuple[Design, ...]
+    designs: tuple[Design, ...]  # the four named ones, the user's, and the recommended one
     summary: pd.DataFrame
-    savings: pd.DataFrame
+    covers: tuple[str, ...]  # "stock" and "rerouting", where they soften outages
+    level: float
+    max_cvar: float | None
+    # The recommendation. Whatever is called cheaper or safer is so by `net`, which is by design.
+    net: pd.DataFrame
+    net_years: int  # 0 if formulas gave it
+    proven: bool
+    gap: float | None
+    tied: tuple[str, ...]
+    caveats: tuple[str, ...]
+    tail: pd.DataFrame | None  # this and the break-even are None after an interrupt
+    tail_designs: Sequence[Design]
+    breakeven: Envelope | None
+    # The test of c(E).
     verdict: str
     tolerance: float
     verdicts: pd.DataFrame
     front_verdicts: pd.DataFrame
+    formula_error: float  # the most that suppliers may put c(E) off
     unsound: list[str]  # the designs that the audit faults
-    losses: pd.DataFrame  # simulated with stock and rerouting, for `years`
-    front_losses: pd.DataFrame | None
-    years: int
-    level: float
-    protected: bool
-    reroutes: bool
-    breakeven: Envelope | None  # None if the search was interrupted
 
     @property
     def network(self) -> Network:
@@ -39,6 +56,40 @@ class Evidence:
     def can_lose(self) -> bool:
         """Whether the risks counted can cost any of the designs anything."""
         return bool(self.verdicts[["analytic", "ci_high"]].to_numpy().any())
+
+    @property
+    def added(self) -> list[str]:
+        """The names of the designs that the user asked for, their own before ids."""
+        names = [design.name for design in self.designs[len(DESIGN_NAMES) : -1]]
+        return sorted(names, key=str.isdecimal)
+
+    @property
+    def baseline(self) -> str:
+        """The design to change from."""
+        return next((name for name in self.added if not name.isdecimal()), "min-total")
+
+    @property
+    def loss(self) -> str:
+        """What the mean yearly loss is called."""
+        return "expected net loss" if self.covers else "expected loss"
+
+    def cover(self, joined_by: str = "and") -> str:
+        return listing(self.covers).replace(" and ", f" {joined_by} ")
+
+    def design(self, name: str) -> Design:
+        return next(design for design in self.designs if design.name == name)
+
+    def is_recommended(self, name: str) -> bool:
+        return self.design(name).same_as(self.designs[-1])
+
+    def called(self, name: str) -> str:
+        """A design within a sentence."""
+        if name in self.added and not name.isdecimal():
+            return f"your design {name}"
+        return _CALLED.get(name, design_label(name))
+
+    def money(self, amount: float) -> str:
+        return money(amount, self.network.about.currency)
 
 
 def first_names(designs: Sequence[Design]) -> dict[str, str]:

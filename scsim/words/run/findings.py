@@ -1,43 +1,60 @@
-"""What `run` says in the terminal and in its JSON."""
+"""What `run` says in the terminal and in its JSON. What several studies agree on is said once."""
 
-from scsim.formats import counted, percent
-from scsim.words.run import answers, proofs
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from scsim.formats import listing
+from scsim.words.answer import Answer
+from scsim.words.run import answers, comparisons, proofs
 from scsim.words.run.evidence import Evidence
-from scsim.words.table import ShortTable
-from validation.verdict import CONFIRMED
-
-_COLUMNS = {
-    "design": ("Design", "text"),
-    "operating_cost": ("Operating cost c(O)", "money"),
-    "expected_disruption_cost": ("Analytic loss c(E)", "money"),
-    "mean_loss": ("Simulated loss", "money"),
-    "verdict": ("Verdict", "text"),
-}
+from scsim.words.run.tables import alike
 
 
-def short_table(study: Evidence) -> ShortTable:
-    front = study.front
-    gap = "" if front.gap is None else f", with a proven gap of {percent(front.gap)}"
-    size = f"{'complete ' * front.complete}front of {counted(len(front), 'design')}"
-    risks = "For all risks" if study.name == "all" else f"For {study.name} risk"
-    title = f"{risks}, from a {size}{'' if front.complete else gap}"
-    return ShortTable(title, study.summary, _COLUMNS)
+class Decision(NamedTuple):
+    heading: str
+    answers: tuple[Answer, ...]
+    remarks: tuple[str, ...]
 
 
-def findings(study: Evidence) -> list[str]:
-    choice, robustness, bad_year, verdict = answers.answers(study)
+def findings(studies: Sequence[Evidence]) -> tuple[str, ...]:
+    same = [
+        f"The {listing([study.name for study in group])} studies give the same designs and costs."
+        for group in alike(studies)
+        if len(group) > 1
+    ]
+    return (*pooled({study.name: _findings(study) for study in studies}), *same)
+
+
+def _findings(study: Evidence) -> list[str]:
+    change, *others = answers.answers(study)
     return [
-        f"{choice.headline}. {choice.text}",
-        robustness.text,
-        bad_year.text,
-        *answers.cover_sentences(study),
-        *answers.saving_sentences(study),
-        *([] if study.verdict == CONFIRMED else [verdict.text]),
+        f"{change.headline}. {change.text}",
+        *(answer.text for answer in others),
+        *remarks(study),
         proofs.front_check_sentence(study),
     ]
 
 
-def pooled(said: dict[str, list[str]]) -> tuple[str, ...]:
+def decision(group: Sequence[Evidence]) -> Decision:
+    """The first screen for studies that are alike: the first one's, and where the others differ."""
+    cards = answers.answers(group[0])
+    said = {study.name: remarks(study) for study in group}
+    for study in group[1:]:
+        said[study.name] += [own.text for own in answers.answers(study) if own not in cards]
+    heading = f"Counting {' or '.join(map(proofs.risks_in_words, group))}"
+    if len(group) > 1:
+        heading += ": the same designs and costs"
+    leads = {study.name: f"Counting {proofs.risks_in_words(study)}" for study in group}
+    return Decision(heading, cards, pooled({leads[name]: said[name] for name in said}))
+
+
+def remarks(study: Evidence) -> list[str]:
+    """What follows the answers: the designs that they left out, and the first break-even."""
+    left_out = [name for name in study.added if name != study.baseline]
+    return [*comparisons.other_designs(study, left_out), *comparisons.breakeven_sentences(study)]
+
+
+def pooled(said: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
     """Sentences by study as one list. What all say comes once, and the rest says whose it is."""
     return tuple(
         dict.fromkeys(

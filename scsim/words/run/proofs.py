@@ -1,25 +1,87 @@
 """What a study proved, what it only estimated, and what it took on trust."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from optimizer.model.assumptions import RISK_KINDS
 from optimizer.model.front import DESIGN_NAMES
-from scsim.formats import counted, design_label, listing, money, percent
-from scsim.words.run.answers import cover_in_words, risks_in_words
+from scsim.formats import counted, design_label, listing, percent
+from scsim.words.recommend import proof_sentence
 from scsim.words.run.evidence import Evidence
 from validation.verdict import CONFIDENCE, CONFIRMED, INCONCLUSIVE, REFUTED, TOO_FEW_LOSSES
 
 Claim = tuple[bool, str]  # whether it is established, and the sentence
 
+_RISKS = {
+    "plant": "plant outages",
+    "inbound": "broken lanes from plants",
+    "dc": "distribution centre outages",
+    "outbound": "broken lanes to customers",
+    "hazard": "regional hazards",
+    "direct": "broken direct lanes",
+    "transfer": "broken lanes between distribution centres",
+    "supplier": "supplier outages",
+}
+
+
+def risks_in_words(study: Evidence) -> str:
+    return "all risks" if study.name == "all" else _risks(study.network.assumptions.risk)
+
+
+def _risks(kinds: Sequence[str]) -> str:
+    return listing([_RISKS[kind] for kind in kinds], len(kinds))
+
 
 def claims(study: Evidence) -> list[Claim]:
     return [
+        recommendation_claim(study),
         *_search_claims(study),
         _audit_claim(study),
         *_formula_claims(study),
         *_breakeven_claims(study),
         *((False, sentence) for sentence in _limits(study)),
     ]
+
+
+def recommendation_claim(study: Evidence) -> Claim:
+    proof = [proof_sentence(0, True, study.max_cvar)] if study.proven else []
+    return study.gap is not None, " ".join([*proof, *study.caveats])
+
+
+def verdict_sentence(study: Evidence) -> str:
+    """What the simulation made of the formula for c(E)."""
+    verdicts, tolerance = study.verdicts, percent(study.tolerance)
+    if study.verdict == REFUTED:
+        rows = verdicts if (verdicts["verdict"] == REFUTED).any() else study.front_verdicts
+        rows = rows[rows["verdict"] == REFUTED]
+        worst = rows.loc[(rows["mean_loss"] - rows["analytic"]).abs().idxmax()]
+        cause = ""
+        if (most := study.network.assumptions.max_failures) is not None:
+            cause = f" The formula ignores more than {counted(most, 'outage')} at once."
+        return (
+            f"For {design_label(worst['design'])} the formula expects a loss of "
+            f"{study.money(worst['analytic'])} a year, but the simulation lost "
+            f"{study.money(worst['mean_loss'])}.{cause} Do not rely on the expected losses."
+        )
+    if study.verdict == INCONCLUSIVE:
+        found = study.summary["verdict"]
+        confirmed, undecided = (
+            listing([*map(design_label, study.summary["design"][found == word])], 4)
+            for word in (CONFIRMED, INCONCLUSIVE)
+        )
+        if not confirmed:
+            return f"The simulation cannot tell whether the loss formula is within {tolerance}."
+        return (
+            f"The loss formula is within {tolerance} for {confirmed}. The simulation cannot tell "
+            f"for {undecided}."
+        )
+    if not verdicts["mean_loss"].any():
+        return "The formula expects no loss, and the simulation had none."
+    bare = f"With no {study.cover('or')}, the" if study.covers else "The"
+    return (
+        f"{bare} simulated mean loss is within {tolerance} of the formula's, with "
+        f"{percent(CONFIDENCE)} confidence."
+    )
 
 
 def front_check_sentence(study: Evidence) -> str:
@@ -93,11 +155,11 @@ def _breakeven_claims(study: Evidence) -> list[Claim]:
         return [(False, "The search was interrupted, so no break-even was sought.")]
     if not study.can_lose:
         return []
-    first = study.breakeven.nearest("above")
+    first = study.breakeven.nearest_of_sites("above")
     if first is not None and first.proven:
-        return [(True, "No break-even comes before the one shown.")]
+        return [(True, "No other sites become the cheapest before the break-even shown.")]
     if study.breakeven.complete:
-        return [(True, "No break-even lies above today's probabilities.")]
+        return [(True, "No higher probabilities make other sites the cheapest.")]
     return [(False, "A break-even may have been missed in the time allowed.")]
 
 
@@ -110,18 +172,22 @@ def _limits(study: Evidence) -> list[str]:
     ]
     left_out = [
         kind
-        for kind in RISK_KINDS
+        for kind in network.kinds
         if kind not in network.assumptions.risk and sources.probability[sources.span[kind]].any()
     ]
     if left_out:
-        sentences.append(f"This study leaves out {risks_in_words(left_out)}.")
-    if cover := cover_in_words(study):
-        sentences.append(f"The search ignores {cover}, so another design may do better with that.")
-    best = study.losses.set_index("design").loc["min-total"]
-    low, high = best["net_cvar_ci_low"], best["net_cvar_ci_high"]
-    if best["net_cvar"]:
-        ends = money(low), money(high, network.about.currency)
-        interval = f", with a 95% interval of {ends[0]} to {ends[1]}" * bool(np.isfinite(high))
-        years = counted(study.years, "simulated year")
-        sentences.append(f"The bad year of min-total is an estimate from {years}{interval}.")
+        sentences.append(f"This study leaves out {_risks(left_out)}.")
+    if study.covers:
+        sentences.append(
+            f"The front and its four named designs ignore {study.cover()}; the recommended design "
+            "does not."
+        )
+    if study.formula_error:
+        sentences.append(
+            "The suppliers' part of the expected loss is an estimate, good to about "
+            f"{study.money(study.formula_error)} a year."
+        )
+    if study.net_years and study.can_lose:
+        years = counted(study.net_years, "simulated year")
+        sentences.append(f"The cost of a bad year is an estimate from {years}.")
     return sentences

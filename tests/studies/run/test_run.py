@@ -13,8 +13,7 @@ import scsim
 from optimizer.model.design import Design
 from optimizer.model.progress import watching
 from scsim.studies.run import study as steps
-from scsim.studies.simulate import simulate
-from scsim.words.run import answers, proofs
+from scsim.words.run import answers, comparisons, proofs
 from tests.support import commands
 from tests.support.networks import hand_network
 from tests.support.report import renamed, write_hand_network
@@ -34,10 +33,18 @@ def result():
 
 def test_the_summary_holds_the_costs_worked_by_hand(result):
     table = result.to_frame().set_index("design")
-    assert list(table.index) == ["efficient", "min-total", "balanced", "robust", "2", "today"]
-    assert list(table["id"].fillna(0)) == [1, 1, 2, 3, 2, 0]
-    assert list(table["operating_cost"]) == [930, 930, 1130, 1380, 1130, 1230]
-    expected = [360, 360, 200, 120, 200, 280]
+    assert list(table.index) == [
+        "efficient",
+        "min-total",
+        "balanced",
+        "robust",
+        "2",
+        "today",
+        "recommended",
+    ]
+    assert list(table["id"].fillna(0)) == [1, 1, 2, 3, 2, 0, 1]
+    assert list(table["operating_cost"]) == [930, 930, 1130, 1380, 1130, 1230, 930]
+    expected = [360, 360, 200, 120, 200, 280, 360]
     assert list(table["expected_disruption_cost"]) == pytest.approx(expected)
     assert (table["ci_low"] < expected).all() and (table["ci_high"] > expected).all()
     assert result.verdict == "confirmed" and not result.refuted
@@ -45,19 +52,26 @@ def test_the_summary_holds_the_costs_worked_by_hand(result):
 
 def test_the_answers_are_those_worked_by_hand(result):
     (study,) = result.studies
-    choice, robustness, bad_year, verdict = answers.answers(study.evidence)
-    assert choice.headline == "Open D0 and D1" and "1,290 a year, of which 360" in choice.text
-    assert robustness.headline == "It costs 450 and saves only 240" and "66.7%" in robustness.text
-    assert robustness.text.endswith("The balanced one costs 200 more, and saves 160.")
-    # The worst 1%: both DCs down in 0.2% of years (6,000), and one in the rest (3,000).
+    change, saving, bad_year, next_step, sure = answers.answers(study.evidence)
+    assert change.headline == "Move zone Z0" and "your design today" in change.text
+    assert saving.headline == "220 a year" and "1,290 a year in total, of which 360" in saving.text
+    assert "300 more to run and 80.00 less in losses" in saving.text
+    # The worst 1%: both DCs down in 0.2% of years (6,000), and one in the rest (3,000, or 4,000).
+    assert bad_year.headline == "3,600 lost" and bad_year.text.endswith("today it is 4,400.")
     best = study.simulate.results.set_index("design").loc["min-total"]
     assert best["net_cvar"] == pytest.approx(3600, abs=4 * best["net_cvar_std_error"])
-    assert bad_year.headline == f"{best['net_cvar']:,.0f} lost"
-    assert "even more, about 6,000" in bad_year.text
-    assert verdict.headline == "Yes, within 5%"
-    # 930 + 360 x = 1130 + 200 x
-    assert "probability counted is 25% higher" in answers.breakeven_sentences(study.evidence)[0]
-    assert result.to_dict()["studies"][0]["first_breakeven"] == pytest.approx(1.25)
+    assert next_step.headline == "No safer design was found"
+    assert sure.headline == "Proven best; formula confirmed" and "within 5%" in sure.text
+    (robust,) = comparisons.other_designs(study.evidence, ["robust"])
+    assert "210 more a year in total: 450 more to run and 240 less in losses" in robust
+    assert "it loses 6,000, against 3,600" in robust
+    # At 930 + 360 x = 1130 + 200 x only a zone moves. D0 closes at 1130 + 200 x = 1380 + 120 x.
+    (breakeven,) = comparisons.breakeven_sentences(study.evidence)
+    assert breakeven.startswith("But for moving zones") and "is 3.1" in breakeven
+    (told,) = result.to_dict()["studies"]
+    assert [told["first_breakeven"], told["first_breakeven_of_sites"]] == pytest.approx(
+        [1.25, 3.125]
+    )
 
 
 def test_what_the_front_would_save(result):
@@ -65,9 +79,7 @@ def test_what_the_front_would_save(result):
     assert list(study.savings.set_index("design").loc["today"]) == pytest.approx(
         [220, 2, 100, 2, 80]
     )
-    on_front, own = answers.saving_sentences(study.evidence)
-    assert "40.00 a year more" in on_front and "No design on the front is both" in on_front
-    assert "220 a year more" in own and "Design 2 (balanced) is at least as safe" in own
+    assert "Design 2 costs 40.00 more a year in total" in " ".join(result.findings())
 
 
 def test_one_history_decides_the_whole_front_when_that_is_asked_for(result):
@@ -79,13 +91,11 @@ def test_one_history_decides_the_whole_front_when_that_is_asked_for(result):
 
 def test_a_front_that_proves_nothing_claims_nothing_and_can_be_beaten():
     whole = scsim.optimize(hand_network()).front
-    ends = type(whole).from_candidates(
-        whole.network, whole.dc_of_zone[1:], whole.plant_of_dc[1:], "firefly"
-    )
+    ends = type(whole).from_designs(whole.network, whole.designs()[1:], "firefly")
     result = scsim.run(whole.network, design("001"), front=ends, **QUICK)
     (study,) = result.studies
-    assert "least total cost found" in answers.answers(study.evidence)[0].text
-    assert "40.00 a year less in total" in answers.saving_sentences(study.evidence)[0]
+    change, saving, *_ = answers.answers(study.evidence)
+    assert change.headline == "Keep today" and "min-total design costs 40.00 more" in saving.text
     assert pd.isna(study.savings.loc[0, "as_cheap_id"])
     proven = " ".join(sentence for holds, sentence in proofs.claims(study.evidence) if holds)
     assert "complete" not in proven and "the best there is" not in proven.lower()
@@ -96,27 +106,23 @@ def test_a_short_run_is_undecided_and_bounds_no_error():
     result = scsim.run(hand_network(), years=30)
     (study,) = result.studies
     assert result.verdict == "inconclusive"
-    assert answers.answers(study.evidence)[-1].headline == "Undecided"
+    assert answers.answers(study.evidence)[-1].headline == "Proven best; formula undecided"
     assert proofs.front_check_sentence(study.evidence).endswith(
         "refuted for none and undecided for all."
     )
     assert sum(warning.startswith("Inconclusive") for warning in result.warnings) == 1
 
 
-def test_a_test_that_would_take_too_long_is_cut_to_its_budget(monkeypatch):
-    monkeypatch.setattr(steps, "_MOST_TEST_SECONDS", 0.02)
-    monkeypatch.setattr(steps, "_FRONT_CHECK_SECONDS", (0.01, 0.02))
-    monkeypatch.setattr(steps, "simulate", lambda *what, **how: simulate(*what, **how | BRIEF))
-    (study,) = scsim.run(hand_network(), tolerance=0.002).studies
-    verdicts = study.validate.verdicts
-    assert (verdicts["years"] < verdicts["years_to_decide"] / 100).all()
-    assert study.verdict == "inconclusive" and "Deciding takes about" in " ".join(study.warnings)
-
-
 def test_a_network_with_no_risk_has_one_design_and_nothing_to_lose():
     result = scsim.run(hand_network(dc_probability=0))
     headlines = [answer.headline for answer in answers.answers(result.studies[0].evidence)]
-    assert headlines == ["Open D0 and D1", "Nothing more to buy", "No loss", "Yes"]
+    assert headlines == [
+        "Open D0 and D1",
+        "It is the cheapest to run, too",
+        "No loss",
+        "No safer design was found",
+        "Proven best; formula confirmed",
+    ]
     assert result.to_dict()["results"][0]["efficiency"] is None
 
 
@@ -125,7 +131,7 @@ def test_the_first_screen_uses_names_and_owns_up_to_an_idle_existing_dc():
     network = renamed(hand_network(), "dcs", ["D0", "D1"], ["North", "South"])
     network = replace(network, dcs=replace(network.dcs, status=("existing", "candidate")))
     (study,) = scsim.run(network.adjust(scale={"dc": 3}), years=50).studies
-    (sentence,) = answers.breakeven_sentences(study.evidence)
+    (sentence,) = comparisons.breakeven_sentences(study.evidence)
     assert "25% higher" in sentence and "North" in sentence and "D0" not in sentence
     (study,) = scsim.run(network.adjust(scale={"dc": 4}), years=50).studies
     choice = answers.answers(study.evidence)[0]
@@ -134,7 +140,7 @@ def test_the_first_screen_uses_names_and_owns_up_to_an_idle_existing_dc():
     # D0 is now down with 0.4, and no probability can pass 1.
     assert (
         "even if every probability counted is 2.5 times"
-        in answers.breakeven_sentences(study.evidence)[0]
+        in comparisons.breakeven_sentences(study.evidence)[0]
     )
 
 
@@ -144,8 +150,16 @@ def test_stock_can_make_another_design_the_cheapest():
     network = hand_network().adjust(
         scale={"dc": 2}, outage_days=60, outage_shape="fixed", stock_days=50
     )
-    (sentence,) = answers.cover_sentences(scsim.run(network, **QUICK).studies[0].evidence)
-    assert "not 400. Of the 3 designs simulated, design 1 (efficient) is then" in sentence
+    result = scsim.run(network, **QUICK)
+    rows = result.to_frame().set_index("design")
+    assert list(rows.loc[["min-total", "recommended"], "id"]) == [2, 1]
+    assert rows.loc["recommended", "net_total_cost"] == pytest.approx(1050, rel=0.02)
+    assert "min-total design, chosen without regard to stock, costs 14" in result.findings()[1]
+
+
+def test_an_earlier_recommendation_can_be_brought_as_a_design():
+    result = scsim.run(hand_network(), design("101", "recommended"), years=50)
+    assert list(result.to_frame()["design"][-2:]) == ["recommended (2)", "recommended"]
 
 
 def test_with_no_network_it_studies_china_twice():
@@ -157,7 +171,10 @@ def test_with_no_network_it_studies_china_twice():
     assert [len(study.validate_front.verdicts) for study in result.studies] == [462, 292]
     findings = result.findings()
     assert sum("Open Beijing and Shanghai" in sentence for sentence in findings) == 1
-    assert findings[-1].startswith("inbound: One shared history of 200 years checks all 292")
+    assert findings[-2].startswith("inbound: One shared history of 200 years checks all 292")
+    assert findings[-1] == "The dc and inbound studies give the same designs and costs."
+    (table,) = result.exhibits()
+    assert table.title.startswith("For dc risk and inbound risk alike")
     assert {"summary", "dc/front", "inbound/validate/validation"} <= set(result.tables())
 
 
@@ -210,6 +227,8 @@ def test_a_refutation_anywhere_on_the_front_counts(result):
         ({"level": 1}, "level"),
         ({"tolerance": 0}, "tolerance"),
         ({"method": "best"}, "method"),
+        ({"max_cvar": -1}, "max_cvar"),
+        ({"estimator": "fast"}, "estimator"),
     ],
 )
 def test_bad_input_is_refused_before_the_search(options, message, monkeypatch):
@@ -229,4 +248,4 @@ def test_a_refuted_run_exits_1_and_still_writes_everything(tmp_path, monkeypatch
     figures = ("front.png", "convergence.png", "analytic_against_simulated.png")
     for name in ("summary.csv", "front.csv", "designs/robust.csv", *figures):
         assert (out / name).stat().st_size
-    assert "No, it is refuted" in (out / "report.html").read_text(encoding="utf-8")
+    assert "The formula is refuted" in (out / "report.html").read_text(encoding="utf-8")
