@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
-from operator import or_
 
 import numpy as np
 
@@ -21,7 +19,6 @@ from scsim.simulation.clock import (
     WARM_UP_YEARS,
     blocks_of,
 )
-from scsim.simulation.supply_tree import SupplyTree
 
 MOST_YEARS = 10**12
 #: Up to this many designs, the loss of each is kept by year. More share a table by column.
@@ -209,7 +206,8 @@ def _seconds_a_year(blueprint: Blueprint, outages: Floats, years_hit: Floats) ->
         seconds += _SECONDS_A_GROUP_HIT * len(groups) * max(outages[source], years_hit[source] / 10)
     for source, flows in layout.lane_hits.items():
         seconds += _SECONDS_A_LANE_HIT * len(flows) * max(outages[source], years_hit[source] / 10)
-    for source, sites in _sites_reached(blueprint.tree).items():
+    for source in blueprint.tree.sites_hit:
+        sites = blueprint.tree.sites_behind(source)
         hits = _SECONDS_A_SUPPLIER_HIT * sites + _SECONDS_A_GROUP_HIT * len(layout.groups)
         seconds += hits * outages[source]
     if detours := blueprint.detours:
@@ -218,16 +216,3 @@ def _seconds_a_year(blueprint: Blueprint, outages: Floats, years_hit: Floats) ->
         if detours.capacity:  # the more sources there are, the fewer programs come twice
             seconds += _SECONDS_A_PROGRAM * shared * min(1.0, len(blueprint.sources) / 200)
     return float(seconds)
-
-
-def _sites_reached(tree: SupplyTree) -> dict[int, int]:
-    """For each source in a supply tree, the number of sites at it or downstream of it."""
-    reached = [1 << site for site in range(len(tree.makers_at))]
-    for site in reversed(range(len(reached))):
-        for maker in tree.makers_at[site]:
-            for need in tree.customers[maker]:
-                reached[site] |= reached[tree.needs[need].site]
-    return {
-        source: reduce(or_, [reached[site] for site in sites]).bit_count()
-        for source, sites in tree.sites_hit.items()
-    }

@@ -3,7 +3,8 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import simpy
@@ -12,6 +13,7 @@ from scsim.simulation.clock import INSTANT
 from scsim.simulation.supply_tree import SupplyTree
 
 _ROUNDING = 1e-9  # shares that add up to within this of 1 are a full supply
+_EVERY_PLANT = -1  # as bits
 
 
 class Level(NamedTuple):
@@ -21,7 +23,7 @@ class Level(NamedTuple):
     blamed: frozenset[int]
 
     def least(self, other: "Level") -> "Level":
-        if self.share == other.share:
+        if self.share == other.share and self.blamed != other.blamed:
             return Level(self.share, self.blamed | other.blamed)
         return self if self.share < other.share else other
 
@@ -34,13 +36,15 @@ PlantWatcher = Callable[[int, Level, bool, float], None]
 class PartStock:
     """The stock of one part at one site, in days of its normal use."""
 
-    __slots__ = ("days", "draw", "full", "refilling", "since")
+    __slots__ = ("days", "draw", "full", "needs", "refilling", "runs_out_on", "since")
 
     def __init__(self, full: float, now: float) -> None:
         self.full = self.days = full
         self.since = now
         self.draw = 0.0  # as a share of the normal use
         self.refilling = False
+        self.runs_out_on = math.inf
+        self.needs: list[int] = []  # those that have drawn on it
 
     def advance(self, now: float, refill_days: float) -> None:
         days, self.since = now - self.since, now
@@ -63,71 +67,76 @@ class Suppliers:
         self.env, self.tree, self.refill_days, self._tell = env, tree, refill_days, tell
         self.stocks: dict[int, dict[str, PartStock]] = defaultdict(dict)  # by site and part
         self._outages: dict[int, set[tuple[float, int]]] = defaultdict(set)  # by site
-        self._short: dict[int, dict[int, Level]] = defaultdict(dict)  # by site and need
+        self._own: dict[int, Level] = {}  # by site: what those leave
+        self._short: dict[int, dict[int, Level]] = defaultdict(dict)  # by site and need: the supply
+        self._lacking: dict[int, dict[int, Level]] = defaultdict(dict)  # of those, with no stock
         self._output: dict[int, Level] = {}  # by maker
-        self._run_out_on: dict[int, float] = {}  # by site: the day for which an alarm is set
+        self._running_out: dict[float, list[tuple[int, PartStock]]] = {}  # by day, with its site
+        self._floor, self._above_floor = 0.0, _EVERY_PLANT
+
+    def follow_plants_only(self, outage: tuple[float, int]) -> None:
+        """This is the only outage. Then levels only fall, and not below its own. So once all the
+        plants that it reaches are down to that, the rest of the tree is of no further interest."""
+        self._floor, self._above_floor = outage[0] + _ROUNDING, self.tree.plants_behind(outage[1])
 
     def switch(self, outage: tuple[float, int], now: float) -> None:
         """An outage, given as its level and source, has begun or ended."""
         sites = self.tree.sites_hit[outage[1]]
         for site in sites:
             self._outages[site] ^= {outage}
-        self._spread(sites, now)
+            levels = [Level(share, frozenset([source])) for share, source in self._outages[site]]
+            self._own[site] = reduce(Level.least, levels, FULL)
+        self._spread({site: set() for site in sites}, now, hit=sites)
 
     def _stock_runs_out(self, alarm: simpy.Event) -> None:
-        site, day = alarm.value  # type: ignore[misc]
-        if self._run_out_on.get(site) == day:
-            del self._run_out_on[site]
-            self._spread([site], self.env.now)
+        stale: dict[int, set[int]] = {}
+        for site, stock in self._running_out.pop(alarm.value):  # type: ignore[arg-type]
+            if stock.runs_out_on == alarm.value:  # else its rate has changed since
+                stock.runs_out_on = math.inf
+                stale.setdefault(site, set()).update(stock.needs)
+        self._spread(stale, self.env.now)
 
-    def _spread(self, sites: list[int], now: float) -> None:
-        """Bring these sites up to date, then their customers, for as long as anything changes."""
+    def _spread(self, stale: dict[int, set[int]], now: float, hit: Container[int] = ()) -> None:
+        """Bring some needs of some sites up to date, and then their customers' as far as needed."""
         needs, customers = self.tree.needs, self.tree.customers
-        queue = sorted(sites)
-        stale: dict[int, set[int]] = {site: set() for site in sites}
-        while queue:
+        queue = sorted(stale)
+        while queue and self._above_floor:
             site = heapq.heappop(queue)
-            for maker in self._update(site, stale.pop(site), now):
+            stocks = self._take_deliveries(site, stale.pop(site), now)
+            changed = self._set_output(site, now)
+            if changed or site in hit:
+                stocks = self.stocks[site].values()
+            for stock in stocks:
+                self._draw(site, stock, now)
+            for maker in changed:
                 for need in customers[maker]:
                     if (customer := needs[need].site) not in stale:
                         stale[customer] = set()
                         heapq.heappush(queue, customer)
                     stale[customer].add(need)
 
-    def _update(self, site: int, stale: set[int], now: float) -> list[int]:
-        """Work out a site's output after a change. Return its makers whose output has changed."""
-        needs, short, stocks = self.tree.needs, self._short[site], self.stocks[site]
-        for stock in stocks.values():
-            stock.advance(now, self.refill_days)
-        for number in sorted(stale):
-            need = needs[number]
-            if (supply := self._supply(need.offers)) is FULL:
-                short.pop(number, None)
+    def _take_deliveries(self, site: int, needs: set[int], now: float) -> Iterable[PartStock]:
+        """Note what the suppliers now give for these needs. Return the stocks behind them."""
+        short, lacking, stocks = self._short[site], self._lacking[site], []
+        for number in sorted(needs):
+            need = self.tree.needs[number]
+            supply = self._supply(need.offers)
+            if supply is not FULL:
+                short[number] = lacking[number] = supply
+            elif short.pop(number, None):
+                lacking.pop(number, None)
+            else:
                 continue
-            short[number] = supply
-            if need.stock_days and need.part not in stocks:
-                stocks[need.part] = PartStock(need.stock_days, now)
-        own = FULL
-        for share, source in self._outages.get(site, ()):
-            own = own.least(Level(share, frozenset([source])))
-
-        changed = []
-        for maker in self.tree.makers_at[site]:
-            allowed, any_short = FULL, False
-            for number, supply in short.items():
-                if (need := needs[number]).maker == maker:
-                    any_short = True
-                    if not (need.stock_days and stocks[need.part].days):
-                        allowed = allowed.least(supply)
-            if not self.tree.customers[maker]:
-                self._tell(maker, allowed, any_short, now)
-            output = allowed if own is FULL else allowed.least(own)
-            if output != self._output.get(maker, FULL):
-                self._output[maker] = output
-                changed.append(maker)
-        if stocks:
-            self._draw_stock(site, works=own is FULL, now=now)
-        return changed
+            if need.stock_days:
+                if not (stock := self.stocks[site].get(need.part)):
+                    stock = self.stocks[site][need.part] = PartStock(need.stock_days, now)
+                if number not in stock.needs:
+                    stock.needs.append(number)
+                stock.advance(now, self.refill_days)
+                stocks.append(stock)
+                if stock.days:
+                    lacking.pop(number, None)
+        return stocks
 
     def _supply(self, offers: list[tuple[int, float]]) -> Level:
         share, blamed = 0.0, FULL.blamed
@@ -135,21 +144,47 @@ class Suppliers:
             output = self._output.get(maker, FULL)
             share += max_share * output.share
             if output.blamed and max_share:
-                blamed = blamed | output.blamed
+                blamed = blamed | output.blamed if blamed else output.blamed
         return Level(share, blamed) if blamed and share < 1 - _ROUNDING else FULL
 
-    def _draw_stock(self, site: int, *, works: bool, now: float) -> None:
+    def _set_output(self, site: int, now: float) -> list[int]:
+        """A site makes the least that it and its parts allow. Return the makers that changed."""
+        needs, changed = self.tree.needs, []
+        for maker in self.tree.makers_at[site]:
+            output = FULL
+            for need, supply in self._lacking[site].items():
+                if supply.share <= output.share and needs[need].maker == maker:
+                    output = output.least(supply)
+            if maker in self.tree.plant_bit:
+                any_short = any(needs[need].maker == maker for need in self._short[site])
+                self._tell(maker, output, any_short, now)
+                if output.share < self._floor:
+                    self._above_floor &= ~self.tree.plant_bit[maker]
+            if site in self._own:
+                output = output.least(self._own[site])
+            if output != self._output.get(maker, FULL):
+                self._output[maker] = output
+                changed.append(maker)
+        return changed
+
+    def _draw(self, site: int, stock: PartStock, now: float) -> None:
         """A site uses parts at its output level, and stock gives what the suppliers do not."""
-        stocks = self.stocks[site]
-        for stock in stocks.values():
-            stock.draw, stock.refilling = 0.0, works
-        for number, supply in self._short[site].items():
-            if (need := self.tree.needs[number]).stock_days:
-                stock = stocks[need.part]
-                stock.refilling = False
+        stock.advance(now, self.refill_days)
+        stock.draw, stock.refilling = 0.0, self._own.get(site, FULL) is FULL
+        day = math.inf
+        for number in stock.needs:
+            if supply := self._short[site].get(number):
+                need = self.tree.needs[number]
                 used = self._output.get(need.maker, FULL).share
                 stock.draw += need.weight * max(0.0, used - supply.share)
-        days = min([s.days / s.draw for s in stocks.values() if s.draw], default=math.inf)
-        if now + days < self._run_out_on.get(site, math.inf):
-            self._run_out_on[site] = now + days
-            self.env.timeout(days, (site, now + days)).callbacks.append(self._stock_runs_out)
+                stock.refilling = False
+                if not stock.days and number not in self._lacking[site]:
+                    day = now  # it has run out at this very moment
+        if stock.draw:
+            day = now + stock.days / stock.draw
+        if day != stock.runs_out_on and day < math.inf:
+            if day not in self._running_out:
+                self._running_out[day] = []
+                self.env.timeout(day - now, day).callbacks.append(self._stock_runs_out)
+            self._running_out[day].append((site, stock))
+        stock.runs_out_on = day

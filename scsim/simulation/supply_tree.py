@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from operator import or_
 
 import numpy as np
 
@@ -35,6 +37,39 @@ class SupplyTree:
     customers: list[list[int]]  # [maker]: the needs that it supplies
     sites_hit: dict[int, list[int]]  # by source
     maker_of: Ints  # [plant, product]: NONE where the plant needs no parts
+
+    @cached_property
+    def plant_bit(self) -> dict[int, int]:
+        """A bit for each maker at a plant."""
+        makers = np.unique(self.maker_of[self.maker_of != NONE]).tolist()
+        return {maker: 1 << place for place, maker in enumerate(makers)}
+
+    def plants_behind(self, source: int) -> int:
+        """The bits of the makers at plants that depend on a source."""
+        return self._joined(self._plants_behind, source)
+
+    def sites_behind(self, source: int) -> int:
+        """The number of sites at a source or downstream of it."""
+        return self._joined(self._sites_behind, source).bit_count()
+
+    def _joined(self, bits: list[int], source: int) -> int:
+        makers = (maker for site in self.sites_hit[source] for maker in self.makers_at[site])
+        return reduce(or_, [bits[maker] for maker in makers])
+
+    @cached_property
+    def _plants_behind(self) -> list[int]:
+        return self._downstream([self.plant_bit.get(m, 0) for m in range(len(self.customers))])
+
+    @cached_property
+    def _sites_behind(self) -> list[int]:
+        return self._downstream([1 << site for site, own in enumerate(self.makers_at) for _ in own])
+
+    def _downstream(self, bits: list[int]) -> list[int]:
+        """Each maker's bits, joined with those of all the makers that depend on it."""
+        for maker in reversed(range(len(bits))):
+            for need in self.customers[maker]:
+                bits[maker] |= bits[self.needs[need].maker]
+        return bits
 
 
 def supply_tree(network: Network, output: Floats, can_fail: Bools) -> SupplyTree:

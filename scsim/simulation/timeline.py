@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optimizer.model.arrays import Floats
+from optimizer.model.arrays import NONE, Floats
 from optimizer.model.assumptions import DAYS_A_YEAR
 from scsim.simulation.accounting import Page, source_losses, zone_losses
 from scsim.simulation.bitsets import to_positions
-from scsim.simulation.clock import LONGEST_DAYS
+from scsim.simulation.clock import INSTANT, LONGEST_DAYS
 from scsim.simulation.model import Model
+from scsim.simulation.outages import NEVER
 from scsim.simulation.stage import Script, Stage, last_day
 from scsim.simulation.traces import trace_loads, trace_parts, trace_service
 
@@ -32,7 +33,9 @@ class Timeline:
     reroute_cost: float
     first_loss_day: float | None  # None if no demand went unserved
     last_loss_day: float | None
-    _spells: Floats = field(repr=False)  # of loss or rerouting: first day, last day, money a year
+    # [spell, 3]: its first day, its last day, and money a year
+    _losses: Floats = field(repr=False)
+    _detours: Floats = field(repr=False)
     _stage: Stage = field(repr=False)
     _script: Script = field(repr=False)
 
@@ -86,16 +89,30 @@ class Timeline:
         np.fmin.at(of_zone, design.routes.zone[used], of_flow[design.flow[used]])
         return of_zone
 
+    def until(self, day: float) -> "Timeline":
+        """What these outages would have done, had they all ended by that day."""
+        script = {
+            key: (starts[starts < day], np.minimum(ends[starts < day], day))
+            for key, (starts, ends) in self._script.items()
+            if starts[0] < day
+        }
+        losses, detours = (
+            np.minimum(spells[spells[:, 0] < day - INSTANT], [day, day, math.inf])
+            for spells in (self._losses, self._detours)
+        )
+        return _timeline(self._stage, script, losses, detours)
+
     def loss_curve(self) -> tuple[Floats, Floats]:
         """Days from 0, and the net loss by each of them. It runs straight from one to the next."""
-        start, end, a_year = self._spells[self._spells[:, 2] > 0].T
+        spells = np.concatenate([self._losses, self._detours])
+        start, end, a_year = spells[spells[:, 2] > 0].T
         days, at = np.unique(np.concatenate([start, end, [0.0]]), return_inverse=True)
         first, last = at[: len(start)], at[len(start) : -1]
-        rate, spells = (
+        rate, under_way = (
             np.cumsum(np.bincount(first, weight, len(days)) - np.bincount(last, weight, len(days)))
             for weight in (a_year, None)
         )
-        rate[spells == 0] = 0  # rather than what rounding leaves
+        rate[under_way == 0] = 0  # rather than what rounding leaves
         return days, np.append(0.0, np.cumsum(rate[:-1] * np.diff(days))) / DAYS_A_YEAR
 
     def steps(self, zone: str | None = None) -> "pd.DataFrame":
@@ -128,12 +145,17 @@ def play(stage: Stage, script: Script) -> Timeline:
     page = _run(stage, script)[1]
     real = page.party_sums(stage.column_units)[page.party] > stage.no_units
     losses = page.loss_spells(stage.column_margins)
+    return _timeline(stage, script, losses[real], page.detour_spells)
+
+
+def _timeline(stage: Stage, script: Script, losses: Floats, detours: Floats) -> Timeline:
     return Timeline(
         lost_profit=_total(losses),
-        reroute_cost=_total(page.detour_spells),
-        first_loss_day=float(page.start[real].min()) if real.any() else None,
-        last_loss_day=float(page.end[real].max()) if real.any() else None,
-        _spells=np.concatenate([losses, page.detour_spells]),
+        reroute_cost=_total(detours),
+        first_loss_day=float(losses[:, 0].min()) if len(losses) else None,
+        last_loss_day=float(losses[:, 1].max()) if len(losses) else None,
+        _losses=losses,
+        _detours=detours,
         _stage=stage,
         _script=script,
     )
@@ -146,5 +168,8 @@ def _total(spells: Floats) -> float:
 
 def _run(stage: Stage, script: Script) -> tuple[Model, Page]:
     model = stage.model(script)
+    (source, severity), (starts, _) = next(iter(script.items()), ((NONE, 0.0), NEVER))
+    if len(script) == len(starts) == 1 and source in stage.blueprint.tree.sites_hit:
+        model.suppliers.follow_plants_only((1 - severity, source))
     model.run_until(last_day(script))
     return model, Page(model.layout, model.journal)

@@ -57,8 +57,8 @@ def rank_exposure(network: Network, designs: Sequence[Design], workers: Workers)
 def _study(
     network: Network, design: Design
 ) -> tuple[pd.DataFrame, pd.DataFrame, bool, pd.DataFrame, pd.DataFrame]:
-    singles = _play_each_source(network, design)
-    table = _ranked(_single_outages(network, design, singles))
+    singles, endless = _play_each_source(network, design)
+    table = _ranked(_single_outages(network, design, singles, endless))
     sources = list(singles.values())
     pairs, complete = worst_pairs(
         network, design, [sources[i] for i in table["rank"].dropna().index]
@@ -72,32 +72,33 @@ def _study(
     )
 
 
-def _play_each_source(network: Network, design: Design) -> dict[int, Single]:
-    """Each counted source that the design depends on, down for its mean time."""
+def _play_each_source(
+    network: Network, design: Design
+) -> tuple[dict[int, Single], dict[int, Timeline]]:
+    """Each counted source that the design depends on, down for its mean time and without an end.
+
+    The outage without an end shows what one of any length would do.
+    """
     sources = network.sources
     behind = {
         s: own for s, own in dependent_routes(network, design.routes).items() if sources.counted[s]
     }
     days = np.nan_to_num(sources.outage_days[list(behind)], nan=DAYS_A_YEAR).tolist()
     outages = [Outage(sources.name(s), 0.0, own) for s, own in zip(behind, days, strict=True)]
-    timelines = play_scenarios(network, design, [[outage] for outage in outages])
-    return dict(zip(behind, map(Single, outages, behind.values(), timelines), strict=True))
+    scripts = [[replace(outage, days=max(outage.days, _FOR_EVER))] for outage in outages]
+    endless = play_scenarios(network, design, scripts)
+    singles = map(Single, outages, behind.values(), map(Timeline.until, endless, days))
+    return dict(zip(behind, singles, strict=True)), dict(zip(behind, endless, strict=True))
 
 
-def _single_outages(network: Network, design: Design, singles: dict[int, Single]) -> pd.DataFrame:
-    """A row a source. An outage without an end shows what one of any length would do."""
+def _single_outages(
+    network: Network, design: Design, singles: dict[int, Single], endless: dict[int, Timeline]
+) -> pd.DataFrame:
+    """A row a source."""
     sources, assumed = network.sources, network.assumptions
-    open_ended = {
-        source: [replace(single.outage, days=_FOR_EVER)]
-        for source, single in singles.items()
-        if single.timeline.first_loss_day is None or varies(sources.outage_days[source], assumed)
-    }
-    endless = dict(
-        zip(open_ended, play_scenarios(network, design, open_ended.values()), strict=True)
-    )
     rows = []
     for source, single in singles.items():
-        first_loss = endless.get(source, single.timeline).first_loss_day
+        first_loss = endless[source].first_loss_day
         survives = math.inf if first_loss is None else first_loss
         mean_days, expected = sources.outage_days[source], single.timeline.net_loss
         if varies(mean_days, assumed):
