@@ -55,38 +55,40 @@ def keep_if_whole(archive: Archive, plan: Plan) -> bool:
 
 def dive(archive: Archive, relaxation: Relaxation, relaxed: Relaxed, clock: Clock) -> bool:
     """Round switches and then zones, re-solving after each. True if that ends in a design."""
-    program, priced = archive.program, True
+    program, frozen = archive.program, True
     while (plan := relaxed.plan) is not None and not clock.expired():
         region, value = relaxed.region, plan.switches
-        doubt = np.minimum(value, 1 - value)
-        if doubt.max() > _WHOLE:
-            undecided = np.flatnonzero(doubt > _WHOLE)
+        undecided = np.flatnonzero(np.minimum(value, 1 - value) > _WHOLE)
+        if len(undecided):
             fullest = int(undecided[value[undecided].argmax()])
             on = np.append(np.flatnonzero(value > 1 - _NEARLY), fullest)
             sides = [region.switched(program, on=on), region.switched(program, off=fullest)]
-            if value[fullest] < 0.5 or not priced:
+            if value[fullest] < 0.5 or not frozen:
                 sides.reverse()
-        else:
-            if priced:  # from here on the sites stay, unless no zone can move without another
-                off = np.flatnonzero(value < 0.5)
-                settled = region.switched(program, on=np.flatnonzero(value > 0.5), off=off)
-                if _pack(archive, relaxation, settled, plan, clock):
-                    return True
-            sides, priced = split_on_option(program, region, plan), False
-            if not sides:
-                return keep_if_whole(archive, plan)
-        relaxed = _first_solved(relaxation, sides, clock, priced)
+        elif not (sides := split_on_option(program, region, plan)):
+            return keep_if_whole(archive, plan)
+        elif frozen:  # if that fails, go on slowly with every zone and site free to move
+            if _place_shared(archive, relaxation, region, plan, clock):
+                return True
+            frozen = False
+        relaxed = _first_solved(relaxation, sides, clock, priced=frozen)
     return False
 
 
-def _pack(
-    archive: Archive, relaxation: Relaxation, region: Region, plan: Plan | None, clock: Clock
+def _place_shared(
+    archive: Archive, relaxation: Relaxation, region: Region, plan: Plan, clock: Clock
 ) -> bool:
-    """Give each zone one feeder, in a region whose switches are all decided."""
-    while plan is not None and (sides := split_on_option(archive.program, region, plan)):
+    """Give one feeder to each zone that has several, while the sites and the other zones stay."""
+    program, on = archive.program, plan.switches > 0.5
+    whole = np.setdiff1d(program.option_of[plan.routes], _shared_options(program, plan)[0])
+    region = region.switched(program, np.flatnonzero(on), np.flatnonzero(~on))
+    region = region.taking(program, whole)
+    while sides := split_on_option(program, region, plan):
         relaxed = _first_solved(relaxation, sides, clock, priced=False)
+        if relaxed.plan is None:
+            return False
         region, plan = relaxed.region, relaxed.plan
-    return plan is not None and keep_if_whole(archive, plan)
+    return keep_if_whole(archive, plan)
 
 
 def _first_solved(

@@ -30,6 +30,7 @@ _NAMED_NODES = 2_000
 _AFFORDABLE_ROUTE_SOLVES, _FEWEST_SOLVES = 10_000, 30
 _NODES_BEFORE_COMPLETING = 200
 _PROGRESS = 0.7  # a node is split unless its gap fell to this share
+_STEEP = 1e-3
 _WINDOW = 8  # the width of a window, in gaps
 
 _Node = Node[Region, Cut]
@@ -64,7 +65,7 @@ class FrontSearch:
             )
         if self.complete:
             return
-        self.tree = tree = GapSearch(self.archive, self.bests)
+        self.tree = tree = GapSearch(self.archive, self.bests, clock)
         if insist and program.discrete:
             tree.narrow(clock.part(0.3), lambda nodes, _: nodes >= _NODES_BEFORE_COMPLETING)
             self.complete = complete_by_milp(Milp(self.archive), clock)
@@ -102,17 +103,25 @@ class FrontSearch:
 class GapSearch(GapTree[Region, Cut]):
     archive: Archive
 
-    def __init__(self, archive: Archive, bests: Mapping[str, Bound]) -> None:
+    def __init__(self, archive: Archive, bests: Mapping[str, Bound], clock: Clock) -> None:
         self.program = archive.program
+        self._relaxation = Relaxation(self.program, span=archive.span)
+        whole = Region.whole(self.program)
         cuts = [Cut(best.weight, best.bound) for best in bests.values()]
-        super().__init__(archive, Region.whole(self.program), cuts, bests)
-        self._relaxation = Relaxation(self.program, span=self.stairs.span)
+        # Only a steep cut near an end that is not proven can show how far the front reaches.
+        for name, direction in ("efficient", (_STEEP, 1.0)), ("robust", (1.0, _STEEP)):
+            if not bests[name].proven:
+                self._relaxation.aim(archive.points.min(axis=0), direction)
+                relaxed = self._relaxation.solve(whole, clock)
+                dive(archive, self._relaxation, relaxed, clock)
+                cuts += [relaxed.cut] if math.isfinite(relaxed.cut.value) else []
+        super().__init__(archive, whole, cuts, bests)
         self._dives: set[tuple[bytes, int, int]] = set()
 
     def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
         before, point, _ = self._worst(node)
         here = float(self.stairs.position(point))
-        self._relaxation.aim(point)
+        self._relaxation.aim(point, tuple(self.stairs.span / self._relaxation.span))
         relaxed = self._relaxation.solve(node.region, clock)
         if relaxed.cut.value == math.inf:
             return []

@@ -22,6 +22,7 @@ _Status = highspy.HighsModelStatus
 _OPTIONS_A_ROUND = 3  # for each block
 _GAINFUL, _BROKEN, _UNSERVED = 1e-7, 1e-10, 1e-9
 _DEAREST_SHORTAGE = 1e9
+_DEVEX = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +47,9 @@ class Region:
     def barring(self, options: Ints | int) -> "Region":
         return replace(self, barred=np.append(self.barred, options))
 
-    def taking(self, program: Program, option: int) -> "Region":
-        rivals = program.blocks.items(program.blocks.of[[option]])[0]
-        return self.barring(rivals[rivals != option])
+    def taking(self, program: Program, options: Ints | int) -> "Region":
+        rivals = program.blocks.items(np.atleast_1d(program.blocks.of[options]))[0]
+        return self.barring(np.setdiff1d(rivals, options))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +95,13 @@ class Relaxation:
         self._keys = np.zeros(0, dtype=np.uint64)  # [way]: a hash of its routes
         self._salt = np.random.default_rng(0).integers(2**63, size=len(program.routes), dtype="u8")
         self._active = np.zeros(0, dtype=np.intp)
+        self._direction = (1.0, 1.0)
 
         self._solver = solver = highs.new_lp_solver()
         solver.setOptionValue("presolve", "off")
+        # The rows are scaled already, and exact edge weights would be worked out anew for each.
+        solver.setOptionValue("simplex_scale_strategy", 0)
+        solver.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         solver.addVars(self._first_way, np.zeros(self._first_way), np.ones(self._first_way))
         each = np.arange(blocks)
         served = sparse.csr_array((np.ones(blocks), (each, self._shortages)))
@@ -114,9 +119,14 @@ class Relaxation:
         self._activate(np.flatnonzero(rows.linked < 0))
         self._add_ways(*self._cheapest_ways(weight @ program.costs, self._option, np.inf))
 
-    def aim(self, point: Floats) -> None:
+    def aim(self, point: Floats, direction: tuple[float, float] = (1.0, 1.0)) -> None:
+        """Go below this point next, lowering the objectives by these shares of their span."""
+        blocks, distance = len(self.program.blocks), len(self._switches)
         for objective, most in enumerate((point - self.program.base) / self.span / self._unit):
-            self._solver.changeRowBounds(len(self.program.blocks) + objective, -math.inf, most)
+            self._solver.changeRowBounds(blocks + objective, -math.inf, most)
+            if direction != self._direction:
+                self._solver.changeCoeff(blocks + objective, distance, -direction[objective])
+        self._direction = direction
 
     def solve(
         self, region: Region, clock: Clock, *, cutoff: float = math.inf, priced: bool = True
