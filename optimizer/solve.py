@@ -40,7 +40,6 @@ __all__ = [
     "METHODS",
     "SearchTimeout",
     "Solution",
-    "solve_costs",
     "solve_front",
     "solve_named",
     "solve_routes",
@@ -133,20 +132,9 @@ def solve_routes(
     return _solve(network, route_cost, GOALS["efficient"], name, time_limit, start, bound, gap or 0)
 
 
-def solve_costs(
-    network: Network,
-    costs: PathCosts,
-    *,
-    time_limit: float | None = None,
-    start: Design | None = None,
-) -> Solution:
-    """The `min-total` design of the paper's case under other costs. None may be negative."""
-    return _solve(network, costs, GOALS["min-total"], "min-total", time_limit, start)
-
-
 def _solve(
     network: Network,
-    costs: RouteCost | PathCosts | None,
+    costs: RouteCost | None,
     weight: Floats,
     name: str,
     time_limit: float | None,
@@ -157,7 +145,7 @@ def _solve(
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
     enough = _near_enough if time_limit is None else None
     with _explained(network):
-        if not isinstance(costs, PathCosts) and beyond_the_paper(network):
+        if beyond_the_paper(network):
             program = _program(network, costs)
             plans, raised = general_archive.Archive(program), program.raised
             search = NamedSearch(plans, weight, bound + raised)
@@ -168,7 +156,7 @@ def _solve(
             best, row = search.best, plans.best(search.weight)
             design, point = program.design(plans.member(row), name), plans.points[row]
         else:
-            paths, raised = _path_costs(network, costs) if callable(costs) else (costs, 0.0)
+            paths, raised = (None, 0.0) if costs is None else _path_costs(network, costs)
             archive = Archive(problem := _problem(network, paths))
             best = solve_best(archive, weight, clock, enough, start, bound + raised, gap)
             row = archive.best(best.weight)

@@ -5,9 +5,11 @@ import numpy as np
 from optimizer.general.archive import Archive
 from optimizer.general.program import Plan, Program
 from optimizer.general.relaxation import Region, Relaxation, Relaxed
+from optimizer.general.subgradient import Estimate
 from optimizer.model.arrays import Floats, Ints
 from optimizer.search.clock import Clock
 
+THRESHOLDS = (0.5, 0.2, 0.8, 0.03)  # for rounding an estimate, in the order to try them
 _WHOLE = 1e-7
 _NEARLY = 0.05  # switches so near to 0 or 1 are rounded together
 
@@ -51,6 +53,28 @@ def keep_if_whole(archive: Archive, plan: Plan) -> bool:
     if len(_shared_options(program, plan)[0]):
         return False
     return archive.add(program.plan(plan.routes, plan.shares, np.ceil(plan.switches - _WHOLE)))
+
+
+def round_estimate(
+    archive: Archive, relaxation: Relaxation, estimate: Estimate, threshold: float, clock: Clock
+) -> bool:
+    """Dive with the DCs that an estimate opens past a threshold. True if that ends in a design."""
+    program, network = archive.program, archive.program.network
+    dcs = np.arange(len(network.dcs.ids)) + len(network.plants.ids)
+    urge = estimate.switches[dcs] + program.rows.lower[dcs]
+    on = dcs[np.argsort(-urge, kind="stable")[: np.count_nonzero(urge > threshold)]]
+    on = on[: network.assumptions.max_dcs]
+    region = Region.whole(program).switched(program, on, np.setdiff1d(dcs, on))
+    relaxation.seed(region, estimate.weight, estimate.tolls)
+    return dive(archive, relaxation, relaxation.solve(region, clock), clock)
+
+
+def seed_from(relaxation: Relaxation, estimate: Estimate) -> None:
+    """Spare the whole relaxation most of its rounds."""
+    program = relaxation.program
+    dcs = np.arange(len(program.network.dcs.ids)) + len(program.network.plants.ids)
+    region = Region.whole(program).switched(program, off=dcs[estimate.switches[dcs] < _NEARLY])
+    relaxation.seed(region, estimate.weight, estimate.tolls)
 
 
 def dive(archive: Archive, relaxation: Relaxation, relaxed: Relaxed, clock: Clock) -> bool:

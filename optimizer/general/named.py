@@ -11,10 +11,18 @@ import math
 import numpy as np
 
 from optimizer.general.archive import Archive
-from optimizer.general.branching import dive, keep_if_whole, split_on_switch
+from optimizer.general.branching import (
+    THRESHOLDS,
+    dive,
+    keep_if_whole,
+    round_estimate,
+    seed_from,
+    split_on_switch,
+)
 from optimizer.general.milp import Milp
 from optimizer.general.program import Plan
-from optimizer.general.relaxation import Region, Relaxation, Relaxed
+from optimizer.general.relaxation import Cut, Region, Relaxation, Relaxed
+from optimizer.general.subgradient import Subgradient, worth_estimating
 from optimizer.model.arrays import Bools, Floats
 from optimizer.model.design import Design
 from optimizer.model.front import SAME_POINT
@@ -29,6 +37,7 @@ _TILT = 1e-5  # toward the other objective, to choose among very many ties
 _LARGEST_MODEL = 100_000  # routes; HiGHS cannot be stopped during the first LP of a larger one
 _CORE_OPTIONS = 1.5  # for each block, in a first solve on the likeliest of them
 _PROOF = 1e-9  # a bound this near to a design's cost, relatively, proves it
+_STEPS, _CLOSE = 150, 5e-4  # of an estimate, and a gap at which it is rounded no further
 _NODES_A_DIVE = 15
 _GRACE = 3.0  # seconds for a first design, however short the time limit
 
@@ -54,7 +63,7 @@ class NamedSearch:
     def _least(self) -> float:
         return self.archive.least(self.weight)
 
-    def within(self, gap: float) -> bool:
+    def _within(self, gap: float) -> bool:
         """Whether the best design is so near to the bound, or there is proven to be none."""
         return self.bound >= self._least * (1 - max(gap, _PROOF))
 
@@ -73,11 +82,15 @@ class NamedSearch:
         """Branch on switches, lowest bound first. A node with none in doubt is left as it is."""
         program, archive = self.program, self.archive
         relaxation, tickets = Relaxation(program, weight=self.weight), itertools.count()
-        root = relaxation.solve(Region.whole(program), self._patient(clock, 0.6))
+        if worth_estimating(program):
+            self._estimate(relaxation, clock)
+            if self._within(gap):
+                return
+        root = relaxation.solve(Region.whole(program), self._patient(clock, 0.8))
         self.bound = max(self.bound, root.cut.value)
-        if not math.isfinite(root.cut.value):
+        if root.plan is None:  # there is no design, or no time
             return
-        self._through = relaxation.through(root, whole=False)
+        self._through = np.maximum(self._through, relaxation.through(root, whole=False))
         self._promise, promised = relaxation.through(root, whole=True), math.inf
         dive(archive, relaxation, root, self._patient(clock, 1))
         queue = [(root.cut.value, 0, root.region)]
@@ -89,7 +102,7 @@ class NamedSearch:
             if not queue:
                 self._through = np.maximum(self._through, left_through)
                 return
-            if (gap and self.within(gap)) or nodes >= most_nodes or clock.expired():
+            if (gap and self._within(gap)) or nodes >= most_nodes or clock.expired():
                 return
             known, _, region = heapq.heappop(queue)
             relaxed = relaxation.solve(region, clock, cutoff=self._cutoff)
@@ -106,6 +119,21 @@ class NamedSearch:
                 np.minimum(left_through, relaxation.through(relaxed, whole=tied), out=left_through)
                 if relaxed.plan is not None and value < promised:
                     self._promise, promised = relaxation.through(relaxed, whole=True), value
+
+    def _estimate(self, relaxation: Relaxation, clock: Clock) -> None:
+        """A first bound and first designs, where the relaxation would take long to give them."""
+        found = Subgradient(self.program).estimate(self.weight, _STEPS, self._patient(clock, 0.4))
+        self.bound = max(self.bound, found.value)
+        priced = Relaxed(
+            Region.whole(self.program), Cut(self.weight, found.value), found.tolls, None
+        )
+        self._through = relaxation.through(priced, whole=False)
+        self._promise = relaxation.through(priced, whole=True)
+        for threshold in THRESHOLDS:
+            round_estimate(self.archive, relaxation, found, threshold, self._patient(clock, 0.5))
+            if self._within(_CLOSE):
+                break
+        seed_from(relaxation, found)
 
     def _branches(
         self, relaxation: Relaxation, relaxed: Relaxed, nodes: int, clock: Clock
@@ -132,7 +160,7 @@ class NamedSearch:
             return close or (enough is not None and enough(nodes, cost, bound))
 
         for whole in (False, True):
-            if self.within(gap):
+            if self._within(gap):
                 break
             routes = self._contenders()
             if not whole:
@@ -149,7 +177,7 @@ class NamedSearch:
             if whole and (outcome.found is not None or start is None):
                 self.bound = max(self.bound, self._least if outcome.settled else outcome.bound)
         if len(self.archive) and not self.proven:
-            self.proven = self.within(0) and self._break_tie(clock, enough)
+            self.proven = self._within(0) and self._break_tie(clock, enough)
 
     def _break_tie(self, clock: Clock, enough: Enough | None) -> bool:
         other = tie_weight(self.weight)
@@ -167,7 +195,7 @@ class NamedSearch:
         return Milp(self.archive, routes).break_tie(self.weight, most, clock, enough)
 
     def _too_large(self, routes: Bools) -> bool:
-        return routes.sum() > (_LARGE_MODEL if self.within(NEAR_ENOUGH) else _LARGEST_MODEL)
+        return routes.sum() > (_LARGE_MODEL if self._within(NEAR_ENOUGH) else _LARGEST_MODEL)
 
     @property
     def _cutoff(self) -> float:

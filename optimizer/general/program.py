@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
+from scipy import sparse
 
 from optimizer.general.constraints import Constraints
 from optimizer.general.routes import RouteCost, candidate_routes, costs_of, feeder_of
@@ -146,6 +147,14 @@ class Program:
             -self.blocks.least(self.options.total(self.groups.least(-c))) for c in self.costs
         ]
         return self.base + np.sum(dearest, axis=1) + np.array([self.rows.cost.sum(), 0])
+
+    def cheapest_ways(self, options: Ints, cost: Floats) -> sparse.csr_array:
+        """[one of `options`, route]: 1 for the cheapest route of each of its groups."""
+        groups, by_way = self.options.items(options)
+        routes, by_group = self.groups.items(groups)
+        routes = routes[by_group.first_least(cost[routes])]
+        entries = np.ones(len(routes)), routes, np.append(by_way.starts, len(routes))
+        return sparse.csr_array(entries, (len(options), len(cost)))
 
     def plan(self, routes: Ints, shares: Floats, switches: Floats) -> Plan:
         """A solver's values without their rounding errors. `feasible` has yet to judge them."""

@@ -128,6 +128,15 @@ class Relaxation:
                 self._solver.changeCoeff(blocks + objective, distance, -direction[objective])
         self._direction = direction
 
+    def seed(self, region: Region, weight: Floats, tolls: Floats) -> None:
+        """Take in the columns that good tolls favour, and their links to undecided switches."""
+        rows = self.program.rows
+        undecided = np.append(region.lower < region.upper, False)[rows.linked]
+        tolls = tolls * (undecided | (rows.linked < 0))
+        reduced = self._reduced(region, weight, tolls)
+        self._add_ways(*self._cheapest_ways(reduced, region.barred, np.inf))
+        self._activate(np.setdiff1d(np.flatnonzero(undecided & (tolls > 0)), self._active))
+
     def solve(
         self, region: Region, clock: Clock, *, cutoff: float = math.inf, priced: bool = True
     ) -> Relaxed:
@@ -146,7 +155,8 @@ class Relaxation:
             if status != _Status.kOptimal:
                 if status == _Status.kTimeLimit:
                     clock.note_stop()
-                solver.clearSolver()
+                else:  # so that the next solve does not start from the same trouble
+                    solver.clearSolver()
                 break
             solution = solver.getSolution()
             values, duals = np.asarray(solution.col_value), np.asarray(solution.row_dual)
@@ -245,11 +255,7 @@ class Relaxation:
         options = options[np.lexsort((by_option[options], blocks.of[options]))]
         rank = np.arange(len(options)) - np.searchsorted(blocks.of[options], blocks.of[options])
         options = options[rank < _OPTIONS_A_ROUND]
-        groups, by_way = program.options.items(options)
-        routes, by_group = program.groups.items(groups)
-        routes = routes[by_group.first_least(reduced[routes])]
-        entries = np.ones(len(routes)), routes, np.append(by_way.starts, len(routes))
-        return options, sparse.csr_array(entries, (len(options), len(reduced)))
+        return options, program.cheapest_ways(options, reduced)
 
     def _add_ways(self, options: Ints, ways: sparse.csr_array) -> int:
         program, blocks = self.program, len(self.program.blocks)

@@ -11,19 +11,21 @@ import pytest
 from hypothesis import assume, given, settings
 
 from benchmarks import instances
-from benchmarks.networks import generated_network
+from benchmarks.networks import build_network, generated_network
 from optimizer.exact import named
 from optimizer.exact.archive import Archive
 from optimizer.exact.milp import Milp
 from optimizer.exact.problem import Problem
-from optimizer.model.costs import PathCosts, expected_disruption_cost
+from optimizer.exact.region import Region
+from optimizer.exact.site_search import SiteSearch
+from optimizer.exact.subgradient import ascend, first_prices
+from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.operating import operating_cost
 from optimizer.search.archive import GOALS
 from optimizer.search.clock import Clock
-from optimizer.solve import solve_costs, solve_named
+from optimizer.solve import solve_named
 from tests.support.exact import named_point, tangled_network, true_front, varied_networks
-from tests.support.networks import hand_network
 from validation.audit import audit_design
 
 
@@ -89,10 +91,46 @@ def test_a_start_is_never_made_worse_and_an_infeasible_one_is_ignored():
     assert solve_named(network, "min-total", start=crowded).design.same_as(best)
 
 
-def test_other_costs_than_the_networks_own():
-    network = hand_network()
-    costs = PathCosts.of(hand_network(dc_probability=[0, 0.9]))
-    assert solve_costs(network, costs).design.open_dcs == ("D0",)
+@pytest.mark.parametrize("seed", [29, 33])
+def test_a_near_tie_under_tight_capacities_is_settled_rightly(seed):
+    rng = np.random.default_rng(seed)
+    hair, demand = 10.0 ** -rng.integers(6, 10), rng.integers(50, 150, (7, 1))
+
+    def near(value, *shape):
+        return value * (1 + hair * rng.random(shape))
+
+    network = build_network(
+        plants=2,
+        demand=demand,
+        margin=100,
+        fixed_cost=near(500, 4),
+        outbound_freight=near(rng.integers(1, 3, (4, 7)), 4, 7),
+        dc_capacity=np.ceil(demand.sum() * rng.uniform(0.27, 0.4, 4)),
+        plant_capacity=demand.sum() * 0.7,
+        dc_probability=near(rng.integers(1, 4, 4) / 50, 4),
+        plant_probability=near(0.01, 2),
+        outbound_probability=near(rng.integers(1, 3, (4, 7)) / 100, 4, 7),
+    )
+    solution = solve_named(network, "robust")
+    assert solution.proven
+    assert solution.cost == pytest.approx(true_front(network)[-1, 1], rel=2e-12)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_over_sites_alone_finds_the_optimum_of_a_small_network(seed):
+    network = tangled_network(seed, capacitated=True)
+    archive, weight = Archive(Problem.of(network)), GOALS["min-total"]
+    cut = ascend(
+        archive.problem,
+        Region.whole(archive.problem),
+        first_prices(archive.problem, weight),
+        50,
+        Clock(),
+    ).cut
+    Milp(archive).minimise(GOALS["robust"], Clock())
+    SiteSearch(archive, cut.prices).run(10, Clock())
+    assert archive.least(weight) == pytest.approx(true_front(network).sum(axis=1).min())
+    assert all(map(archive.problem.feasible, archive.assignments))
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
