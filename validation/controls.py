@@ -8,7 +8,7 @@ Nothing here knows c(E).
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -23,6 +23,7 @@ _MOST_BATCHES = 256
 _BATCHES_A_FIT = 8
 _MOST_FITTED = 24  # sources with multiples of their own
 _FEWEST_OUTAGES = 10  # of equal length, expected in the run, for a source's multiple to be fitted
+_LEFT_IN = 0.1  # of the variance from overlaps: what the sources that are no controls may add
 _SLIGHT = 1e-4  # of the mean
 _ROUNDING = 1e-7  # of a mean: what the simulator's clock can leave in it
 
@@ -149,11 +150,21 @@ def controlled_mean(
     return ControlledMean(series, sources, unseen, ceiling, unmet)
 
 
-def worth_forcing(network: Network, exposure: Exposure, unmet: Bools) -> list[int]:
+def worth_controlling(exposure: Exposure, downtime: Downtime) -> Exposure:
+    """All but the sources whose luck is lost in that of overlaps, such as most lanes of many."""
+    noise = exposure.reach**2 * downtime.variance[exposure.sources]
+    least_first = np.argsort(noise, kind="stable")
+    kept = np.sort(least_first[noise[least_first].cumsum() >= _LEFT_IN * exposure.pair_variance])
+    by_source = ("sources", "margin", "reach", "overlap")
+    return replace(exposure, **{name: getattr(exposure, name)[kept] for name in by_source})
+
+
+def worth_forcing(network: Network, exposure: Exposure, unmet: Bools, years: int) -> list[int]:
     """Of the sources that a run did not meet, all but the least, which can stay in the interval."""
     part = exposure.reach * network.sources.share[exposure.sources]
     least_first = np.flatnonzero(unmet)[np.argsort(part[unmet], kind="stable")]
-    return exposure.sources[least_first[part[least_first].cumsum() > _SLIGHT * part.sum()]].tolist()
+    slight = max(_SLIGHT * part.sum(), math.sqrt(exposure.pair_variance / years) / 2)
+    return exposure.sources[least_first[part[least_first].cumsum() > slight]].tolist()
 
 
 def _jackknife(totals: Floats, lengths: Ints, controls: Floats) -> Floats:

@@ -12,7 +12,13 @@ from optimizer.model.network import Network
 from scsim.simulation import History, Outage, play_scenarios
 from scsim.simulation.downtime import long_draw, outage_totals
 from scsim.studies.run_plan import plan_runs
-from validation.controls import ControlledMean, batch_count, controlled_mean, worth_forcing
+from validation.controls import (
+    ControlledMean,
+    batch_count,
+    controlled_mean,
+    worth_controlling,
+    worth_forcing,
+)
 from validation.design_sample import Controlled, DesignSample
 from validation.distribution import is_protected
 from validation.exposure import Downtime, Exposure
@@ -84,7 +90,9 @@ class Controls:
         self._history, network, years = history, history.network, history.years
         self._downtime = Downtime.of(network)
         self.batches = batch_count(network, years)
-        self._exposures = exposures
+        self._exposures = {
+            place: worth_controlling(each, self._downtime) for place, each in exposures.items()
+        }
         sources = np.unique(np.concatenate([each.sources for each in self._exposures.values()]))
         self.outages = outage_totals(history, sources, self.batches)
         self._unmet = sources[~self.outages.years_down.any(axis=1)]
@@ -105,7 +113,9 @@ class Controls:
         exposure, protected = self._exposures[place], is_protected(network, design)
         unmet = np.isin(exposure.sources, self._unmet)
         measured = {}
-        if not protected and (forced := worth_forcing(network, exposure, unmet)):
+        if not protected and (
+            forced := worth_forcing(network, exposure, unmet, self._history.years)
+        ):
             # The simulator, and no formula, says what a source too rare to be met would cost.
             years = [[Outage(network.sources.name(source), 0, DAYS_A_YEAR)] for source in forced]
             losses = [played.lost_profit for played in play_scenarios(network, design, years)]

@@ -174,5 +174,8 @@ def _names_the_front(designs: DesignsLike) -> bool:
 def _detailed(network: Network, designs: Sequence[Design]) -> set[int]:
     if len(designs) <= _MOST_DETAILED:
         return set(range(len(designs)))
+    if all(design.name.isdecimal() for design in designs):  # ids rise with the operating cost
+        ids = [int(design.name) for design in designs]
+        return {ids.index(min(ids)), ids.index(max(ids))}
     costs = [operating_cost(network, design).total for design in designs]
     return {costs.index(min(costs)), costs.index(max(costs))}
