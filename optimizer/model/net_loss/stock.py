@@ -84,7 +84,7 @@ def short_share(
             exposure[several], days[several], short[several], quick
         )
     if refilled and assumed.refill_days:
-        factor, sure = _slow_refill(exposure, days)
+        factor, sure = slow_refill(exposure, days)
         short = np.minimum(short * factor, _worst(exposure, exposure.share))
         exact &= sure | ~covered
     return short, exact
@@ -154,7 +154,7 @@ def _handovers(exposure: Exposure, days: Floats) -> Floats:
     return total
 
 
-def _slow_refill(exposure: Exposure, days: Floats) -> tuple[Floats, Bools]:
+def slow_refill(exposure: Exposure, days: Floats) -> tuple[Floats, Bools]:
     """[row]: how many times more is short than with instant refilling, and if exactly.
 
     Behind one exponential source that fails at the rate λ and mends at μ, a stock of c days that

@@ -57,9 +57,10 @@ class Supply:
 
 
 # Studies cost many copies of a network that differ elsewhere than in their suppliers' risks, so
-# the latest supplies are kept. Each holds its `Parts`, whose id therefore cannot be reused.
-_recent: dict[tuple[int, int, bytes], Supply] = {}
+# the latest supplies are kept. Each holds its `Parts`, whose arrays' ids cannot then be reused.
+_recent: dict[tuple[object, ...], Supply] = {}
 _MOST_KEPT = 32
+_LINKS = ("at_plant", "site", "product", "need", "supplier", "max_share")  # stock plays no part
 
 
 def supply_of(network: Network, product: int) -> Supply:
@@ -67,7 +68,8 @@ def supply_of(network: Network, product: int) -> Supply:
     sources = network.sources
     upstream = np.r_[sources.span["supplier"], sources.span["hazard"]]
     arrays = (sources.share[upstream], sources.severity[upstream], network.hazards.hits_supplier)
-    key = (id(network.parts), product, b"".join(array.tobytes() for array in arrays))
+    links = (id(array) for name, array in vars(network.parts).items() if name in _LINKS)
+    key = (*links, product, b"".join(array.tobytes() for array in arrays))
     supply = _recent.pop(key, None) or Supply(network, product)
     _recent[key] = supply
     for old in list(_recent)[:-_MOST_KEPT]:
