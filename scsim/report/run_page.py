@@ -11,9 +11,10 @@ from scsim.formats import percent
 from scsim.report.explorer import Walk, map_data, slider_data
 from scsim.report.figures.maps import worst_zone_risk
 from scsim.report.figures.run import mapped_designs
-from scsim.report.templating import Gallery, command_line, gallery_of, render_page
+from scsim.report.templating import Gallery, gallery_of, render_page
 from scsim.studies.assumptions import assumption_options
 from scsim.studies.run import RunResult, Study
+from scsim.words.commands import command_line
 from scsim.words.run import comparisons, findings, proofs, tables
 from scsim.words.run.evidence import RECOMMENDED
 
@@ -31,7 +32,7 @@ def render(result: RunResult, images: Mapping[str, bytes] | None = None) -> str:
         "same_as": {other.name: proofs.risks_in_words(a) for a, *rest in groups for other in rest},
         "sites": map_data(result.network, result.studies[0].designs[-1]),
         "command": None if result.from_memory else command_line(repeat_words(result)),
-        "cut_short": any(study.front.stopped for study in result.studies)
+        "search_stopped": any(study.front.stopped for study in result.studies)
         and result.options["front"] is None,
     }
     return render_page("run.html", result, gallery, context)

@@ -1,4 +1,4 @@
-"""What every HTML page shares: escaped text, embedded pictures and the repeat command."""
+"""What every HTML page shares: escaped text and embedded pictures."""
 
 import base64
 import re
@@ -17,7 +17,6 @@ from scsim.report.fonts import font_warnings
 from scsim.report.picture import Frame, png_bytes
 from scsim.studies.result import Result
 from scsim.version import __version__
-from scsim.words.commands import command_line as command_line
 
 _KEPT_TOGETHER = re.compile(r"\d[\d,.]* (?:m|bn|tn)\b|min-total")
 

@@ -11,29 +11,15 @@ import pytest
 from pytest import approx
 
 import scsim
-from optimizer.model.progress import watching
 from scsim.cli.signals import StopNow, handling_signals
-from scsim.interrupts import CutShort, interrupts_delayed
+from scsim.interrupts import interrupts_delayed
 from tests.support.networks import hand_network
+from tests.support.processes import interrupted
 from tests.support.stress import split
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and /dev/full")
 SCSIM = [sys.executable, "-m", "scsim"]
 ROOT = Path(__file__).parents[2]
-
-
-def interrupted(study, task="Simulating 100,000", after=3):
-    """The result of a study that gets Ctrl-C once, when so many parts of a task are done."""
-    pressed = []
-
-    def watcher(label, done, total, note):
-        if label.startswith(task) and done == after and not pressed:
-            pressed.append(True)
-            raise KeyboardInterrupt
-
-    with watching(watcher), pytest.raises(CutShort) as stop:
-        study()
-    return stop.value.result
 
 
 @pytest.mark.parametrize("options", [{}, {"stock_days": 5, "outage_days": 20, "reroute": "always"}])

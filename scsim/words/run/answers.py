@@ -86,7 +86,7 @@ def _bad_year(study: Evidence) -> Answer:
 def _next_step(study: Evidence) -> Answer:
     question = "What should be bought next?"
     if study.tail is None:
-        return Answer(question, "Not sought", "The search was interrupted before safer designs.")
+        return Answer(question, "Not sought", "The run was interrupted before that search.")
     steps = comparisons.safer_steps(study)
     if steps.empty:
         text = "No design found loses less in a bad year than the recommended one."

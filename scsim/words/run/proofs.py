@@ -152,7 +152,7 @@ def _formula_claims(study: Evidence) -> list[Claim]:
 
 def _breakeven_claims(study: Evidence) -> list[Claim]:
     if study.breakeven is None:
-        return [(False, "The search was interrupted, so no break-even was sought.")]
+        return [(False, "The run was interrupted, so no break-even was sought.")]
     if not study.can_lose:
         return []
     first = study.breakeven.nearest_of_sites("above")

@@ -5,6 +5,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -12,11 +13,12 @@ import pytest
 import scsim
 from optimizer.model.design import Design
 from optimizer.model.progress import watching
-from scsim.studies.run import study as steps
+from scsim.studies.run import steps
 from scsim.words.run import answers, comparisons, proofs
 from tests.support import commands
 from tests.support.networks import hand_network
-from tests.support.report import renamed, write_hand_network
+from tests.support.processes import interrupted
+from tests.support.report import page_without_figures, renamed, write_hand_network
 
 QUICK = {"years": 2_000, "tolerance": 0.5}
 BRIEF = {"years": 50}
@@ -207,6 +209,19 @@ def test_ctrl_c_during_the_search_keeps_what_was_found():
     assert 2 <= len(study.front) < 462 and study.breakeven is None
     assert study.summary["operating_cost"][0] == pytest.approx(6_356_973_940)
     assert any("interrupted" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("task", ["Simulating 200,000", "Taking each source down"])
+def test_ctrl_c_in_a_later_step_keeps_the_front_and_hurries_the_rest(task):
+    years = 200_000 if task.startswith("Sim") else 200
+    study = partial(scsim.run, hand_network(), risks=["dc", "plant"], years=years)
+    result = interrupted(study, task, after=1)
+    (kept,) = result.studies
+    assert result.to_dict()["cut_short"] and "cut short" in result.all_warnings()[0]
+    assert len(kept.front) == 3 and kept.tail is None and kept.breakeven is None
+    assert 0 < kept.simulate.years < 200_000
+    assert kept.validate.verdicts["years"].max() == (200 if years == 200 else 100)
+    assert "Not sought" in page_without_figures(result)
 
 
 def test_a_refutation_anywhere_on_the_front_counts(result):
