@@ -9,14 +9,14 @@ import typer
 import scsim
 from scsim.cli import fit, whatif
 from scsim.cli import options as opt
+from scsim.cli.declaring import App
 from scsim.cli.job import Job, perform
 from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, WorkerOptions
 
 DEFAULT_RESULTS = Path("scsim-results")
 
-app = typer.Typer(
+app = App(
     add_completion=False,
-    no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -42,8 +42,7 @@ def _top(
     """
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def run(
     *,
     network: opt.OptionalNetworkName = None,
@@ -91,13 +90,13 @@ def run(
     )
 
 
-@app.command()
+@app.add
 def init(
     path: Annotated[
         Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook ending in .xlsx.")
     ],
     example: Annotated[
-        str, opt.option("--example", "NAME", "The example to start from: china (default) or us.")
+        str, opt.option("--example", "NAME", "The example: china (default), us or europe.")
     ] = "china",
     json: opt.Json = False,
 ) -> None:
@@ -105,8 +104,7 @@ def init(
     perform("init", lambda _: scsim.init(path, example), OutputOptions(json=json))
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def check(
     *, network: opt.NetworkName, risk: opt.Risk = None, model: ModelOptions, output: OutputOptions
 ) -> None:
@@ -114,8 +112,7 @@ def check(
     perform("check", lambda job: scsim.check(job.network(network, risk, model)), output)
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def optimize(
     *,
     network: opt.NetworkName,
@@ -157,8 +154,7 @@ def optimize(
     )
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def evaluate(
     *,
     network: opt.NetworkName,
@@ -191,8 +187,7 @@ def evaluate(
     )
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def simulate(
     *,
     network: opt.NetworkName,
@@ -233,8 +228,7 @@ def simulate(
     )
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def validate(
     *,
     network: opt.NetworkName,
@@ -273,8 +267,7 @@ def validate(
     )
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def stress(
     *,
     network: opt.NetworkName,
@@ -322,11 +315,10 @@ def stress(
     )
 
 
-app.command()(fit.fit)
+app.add(fit.fit)
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def paper(*, seed: opt.Seed = 0, compute: WorkerOptions, output: OutputOptions) -> None:
     """Redo the experiments of Shu et al. 2016 beside its printed figures.
 

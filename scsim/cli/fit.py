@@ -13,7 +13,6 @@ from scsim.cli.options import OutputOptions
 _HISTORY = "A table of source, start, and end or days, and perhaps severity."
 
 
-@opt.with_groups
 def fit(
     *,
     network: opt.NetworkName,

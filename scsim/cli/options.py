@@ -1,11 +1,9 @@
 """The options that commands share, declared once, in groups that travel together."""
 
-import functools
-import inspect
 import os
 import re
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, fields, is_dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -62,7 +60,7 @@ def _money(text: str) -> float:
 
 
 _MODEL, _OUTAGES, _COMPUTE, _OUTPUT = "Assumptions", "Outages and cover", "Computing", "Output"
-_NETWORK_HELP = "A folder of CSV files, a workbook, or a bundled example: china or us."
+_NETWORK_HELP = "A folder of CSV files, a workbook, or a bundled example: china, us or europe."
 _RISK_HELP = (
     "The kinds of risk that count together: plant, inbound, dc, outbound, hazard and, where the "
     "network has them, direct, transfer and supplier. Join them with commas."
@@ -319,26 +317,3 @@ def assignments(
         if values.setdefault(name, value) is not value:
             raise InputError(f"{flag} names {name!r} twice; give it once")
     return values
-
-
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of each dataclass parameter as options, and pass the dataclass."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {n: p.annotation for n, p in own.items() if is_dataclass(p.annotation)}
-    flat = [
-        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for name in own
-        for parameter in (
-            inspect.signature(groups[name]).parameters.values() if name in groups else [own[name]]
-        )
-    ]
-
-    @functools.wraps(command)
-    def grouped(**values: Any) -> None:
-        for name, group in groups.items():
-            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
-        command(**values)
-
-    grouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    grouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return grouped

@@ -4,14 +4,13 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import scsim
 from scsim.cli import options as opt
+from scsim.cli.declaring import App
 from scsim.cli.job import perform
 from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, WorkerOptions
 
-app = typer.Typer(help="Learn whether a choice survives wrong probabilities.", no_args_is_help=True)
+app = App(help="Learn whether a choice survives wrong probabilities.")
 
 _PARAMETER = "One source (dc:BJ), or anything that --scale takes."
 Factor = Annotated[
@@ -40,8 +39,7 @@ class GoalOptions:
     level: opt.Level = 0.99
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def sweep(
     *,
     network: opt.NetworkName,
@@ -87,8 +85,7 @@ def sweep(
     )
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def tornado(
     *,
     network: opt.NetworkName,
@@ -127,8 +124,7 @@ def tornado(
     )
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def breakeven(
     *,
     network: opt.NetworkName,
@@ -158,8 +154,7 @@ def breakeven(
     )
 
 
-@app.command()
-@opt.with_groups
+@app.add
 def uncertainty(
     *,
     network: opt.NetworkName,

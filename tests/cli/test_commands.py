@@ -187,3 +187,12 @@ def test_settings_can_be_overridden_and_are_reported():
     said = " ".join(scsim(f"check china {options}").stdout.split())
     assert all(words in said for words in ("split sourcing", "2,500 km", "20% of its production"))
     assert "write it like 20%" in " ".join(scsim("check china --holding-rate 20", 2).stderr.split())
+
+
+def test_help_names_no_python_type():
+    for words in ("--help", "optimize --help", "whatif --help", "whatif sweep --help"):
+        assert "<bool>" not in scsim(words).stdout
+
+
+def test_a_harmless_option_of_a_sibling_is_ignored():
+    assert scsim_json("check china --workers 2 --seed 3") == scsim_json("check china")
