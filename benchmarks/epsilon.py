@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from optimizer.model.costs import PathCosts
+from optimizer.model.assignments import PathCosts
 from optimizer.model.front import non_dominated
 from optimizer.model.network import Network
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimizer.model.network import Dcs, Hazards, Lanes, Network, Plants, Products, Zones
+from optimizer.model.network import Network
 from optimizer.model.sources import Risk
+from optimizer.model.tables import Dcs, Hazards, Lanes, Plants, Products, Zones
 
 
 def build_network(

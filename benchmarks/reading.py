@@ -21,8 +21,7 @@ from benchmarks.networks import generated_network
 from benchmarks.parts import run_parts
 from benchmarks.release import TODAY, run_script, unpacked_release
 from benchmarks.workbooks import write_workbook
-from optimizer.model.assignments import Assignments
-from optimizer.model.costs import PathCosts
+from optimizer.model.assignments import Assignments, PathCosts
 from optimizer.model.errors import InputError
 from optimizer.model.front import Front
 from scsim.files import front_files, load, read_front
@@ -171,7 +170,7 @@ def front(designs: int = 5000, zones: int = 1000) -> bool:
         size = Path(folder, "front.json").write_bytes(front_files(walk)["front.json"])
         same = seconds(partial(read_front, folder, network))
         other = seconds(partial(read_front, folder, network.adjust(risk="dc")))
-        intact = np.array_equal(read_front(folder, network)[0].dc_of_zone, dc_of_zone)
+        intact = np.array_equal(read_front(folder, network)[0].members.dc_of_zone, dc_of_zone)
     print(f"  {designs:,} designs × {zones:,} zones: {size / 1e6:.2f} MB, saved in {saving:.2f} s")
     print(f"  read in {same:.2f} s; under other risks in {other:.2f} s")
     return intact

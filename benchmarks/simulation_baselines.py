@@ -46,11 +46,14 @@ def textbook(network: Network, design: Design, years: int) -> Floats:
                 loss[year] += margin
             yield env.timeout(1)
 
-    routes = zip(design.plant_of_zone, design.dc_of_zone, range(len(design.zone_ids)), strict=True)
-    paths = [[s for s in network.sources.on_path(*route) if share[s]] for route in routes]
+    route, on_route = design.routes.sources(network)
+    paths = [
+        [s for s in on_route[route == each].tolist() if share[s]]
+        for each in range(len(design.routes))
+    ]
     for source in sorted({source for path in paths for source in path}):
         env.process(site(source, float(share[source])))  # first, so that zones see this year's
-    for path, margin in zip(paths, network.zone_margin.tolist(), strict=True):
+    for path, margin in zip(paths, design.routes.margin(network).tolist(), strict=True):
         env.process(zone(path, margin))
     env.run(until=years)
     return np.array(loss)

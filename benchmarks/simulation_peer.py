@@ -36,11 +36,12 @@ def lost_units(network: Network, design: Design, years: int, outages: dict[str, 
         plant: scm.Supplier(
             **site("plant", network.plants.ids[plant]), node_type="infinite_supplier"
         )
-        for plant in set(design.plant_of_zone.tolist())
+        for plant in set(design.routes.plant.tolist())
     }
     daily, dcs = network.zone_units / DAYS_A_YEAR, []
-    for dc in np.unique(design.dc_of_zone):
-        zones = np.flatnonzero((design.dc_of_zone == dc) & (daily > 0))
+    for dc in np.unique(design.routes.dc):
+        own = design.routes[design.routes.dc == dc]
+        zones = own.zone[daily[own.zone] > 0]
         full = float(daily[zones].sum() * (network.dcs.stock_days[dc] + 1))
         node = scm.InventoryNode(
             **site("dc", network.dcs.ids[dc]),
@@ -53,7 +54,7 @@ def lost_units(network: Network, design: Design, years: int, outages: dict[str, 
             product_sell_price=0,
             product_buy_price=0,
         )
-        scm.Link(env, f"inbound:{dc}", plants[design.plant_of_dc[dc]], node, 0, lambda: 0)
+        scm.Link(env, f"inbound:{dc}", plants[own.plant[0]], node, 0, lambda: 0)
         for zone in zones:
             id_, units = f"zone:{zone}", float(daily[zone])
             scm.Demand(env, id_, id_, lambda: 1, lambda units=units: units, node, logging=False)

@@ -3,12 +3,9 @@
 import numpy as np
 
 from optimizer.model.arrays import Floats
-from optimizer.model.assignments import PathCosts
 from optimizer.model.design import Design
 from optimizer.model.disruption import route_disruption_cost, route_disruption_error
 from optimizer.model.network import Network
-
-__all__ = ["PathCosts", "disruption_error", "expected_disruption_cost", "zone_disruption_cost"]
 
 
 def zone_disruption_cost(network: Network, design: Design) -> Floats:

@@ -15,7 +15,6 @@ from optimizer.model.routes import Routes
 if TYPE_CHECKING:
     import pandas as pd
 
-CLOSED = NONE
 _NO_ROUTES = Routes.none()
 
 
@@ -183,22 +182,6 @@ class Design:
         plant_of_dc[routes.dc] = routes.plant
         whole = (routes.share == 1) & (routes.product == ALL)
         return bool((whole & (plant_of_dc[routes.dc] == routes.plant)).all())
-
-    @cached_property
-    def dc_of_zone(self) -> Ints:
-        found = np.full(len(self.zone_ids), NONE)
-        found[self.routes.zone] = self.routes.dc
-        return found
-
-    @cached_property
-    def plant_of_dc(self) -> Ints:
-        found = np.full(len(self.dc_ids), NONE)
-        found[self.routes.dc] = self.routes.plant
-        return found
-
-    @property
-    def plant_of_zone(self) -> Ints:
-        return self.plant_of_dc[self.dc_of_zone]
 
     def route_rows(self) -> list[RouteRow]:
         """Every route by its ids, and then every standby."""

@@ -54,14 +54,6 @@ class Front(ReadOnlyArrays):
             method=method,
         )
 
-    @property
-    def dc_of_zone(self) -> Ints:
-        return self.members.dc_of_zone  # type: ignore[attr-defined]
-
-    @property
-    def plant_of_dc(self) -> Ints:
-        return self.members.plant_of_dc  # type: ignore[attr-defined]
-
     @classmethod
     def from_candidates(
         cls, network: Network, dc_of_zone: Ints, plant_of_dc: Ints, method: str

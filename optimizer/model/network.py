@@ -6,21 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optimizer.model import changes
-from optimizer.model.network_data import About, NetworkData
-from optimizer.model.tables import DC_STATUSES, Dcs, Hazards, Lanes, Plants, Products, Sites, Zones
-
-__all__ = [
-    "DC_STATUSES",
-    "About",
-    "Dcs",
-    "Hazards",
-    "Lanes",
-    "Network",
-    "Plants",
-    "Products",
-    "Sites",
-    "Zones",
-]
+from optimizer.model.network_data import NetworkData
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

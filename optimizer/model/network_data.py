@@ -136,8 +136,7 @@ class NetworkData:
             "transfer": pairs("transfer"),
             "supplier": rows(self.suppliers),
         }
-        hits = (self.hazards.hits_plant, self.hazards.hits_dc)
-        return Sources(tables, self.kinds, self.assumptions, hits)
+        return Sources(tables, self.kinds, self.assumptions)
 
     @cached_property
     def zone_units(self) -> Floats:

@@ -82,11 +82,9 @@ class Sources:
         tables: Mapping[str, SourceTable],
         kinds: tuple[str, ...],
         assumptions: Assumptions,
-        hazard_hits: tuple[Bools, Bools],
     ) -> None:
         self.kinds = kinds
         self._axes = {kind: table.axes for kind, table in tables.items()}
-        self._hits_plant, self._hits_dc = hazard_hits
         sizes = [tables[kind].risk.probability.size if kind in kinds else 0 for kind in tables]
         ends = list(accumulate(sizes))
         self.span = dict(zip(tables, map(slice, [0, *ends], ends), strict=False))
@@ -175,14 +173,3 @@ class Sources:
                 hint = suggest(name, self.by_name) or f"; write it like {self.name(0)!r}"
             raise InputError(f"the network has no risk source {name!r}{hint}")
         return self.by_name[name]
-
-    def on_path(self, plant: int, dc: int, zone: int) -> tuple[int, ...]:
-        """The distinct sources that can break a path, upstream first and hazards last."""
-        hit = self._hits_plant[:, plant] | self._hits_dc[:, dc]
-        return (
-            self.at("plant", plant),
-            self.at("inbound", plant, dc),
-            self.at("dc", dc),
-            self.at("outbound", dc, zone),
-            *(self.span["hazard"].start + np.flatnonzero(hit)).tolist(),
-        )

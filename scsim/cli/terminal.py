@@ -11,7 +11,8 @@ from rich.text import Text
 from scsim.formats import cell
 
 if TYPE_CHECKING:
-    from scsim.studies.result import Exhibit, Result
+    from scsim.studies.result import Result
+    from scsim.words.table import ShortTable
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _LABEL_STYLES = {"Error": "bold red", "Warning": "bold yellow"}
@@ -50,7 +51,7 @@ def print_result(result: "Result") -> None:
         paragraph(context, "dim")
 
 
-def _table(exhibit: "Exhibit", names: list[str]) -> Table:
+def _table(exhibit: "ShortTable", names: list[str]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     columns = []
     for name in names:
@@ -69,7 +70,7 @@ def _table(exhibit: "Exhibit", names: list[str]) -> Table:
     return table
 
 
-def _print_exhibit(console: Console, exhibit: "Exhibit") -> None:
+def _print_exhibit(console: Console, exhibit: "ShortTable") -> None:
     """Print a table whole. In a terminal its text wraps, and columns that do not fit follow."""
     unbounded = console.options.update_width(_UNBOUNDED)
     first, *left = exhibit.columns

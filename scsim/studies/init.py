@@ -11,8 +11,9 @@ from scsim.files import load
 from scsim.files.results.template import guide, write_template
 from scsim.files.tables.sheets import as_path
 from scsim.formats import listing
-from scsim.studies.result import Exhibit, Result
+from scsim.studies.result import Result
 from scsim.words.commands import command_line
+from scsim.words.table import ShortTable
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -45,7 +46,7 @@ class InitResult(Result):
     def assumed(self) -> list[str]:
         return []
 
-    def exhibits(self) -> tuple[Exhibit, ...]:
+    def exhibits(self) -> tuple[ShortTable, ...]:
         return ()
 
     def _json(self) -> dict[str, Any]:

@@ -20,8 +20,6 @@ from scsim.version import __version__
 from scsim.words.assumptions import CUT_SHORT, assumption_sentences
 from scsim.words.table import ShortTable
 
-Exhibit = ShortTable
-
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result(ABC):

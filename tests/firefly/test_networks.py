@@ -126,8 +126,8 @@ def test_a_seed_repeats_and_another_differs(preset):
     first, again, other = (
         firefly_front(network, preset=preset, seed=seed, evaluations=2_000) for seed in (1, 1, 2)
     )
-    assert np.array_equal(first.dc_of_zone, again.dc_of_zone)
-    assert not np.array_equal(first.dc_of_zone, other.dc_of_zone)
+    assert np.array_equal(first.members.dc_of_zone, again.members.dc_of_zone)
+    assert not np.array_equal(first.members.dc_of_zone, other.members.dc_of_zone)
 
 
 @both_presets

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from optimizer.model.assignments import PathCosts
 from optimizer.model.changes import with_risk
-from optimizer.model.costs import PathCosts, expected_disruption_cost
+from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.operating import OperatingCost, operating_cost
-from tests.support.networks import hand_network, networks_with_design, small_networks
+from tests.support.networks import as_arrays, hand_network, networks_with_design, small_networks
 
 SPLIT = [("Z0", "D0", "P0"), ("Z1", "D0", "P0"), ("Z2", "D1", "P0")]
 
@@ -92,7 +93,7 @@ def test_populations_cost_the_same_as_single_designs(case, max_failures):
     network, design = case
     network = network.adjust(max_failures=max_failures)
     operating, disruption = PathCosts.of(network).evaluate(
-        design.dc_of_zone[None], design.plant_of_dc[None]
+        *(array[None] for array in as_arrays(design))
     )
     assert operating[0] == pytest.approx(operating_cost(network, design).total)
     assert disruption[0] == pytest.approx(expected_disruption_cost(network, design))

@@ -14,9 +14,10 @@ def share(network, name):
 
 def test_sources_are_named_by_kind_and_ids():
     network = hand_network(hazard_probability=[0.1], hits_dc=[[0, 1]])
-    names = [network.sources.name(source) for source in network.sources.on_path(0, 1, 2)]
-    assert names == ["plant:P0", "inbound:P0:D1", "dc:D1", "outbound:D1:Z2", "hazard:H0"]
-    assert len(network.sources.on_path(0, 0, 2)) == 4
+    route, source = Routes.of(zone=[2, 2], plant=[0, 0], dcs=[1, 0]).sources(network)
+    names = [network.sources.name(each) for each in source[route == 0]]
+    assert names == ["plant:P0", "dc:D1", "inbound:P0:D1", "outbound:D1:Z2", "hazard:H0"]
+    assert len(source[route == 1]) == 4
 
 
 def test_only_the_chosen_kinds_count():

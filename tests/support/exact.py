@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from benchmarks.networks import build_network
-from optimizer.model.costs import PathCosts
+from optimizer.model.assignments import PathCosts
 from tests.support.networks import small_networks
 from validation.audit import audit_design
 

@@ -112,3 +112,19 @@ def unit_cost(network, plant, dc, zone, item):
         + network.dcs.handling_cost[dc, item]
         + network.outbound.freight[dc, zone, item]
     )
+
+
+def sources_on(network, plant, dc, zone):
+    """The distinct sources on a path through one DC, read off the tables."""
+    hazards, at = network.hazards, network.sources.at
+    hit = np.flatnonzero(hazards.hits_plant[:, plant] | hazards.hits_dc[:, dc])
+    own = {at("plant", plant), at("inbound", plant, dc), at("dc", dc), at("outbound", dc, zone)}
+    return own | {at("hazard", hazard) for hazard in hit}
+
+
+def as_arrays(design):
+    """A plain design's DC for each zone and plant for each DC, with -1 for none."""
+    dc_of_zone, plant_of_dc = np.full(len(design.zone_ids), -1), np.full(len(design.dc_ids), -1)
+    dc_of_zone[design.routes.zone] = design.routes.dc
+    plant_of_dc[design.routes.dc] = design.routes.plant
+    return dc_of_zone, plant_of_dc

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from optimizer.model.costs import PathCosts, expected_disruption_cost
+from optimizer.model.assignments import PathCosts
+from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.operating import operating_cost
 from scsim.files import load
-from tests.support.networks import every_design
+from tests.support.networks import as_arrays, every_design
 
 
 def china(risk="dc", **changes):
@@ -28,8 +29,7 @@ def least_total(network, designs=None):
     designs = list(every_design(network)) if designs is None else designs
     if not designs:
         return np.inf
-    dc_of_zone = np.array([design.dc_of_zone for design in designs])
-    plant_of_dc = np.array([design.plant_of_dc for design in designs])
+    dc_of_zone, plant_of_dc = map(np.array, zip(*map(as_arrays, designs), strict=True))
     return np.add(*PathCosts.of(network).evaluate(dc_of_zone, plant_of_dc)).min()
 
 

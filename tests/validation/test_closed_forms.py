@@ -12,7 +12,13 @@ from pytest import approx
 from scipy import stats
 
 from scsim.simulation import simulate_years
-from tests.support.networks import hand_network, networks_with_design, unit_cost
+from tests.support.networks import (
+    as_arrays,
+    hand_network,
+    networks_with_design,
+    sources_on,
+    unit_cost,
+)
 from tests.support.stress import CHINA_C_E, china, design_of, split
 from validation.closed_forms import check_closed_forms, closed_forms, margin_at_risk, outage_loss
 from validation.risk import Sampling
@@ -65,19 +71,19 @@ def with_few_sources(network, most=7):
 def one_year(network, design, down):
     """The margin lost and the cost of rerouting, unit by unit, while these sources are down."""
     loss = cost = 0.0
-    rule = network.assumptions.reroute
+    rule, (dc_of_zone, plant_of_dc) = network.assumptions.reroute, as_arrays(design)
     for (zone, item), units in np.ndenumerate(network.zones.demand):
-        home, margin = design.dc_of_zone[zone], network.products.margin[item]
+        home, margin = dc_of_zone[zone], network.products.margin[item]
         working = {
             dc: unit_cost(network, plant, dc, zone, item)
-            for dc, plant in enumerate(design.plant_of_dc)
+            for dc, plant in enumerate(plant_of_dc)
             if plant >= 0
             and network.outbound.listed[dc, zone]
-            and not down & set(network.sources.on_path(plant, dc, zone))
+            and not down & sources_on(network, plant, dc, zone)
         }
         if home in working:
             continue
-        usual = unit_cost(network, design.plant_of_dc[home], home, zone, item)
+        usual = unit_cost(network, plant_of_dc[home], home, zone, item)
         extra = max(min(working.values(), default=math.inf) - usual, 0)
         if extra < {"off": 0, "always": math.inf, "profitable": margin}[rule]:
             cost += units * extra

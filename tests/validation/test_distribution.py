@@ -12,7 +12,7 @@ from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from scsim.files import load
-from tests.support.networks import hand_network, networks_with_design
+from tests.support.networks import as_arrays, hand_network, networks_with_design, sources_on
 from tests.support.validation import nearest_design, split_design
 from validation import losses
 from validation.distribution import exact_loss_distribution
@@ -47,12 +47,8 @@ def test_the_tail_of_the_china_case():
 
 
 def over_listed_scenarios(network, design):
-    paths = [
-        set(network.sources.on_path(plant, dc, zone))
-        for zone, (plant, dc) in enumerate(
-            zip(design.plant_of_zone, design.dc_of_zone, strict=True)
-        )
-    ]
+    dc_of_zone, plant_of_dc = as_arrays(design)
+    paths = [sources_on(network, plant_of_dc[dc], dc, zone) for zone, dc in enumerate(dc_of_zone)]
     live = [source for source in set().union(*paths) if network.sources.share[source] > 0]
     assume(len(live) <= 9)
     chances, share = defaultdict(float), network.sources.share[live]

@@ -10,7 +10,8 @@ from typing import TypeAlias
 import pandas as pd
 
 from optimizer.model.errors import InputError, suggest
-from optimizer.model.network import About, Network
+from optimizer.model.network import Network
+from optimizer.model.network_data import About
 from scsim.files.network.accounting import account_for
 from scsim.files.network.assemble import assemble
 from scsim.files.network.fingerprint import input_hash

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.model.assignments import Assignments
-from optimizer.model.costs import PathCosts, expected_disruption_cost
+from optimizer.model.assignments import Assignments, PathCosts
+from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.front import Front

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.model.arrays import Floats
-from optimizer.model.costs import PathCosts, expected_disruption_cost
+from optimizer.model.assignments import PathCosts
+from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.front import Front
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
