@@ -44,10 +44,10 @@ def test_on_the_papers_case_it_equals_brute_force(seed, insist, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("seed", "rule"), list(itertools.product([5, 7, 10], ["single-zone", "split"]))
+    ("seed", "rule"), list(itertools.product([5, 13, 10], ["single-zone", "split"]))
 )
 def test_no_design_beats_the_front_by_more_than_its_gap(seed, rule, coarse, monkeypatch):
-    monkeypatch.setattr(subgradient, "_MANY_BLOCKS", 10 * (seed != 7))
+    monkeypatch.setattr(subgradient, "_MANY_BLOCKS", 10 * (seed != 13))
     network = tiny_network(seed).adjust(sourcing=rule)
     front, listing = solve_front(network), linear_pieces(network)
     assert front.gap <= 0.06 and front.proven >= set(GOALS) and len(front) > 1
