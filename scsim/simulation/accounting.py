@@ -32,8 +32,9 @@ class Entries:
             np.concatenate([np.empty(0), *(piece.value for piece in pieces)]),
         )
 
-    def summed(self, columns: int) -> "Entries":
+    def summed(self) -> "Entries":
         """One entry for each key and column, by rising key."""
+        columns = int(self.column.max(initial=0)) + 1
         keys, sums = sum_by(self.key.astype(int) * columns + self.column, self.value)
         return Entries(keys % columns, keys // columns, sums)
 
@@ -89,7 +90,7 @@ class Page:
 
     def by_year(self) -> Entries:
         """The share of each year's demand that each column lost."""
-        return self._posted(self._by_party_and_year).summed(self.layout.columns)
+        return self._posted(self._by_party_and_year).summed()
 
     def yearly_reroute_cost(self) -> tuple[Ints, Floats]:
         start, end, cost = self.detour_spells[self.detour_spells[:, 2] > 0].T
@@ -99,7 +100,7 @@ class Page:
     @cached_property
     def _by_party_and_year(self) -> Entries:
         spell, year, part = _split_at_new_year(self.start, self.end)
-        return Entries(self.party[spell], year, part * self.unmet[spell]).summed(len(self.parties))
+        return Entries(self.party[spell], year, part * self.unmet[spell]).summed()
 
     def _posted(self, by_party: Entries) -> Entries:
         """Entries for parties, as entries for columns."""

@@ -21,6 +21,7 @@ from scsim.simulation.outages import (
 from scsim.simulation.spare_lanes import SpareLaneLaws
 
 Years = tuple[Ints, Floats]
+_MOST_PIECES = 16  # of the losses by source, before they are added up
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,7 +45,7 @@ class Record:
     down_days: Floats  # [source of the blueprint]
     outage_counts: Ints
     losses: list[list[Years]]  # for each design, unless kept by column
-    by_source: Entries = field(default_factory=lambda: Entries.join([]))
+    by_source: list[Entries] = field(default_factory=list)
     by_year: list[Entries] = field(default_factory=list)
     reroute_costs: list[Years] = field(default_factory=list)
 
@@ -57,18 +58,20 @@ class Record:
             losses=[[] for _ in job.margins],
         )
 
-    def extend(self, later: "Record", job: Job) -> None:
+    def extend(self, later: "Record") -> None:
         self.rerouted_years += later.rerouted_years
         self.down_days += later.down_days
         self.outage_counts += later.outage_counts
         for pieces, more in zip(self.losses, later.losses, strict=True):
             pieces += more
-        self.blame(later.by_source, job)
+        self.blame(later.by_source)
         self.by_year += later.by_year
         self.reroute_costs += later.reroute_costs
 
-    def blame(self, more: Entries, job: Job) -> None:
-        self.by_source = Entries.join([self.by_source, more]).summed(job.blueprint.layout.columns)
+    def blame(self, pieces: list[Entries]) -> None:
+        self.by_source += pieces
+        if len(self.by_source) > _MOST_PIECES:
+            self.by_source = [Entries.join(self.by_source).summed()]
 
 
 def simulate_blocks(jobs: Sequence[Job], task: tuple[int, Sequence[Block]]) -> Record:
@@ -110,7 +113,7 @@ def _simulate_block(job: Job, block: Block, record: Record) -> None:
     for number, spells in outages.items():
         model.play(number, spells, job.severity[number])
     for page in _pages(model, block.years, job.page_years):
-        record.blame(page.by_source(), job)
+        record.blame([page.by_source()])
         for pieces, margin in zip(record.losses, job.margins, strict=True):
             years, loss = page.yearly_loss(margin)
             pieces.append((years + block.first_year, loss))
@@ -121,8 +124,7 @@ def _simulate_block(job: Job, block: Block, record: Record) -> None:
         if model.dispatcher:
             years, cost = page.yearly_reroute_cost()
             record.reroute_costs.append((years + block.first_year, cost))
-    if model.dispatcher:
-        record.rerouted_years += model.dispatcher.rerouted_years
+            record.rerouted_years += model.dispatcher.take_rerouted_years()
 
 
 def _pages(model: Model, years: int, page_years: int) -> Iterator[Page]:

@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
 from functools import lru_cache
 
 from scsim.simulation.bitsets import to_positions
+from scsim.simulation.cohorts import Cohort
 from scsim.simulation.detours import Detours
-from scsim.simulation.plans import ROUNDING, Plan, Request, lane_usage
+from scsim.simulation.plans import ROUNDING, Plan, lane_usage
 
 
 class Capacity:
@@ -38,17 +38,18 @@ class Capacity:
         elif levels:
             self.closed.add(resource)
 
-    def free_up(self, cut_off: Iterable[Request]) -> None:
-        """Work out the room when these shares of flows are cut off from their routes."""
-        spare, slowed = self.detours.spare, self.slowed
-        if not (spare or slowed or self._rooms):
-            return
-        load = self.detours.load
+    def free_up(self, cut_off: list[Cohort]) -> None:
+        """Work out the room when these cohorts are cut off from their routes."""
+        spare, slowed, load = self.detours.spare, self.slowed, self.detours.load
         self._rooms = rooms = {
             resource: min(spare.get(resource, math.inf), (level - 1) * load[resource])
             for resource, level in slowed.items()
         }
-        for share, flows in sorted(cut_off):
+        by_trunk: dict[tuple[float, int], int] = defaultdict(int)
+        for cohort in cut_off:
+            spec = cohort.group.spec
+            by_trunk[cohort.condition.shortfall, spec.trunk] |= cohort.flows << spec.first_flow
+        for (share, _), flows in sorted(by_trunk.items()):
             capped, freed = _load(self.detours, flows)
             for resource in {*capped, *(slowed.keys() & freed.keys())} if slowed else capped:
                 rooms[resource] = self.room(resource) + share * freed[resource]
@@ -68,8 +69,6 @@ class Capacity:
 
     def overfull(self, plans: list[Plan]) -> set[int]:
         """The resources that these plans together fill past their room."""
-        if not (self.detours.spare or self.slowed):
-            return set()
         usages = [plan.trunk_usage for plan in plans]
         if self.limits_lanes:
             usages += [lane_usage(self.detours, plan) for plan in plans]

@@ -52,8 +52,10 @@ class Cohort:
         if not (unmet := condition.shortfall):
             if days > INSTANT:
                 self.rerouted, self.cut_on = 0.0, None
-                if self.drawn:
-                    self.drawn = not self._refill(condition.refilling, days)
+                if self.drawn and days >= self.group.refill_days:
+                    self.stock[:], self.drawn = self.group.full, False
+                elif self.drawn:
+                    self._refill(condition.refilling, days)
             return
         unmet -= self.rerouted
         if self.drawn and condition.refilling and days > INSTANT:
@@ -77,16 +79,11 @@ class Cohort:
             account = journal.accounts[self.group.number, self.flows, condition]
             journal.losses += (account, now - days, now, unmet)
 
-    def _refill(self, stocks: range, days: float) -> bool:
-        """Supply some stocks for some days. Return whether that surely leaves them full."""
+    def _refill(self, stocks: range, days: float) -> None:
         full, refill_days, left = self.group.full, self.group.refill_days, self.stock
-        if days >= refill_days:
-            for stock in stocks:
-                left[stock] = full[stock]
-            return True
         for stock in stocks:
-            left[stock] = min(full[stock], left[stock] + full[stock] * days / refill_days)
-        return False
+            level = left[stock] + full[stock] * (days / refill_days if days < refill_days else 1)
+            left[stock] = level if level < full[stock] else full[stock]
 
     def _live_on_throttled_stock(self, day: float, last_day: float) -> None:
         """Stock that must pass a partly working site or lane may be too slow to serve all."""
@@ -144,21 +141,27 @@ class Group:
 
     def switch_shared(self, fault: Fault, now: float) -> None:
         """A fault that all its flows share has begun or ended."""
-        if len(self.cohorts) == 1:  # nearly always
-            cohort = self.cohorts[0]
-            cohort.advance(now)
-            cohort.condition = cohort.condition[fault]
-        else:
+        if len(self.cohorts) > 1:
             self.settle(now)
             for cohort in self.cohorts:
-                cohort.condition = cohort.condition[fault]
+                cohort.condition = cohort.condition.after(fault)
+            return
+        # This is nearly all of a run's work, so it calls only what it must.
+        cohort = self.cohorts[0]
+        condition = cohort.condition
+        if condition.shortfall or cohort.drawn or cohort.cut_on is not None:
+            cohort.advance(now)
+        else:
+            cohort.since = now
+        cohort.condition = condition.next.get(fault) or condition.after(fault)
 
     def switch_lane(self, lane: tuple[int, Fault], now: float) -> None:
         """The last lane of some flows has failed or recovered."""
         flows, fault = lane
-        for cohort in self._set_apart(flows):
+        known = self._of_lane.get(flows)
+        for cohort in [known] if known and known.flows == flows else self._set_apart(flows):
             cohort.advance(now)
-            cohort.condition = cohort.condition[fault]
+            cohort.condition = cohort.condition.next.get(fault) or cohort.condition.after(fault)
 
     def settle(self, now: float) -> None:
         """Bring every cohort up to date, and join those that have become alike."""
@@ -176,9 +179,6 @@ class Group:
 
     def _set_apart(self, flows: int) -> list[Cohort]:
         """Cohorts that hold a lane's flows and no others. Only rerouting makes it several."""
-        known = self._of_lane.get(flows)
-        if known and known.flows == flows:
-            return [known]
         parts, missing = [], flows
         for cohort in self.cohorts:
             if found := cohort.flows & missing:

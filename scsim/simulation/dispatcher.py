@@ -1,7 +1,6 @@
 """The SimPy process that reroutes cut-off flows."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +14,7 @@ from scsim.simulation.clock import INSTANT
 from scsim.simulation.cohorts import Cohort, Group, Journal
 from scsim.simulation.detours import Detours
 from scsim.simulation.planner import Planner
-from scsim.simulation.plans import Plan
+from scsim.simulation.plans import Plan, Request
 from scsim.simulation.spare_lanes import SpareLanes
 
 
@@ -30,8 +29,9 @@ class Dispatcher:
         self.plans: dict[Plan, float] = {}  # in force, and the day up to which each is accounted
         self._capacity = Capacity(detours)
         self._planner = Planner(self._capacity, spare_lanes)
-        self._unit_days = np.zeros(len(detours.units))  # [flow]: units a year × days rerouted
+        self._spells: list[tuple[Plan, float]] = []  # each with its days
         self._disturbed: dict[Group, None] = {}  # in order of arrival, which a set would not keep
+        self._rerouted: dict[float, int] = {}  # as in a plan, for all those in force
         self._down: set[tuple[float, int]] = set()
         self._next_change = math.inf  # the day on which a wait ends or a spare lane changes
         self._reminders: set[float] = set()
@@ -65,16 +65,21 @@ class Dispatcher:
             self._book(plan, since, now)
         self.plans = dict.fromkeys(self.plans, now)
 
-    @property
-    def rerouted_years(self) -> Floats:
-        """[flow]: the years of its demand that were rerouted since day 0."""
-        return self._unit_days / self.detours.units / DAYS_A_YEAR
+    def take_rerouted_years(self) -> Floats:
+        """[flow]: the years of its demand that were rerouted since day 0, or the last call."""
+        if not self._spells:
+            return np.zeros(len(self.detours.units))
+        (plans, days), self._spells = zip(*self._spells, strict=True), []
+        flows = np.concatenate([plan.flows for plan in plans])
+        units = np.concatenate([plan.units for plan in plans])
+        units *= np.repeat(days, [len(plan.flows) for plan in plans]) / DAYS_A_YEAR
+        return np.bincount(flows, units, len(self.detours.units)) / self.detours.units
 
     def _book(self, plan: Plan, start: float, end: float) -> None:
         start = max(start, 0.0)
         if end - start > INSTANT and plan.rerouted:
             self.journal.detours += (start, end, plan.extra_cost)
-            np.add.at(self._unit_days, plan.flows, plan.units * (end - start))
+            self._spells.append((plan, end - start))
 
     def _wake(self) -> None:
         # The alarm joins the queue behind this moment's outages, so they share one new plan.
@@ -90,47 +95,48 @@ class Dispatcher:
     def _replan(self, now: float) -> None:
         cohorts = [c for group in self._disturbed for c in group.cohorts if c.condition.shortfall]
         self._disturbed = {cohort.group: None for cohort in cohorts}
-        cut_off: dict[tuple[float, int], int] = defaultdict(int)
-        waiting: dict[tuple[float, int], int] = defaultdict(int)
-        next_change = math.inf
-        for cohort in cohorts:
-            spec = cohort.group.spec
-            flows = cohort.flows << spec.first_flow
-            cut_off[cohort.condition.shortfall, spec.trunk] |= flows
-            wanted, changes_on = self._wanted(cohort, now)
-            if wanted:
-                waiting[wanted, spec.trunk] |= flows
-            next_change = min(next_change, changes_on)
-
+        requests, next_change = self._requests(cohorts, now)
         plans = []
-        if waiting:
-            self._capacity.free_up([(share, flows) for (share, _), flows in cut_off.items()])
-            requests = [(share, flows) for (share, _), flows in waiting.items()]
-            plans = self._planner.plan(requests, now + INSTANT)
-            next_change = min(next_change, *self._planner.holds_until.values())
-        self._remind(next_change, now)
-        before, self.plans = self.plans, {plan: self.plans.pop(plan, now) for plan in plans}
+        if requests:
+            plans, lanes_hold_until = self._planner.plan(requests, cohorts, now + INSTANT)
+            if lanes_hold_until < next_change:
+                next_change = lanes_hold_until
+        if next_change != self._next_change:
+            self._remind(next_change, now)
+        if plans != [*self.plans]:
+            self._adopt(plans, now)
+        for cohort in cohorts:
+            _follow(self._rerouted, cohort, now)
+
+    def _requests(self, cohorts: list[Cohort], now: float) -> tuple[list[Request], float]:
+        """The flows that may take a detour, trunk by trunk, and the day when that next changes."""
+        delay, stock_first = self.detours.delay_days, self.detours.rule == "after-stock"
+        waiting: dict[tuple[float, int], int] = {}
+        changes = [math.inf]
+        for cohort in cohorts:
+            if cohort.cut_on is None:
+                cohort.cut_on = now
+            if now - cohort.cut_on < delay - INSTANT:
+                changes.append(cohort.cut_on + delay)
+                continue
+            wanted, spec = cohort.condition.shortfall, cohort.group.spec
+            if stock_first:
+                cohort.advance(now)
+                rates, wanted = cohort.draws(rerouted=0.0)
+                changes += [now + cohort.stock[stock] / rate for stock, rate in rates.items()]
+            if wanted:
+                key = wanted, spec.trunk
+                waiting[key] = waiting.get(key, 0) | cohort.flows << spec.first_flow
+        return [(share, flows) for (share, _), flows in waiting.items()], min(changes)
+
+    def _adopt(self, plans: list[Plan], now: float) -> None:
+        before, self.plans, self._rerouted = self.plans, {}, {}
+        for plan in plans:
+            self.plans[plan] = before.pop(plan, now)
+            for share, flows in plan.rerouted.items():
+                self._rerouted[share] = self._rerouted.get(share, 0) | flows
         for plan, since in before.items():
             self._book(plan, since, now)
-        rerouted: dict[float, int] = defaultdict(int)
-        for plan in plans:
-            for share, flows in plan.rerouted.items():
-                rerouted[share] |= flows
-        for cohort in cohorts:
-            _follow(rerouted, cohort, now)
-
-    def _wanted(self, cohort: Cohort, now: float) -> tuple[float, float]:
-        """The share of a cohort's demand that may take a detour, and the day when that changes."""
-        if cohort.cut_on is None:
-            cohort.cut_on = now
-        if now - cohort.cut_on < self.detours.delay_days - INSTANT:
-            return 0.0, cohort.cut_on + self.detours.delay_days
-        if self.detours.rule != "after-stock":
-            return cohort.condition.shortfall, math.inf
-        cohort.advance(now)
-        rates, unserved = cohort.draws(rerouted=0.0)
-        lasts = min([cohort.stock[stock] / rate for stock, rate in rates.items()], default=math.inf)
-        return unserved, now + lasts
 
     def _remind(self, day: float, now: float) -> None:
         self._next_change = day
@@ -151,10 +157,12 @@ def _follow(rerouted: dict[float, int], cohort: Cohort, now: float) -> None:
     for share, flows in rerouted.items():
         if flows := (flows >> first_flow) & unplanned:
             shares.append((share, flows))
-            unplanned ^= flows
-    if unplanned:
+            if not (unplanned := unplanned ^ flows):
+                break
+    else:
         shares.append((0.0, unplanned))
     if len(shares) > 1 or shares[0][0] != cohort.rerouted:
-        cohort.advance(now)
+        if cohort.since != now:
+            cohort.advance(now)
         for share, flows in shares:
             cohort.split_off(flows).rerouted = share

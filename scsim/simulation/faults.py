@@ -31,25 +31,8 @@ def _partial(fault: Fault, level: float) -> Fault:
     return replace(fault, level=level)
 
 
-class Condition(dict[Fault, "Condition"]):
-    """The faults on a route. `condition[fault]` is what follows when that one begins or ends.
-
-    The same few conditions come again and again, so each is worked out once.
-    """
-
-    __hash__ = object.__hash__  # type: ignore[assignment]
-    __eq__ = object.__eq__
-    __slots__ = (
-        "_faults",
-        "_known",
-        "blame",
-        "in_reach",
-        "lane_down",
-        "reach",
-        "refilling",
-        "shortfall",
-        "throttled",
-    )
+class Condition:
+    """The faults on a route. The same few come again and again, so each is worked out once."""
 
     def __init__(
         self,
@@ -59,6 +42,8 @@ class Condition(dict[Fault, "Condition"]):
     ) -> None:
         self._faults = faults
         self._known = {faults: self} if known is None else known
+        #: What is known to follow when a fault begins or ends.
+        self.next: dict[Fault, Condition] = {}
         level, reach, refilling = 1.0, [1.0] * stocks, stocks
         weights: dict[int, float] = {}
         for fault in faults:
@@ -82,12 +67,14 @@ class Condition(dict[Fault, "Condition"]):
         #: Each source's share of what is lost.
         self.blame = [(source, weights[source] / total) for source in sorted(weights)]
 
-    def __missing__(self, fault: Fault) -> "Condition":
-        faults = self._faults ^ {fault}
-        if faults not in self._known:
-            self._known[faults] = Condition(len(self.reach), faults, self._known)
-        self[fault] = self._known[faults]
-        return self[fault]
+    def after(self, fault: Fault) -> "Condition":
+        """What follows when this fault begins or ends."""
+        if fault not in self.next:
+            faults = self._faults ^ {fault}
+            if faults not in self._known:
+                self._known[faults] = Condition(len(self.reach), faults, self._known)
+            self.next[fault] = self._known[faults]
+        return self.next[fault]
 
     def __reduce__(self) -> tuple[type, tuple[int, frozenset[Fault]]]:
         return Condition, (len(self.reach), self._faults)  # a worker finds the others again

@@ -28,6 +28,8 @@ class Run:
 
     def __init__(self, job: Job, designs: list[DesignFlows], record: Record, years: int) -> None:
         self.job, self.designs, self.record = job, designs, record
+        self.by_source = Entries.join(record.by_source).summed()
+        record.by_source.clear()
         self.reroute_cost = joined(record.reroute_costs, years)
         self.losses = (
             DesignLosses([joined(pieces, years) for pieces in record.losses])
@@ -100,7 +102,7 @@ class History:
     def ledger(self, design: int) -> Ledger:
         """One design's figures by zone, product and source."""
         network, (run, place) = self.network, self._find(design)
-        flows, totals = run.designs[place], run.record.by_source
+        flows, totals = run.designs[place], run.by_source
         by_source = replace(totals, value=totals.value / self.years)
         demand = network.zones.demand
         lost = np.minimum(zone_losses(flows, by_source), demand)

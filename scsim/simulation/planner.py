@@ -9,6 +9,7 @@ beside the others, so if they all fit they are the best.
 from functools import lru_cache
 
 from scsim.simulation.capacity import Capacity
+from scsim.simulation.cohorts import Cohort
 from scsim.simulation.detours import Detours
 from scsim.simulation.dual_simplex import DualSimplex
 from scsim.simulation.plans import Limit, Plan, Request, best_plan
@@ -18,12 +19,13 @@ from scsim.simulation.spare_lanes import SpareLanes
 #: from scratch and kept. In a larger one few do, and each is solved from the prices of the last.
 _FEW_FLOWS = 400
 _PLANS_A_REQUEST = 16
+_PLANS_WATCHED = 512
 
 
 class Planner:
     def __init__(self, capacity: Capacity, spare_lanes: SpareLanes) -> None:
         self.detours, self._capacity, self._spare_lanes = capacity.detours, capacity, spare_lanes
-        self.holds_until: dict[Plan, float] = {}  # when a spare lane on its way may next change
+        self._holds_until: dict[Plan, float] = {}  # when a spare lane on its way may next change
         self._now = 0.0
         self._blocked: set[int] = set()
         self._alone: dict[Request, Plan] = {}
@@ -33,37 +35,48 @@ class Planner:
         few_flows = len(self.detours.units) <= _FEW_FLOWS
         self._solve = _from_scratch if few_flows else lru_cache(64)(self._from_last_prices)
 
-    def plan(self, requests: list[Request], now: float) -> list[Plan]:
-        """The best plans for these requests, given the capacity as it is."""
-        capacity, self._now = self._capacity, now
-        self._spare_lanes.watch(self._spare_lanes.down, now)
-        self._blocked = capacity.closed | capacity.full | self._spare_lanes.down
+    def plan(
+        self, requests: list[Request], cut_off: list[Cohort], now: float
+    ) -> tuple[list[Plan], float]:
+        """The best plans for these requests, and the day until which their spare lanes stay so."""
+        capacity, lanes, self._now = self._capacity, self._spare_lanes, now
+        if len(self._holds_until) > _PLANS_WATCHED:
+            self._holds_until.clear()
+        if lanes.down:
+            lanes.watch(lanes.down, now)
         # Those that were rivals for scarce room a moment ago most likely still are.
-        last = self._joint if self._joint and self._joint.binding else None
-        rivals = set(self._rivals).intersection(requests) if last else set()
-        self._alone = alone = {r: self._plan_alone(r) for r in requests if r not in rivals}
-        plans = list(alone.values())
-        scarce = capacity.overfull(plans)
-        if last and rivals:
-            scarce.update(resource for resource, _ in last.binding)
+        rivals = set(self._rivals).intersection(requests) if self._rivals else set()
+        if tight := rivals or capacity.slowed or self.detours.full:
+            capacity.free_up(cut_off)
+        self._blocked = capacity.closed.union(lanes.down, capacity.full if tight else ())
+        self._alone = {r: self._plan_alone(r) for r in requests if r not in rivals}
+        plans = [*self._alone.values()]
+        if tight or sum([plan.fullest for plan in plans]) > 1:
+            if not tight:
+                capacity.free_up(cut_off)
+            plans = self._within_room(plans, rivals)
+        return plans, min([self._holds_until[plan] for plan in plans])
+
+    def _within_room(self, plans: list[Plan], rivals: set[Request]) -> list[Plan]:
+        scarce = self._capacity.overfull(plans)
+        if self._joint and rivals:
+            scarce.update([resource for resource, _ in self._joint.binding])
         while scarce:
-            places = {resource % self.detours.places for resource in scarce}
-            rivals.update(r for r, plan in alone.items() if not places.isdisjoint(plan.passes))
-            plans = [plan for request, plan in alone.items() if request not in rivals]
+            rivals.update([r for r, plan in self._alone.items() if scarce & plan.passes])
+            plans = [plan for request, plan in self._alone.items() if request not in rivals]
             joint = self._plan_together(tuple(sorted(rivals)))
-            overfull = {r % self.detours.places for r in capacity.overfull([*plans, joint])}
-            scarce = {place for plan in plans for place in overfull & plan.passes}
+            overfull = self._capacity.overfull([*plans, joint]) if plans else set()
+            scarce = {resource for plan in plans for resource in overfull & plan.passes}
             plans.append(joint)
-        self.holds_until = {plan: self.holds_until[plan] for plan in plans}
         return plans
 
     def _holds(self, plan: Plan) -> bool:
         """Whether all that it passes is open, and all that it avoids is still blocked."""
-        if self.holds_until.get(plan, self._now) <= self._now:
+        if self._holds_until.get(plan, self._now) <= self._now:
             if not plan.avoids <= self._blocked:
                 return False
             lanes = self._spare_lanes
-            self.holds_until[plan] = lanes.watch(plan.passes | plan.avoids, self._now)
+            self._holds_until[plan] = lanes.watch(plan.passes | plan.avoids, self._now)
             self._blocked |= lanes.down
         return self._blocked.isdisjoint(plan.passes) and plan.avoids <= self._blocked
 
@@ -102,7 +115,7 @@ class Planner:
             plan = self._solve(detours, rivals, self._in_the_way(flows), limits)
             if self._holds(plan):
                 if not capacity.limits_lanes or (overfull := capacity.overfull([plan])) <= limited:
-                    self._rivals, self._joint = rivals, plan
+                    self._rivals, self._joint = rivals if plan.binding else (), plan
                     return plan
                 limited |= overfull
 

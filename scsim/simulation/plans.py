@@ -34,6 +34,7 @@ class Plan:
     passes: frozenset[int]  # the resources on its detours
     avoids: frozenset[int]  # the resources that it might have used, had they not been blocked
     trunk_usage: dict[int, float]  # units a year by resource, last lanes apart
+    fullest: float  # the most that it uses of any capacity that is normally spare
     binding: list[Limit]  # the limits that may have kept a flow from its cheapest open detour
 
 
@@ -79,6 +80,7 @@ def best_plan(
         passes=frozenset(lanes.tolist()).union(usage),
         avoids=blocked,
         trunk_usage=usage,
+        fullest=_fullest(detours, usage),
         binding=[limit for limit in binding if limit[1]],
     )
 
@@ -123,6 +125,12 @@ def _trunk_usage(detours: Detours, flows: Ints, options: Ints, units: Floats) ->
     used = by_cell.nonzero()[0]
     option, product = np.divmod(used, detours.products if detours.by_product else 1)
     return detours.usage(detours.trunk_places[option], product, by_cell[used])
+
+
+def _fullest(detours: Detours, usage: dict[int, float]) -> float:
+    if detours.limits_lanes or not detours.full.isdisjoint(usage):
+        return np.inf
+    return max([units / detours.spare.get(r, np.inf) for r, units in usage.items()], default=0.0)
 
 
 def lane_usage(detours: Detours, plan: Plan) -> dict[int, float]:

@@ -67,7 +67,7 @@ class Timeline:
         design, dispatcher = self._stage.design, self._replay[0].dispatcher
         if dispatcher is None:
             return np.zeros(design.network.zones.demand.shape)
-        return design.zone_units(dispatcher.rerouted_years)
+        return design.zone_units(dispatcher.take_rerouted_years())
 
     @cached_property
     def loss_by_source(self) -> dict[str, float]:

@@ -69,8 +69,8 @@ def simulate_years(
             for bundle in bundles:
                 later = [next(parts) for _ in jobs]
                 with interrupts_delayed():
-                    for record, part, job in zip(records, later, jobs, strict=True):
-                        record.extend(part, job)
+                    for record, part in zip(records, later, strict=True):
+                        record.extend(part)
                     done += sum(block.years for block in bundle)
     except KeyboardInterrupt:
         if done in (0, years):
