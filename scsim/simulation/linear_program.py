@@ -4,6 +4,8 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 
+_DEAREST = 1e8  # costs are scaled to this, which lifts the smallest above the solver's tolerance
+
 
 def cheapest_units(
     row: Ints, cost: Floats, uses: tuple[Ints, Ints], need: Floats, room: Floats
@@ -21,9 +23,8 @@ def cheapest_units(
     from scipy.sparse import csr_array
 
     options, unit = np.arange(len(row)), need.mean()
-    typical = np.percentile(cost[cost > 0], 25) if cost.any() else 1.0
     solution = linprog(
-        cost / typical,
+        cost * (_DEAREST / (cost.max() or 1.0)),
         csr_array((np.ones(len(uses[0])), uses[::-1]), (len(room), len(row))),
         room / unit,
         csr_array((np.ones(len(row)), (row, options))),

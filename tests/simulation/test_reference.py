@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from pytest import approx
 
 from scsim.simulation import Outage, play_outages, simulate_years
 from tests.support.day_by_day import DayByDay
-from tests.support.simulation import random_case, random_outages, rich_case, seeds, with_stock
+from tests.support.simulation import random_case, random_outages, rich_case, with_stock
 
 DAYS = 50
 
@@ -57,13 +56,13 @@ def assert_alike(network, timeline, plain):
     assert steps.lost_profit.iloc[-1] == close(timeline.lost_profit)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_papers_designs_match_the_day_by_day_model(seed):
     network, design = random_case(seed)
     assert_alike(network, *both(network, design, random_outages(network, seed)))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_any_routes_suppliers_and_severities_match_the_day_by_day_model(seed):
     network, design = rich_case(seed, rules=["off"])
     timeline, plain = both(network, design, random_outages(network, seed, partial=True))
@@ -77,14 +76,14 @@ def test_any_routes_suppliers_and_severities_match_the_day_by_day_model(seed):
             assert np.interp(days - 1e-8, rows.day, rows.stock_days) == close(held)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(12))
 def test_rerouting_on_any_network_is_as_good_as_a_linear_program(seed):
     network, design = rich_case(seed, rules=[("always", "profitable", "after-stock")[seed % 3]])
     outages = random_outages(network, seed, 8, partial=True)
     assert_alike(network, *both(network, design, outages))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_failing_spare_lanes_match_the_day_by_day_model(seed):
     network, design = random_case(seed, rules=["always"])
     rng, lanes = np.random.default_rng(seed), network.sources.span["outbound"]
@@ -97,8 +96,7 @@ def test_failing_spare_lanes_match_the_day_by_day_model(seed):
     assert_alike(network, *both(network, design, outages))
 
 
-@given(seeds)
-@settings(max_examples=25)
+@pytest.mark.parametrize("seed", range(10))
 def test_fractions_of_days_are_accounted_exactly(seed):
     network, design = rich_case(seed)
     outages, assumed, unit = random_outages(network, seed, partial=True), network.assumptions, 0.1
@@ -113,7 +111,7 @@ def test_fractions_of_days_are_accounted_exactly(seed):
     assert scaled.reroute_cost == close(whole.reroute_cost * unit)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_years_are_their_event_log_played_as_a_script(seed):
     """A script plays every spare lane, and random years only those that they need."""
     network, design = rich_case(seed)

@@ -16,7 +16,14 @@ from scsim.files import load
 from scsim.simulation import Outage, limits, play_outages, run_size, simulate_years
 from tests.support.networks import hand_network
 from tests.support.processes import ROOT
-from tests.support.simulation import chain, design_of, random_case
+from tests.support.simulation import (
+    assert_expectation,
+    assert_mean,
+    chain,
+    dense,
+    design_of,
+    random_case,
+)
 
 LOGNORMAL = {"outage_days": 30, "outage_shape": "lognormal"}
 
@@ -25,20 +32,6 @@ LOGNORMAL = {"outage_days": 30, "outage_shape": "lognormal"}
 def china():
     network = load("china").adjust(risk="dc")
     return network, solve_named(network, "efficient").design
-
-
-def dense(sample):
-    return np.bincount(sample.index, sample.values, sample.years)
-
-
-def assert_mean(sample, expected):
-    assert_expectation(dense(sample), expected)
-
-
-def assert_expectation(yearly, expected):
-    """Within four standard errors, which come from batches since years may be correlated."""
-    means = yearly.reshape(50, -1).mean(axis=1)
-    assert yearly.mean() == approx(expected, abs=4 * means.std(ddof=1) / math.sqrt(50))
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
 """Small cases for the simulator: a single chain, and random networks with designs and outages."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 from hypothesis import strategies as st
+from pytest import approx
 
 from benchmarks.networks import build_network
 from benchmarks.supply_networks import with_suppliers
@@ -15,6 +17,20 @@ from optimizer.model.tables import Lanes
 from scsim.simulation import Outage
 
 RULES = ("off", "always", "profitable", "after-stock")
+
+
+def dense(sample):
+    return np.bincount(sample.index, sample.values, sample.years)
+
+
+def assert_mean(sample, expected):
+    assert_expectation(dense(sample), expected)
+
+
+def assert_expectation(yearly, expected):
+    """Within four standard errors, which come from batches since years may be correlated."""
+    means = yearly.reshape(50, -1).mean(axis=1)
+    assert yearly.mean() == approx(expected, abs=4 * means.std(ddof=1) / math.sqrt(50))
 
 
 def design_of(network, dc_of_zone, plant_of_dc=0):
