@@ -44,9 +44,11 @@ class Exposure:
         )
 
     @classmethod
-    def of_ways(cls, network: Network, ways: Routes, product: int | None = None) -> "Exposure":
+    def of_ways(
+        cls, network: Network, ways: Routes, product: int | None = None, added: float = 0.0
+    ) -> "Exposure":
         """A row a way, with its sources short of the last leg and the DCs' stock."""
-        source, days, severity = _way_sources(network, ways, product)
+        source, days, severity = _way_sources(network, ways, product, added)
         exposure = cls.of_sources(network, source, product)
         live = exposure.source != NONE
         kept = np.argsort(~live, axis=1, kind="stable")[:, : live.sum(axis=1).max(initial=0)]
@@ -55,10 +57,12 @@ class Exposure:
         return exposure[np.arange(len(ways))[:, None], kept]
 
     @classmethod
-    def of_routes(cls, network: Network, routes: Routes, product: int | None = None) -> "Exposure":
-        """A row a route. Its last leg comes first."""
+    def of_routes(
+        cls, network: Network, routes: Routes, product: int | None = None, added: float = 0.0
+    ) -> "Exposure":
+        """A row a route. Its last leg comes first. Every DC has `added` more days of stock."""
         _, first, way = np.unique(way_keys(network, routes), return_index=True, return_inverse=True)
-        upstream = cls.of_ways(network, routes[first], product)[way]
+        upstream = cls.of_ways(network, routes[first], product, added)[way]
         last = cls.of_sources(network, last_legs(network, routes, routes.zone)[:, None])
         source, *risk, days = map(np.hstack, zip(last._arrays, upstream._arrays, strict=True))
         days += network.zones.stock_days[routes.zone, None] * (source != NONE)
@@ -103,12 +107,12 @@ def last_legs(network: Network, ways: Routes, zone: Ints) -> Ints:
 
 
 def _way_sources(
-    network: Network, ways: Routes, product: int | None
+    network: Network, ways: Routes, product: int | None, added: float
 ) -> tuple[Ints, Floats, Floats]:
     """[way, place]: a source or NONE, the stock downstream of it, and any severity not its own."""
     table, hazards, dcs = network.sources, network.hazards, len(network.dcs.ids)
     supply = supply_risk(network, product)
-    stock = np.append(network.dcs.stock_days, 0.0)[ways.dcs]
+    stock = np.append(network.dcs.stock_days + added, 0.0)[ways.dcs]
     from_here = np.cumsum(stock[:, ::-1], axis=1)[:, ::-1]
     past_here = np.column_stack([from_here[:, 1:], np.zeros(len(ways))])
     found = [(table.span["plant"].start + ways.plant, from_here[:, 0])]
