@@ -59,6 +59,7 @@ def coverage() -> None:
 def scaling() -> bool:
     """A file of typed dates, for 500 DCs over 20 years, beside pandas reading the same file."""
     network, seconds = many_dcs(np.full(500, 0.01))[0], {}
+    fit = scsim.fit  # which imports it before any clock starts
     for rows in (1_000, 10_000, 100_000):
         rng = np.random.default_rng(rows)
         start = FIRST_DAY + rng.integers(0, 7300, rows)
@@ -73,7 +74,7 @@ def scaling() -> bool:
             began = time.process_time()
             pd.read_csv(path, parse_dates=["start", "end"], dayfirst=True)
             read = time.process_time()
-            scsim.fit(network, path, FIRST_DAY, FIRST_DAY + 7299).to_dict()
+            fit(network, path, FIRST_DAY, FIRST_DAY + 7299).to_dict()
             seconds[rows] = time.process_time() - read
         print(f"  {rows:,} rows: {seconds[rows]:.2f} CPU s (pandas reads it in {read - began:.2f})")
     growth = seconds[100_000] / seconds[10_000]

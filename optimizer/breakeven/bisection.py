@@ -72,6 +72,7 @@ def bisect_envelope(
                     heapq.heappush(waiting, (pair[0] / pair[1], *pair))
 
     runs = [list(values) for _, values in groupby(sorted(best), sites)]
+    runs = runs[:2] if first_only else runs
     # A change is put at the first value that is seen to have it, but the end of the range at the
     # last value that is seen to be feasible.
     ends = [old[-1] if best[new[0]] is None else new[0] for old, new in pairwise(runs)]

@@ -94,7 +94,7 @@ class CostCurve:
         """The c(O) of each design, and its loss."""
         if self._moved.size or not self.is_formula:
             return self._designs.at(self.at(value), designs, self.objective)
-        at_zero, slope = np.moveaxis([*map(self._line, designs)], 0, -1)
+        at_zero, slope = np.stack([*map(self._line, designs)], axis=-1)
         return slope if math.isinf(value) else at_zero + value * slope
 
     def _straight_line(self, design: Design) -> Floats:

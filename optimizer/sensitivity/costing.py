@@ -131,7 +131,9 @@ def shrink_capacities(network: Network, factor: float) -> Network:
 
 
 def has_capacities(network: Network) -> bool:
-    plants, dcs, lanes = network.plants, network.dcs, [*map(network.lanes, LANE_ENDS)]
-    capacities = [table.capacity for table in (plants, plants.sizes, dcs, dcs.sizes, *lanes)]
-    capacities += [table.product_capacity for table in (plants, *lanes)]
+    plants, dcs = network.plants, network.dcs
+    capacities = [plants.capacity, plants.product_capacity, dcs.capacity]
+    capacities += [plants.sizes.capacity, dcs.sizes.capacity]
+    for lanes in map(network.lanes, LANE_ENDS):
+        capacities += [lanes.capacity, lanes.product_capacity]
     return any(np.isfinite(capacity).any() for capacity in capacities)

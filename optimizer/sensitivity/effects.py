@@ -36,7 +36,8 @@ class Effects:
         usable = sources.exists.copy()
         usable[sources.span["plant"]], usable[sources.span["dc"]] = plants, dcs
         for kind in set(LANE_ENDS) & set(sources.kinds):
-            usable[sources.span[kind]] &= np.outer(*map(is_open.get, LANE_ENDS[kind])).ravel()
+            origin, destination = (is_open[end] for end in LANE_ENDS[kind])
+            usable[sources.span[kind]] &= (origin[:, None] & destination).ravel()
         return np.flatnonzero(usable)
 
     def batches(self, sources: Ints) -> list[Ints]:

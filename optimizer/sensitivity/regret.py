@@ -50,9 +50,9 @@ class RegretTable:
         return np.where(np.abs(regret) <= np.abs(best[:, None]) * SAME_POINT, 0.0, regret)
 
     def of_variants(self, rows: Sequence[int]) -> "RegretTable":
-        columns = (self.operating, self.loss, self.disruption, self.proven)
+        costs = self.operating[rows], self.loss[rows], self.disruption[rows]
         imposed = None if self.imposed is None else self.imposed[rows]
-        return RegretTable(self.designs, *(column[rows] for column in columns), imposed)
+        return RegretTable(self.designs, *costs, self.proven[rows], imposed)
 
 
 class CrossCosting:

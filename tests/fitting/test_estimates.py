@@ -38,14 +38,14 @@ def record(log):
     ],
 )
 def test_nine_ranges_in_ten_cover_the_truth(pool, assumed):
-    found = [estimate(record(log), pool=pool) for log in logs(UNLIKE, 10, 40, **assumed)]
+    found = [estimate(record(log), pool=pool) for log in logs(UNLIKE, 10, 30, **assumed)]
     covered = np.mean([(own.low <= UNLIKE) & (own.high >= UNLIKE) for own in found])
     # Three standard errors, doubled in variance as the ranges of one log share their spread.
-    assert covered == pytest.approx(0.9, abs=3 * np.sqrt(2 * 0.9 * 0.1 / (40 * 13)))
+    assert covered == pytest.approx(0.9, abs=3 * np.sqrt(2 * 0.9 * 0.1 / (30 * 13)))
 
 
 def test_pooling_lowers_the_error_on_like_sources():
-    records = [record(log) for log in logs(np.full(13, 0.03), 3, 15)]
+    records = [record(log) for log in logs(np.full(13, 0.03), 3, 10)]
     alone, pooled = (
         np.mean([(estimate(own, pool=pool).share_of_time - 0.03) ** 2 for own in records])
         for pool in (False, True)

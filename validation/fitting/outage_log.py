@@ -30,7 +30,7 @@ class OutageLog:
     ) -> "OutageLog":
         """From rows in any order, each of which reaches into the period. `end` may be inf."""
         order = np.lexsort((start, source))
-        source, start, end, severity = (each[order] for each in (source, start, end, severity))
+        source, start, end, severity = source[order], start[order], end[order], severity[order]
         before, going = start < 0, end > days
         start, end = np.maximum(start, 0.0), np.minimum(end, days)
         # Moving each source's rows past those of the last lets one running maximum serve them all.
@@ -58,7 +58,7 @@ class OutageLog:
     def total(self, sources: Ints, values: Floats | Bools | float = 1.0) -> Floats:
         """The sum of a value of its outages, for each of these sources."""
         weights = np.broadcast_to(values, self.source.shape).astype(float)
-        return np.bincount(self.source, weights, sources.max(initial=0) + 1)[sources]
+        return np.bincount(self.source, weights, sources.max(initial=0) + 1)[sources].astype(float)
 
 
 def _mean_worst(start: Floats, end: Floats, severity: Floats) -> float:

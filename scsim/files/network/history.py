@@ -80,11 +80,10 @@ def is_history(source: TableLike) -> bool:
         table, _ = read_study_table(source, "history", HISTORY)
     except InputError:
         return False
-    starts = map(text_of, distinct(table.column("start"))[1][:_MOST_TRIED])
-    typed = any(
-        any(possible_dates(text)) for text in starts if not text.replace(".", "", 1).isdigit()
-    )
-    return typed or ({"start", "end"} <= set(table.cells) and "days" not in table.cells)
+    starts, ends = (distinct(table.column(name))[1][:_MOST_TRIED] for name in ("start", "end"))
+    # A start that is a bare number could be Excel's count of days, but is a scenario's day first.
+    typed = [cell for cell in starts if not text_of(cell).replace(".", "", 1).isdigit()]
+    return any(any(possible_dates(cell)) for cell in (*typed, *ends))
 
 
 def read_history(

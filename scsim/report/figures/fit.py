@@ -1,6 +1,7 @@
 """The figures of a fit: the estimates with their ranges, and the log as a timeline."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib import dates
@@ -55,7 +56,12 @@ def plot_estimates(result: FitResult, ax: Axes) -> Axes:
     ]
     for label, column, shown, marker, fill, edge in marks:
         if shown.any():
-            look = {"marker": marker, "facecolors": fill, "edgecolors": edge, "clip_on": False}
+            look: dict[str, Any] = {
+                "marker": marker,
+                "facecolors": fill,
+                "edgecolors": edge,
+                "clip_on": False,
+            }
             ax.scatter(rows[column][shown], places[shown], 46, label=label, zorder=4, **look)
     # One outage leaves a very wide range, which must not squeeze all the marks to the left.
     furthest = np.nanmax(rows[["share_of_time", "own_share", "stated_share"]].to_numpy())

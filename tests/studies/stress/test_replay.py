@@ -63,6 +63,11 @@ def test_a_start_that_is_a_number_is_still_a_scenarios_day():
     assert found.results["first_loss_day"].tolist() == [30_000]
 
 
+def test_dates_that_excel_left_as_numbers_are_a_log_if_they_have_ends():
+    log = typed(("D0", 44199, 44201, None), columns=("source", "start", "end", "days"))
+    assert years(hand_network(), log)["lost_profit"].to_dict() == pytest.approx({2021: 3 * A_DAY})
+
+
 def test_mistakes_are_reported_as_a_logs():
     with pytest.raises(InputError, match="row 3: days is") as raised:
         years(hand_network(), typed(("D0", "2020-01-01", 1), ("D0", "2020-02-01", "long")))

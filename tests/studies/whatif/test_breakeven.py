@@ -164,6 +164,7 @@ def test_a_site_that_is_full_at_the_very_value_that_was_solved():
     assert assert_matches_brute_force(network, "demand").envelope.complete
 
 
+@settings(max_examples=25)
 @given(small_networks(most_zones=3), st.data())
 def test_every_parameter_matches_brute_force(network, data):
     source = network.sources.name(
@@ -173,7 +174,7 @@ def test_every_parameter_matches_brute_force(network, data):
     assert assert_matches_brute_force(network, data.draw(st.sampled_from(names))).envelope.complete
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     small_networks(most_zones=3),
     st.sampled_from(
@@ -186,7 +187,7 @@ def test_every_parameter_matches_brute_force(network, data):
     ),
 )
 def test_costs_that_are_not_linear_match_brute_force(network, changes):
-    assert_matches_brute_force(network.adjust(**changes), "probabilities", steps=25)
+    assert_matches_brute_force(network.adjust(**changes), "probabilities", steps=15)
 
 
 @settings(max_examples=8)

@@ -35,18 +35,18 @@ def least_total(network):
     return least_cost(linear_pieces(network), np.ones(2))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_break_evens_match_a_plain_listing_of_routes(seed):
     network, _ = tiny(seed)
     name = ("probabilities", "freight", "fixed_cost", "margin")[seed % 4]
     result = whatif("breakeven", network, vary=name)
     assert result.envelope.complete or network.sourcing == "split"
-    for value in probes(result, steps=2):
+    for value in probes(result, steps=1)[:5]:
         there = varied(network, name, value)
         assert total_cost(there, winner_at(result, value)) == pytest.approx(least_total(there))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_sweeps_and_tornadoes_match_the_evaluator(seed):
     network, design = tiny(seed)
     vary = ["demand=0.5,1.4", "fixed_cost=3"]

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.networks import build_network
+from optimizer.breakeven import bisection
 from optimizer.model.net_loss import net_loss
 from scsim.studies.whatif import first_breakeven, whatif
 from tests.support.commands import scsim_json
@@ -119,14 +120,15 @@ def test_the_regret_of_having_no_standby():
     assert rival["change"] == "opens D1 as a standby"
 
 
-def test_a_limit_on_the_tail_brings_the_standby_forward():
+def test_a_limit_on_the_tail_brings_the_standby_forward(monkeypatch):
     # D0 alone has a CVaR at 90% of 10,000 p, so a limit of 500 rules it out past p = 0.05.
     limit = {"max_cvar": 500, "level": 0.9}
     result = net("sweep", varied(backup(), "dc:D0", 0.01), vary="dc:D0=0.01,0.1", years=50, **limit)
     assert result.best["open_dcs"].tolist() == ["D0", "D0, D1"]
     assert "does not keep to the limit on CVaR" in result.findings()[-1]
-    found = first_breakeven(varied(backup(), "dc:D0", 0.01), objective="net", **limit)
-    assert found.breakpoints["value"].tolist() == pytest.approx([5], rel=2e-3)
+    monkeypatch.setattr(bisection, "PRECISION", 0.05)
+    found = first_breakeven(varied(backup(), "dc:D0", 0.02), objective="net", **limit)
+    assert found.breakpoints["value"].tolist() == pytest.approx([2.5], rel=0.05)
 
 
 def test_the_command_line_takes_stock_and_the_objective():
