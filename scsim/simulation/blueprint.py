@@ -8,10 +8,11 @@ import numpy as np
 
 from optimizer.model.arrays import ALL, Bools, Ints
 from optimizer.model.design import Design
+from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 from optimizer.model.sites import open_sites
-from scsim.simulation.detours import Detours, find_detours
+from scsim.simulation.detours import MOST_DETOURS, Detours, find_detours
 from scsim.simulation.flows import DesignFlows, Layout, by_product, lay_out
 from scsim.simulation.supply_tree import SupplyTree, supply_tree
 
@@ -62,10 +63,18 @@ def draw_up(network: Network, designs: Sequence[Design], can_fail: Bools) -> lis
     if reroute or own_parts:
         routes = [by_product(network, each) for each in routes]
     if reroute or (own_parts and parts.stock_days.any()):
-        return [
-            _draw_up(network, [each], can_fail, design if reroute else None)
-            for design, each in zip(designs, routes, strict=True)
-        ]
+        batches, detours = [], 0
+        for design, each in zip(designs, routes, strict=True):
+            batches.append(_draw_up(network, [each], can_fail, design if reroute else None))
+            if found := batches[-1][0].detours:
+                detours += found.cost.size
+            if detours > MOST_DETOURS and len(designs) > 1:
+                raise InputError(
+                    f"rerouting is simulated design by design, and {len(designs):,} designs of "
+                    f"this size are too many; choose at most {max(1, len(batches) - 1):,}, or set "
+                    "reroute to off"
+                )
+        return batches
     return [_draw_up(network, routes, can_fail, None)]
 
 

@@ -29,7 +29,6 @@ _MOST_OUTAGES = 4e8  # a block holds up to a sixteenth of them
 _MOST_OUTAGES_A_BLOCK = 2.5e7
 _MOST_YEARLY_FIGURES = 5e7
 _MOST_LOGGED = 2e7
-_MOST_DETOURS = 1e8
 
 _MOST_SECONDS = 86_400  # nominal, on one core
 _SHORTEST_DAYS = 100 * INSTANT  # so that the spells too short to count hold under 0.01% of a loss
@@ -114,13 +113,6 @@ def random_blueprints(network: Network, designs: Sequence[Design]) -> list[Batch
     """The blueprints of a run with random outages."""
     if not designs:
         raise InputError("there is no design to simulate")
-    if network.assumptions.reroute != "off":
-        detours = sum(len(design.open_dcs) for design in designs) * network.zones.demand.size
-        if detours > _MOST_DETOURS:
-            raise InputError(
-                f"rerouting is simulated design by design, and {len(designs):,} designs of this "
-                "size are too many; choose fewer, or set reroute to off"
-            )
     return draw_up(network, designs, network.sources.share > 0)
 
 

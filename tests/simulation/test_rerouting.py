@@ -13,7 +13,15 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.routes import Routes
 from optimizer.model.tables import Sizes
-from scsim.simulation import Outage, detours, dual_simplex, planner, play_outages, simulate_years
+from scsim.simulation import (
+    Outage,
+    blueprint,
+    detours,
+    dual_simplex,
+    planner,
+    play_outages,
+    simulate_years,
+)
 from scsim.simulation.dual_simplex import DualSimplex, Problem
 from tests.support.simulation import (
     assert_mean,
@@ -180,3 +188,6 @@ def test_too_many_detours_are_refused(monkeypatch):
     monkeypatch.setattr(detours, "MOST_DETOURS", 10_000)
     with pytest.raises(InputError, match=r"ways from a plant to an open DC.*fewer transfer lanes"):
         play_outages(network, design_of(network, range(5)), A_YEAR)
+    monkeypatch.setattr(blueprint, "MOST_DETOURS", 25)  # each design has 5 flows of 2 options
+    with pytest.raises(InputError, match="4 designs of this size are too many; choose at most 2"):
+        simulate_years(network, [design_of(network, [0] * 5)] * 4, 1)
