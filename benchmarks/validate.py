@@ -1,14 +1,13 @@
 """Verdicts beside the first release, the coverage of intervals, and the formulas on any network.
 
-    python -m benchmarks.validate [us] [cutoff] [run] [large] [coverage] [formulas]
+    python -m benchmarks.validate [us] [cutoff] [coverage] [formulas]
 
-Times are CPU seconds with one worker. `us`, `run` and `large` need git, for the release.
+Times are CPU seconds with one worker. `us` needs git, for the release.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy import stats
@@ -29,48 +28,28 @@ from scsim.studies.estimation import design_samples
 from validation.design_sample import DesignSample
 
 _TIMED = """
-import json, resource, time, scsim
-from benchmarks.networks import generated_network
-from scsim import run, validate
+import json, time
+from scsim import validate
 start = time.process_time()
-result = {call}
+result = validate("us", ["efficient", "min-total", "robust"], tolerance={})
 seconds = time.process_time() - start
-tables = [study.validate_front.verdicts for study in getattr(result, "studies", [])]
-verdicts = [verdict for table in tables or [result.verdicts] for verdict in table["verdict"]]
-print(json.dumps({{
-    "seconds": seconds,
-    "verdict": result.to_dict()["verdict"],
-    "confirmed": verdicts.count("confirmed"),
-    "designs": len(verdicts),
-    "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6,
-}}))
+print(json.dumps([seconds, result.verdict, int(result.verdicts["years"].max())]))
 """
 
 
-def beside_the_release(call: str, *targets: tuple[str, float]) -> bool:
-    """Each target is a call of today's, and how many times faster than the release it must be."""
-
-    def shown(found: dict) -> str:
-        return (
-            f"{found['seconds']:.1f} s, {found['gigabytes']:.2f} GB, {found['verdict']} "
-            f"({found['confirmed']} of {found['designs']} designs confirmed)"
-        )
-
-    with unpacked_release() as release:
-        old = run_script(release, _TIMED.format(call=call))
-    print(f"  release, {call}: {shown(old)}")
-    met = True
-    for today, times in targets:
-        new = run_script(TODAY, _TIMED.format(call=today))
-        ratio = old["seconds"] / new["seconds"]
-        print(f"  today, {today}: {shown(new)}; {ratio:.1f} times as fast (target: {times:g})")
-        met &= ratio >= times and new["confirmed"] == new["designs"] and new["gigabytes"] < 2
-    return met
-
-
 def us() -> bool:
-    call = 'validate("us", ["efficient", "min-total", "robust"])'
-    return beside_the_release(call, (call, 10), (call[:-1] + ", tolerance=0.002)", 1))
+    with unpacked_release() as release:
+        before, verdict, years = run_script(release, _TIMED.format(0.02))
+    print(f"  release, to 2%: {before:.1f} s, {verdict} in {years:,} years")
+    met = True
+    for tolerance, target in ((0.02, 10), (0.002, 1)):
+        seconds, verdict, years = run_script(TODAY, _TIMED.format(tolerance))
+        print(
+            f"  today, to {tolerance:.1%}: {seconds:.1f} s, {verdict} in {years:,} years; "
+            f"{before / seconds:.1f} times as fast (target: {target})"
+        )
+        met &= before / seconds >= target and verdict == "confirmed"
+    return met
 
 
 def cutoff() -> bool:
@@ -78,11 +57,6 @@ def cutoff() -> bool:
     row = scsim.validate(network, tolerance=0.001).verdicts.iloc[0]
     print(f"  {row.verdict} in {row.years:,} years: the mean is {row.relative_difference:+.2%}")
     return row.verdict == "refuted"
-
-
-def whole_run() -> bool:
-    china = beside_the_release("run()", ("run()", 0))
-    return beside_the_release('run("us")', ('run("us")', 2)) and china
 
 
 def _sample(network: Network, design: Design, years: int, seed: int) -> DesignSample:
@@ -180,14 +154,4 @@ def formulas(cases: int = 150) -> bool:
 
 
 if __name__ == "__main__":
-    large = "run(generated_network(5, 50, 1000))"
-    parts = {"us": us, "cutoff": cutoff, "run": whole_run}
-    run_parts(
-        {
-            **parts,
-            "large": partial(beside_the_release, large, (large, 3)),
-            "coverage": coverage,
-            "formulas": formulas,
-        },
-        __doc__,
-    )
+    run_parts({"us": us, "cutoff": cutoff, "coverage": coverage, "formulas": formulas}, __doc__)

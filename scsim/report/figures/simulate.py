@@ -83,7 +83,7 @@ def _parts_chart(result: SimulateResult, key: str, designs: list[str]) -> Chart:
         caption = f"Most of the loss is spread over the {parts.index[-1]}, which are left out."
         parts = parts[:-1]
     if key == "source":
-        caption += " Sources that are down together share the loss equally."
+        caption += " Sources that are down together share the loss."
     draw = partial(
         losses.plot_by_design, parts, "Mean loss", result.network.about.currency, "a year"
     )

@@ -12,7 +12,7 @@ Whole = tuple[Ledger, float]  # with the estimate of the mean loss, which is sha
 
 
 def loss_by_source(whole: Whole) -> pd.DataFrame:
-    """Sources that are down together share the loss equally, so the rows sum to the mean."""
+    """Sources that are down together share the loss, so the rows sum to the mean."""
     ledger, mean = whole
     losses = ledger.loss_by_source
     mean_loss = np.fromiter(losses.values(), dtype=float)
