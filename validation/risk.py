@@ -107,12 +107,6 @@ def mean_of_batches(means: Floats, years: int, sampling: Sampling) -> Estimate:
     return estimate_mean(weighted, replace(sampling, batch_years=1))
 
 
-def paired_difference(first: YearlySample, second: YearlySample, sampling: Sampling) -> Estimate:
-    """The mean of `first` less `second`, two samples of one history."""
-    span = sampling.most - sampling.least
-    return estimate_mean(first.plus(second, -1.0), sampling.within(-span, span))
-
-
 def standard_deviation(sample: YearlySample) -> float:
     """The standard deviation of one year's value; NaN from a single year."""
     if sample.years < 2:

@@ -24,6 +24,7 @@ ENOUGH_LOSSES = 50
 _FEWEST_TAIL_YEARS = 20  # beyond the level, for VaR and CVaR to mean anything
 _FEWEST_MEMORIES = 1_000  # times the years that an outage is remembered: 20 batches of 50
 _SPARE_ERRORS = 2.0  # standard errors: a controlled run can be made longer, so it plans for less
+_FITTED_APART = 12  # sources, at least, in a run of the usual length
 _ENDLESS = 1e18  # years
 _NEGLIGIBLE = 0.01  # of the tolerance: the part of the mean that sources too rare to see may hold
 
@@ -94,9 +95,9 @@ def loss_profile(
     # The mean of n years has the skewness √(years_a_loss / n), and a count of k losses √(1 / k).
     years_a_loss = (third_moment / variance) ** 2 / variance if variance else 0.0
     overlap = exposure.overlap / mean
-    left = (
-        exposure.pair_variance / mean / mean + downtime.variance[sources] @ (overlap / share) ** 2
-    )
+    # One weight serves the sources that are not fitted apart, though others spoil each unequally.
+    unequal = np.sort(downtime.variance[sources] * (overlap / share) ** 2)[:-_FITTED_APART]
+    left = exposure.pair_variance / mean / mean + unequal.sum()
     costly = (exposure.reach > 0) & (share < 1)
     return LossProfile(
         exposure=exposure,

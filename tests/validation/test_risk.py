@@ -82,7 +82,7 @@ def test_one_year_bounds_nothing_but_does_not_fail():
 def test_pairing_cancels_what_two_designs_share():
     rng = np.random.default_rng(0)
     shared, own = rng.exponential(100, 500), rng.normal(1, 1, 500)
-    found = risk.paired_difference(sample_of(shared + own), sample_of(shared), INDEPENDENT)
+    found = risk.estimate_mean(sample_of(shared + own).plus(sample_of(shared), -1), INDEPENDENT)
     assert (found.value, found.std_error) == pytest.approx((own.mean(), stats.sem(own)))
 
 

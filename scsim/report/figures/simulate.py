@@ -30,8 +30,8 @@ def charts(result: SimulateResult) -> dict[str, Chart]:
     )
     figures["convergence"] = Chart(
         "The mean loss as years are added",
-        "The running mean with its 95% interval. A dashed line is the exact mean, where a closed "
-        "form gives it.",
+        "The plain running mean with its 95% interval. A dashed line is the exact mean, where a "
+        "closed form gives it.",
         partial(tails.plot_convergence, result, designs),
         _SIZE,
     )

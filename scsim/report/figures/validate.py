@@ -46,7 +46,7 @@ def charts(result: ValidateResult) -> dict[str, Chart]:
     many = len(verdicts) > _MOST_ROWS
     judged = "The length of the run was fixed beforehand, and only its end is judged."
     if "controlled" in set(verdicts["estimator"]):
-        judged = "The verdict rests on the controlled mean, which settles far sooner."
+        judged = "The verdict rests on the controlled mean of the same years, drawn beside."
     figures = {
         "analytic_against_simulated": Chart(
             "The formula against the simulation",
@@ -146,13 +146,20 @@ def plot_convergence(
         ax.fill_between(steps["years"], steps["low"], steps["high"], color=colour, alpha=0.16, lw=0)
         sns.lineplot(steps, x="years", y="mid", color=colour, lw=1.6, errorbar=None, ax=ax)
         ax.scatter(steps["years"].iloc[-1], steps["mid"].iloc[-1], color=colour, s=30, zorder=3)
+    judged = verdicts[verdicts["design"].isin(colours) & (verdicts["estimator"] == "controlled")]
+    for place, row in enumerate(_relative(judged, "mean_loss", judged["analytic"]).itertuples()):
+        beside, colour = row.years * 1.25 ** (1 + place), colours[row.design]
+        ax.vlines(beside, row.low, row.high, color=colour, lw=2)
+        ax.scatter(beside, row.mid, color=colour, marker="D", s=22, zorder=3)
+    diamond = Line2D([], [], color=INK, marker="D", ms=5, lw=0, label="controlled mean")
     # The first years swing far wider than the last, which are the ones to see.
     last = rows.groupby("design").tail(1)[["low", "mid", "high"]].abs().max()
     edge = max(6 * tolerance, 1.8 * last["mid"], min(1.8 * last.max(), 2.0))
     ax.set(xscale="log", ylim=(-min(edge, 1.05), edge))
     number_axis(ax.xaxis, "Years simulated", whole=True)
     percent_axis(ax.yaxis, "Mean so far, above or below c(E)")
-    legend_below(ax, [*_design_keys(colours), _band_key(tolerance)])
+    controlled = [diamond] if len(judged) else []
+    legend_below(ax, [*_design_keys(colours), *controlled, _band_key(tolerance)])
     return ax
 
 

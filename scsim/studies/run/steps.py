@@ -20,7 +20,7 @@ from scsim.studies.recommend import Recommendation, recommend
 from scsim.studies.run.hurry import HURRIED_SECONDS
 from scsim.studies.run.request import Request
 from scsim.studies.simulate import SimulateResult, simulate, simulate_front
-from scsim.studies.simulate.study import default_years
+from scsim.studies.simulate.scope import default_years
 from scsim.studies.stress import ExposureResult, stress
 from scsim.studies.tail import TailResult, tail_front
 from scsim.studies.validate import ValidateResult, validate

@@ -1,6 +1,5 @@
 """The steps of `simulate`: choose the designs and the years, run, estimate and compare."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optimizer.model.design import Design
 from optimizer.model.errors import require_choice, require_number, require_whole
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
@@ -18,31 +16,19 @@ from optimizer.model.progress import report_progress
 from scsim.files import NetworkLike, load
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
-from scsim.simulation import History, run_size, simulate_years
+from scsim.simulation import History, simulate_years
 from scsim.studies.by_design import stacked
 from scsim.studies.designs import DesignsLike, FrontLike, choose_designs
 from scsim.studies.estimation import ESTIMATORS, choose_estimator, design_samples, proven_excesses
 from scsim.studies.simulate.breakdowns import loss_by, loss_by_source
-from scsim.studies.simulate.bridge import bridge, earlier_stages, first_step
+from scsim.studies.simulate.bridge import bridge, first_step
 from scsim.studies.simulate.result import SimulateResult
-from scsim.words.estimators import excess_warnings
+from scsim.studies.simulate.scope import MOST_DETAILED, default_years, detailed_places
 from scsim.words.simulate import warnings
 from validation import sample_tables
 from validation.design_sample import DesignSample, worse_rarer_tail
-from validation.run_length import years_for_level
 
-_MOST_DETAILED = 8  # with more ids than this, a front is being surveyed
 _MOST_SURVEYED = 100
-
-# A default run aims for the most demanding of the first three, within the limits that follow.
-_WANTED_YEARS = 1_000_000
-_WANTED_OUTAGES = 10_000
-_WANTED_TAIL_YEARS = 1_000
-_SECONDS = 5.0  # nominal, so that the default is the same on every machine
-_SECONDS_FOR_THE_LEVEL = 20.0  # allowed where fewer years would not reach the level
-_SECONDS_A_LOSS_YEAR = 2e-7  # to estimate one design's figures
-_MOST_LOGGED = 200_000
-_FEWEST_YEARS = 100
 
 
 def simulate(
@@ -102,32 +88,18 @@ def simulate(
     cut_short, years = history.years < years, history.years
 
     results = _summaries(history, level, used)
-    detailed = _detailed(chosen.designs)
+    detailed = detailed_places(chosen.designs)
     samples = {sample.design.name: sample for sample in design_samples(history, used, detailed)}
     parts = {
         chosen.designs[place].name: (history.ledger(place), results["mean_loss"][place])
         for place in detailed
     }
-    warning = finding = None
-    if (robust := _place_of_robust(chosen.designs, chosen.front)) is not None:
-        warning = warnings.tail_warning(results, robust, level, network)
-        own, *rivals = design_samples(history, "plain", dict.fromkeys([robust, *detailed]))
-        if not warning:
-            finding = warnings.tail_finding(network, worse_rarer_tail(own, rivals, level))
-    short_run = warnings.short_run_warnings(network, results, level)
     checks = _for_each(
         samples, partial(sample_tables.known_answers, level=level, designs=len(samples))
     )
-    others = filter(
-        None,
-        [
-            warnings.disagreement_warning(checks),
-            warnings.formula_warning(network, results),
-            warning,
-        ],
-    )
     closely = [sample.design for sample in samples.values()]
-    excesses = excess_warnings(proven_excesses(network, closely, seed) if used != "plain" else [])
+    excesses = proven_excesses(network, closely, seed) if used == "controlled" else []
+    warning, finding = _tail_of_robust(history, chosen.front, results, level)
     steps, cut_short = _bridge([*samples.values()], seed, workers, cut_short)
     result = SimulateResult(
         network=network,
@@ -141,7 +113,11 @@ def simulate(
             "max_cvar": max_cvar,
         },
         designs=chosen.designs,
-        warnings=(*chosen.warnings, *short_run, *excesses, *others),
+        warnings=(
+            *chosen.warnings,
+            *warnings.of_run(network, results, checks, excesses, level),
+            *filter(None, [warning]),
+        ),
         inputs=chosen.inputs,
         years=years,
         level=level,
@@ -181,7 +157,7 @@ def simulate_front(
     A front that is too large for that is thinned evenly. Its named designs are always kept.
     """
     # Rerouting is simulated design by design, so far fewer designs fit in the time.
-    most = _MOST_SURVEYED if network.assumptions.reroute == "off" else 2 * _MOST_DETAILED
+    most = _MOST_SURVEYED if network.assumptions.reroute == "off" else 2 * MOST_DETAILED
     spread = np.linspace(1, len(front), min(len(front), most)).round().astype(int).tolist()
     ids = sorted({*spread, *map(front.id_of, DESIGN_NAMES)})
     result = simulate(
@@ -195,36 +171,6 @@ def simulate_front(
         workers=workers,
     )
     return replace(result, front_size=len(front))
-
-
-def default_years(
-    network: Network, designs: Sequence[Design], level: float, event_log: bool = False
-) -> int:
-    """Enough years to see rare outages and the tail, as far as a few seconds allow."""
-    size = run_size(network, designs)
-    for_level = years_for_level(network, level)
-    if not size.outages_a_year:  # every year is alike: it loses nothing, or a source is never up
-        return min(for_level, _WANTED_YEARS) if network.sources.live.size else _FEWEST_YEARS
-    wanted = max(
-        _WANTED_YEARS, _WANTED_OUTAGES / size.outages_a_year, _WANTED_TAIL_YEARS / (1 - level)
-    )
-    if event_log:
-        wanted = min(wanted, _MOST_LOGGED / size.outages_a_year)
-
-    detailed = [designs[place] for place in _detailed(designs)]
-    sizes = [size, *(run_size(stage, detailed) for stage in earlier_stages(network).values())]
-    estimating = _SECONDS_A_LOSS_YEAR * min(size.outages_a_year, 1) * len(designs)
-    whole_job = replace(
-        size,
-        seconds_a_year=sum(each.seconds_a_year for each in sizes) + estimating,
-        seconds_a_block=sum(each.seconds_a_block for each in sizes),
-    )
-    affordable = whole_job.years_within(_SECONDS)
-    if affordable < for_level <= whole_job.years_within(_SECONDS_FOR_THE_LEVEL):
-        affordable = for_level
-    years = max(round(min(wanted, affordable)), _FEWEST_YEARS)
-    unit = 10 ** (math.floor(math.log10(years)) - 1)  # two significant digits read well
-    return years // unit * unit
 
 
 def _bridge(
@@ -251,21 +197,21 @@ def _summaries(history: History, level: float, estimator: str) -> pd.DataFrame:
     return table
 
 
-def _detailed(designs: Sequence[Design]) -> list[int]:
-    """The places of the designs that get every table: all, but of a front only its two ends."""
-    ids = [place for place, design in enumerate(designs) if design.name.isdecimal()]
-    if len(ids) <= _MOST_DETAILED:
-        return list(range(len(designs)))
-    return sorted(set(range(len(designs))) - set(ids)) or [ids[0], ids[-1]]
-
-
-def _place_of_robust(designs: Sequence[Design], front: Front | None) -> int | None:
-    """Where `robust` is among the designs: under that name, or as the end of the front."""
+def _tail_of_robust(
+    history: History, front: Front | None, results: pd.DataFrame, level: float
+) -> tuple[str | None, str | None]:
+    """A warning if `robust` has the worse tail at `level`, or else a finding if at a rarer one."""
     end = None if front is None else front.design("robust")
-    for place, design in enumerate(designs):
+    for place, design in enumerate(history.designs):
         if design.name == "robust" or (end is not None and design.same_as(end)):
-            return place
-    return None
+            if warning := warnings.tail_warning(results, place, level, history.network):
+                return warning, None
+            places = dict.fromkeys([place, *detailed_places(history.designs)])
+            own, *rivals = design_samples(history, "plain", places)
+            return None, warnings.tail_finding(
+                history.network, worse_rarer_tail(own, rivals, level)
+            )
+    return None, None
 
 
 def _for_each(by_design: Mapping[str, Any], table_of: Callable[..., pd.DataFrame]) -> pd.DataFrame:

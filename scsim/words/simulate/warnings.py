@@ -4,6 +4,7 @@ import pandas as pd
 
 from optimizer.model.network import Network
 from scsim.formats import counted, design_label, listing, money, percent
+from scsim.words.estimators import excess_warnings
 from validation.design_sample import RarerTail
 from validation.risk import Estimate, memory_years
 from validation.run_length import round_up, years_for_level
@@ -14,7 +15,19 @@ _FEWEST_MEMORIES = 200
 _PLAINLY_WORSE = 1.05
 
 
-def short_run_warnings(network: Network, results: pd.DataFrame, level: float) -> tuple[str, ...]:
+def of_run(
+    network: Network,
+    results: pd.DataFrame,
+    checks: pd.DataFrame,
+    excesses: list[float],
+    level: float,
+) -> list[str]:
+    """That the run was too short, and each check of it that failed."""
+    failed = filter(None, [_disagreement(checks), _refutation(network, results)])
+    return [*_short_run(network, results, level), *excess_warnings(excesses), *failed]
+
+
+def _short_run(network: Network, results: pd.DataFrame, level: float) -> tuple[str, ...]:
     """Each way in which the run was too short for what is reported."""
     years, currency = int(results["years"].iloc[0]), network.about.currency
     at_risk = results[results["ci_high"] > 0]
@@ -47,7 +60,7 @@ def short_run_warnings(network: Network, results: pd.DataFrame, level: float) ->
     return tuple(warnings)
 
 
-def disagreement_warning(checks: pd.DataFrame) -> str | None:
+def _disagreement(checks: pd.DataFrame) -> str | None:
     """A warning if the run strayed from any closed form."""
     failed = checks[~checks["agrees"].fillna(True)]
     if failed.empty:
@@ -60,7 +73,7 @@ def disagreement_warning(checks: pd.DataFrame) -> str | None:
     )
 
 
-def formula_warning(network: Network, results: pd.DataFrame) -> str | None:
+def _refutation(network: Network, results: pd.DataFrame) -> str | None:
     """A warning if the run refutes the net-loss formula where it claims to be exact."""
     refuted, currency = results[results["net_verdict"] == REFUTED], network.about.currency
     if refuted.empty:

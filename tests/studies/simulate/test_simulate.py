@@ -9,7 +9,7 @@ from pytest import approx
 
 import scsim
 from scsim.studies.simulate import simulate_front
-from scsim.studies.simulate.study import default_years
+from scsim.studies.simulate.scope import default_years
 from tests.support.commands import scsim_json
 from tests.support.networks import hand_network
 from tests.support.stress import CHINA_C_E, china, design_of, row_of, split

@@ -1,6 +1,5 @@
 """The controlled estimator: sharp, right, and no cover for a faulty simulator."""
 
-import importlib
 import math
 from dataclasses import replace
 
@@ -10,13 +9,13 @@ from scipy import stats
 
 import scsim
 from scsim.simulation import outages, simulate_years
+from scsim.studies import estimation
 from scsim.studies.estimation import choose_estimator, design_samples
+from scsim.studies.validate import study
 from tests.support.commands import scsim as command
 from tests.support.commands import scsim_json
 from tests.support.networks import hand_network
 from tests.support.stress import CHINA_C_E, china, design_of, row_of, split
-
-study = importlib.import_module("scsim.studies.validate")
 
 # The plant cuts off 6,000 of margin, and each DC 3,000 while the plant works.
 TRUE_MEAN = 6000 * 0.03 + 0.97 * 3000 * (0.1 + 0.02)
@@ -121,7 +120,6 @@ def test_a_source_too_rare_to_be_met_stays_in_the_estimate():
 
 
 def test_the_simulator_says_what_a_rare_source_costs(monkeypatch):
-    estimation = importlib.import_module("scsim.studies.estimation")
     play = estimation.play_scenarios
     monkeypatch.setattr(
         estimation,

@@ -1,6 +1,5 @@
 """`validate` from end to end: its verdicts, its power and its words."""
 
-import importlib
 import math
 from dataclasses import replace
 
@@ -11,6 +10,7 @@ import scsim
 from scsim.report.catalogue import charts
 from scsim.simulation import simulate_years
 from scsim.studies import run_plan
+from scsim.studies.validate import study
 from tests.support.commands import scsim as command
 from tests.support.commands import scsim_json
 from tests.support.networks import hand_network
@@ -19,8 +19,6 @@ from tests.support.validation import split_design
 from validation.published import STUDIES
 from validation.risk import Estimate
 from validation.verdict import judge
-
-study = importlib.import_module("scsim.studies.validate")
 
 
 def validated(network, **options):
