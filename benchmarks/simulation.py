@@ -1,6 +1,7 @@
 """The simulator's speed and memory, each against a baseline in the same run.
 
-    python -m benchmarks.simulation [textbook] [event] [peer] [front] [years] [zones] [large]
+    python -m benchmarks.simulation [textbook] [event] [peer] [front] [years] [zones] [routes]
+                                    [large]
 
 Times are CPU seconds of this process, with one worker. `peer` needs the bench extra.
 """
@@ -18,9 +19,11 @@ import scsim
 from benchmarks import simulation_baselines as baselines
 from benchmarks.networks import generated_network
 from benchmarks.parts import run_parts
+from benchmarks.route_networks import company_network
 from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
 from optimizer.model.network import Network
+from optimizer.model.routes import Routes
 from optimizer.solve import solve_named
 from scsim.simulation import History, simulate_years
 
@@ -189,6 +192,41 @@ def zones() -> bool:
     return all(met)
 
 
+def split_design(network: Network) -> Design:
+    """Each zone and product from its two nearest of ten DCs, the second through hub 0."""
+    near = 1 + network.outbound.freight[1:11, :, 0].argsort(axis=0)[:2].T
+    plant = network.plants.makes.argmax(axis=0)
+    rows = [
+        (zone, product, plant[product], chain, share)
+        for zone, product in np.argwhere(network.zones.demand).tolist()
+        for chain, share in (([near[zone, 0]], 0.7), ([0, near[zone, 1]], 0.3))
+    ]
+    return Design.of(network, Routes.from_rows(rows))
+
+
+def routes() -> bool:
+    """Split flows of ten products through a hub, with stock and every kind of risk."""
+    met, stock = [], {"outage_days": 30, "stock_days": 7}
+    for name, length, assumed in (
+        ("with stock", 1000, stock),
+        ("and rerouting", 30, stock | {"reroute": "profitable"}),
+    ):
+        networks = [
+            company_network(5, 25, count, 10, sourcing="split", capacitated=False, hubs=1)
+            for count in (100, 1000)
+        ]
+        designs = [split_design(network) for network in networks]
+        cases = zip(networks, designs, strict=True)
+        jobs = [partial(run, n.adjust(**assumed), design, length) for n, design in cases]
+        small, large = seconds(*jobs, repeats=3)
+        print(
+            f"  {name}: {len(designs[0].routes):,} routes {small:.2f} s, "
+            f"{len(designs[1].routes):,} {large:.2f} s, {large / small:.1f} times (target 12)"
+        )
+        met.append(large <= 12 * small)
+    return all(met)
+
+
 def large() -> bool:
     """5 plants, 20 of 50 DCs, 1,000 zones and every kind of risk. This part has no target."""
     network = generated_network(5, 50, 1000, capacitated=True)
@@ -206,7 +244,9 @@ def large() -> bool:
     return True
 
 
-PARTS = {part.__name__: part for part in (textbook, event, peer, front, years, zones, large)}
+PARTS = {
+    part.__name__: part for part in (textbook, event, peer, front, years, zones, routes, large)
+}
 
 
 if __name__ == "__main__":

@@ -50,7 +50,7 @@ class Capacity:
             spec = cohort.group.spec
             by_trunk[cohort.condition.shortfall, spec.trunk] |= cohort.flows << spec.first_flow
         for (share, _), flows in sorted(by_trunk.items()):
-            capped, freed = _load(self.detours, flows)
+            capped, freed = load_of(self.detours, flows)
             for resource in {*capped, *(slowed.keys() & freed.keys())} if slowed else capped:
                 rooms[resource] = self.room(resource) + share * freed[resource]
         self.full = self.detours.full.difference(rooms)
@@ -80,7 +80,7 @@ class Capacity:
 
 
 @lru_cache(maxsize=16384)
-def _load(detours: Detours, bits: int) -> tuple[list[int], dict[int, float]]:
+def load_of(detours: Detours, bits: int) -> tuple[list[int], dict[int, float]]:
     """The units a year that some flows put on each resource in normal service; and first, those
     of the resources that have a capacity."""
     flows = to_positions(bits)

@@ -8,7 +8,7 @@ beside the others, so if they all fit they are the best.
 
 from functools import lru_cache
 
-from scsim.simulation.capacity import Capacity
+from scsim.simulation.capacity import Capacity, load_of
 from scsim.simulation.cohorts import Cohort
 from scsim.simulation.detours import Detours
 from scsim.simulation.dual_simplex import DualSimplex
@@ -18,7 +18,6 @@ from scsim.simulation.spare_lanes import SpareLanes
 #: In a design with up to this many flows the same states come again and again, so each is solved
 #: from scratch and kept. In a larger one few do, and each is solved from the prices of the last.
 _FEW_FLOWS = 400
-_PLANS_A_REQUEST = 16
 _PLANS_WATCHED = 512
 
 
@@ -73,29 +72,19 @@ class Planner:
     def _holds(self, plan: Plan) -> bool:
         """Whether all that it passes is open, and all that it avoids is still blocked."""
         if self._holds_until.get(plan, self._now) <= self._now:
-            if not plan.avoids <= self._blocked:
-                return False
             lanes = self._spare_lanes
             self._holds_until[plan] = lanes.watch(plan.passes | plan.avoids, self._now)
             self._blocked |= lanes.down
         return self._blocked.isdisjoint(plan.passes) and plan.avoids <= self._blocked
 
-    def _in_the_way(self, flows: int) -> frozenset[int]:
-        return frozenset([r for r in self._blocked if self.detours.on_way(r, flows)])
-
     def _plan_alone(self, request: Request) -> Plan:
         if (plan := self._alone.get(request)) and self._holds(plan):
             return plan
-        known = _known_plans(self.detours, request)
-        while True:  # until no lane that is needed for the first time turns out to be down
-            for plan in known:
-                if plan.avoids <= self._blocked and self._blocked.isdisjoint(plan.passes):
-                    break
-            else:
-                plan = best_plan(self.detours, (request,), self._in_the_way(request[1]))
-                known[_PLANS_A_REQUEST - 1 :] = [plan]
-            if self._holds(plan):
-                return plan
+        # It is told only of what it runs into, so the same plan serves whatever is down elsewhere.
+        avoids = frozenset(load_of(self.detours, request[1])[1].keys() & self._blocked)
+        while not self._holds(plan := _from_scratch(self.detours, (request,), avoids)):
+            avoids |= plan.passes & self._blocked
+        return plan
 
     def _plan_together(self, rivals: tuple[Request, ...]) -> Plan:
         detours, capacity, plan = self.detours, self._capacity, self._joint
@@ -112,7 +101,8 @@ class Planner:
         limited = detours.limited_trunks.union(filter(detours.on_trunks, capacity.slowed))
         while True:
             limits = tuple([(r, max(0.0, capacity.room(r))) for r in sorted(limited)])
-            plan = self._solve(detours, rivals, self._in_the_way(flows), limits)
+            avoids = frozenset([r for r in self._blocked if detours.on_way(r, flows)])
+            plan = self._solve(detours, rivals, avoids, limits)
             if self._holds(plan):
                 if not capacity.limits_lanes or (overfull := capacity.overfull([plan])) <= limited:
                     self._rivals, self._joint = rivals if plan.binding else (), plan
@@ -132,10 +122,4 @@ class Planner:
         return best_plan(detours, requests, blocked, limits, self._simplex[1])
 
 
-_from_scratch = lru_cache(maxsize=4096)(best_plan)
-
-
-@lru_cache(maxsize=16384)
-def _known_plans(detours: Detours, request: Request) -> list[Plan]:
-    """The plans made so far for a request alone. All that hold at one time are the same."""
-    return []
+_from_scratch = lru_cache(maxsize=8192)(best_plan)

@@ -1,7 +1,6 @@
 """Rerouting plans: the best detours for some flows, given what is blocked or short of room."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import compress
@@ -32,7 +31,7 @@ class Plan:
     extra_cost: float  # a year, in all
     rerouted: dict[float, int]  # for each share of demand that takes a detour, the flows as bits
     passes: frozenset[int]  # the resources on its detours
-    avoids: frozenset[int]  # the resources that it might have used, had they not been blocked
+    avoids: frozenset[int]  # the resources that it was told are blocked
     trunk_usage: dict[int, float]  # units a year by resource, last lanes apart
     fullest: float  # the most that it uses of any capacity that is normally spare
     binding: list[Limit]  # the limits that may have kept a flow from its cheapest open detour
@@ -54,15 +53,11 @@ def best_plan(
     flows = np.concatenate(waiting)
     wanted = np.array([share for share, _ in requests]).repeat([len(each) for each in waiting])
     need = wanted * detours.units[flows]
-    on_trunks = tuple(sorted(filter(detours.on_trunks, blocked)))
-    cost = _open_costs(detours, flows, on_trunks, blocked.difference(on_trunks))
+    cost = _open_costs(detours, flows, blocked)
     if limits:
         (row, options, units), binding = _share(detours, flows, need, cost, limits, simplex)
     else:
         row, options, units, binding = np.arange(len(flows)), cost.argmin(axis=1), need, []
-        tempting = (detours.cost[flows] <= cost[row, options, None]).any(axis=0)
-        in_the_way = _passing(detours, on_trunks)[:, tempting].any(axis=(0, 1))
-        blocked = blocked.difference(compress(on_trunks, ~in_the_way))
 
     moves = (options != UNSERVED) & (units > ROUNDING * need[row])
     row, options, units = row[moves], options[moves], units[moves]
@@ -139,12 +134,12 @@ def lane_usage(detours: Detours, plan: Plan) -> dict[int, float]:
     return detours.usage(lanes[:, None], detours.product[plan.flows], plan.units)
 
 
-def _open_costs(
-    detours: Detours, flows: Ints, on_trunks: tuple[int, ...], lanes: Iterable[int]
-) -> Floats:
-    """[flow, option]: the cost of a unit, or inf where it passes one of these blocked resources."""
-    cost = detours.cost[flows] + _trunk_bars(detours, on_trunks)[detours.product[flows]]
-    for resource in lanes:
+def _open_costs(detours: Detours, flows: Ints, blocked: frozenset[int]) -> Floats:
+    """[flow, option]: the cost of a unit, or inf where it passes something that is blocked."""
+    cost = detours.cost[flows]
+    if on_trunks := tuple(sorted(filter(detours.on_trunks, blocked))):
+        cost += _trunk_bars(detours, on_trunks)[detours.product[flows]]
+    for resource in blocked.difference(on_trunks):
         product, lane = detours.product_and_place(resource)
         for row in (detours.zone[flows] == detours.zone_of_lane[lane]).nonzero()[0].tolist():
             if product in (ALL, detours.product[flows[row]]):
@@ -162,7 +157,6 @@ def _trunk_uses(detours: Detours, resources: tuple[int, ...]) -> Floats:
     return _passing(detours, resources).astype(float)
 
 
-@lru_cache(maxsize=256)
 def _passing(detours: Detours, resources: tuple[int, ...]) -> np.ndarray:
     """[product, option, resource]: whether the option's trunk uses the resource."""
     product, place = detours.product_and_place(np.array(resources, dtype=int))
