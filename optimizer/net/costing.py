@@ -137,9 +137,7 @@ class Costing:
         if wanted.any():
             exact &= work_out(*np.nonzero(wanted))
         way = sourcing.best(cost)
-        fixed = (
-            self.layouts.fixed_cost[self.layouts.open_sites(layout.on)].sum() + self.layouts.paid
-        )
+        fixed = self.layouts.fixed(layout.on) + self.layouts.paid
         # Under `always`, a capacity can save money by barring a detour that does not pay.
         exact &= not (self.limited and self.network.assumptions.reroute == "always")
         return Floor(fixed + cost[flows, way].sum(), exact, self.routes(ways, flows, way))
@@ -198,7 +196,7 @@ class Costing:
             self.floors[layout] = floor._replace(cost=math.inf, exact=self.layouts.complete)
             return None
         if all(exact) and not layout.sizes:
-            fixed = self.layouts.fixed_cost[self.layouts.open_sites(layout.on)].sum()
+            fixed = self.layouts.fixed(layout.on)
             bound = fixed + self.layouts.paid - network.measures.paid + found.bound
             self.floors[layout] = floor._replace(cost=max(floor.cost, bound))
         return found.design.routes

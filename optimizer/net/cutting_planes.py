@@ -21,9 +21,9 @@ _SCALE = 1e6  # what the best known cost is scaled to
 _TOLERANCE = 1e-4  # on that scale
 _MOST_GROUPS = 150
 _FRACTIONAL_ROUNDS, _MOST_NODES = 60, 500
-_WHOLE_ROUNDS, _HOPELESS_ROUNDS = 60, 6
-_WITHIN_REACH = 1e-3  # a wider gap will not be closed by ruling out layouts one at a time
-_LARGEST_PROGRAM = 150_000  # entries, past which only the fractional bound is sought
+# Whole solves are paid for in the program's entries, so that a search repeats on any machine.
+_BUDGET, _BUDGET_IF_TIGHT, _A_SOLVE = 100_000, 600_000, 3_000
+_TIGHT = 2e-5  # the share of the best layout's cost that the cuts may miss
 
 
 def least_cost_bound(costing: Costing) -> float:
@@ -38,11 +38,10 @@ def least_cost_bound(costing: Costing) -> float:
             break
     costing.cost(master.layout())
     master.make_whole(costing.least)
-    if master.entries > _LARGEST_PROGRAM:
-        return bound
-    for round_ in range(_WHOLE_ROUNDS):
-        hopeless = round_ >= _HOPELESS_ROUNDS and bound < costing.least * (1 - _WITHIN_REACH)
-        if bound >= costing.least * (1 - 1e-10) or hopeless or clock.expired():
+    spent = 0
+    while bound < costing.least * (1 - 1e-10) and not clock.expired():
+        tight = master.relaxed_cost(costing.ranked()[0]) >= costing.least * (1 - _TIGHT)
+        if (spent := spent + master.entries + _A_SOLVE) > (_BUDGET_IF_TIGHT if tight else _BUDGET):
             break
         proposed = master.solve(clock.left)
         bound = max(bound, master.bound)
@@ -153,6 +152,12 @@ class _Master:
         self.bound = (bound + self.least.sum()) / self.scale + self.layouts.paid
         self.values = np.array(self.solver.getSolution().col_value)
         return optimal or (self.whole and info.primal_solution_status == 2)
+
+    def relaxed_cost(self, layout: Layout) -> float:
+        """The most that the cuts can prove of a layout."""
+        layouts = self.layouts
+        flows = self.value.of(layouts.usable(layout.on))[0]
+        return flows.sum() + layouts.fixed(layout.on) + layouts.paid
 
     def layout(self) -> Layout:
         count = self.switches if self.layouts.one_feeder else self.layouts.sites

@@ -87,6 +87,9 @@ class Layouts:
     def open_sites(self, on: Iterable[int]) -> Ints:
         return np.array(sorted(switch for switch in on if switch < self.sites), dtype=np.intp)
 
+    def fixed(self, on: Iterable[int]) -> float:
+        return float(self.fixed_cost[self.open_sites(on)].sum())
+
     def tidy(self, on: Iterable[int], sizes: Iterable[tuple[int, int]] = ()) -> Layout:
         """Without the switches that no usable way needs."""
         on = frozenset(on) | self.always_on

@@ -61,7 +61,7 @@ def _neighbours(layouts: Layouts, value: BackupValue, layout: Layout) -> list[La
     sites = layouts.open_sites(layout.on).tolist()
     for base in dict.fromkeys([layout, *(layouts.without(layout, site) for site in sites)]):
         cost, saved = value.of(layouts.usable(base.on))
-        changed[base] = cost.sum() + _fixed(layouts, base.on)
+        changed[base] = cost.sum() + layouts.fixed(base.on)
         for way, total in _best_additions(layouts, base, saved):
             added = layouts.with_way(base, way)
             estimate = changed[base] + total
@@ -78,14 +78,10 @@ def _best_additions(layouts: Layouts, base: Layout, saved: Floats) -> list[tuple
         if missing and fed.isdisjoint(map(layouts.feeds, missing)):
             by_switches[missing].append(way)
     changes = [
-        (ways[0], _fixed(layouts, missing) - saved[:, ways].max(axis=1).sum())
+        (ways[0], layouts.fixed(missing) - saved[:, ways].max(axis=1).sum())
         for missing, ways in by_switches.items()
     ]
     return sorted(changes, key=lambda change: change[1])[: 2 * _FEWEST_TRIED]
-
-
-def _fixed(layouts: Layouts, on: frozenset[int]) -> float:
-    return float(layouts.fixed_cost[layouts.open_sites(on)].sum())
 
 
 def move_zones(costing: Costing, layout: Layout) -> None:

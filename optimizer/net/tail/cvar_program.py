@@ -206,4 +206,7 @@ class CvarProgram:
         solver.changeColsIntegrality(len(whole), whole, kind)
         solver.changeColBounds(self.over, 0, math.inf if goal.price else 0)
         solver.setOptionValue("mip_max_nodes", goal.nodes or _FEW_NODES)
+        small = len(self.routes) <= _FEW_ROUTES  # HiGHS's heuristics then take most of the time
+        for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+            solver.setOptionValue(f"mip_heuristic_run_{heuristic}", not small)
         return solver
