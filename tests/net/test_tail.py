@@ -33,7 +33,7 @@ def test_listed_states_give_the_cvar_of_the_definition(rule):
     assert design_cvar(ListedYears(network), design, LEVEL) == approx(expected)
 
 
-@pytest.mark.parametrize(("seed", "rule", "zones"), [(0, "off", 3), (4, "profitable", 1)])
+@pytest.mark.parametrize(("seed", "rule", "zones"), [(0, "off", 3), (4, "profitable", 2)])
 def test_limits_and_the_front_match_every_design(seed, rule, zones):
     network = tiny_network(seed, plants=1, zones=zones, fixed_cost=[900, 1100, 1300])
     network = network.adjust(reroute=rule)
