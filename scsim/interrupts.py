@@ -29,5 +29,5 @@ def interrupts_delayed() -> Iterator[None]:
     finally:
         for each, handler in before.items():
             signal.signal(each, handler)
-    for each in arrived:
-        signal.raise_signal(each)
+    for number in arrived:
+        signal.raise_signal(number)

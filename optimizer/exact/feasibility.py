@@ -29,7 +29,7 @@ def require_enough_room(problem: Problem) -> None:
             f"zone {some_of(problem.network.zones.ids, problem.zone_rows[~reached])} has no route"
         )
     if stranded := sorted(np.flatnonzero(~problem.usable.any(axis=0)), key=problem.zone_rows.take):
-        reasons = [_why_too_large(problem, zone) for zone in stranded[:MOST_NAMED]]
+        reasons = [_why_too_large(problem, int(zone)) for zone in stranded[:MOST_NAMED]]
         if more := len(stranded) - len(reasons):
             reasons.append(f"{more:,} more of the zones cannot be served either")
         raise InfeasibleError(*reasons)

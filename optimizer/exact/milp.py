@@ -24,7 +24,7 @@ class Milp(DesignMilp[Ints]):
         self._paths = problem.usable if paths is None else paths
         self._supply, self._zone = np.nonzero(self._paths)
         self._supplies = len(problem.dc)
-        upper = np.append(self._paths.any(axis=1), np.ones(len(self._zone)))
+        upper = np.append(self._paths.any(axis=1), np.ones(len(self._zone))).astype(float)
         super().__init__(archive, upper, np.ones(len(upper), dtype=bool))
         self._add_constraints()
 

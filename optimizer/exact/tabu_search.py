@@ -8,7 +8,7 @@ feasibility, where the good designs are.
 import numpy as np
 
 from optimizer.exact.problem import Problem
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import Floats, Ints, summed_at
 from optimizer.search.clock import Clock
 
 _MOVABLE_ZONES = 100  # only those nearest to indifference move, as pairs grow with the square
@@ -58,7 +58,7 @@ def tabu_assignment(
     penalty = float(
         tolls.mean() + np.median(np.minimum(regret[zones], cost.min(axis=0))) / units.mean()
     )
-    loads = np.bincount(start, problem.units, len(supplies))
+    loads = summed_at(start, problem.units, len(supplies))
     limits = [
         _Capacities(site[supplies], capacity, loads, penalty or 1.0)
         for site, capacity in (

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.firefly.continuous import Problem
 from optimizer.firefly.swarm import Swarm
-from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.arrays import NONE, Bools, Floats, Ints, any_along
 from optimizer.model.assignments import PathCosts
 from optimizer.model.errors import InfeasibleError, InputError
 from optimizer.model.front import Front
@@ -38,7 +38,7 @@ class Encoding:
             disruption=costs.disruption.take(zones, 2),
         )
         usable = np.isfinite(costs.operating)
-        serves, supplies = np.array(usable.any(axis=0).T, order="C"), usable.any(axis=2).T
+        serves, supplies = np.array(usable.any(axis=0).T, order="C"), any_along(usable, 2).T
         if not serves.any(axis=1).all():
             zone = network.zones.ids[zones[np.argmin(serves.any(axis=1))]]
             raise InfeasibleError(

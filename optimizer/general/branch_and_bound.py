@@ -64,7 +64,7 @@ class GapSearch(GapTree[Region, Cut]):
 
     def _estimate(self, weight: Floats, clock: Clock) -> Cut:
         """A cut for all designs, and a design where the relaxation is aimed, without solving it."""
-        assert self._subgradient is not None
+        assert self._subgradient is not None and self._relaxation.span is not None
         weight = weight / (weight @ self._relaxation.span)
         near = min(self._estimates, key=lambda e: abs(e.weight[0] - weight[0]), default=None)
         found = self._subgradient.estimate(weight, _STEPS * (2 if near is None else 1), clock, near)
@@ -73,6 +73,7 @@ class GapSearch(GapTree[Region, Cut]):
         return Cut(weight, found.value)
 
     def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
+        assert self._relaxation.span is not None
         before, point, _ = self._worst(node)
         here = float(self.stairs.position(point))
         self._relaxation.aim(point, tuple(self.stairs.span / self._relaxation.span))

@@ -27,7 +27,7 @@ class Milp(DesignMilp[Plan]):
         rows = program.rows
         self._routes = np.arange(len(program.routes))
         if routes is not None:  # of the options that keep a route in each of their groups
-            lost = program.options.total(program.groups.least(1.0 - routes))
+            lost = program.options.total(program.groups.least(np.where(routes, 0.0, 1.0)))
             self._routes = np.flatnonzero(routes & (lost == 0)[program.option_of])
         # An option with one group needs no column of its own, unless that group mixes routes.
         by_option = not program.splits and not (

@@ -194,7 +194,8 @@ class Program:
         network, routes = self.network, self.routes
         given = design.on(network).routes
         width = len(network.dcs.ids) + len(network.plants.ids)
-        found = np.isin(*(each.zone * width + feeder_of(network, each) for each in (routes, given)))
+        ours, theirs = (each.zone * width + feeder_of(network, each) for each in (routes, given))
+        found = np.isin(ours, theirs)
 
         def way(each: Routes, row: int) -> tuple[int, ...]:
             return each.zone[row], each.plant[row], *each.chain(row)

@@ -11,10 +11,11 @@ from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from optimizer.general.program import Plan, Program
-from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints, summed_at
 from optimizer.search import highs
 from optimizer.search.clock import Clock
 
@@ -37,7 +38,7 @@ class Region:
     def whole(cls, program: Program) -> "Region":
         return cls(program.rows.lower, program.rows.upper, np.zeros(0, dtype=np.intp))
 
-    def switched(self, program: Program, on: Ints | int = (), off: Ints | int = ()) -> "Region":
+    def switched(self, program: Program, on: ArrayLike = (), off: ArrayLike = ()) -> "Region":
         lower, upper, site = self.lower.copy(), self.upper.copy(), program.rows.site
         on, off = np.asarray(on, dtype=np.intp), np.asarray(off, dtype=np.intp)
         lower[on] = lower[site[on]] = 1
@@ -80,7 +81,10 @@ class Relaxation:
     ) -> None:
         self.program, self.span = program, span
         rows, blocks = program.rows, len(program.blocks)
-        self.weight = weight = 0.5 / span if weight is None else weight
+        if weight is None:
+            assert span is not None
+            weight = np.divide(0.5, span)
+        self.weight: Floats = weight
         by_option = program.options.total(program.groups.least(weight @ program.costs))
         regret = np.append(by_option, weight[0] * rows.cost)
         self._unit = float(np.median(regret[regret > 0])) if regret.any() else 1.0
@@ -305,7 +309,7 @@ class Relaxation:
         used = np.flatnonzero(taken)
         ways = self._ways[used]
         routes, route = np.unique(ways.indices, return_inverse=True)
-        shares = np.bincount(route, np.repeat(taken[used], np.diff(ways.indptr)))
+        shares = summed_at(route, np.repeat(taken[used], np.diff(ways.indptr)))
         return Plan(routes, shares, switches)
 
     def _set_costs(self, columns: Ints, cost: Floats | float) -> None:

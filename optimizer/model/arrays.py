@@ -1,7 +1,7 @@
 """Array types, and the base of the frozen objects that hold arrays."""
 
 from dataclasses import field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,16 @@ class ReadOnlyArrays:
         """Fill an array that was left out. The one value takes no memory at any shape."""
         if getattr(self, name) is UNSET:
             object.__setattr__(self, name, np.broadcast_to(value, shape))
+
+
+def any_along(flags: NDArray[Any], axis: int) -> Bools:
+    """`flags.any(axis)`, which numpy's types allow to be a single value."""
+    return cast(Bools, flags.any(axis=axis))
+
+
+def summed_at(places: Ints, values: Floats, length: int = 0) -> Floats:
+    """The sum of the values at each place, which numpy's types take for a count."""
+    return cast(Floats, np.bincount(places, values, length))
 
 
 def optional() -> Any:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.model.arrays import Ints
+from optimizer.model.arrays import Ints, any_along
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 from optimizer.model.supply.tree import SupplyTree, like_products, members
@@ -26,7 +26,7 @@ def dependent_routes(network: Network, routes: Routes) -> dict[int, Ints]:
     carried = routes.units(network) > 0
     found = defaultdict(list)
     route, source = routes.sources(network)
-    real = carried.any(axis=1)[route]
+    real = any_along(carried, 1)[route]
     order = np.argsort(source[real], kind="stable")
     sources, starts = np.unique(source[real][order], return_index=True)
     for each, own in zip(sources.tolist(), np.split(route[real][order], starts[1:]), strict=False):

@@ -116,7 +116,7 @@ class _Master:
             fed = layouts.ways.dc == np.arange(is_dc.sum())[:, None]
             self._add(np.hstack([-np.eye(sites)[is_dc], fed]), 0, 0)
         if network.assumptions.max_dcs:
-            self._add(is_dc[None] * 1.0, 0, network.assumptions.max_dcs)
+            self._add(is_dc[None].astype(float), 0, network.assumptions.max_dcs)
         room = np.minimum(layouts.capacity / layouts.units.sum(), 1.0)
         tiers = [~is_dc] if network.direct.present else [~is_dc, is_dc]
         self._add(np.array(tiers) * room, 1 - 1e-9, math.inf)

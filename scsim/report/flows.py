@@ -39,11 +39,13 @@ class Flows:
         onward = np.flatnonzero(route[1:] == route[:-1])
         ends, lane = np.unique([site[onward + 1], site[onward]], axis=1, return_inverse=True)
         order = np.argsort(ends[0] < site_spans(network)["zone"].start, kind="stable")
-        carried = _totals(lane.ravel(), units[route[onward]], risk[route[onward]], len(order))
+        on_lane = route[onward]
+        carried, lane_risk = _totals(lane.ravel(), units[on_lane], risk[on_lane], len(order))
         used = np.bincount(site, minlength=sites) > 0
         return cls(
             ends[::-1].T[order],
-            *(total[order] for total in carried),
+            carried[order],
+            lane_risk[order],
             *_totals(site, units[route], risk[route], sites),
             used,
             kept_open(network, design) & ~used,

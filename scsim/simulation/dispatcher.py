@@ -96,7 +96,7 @@ class Dispatcher:
         cohorts = [c for group in self._disturbed for c in group.cohorts if c.condition.shortfall]
         self._disturbed = {cohort.group: None for cohort in cohorts}
         requests, next_change = self._requests(cohorts, now)
-        plans = []
+        plans: list[Plan] = []
         if requests:
             plans, lanes_hold_until = self._planner.plan(requests, cohorts, now + INSTANT)
             if lanes_hold_until < next_change:

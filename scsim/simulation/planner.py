@@ -78,8 +78,8 @@ class Planner:
         return self._blocked.isdisjoint(plan.passes) and plan.avoids <= self._blocked
 
     def _plan_alone(self, request: Request) -> Plan:
-        if (plan := self._alone.get(request)) and self._holds(plan):
-            return plan
+        if (known := self._alone.get(request)) and self._holds(known):
+            return known
         # It is told only of what it runs into, so the same plan serves whatever is down elsewhere.
         avoids = frozenset(load_of(self.detours, request[1])[1].keys() & self._blocked)
         while not self._holds(plan := _from_scratch(self.detours, (request,), avoids)):

@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from optimizer.model.arrays import ALL, NONE, Floats, Ints
+from optimizer.model.arrays import ALL, NONE, Floats, Ints, summed_at
 from scsim.simulation.bitsets import from_positions, to_positions
 from scsim.simulation.detours import UNSERVED, Detours
 from scsim.simulation.dual_simplex import DualSimplex, Problem
@@ -116,7 +116,7 @@ def _by_share(
 
 def _trunk_usage(detours: Detours, flows: Ints, options: Ints, units: Floats) -> dict[int, float]:
     cells = options * detours.products + detours.product[flows] if detours.by_product else options
-    by_cell = np.bincount(cells, units)
+    by_cell = summed_at(cells, units)
     used = by_cell.nonzero()[0]
     option, product = np.divmod(used, detours.products if detours.by_product else 1)
     return detours.usage(detours.trunk_places[option], product, by_cell[used])

@@ -97,7 +97,7 @@ def _front_of(tried: list[Trial]) -> tuple[pd.DataFrame, tuple[Design, ...]]:
     total = np.array([trial.operating_cost + trial.formula.total for trial in tried])
     tail = np.array([trial.net_cvar.value for trial in tried])
     # A design that only the formula finds cheaper than the first has lost to it in simulation.
-    places = np.flatnonzero(total >= total[0] * (1 - 1e-12))
+    places: Ints = np.flatnonzero(total >= total[0] * (1 - 1e-12))
     places = places[non_dominated(total[places], tail[places])]
     if tried[0].years:
         places = _without_noise(places.tolist(), total, tail)

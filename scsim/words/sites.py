@@ -29,7 +29,8 @@ def open_sites_sentence(network: Network, design: Design) -> str:
 
 def idle_sentence(network: Network, design: Design) -> str:
     """The sites that are paid for but carry nothing, which could pass for closed. Often nothing."""
-    standby, idle = [], []
+    standby: list[str] = []
+    idle: list[str] = []
     for kind, use in zip(("plant", "dc"), open_sites(network, design), strict=True):
         table = getattr(network, f"{kind}s")
         for site in np.flatnonzero((use.load == 0) & (use.fixed_cost > 0)):

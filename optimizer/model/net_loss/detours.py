@@ -113,10 +113,8 @@ class Detours:
         allowed[np.arange(len(route)), own] = False
         way = np.argsort(np.where(allowed, cost, np.inf), axis=1, kind="stable")
         way = way[:, : allowed.sum(axis=1).max(initial=0)]
-        allowed, extra, last_leg = (
-            np.take_along_axis(array, way, axis=1)
-            for array in (allowed, extra, last_legs(network, ways, zone[:, None]))
-        )
+        allowed, extra = np.take_along_axis(allowed, way, 1), np.take_along_axis(extra, way, 1)
+        last_leg = np.take_along_axis(last_legs(network, ways, zone[:, None]), way, 1)
         flows = (route, product, units[route, product], own)
         return cls(
             network, routes, ways, *flows, allowed, way, np.where(allowed, extra, 0), last_leg

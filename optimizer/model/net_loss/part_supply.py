@@ -69,7 +69,7 @@ def _fit_all(network: Network) -> dict[int | None, SupplyRisk]:
     for slot, members in enumerate(sets):
         sources = np.append((members == stopped.T).all(axis=1), False)
         common = mix[:, members][:, :, sources].min(axis=1)
-        mix[np.ix_(range(3), members, sources)] -= common[:, None]
+        mix[np.ix_(np.arange(3), members, sources)] -= common[:, None]
         shared[:, slot] = _union(common)
 
     risks: dict[int | None, SupplyRisk] = {

@@ -24,10 +24,8 @@ _ROUNDING = 1e-12
 def losses_with_detours(detours: Detours, *, quick: bool = False) -> Losses:
     network, own, route = detours.network, detours.of_routes, detours.route
     waiting, empty = detours.waiting_days, np.maximum(detours.waiting_days, own.cover)
-    short, sure = (
-        each[route, detours.product]
-        for each in short_by_product(network, detours.routes, quick=quick)
-    )
+    short, sure = short_by_product(network, detours.routes, quick=quick)
+    short, sure = short[route, detours.product], sure[route, detours.product]
     # The shares of a flow that are cut off past the wait, and past both the wait and the stock.
     late = usual = short_share(own, own.cover, quick=quick)[0][route] if network.parts else short
     if (empty != own.cover).any():

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.arrays import NONE, Bools, Floats, Ints, any_along
 from optimizer.model.design import Design
 from optimizer.model.net_loss.detours import Detours, places_in
 from optimizer.model.network import Network
@@ -73,7 +73,7 @@ class Situations:
     ) -> tuple[Floats, Floats]:
         """[cut, rank]: the share that takes each detour without limits, and within them."""
         detours, down = self.detours, np.pad(down, ((0, 0), (0, 1)))
-        way_down = down[:, places_in(sources, detours.of_ways.source)].any(axis=2)
+        way_down = any_along(down[:, places_in(sources, detours.of_ways.source)], 2)
         works = detours.allowed[flow] & ~way_down[state[:, None], detours.way[flow]]
         works &= ~down[state[:, None], places_in(sources, detours.last_leg)[flow]]
         free = (works & (works.cumsum(axis=1) == 1)).astype(float)
@@ -90,7 +90,7 @@ class Situations:
         room = np.maximum(self.spare + by_state(np.arange(len(flow)), self.own_use[flow]), 0.0)
         cut, rank = np.nonzero(free)
         wanted = by_state(cut, self.detour_use[flow[cut] * works.shape[1] + rank])
-        crowded = (wanted > room).any(axis=1)[state]
+        crowded = any_along(wanted > room, 1)[state]
         limited = free * ~crowded[:, None]
         cut, rank = np.nonzero(works & crowded[:, None])
         batch = np.searchsorted(state[cut], state[cut]) // _COLUMNS_AT_ONCE
@@ -157,7 +157,8 @@ def _limits(network: Network, design: Design, routes: Routes) -> tuple[sparse.cs
         lanes = network.lanes(kind)
         tables.append((route, tuple(ends), lanes.capacity))
         tables.append((route, (*ends, routes.product[route]), lanes.product_capacity))
-    users, limits, capacities = [], [], []
+    users, limits = [], []
+    capacities: list[Floats] = []
     for route, place, capacity in tables:
         finite = np.isfinite(capacity[place])
         flat = np.ravel_multi_index(tuple(axis[finite] for axis in place), capacity.shape)

@@ -6,7 +6,7 @@ out by a linear program. The difference is added to the loss without limits.
 
 import numpy as np
 
-from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.arrays import NONE, Bools, Floats, Ints, summed_at
 from optimizer.model.design import Design
 from optimizer.model.net_loss.detours import Detours, places_in
 from optimizer.model.net_loss.exposure import Exposure
@@ -36,8 +36,8 @@ def capacity_losses(detours: Detours, design: Design, *, quick: bool = False) ->
     weight = states.weight[state] * detours.units[flow]
     at_once = not (own.cover.any() or detours.waiting_days.any())
     return Losses(
-        np.bincount(route, weight * lost * detours.margin[flow], len(detours.routes)),
-        np.bincount(route, weight * paid, len(detours.routes)),
+        summed_at(route, weight * lost * detours.margin[flow], len(detours.routes)),
+        summed_at(route, weight * paid, len(detours.routes)),
         states.complete and (at_once or bool((free == limited).all())),
     )
 

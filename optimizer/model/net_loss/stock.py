@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.model.arrays import NONE, Bools, Floats
+from optimizer.model.arrays import NONE, Bools, Floats, any_along
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.disruption import cut_share_by_product, mean_worst, route_disruption_error
 from optimizer.model.net_loss.durations import all_older_than, older_than
@@ -74,7 +74,7 @@ def short_share(
     again when the next break comes.
     """
     assumed = exposure.network.assumptions
-    covered = days.any(axis=1)
+    covered = any_along(days, 1)
     if not covered.any():
         return _worst(exposure, exposure.share), ~covered
     short = _worst(exposure, exposure.share * exposure.older_than(days))

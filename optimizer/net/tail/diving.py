@@ -22,7 +22,7 @@ def dive(solver: highspy.Highs, switches: Ints, options: Ints, clock: Clock) -> 
     lower, upper = np.array(model.col_lower_)[whole], np.array(model.col_upper_)[whole]
     values = solve_lp(solver, clock)[1]
     while values is not None:
-        undecided = [_fractional(columns, values) for columns in (switches, options)]
+        undecided = _fractional(switches, values), _fractional(options, values)
         if not any(map(len, undecided)):
             break
         values = _fix(solver, *undecided, clock)

@@ -162,7 +162,7 @@ def _rates(
     """Entries that each say: this route, past so many days of that source, costs so much a year."""
     own = Exposure.of_routes(network, routes, product)
     route, place = np.nonzero(own.source != NONE)
-    found = [
+    found: list[tuple[Ints, Ints, Floats, Floats]] = [
         (
             route,
             own.source[route, place],
