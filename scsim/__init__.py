@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from scsim.studies.init import init
     from scsim.studies.optimize import optimize
     from scsim.studies.paper import paper
+    from scsim.studies.protect import protect
     from scsim.studies.result import Result
     from scsim.studies.run import run
     from scsim.studies.simulate import simulate
@@ -47,6 +48,7 @@ __all__ = [
     "optimize",
     "paper",
     "plot",
+    "protect",
     "run",
     "save",
     "simulate",

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import scsim
-from scsim.cli import fit, whatif
+from scsim.cli import fit, protect, whatif
 from scsim.cli import options as opt
 from scsim.cli.declaring import App
 from scsim.cli.job import Job, perform
@@ -315,6 +315,7 @@ def stress(
     )
 
 
+app.add(protect.protect)
 app.add(fit.fit)
 
 

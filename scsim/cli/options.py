@@ -50,7 +50,7 @@ def _count(text: str) -> int:
     return int(text.replace(",", ""))
 
 
-def _money(text: str) -> float:
+def money(text: str) -> float:
     """An amount, also as scsim prints one: 15,000,000."""
     try:
         grouped = re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d*)?", text)
@@ -113,7 +113,7 @@ MaxCvar = Annotated[
         "--max-cvar",
         "MONEY",
         "The most that a bad year may cost the recommended design: the CVaR of its net loss.",
-        parser=_money,
+        parser=money,
     ),
 ]
 Tolerance = Annotated[

@@ -22,6 +22,7 @@ _COMMANDS = (
     "simulate",
     "stress",
     "whatif",
+    "protect",
     "fit",
     "paper",
     "run",

@@ -1,0 +1,139 @@
+"""The best of a search's options within a budget, by the full formula."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.model.front import non_dominated
+from optimizer.protection.options import Option, spending_up_to
+from optimizer.protection.plan import ROUNDING, Plan, Point, costed
+from optimizer.protection.search import Search
+from optimizer.protection.stock_levels import FAIR, FINE
+
+_MOST_FITTED = 60_000  # effort
+_FINALISTS = 2_000
+_DOUBT = {False: 0.03, True: 0.25}  # how far the curves may be off, without and with rerouting
+_MOST_IN_FULL = 300  # routes, past which plans are compared by the quick formula
+_SAME_DAYS = 0.02
+_CURVE = (0.0, 0.15, 0.35, 0.65)  # shares of the best plan's spending
+_LAVISH = (2.0, 5.0)  # weights of the loss
+
+
+class Chooser:
+    """Limits are on c(O): today's plus the budget."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.today = search, search.today
+        self.quick = len(search.start.design.routes) > _MOST_IN_FULL
+        self._costed: dict[object, Point] = {}
+        self._corrected: dict[object, Option] = {}
+        self._optima: list[Plan] = []
+        days = search.option(search.start).problem.allowed(search.start.days)
+        #: Today's plan, but for any stock above its limit.
+        self.unchanged = replace(search.start, days=days)
+
+    def costed(self, plan: Plan) -> Point:
+        if plan.key not in self._costed:
+            self._costed[plan.key] = costed(self.today, plan, quick=self.quick)
+        return self._costed[plan.key]
+
+    def option(self, plan: Plan) -> Option:
+        return self._corrected.get(plan.choices) or self.search.option(plan)
+
+    def best(self, limit: float = math.inf, *, roughly: bool = False) -> Point:
+        """`roughly` is for the points of a curve."""
+        plans = [self.unchanged]
+        if not self._corrected:
+            for finalist in self.finalists(math.inf):
+                option = self.option(finalist.plan).corrected(self.today, quick=self.quick)
+                self._corrected[finalist.plan.choices] = option
+            self._optima = [self._tidy(o.best(1.0, FINE).plan) for o in self._corrected.values()]
+        plans += self._optima
+        if min(map(self.costed, plans), key=lambda point: point.total).operating_cost > limit:
+            found = self.finalists(limit, most=1 if roughly else None)
+            if not roughly:
+                found = [self.option(p.plan).within(limit, 1.0, FINE) or p for p in found]
+            plans += [point.plan for point in found] + self._part_blends(limit, found)
+        best = self.costed(self.unchanged)
+        for point in map(self.costed, plans):
+            fits = point.operating_cost <= limit * (1 + ROUNDING)
+            if fits and point.total < best.total * (1 - ROUNDING):
+                best = point
+        return best
+
+    def curve(self, chosen: Plan) -> list[Plan]:
+        """The best plans at several levels of spending, on both sides of the chosen one."""
+        search, best, mine = self.search, self.best(), self.costed(chosen)
+        lavish = [search.point(best.plan, weight) for weight in _LAVISH]
+        more = [search.descend(point, w).plan for point, w in zip(lavish, _LAVISH, strict=True)]
+        low = min(self.costed(search.start).operating_cost, mine.operating_cost)
+        if best.operating_cost <= low:  # it spends less than today, so show spending less still
+            low = min(low, min(point.operating_cost for point in search.path[:4]))
+        limits = low + (best.operating_cost - low) * np.array(_CURVE)
+        less = [self.best(limit, roughly=True).plan for limit in limits.tolist()]
+        points = [best, *map(self.costed, [*less, *more])]
+        cost, loss = np.array([(point.operating_cost, point.loss) for point in points]).T
+        apart = 0.02 * np.ptp(cost)
+        kept = [mine]
+        for place in sorted(non_dominated(cost, loss).tolist()):
+            if all(abs(cost[place] - point.operating_cost) > apart for point in kept):
+                kept.append(points[place])
+        return [point.plan for point in kept]
+
+    def ranked(self, limit: float) -> list[tuple[float, Plan]]:
+        """Every option that was tried, after a total cost that it cannot beat within the limit."""
+        floors = []
+        for known in self.search.tried.values():
+            bounds = [
+                point.total - (1 / weight - 1) * (limit - point.operating_cost if weight < 1 else 0)
+                for weight, point in known.items()
+                if weight == 1 or (weight < 1 and limit < math.inf)
+            ]
+            if bounds:
+                floors.append((max(bounds), known[max(known)].plan))
+        return sorted(floors, key=lambda each: (round(each[0], 6), len(each[1].measures)))
+
+    def finalists(self, limit: float, most: int | None = None) -> list[Point]:
+        """The options that the curves cannot tell from the best, each with its best stock."""
+        search, found = self.search, list[Point]()
+        doubt = 0.0 if most == 1 else _DOUBT[search.start.reroute != "off"]
+        enough, left = math.inf, _MOST_FITTED // search.effort // (4 if most else 1) + 4
+        for floor, plan in self.ranked(limit):
+            if floor >= enough or left == 0:
+                break
+            if search.least_cost[plan.choices] > limit * (1 + ROUNDING):
+                continue
+            left -= 1
+            if (point := self.option(plan).within(limit, 1.0, FAIR)) is not None:
+                found.append(point)
+                enough = min(enough, point.total + doubt * point.loss)
+        found.sort(key=lambda point: point.total)
+        distinct = {point.plan.purchases: point for point in reversed(found)}
+        close = [p for p in found if p.total <= enough and distinct[p.plan.purchases] is p]
+        return close[: most or max(_FINALISTS // search.effort, 2)]
+
+    def _part_blends(self, limit: float, found: list[Point]) -> list[Plan]:
+        """Stock of parts was tried at a few levels only, so spend what is left on more of it."""
+        search, blends = self.search, []
+        for below in found if search.offer.parts else ():
+            same = [p for p in search.path if p.plan.purchases == below.plan.purchases]
+            above = min(
+                (point for point in same or search.path if point.operating_cost > limit),
+                key=lambda point: point.operating_cost,
+                default=None,
+            )
+            if above is None:
+                continue
+            days = self.option(below.plan).problem.allowed(above.plan.days)
+            above = self.costed(replace(below.plan, days=days, part_days=above.plan.part_days))
+            if above.operating_cost > limit >= below.operating_cost:
+                blends.append(spending_up_to(limit, below, above))
+        return blends
+
+    def _tidy(self, plan: Plan) -> Plan:
+        """Without changes of stock that are too small to act on."""
+        today = self.unchanged
+        days = np.where(np.abs(plan.days - today.days) < _SAME_DAYS, today.days, plan.days)
+        close = np.abs(plan.part_days - today.part_days) < 5 * _SAME_DAYS
+        return replace(plan, days=days, part_days=np.where(close, today.part_days, plan.part_days))

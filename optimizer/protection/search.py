@@ -1,0 +1,257 @@
+"""The search over purchases. It knows no budget, so a larger one only widens the choice.
+
+It finds the best plan for several weights of the loss against c(O), and keeps every option that it
+tries on the way. Effort is counted in routes costed, so that a search repeats on any machine.
+"""
+
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from optimizer.model.arrays import Floats
+from optimizer.model.design import Design
+from optimizer.model.front import non_dominated
+from optimizer.model.network import Network
+from optimizer.model.progress import report_progress
+from optimizer.protection import moves
+from optimizer.protection.offer import Offer
+from optimizer.protection.options import Option
+from optimizer.protection.part_stock import better_part_stock
+from optimizer.protection.plan import ROUNDING, Plan, Point
+from optimizer.protection.redesign import candidate_count, designs_for
+from optimizer.search.clock import Clock
+
+_STEP = "Choosing what to buy"
+_WEIGHTS = (0.7, 0.5, 0.3, 0.15, 0.04, 1e-3)  # of the loss, where money is short
+_OVERHEAD = 250  # of trying an option, in routes
+_EFFORT_A_DESCENT, _EFFORT_TO_LIST, _EFFORT_TO_FILL = 500_000, 300_000, 150_000
+_EFFORT_OF_DETOURS = 4  # times as much
+_MOST_CALIBRATED = 200  # routes, past which options that differ in measures share a calibration
+_KEPT_OPTIONS = 64
+
+
+class Search:
+    def __init__(
+        self,
+        today: Network,
+        offer: Offer,
+        design: Design,
+        clock: Clock,
+        *,
+        redesign: bool,
+        thorough: bool = True,
+    ) -> None:
+        self.today, self.offer, self.clock = today, offer, clock
+        self.start, self.redesign = Plan.today(today, design), redesign
+        #: For each plan's choices, its point at each weight that was tried.
+        self.tried: dict[object, dict[float, Point]] = defaultdict(dict)
+        self.least_cost: dict[object, float] = {}  # the c(O) of each, with the least stock
+        self.path: list[Point] = []  # the best at each weight
+        self.designs: dict[object, Design] = {}
+        self._options: OrderedDict[object, Option] = OrderedDict()
+        self._rerouted: dict[object, Floats] = {}
+        self._measures: dict[object, list[str]] = {}
+        self._layouts: dict[object, list[Design]] = {}
+        rerouting = self.start.reroute != "off"
+        self.effort = (len(design.routes) + _OVERHEAD) * (_EFFORT_OF_DETOURS if rerouting else 1)
+        self.effort *= 1 if thorough else 4  # so that it makes fewer trials
+        size = candidate_count(today)
+        solves = 4e3 / (size + 100) if rerouting else 1.2e6 / (size + 15e3)
+        self._solves_left = int(np.clip(solves, 2, 70)) if redesign else 0
+        self._solved: set[object] = set()
+
+    def option(self, plan: Plan) -> Option:
+        if plan.choices not in self._options:
+            large, like = (
+                len(plan.design.routes) > _MOST_CALIBRATED,
+                (plan.design.key, plan.reroute),
+            )
+            option = Option.of(self.today, self.offer, plan, self._rerouted.get(like))
+            if large and isinstance(option.problem.rerouted, np.ndarray):
+                self._rerouted[like] = option.problem.rerouted
+            self._options[plan.choices] = option
+            least = float(option.problem.holding @ option.problem.least)
+            self.least_cost[plan.choices] = option.fixed + least
+            if len(self._options) > _KEPT_OPTIONS:
+                self._options.popitem(last=False)
+        self._options.move_to_end(plan.choices)
+        return self._options[plan.choices]
+
+    def point(self, plan: Plan, weight: float = 1.0) -> Point:
+        """Its purchases, with the stock at DCs and zones that suits them at this weight."""
+        known = self.tried[plan.choices]
+        if weight not in known:
+            known[weight] = self.option(plan).best(weight, start=plan.days)
+        return known[weight]
+
+    def find_best(self) -> Point:
+        """The plan of least total cost."""
+        report_progress(_STEP, 0, len(_WEIGHTS) + 2)
+        self.designs[self.start.design.key] = self.start.design
+        best = self.redesigned(self.descend(self.point(self.start)))
+        for measures in self._sets_for_designs(best.plan) if self.redesign else ():
+            trial = replace(best.plan, measures=measures)
+            for design in self._solve(trial, 1.0, keep=self._solves_left // 8 + 1):
+                best = _lower(best, self.descend(self.point(replace(trial, design=design))))
+        best = self.redesigned(
+            self.descend(_lower(best, *self.every_subset(best.plan, self.designs.values())))
+        )
+        self.path = [best]
+        return best
+
+    def find_cheaper(self) -> None:
+        """Plans that spend less than the best one, for budgets to choose from."""
+        for done, weight in enumerate(_WEIGHTS, 1):
+            report_progress(_STEP, done, len(_WEIGHTS) + 2)
+            point = self.descend(self.point(self.path[-1].plan, weight), weight)
+            self.path.append(self.redesigned(point, weight) if done % 2 == 0 else point)
+            self.point(self.start, weight)
+        self.every_subset(self.path[0].plan, self.designs.values())
+        self._fill_gaps()
+        report_progress(_STEP, len(_WEIGHTS) + 2, len(_WEIGHTS) + 2)
+
+    def descend(self, point: Point, weight: float = 1.0) -> Point:
+        """Take steps that lower c(O) + weight × loss, until there is none."""
+        left = _EFFORT_A_DESCENT * (1 if weight == 1 else 0.3) // self.effort
+        parts_done: object = None
+        while left > 0:
+            before = point
+            for step in (self._measure_steps, self._site_steps, self._swaps):
+                if step == self._swaps and point is not before:
+                    break
+                steps = step(point.plan)
+                for plan in steps:
+                    if step == self._measure_steps:  # each is tried on top of those already taken
+                        toggled = plan.measures ^ before.plan.measures
+                        plan = replace(point.plan, measures=point.plan.measures ^ toggled)
+                    left -= weight not in self.tried.get(plan.choices, ())
+                    if left < 0 or self.clock.expired():
+                        break
+                    point = _lower(point, self.point(plan, weight), weight=weight)
+            if self.offer.parts and parts_done != point.plan.purchases:
+                point = better_part_stock(
+                    self.today, self.offer, point, weight, self.point, self.clock
+                )
+                parts_done = point.plan.purchases
+            if point is before or self.clock.expired():
+                break
+        return point
+
+    def redesigned(self, point: Point, weight: float = 1.0) -> Point:
+        """Solve for the design and choose the rest by turns, while that helps."""
+        while True:
+            before = point
+            for design in self._solve(point.plan, weight, keep=0):
+                trial = self.point(replace(point.plan, design=design), weight)
+                point = _lower(point, self.descend(trial, weight), weight=weight)
+            if point is before:
+                return point
+
+    def _solve(self, plan: Plan, weight: float, keep: int) -> list[Design]:
+        """The designs not met before, unless no more than `keep` solves are left."""
+        key = (plan.measures, plan.reroute, weight)
+        if self._solves_left <= keep or key in self._solved or self.clock.expired():
+            return []
+        self._solved.add(key)
+        self._solves_left -= 1
+        found = designs_for(self.today, self.offer, plan, weight, self.clock.part(0.25))
+        new = [design for design in found if design.key not in self.designs or not keep]
+        return [self.designs.setdefault(design.key, design) for design in new]
+
+    def _sets_for_designs(self, plan: Plan) -> Iterator[frozenset[str]]:
+        """A measure may pay only with another design, such as one that uses its site."""
+        names = list(self.offer.measures)
+        yield frozenset(names)
+        if 2 ** len(names) <= self._solves_left:
+            yield from subsets(names)
+        else:
+            on_it = self.useful_measures(plan.design)
+            unbought = [name for name in names if name not in plan.measures]
+            for name in sorted(unbought, key=lambda name: name in on_it):
+                yield plan.measures | {name}
+
+    def useful_measures(self, design: Design) -> list[str]:
+        if design.key not in self._measures:
+            self._measures[design.key] = moves.useful_measures(self.today, self.offer, design)
+        return self._measures[design.key]
+
+    def _measure_steps(self, plan: Plan) -> list[Plan]:
+        names = dict.fromkeys([*sorted(plan.measures), *self.useful_measures(plan.design)])
+        return [replace(plan, measures=plan.measures ^ {name}) for name in names]
+
+    def _site_steps(self, plan: Plan) -> list[Plan]:
+        rules = moves.other_rules(self.today, plan.reroute)
+        designs = self.layouts_near(plan.design)
+        return [replace(plan, reroute=rule) for rule in rules] + [
+            replace(plan, design=design) for design in designs
+        ]
+
+    def layouts_near(self, design: Design) -> list[Design]:
+        """With a standby more or less, or a site at another size. They matter only to detours."""
+        if design.key not in self._layouts and self.start.reroute != "off":
+            kinds = (moves.fewer_standbys, moves.other_sizes, moves.more_standbys)
+            self._layouts[design.key] = [
+                near for kind in kinds for near in kind(self.today, design)
+            ]
+        return self._layouts.get(design.key, [])
+
+    def _swaps(self, plan: Plan) -> Iterator[Plan]:
+        """One measure for another on the same source, or one standby for another."""
+        sources = self.offer.sources
+        for old in sorted(plan.measures):
+            for new in self.useful_measures(plan.design):
+                if new not in plan.measures and sources[old] & sources[new]:
+                    yield replace(plan, measures=plan.measures ^ {old, new})
+        for fewer in moves.fewer_standbys(self.today, plan.design):
+            for design in self.layouts_near(fewer):
+                yield replace(plan, design=design)
+
+    def every_subset(self, plan: Plan, others: Iterable[Design]) -> list[Point]:
+        """Every set of measures with its design and with others, as far as they are few."""
+        points, left = [], _EFFORT_TO_LIST // self.effort
+        for design in {each.key: each for each in (plan.design, *others)}.values():
+            names = self.useful_measures(design)
+            if 2 ** len(names) <= left:
+                left -= 2 ** len(names)
+                for measures in subsets(names):
+                    if not self.clock.expired():
+                        points.append(self.point(replace(plan, design=design, measures=measures)))
+        return points
+
+    def _fill_gaps(self) -> None:
+        """Try the neighbours of undominated plans: a budget may suit one that no weight does."""
+        left, done = _EFFORT_TO_FILL // self.effort, set[object]()
+        while left > 0 and not self.clock.expired():
+            points = [point for known in self.tried.values() for point in known.values()]
+            cost, total = np.array([(point.operating_cost, point.total) for point in points]).T
+            front = non_dominated(cost, total)
+            hole = np.diff(cost[front], append=cost.max()) * -np.diff(
+                total[front], append=total.min()
+            )
+            order = front[np.argsort(-hole, kind="stable")]
+            plan = next((points[i].plan for i in order if points[i].plan.choices not in done), None)
+            if plan is None:
+                return
+            done.add(plan.choices)
+            left -= 1
+            for near in (*self._measure_steps(plan), *self._site_steps(plan)):
+                if near.choices not in self.tried and left > 0 and not self.clock.expired():
+                    left -= 1
+                    self.point(near)
+
+
+def _lower(first: Point, *others: Point, weight: float = 1.0) -> Point:
+    """The one of least c(O) + weight × loss. The earlier wins a tie."""
+    for other in others:
+        gain = first.operating_cost - other.operating_cost + weight * (first.loss - other.loss)
+        if gain > ROUNDING * first.total:
+            first = other
+    return first
+
+
+def subsets(names: list[str]) -> Iterator[frozenset[str]]:
+    for size in range(len(names) + 1):
+        yield from map(frozenset, combinations(names, size))

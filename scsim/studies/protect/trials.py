@@ -1,0 +1,138 @@
+"""Plans in the same simulated years, which played no part in choosing them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from optimizer.model.net_loss import net_loss
+from optimizer.model.network import Network
+from optimizer.model.operating import operating_cost
+from optimizer.model.progress import report_progress, watching
+from optimizer.net.tail import ListedYears, can_list, design_cvar
+from optimizer.protection.plan import Plan
+from scsim.simulation import simulate_years
+from scsim.studies.estimation import choose_estimator, design_samples
+from scsim.studies.recommend.trials import Trials
+from validation.design_sample import DesignSample
+
+_SECONDS = 3.0  # nominal: for today's network, and again for the plan
+_SECONDS_FOR_THE_REST = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class PlanTrials:
+    """The years are those that `simulate` plays with the same seed."""
+
+    trials: Trials
+    before: Plan
+    after: Plan
+    years: int
+    estimator: str
+
+    @classmethod
+    def of(cls, trials: Trials, before: Plan, after: Plan, estimator: str) -> "PlanTrials":
+        years = trials.years_for([before.design], _SECONDS)
+        used = choose_estimator(estimator, trials.network, [before.design], trials.years)
+        return cls(trials, before, after, years, used)
+
+    def compare(self) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """A row for before and one for after, and the saving with its interval."""
+        plans = {"before": self.before, "after": self.after}
+        rows = [{"plan": name, **self._row(plan)} for name, plan in plans.items()]
+        before, after = rows
+        avoided = self._samples[self.before.key].excess_over(self._samples[self.after.key])
+        spending = after["operating_cost"] - before["operating_cost"]
+        by_formula = before["expected_net_loss"] - after["expected_net_loss"] - spending
+        return pd.DataFrame(rows), {
+            "spending": spending,
+            "saving": before["total_cost"] - after["total_cost"],
+            "expected_saving": by_formula,
+            "simulated_saving": avoided.value - spending,
+            "saving_ci_low": avoided.ci_low - spending,
+            "saving_ci_high": avoided.ci_high - spending,
+            "years": self.years,
+            "estimator": self.estimator,
+        }
+
+    def bad_years(self, plans: Sequence[Plan]) -> dict[object, float]:
+        """The CVaR of each plan, by its key.
+
+        Many plans get a shorter run each. Their figures are then scaled by how far the chosen
+        plan's CVaR in those years is from that in the long run.
+        """
+        distinct = {plan.key: plan for plan in plans if plan.key not in self._samples}
+        seconds = _SECONDS_FOR_THE_REST / (len(distinct) + 1)
+        years = min(self.years, self.trials.years_for([self.before.design], seconds))
+        found: dict[object, float] = {
+            plan.key: self._row(plan)["net_cvar"] for plan in (self.before, self.after)
+        }
+        scale = 1.0
+        if distinct and years < self.years:
+            scale = found[self.after.key] / (self._cvar(self.after, years) or 1.0) or 1.0
+        for done, (key, plan) in enumerate(distinct.items()):
+            report_progress("Simulating each action", done, len(distinct))
+            with watching(None):
+                found[key] = self._cvar(plan, years, scale)
+        report_progress("Simulating each action", len(distinct), len(distinct))
+        return found
+
+    @cached_property
+    def _samples(self) -> dict[object, DesignSample]:
+        plans = {plan.key: plan for plan in (self.before, self.after)}
+        return {
+            key: self._simulate(plan, self.years, self.estimator) for key, plan in plans.items()
+        }
+
+    @cached_property
+    def _rows(self) -> dict[object, dict[str, Any]]:
+        return {}
+
+    def _simulate(self, plan: Plan, years: int, estimator: str) -> DesignSample:
+        network, trials = plan.applied(self.trials.network), self.trials
+        history = simulate_years(
+            network, [plan.design], years, seed=trials.seed, workers=trials.workers
+        )
+        return next(design_samples(history, estimator))
+
+    def _cvar(self, plan: Plan, years: int, scale: float = 1.0) -> float:
+        exact = self._exact_cvar(plan.applied(self.trials.network), plan)
+        if exact is not None:
+            return exact
+        return scale * self._simulate(plan, years, "plain").net_cvar(self.trials.level).value
+
+    def _exact_cvar(self, network: Network, plan: Plan) -> float | None:
+        if not can_list(network):
+            return None
+        return design_cvar(ListedYears(network), plan.design, self.trials.level)
+
+    def _row(self, plan: Plan) -> dict[str, Any]:
+        """Each figure is exact where a formula is, and otherwise simulated."""
+        if plan.key not in self._rows:
+            sample = self._samples[plan.key]
+            formula, cost = (
+                net_loss(sample.network, plan.design),
+                operating_cost(sample.network, plan.design),
+            )
+            mean, tail = sample.mean_net_loss(), sample.net_cvar(self.trials.level)
+            exact = self._exact_cvar(sample.network, plan)
+            loss = formula.total if formula.exact else mean.value
+            self._rows[plan.key] = {
+                "operating_cost": cost.total,
+                "net_loss": loss,
+                "net_cvar": tail.value if exact is None else exact,
+                "total_cost": cost.total + loss,
+                "holding_cost": cost.holding,
+                "measures_cost": cost.measures,
+                "expected_net_loss": formula.total,
+                "net_exact": formula.exact,
+                "simulated_net_loss": mean.value,
+                "net_ci_low": mean.ci_low,
+                "net_ci_high": mean.ci_high,
+                "plain_net_loss": sample.net_loss.mean,
+                "net_cvar_ci_low": tail.ci_low if exact is None else exact,
+                "net_cvar_ci_high": tail.ci_high if exact is None else exact,
+            }
+        return self._rows[plan.key]

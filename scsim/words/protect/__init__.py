@@ -1,0 +1,1 @@
+"""What `protect` says: its shopping list, findings, cards and warnings."""

@@ -1,0 +1,75 @@
+"""The cards on the first screen of a page."""
+
+import pandas as pd
+
+from optimizer.model.network import Network
+from scsim.formats import counted, money, percent
+from scsim.words.answer import Answer
+from scsim.words.protect import findings
+from scsim.words.protect.findings import Outcome
+
+_QUESTION = "What should we buy next?"
+
+
+def answers(outcome: Outcome) -> list[Answer]:
+    found, actions, level = outcome.saving, outcome.actions, outcome.options["level"]
+    before, after = outcome.comparison.to_dict("records")
+    worst = f"the worst {percent(1 - level)} of years"
+    if actions.empty:
+        price = findings.next_thing(outcome) or findings.limits(outcome)
+        return [
+            Answer("What should we buy?", "Nothing", findings.nothing_pays(outcome)),
+            *([Answer("What would change that?", "Another price", price)] if price else []),
+            Answer(
+                "What do we lose today?",
+                f"{outcome.money(before['net_loss'])} a year",
+                f"That is the mean. In {worst} it is {money(before['net_cvar'])}.",
+            ),
+        ]
+    saved, spending = found["saving"], found["spending"]
+    tone = "confirmed" if found["saving_ci_low"] > 0 else "inconclusive"
+    return [
+        Answer(
+            "What should we do?",
+            counted(len(actions), "action"),
+            ("It is this: " if len(actions) == 1 else "The largest: ") + _first(actions),
+        ),
+        Answer(
+            "What does it cost?",
+            f"{outcome.money(abs(spending))} a year {'more' if spending >= 0 else 'less'}",
+            f"For that, the mean net loss goes from {money(before['net_loss'])} to "
+            f"{money(after['net_loss'])} a year.",
+        ),
+        Answer(
+            "What does it save?",
+            f"{outcome.money(abs(saved))} a year{'' if saved >= 0 else ' dearer'}",
+            f"That is net of its cost. In {counted(found['years'], 'simulated year')}, the 95% "
+            f"interval of the saving is {money(found['saving_ci_low'])} to "
+            f"{money(found['saving_ci_high'])}.",
+            tone if saved >= 0 else "",
+        ),
+        Answer(
+            "What of a bad year?",
+            outcome.money(after["net_cvar"]),
+            f"That is the mean net loss of {worst}. Today it is {money(before['net_cvar'])}.",
+        ),
+    ]
+
+
+def next_answer(network: Network, actions: pd.DataFrame | None) -> Answer:
+    """For `run`, from `first_actions`."""
+    if actions is None:
+        return Answer(_QUESTION, "Nothing has a price yet", findings.NO_PRICES.partition(". ")[2])
+    if actions.empty:
+        text = (
+            "No change of stock and no measure pays. `scsim protect` says at what price one would."
+        )
+        return Answer(_QUESTION, "Nothing pays", text)
+    saving = money(actions.attrs["saving"], network.about.currency)
+    lead = "One action: " if len(actions) == 1 else f"The largest of {len(actions)} actions: "
+    return Answer(_QUESTION, f"Protection that saves {saving} a year", lead + _first(actions))
+
+
+def _first(actions: pd.DataFrame) -> str:
+    said = actions["action"].iloc[0]
+    return f"{said[0].lower()}{said[1:]}."
