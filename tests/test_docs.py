@@ -1,33 +1,48 @@
 """Every example in the manual runs, page by page, in an empty folder.
 
 A `python` block runs whole, and a `sh` block runs its `scsim` lines. An `output` block must be part
-of what the block before it printed. A `csv` block is saved under the name on its fence, or as a
-sheet if that reads `book.xlsx#sheet`.
+of what the block before it printed. A `csv` block is saved under the name on its fence.
+
+To keep the suite short, one figure stands for all, the options on a `sh` fence are added to its
+commands, and `output full` blocks are passed over. SCSIM_FULL_DOCS=1 runs everything as printed.
 """
 
-import csv
+import os
 import re
 import shlex
 from pathlib import Path
 
 import matplotlib
-import openpyxl
 import pytest
 
+from scsim.report.picture import png_bytes
 from tests.support.commands import scsim
+from tests.support.doc_tables import PAGES, refreshed
 from tests.support.processes import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*) *(.*?)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
+IN_FULL = bool(os.environ.get("SCSIM_FULL_DOCS"))
+PICTURES = []
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+def each(pages):
+    return pytest.mark.parametrize(
+        "page", pages, ids=lambda page: page.relative_to(ROOT).as_posix()
+    )
 
 
 def examples(page):
-    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
     return [
-        (language, name, text)
-        for language, name, text in blocks
-        if language in ("python", "output")
-        or (language == "csv" and name)
+        (language, note, text)
+        for language, note, text in BLOCK.findall(read(page))
+        if language == "python"
+        or (language == "output" and (IN_FULL or note != "full"))
+        or (language == "csv" and note)
         or (language == "sh" and commands(text))
     ]
 
@@ -38,50 +53,66 @@ def commands(text):
     return [(shlex.split(line, comments=True)[1:], int("# exits 1" in line)) for line in found]
 
 
-def save_table(name, text):
-    file, _, sheet = name.partition("#")
-    path = Path(file)
-    path.parent.mkdir(exist_ok=True)
-    if not sheet:
-        path.write_text(text, encoding="utf-8")
-        return
-    book = openpyxl.load_workbook(path) if path.exists() else openpyxl.Workbook(write_only=True)
-    cells = book.create_sheet(sheet)
-    for row in csv.reader(text.splitlines()):
-        cells.append([float(cell) if re.fullmatch(r"[\d.]+", cell) else cell for cell in row])
-    book.save(path)
+def first_picture(chart):
+    if not PICTURES:
+        PICTURES.append(png_bytes(chart))
+    return PICTURES[0]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
+@each([page for page in PAGES if examples(page)])
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
+    if not IN_FULL:
+        monkeypatch.setattr("scsim.report.catalogue.png_bytes", first_picture)
     names, printed = {"__name__": "__main__"}, ""
-    for language, name, text in examples(page):
+    for language, note, text in examples(page):
         if language == "python":
             exec(compile(text, page.name, "exec"), names)
             printed = capsys.readouterr().out
         elif language == "sh":
-            printed = "".join(scsim(words, status).stdout for words, status in commands(text))
+            haste = [] if IN_FULL else [*note.split(), "--workers", "1"]
+            runs = [scsim([*words, *haste], status) for words, status in commands(text)]
+            printed = "".join(run.stdout for run in runs)
         elif language == "csv":
-            save_table(name, text)
+            Path(note).parent.mkdir(exist_ok=True)
+            Path(note).write_text(text, encoding="utf-8")
         else:
             for part in text.split("\n...\n"):
                 assert " ".join(part.split()) in " ".join(printed.split())
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each(PAGES)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    for file, anchor in LINK.findall(read(page)):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", read(target).lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
 
 
-def test_the_readme_lists_every_page_and_ci_runs_its_test_command():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
-    (command,) = [line for line in readme.splitlines() if "bin/pytest" in line]
-    assert command in (ROOT / ".ci" / "run").read_text()
+@each(PAGES)
+def test_the_source_files_that_it_names_exist(page):
+    paths = re.findall(r"`((?:scsim|optimizer|validation|tests|\.ci)/[\w./]*)`", read(page))
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+@each([page for page in PAGES if "<!--" in read(page)])
+def test_generated_tables_are_fresh(page):
+    assert read(page) == refreshed(read(page)), "run python -m tests.support.doc_tables"
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    listed = {(index.parent / file).resolve() for file, _ in LINK.findall(read(index))}
+    assert {page.resolve() for page in PAGES[1:] if page != index} <= listed
+
+
+def test_the_manual_stays_short():
+    assert sum(len(read(page).split()) for page in PAGES) <= 22_500
+
+
+def test_ci_runs_the_test_command_of_the_readme():
+    (command,) = [line for line in read(PAGES[0]).splitlines() if "bin/pytest" in line]
+    assert command in read(ROOT / ".ci" / "run")

@@ -221,7 +221,7 @@ class ModelOptions:
 
 @dataclass(frozen=True)
 class OutageOptions:
-    """Changes that only the simulator sees."""
+    """Changes that the net loss and the simulator see, and c(E) does not."""
 
     outage_shape: Annotated[
         str | None,

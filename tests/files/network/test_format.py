@@ -124,7 +124,7 @@ def test_load_issues_its_warnings(tmp_path):
 
 
 def test_the_manual_names_every_table_column_and_setting():
-    page = (ROOT / "docs/file-format.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/tables.md").read_text(encoding="utf-8")
     layouts = NETWORK.values()
     columns = [
         c for layout in (*layouts, DESIGN, SHIPMENTS, SCENARIOS, RANGES) for c in layout.columns

@@ -202,7 +202,7 @@ def test_a_bad_option_is_named(option):
 
 
 def test_the_manual_gives_the_computed_figures_and_paths_that_exist(result):
-    page = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/methods/paper.md").read_text(encoding="utf-8")
     computed = " ".join(f"{claim.paper} {claim.finding}" for claim in result.claims)
     amounts = re.compile(r"\d{1,3}(?:,\d{3})+(?:\.\d\d)?")
     known = {round(float(text.replace(",", ""))) for text in amounts.findall(computed)}
