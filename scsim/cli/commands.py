@@ -195,7 +195,7 @@ def simulate(
     years: opt.Years = None,
     level: opt.Level = 0.99,
     event_log: Annotated[
-        bool, opt.option("--event-log", "", "Keep every event, for --out to write.")
+        bool, opt.option("--event-log", "", "Keep every outage, for --out to write.")
     ] = False,
     max_cvar: opt.MaxCvar = None,
     risk: opt.Risk = None,

@@ -139,7 +139,7 @@ def breakeven(
     compute: WorkerOptions,
     output: OutputOptions,
 ) -> None:
-    """Find exactly the values of a parameter at which the least-total-cost design changes."""
+    """Find the values of a parameter at which the least-total-cost design changes."""
     perform(
         "whatif breakeven",
         lambda job: scsim.whatif(
