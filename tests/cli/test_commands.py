@@ -104,8 +104,8 @@ def test_an_edited_result_is_refused_before_the_work(tmp_path):
 
 def test_results_come_as_one_workbook():
     scsim("optimize china --risk dc --out front.xlsx")
-    assert len(pd.read_excel("front.xlsx", sheet_name="front")) == 462
-    assert "is complete" in pd.read_excel("front.xlsx", sheet_name="findings")["text"][0]
+    assert len(pd.read_excel("front.xlsx", "front", engine="openpyxl")) == 462
+    assert "is complete" in pd.read_excel("front.xlsx", "findings", engine="openpyxl")["text"][0]
 
 
 @pytest.mark.parametrize(
@@ -179,13 +179,13 @@ def test_the_library_has_a_function_for_each_command():
 
 
 def test_settings_can_be_overridden_and_are_reported():
-    options = "--sourcing split --max-distance 2500 --holding-rate 20%"
+    options = "--sourcing split --max-distance 2600 --holding-rate 20%"
     assumed = scsim_json(f"check china {options}")["assumptions"]
     given = [assumed[key] for key in ("sourcing", "max_distance", "holding_rate")]
-    assert given == ["split", 2500, 0.2]
+    assert given == ["split", 2600, 0.2]
     assert scsim_json("check china")["assumptions"]["sourcing"] == "single"
     said = " ".join(scsim(f"check china {options}").stdout.split())
-    assert all(words in said for words in ("split sourcing", "2,500 km", "20% of its production"))
+    assert all(words in said for words in ("split sourcing", "2,600 km", "20% of its production"))
     assert "write it like 20%" in " ".join(scsim("check china --holding-rate 20", 2).stderr.split())
 
 

@@ -48,8 +48,9 @@ def test_tiny_probabilities_keep_their_digits():
 def loss_over_listed_scenarios(network, design, most_down):
     """Eq. 23 as the paper states it, going by the sources' names."""
     share = {network.sources.name(s): network.sources.share[s] for s in network.sources.live}
-    paths = []
+    paths, margins = [], []
     for zone, dc, plant in design.rows():
+        margins.append(network.zone_margin[network.zones.ids.index(zone)])
         hit = (
             network.hazards.hits_plant[:, int(plant[1:])] | network.hazards.hits_dc[:, int(dc[1:])]
         )
@@ -61,7 +62,7 @@ def loss_over_listed_scenarios(network, design, most_down):
     for count in range(1, min(most_down, len(share)) + 1):
         for down in map(set, combinations(share, count)):
             chance = np.prod([p if name in down else 1 - p for name, p in share.items()])
-            total += chance * network.zone_margin @ [bool(path & down) for path in paths]
+            total += chance * np.dot(margins, [bool(path & down) for path in paths])
     return total
 
 

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,13 +7,15 @@ from hypothesis import strategies as st
 
 from optimizer.model.errors import InputError
 from optimizer.model.front import DESIGN_NAMES, Front, non_dominated
-from tests.support.networks import every_design, hand_network
+from tests.support.networks import hand_network
 
 
 def front_of(network):
-    designs = list(every_design(network))
-    zones, dcs = ([getattr(d, name) for d in designs] for name in ("dc_of_zone", "plant_of_dc"))
-    return Front.from_candidates(network, np.array(zones), np.array(dcs), "brute force")
+    """Of a network with one plant, where any DC may serve any zone."""
+    dcs = len(network.dcs.ids)
+    dc_of_zone = np.array(list(product(range(dcs), repeat=len(network.zones.ids))))
+    plant_of_dc = np.zeros((len(dc_of_zone), dcs), dtype=int)
+    return Front.from_candidates(network, dc_of_zone, plant_of_dc, "brute force")
 
 
 @given(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=1, max_size=20))

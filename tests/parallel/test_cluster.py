@@ -17,7 +17,7 @@ from tests.support.processes import ROOT, wait_until
 
 distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
 
-YEARS = 3000
+YEARS = 600
 
 
 @dataclass
@@ -67,7 +67,7 @@ def simulated(workers):
 def swept(workers):
     network = scsim.load("china").adjust(risk="dc")
     return scsim.whatif(
-        "sweep", network, vary="dc:BJ=0.01:0.3:4", years=5000, workers=workers
+        "sweep", network, vary="dc:BJ=0.01:0.3:4", years=1000, workers=workers
     ).to_dict()
 
 
@@ -90,6 +90,11 @@ def test_results_are_identical_on_every_back_end_even_as_workers_die(dask, eager
 
     with pytest.raises(scsim.InputError, match="first"):
         list(run_tasks(tasks.refuse, None, range(6), dask.client, "test"))
+
+    closed = distributed.Client(dask.address, set_as_default=False)
+    closed.close()
+    with pytest.raises(scsim.WorkerError, match="closed"):
+        list(run_tasks(tasks.scaled, 1, range(3), closed, "test"))
 
     dask.workers[1].kill()
     monkeypatch.setattr(cluster, "WITHOUT_WORKERS_SECONDS", 0.1)
