@@ -1,6 +1,6 @@
 """The speed, proven gap and memory of fronts, each beside its target.
 
-python -m benchmarks.fronts [china medium large rivals scaling daskin named limit]
+python -m benchmarks.fronts [china medium large capacitated rivals scaling daskin named limit]
 """
 
 import multiprocessing
@@ -52,6 +52,18 @@ def large() -> None:
     for seed in SEEDS:
         summary, _, peak, _ = _in_fresh_process(1000, seed)
         print(f"5 × 50 × 1,000, seed {seed}: {summary} (target 2%), {peak:,.0f} MB (target 2,000)")
+
+
+def capacitated() -> bool:
+    met = []
+    for size, seconds, target in (((3, 8, 30), 20, 0.003), ((5, 50, 1000), 60, 0.005)):
+        for seed in SEEDS[:2]:
+            network = generated_network(*size, seed=seed, capacitated=True)
+            front, taken = _timed(solve_front, network, time_limit=seconds)
+            label = " × ".join(f"{count:,}" for count in size)
+            print(f"{label}, seed {seed}: {_summary(front, taken)} (target {target:.1%})")
+            met.append(front.gap is not None and front.gap <= target)
+    return all(met)
 
 
 def rivals() -> None:
@@ -161,7 +173,6 @@ def _peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
 
 
-PARTS = {p.__name__: p for p in (china, medium, large, rivals, scaling, daskin, named, limit)}
-
 if __name__ == "__main__":
-    run_parts(PARTS, __doc__)
+    parts = (china, medium, large, capacitated, rivals, scaling, daskin, named, limit)
+    run_parts({part.__name__: part for part in parts}, __doc__)

@@ -67,7 +67,7 @@ def listing(names: Sequence[str], most: int = 6) -> str:
 
 
 def cell(value: Any, kind: str) -> str:
-    """A value as a table shows it. `kind` is "money", "percent", "count", "number" or "text"."""
+    """A value as a table shows it. `kind` is money, percent, count, days, number or text."""
     if isinstance(value, str):
         return value
     if str(value) in ("None", "nan", "<NA>"):
@@ -80,4 +80,6 @@ def cell(value: Any, kind: str) -> str:
         return exact_money(value)
     if kind == "percent":
         return percent(value)
+    if kind == "days" and abs(value) >= 1:
+        return f"{value:,.1f}".removesuffix(".0")
     return f"{value:z,.0f}" if kind == "count" or abs(value) >= 1e6 else f"{value:z,.6g}"

@@ -27,6 +27,7 @@ def test_a_share_below_one_never_reads_as_all(share, text):
 
 
 def test_cells_and_lists():
+    assert [cell(days, "days") for days in (30.1395, 7.0, 0.04)] == ["30.1", "7", "0.04"]
     assert [cell(None, "money"), cell(float("nan"), "text"), cell("nan", "text")] == [
         "n/a",
         "",

@@ -151,7 +151,8 @@ def _describe(network: Network, row: pd.Series, dcs: pd.DataFrame) -> str:
         worst = dcs.loc[dcs["expected_disruption_cost"].idxmax()]
         share = percent(worst["expected_disruption_cost"] / row["expected_disruption_cost"])
         zones = "one zone" if worst["zones"] == 1 else counted(worst["zones"], "zone")
-        sentence += f", {share} of it in the {zones} of {site_name(network, 'dc', worst['dc'])}"
+        through = site_name(network, "dc", worst["dc"])
+        sentence += f", {share} of it in the {zones} served through {through}"
     if is_plain(network):
         return sentence + "."
     return (

@@ -151,8 +151,8 @@ def short_tables(network: Network, tables: Exposure) -> tuple[ShortTable, ...]:
     columns = {
         "source": ("Source", "text"),
         "share_of_time_down": ("Share of time down", "percent"),
-        "time_to_survive": ("Days to survive", "number"),
-        "time_to_recover": ("Days to recover", "number"),
+        "time_to_survive": ("Days to survive", "days"),
+        "time_to_recover": ("Days to recover", "days"),
         **loss_headings(network),
     }
     if (tables.sources["expected_loss"] != tables.sources["net_loss"]).any():

@@ -66,7 +66,7 @@ def short_tables(network: Network, results: pd.DataFrame) -> tuple[ShortTable, .
         "design": ("Design", "text"),
         "scenario": ("Scenario", "text"),
         **loss_headings(network),
-        "first_loss_day": ("First loss on day", "number"),
+        "first_loss_day": ("First loss on day", "days"),
         "lowest_service": ("Lowest service", "percent"),
     }
     if results["exact_lost_profit"].notna().any():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-Cell = str  # how a column reads: "money", "percent", "count", "number" or "text"
+Cell = str  # how a column reads: "money", "percent", "count", "days", "number" or "text"
 
 
 @dataclass(frozen=True, eq=False)
