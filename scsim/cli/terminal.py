@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from scsim.formats import cell
+from scsim.words.answer import Decision
 
 if TYPE_CHECKING:
     from scsim.studies.result import Result
@@ -32,23 +33,42 @@ def say(label: str, message: str) -> None:
 
 
 def print_result(result: "Result") -> None:
-    """The network's name, the result's tables and findings, and what it assumed."""
+    """The network's name, the result's answers, tables and findings, and what it assumed."""
     console, about = Console(), result.network.about
-
-    def paragraph(text: str, style: str = "") -> None:
-        console.print(Text(printable(text), style), soft_wrap=not console.is_terminal)
-
-    paragraph(about.name + (f", money in {about.currency}" if about.currency else ""), "bold")
-    for exhibit in result.exhibits():
+    title = about.name + (f", money in {about.currency}" if about.currency else "")
+    _print_paragraph(console, title, "bold")
+    for block in result.for_terminal():
         console.print()
-        paragraph(exhibit.title, "bold")
-        _print_exhibit(console, exhibit)
-    console.print()
-    for finding in result.findings():
-        paragraph(finding)
+        if isinstance(block, Decision):
+            _print_decision(console, block)
+        elif isinstance(block, tuple):
+            for sentence in block:
+                _print_paragraph(console, sentence)
+        else:
+            _print_paragraph(console, block.title, "bold")
+            _print_exhibit(console, block)
     if context := " ".join([*result.assumed(), about.note]).strip():
         console.print()
-        paragraph(context, "dim")
+        _print_paragraph(console, context, "dim")
+
+
+def _print_paragraph(console: Console, text: str, style: str = "", indent: int = 0) -> None:
+    """One line in a log, and wrapped at words in a terminal."""
+    line = Text(printable(text), style)
+    for row in line.wrap(console, console.width - indent) if console.is_terminal else [line]:
+        row.rstrip()
+        console.print(Text(" " * indent) + row, soft_wrap=True)
+
+
+def _print_decision(console: Console, decision: Decision) -> None:
+    _print_paragraph(console, decision.heading, "dim")
+    for answer in decision.answers:
+        _print_paragraph(console, f"{answer.question} {answer.headline}", "bold")
+        _print_paragraph(console, answer.text, indent=2)
+    if decision.remarks:
+        console.print()
+    for remark in decision.remarks:
+        _print_paragraph(console, remark)
 
 
 def _table(exhibit: "ShortTable", names: list[str]) -> Table:

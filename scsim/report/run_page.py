@@ -1,6 +1,6 @@
 """The report of `run`: the decision first, then the evidence for it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +14,11 @@ from scsim.report.figures.run import mapped_designs
 from scsim.report.templating import Gallery, gallery_of, render_page
 from scsim.studies.assumptions import assumption_options
 from scsim.studies.run import RunResult, Study
+from scsim.words import exposure
 from scsim.words.commands import command_line
-from scsim.words.run import comparisons, findings, proofs, tables
-from scsim.words.run.evidence import RECOMMENDED
+from scsim.words.run import comparisons, findings, proofs, purchases, tables
+from scsim.words.run.evidence import RECOMMENDED, Evidence
+from scsim.words.run.suppliers import supplier_table
 
 _MOST_DESCRIBED = 3
 # The repeat command states these options, unless they are None or as in `_UNSTATED`.
@@ -27,13 +29,12 @@ _UNSTATED = {"method": "auto", "tolerance": 0.02, "level": 0.99, "estimator": "a
 def render(result: RunResult, images: Mapping[str, bytes] | None = None) -> str:
     gallery, groups = gallery_of(result, images), tables.alike([s.evidence for s in result.studies])
     context = {
-        "decisions": [findings.decision(group) for group in groups],
+        "decisions": [_decision(result, group) for group in groups],
         "sections": [_section(result, study, gallery) for study in result.studies],
         "same_as": {other.name: proofs.risks_in_words(a) for a, *rest in groups for other in rest},
         "sites": map_data(result.network, result.studies[0].designs[-1]),
         "command": None if result.from_memory else command_line(repeat_words(result)),
-        "search_stopped": any(study.front.stopped for study in result.studies)
-        and result.options["front"] is None,
+        "search_stopped": result.searched and any(study.front.stopped for study in result.studies),
     }
     return render_page("run.html", result, gallery, context)
 
@@ -54,6 +55,15 @@ def repeat_words(result: RunResult) -> list[str]:
     return words
 
 
+def _decision(result: RunResult, group: Sequence[Evidence]) -> dict[str, Any]:
+    study = next(study for study in result.studies if study.name == group[0].name)
+    return {
+        "said": findings.decision(group),
+        "actions": purchases.first_actions(group[0]),
+        "folder": result.folder(study),
+    }
+
+
 def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any]:
     folder, evidence = result.folder(study), study.evidence
     claims, whatifs = proofs.claims(evidence), [study.tornado, *filter(None, [study.breakeven])]
@@ -70,6 +80,7 @@ def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any
         "others": comparisons.other_designs(evidence, comparisons.distinct_others(evidence)),
         "sliders": {name: _slider(study, folder, name, walks[name], gallery) for name in walks},
         "tails": _tail_sentences(study),
+        "suppliers": supplier_table(evidence, study.stress.told()),
         "checks": [*study.validate.findings(), proofs.front_check_sentence(evidence)],
         "whatifs": [sentence for step in whatifs for sentence in step.findings()],
         "whatif_warnings": list(dict.fromkeys(w for step in whatifs for w in step.warnings)),
@@ -132,6 +143,7 @@ def _tail_sentences(study: Study) -> list[str]:
     own = [design for design in others if design.name in study.evidence.added][:_MOST_DESCRIBED]
     return [
         *comparisons.how_often(study.evidence),
-        *replace(study.stress, designs=(best, *own)).findings(),
+        *exposure.sentences_of(study.network, study.stress.told(), best.name),
+        *replace(study.stress, designs=tuple(own)).findings(),
         *filter(None, [study.simulate.tail_finding]),
     ]

@@ -51,7 +51,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> Path:
             "network": result.network.about.origin,
             "input_hash": result.network.about.input_hash,
             "options": result.options,
-            "cut_short": result.cut_short,
+            "cut_short": result.interrupted,
             **assumption_keys(result.network),
         }
     )

@@ -17,6 +17,7 @@ from optimizer.model.network import Network
 from scsim.formats import cell
 from scsim.studies.assumptions import assumption_keys
 from scsim.version import __version__
+from scsim.words.answer import Decision
 from scsim.words.assumptions import CUT_SHORT, assumption_sentences
 from scsim.words.table import ShortTable
 
@@ -60,6 +61,15 @@ class Result(ABC):
         """The main table."""
         return next(iter(self.tables().values()))
 
+    def for_terminal(self) -> tuple[Decision | ShortTable | tuple[str, ...], ...]:
+        """What the terminal shows, block by block. A tuple holds sentences."""
+        return (*self.exhibits(), self.findings())
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C ended any step, even one that the work could go on from."""
+        return self.cut_short
+
     def assumed(self) -> list[str]:
         """What the result assumed, in sentences."""
         return assumption_sentences(self.network)
@@ -82,7 +92,7 @@ class Result(ABC):
                 **assumption_keys(self.network),
                 "options": self.options,
                 **self._json(),
-                "cut_short": self.cut_short,
+                "cut_short": self.interrupted,
                 "findings": self.findings(),
                 "warnings": self.all_warnings(),
             }

@@ -1,4 +1,4 @@
-"""The cards on the first screen of a page."""
+"""The first screen of a page, or of the terminal."""
 
 from dataclasses import dataclass
 
@@ -11,3 +11,12 @@ class Answer:
     headline: str
     text: str
     tone: str = ""  # a verdict, which colours the card
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The answers under a heading, and the remarks that follow them."""
+
+    heading: str
+    answers: tuple[Answer, ...]
+    remarks: tuple[str, ...]

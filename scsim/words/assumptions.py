@@ -5,6 +5,7 @@ import numpy as np
 from optimizer.model.assumptions import Assumptions
 from optimizer.model.network import Network
 from scsim.formats import counted, listing
+from scsim.words.names import risk_kinds
 
 _WHERE_REROUTED = {
     "always": "",
@@ -26,7 +27,7 @@ CUT_SHORT = (
 def assumption_sentences(network: Network) -> list[str]:
     """The kinds of risk counted, what a probability means, and every change to the files."""
     assumed = network.assumptions
-    sentences = [f"Risks counted: {listing(assumed.risk, len(assumed.risk))}.", _reading(network)]
+    sentences = [f"Risks counted: {risk_kinds(network)}.", _reading(network)]
     if assumed.max_failures is not None:
         most = counted(assumed.max_failures, "source")
         sentences.append(f"c(E) counts only scenarios with at most {most} down.")

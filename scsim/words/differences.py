@@ -53,8 +53,9 @@ def _steps(network: Network | None, found: Difference) -> list[str]:
     named = {site for kind, site in found.standby if kind == "plant"}
     if len(found.new_plants) == 1:
         dc, plants = found.new_plants[0]
-        steps.append(f"supplies {called('dc', [dc])} from {called('plant', plants)}")
-        named |= set(plants)
+        if len(plants) == 1 or not found.opens_plants:  # else the new plant is the news
+            steps.append(f"supplies {called('dc', [dc])} from {called('plant', plants)}")
+            named |= set(plants)
     if started := [plant for plant in found.opens_plants if plant not in named]:
         steps.append(f"starts using {called('plant', started)}")
     if found.closes_plants:

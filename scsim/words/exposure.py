@@ -7,7 +7,7 @@ import pandas as pd
 
 from optimizer.model.network import Network
 from scsim.formats import counted, design_label, listing, money, percent
-from scsim.words.names import site_names, source_name
+from scsim.words.names import risk_kinds, site_names, source_name
 from scsim.words.scenarios import loss_headings
 from scsim.words.table import ShortTable
 
@@ -56,10 +56,14 @@ def findings(network: Network, tables: Exposure) -> tuple[str, ...]:
 
 
 def _of_design(network: Network, tables: Exposure, design: str) -> str:
+    return " ".join(sentences_of(network, tables, design))
+
+
+def sentences_of(network: Network, tables: Exposure, design: str) -> list[str]:
     rows = ranked(tables.sources, design)
     if rows.empty:
-        kinds, name = listing(network.assumptions.risk), design_label(design)
-        return f"No source of the kinds counted ({kinds}) lies on a route of {name}."
+        kinds, name = risk_kinds(network), design_label(design)
+        return [f"No source of the kinds counted ({kinds}) lies on a route of {name}."]
     sentences = [
         *_worst_source(network, rows, design),
         *_longer_outages(network, rows),
@@ -75,17 +79,18 @@ def _of_design(network: Network, tables: Exposure, design: str) -> str:
         sentences.append("No pair of sources costs more.")
     if unranked := int((tables.sources["design"] == design).sum()) - len(rows):
         sentences.append(f"This leaves out {counted(unranked, 'lane')} with no stated risk.")
-    return " ".join(sentences)
+    return sentences
 
 
 def _worst_source(network: Network, rows: pd.DataFrame, design: str) -> list[str]:
     worst, currency = rows.iloc[0], network.about.currency
+    subject = "The recommended design" if design == "recommended" else f"Design {design}"
     if not worst["net_loss"]:
         if rows["expected_loss"].any():
-            return [f"Design {design} outlasts any one outage of average length."]
-        return [f"Design {design} loses no margin to any one source."]
+            return [f"{subject} outlasts any one outage of average length."]
+        return [f"{subject} loses no margin to any one source."]
     sentences = [
-        f"Design {design} is most exposed to {source_name(network, worst['source'])}: an outage "
+        f"{subject} is most exposed to {source_name(network, worst['source'])}: an outage "
         f"of {_days(worst['time_to_recover'])} costs {money(worst['net_loss'], currency)}, and "
         f"{_holding_out(worst)}."
     ]

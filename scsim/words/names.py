@@ -57,6 +57,11 @@ def source_names(network: Network, sources: Iterable[str], most: int = 6) -> str
     return listing([source_name(network, source) for source in sources], most)
 
 
+def risk_kinds(network: Network) -> str:
+    """Every kind of risk that is counted: "plant, dc and hazard"."""
+    return listing(network.assumptions.risk, len(network.assumptions.risk))
+
+
 def _names(network: Network, kind: str) -> dict[str, str]:
     """Each id's name. Sites of one kind that share a name are told apart by their ids."""
     sites = getattr(network, f"{kind}s")

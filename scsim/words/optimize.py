@@ -62,8 +62,12 @@ def front_warnings(front: Front, method: str | None = None) -> tuple[str, ...]:
         remedy = "" if front.stopped == "interrupt" else " A longer time limit can improve them."
         warnings.append(f"The search {cause}, so its designs and ids need not repeat.{remedy}")
     if unproven := [name for name in DESIGN_NAMES if name not in front.proven]:
-        warnings.append(f"The best found, but not proven optimal: {listing(unproven)}.")
+        warnings.append(unproven_warning(unproven))
     return tuple(warnings)
+
+
+def unproven_warning(names: list[str]) -> str:
+    return f"The best found, but not proven optimal: {listing(names)}."
 
 
 def named_table(named: pd.DataFrame) -> ShortTable:

@@ -65,7 +65,9 @@ def plot_front(front: Front, ax: Axes, *, own: Points | None = None) -> Axes:
         names_at.setdefault(point, []).append(shorten(design_label(name)))
 
     ax.margins(0.07, 0.09)
-    ax.set_ylim(0, 1.1 * max(loss for _, loss in names_at) or 1)
+    losses = [loss for _, loss in names_at]
+    if not max(losses) / 2 < min(losses) < max(losses):  # else 0 would press the front flat
+        ax.set_ylim(0, 1.1 * max(losses) or 1)
     money_axis(ax.xaxis, "Operating cost", front.network.about.currency)
     money_axis(ax.yaxis, "Expected disruption cost", front.network.about.currency)
     x, y = np.transpose(list(names_at))

@@ -26,7 +26,7 @@ _TABLES = {
     "front_validation": ("front_validation",),
     "front_tail": ("front_tails",),
     "tornado": ("whatif/tornado",),
-    "breakeven": ("whatif/breakeven",),
+    "breakeven": ("whatif/breakpoints", "whatif/regret_curve"),
 }
 
 
@@ -49,7 +49,7 @@ def mapped_designs(study: Study) -> list[Design]:
 
 def _study_charts(study: Study) -> dict[str, Chart]:
     exposed = stress.charts(study.stress)
-    figures = {
+    figures: dict[str, Chart] = {
         "front": _front_chart(study),
         **map_charts(study.network, mapped_designs(study)),
         **{name: exposed[name] for name in ("exposure", "supply_tree") if name in exposed},

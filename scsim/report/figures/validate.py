@@ -141,9 +141,10 @@ def plot_convergence(
         return say_empty(ax, "c(E) is 0, so there is nothing to settle on.")
     colours = design_colours(list(rows["design"].unique()))
     _band(ax, tolerance)
+    veil = min(0.16, 0.25 / len(colours))  # the intervals of designs that share years lie as one
     for name, steps in rows.groupby("design", sort=False):
         colour = colours[name]
-        ax.fill_between(steps["years"], steps["low"], steps["high"], color=colour, alpha=0.16, lw=0)
+        ax.fill_between(steps["years"], steps["low"], steps["high"], color=colour, alpha=veil, lw=0)
         sns.lineplot(steps, x="years", y="mid", color=colour, lw=1.6, errorbar=None, ax=ax)
         ax.scatter(steps["years"].iloc[-1], steps["mid"].iloc[-1], color=colour, s=30, zorder=3)
     judged = verdicts[verdicts["design"].isin(colours) & (verdicts["estimator"] == "controlled")]

@@ -101,7 +101,7 @@ def _note_rows(ax: Axes, heading: str, notes: list[str]) -> None:
     beside.set_yticks(range(len(notes)), notes)
     beside.tick_params(length=0)
     beside.spines["right"].set_visible(False)
-    beside.set_ylabel(heading, color=MUTED)
+    beside.set_ylabel(heading, color=MUTED, labelpad=10)
 
 
 def _name_designs(result: UncertaintyResult, ax: Axes) -> None:

@@ -14,7 +14,9 @@ from scsim.studies.designs import Chosen, needs_solving, paths_among
 from scsim.studies.result import Result
 from scsim.studies.run.request import Request
 from scsim.studies.run.risk_study import Study
+from scsim.words.answer import Decision
 from scsim.words.run import findings as words
+from scsim.words.run.purchases import first_actions
 from scsim.words.run.tables import alike, terminal_table
 from scsim.words.table import ShortTable
 from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED
@@ -27,6 +29,7 @@ class RunResult(Result):
     command: ClassVar[str] = "run"
 
     studies: tuple[Study, ...]
+    searched: bool = True  # for the front, which may be given instead
     from_memory: bool = False  # some input was an object, which no command line can name
 
     @classmethod
@@ -47,6 +50,7 @@ class RunResult(Result):
             warnings=(*own.warnings, *words.pooled({s.name: s.warnings for s in studies})),
             inputs=(*own.inputs, *saved_front),
             studies=tuple(studies),
+            searched=request.front is None,
             from_memory=not network.about.origin
             or None in designs
             or (request.front is not None and not saved_front),
@@ -63,6 +67,12 @@ class RunResult(Result):
         """Whether the formula was refuted for any design."""
         return self.verdict == REFUTED
 
+    @property
+    def interrupted(self) -> bool:
+        return self.cut_short or (
+            self.searched and any(study.front.stopped == "interrupt" for study in self.studies)
+        )
+
     def folder(self, study: Study) -> str:
         """What the names of a study's tables and figures start with."""
         return f"{study.name}/" if len(self.studies) > 1 else ""
@@ -78,6 +88,17 @@ class RunResult(Result):
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         return tuple(map(terminal_table, alike([study.evidence for study in self.studies])))
+
+    def for_terminal(self) -> tuple[Decision | ShortTable | tuple[str, ...], ...]:
+        """The answers come first, as on the page."""
+        studies = [study.evidence for study in self.studies]
+        first_screen = [
+            block
+            for group in alike(studies)
+            for block in (words.decision(group), first_actions(group[0]))
+            if block is not None
+        ]
+        return (*first_screen, *self.exhibits(), words.front_checks(studies))
 
     def findings(self) -> tuple[str, ...]:
         return words.findings([study.evidence for study in self.studies])
@@ -137,4 +158,7 @@ def _study_json(study: Study) -> dict[str, Any]:
             "designs": advice.table,
         },
         "tail_front": study.evidence.tail,
+        "protection": None
+        if study.actions is None
+        else {**study.actions.attrs, "actions": study.actions},
     }

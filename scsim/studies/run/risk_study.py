@@ -20,6 +20,7 @@ from scsim.studies.tail import TailResult
 from scsim.studies.validate import ValidateResult
 from scsim.studies.whatif.breakeven import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
+from scsim.words.optimize import unproven_warning
 from scsim.words.run.evidence import Evidence, first_names
 from validation.distribution import is_stocked
 from validation.verdict import REFUTED
@@ -52,6 +53,7 @@ class Study:
     max_cvar: float | None
     optimize: OptimizeResult
     tail: TailResult | None  # this and `breakeven` are None if a search was interrupted
+    actions: pd.DataFrame | None  # the first of `protect`; None if nothing has a price
     evaluate: EvaluateResult
     validate: ValidateResult
     validate_front: ValidateResult
@@ -94,6 +96,8 @@ class Study:
         steps = (self.optimize, self.validate, self.simulate)
         along_front = [w for w in self.validate_front.warnings if not w.startswith("Inconclusive")]
         of_steps = [warning for step in steps for warning in step.all_warnings()]
+        # No answer rests on `balanced`, and the list of what is proven names it.
+        of_steps = [warning for warning in of_steps if warning != unproven_warning(["balanced"])]
         return list(dict.fromkeys([*of_steps, *self.recommendation.warnings, *along_front]))
 
     @cached_property
@@ -173,6 +177,7 @@ class Study:
             tail=self.tail.points if self.tail else None,
             tail_designs=self.tail.designs if self.tail else (),
             breakeven=self.breakeven.envelope if self.breakeven else None,
+            actions=self.actions,
             verdict=self.verdict,
             tolerance=self.validate.tolerance,
             verdicts=self.validate.verdicts,
@@ -186,6 +191,8 @@ class Study:
         tables = {"recommendation": self.recommendation.table.copy(), **self.optimize.tables()}
         if self.tail is not None:
             tables["tail_front"] = self.tail.to_frame()
+        if self.actions is not None:
+            tables["actions"] = self.actions.copy()
         if len(self.savings):
             tables["savings"] = self.savings.copy()
         tables["front_validation"] = self.validate_front.verdicts.copy()

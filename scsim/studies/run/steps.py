@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
+import pandas as pd
+
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.front import DESIGN_NAMES, Front
@@ -16,6 +18,7 @@ from scsim.studies.designs import (
 )
 from scsim.studies.estimation import choose_estimator
 from scsim.studies.optimize import OptimizeResult, optimize
+from scsim.studies.protect import first_actions
 from scsim.studies.recommend import Recommendation, recommend
 from scsim.studies.run.hurry import HURRIED_SECONDS
 from scsim.studies.run.request import Request
@@ -33,12 +36,13 @@ from validation.run_length import round_up, years_for_level
 _BRIEF_SHARE = 0.25  # of the years that `simulate` takes by default
 _FRONT_TAIL_SHARE = 0.2  # of the years that the named designs get
 _FEWEST_TAIL_YEARS = 10  # beyond the level
-_TAIL_SECONDS, _BREAKEVEN_SECONDS = 20.0, 10.0
+_TAIL_SECONDS, _BREAKEVEN_SECONDS, _PROTECT_SECONDS = 20.0, 10.0, 20.0
 
 
 def find_front(network: Network, request: Request) -> OptimizeResult:
     if request.front is None:
-        return optimize(network, **request.picked("method", "time_limit", "seed"))
+        options = request.picked("method", "time_limit", "seed")
+        return cast(OptimizeResult, optimize(network, **options))
     front, warnings = given_front(network, request.front)
     found = OptimizeResult.of(front, {})
     return replace(found, warnings=(*warnings, *found.warnings))
@@ -70,6 +74,10 @@ def advise(
         min_total_proven="min-total" in front.proven,
         **request.picked("max_cvar", "level", "years", "seed", "workers"),
     )
+
+
+def find_protection(network: Network, best: Design, request: Request) -> pd.DataFrame | None:
+    return first_actions(network, best, time_limit=request.time_limit or _PROTECT_SECONDS)
 
 
 def simulate_briefly(network: Network, designs: list[Design], request: Request) -> SimulateResult:

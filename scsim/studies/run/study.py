@@ -1,6 +1,6 @@
 """`scsim run`: optimize, simulate and validate, for one set of risks or for several in turn."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -21,7 +21,7 @@ from scsim.studies.designs import (
 from scsim.studies.evaluate import evaluate
 from scsim.studies.optimize import OptimizeResult
 from scsim.studies.run import steps
-from scsim.studies.run.hurry import Pace
+from scsim.studies.run.hurry import Found, Pace
 from scsim.studies.run.request import Request
 from scsim.studies.run.result import RunResult
 from scsim.studies.run.risk_study import Study, study_name
@@ -87,7 +87,7 @@ def run(
     network = load(network)
     variants = _variants(network, risks)
     own = _read_own_designs(network, request)
-    pace, studies = Pace(request), []
+    pace, studies = Pace(request), list[Study]()
     for variant in variants:
         # With no front there is nothing to keep, so an interrupt there ends the first study.
         search = partial(steps.find_front, variant)
@@ -128,11 +128,17 @@ def _carry_out(found: OptimizeResult, own: Chosen, pace: Pace) -> Study:
     distinct = [design for design in designs if first_name[design.name] == design.name]
     distinct.sort(key=lambda design: not design.same_as(best))  # each step dwells on its first
     losses = pace.needed(partial(steps.simulate_briefly, network, distinct))
+
+    def searched(step: Callable[..., Found], start: object) -> Found | None:
+        """A further search, which is left out if Ctrl-C ended that for the front."""
+        return pace.optional(partial(step, network, start)) if search_on else None
+
     return Study(
         designs=designs,
         recommendation=advice,
         max_cvar=request.max_cvar,
         optimize=found,
+        actions=searched(steps.find_protection, best),
         evaluate=pace.needed(lambda _: evaluate(network, designs, front=front)),
         validate=pace.needed(partial(steps.check_formula, front, distinct)),
         validate_front=pace.needed(partial(steps.check_formula, front, WHOLE_FRONT)),
@@ -140,8 +146,6 @@ def _carry_out(found: OptimizeResult, own: Chosen, pace: Pace) -> Study:
         simulate_front=pace.optional(partial(steps.survey_front, front, losses.years)),
         stress=pace.needed(partial(steps.rank_outages, network, distinct)),
         tornado=pace.needed(partial(steps.move_probabilities, network, best)),
-        tail=pace.optional(partial(steps.find_tail, network, advice)) if search_on else None,
-        breakeven=pace.optional(partial(steps.seek_breakeven, network, best))
-        if search_on
-        else None,
+        tail=searched(steps.find_tail, advice),
+        breakeven=searched(steps.seek_breakeven, best),
     )

@@ -56,12 +56,13 @@ class ExposureResult(Result):
         return {"results": self.results, **tables, "pairs_complete": self.pairs_complete}
 
     def findings(self) -> tuple[str, ...]:
-        return exposure.findings(self.network, self._told())
+        return exposure.findings(self.network, self.told())
 
     def exhibits(self) -> tuple[ShortTable, ...]:
-        return exposure.short_tables(self.network, self._told())
+        return exposure.short_tables(self.network, self.told())
 
-    def _told(self) -> exposure.Exposure:
+    def told(self) -> exposure.Exposure:
+        """The tables that the words rest on."""
         names = [design.name for design in self.designs]
         return exposure.Exposure(
             names, self.exposure, self.pairs, self.shared_sources, self.pairs_complete

@@ -7,7 +7,7 @@ from optimizer.model.assumptions import SOURCE_KINDS
 from optimizer.model.errors import InputError, suggest
 from optimizer.model.network import Network
 from optimizer.sensitivity.parameters import Parameter
-from scsim.formats import listing
+from scsim.words.names import risk_kinds
 
 DAY_NAMES = ("outage_days", "stock_days")
 
@@ -50,7 +50,7 @@ def names_source(network: Network, text: str) -> bool:
 def _require_counted(network: Network, name: str, kind: str) -> None:
     if kind not in network.assumptions.risk:
         raise InputError(
-            f"varying {name} would change nothing, as only {listing(network.assumptions.risk)} "
+            f"varying {name} would change nothing, as only {risk_kinds(network)} "
             f"risk is counted; add {kind} to the risks"
         )
 

@@ -9,8 +9,8 @@ from optimizer.model.errors import InputError
 from optimizer.sensitivity.parameters import Parameter
 from optimizer.sensitivity.ranges import Intervals
 from scsim.files import read_ranges
-from scsim.formats import listing
 from scsim.studies.whatif.request import Request
+from scsim.words.names import risk_kinds
 from scsim.words.whatif.common import range_warnings
 
 DEFAULT_FACTOR = 2.0
@@ -38,7 +38,7 @@ def probability_intervals(
         if not (ranged & sources.counted).any():
             raise InputError(
                 "the table of ranges names no source of the risks counted, which are "
-                + listing(network.assumptions.risk)
+                + risk_kinds(network)
             )
     uncertain = np.flatnonzero((by_factor | ranged) & sources.counted)
     if among is not None:

@@ -1,12 +1,11 @@
 """The first screen: what a decision turns on, in words that need no knowledge of the model."""
 
-import math
-
-from scsim.formats import capitalised, counted, listing, money, percent
+from scsim.formats import capitalised, counted, listing, percent
 from scsim.words.answer import Answer
 from scsim.words.differences import change, headline
 from scsim.words.run import comparisons, proofs
 from scsim.words.run.evidence import RECOMMENDED, Evidence
+from scsim.words.run.purchases import next_purchase
 from scsim.words.sites import chosen_sites, idle_sentence
 from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED
 
@@ -14,7 +13,7 @@ _LONGEST_HEADLINE, _LONGEST_LIST = 36, 90  # letters
 
 
 def answers(study: Evidence) -> tuple[Answer, ...]:
-    return _change(study), _saving(study), _bad_year(study), _next_step(study), _certainty(study)
+    return _change(study), _saving(study), _bad_year(study), next_purchase(study), _certainty(study)
 
 
 def _change(study: Evidence) -> Answer:
@@ -32,6 +31,8 @@ def _change(study: Evidence) -> Answer:
     else:
         if own or chosen_sites(network, before)[1] == names:
             title = _as_order(headline(network, before, best))
+        if not own and study.covers:
+            other += f", which ignores {study.cover()}"
         text = f"Compared with {other}, the recommended design {change(network, before, best)}."
         if not own:
             text += f" It uses {uses}."
@@ -81,38 +82,6 @@ def _bad_year(study: Evidence) -> Answer:
     if (other := comparisons.yardstick(study)) is not None:
         text += f" For {study.called(other)} it is {study.money(study.net.loc[other, 'net_cvar'])}."
     return Answer(question, f"{study.money(best['net_cvar'])} lost", text)
-
-
-def _next_step(study: Evidence) -> Answer:
-    question = "What should be bought next?"
-    if study.tail is None:
-        return Answer(question, "Not sought", "The run was interrupted before that search.")
-    steps = comparisons.safer_steps(study)
-    if steps.empty:
-        text = "No design found loses less in a bad year than the recommended one."
-        return Answer(question, "No safer design was found", text)
-    row = int((steps["removed"] - steps["added"]).idxmax())
-    step = steps.loc[row]
-    if step["removed"] <= step["added"]:
-        step = steps.loc[(steps["removed"] / steps["added"]).idxmax()]
-        text = (
-            "No design found takes more off a bad year than it adds to every year's cost. The "
-            f"nearest adds {study.money(step['added'])}, and takes off {money(step['removed'])}."
-        )
-        return Answer(question, "No safer design pays", text)
-    best, safer = study.design(RECOMMENDED), study.tail_designs[row]
-    text = (
-        f"For {study.money(max(step['added'], 0))} a year more in total, a design that "
-        f"{change(study.network, best, safer)} takes {study.money(step['removed'])} off a bad "
-        f"year. It is {step['design']}; or give --max-cvar {_rounded_up(step['net_cvar_ci_high'])}."
-    )
-    return Answer(question, f"{study.money(step['removed'])} off a bad year", text)
-
-
-def _rounded_up(amount: float) -> str:
-    """To three digits, as it is typed."""
-    unit = 10.0 ** (math.floor(math.log10(amount)) - 2) if amount > 0 else 1
-    return f"{math.ceil(amount / unit) * unit:.15g}"
 
 
 def _certainty(study: Evidence) -> Answer:

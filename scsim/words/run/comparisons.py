@@ -2,8 +2,6 @@
 
 import math
 
-import pandas as pd
-
 from optimizer.model.front import DESIGN_NAMES
 from scsim.formats import capitalised, money, percent
 from scsim.words.differences import change
@@ -12,7 +10,6 @@ from scsim.words.whatif.breakeven import why_it_ends
 
 _NO_RISE = 1e-6
 _SAME = 1e-9  # of a total cost
-_PLAINLY_LESS = 0.99  # of a bad year
 
 
 def yardstick(study: Evidence) -> str | None:
@@ -72,20 +69,6 @@ def how_often(study: Evidence) -> list[str]:
     return [f"The recommended design loses margin in {percent(chance)} of years."] if chance else []
 
 
-def safer_steps(study: Evidence) -> pd.DataFrame:
-    """The tail front beyond the recommended design: the cost `added` and the CVaR `removed`."""
-    assert study.tail is not None
-    best = study.designs[-1]
-    same = [design.same_as(best) for design in study.tail_designs]
-    # Its own row there is from the same years as the rest.
-    start = study.tail[same].iloc[0] if any(same) else study.net.loc[RECOMMENDED]
-    steps = study.tail[study.tail["net_cvar"] < _PLAINLY_LESS * start["net_cvar"]]
-    return steps.assign(
-        added=steps["total_cost"] - start["total_cost"],
-        removed=start["net_cvar"] - steps["net_cvar"],
-    )
-
-
 def breakeven_sentences(study: Evidence) -> list[str]:
     """How far the probabilities can rise before a design with other sites costs less in total."""
     found, network = study.breakeven, study.network
@@ -93,9 +76,10 @@ def breakeven_sentences(study: Evidence) -> list[str]:
     if found is None or cut_off or not study.can_lose:
         return []
     first = found.nearest_of_sites("above")
-    holds = "The recommended design stays the cheapest"
+    holds, zones_first = "The recommended design stays the cheapest", ""
     if first is not found.nearest("above"):
         holds = "But for moving zones, the recommended design stays the cheapest"
+        zones_first = " Before that, only routes would change."
     if first is None:
         if not found.complete or not 1 < found.high < math.inf:
             return []
@@ -107,7 +91,7 @@ def breakeven_sentences(study: Evidence) -> list[str]:
     if not first.proven:
         return [
             f"If every probability counted were {amount}, the recommended design would give way "
-            f"to {other}."
+            f"to {other}.{zones_first}"
         ]
     return [
         f"{holds} until every probability counted is {amount}. Then {other} costs less in total."

@@ -40,6 +40,7 @@ class Evidence:
     tail: pd.DataFrame | None  # this and the break-even are None after an interrupt
     tail_designs: Sequence[Design]
     breakeven: Envelope | None
+    actions: pd.DataFrame | None  # what `protect` would buy; None if nothing has a price
     # The test of c(E).
     verdict: str
     tolerance: float
@@ -56,6 +57,10 @@ class Evidence:
     def can_lose(self) -> bool:
         """Whether the risks counted can cost any of the designs anything."""
         return bool(self.verdicts[["analytic", "ci_high"]].to_numpy().any())
+
+    @property
+    def has_actions(self) -> bool:
+        return self.actions is not None and not self.actions.empty
 
     @property
     def added(self) -> list[str]:

@@ -1,19 +1,12 @@
 """What `run` says in the terminal and in its JSON. What several studies agree on is said once."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from scsim.formats import listing
-from scsim.words.answer import Answer
-from scsim.words.run import answers, comparisons, proofs
+from scsim.words.answer import Decision
+from scsim.words.run import answers, comparisons, proofs, purchases
 from scsim.words.run.evidence import Evidence
 from scsim.words.run.tables import alike
-
-
-class Decision(NamedTuple):
-    heading: str
-    answers: tuple[Answer, ...]
-    remarks: tuple[str, ...]
 
 
 def findings(studies: Sequence[Evidence]) -> tuple[str, ...]:
@@ -35,6 +28,10 @@ def _findings(study: Evidence) -> list[str]:
     ]
 
 
+def front_checks(studies: Sequence[Evidence]) -> tuple[str, ...]:
+    return pooled({study.name: [proofs.front_check_sentence(study)] for study in studies})
+
+
 def decision(group: Sequence[Evidence]) -> Decision:
     """The first screen for studies that are alike: the first one's, and where the others differ."""
     cards = answers.answers(group[0])
@@ -51,7 +48,13 @@ def decision(group: Sequence[Evidence]) -> Decision:
 def remarks(study: Evidence) -> list[str]:
     """What follows the answers: the designs that they left out, and the first break-even."""
     left_out = [name for name in study.added if name != study.baseline]
-    return [*comparisons.other_designs(study, left_out), *comparisons.breakeven_sentences(study)]
+    said = comparisons.other_designs(study, left_out)
+    if study.has_actions and (step := purchases.paying_step(study)):
+        said.append(step.text)
+    said += comparisons.breakeven_sentences(study)
+    if study.baseline not in study.added:
+        said.append("To compare with what you run today, give its shipments to --design.")
+    return said
 
 
 def pooled(said: Mapping[str, Sequence[str]]) -> tuple[str, ...]:

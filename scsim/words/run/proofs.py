@@ -182,6 +182,8 @@ def _limits(study: Evidence) -> list[str]:
             f"The front and its four named designs ignore {study.cover()}; the recommended design "
             "does not."
         )
+    if study.has_actions:
+        sentences.append("What the list of things to buy saves is by formula, and not simulated.")
     if study.formula_error:
         sentences.append(
             "The suppliers' part of the expected loss is an estimate, good to about "

@@ -27,7 +27,7 @@ def findings(network: Network, ranked: dict[str, pd.DataFrame]) -> tuple[str, ..
         top = rows.iloc[0]
         sentences.append(
             f"The total cost of {name} depends most on {source_name(network, top['parameter'])}: "
-            f"from {top['low']:.6g} to {top['high']:.6g} it moves by "
+            f"from {top['low']:.3g} to {top['high']:.3g} it moves by "
             f"{money(top['swing'], currency)} a year."
         )
         # Only a source's name holds a colon.
