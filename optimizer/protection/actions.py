@@ -13,8 +13,9 @@ from optimizer.model.difference import Difference
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 from optimizer.protection.moves import fewer_standbys, with_standby
-from optimizer.protection.offer import part_stocks
+from optimizer.protection.offer import Offer, part_stocks
 from optimizer.protection.plan import Plan
+from optimizer.protection.redesign import stocked_alike
 
 _MOST_SINGLE, _MOST_GROUPS = 3, 8  # of one kind of place, going up or going down
 
@@ -43,14 +44,14 @@ class Action(NamedTuple):
     stocks: tuple[Stock, ...] = ()
 
 
-def actions(today: Network, before: Plan, after: Plan) -> list[Action]:
+def actions(today: Network, offer: Offer, before: Plan, after: Plan) -> list[Action]:
     found = [*_site_stock(today, before, after), *_part_stock(today, before, after)]
     for name in sorted(after.measures):
         found.append(Action("measure", name, 1, replace(after, measures=after.measures - {name})))
     if after.reroute != before.reroute:
         without = replace(after, reroute=before.reroute)
         found.append(Action("reroute", "rule", after.reroute, without))
-    return found + design_actions(today, before.design, after)
+    return found + design_actions(today, offer, before.design, after)
 
 
 def site_stocks(today: Network, before: Plan, after: Plan) -> list[Stock]:
@@ -81,7 +82,8 @@ def parts_stocks(today: Network, before: Plan, after: Plan) -> list[Stock]:
 
 def _site_stock(today: Network, before: Plan, after: Plan) -> Iterator[Action]:
     stocks = site_stocks(today, before, after)
-    for group in _grouped(stocks, [stock.served_by for stock in stocks]):
+    keys = [s.site if s.place == "dc" and s.after else s.served_by for s in stocks]
+    for group in _grouped(stocks, keys):
         days = _restored(after.days, before.days, group)
         yield _stock_action([stocks[site] for site in group], replace(after, days=days))
 
@@ -124,12 +126,12 @@ def _grouped(stocks: list[Stock], keys: Sequence[Hashable]) -> Iterator[list[int
             yield [number for group in groups[_MOST_GROUPS - 1 :] for number in group]
 
 
-def design_actions(today: Network, old: Design, after: Plan) -> list[Action]:
+def design_actions(today: Network, offer: Offer, old: Design, after: Plan) -> list[Action]:
     """One action if the routes change. Otherwise one for each standby and size."""
     new = after.design
     if old.same_as(new):
         return []
-    whole = [Action("design", "routes", 1, replace(after, design=old))]
+    whole = [Action("design", "routes", 1, replace(stocked_alike(today, offer, after), design=old))]
     if {row for row in old.route_rows() if row.zone} != {r for r in new.route_rows() if r.zone}:
         return whole
     found = []

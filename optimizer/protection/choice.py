@@ -16,8 +16,8 @@ _FINALISTS = 2_000
 _DOUBT = {False: 0.03, True: 0.25}  # how far the curves may be off, without and with rerouting
 _MOST_IN_FULL = 300  # routes, past which plans are compared by the quick formula
 _SAME_DAYS = 0.02
-_CURVE = (0.0, 0.15, 0.35, 0.65)  # shares of the best plan's spending
-_LAVISH = (2.0, 5.0)  # weights of the loss
+_CURVE_BELOW, _CURVE_ABOVE = 4, 3  # points
+_CURVE_WEIGHTS, _LAVISH = (0.6, 0.8, 0.9, 1.2, 1.5, 2.0, 2.8), 4.0  # of the loss
 
 
 class Chooser:
@@ -41,8 +41,7 @@ class Chooser:
     def option(self, plan: Plan) -> Option:
         return self._corrected.get(plan.choices) or self.search.option(plan)
 
-    def best(self, limit: float = math.inf, *, roughly: bool = False) -> Point:
-        """`roughly` is for the points of a curve."""
+    def best(self, limit: float = math.inf) -> Point:
         plans = [self.unchanged]
         if not self._corrected:
             for finalist in self.finalists(math.inf):
@@ -51,9 +50,9 @@ class Chooser:
             self._optima = [self._tidy(o.best(1.0, FINE).plan) for o in self._corrected.values()]
         plans += self._optima
         if min(map(self.costed, plans), key=lambda point: point.total).operating_cost > limit:
-            found = self.finalists(limit, most=1 if roughly else None)
-            if not roughly:
-                found = [self.option(p.plan).within(limit, 1.0, FINE) or p for p in found]
+            found = [
+                self.option(p.plan).within(limit, 1.0, FINE) or p for p in self.finalists(limit)
+            ]
             plans += [point.plan for point in found] + self._part_blends(limit, found)
         best = self.costed(self.unchanged)
         for point in map(self.costed, plans):
@@ -63,22 +62,24 @@ class Chooser:
         return best
 
     def curve(self, chosen: Plan) -> list[Plan]:
-        """The best plans at several levels of spending, on both sides of the chosen one."""
+        """Undominated plans at several levels of spending, on both sides of the chosen one."""
         search, best, mine = self.search, self.best(), self.costed(chosen)
-        lavish = [search.point(best.plan, weight) for weight in _LAVISH]
-        more = [search.descend(point, w).plan for point, w in zip(lavish, _LAVISH, strict=True)]
-        low = min(self.costed(search.start).operating_cost, mine.operating_cost)
-        if best.operating_cost <= low:  # it spends less than today, so show spending less still
-            low = min(low, min(point.operating_cost for point in search.path[:4]))
-        limits = low + (best.operating_cost - low) * np.array(_CURVE)
-        less = [self.best(limit, roughly=True).plan for limit in limits.tolist()]
-        points = [best, *map(self.costed, [*less, *more])]
-        cost, loss = np.array([(point.operating_cost, point.loss) for point in points]).T
-        apart = 0.02 * np.ptp(cost)
-        kept = [mine]
-        for place in sorted(non_dominated(cost, loss).tolist()):
-            if all(abs(cost[place] - point.operating_cost) > apart for point in kept):
-                kept.append(points[place])
+        for weight in _CURVE_WEIGHTS:
+            search.point(best.plan, weight)
+        lavish = search.descend(search.point(best.plan, _LAVISH), _LAVISH)
+        tried = [point for known in search.tried.values() for point in known.values()]
+        front = _undominated([p for p in tried if p.operating_cost <= lavish.operating_cost])
+        cost = np.array([point.operating_cost for point in front])
+        least = min(self.costed(search.start).operating_cost, mine.operating_cost)
+        least = min(least, best.operating_cost - (cost[-1] - best.operating_cost) / 2)
+        below = np.linspace(max(least, cost[0]), best.operating_cost, _CURVE_BELOW, endpoint=False)
+        above = np.linspace(cost[-1], best.operating_cost, _CURVE_ABOVE, endpoint=False)
+        places = np.searchsorted(cost, np.r_[below, above] * (1 + ROUNDING), side="right") - 1
+        others = [self.costed(front[place].plan) for place in np.unique(places.clip(0))]
+        kept, apart = [mine], 0.03 * (cost[-1] - below[0])
+        for point in [best, *_undominated([best, *others])]:
+            if all(abs(point.operating_cost - each.operating_cost) > apart for each in kept):
+                kept.append(point)
         return [point.plan for point in kept]
 
     def ranked(self, limit: float) -> list[tuple[float, Plan]]:
@@ -94,11 +95,11 @@ class Chooser:
                 floors.append((max(bounds), known[max(known)].plan))
         return sorted(floors, key=lambda each: (round(each[0], 6), len(each[1].measures)))
 
-    def finalists(self, limit: float, most: int | None = None) -> list[Point]:
+    def finalists(self, limit: float) -> list[Point]:
         """The options that the curves cannot tell from the best, each with its best stock."""
         search, found = self.search, list[Point]()
-        doubt = 0.0 if most == 1 else _DOUBT[search.start.reroute != "off"]
-        enough, left = math.inf, _MOST_FITTED // search.effort // (4 if most else 1) + 4
+        doubt = _DOUBT[search.start.reroute != "off"]
+        enough, left = math.inf, _MOST_FITTED // search.effort + 4
         for floor, plan in self.ranked(limit):
             if floor >= enough or left == 0:
                 break
@@ -111,7 +112,7 @@ class Chooser:
         found.sort(key=lambda point: point.total)
         distinct = {point.plan.purchases: point for point in reversed(found)}
         close = [p for p in found if p.total <= enough and distinct[p.plan.purchases] is p]
-        return close[: most or max(_FINALISTS // search.effort, 2)]
+        return close[: max(_FINALISTS // search.effort, 2)]
 
     def _part_blends(self, limit: float, found: list[Point]) -> list[Plan]:
         """Stock of parts was tried at a few levels only, so spend what is left on more of it."""
@@ -137,3 +138,9 @@ class Chooser:
         days = np.where(np.abs(plan.days - today.days) < _SAME_DAYS, today.days, plan.days)
         close = np.abs(plan.part_days - today.part_days) < 5 * _SAME_DAYS
         return replace(plan, days=days, part_days=np.where(close, today.part_days, plan.part_days))
+
+
+def _undominated(points: list[Point]) -> list[Point]:
+    """By rising c(O)."""
+    cost, loss = np.array([(point.operating_cost, point.loss) for point in points]).T
+    return sorted((points[i] for i in non_dominated(cost, loss)), key=lambda p: p.operating_cost)

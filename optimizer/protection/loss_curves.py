@@ -63,8 +63,10 @@ class LossCurves:
     def losses(self, days: Floats, rerouted: Floats | float = 1.0) -> Floats:
         """`rerouted` [route] is the share of what detours could save that they do."""
         assumed = self.network.assumptions
-        stock = np.einsum("tsr,spr->tpr", days, self.reach) + self.parts
-        cover = stock / np.maximum(self.severity, 1e-9)
+        cover = days[:, -1, None] + self.parts
+        for stop in np.flatnonzero(days[:, :-1].any(axis=(0, 2))):
+            cover += days[:, stop, None] * self.reach[stop]
+        cover /= np.maximum(self.severity, 1e-9)
         short = self._later_than(cover)
         whole, lost = np.ones(short[:, 0].shape), np.zeros(short[:, 0].shape)
         for place, step in enumerate(self._steps):

@@ -36,6 +36,13 @@ def useful_measures(network: Network, offer: Offer, design: Design) -> list[str]
     return [name for name, sources in offer.sources.items() if not met.isdisjoint(sources)]
 
 
+def supply_measures(network: Network, offer: Offer, names: list[str]) -> list[str]:
+    """Those of the measures that protect a supplier, or a hazard that hits one."""
+    span, hits = network.sources.span, network.hazards.hits_supplier.any(axis=1)
+    upstream = {*np.r_[span["supplier"]].tolist(), *np.r_[span["hazard"]][hits].tolist()}
+    return [name for name in names if not upstream.isdisjoint(offer.sources[name])]
+
+
 def with_standby(network: Network, design: Design, standby: Routes) -> Design:
     return Design.of(network, design.routes, standby=standby, sizes=design.sizes, name=design.name)
 

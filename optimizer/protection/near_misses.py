@@ -58,7 +58,7 @@ def _sites(chooser: Chooser, point: Point) -> Iterator[NearMiss]:
     for other in sorted(near, key=lambda each: search.point(each).total)[:_MOST_COSTED]:
         found = chooser.costed(other)
         price, saved = found.operating_cost - point.operating_cost, point.loss - found.loss
-        for action in design_actions(chooser.today, plan.design, other)[:1]:
+        for action in design_actions(chooser.today, search.offer, plan.design, other)[:1]:
             yield NearMiss(action.kind, action.target, action.value, price, saved)
 
 
@@ -82,11 +82,12 @@ def _first_stock(chooser: Chooser, point: Point) -> Iterator[NearMiss]:
             net_loss(each.applied(today), plan.design, quick=chooser.quick).by_zone
             for each in (plan, replace(plan, days=days))
         )
-        kinds[0] = [at_site(dcs + zone, now[zone] - then[zone]) for zone in zones]
+        kinds[0] = [at_site(dcs + zone, now[zone] - then[zone]) for zone in zones.tolist()]
     for dc in np.flatnonzero((empty & problem.useful)[:dcs])[:_MOST_COSTED].tolist():
         days = plan.days + _FIRST_DAYS * (np.arange(len(empty)) == dc)
         kinds[1].append(at_site(dc, point.loss - chooser.costed(replace(plan, days=days)).loss))
-    offered = {int(needs[0]) for needs in chooser.search.offer.parts}
+    used = chooser.search.used_parts(plan.design)
+    offered = {int(needs[0]) for needs in chooser.search.offer.parts if used[needs].any()}
     for needs, stock in zip(part_stocks(today), parts_stocks(today, plan, plan), strict=True):
         if needs[0] in offered and not stock.after and len(kinds[2]) < _MOST_COSTED:
             days = plan.part_days + _FIRST_DAYS * np.isin(np.arange(len(today.parts)), needs)

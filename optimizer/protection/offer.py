@@ -1,11 +1,12 @@
 """What is on offer: the stock that may be changed, and the measures that may be bought."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.arrays import ALL, Bools, Floats, Ints
+from optimizer.model.changes import assume
 from optimizer.model.design import Design
 from optimizer.model.errors import require_choice
 from optimizer.model.holding import holding_prices
@@ -72,3 +73,29 @@ def stocked_sites(network: Network, design: Design) -> Bools:
     used = np.zeros(len(network.dcs.ids) + len(network.zones.ids), dtype=bool)
     used[design.routes.visits()[1]] = used[len(network.dcs.ids) + design.routes.zone] = True
     return used
+
+
+def stocked_parts(network: Network, design: Design) -> Bools:
+    """[need]: whether the design's routes draw on it. Others hold nothing, and cost nothing."""
+    parts, routes, products = network.parts, design.routes, len(network.products.ids)
+    made = np.zeros((len(network.plants.ids), products), dtype=bool)
+    np.logical_or.at(made, routes.plant, routes.units(network) > 0)
+    applies = (parts.product[:, None] == ALL) | (parts.product[:, None] == np.arange(products))
+    used, inner = np.zeros(applies.shape, dtype=bool), ~parts.at_plant
+    used[parts.at_plant] = made[parts.site[parts.at_plant]]
+    for _ in range(parts.need_tier.max(initial=0)):
+        supplying = np.zeros((len(network.suppliers.ids), products), dtype=bool)
+        drawn = (used & applies)[parts.need] & (parts.share > 0)[:, None]
+        np.logical_or.at(supplying, parts.supplier, drawn)
+        used[inner] = supplying[parts.site[inner]]
+    return (used & applies).any(axis=1)
+
+
+def with_free_stock(network: Network) -> Network:
+    """A copy in which stock has no holding cost."""
+    tables = {name: getattr(network, name) for name in ("products", "dcs", "zones", "parts")}
+    free = {
+        name: replace(table, holding_cost=np.full(len(table.holding_cost), np.nan))
+        for name, table in tables.items()
+    }
+    return assume(replace(network, **free), {"holding_rate": None})

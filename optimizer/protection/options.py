@@ -32,14 +32,17 @@ class Option:
 
     @classmethod
     def of(
-        cls, today: Network, offer: Offer, plan: Plan, rerouted: Floats | None = None
+        cls, today: Network, network: Network, offer: Offer, plan: Plan, rerouted: Floats | None
     ) -> "Option":
-        """`rerouted` spares working that out again, if a like option has it."""
-        design, as_it_is = plan.design, Plan.today(today, plan.design).days
+        """`network` has the plan's choices, and any stock at DCs and zones.
+
+        `rerouted` spares working that out again, if a like option has it.
+        """
+        design, routes = plan.design, plan.design.routes
+        as_it_is, held = (Plan.today(each, design).days for each in (today, network))
         used = stocked_sites(today, design)
         least, most = (np.where(used, days, as_it_is) for days in (offer.least, offer.most))
         plan = replace(plan, days=np.clip(plan.days, least, most))
-        network, routes = plan.applied(today), design.routes
         ways = None if plan.reroute == "off" else open_ways(network, design)[0]
         site = np.vstack([routes.dcs.T, len(today.dcs.ids) + routes.zone])
         problem = StockProblem(LossCurves.of(network, routes, ways), site, least, most)
@@ -49,7 +52,7 @@ class Option:
         return cls(
             plan,
             problem,
-            operating_cost(network, design).total - float(problem.holding @ plan.days),
+            operating_cost(network, design).total - float(problem.holding @ held),
         )
 
     def at(self, days: Floats) -> Point:

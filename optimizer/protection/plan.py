@@ -74,6 +74,10 @@ class Point(NamedTuple):
     def total(self) -> float:
         return self.operating_cost + self.loss
 
+    def weighed(self, weight: float) -> float:
+        """c(O) + weight × loss. A weight below 1 stands for dearer money."""
+        return self.operating_cost + weight * self.loss
+
 
 def costed(today: Network, plan: Plan, *, quick: bool = False) -> Point:
     """By the net-loss formula."""

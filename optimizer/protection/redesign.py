@@ -17,23 +17,27 @@ from optimizer.protection.plan import Plan
 from optimizer.protection.stock_levels import FAIR, ROUGH, StockProblem
 from optimizer.search.clock import Clock
 from optimizer.search.infeasible import SearchTimeout
-from optimizer.solve import Solution, solve_routes
+from optimizer.solve import Solution, beyond_the_paper, solve_routes
 
 _AT_ONCE = 2_000  # routes, so that the arrays stay in the processor's cache
-_MANY_ROUTES = 20_000
+_FEW_ROUTES, _MANY_ROUTES = 200, 20_000
 _GAP_OF_MANY = 1e-4
 
 
 def candidate_count(network: Network) -> int:
     """About how many routes a search for a design looks at."""
-    return len(network.plants.ids) * (len(network.dcs.ids) + 1) * len(network.zones.ids)
+    ways = len(network.plants.ids) * (len(network.dcs.ids) + 1)
+    if not beyond_the_paper(network):
+        return ways * len(network.zones.ids)
+    hubs = 3 if network.transfer.present else 1
+    return hubs * ways * int(np.count_nonzero(network.zones.demand))
 
 
 def designs_for(
     today: Network, offer: Offer, plan: Plan, weight: float, clock: Clock
 ) -> list[Design]:
     """Good designs for c(O) + weight × loss. None is found if time runs out."""
-    precision = ROUGH if candidate_count(today) > _MANY_ROUTES else FAIR
+    precision = FAIR if candidate_count(today) <= _FEW_ROUTES else ROUGH
 
     def stock_and_loss(problem: StockProblem, start: Floats) -> Floats:
         days = problem.best(start * problem.useful, weight, precision)
@@ -43,7 +47,7 @@ def designs_for(
     try:
         found = [solve_with_own_stock(today, offer, plan, stock_and_loss, clock).design]
         if plan.reroute != "off" and weight == 1:
-            network = _stocked_alike(today, offer, plan).applied(today)
+            network = stocked_alike(today, offer, plan).applied(today)
             best = solve_net(network, starts=[plan.design, *found], time_limit=clock.left + 1e-3)
             found = list(best.finalists[:2])
             if best.stopped:
@@ -98,7 +102,7 @@ def own_stock_costs(
     return np.concatenate(costs)
 
 
-def _stocked_alike(today: Network, offer: Offer, plan: Plan) -> Plan:
+def stocked_alike(today: Network, offer: Offer, plan: Plan) -> Plan:
     """The DCs that it does not use get the stock of those that it does, to be judged fairly."""
     dcs, used = len(today.dcs.ids), stocked_sites(today, plan.design)
     usual = plan.days[:dcs][used[:dcs]].mean() if used[:dcs].any() else 0.0

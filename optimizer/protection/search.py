@@ -11,26 +11,28 @@ from itertools import combinations
 
 import numpy as np
 
-from optimizer.model.arrays import Floats
+from optimizer.model.arrays import Bools, Floats
 from optimizer.model.design import Design
 from optimizer.model.front import non_dominated
 from optimizer.model.network import Network
 from optimizer.model.progress import report_progress
 from optimizer.protection import moves
-from optimizer.protection.offer import Offer
+from optimizer.protection.offer import Offer, stocked_parts
 from optimizer.protection.options import Option
-from optimizer.protection.part_stock import better_part_stock
+from optimizer.protection.part_stock import better_part_stock, stocks_to_move
 from optimizer.protection.plan import ROUNDING, Plan, Point
 from optimizer.protection.redesign import candidate_count, designs_for
 from optimizer.search.clock import Clock
 
 _STEP = "Choosing what to buy"
 _WEIGHTS = (0.7, 0.5, 0.3, 0.15, 0.04, 1e-3)  # of the loss, where money is short
-_OVERHEAD = 250  # of trying an option, in routes
+_OVERHEAD, _OF_PARTS = 250, 1_500  # of trying an option, in routes
 _EFFORT_A_DESCENT, _EFFORT_TO_LIST, _EFFORT_TO_FILL = 500_000, 300_000, 150_000
+_EFFORT_FOR_PARTS = 8_000
 _EFFORT_OF_DETOURS = 4  # times as much
 _MOST_CALIBRATED = 200  # routes, past which options that differ in measures share a calibration
-_KEPT_OPTIONS = 64
+_KEPT_OPTIONS, _KEPT_SOURCES = 64, 500_000
+_PART_SEARCHES = 2  # in a descent
 
 
 class Search:
@@ -45,33 +47,33 @@ class Search:
         thorough: bool = True,
     ) -> None:
         self.today, self.offer, self.clock = today, offer, clock
-        self.start, self.redesign = Plan.today(today, design), redesign
+        self.start, self.redesign, self.thorough = Plan.today(today, design), redesign, thorough
         #: For each plan's choices, its point at each weight that was tried.
         self.tried: dict[object, dict[float, Point]] = defaultdict(dict)
         self.least_cost: dict[object, float] = {}  # the c(O) of each, with the least stock
         self.path: list[Point] = []  # the best at each weight
         self.designs: dict[object, Design] = {}
         self._options: OrderedDict[object, Option] = OrderedDict()
+        self._networks: OrderedDict[object, Network] = OrderedDict()
+        self._kept_networks = min(_KEPT_SOURCES // len(today.sources) + 1, 2 * _KEPT_OPTIONS)
+        self._usual_days = self.start.days
         self._rerouted: dict[object, Floats] = {}
         self._measures: dict[object, list[str]] = {}
+        self._used_parts: dict[object, Bools] = {}
         self._layouts: dict[object, list[Design]] = {}
         rerouting = self.start.reroute != "off"
-        self.effort = (len(design.routes) + _OVERHEAD) * (_EFFORT_OF_DETOURS if rerouting else 1)
+        self.effort = (len(design.routes) + _OVERHEAD + _OF_PARTS * bool(today.parts)) * (
+            _EFFORT_OF_DETOURS if rerouting else 1
+        )
         self.effort *= 1 if thorough else 4  # so that it makes fewer trials
         size = candidate_count(today)
-        solves = 4e3 / (size + 100) if rerouting else 1.2e6 / (size + 15e3)
+        solves = 4e3 / (size + 100) if rerouting else 1.5e5 / (size + 2e3)
         self._solves_left = int(np.clip(solves, 2, 70)) if redesign else 0
         self._solved: set[object] = set()
 
     def option(self, plan: Plan) -> Option:
         if plan.choices not in self._options:
-            large, like = (
-                len(plan.design.routes) > _MOST_CALIBRATED,
-                (plan.design.key, plan.reroute),
-            )
-            option = Option.of(self.today, self.offer, plan, self._rerouted.get(like))
-            if large and isinstance(option.problem.rerouted, np.ndarray):
-                self._rerouted[like] = option.problem.rerouted
+            option = self._new_option(plan)
             self._options[plan.choices] = option
             least = float(option.problem.holding @ option.problem.least)
             self.least_cost[plan.choices] = option.fixed + least
@@ -80,8 +82,36 @@ class Search:
         self._options.move_to_end(plan.choices)
         return self._options[plan.choices]
 
+    def _new_option(self, plan: Plan) -> Option:
+        like = (plan.design.key, plan.reroute)
+        network = self._network(plan)
+        option = Option.of(self.today, network, self.offer, plan, self._rerouted.get(like))
+        large = len(plan.design.routes) > _MOST_CALIBRATED
+        if large and isinstance(option.problem.rerouted, np.ndarray):
+            self._rerouted[like] = option.problem.rerouted
+        return option
+
+    def _network(self, plan: Plan) -> Network:
+        """The suppliers' risks are fitted at some level of stock, which all options must share."""
+        key = (plan.measures, plan.reroute, plan.part_days.tobytes())
+        if key not in self._networks:
+            self._networks[key] = replace(plan, days=self._usual_days).applied(self.today)
+            if len(self._networks) > self._kept_networks:
+                self._networks.popitem(last=False)
+        return self._networks[key]
+
+    def _refitted(self, point: Point) -> Point:
+        """Start afresh, with the suppliers' risks fitted at this plan's stock."""
+        self._usual_days = point.plan.days
+        for known in (self._networks, self._options, self._rerouted, self.tried):
+            known.clear()
+        return self.point(point.plan)
+
     def point(self, plan: Plan, weight: float = 1.0) -> Point:
         """Its purchases, with the stock at DCs and zones that suits them at this weight."""
+        if self.offer.parts:
+            days = np.where(self.used_parts(plan.design), plan.part_days, self.start.part_days)
+            plan = replace(plan, part_days=days)
         known = self.tried[plan.choices]
         if weight not in known:
             known[weight] = self.option(plan).best(weight, start=plan.days)
@@ -91,7 +121,11 @@ class Search:
         """The plan of least total cost."""
         report_progress(_STEP, 0, len(_WEIGHTS) + 2)
         self.designs[self.start.design.key] = self.start.design
-        best = self.redesigned(self.descend(self.point(self.start)))
+        best = self.point(self.start)
+        if self.today.parts:
+            best = self._refitted(self.descend(self._refitted(best)))
+            self.point(self.start)
+        best = self.redesigned(self.descend(best))
         for measures in self._sets_for_designs(best.plan) if self.redesign else ():
             trial = replace(best.plan, measures=measures)
             for design in self._solve(trial, 1.0, keep=self._solves_left // 8 + 1):
@@ -99,6 +133,8 @@ class Search:
         best = self.redesigned(
             self.descend(_lower(best, *self.every_subset(best.plan, self.designs.values())))
         )
+        if self.offer.parts:
+            best = self._with_part_stock(self._instead_of_parts(best), 1.0, finely=self.thorough)
         self.path = [best]
         return best
 
@@ -116,7 +152,7 @@ class Search:
     def descend(self, point: Point, weight: float = 1.0) -> Point:
         """Take steps that lower c(O) + weight × loss, until there is none."""
         left = _EFFORT_A_DESCENT * (1 if weight == 1 else 0.3) // self.effort
-        parts_done: object = None
+        parts_left, first = _PART_SEARCHES if weight == 1 else 1, True
         while left > 0:
             before = point
             for step in (self._measure_steps, self._site_steps, self._swaps):
@@ -131,14 +167,37 @@ class Search:
                     if left < 0 or self.clock.expired():
                         break
                     point = _lower(point, self.point(plan, weight), weight=weight)
-            if self.offer.parts and parts_done != point.plan.purchases:
-                point = better_part_stock(
-                    self.today, self.offer, point, weight, self.point, self.clock
-                )
-                parts_done = point.plan.purchases
+            if self.offer.parts and parts_left and (first or point is not before):
+                point = self._with_part_stock(point, weight)
+                parts_left -= 1
+            first = False
             if point is before or self.clock.expired():
                 break
         return point
+
+    def _with_part_stock(self, point: Point, weight: float, *, finely: bool = False) -> Point:
+        """Only the outcome is kept as an option: the trials on the way are many and alike."""
+
+        def trial(plan: Plan) -> Point:
+            return self._new_option(plan).best(weight)
+
+        groups = stocks_to_move(self.today, self.offer.parts, self.used_parts(point.plan.design))
+        found = better_part_stock(point, groups, weight, trial, self.clock, finely=finely)
+        return (
+            point
+            if found is point
+            else _lower(point, self.point(found.plan, weight), weight=weight)
+        )
+
+    def _instead_of_parts(self, best: Point) -> Point:
+        """A measure at a supplier and stock of its parts stand in for each other."""
+        names = moves.supply_measures(
+            self.today, self.offer, self.useful_measures(best.plan.design)
+        )
+        for name in names[: _EFFORT_FOR_PARTS // self.effort]:
+            other = self.point(replace(best.plan, measures=best.plan.measures ^ {name}))
+            best = _lower(best, self._with_part_stock(other, 1.0))
+        return best
 
     def redesigned(self, point: Point, weight: float = 1.0) -> Point:
         """Solve for the design and choose the rest by turns, while that helps."""
@@ -172,6 +231,11 @@ class Search:
             unbought = [name for name in names if name not in plan.measures]
             for name in sorted(unbought, key=lambda name: name in on_it):
                 yield plan.measures | {name}
+
+    def used_parts(self, design: Design) -> Bools:
+        if design.key not in self._used_parts:
+            self._used_parts[design.key] = stocked_parts(self.today, design)
+        return self._used_parts[design.key]
 
     def useful_measures(self, design: Design) -> list[str]:
         if design.key not in self._measures:
@@ -246,8 +310,7 @@ class Search:
 def _lower(first: Point, *others: Point, weight: float = 1.0) -> Point:
     """The one of least c(O) + weight × loss. The earlier wins a tie."""
     for other in others:
-        gain = first.operating_cost - other.operating_cost + weight * (first.loss - other.loss)
-        if gain > ROUNDING * first.total:
+        if first.weighed(weight) - other.weighed(weight) > ROUNDING * first.total:
             first = other
     return first
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.model.arrays import NONE, Floats, Ints
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.protection.loss_curves import LossCurves
 
 _EVEN_BELOW = 5.0  # days: trials are evenly spaced below about this, and in proportion above it
+_SIDES = np.array([[0.0], [-1.0], [1.0]])
 _FEW_ROUTES = 40  # up to here a trial costs less than a call does
 
 
@@ -20,7 +21,7 @@ class Precision(NamedTuple):
     gain: float  # a round that saves a smaller share of the cost is the last
 
 
-ROUGH, FAIR, FINE = Precision(30, 1, 0.0), Precision(500, 4, 1e-4), Precision(1e7, 30, 1e-9)
+ROUGH, FAIR, FINE = Precision(30, 1, 0.0), Precision(500, 4, 1e-4), Precision(1e6, 30, 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,42 +52,54 @@ class StockProblem:
         """[site]: the days. `weight` may be given by route. Of equals, `start` is kept."""
         days, zones = self.allowed(start), np.unique(self.site[-1])
         zones = zones[self.least[zones] < self.most[zones]]
-        cost = np.inf
+        days, cost = self._moved_to_zones(days), np.inf
+        days = self._search(days, zones, weight, precision)
         for _ in range(precision.rounds):
-            groups = [dcs for dcs in self._dcs_apart if days[dcs].any() or self.useful[dcs].any()]
-            for dcs in groups:
+            earlier = days
+            for dcs in self._dcs_apart:
                 days = self._search(days, dcs, weight, precision, instead_of=zones)
-            days = self._search(days, zones, weight, precision)
-            groups = [dcs for dcs in groups if self.useful[dcs].any()]
-            for dcs in groups:
                 days = self._search(days, dcs, weight, precision)
-            if not (groups and len(groups) + bool(zones.size) > 1):
+            if days is earlier:
                 break
+            days = self._search(days, zones, weight, precision)
             before, cost = cost, float(self.holding @ days + np.sum(weight * self.losses(days)))
             if cost >= before * (1 - precision.gain):
                 break
         return days
 
     @cached_property
-    def useful(self) -> np.ndarray:
+    def useful(self) -> Bools:
         """[site]: False for a DC whose zones could all hold its stock for no more money.
 
         There it would cover all that it does now, and the DC and its lanes too.
         """
         zone, holding = self.site[-1], self.curves.holding
-        takes_over = np.isinf(self.most[zone]) & (np.bincount(zone)[zone] == 1)
-        needed = ~(takes_over & (holding[-1] <= holding)) & (self.site != NONE)
+        pairs = self.site * len(self.least) + zone
+        _, pair, through = np.unique(pairs, return_inverse=True, return_counts=True)
+        on_all = through[pair.reshape(pairs.shape)] == np.bincount(zone)[zone]
+        takes_over = np.isinf(self.most[zone]) & on_all & (holding[-1] <= holding * (1 + 1e-12))
+        needed = ~takes_over & (self.site != NONE)
         return np.bincount(self.site[needed], minlength=len(self.least)) > 0
+
+    def _moved_to_zones(self, days: Floats) -> Floats:
+        """Without the stock of the DCs that are not `useful`, which their zones take over."""
+        at_dcs, zone = self.site[:-1], self.site[-1]
+        spare = np.append((days - self.least) * ~self.useful, 0.0)
+        spare[zone] = 0.0
+        moved = np.zeros(len(spare))
+        moved[zone] = spare[at_dcs].sum(axis=0)
+        moved[at_dcs] = -spare[at_dcs]
+        return self.allowed(days + moved[:-1])
 
     @cached_property
     def _dcs_apart(self) -> list[Ints]:
         return list(self._colour())
 
     def _colour(self) -> Iterator[Ints]:
-        """The DCs whose stock may change, in groups within which no two serve the same zone."""
+        """The DCs that may hold stock, in groups within which no two serve the same zone."""
         stop, route = np.nonzero(self.site[:-1] != NONE)
         dc, zone = self.site[stop, route], self.site[-1, route]
-        left = (self.least < self.most)[dc]
+        left = ((self.least < self.most) & self.useful)[dc]
         while left.any():
             first = np.full(len(self.least), len(self.least))
             np.minimum.at(first, zone[left], dc[left])
@@ -129,7 +142,10 @@ class StockProblem:
             sums = np.bincount(bins.ravel(), by_route.ravel(), (count + 1) * len(trials))
             return sums.reshape(len(trials), -1)[:, :count].astype(float)
 
-        now = cost(days[None, sites])[0]
+        nudge = (days[sites] + _EVEN_BELOW) * min(3 / precision.cells, 0.02) * _SIDES
+        now, *near = cost(np.clip(days[sites] + nudge, 0.0, self.most[sites]))
+        if (np.minimum(*near) >= now - 1e-13 * np.abs(now)).all():  # the costs are convex
+            return days
         with np.errstate(divide="ignore", invalid="ignore"):  # no stock can cost more than all does
             most = np.fmin(self.most[sites], np.abs(now) / self.holding[sites])
         most = np.where(np.isfinite(most), most, days[sites])
@@ -145,4 +161,6 @@ class StockProblem:
             low, high = (scale[np.clip(best + side, 0, len(steps) - 1), every] for side in (-1, 1))
             cells *= (len(steps) - 1) / 2
         better = costs[best, every] < now - 1e-12 * np.abs(now)
+        if not better.any():
+            return days
         return varied(np.where(better, trials[best, every], days[sites])[None])[0, :-1]

@@ -9,7 +9,7 @@ from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, Worker
 
 _DESIGN = (
     "The design that runs today, whose routes then stay: a design file, an id on the front or a "
-    "name. Default: start from recommended, and choose the design too."
+    "name. Default: start from min-total, and choose the design too."
 )
 _BUDGET = "The most that the operating cost may rise, a year."
 _MAX_CVAR = "The most that a bad year may cost: the CVaR of the net loss."

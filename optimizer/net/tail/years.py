@@ -119,7 +119,7 @@ class SimulatedYears:
         of_spell = np.repeat(np.arange(len(kinds)), [each.shape[1] for each in spells])
         start, end, severity = np.hstack([np.zeros((3, 0)), *spells])
         start, end = (start + kinds[of_spell, 1] / severity) / DAYS_A_YEAR, end / DAYS_A_YEAR
-        spell, year, share = _by_year(start, np.minimum(end, self.count))
+        spell, year, share = by_year(start, np.minimum(end, self.count))
         entries = share * severity[spell], (year, of_spell[spell])
         parts = sparse.csr_array(entries, (self.count, len(kinds)))
         # Years with the same outages, which whole-year ones often have, are counted together.
@@ -186,7 +186,7 @@ def _rates(
     return route, source, days, money
 
 
-def _by_year(start: Floats, end: Floats) -> tuple[Ints, Ints, Floats]:
+def by_year(start: Floats, end: Floats) -> tuple[Ints, Ints, Floats]:
     """Spells, in years, cut at each New Year: the spell, the year and the share of it."""
     first = np.floor(start).astype(np.intp)
     pieces = np.where(end > start, np.ceil(end).astype(np.intp) - first, 0)

@@ -7,16 +7,15 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError, require_choice, require_number, require_whole
-from optimizer.model.net_loss import is_plain
 from optimizer.model.network import Network
 from optimizer.protection.actions import actions
 from optimizer.protection.bound import least_total
 from optimizer.protection.choice import Chooser
 from optimizer.protection.near_misses import near_misses
-from optimizer.protection.offer import Offer
+from optimizer.protection.offer import Offer, with_free_stock
 from optimizer.protection.search import Search
-from optimizer.search.clock import Clock, time_limit_clock
-from optimizer.solve import DEFAULT_TIME_LIMIT
+from optimizer.search.clock import time_limit_clock
+from optimizer.solve import DEFAULT_TIME_LIMIT, solve_named
 from scsim.files import NetworkLike, load
 from scsim.parallel import Workers
 from scsim.studies.designs import Chosen, DesignLike, FrontLike, choose_designs, listed
@@ -25,7 +24,7 @@ from scsim.studies.protect import tables
 from scsim.studies.protect.limit import within_limit
 from scsim.studies.protect.result import ProtectResult
 from scsim.studies.protect.trials import PlanTrials
-from scsim.studies.recommend import NAME, Trials, checked_level, choose, with_min_total
+from scsim.studies.recommend import Trials, checked_level
 from scsim.words.protect import warnings
 
 
@@ -49,7 +48,7 @@ def protect(
     Args:
         network: A `Network`, or anything that `load` reads.
         design: The design that runs today, whose routes then stay. By default today's is taken to
-            be "recommended", and the design is chosen anew with the rest.
+            be "min-total", holding costs aside, and the design is chosen anew with the rest.
         budget: The most that the operating cost may rise, in money a year.
         max_cvar: The most CVaR of the yearly net loss, at `level`.
         stock_at: Where stock may change: "dcs", "zones", "parts", or "both" for all three.
@@ -69,7 +68,7 @@ def protect(
     offer = Offer.of(network, stock_at)
     trials = Trials(network, level, seed, workers, years)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
-    chosen = _todays_design(trials, design, front, time_limit, clock)
+    chosen = _todays_design(design, front, trials, 0.3 * clock.left)
 
     search = Search(network, offer, chosen.designs[0], clock, redesign=design is None)
     search.find_best()
@@ -82,8 +81,8 @@ def protect(
 
     judge = PlanTrials.of(trials, before, after, estimator)
     comparison, saving = judge.compare()
-    steps, curve = actions(network, before, after), chooser.curve(after)
-    tails = judge.bad_years([*(step.without for step in steps), *curve])
+    steps, curve = actions(network, offer, before, after), chooser.curve(after)
+    tails, tail_years = judge.bad_years([*(step.without for step in steps), *curve])
     gap = _gap(search, comparison) if budget is None and max_cvar is None else None
     return ProtectResult(
         network=network,
@@ -109,7 +108,9 @@ def protect(
         ),
         actions=tables.action_table(chooser, after, steps, tails),
         comparison=comparison,
-        saving=saving | tables.beyond_the_limits(chooser, before, unlimited) | {"gap": gap},
+        saving=saving
+        | tables.beyond_the_limits(chooser, before, unlimited)
+        | {"gap": gap, "action_years": tail_years},
         stock=tables.stock_table(network, before, after),
         curve=tables.curve_table(chooser, before, after, curve, tails),
         near_misses=tables.near_miss_table(network, near_misses(chooser, after)),
@@ -134,29 +135,33 @@ def first_actions(
     search.find_best()
     chooser = Chooser(search)
     before, after = chooser.costed(search.start), chooser.best()
-    table = tables.action_table(chooser, after.plan, actions(network, before.plan, after.plan))
+    table = tables.action_table(
+        chooser, after.plan, actions(network, offer, before.plan, after.plan)
+    )
     table.attrs["saving"] = before.total - after.total
     table.attrs["spending"] = after.operating_cost - before.operating_cost
     return table
 
 
 def _todays_design(
-    trials: Trials,
-    design: "DesignLike | None",
-    front: "FrontLike | None",
-    time_limit: float | None,
-    clock: Clock,
+    design: "DesignLike | None", front: "FrontLike | None", trials: Trials, seconds: float
 ) -> Chosen:
+    """By default it is not bent to the cost of today's stock, which is about to be chosen anew."""
     network = trials.network
-    if design is not None and not (isinstance(design, str) and design == NAME):
-        several = len(listed(design)) != 1 or (isinstance(design, str) and design == "front")
-        if several:
-            raise InputError("protect takes one design, the one that runs today")
-        return choose_designs(network, design, front=front, time_limit=time_limit)
-    step = clock.part(0.3)
-    rivals, proven = with_min_total(network, (), step) if is_plain(network) else ([], False)
-    found = choose(trials, rivals, step, min_total_proven=proven)
-    return Chosen((found.design,), (), None, {}, ())
+    if design is None:
+        found = solve_named(with_free_stock(network), "min-total", time_limit=seconds)
+        return Chosen((found.design.on(network),), (), None, {}, ())
+    if len(listed(design)) != 1 or (isinstance(design, str) and design == "front"):
+        raise InputError("protect takes one design, the one that runs today")
+    return choose_designs(
+        network,
+        design,
+        front=front,
+        time_limit=seconds,
+        level=trials.level,
+        seed=trials.seed,
+        workers=trials.workers,
+    )
 
 
 def _as_typed(design: "DesignLike", chosen: Chosen) -> str:

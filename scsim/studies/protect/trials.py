@@ -1,8 +1,9 @@
 """Plans in the same simulated years, which played no part in choosing them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -12,14 +13,17 @@ from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from optimizer.model.progress import report_progress, watching
 from optimizer.net.tail import ListedYears, can_list, design_cvar
+from optimizer.protection.bad_years import BadYears
 from optimizer.protection.plan import Plan
-from scsim.simulation import simulate_years
-from scsim.studies.estimation import choose_estimator, design_samples
+from scsim.simulation import sample_outages, simulate_years
+from scsim.studies.estimation import design_samples
 from scsim.studies.recommend.trials import Trials
 from validation.design_sample import DesignSample
 
 _SECONDS = 3.0  # nominal: for today's network, and again for the plan
-_SECONDS_FOR_THE_REST = 8.0
+_SECONDS_FOR_THE_REST = 4.0
+_TRUE_WITHIN = 0.1
+_STEP = "Costing each action's bad year"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +39,9 @@ class PlanTrials:
     @classmethod
     def of(cls, trials: Trials, before: Plan, after: Plan, estimator: str) -> "PlanTrials":
         years = trials.years_for([before.design], _SECONDS)
-        used = choose_estimator(estimator, trials.network, [before.design], trials.years)
-        return cls(trials, before, after, years, used)
+        if estimator == "auto":
+            estimator = "controlled" if trials.years is None else "plain"
+        return cls(trials, before, after, years, estimator)
 
     def compare(self) -> tuple[pd.DataFrame, dict[str, Any]]:
         """A row for before and one for after, and the saving with its interval."""
@@ -57,27 +62,51 @@ class PlanTrials:
             "estimator": self.estimator,
         }
 
-    def bad_years(self, plans: Sequence[Plan]) -> dict[object, float]:
-        """The CVaR of each plan, by its key.
+    def bad_years(self, plans: Sequence[Plan]) -> tuple[dict[object, float], int]:
+        """The CVaR of each plan by its key, and the years that those figures rest on.
 
-        Many plans get a shorter run each. Their figures are then scaled by how far the chosen
-        plan's CVaR in those years is from that in the long run.
+        Plans that are too many to simulate in full are judged by a stand-in: the same outages
+        costed one at a time, if that is true to before and after, or else a shorter run. Their
+        figures are scaled so that the chosen plan's is that of its full run.
         """
         distinct = {plan.key: plan for plan in plans if plan.key not in self._samples}
-        seconds = _SECONDS_FOR_THE_REST / (len(distinct) + 1)
-        years = min(self.years, self.trials.years_for([self.before.design], seconds))
         found: dict[object, float] = {
             plan.key: self._row(plan)["net_cvar"] for plan in (self.before, self.after)
         }
+        seconds = _SECONDS_FOR_THE_REST / (len(distinct) + 1)
+        by_default = replace(self.trials, years=None)
+        years = min(self.years, by_default.years_for([self.before.design], seconds))
+        cvar_of: Callable[[Plan], float] = partial(self._cvar, years=years)
         scale = 1.0
         if distinct and years < self.years:
-            scale = found[self.after.key] / (self._cvar(self.after, years) or 1.0) or 1.0
+            if quick := self._one_at_a_time(found):
+                cvar_of, years = quick, self.years
+            scale = found[self.after.key] / (cvar_of(self.after) or 1.0) or 1.0
         for done, (key, plan) in enumerate(distinct.items()):
-            report_progress("Simulating each action", done, len(distinct))
-            with watching(None):
-                found[key] = self._cvar(plan, years, scale)
-        report_progress("Simulating each action", len(distinct), len(distinct))
-        return found
+            report_progress(_STEP, done, len(distinct))
+            exact = self._exact_cvar(plan.applied(self.trials.network), plan)
+            found[key] = scale * cvar_of(plan) if exact is None else exact
+        report_progress(_STEP, len(distinct), len(distinct))
+        return found, years
+
+    def _one_at_a_time(self, simulated: Mapping[object, float]) -> Callable[[Plan], float] | None:
+        today, seed = self.trials.network, self.trials.seed
+        if today.assumptions.reroute != "off":
+            return None
+        quick = BadYears(
+            lambda network, sources: sample_outages(
+                network, self.years, seed=seed, sources=sources
+            ),
+            self.years,
+            self.trials.level,
+        )
+
+        def cvar_of(plan: Plan) -> float:
+            return quick.cvar(plan.applied(today), plan.design.routes)
+
+        plans = (self.before, self.after)
+        true = all(math.isclose(cvar_of(p), simulated[p.key], rel_tol=_TRUE_WITHIN) for p in plans)
+        return cvar_of if true else None
 
     @cached_property
     def _samples(self) -> dict[object, DesignSample]:
@@ -97,11 +126,9 @@ class PlanTrials:
         )
         return next(design_samples(history, estimator))
 
-    def _cvar(self, plan: Plan, years: int, scale: float = 1.0) -> float:
-        exact = self._exact_cvar(plan.applied(self.trials.network), plan)
-        if exact is not None:
-            return exact
-        return scale * self._simulate(plan, years, "plain").net_cvar(self.trials.level).value
+    def _cvar(self, plan: Plan, years: int) -> float:
+        with watching(None):
+            return self._simulate(plan, years, "plain").net_cvar(self.trials.level).value
 
     def _exact_cvar(self, network: Network, plan: Plan) -> float | None:
         if not can_list(network):

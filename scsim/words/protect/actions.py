@@ -8,7 +8,7 @@ from scsim.formats import counted, listing
 from scsim.words.differences import change
 from scsim.words.names import NOUNS, site_label, site_name, source_name, source_names
 
-_MOST_NAMED = 3
+_MOST_NAMED = {"zone": 3, "dc": 6, "plant": 6, "supplier": 3}
 _RULES = {
     "after-stock": "Reroute only once the stock is gone, and where it pays",
     "profitable": "Reroute as soon as possible, without waiting for the stock to run out",
@@ -69,7 +69,7 @@ def _stock(network: Network, stocks: pd.DataFrame) -> str:
     parts, dcs = (list(filter(None, dict.fromkeys(stocks[c]))) for c in ("part", "served_by"))
     if len(sites) == 1:
         where = site_label(network, place, sites[0])
-    elif len(sites) <= _MOST_NAMED:
+    elif len(sites) <= _MOST_NAMED[place]:
         where = f"{NOUNS[place]}s {listing([site_name(network, place, site) for site in sites])}"
     else:
         where = counted(len(sites), NOUNS[place])

@@ -10,6 +10,7 @@ from scsim.formats import capitalised, counted, money, percent
 from scsim.words.optimize import proven_gap
 from scsim.words.recommend import cvar_name
 
+_ENOUGH_BAD_YEARS = 50
 NO_PRICES = (
     "Nothing is on offer. Give --holding-rate 20% or a holding_cost column to choose stock, and a "
     "measures table to weigh things such as a flood wall."
@@ -107,10 +108,13 @@ def limits(outcome: Outcome) -> str | None:
 def overlap(outcome: Outcome) -> str | None:
     if len(outcome.actions) < 2:
         return None
+    years = outcome.saving["action_years"]
+    few = years * (1 - outcome.options["level"]) < _ENOUGH_BAD_YEARS
+    rough = f" Their effects on a bad year are rough: they rest on {counted(years, 'year')}."
     return (
         "Each action's saving is net of its cost, and is what dropping it alone from the list "
         "would forgo. Actions overlap, so their savings need not add up to the list's."
-    )
+    ) + (rough if few else "")
 
 
 def rerouting(outcome: Outcome) -> str | None:
@@ -152,7 +156,8 @@ def proof(outcome: Outcome) -> str:
 def baseline(outcome: Outcome) -> str | None:
     if outcome.options["design"] is not None:
         return None
+    aside = ", holding costs aside" if outcome.comparison["holding_cost"].iloc[0] else ""
     return (
-        "Today's design is taken to be the recommended one. Give --design to start from your own, "
+        f"Today's design is taken to be min-total{aside}. Give --design to start from your own, "
         "and keep its routes."
     )
