@@ -15,6 +15,7 @@ from scipy.special import ndtri, stdtrit
 
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.network import Network
+from optimizer.model.threads import one_thread
 from validation.exposure import Downtime, Exposure
 from validation.risk import Estimate, Sampling, estimate_mean
 from validation.sample import OutageTotals, YearlySample
@@ -171,7 +172,8 @@ def _jackknife(totals: Floats, lengths: Ints, controls: Floats) -> Floats:
     """The pseudo-values of the mean a year, in a fit of totals to batch lengths and controls."""
     scale = np.abs(controls).max(axis=1, initial=0)
     columns = np.column_stack([lengths, (controls[scale > 0] / scale[scale > 0, None]).T])
-    solution = np.linalg.pinv(columns, 1e-9)
+    with one_thread():
+        solution = np.linalg.pinv(columns, 1e-9)
     fit = solution @ totals
     leverage = np.einsum("bk,kb->b", columns, solution)
     left_out = (totals - columns @ fit) / np.maximum(1 - leverage, 1e-6)

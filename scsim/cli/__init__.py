@@ -1,11 +1,13 @@
 """The `scsim` command: arguments, progress and terminal tables over the library."""
 
+import os
 import sys
 
 from scsim.cli.streams import guard_streams
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # see optimizer.model.threads
     try:
         # Worker processes import this module again, and have no use for the commands.
         from scsim.cli.commands import app

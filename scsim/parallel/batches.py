@@ -7,6 +7,7 @@ from typing import Any
 
 from optimizer.model.errors import WorkerError
 from optimizer.model.progress import watching
+from optimizer.model.threads import one_thread
 from scsim.version import __version__
 
 # Enough batches that workers finish together, and few enough that sending them costs little.
@@ -31,5 +32,5 @@ def run_batch(version: str, job: bytes, items: bytes) -> list[Any]:
             "install the same version on every worker"
         )
     task, shared = pickle.loads(job)
-    with watching(None):
+    with watching(None), one_thread():
         return [task(shared, item) for item in pickle.loads(items)]

@@ -9,6 +9,7 @@ from scipy.special import exprel
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
+from optimizer.model.threads import one_thread
 from validation.outage_lengths import share_past
 from validation.paths import Paths
 
@@ -113,5 +114,6 @@ def _broken_throughout(share: Floats, days: Floats, cover: float) -> float:
         own = np.array([[-failure, switch], [switch, -repair]])
         generator = np.kron(generator, np.eye(2)) + np.kron(np.eye(len(generator)), own)
     root = np.sqrt(reduce(np.kron, np.column_stack([1 - share, share])))
-    rates, modes = np.linalg.eigh(generator[1:, 1:])
+    with one_thread():
+        rates, modes = np.linalg.eigh(generator[1:, 1:])
     return float((root[1:] @ modes) ** 2 @ np.exp(rates * cover))

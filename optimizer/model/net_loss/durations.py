@@ -5,6 +5,7 @@ from scipy.special import ndtr
 
 from optimizer.model.arrays import Floats
 from optimizer.model.assumptions import DAYS_A_YEAR, Assumptions
+from optimizer.model.threads import one_thread
 
 
 def older_than(assumed: Assumptions, share: Floats, mean_days: Floats, days: Floats) -> Floats:
@@ -54,7 +55,8 @@ def all_older_than(share: Floats, mean_days: Floats, days: Floats) -> Floats:
     rates[:, states, states] = -np.where(down, mend[:, None], fail[:, None]).sum(axis=-1)
     for source in range(count):
         rates[:, states, states ^ (1 << source)] = np.sqrt(fail * mend)[:, source, None]
-    decay, modes = np.linalg.eigh(rates[:, 1:, 1:])
+    with one_thread():
+        decay, modes = np.linalg.eigh(rates[:, 1:, 1:])
     root = np.sqrt(np.where(down, share[:, None], 1 - share[:, None]).prod(axis=-1))
     weight = np.einsum("rs,rsm->rm", root, modes) ** 2
     return (weight * np.exp(np.minimum(decay, 0.0) * days[:, None])).sum(axis=1)
