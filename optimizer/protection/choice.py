@@ -10,6 +10,7 @@ from optimizer.protection.options import Option, spending_up_to
 from optimizer.protection.plan import ROUNDING, Plan, Point, costed
 from optimizer.protection.search import Search
 from optimizer.protection.stock_levels import FAIR, FINE
+from optimizer.protection.tuning import tuned
 
 _MOST_FITTED = 60_000  # effort
 _FINALISTS = 2_000
@@ -48,6 +49,9 @@ class Chooser:
                 option = self.option(finalist.plan).corrected(self.today, quick=self.quick)
                 self._corrected[finalist.plan.choices] = option
             self._optima = [self._tidy(o.best(1.0, FINE).plan) for o in self._corrected.values()]
+            if self.search.start.reroute != "off" or self.today.assumptions.refill_days:
+                first = min(self._optima, key=lambda plan: self.costed(plan).total)
+                self._optima.append(tuned(self.search, first, self._cheaper))
         plans += self._optima
         if min(map(self.costed, plans), key=lambda point: point.total).operating_cost > limit:
             found = [
@@ -60,6 +64,18 @@ class Chooser:
             if fits and point.total < best.total * (1 - ROUNDING):
                 best = point
         return best
+
+    def _cheaper(self, one: Plan, other: Plan) -> bool:
+        than = self.costed(other)
+        return self.costed(one).total < than.total - 1e-4 * than.loss
+
+    def runners_up(self, plan: Plan, most: int) -> list[Plan]:
+        """The best plans with other purchases, by the curves."""
+        others: dict[object, Plan] = {}
+        for _, other in self.ranked(math.inf):
+            if other.purchases != plan.purchases and len(others) < most:
+                others.setdefault(other.purchases, other)
+        return list(others.values())
 
     def curve(self, chosen: Plan) -> list[Plan]:
         """Undominated plans at several levels of spending, on both sides of the chosen one."""

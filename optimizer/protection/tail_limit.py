@@ -19,11 +19,13 @@ from optimizer.net.tail.years import Years
 from optimizer.protection.choice import Chooser
 from optimizer.protection.options import Option
 from optimizer.protection.plan import ROUNDING, Plan, Point
+from optimizer.protection.search import subsets
 
 _STIFFENINGS, _GROWTH = 7, 4.0
 _LEAST_STRESS, _MOST_STRESS, _HALVINGS = 1e-2, 1e5, 6
 _EFFORT, _OVERHEAD = 3_000, 6  # tails worked out, times the routes
 _FEWEST_TAILS = 30
+_MOST_MEASURES = 6
 
 
 class Tail(NamedTuple):
@@ -61,6 +63,7 @@ class TailLimit:
                 if floor >= self._least_total(max_cvar) or len(self._tails) > most:
                     break
                 self._meet(self.chooser.option(plan), max_cvar)
+            self._with_other_measures(max_cvar)
         allowed = self._allowed()
         within = [tail for tail in allowed if tail.cvar <= max_cvar * (1 + 1e-9)]
         if within:
@@ -100,12 +103,31 @@ class TailLimit:
                 plan.key == self._stiffened[0].key or self._least_total(max_cvar) < math.inf
             ):
                 break
-            years, clock = self._years_for(plan), self.search.clock.part(0.3)
-            designs = TailSearch(years, self._level, [plan.design], clock)
-            found = designs.within(max_cvar) or designs.mildest()
-            plans.append(self.search.point(replace(plan, design=found.design)).plan)
-            self.search.every_subset(plans[-1], [found.design])
+            plans.append(self._with_tail_design(plan, max_cvar))
+            self.search.every_subset(plans[-1], [plans[-1].design])
         return plans
+
+    def _with_other_measures(self, max_cvar: float) -> None:
+        """Where the years can be listed, a few sets of measures can each have their own design."""
+        search, names = self.search, list(self.search.offer.measures)
+        if search.redesign and names and can_list(search.today) and len(names) <= _MOST_MEASURES:
+            for measures in subsets(names):
+                plan = replace(self.first.point.plan, measures=measures)
+                if not search.clock.expired() and self._may_win(plan, max_cvar):
+                    self._meet(
+                        self.chooser.option(self._with_tail_design(plan, max_cvar)), max_cvar
+                    )
+
+    def _may_win(self, plan: Plan, max_cvar: float) -> bool:
+        floors = self.chooser.ranked(math.inf)
+        least = next((floor for floor, each in floors if each.measures == plan.measures), 0.0)
+        return least < self._least_total(max_cvar)
+
+    def _with_tail_design(self, plan: Plan, max_cvar: float) -> Plan:
+        years, clock = self._years_for(plan), self.search.clock.part(0.3)
+        designs = TailSearch(years, self._level, [plan.design], clock)
+        found = designs.within(max_cvar) or designs.mildest()
+        return self.search.point(replace(plan, design=found.design)).plan
 
     def _meet(self, option: Option, max_cvar: float) -> None:
         """Look for the option's cheapest stock within the limit. Every trial is kept."""

@@ -6,14 +6,13 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from scsim.formats import money
 from scsim.report.chart import Chart
 from scsim.report.figures.maps import Shading, shaded_map
 from scsim.report.style import INK, MUTED, PALETTE, legend_below, money_axis
 from scsim.studies.protect import ProtectResult
 from scsim.words.recommend import cvar_name
 
-_LOSS, _TOTAL, _TAIL = PALETTE[0], PALETTE[2], PALETTE[3]
+_LOSS, _SAVING, _TAIL = PALETTE[0], PALETTE[2], PALETTE[3]
 _CURVE = ("spending_curve",)
 
 
@@ -22,12 +21,12 @@ def charts(result: ProtectResult) -> dict[str, Chart]:
     network, level = result.changed_network, result.options["level"]
     shading = Shading("Days of stock", network.dcs.stock_days, network.zones.stock_days)
     caption = "Darker DCs and zones hold more days of stock, once the list is carried out."
-    stock = shaded_map(network, result.designs[1], shading, "Where the stock goes", caption)
+    stock = shaded_map(network, result.designs[1], shading, "Days of stock under the list", caption)
     figures = {
         "spending_curve": Chart(
             "Mean loss against spending",
-            "Each dot is the best list for that much added spending, by the formula. Buying pays "
-            "for as long as the upper line, loss plus spending, goes on falling.",
+            "Each dot is the best list found for that much added spending, by the formula. More "
+            "spending pays for as long as the saving, which is net of it, goes on rising.",
             partial(plot_mean_loss, result),
             (6.4, 4.4),
             _CURVE,
@@ -46,8 +45,8 @@ def charts(result: ProtectResult) -> dict[str, Chart]:
 
 
 def plot_mean_loss(result: ProtectResult, ax: Axes) -> Axes:
-    spending, loss = (result.curve[name].to_numpy() for name in ("spending", "expected_net_loss"))
-    _line(ax, result, loss + spending, _TOTAL, "mean net loss + added spending")
+    saving, loss = (result.curve[n].to_numpy() for n in ("expected_saving", "expected_net_loss"))
+    _line(ax, result, saving, _SAVING, "saving against today")
     _line(ax, result, loss, _LOSS, "mean net loss")
     _finish(ax, result, result.comparison["expected_net_loss"].iloc[0])
     money_axis(ax.yaxis, "Money", result.network.about.currency)
@@ -72,13 +71,10 @@ def _line(ax: Axes, result: ProtectResult, values: np.ndarray, colour: str, labe
     steps = "default" if result.comparison["holding_cost"].any() else "steps-post"
     ax.plot(spending, values, "o-", color=colour, ms=4.5, lw=1.8, ds=steps, label=label)
     ax.scatter(spending[chosen], values[chosen], s=130, fc="none", ec=INK, lw=1.4, zorder=4)
-    if not result.actions.empty:
-        point = (spending[chosen][0], values[chosen][0])
-        ax.annotate(money(point[1]), point, (7, 9), textcoords="offset points", fontweight="bold")
 
 
 def _finish(ax: Axes, result: ProtectResult, today: float) -> None:
-    ax.scatter([0], [today], marker="D", s=45, color=INK, zorder=5, label="today")
+    ax.scatter([0], [today], marker="D", s=45, color=INK, zorder=5, label="today's loss")
     ax.scatter([], [], s=90, fc="none", ec=INK, lw=1.4, label="the chosen list")
     budget = result.options["budget"]
     if budget is not None and budget <= result.curve["spending"].max():

@@ -23,6 +23,7 @@ from scsim.studies.estimation import ESTIMATORS
 from scsim.studies.protect import tables
 from scsim.studies.protect.limit import within_limit
 from scsim.studies.protect.result import ProtectResult
+from scsim.studies.protect.second_opinion import second_opinion
 from scsim.studies.protect.trials import PlanTrials
 from scsim.studies.recommend import Trials, checked_level
 from scsim.words.protect import warnings
@@ -75,9 +76,12 @@ def protect(
     search.find_cheaper()
     chooser, before = Chooser(search), search.start
     most_cost = chooser.costed(before).operating_cost + (math.inf if budget is None else budget)
-    after, unlimited = chooser.best(most_cost).plan, chooser.best().plan
+    after = by_formula = chooser.best(most_cost).plan
     if max_cvar is not None:
         after = within_limit(chooser, trials, most_cost, max_cvar, budget)
+    elif budget is None:  # within a budget the formula decides, so that more is never worse
+        after = second_opinion(chooser, trials, after)
+    overruled = max_cvar is None and after is not by_formula
 
     judge = PlanTrials.of(trials, before, after, estimator)
     comparison, saving = judge.compare()
@@ -109,8 +113,8 @@ def protect(
         actions=tables.action_table(chooser, after, steps, tails),
         comparison=comparison,
         saving=saving
-        | tables.beyond_the_limits(chooser, before, unlimited)
-        | {"gap": gap, "action_years": tail_years},
+        | tables.beyond_the_limits(chooser, before)
+        | {"gap": gap, "action_years": tail_years, "overruled": overruled},
         stock=tables.stock_table(network, before, after),
         curve=tables.curve_table(chooser, before, after, curve, tails),
         near_misses=tables.near_miss_table(network, near_misses(chooser, after)),
@@ -170,9 +174,9 @@ def _as_typed(design: "DesignLike", chosen: Chosen) -> str:
 
 
 def _gap(search: Search, comparison: pd.DataFrame) -> float | None:
-    """The share of its total cost by which the plan may miss the best, if its formula is exact."""
-    after = comparison.iloc[-1]
-    if not after["net_exact"] or (least := least_total(search)) is None:
+    """The share of its total cost by which the plan may miss the best, if a bound is proven."""
+    if (least := least_total(search)) is None:
         return None
-    gap = 1 - least / after["total_cost"]
+    after = comparison.iloc[-1]
+    gap = 1 - least / max(after["total_cost"], after["operating_cost"] + after["expected_net_loss"])
     return gap if gap > 1e-9 else 0.0

@@ -69,9 +69,9 @@ def curve_table(
     return pd.DataFrame(rows).sort_values("spending", ignore_index=True)
 
 
-def beyond_the_limits(chooser: Chooser, before: Plan, unlimited: Plan) -> dict[str, float]:
+def beyond_the_limits(chooser: Chooser, before: Plan) -> dict[str, float]:
     """What the best plan would spend and save with no budget and no limit on CVaR."""
-    today, best = chooser.costed(before), chooser.costed(unlimited)
+    today, best = chooser.costed(before), chooser.best()
     return {
         "unlimited_spending": best.operating_cost - today.operating_cost,
         "unlimited_saving": today.total - best.total,

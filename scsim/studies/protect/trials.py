@@ -26,6 +26,16 @@ _TRUE_WITHIN = 0.1
 _STEP = "Costing each action's bad year"
 
 
+def sample_of(
+    trials: Trials, plan: Plan, years: int, estimator: str, stream: int = 0
+) -> DesignSample:
+    network, seed, workers = plan.applied(trials.network), trials.seed, trials.workers
+    history = simulate_years(
+        network, [plan.design], years, seed=seed, stream=stream, workers=workers
+    )
+    return next(design_samples(history, estimator))
+
+
 @dataclass(frozen=True, eq=False)
 class PlanTrials:
     """The years are those that `simulate` plays with the same seed."""
@@ -112,23 +122,17 @@ class PlanTrials:
     def _samples(self) -> dict[object, DesignSample]:
         plans = {plan.key: plan for plan in (self.before, self.after)}
         return {
-            key: self._simulate(plan, self.years, self.estimator) for key, plan in plans.items()
+            key: sample_of(self.trials, plan, self.years, self.estimator)
+            for key, plan in plans.items()
         }
 
     @cached_property
     def _rows(self) -> dict[object, dict[str, Any]]:
         return {}
 
-    def _simulate(self, plan: Plan, years: int, estimator: str) -> DesignSample:
-        network, trials = plan.applied(self.trials.network), self.trials
-        history = simulate_years(
-            network, [plan.design], years, seed=trials.seed, workers=trials.workers
-        )
-        return next(design_samples(history, estimator))
-
     def _cvar(self, plan: Plan, years: int) -> float:
         with watching(None):
-            return self._simulate(plan, years, "plain").net_cvar(self.trials.level).value
+            return sample_of(self.trials, plan, years, "plain").net_cvar(self.trials.level).value
 
     def _exact_cvar(self, network: Network, plan: Plan) -> float | None:
         if not can_list(network):

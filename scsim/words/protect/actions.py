@@ -49,7 +49,8 @@ def action_sentence(
         return f"Stop keeping {site} as a standby"
     fed = [r.plant for r in designs[1].route_rows() if not r.zone and f"dc:{r.dc}" == target]
     feeder = f", supplied from {site_label(network, 'plant', fed[0])}" if any(fed) else ""
-    return f"Keep {site} open as a standby{feeder}"
+    size = designs[1].sizes.get(tuple(target.split(":", 1)))  # type: ignore[arg-type]
+    return f"Keep {site} open as a standby{f', at the size {size}' if size else ''}{feeder}"
 
 
 def thing(

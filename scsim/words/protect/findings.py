@@ -32,10 +32,11 @@ class Outcome(NamedTuple):
 
 def findings(outcome: Outcome) -> tuple[str, ...]:
     if outcome.actions.empty:
-        said = [nothing_pays(outcome), limits(outcome), next_thing(outcome)]
+        said = [nothing_pays(outcome), overruled(outcome), limits(outcome), next_thing(outcome)]
     else:
         said = [saving(outcome), simulated(outcome), bad_year(outcome), limits(outcome)]
-        said += [overlap(outcome), rerouting(outcome), next_thing(outcome), proof(outcome)]
+        said += [overruled(outcome), overlap(outcome), rerouting(outcome)]
+        said += [next_thing(outcome), proof(outcome)]
     return tuple(filter(None, [*said, baseline(outcome)]))
 
 
@@ -74,6 +75,15 @@ def simulated(outcome: Outcome) -> str:
     )
 
 
+def overruled(outcome: Outcome) -> str | None:
+    if not outcome.saving["overruled"]:
+        return None
+    return (
+        "In trial years the simulator clearly preferred this plan to the formula's best. The "
+        "figures of single actions are still the formula's, so they are rough."
+    )
+
+
 def bad_year(outcome: Outcome) -> str:
     level, (before, after) = outcome.options["level"], outcome.comparison["net_cvar"]
     moves = "falls" if after < before else "rises"
@@ -81,7 +91,10 @@ def bad_year(outcome: Outcome) -> str:
     if money(before) == money(after):
         change = f"stays at {outcome.money(after)}"
     worst = percent(1 - level)
-    return f"The mean net loss of the worst {worst} of years, {cvar_name(level)}, {change}."
+    said = f"The mean net loss of the worst {worst} of years, {cvar_name(level)}, {change}."
+    if after > 1.02 * before > 0 and outcome.options["max_cvar"] is None:
+        said += f" To keep it from rising, give --max-cvar {before:.0f}."
+    return said
 
 
 def limits(outcome: Outcome) -> str | None:
@@ -128,6 +141,8 @@ def next_thing(outcome: Outcome) -> str | None:
     """The thing that comes nearest to paying."""
     misses = outcome.near_misses
     misses = misses[misses["break_even_price"] < misses["price"]]
+    if (outcome.actions["kind"] == "stock").any():  # of many sites, one is always on the verge
+        misses = misses[misses["kind"] != "stock"]
     if misses.empty:
         return None
     first = misses.iloc[0]
@@ -144,6 +159,16 @@ def proof(outcome: Outcome) -> str:
     gap = outcome.saving["gap"]
     if gap is None:
         return "The list is the best found, not proven optimal."
+    if not outcome.comparison["net_exact"].iloc[-1]:
+        least = outcome.money((1 - gap) * outcome.comparison["total_cost"].iloc[-1])
+        return (
+            (
+                f"No list can bring the total cost below {least}: this is proven. The estimate for "
+                f"this one is within {proven_gap(gap)} of that."
+            )
+            if gap
+            else "By its estimated total cost, this list reaches the least that is possible."
+        )
     if gap == 0:
         return "No other list has a lower total cost: this is proven."
     most = gap * outcome.comparison["total_cost"].iloc[-1]

@@ -27,7 +27,7 @@ def shopping_list(actions: pd.DataFrame, most: int | None = None) -> ShortTable:
         "saving": ("Net saving", "money"),
     }
     if "cvar_avoided" in actions:
-        columns["cvar_avoided"] = ("Off a bad year", "money")
+        columns["cvar_avoided"] = ("Saved in a bad year", "money")
     return ShortTable(title, actions[:most], columns)
 
 
@@ -44,7 +44,7 @@ def before_and_after(comparison: pd.DataFrame, level: float) -> ShortTable:
         del columns["holding_cost"]
     if len(comparison) == 1:
         return ShortTable("As it stands", comparison.assign(plan="today"), columns)
-    return ShortTable("Before and after", comparison, columns)
+    return ShortTable("Before and after, in money a year", comparison, columns)
 
 
 def near_misses(misses: pd.DataFrame, most: int = 8) -> ShortTable:
