@@ -25,13 +25,14 @@ _STIFFENINGS, _GROWTH = 7, 4.0
 _LEAST_STRESS, _MOST_STRESS, _HALVINGS = 1e-2, 1e5, 6
 _EFFORT, _OVERHEAD = 3_000, 6  # tails worked out, times the routes
 _FEWEST_TAILS = 30
-_MOST_MEASURES = 6
+_MOST_MEASURES = 5
+_RESHAPINGS = 3
 
 
 class Tail(NamedTuple):
     point: Point
     cvar: float
-    tilt: Floats  # [zone]: its share of a bad year's loss, over its share of the mean loss
+    tilt: Floats  # [zone]: what a day of stock saves in a bad year, over what it saves on average
 
 
 class TailLimit:
@@ -64,11 +65,22 @@ class TailLimit:
                     break
                 self._meet(self.chooser.option(plan), max_cvar)
             self._with_other_measures(max_cvar)
+            self._reshape(max_cvar)
         allowed = self._allowed()
         within = [tail for tail in allowed if tail.cvar <= max_cvar * (1 + 1e-9)]
         if within:
             return min(within, key=lambda tail: tail.point.total)
         return min(allowed, key=lambda tail: (tail.cvar, tail.point.total))
+
+    def _reshape(self, max_cvar: float) -> None:
+        """What stock at each zone does for a bad year changes as stock is added, so look again."""
+        for _ in range(_RESHAPINGS):
+            within = [tail for tail in self._allowed() if tail.cvar <= max_cvar]
+            best = min(within, key=lambda tail: tail.point.total, default=None)
+            if best is None or not best.point.plan.days.any():
+                return
+            self._shape = np.sqrt(self._shape * best.tilt)
+            self._meet(self.chooser.option(best.point.plan), max_cvar)
 
     def _allowed(self) -> list[Tail]:
         most = self.most_cost * (1 + ROUNDING)
@@ -113,15 +125,10 @@ class TailLimit:
         if search.redesign and names and can_list(search.today) and len(names) <= _MOST_MEASURES:
             for measures in subsets(names):
                 plan = replace(self.first.point.plan, measures=measures)
-                if not search.clock.expired() and self._may_win(plan, max_cvar):
+                if not search.clock.expired():
                     self._meet(
                         self.chooser.option(self._with_tail_design(plan, max_cvar)), max_cvar
                     )
-
-    def _may_win(self, plan: Plan, max_cvar: float) -> bool:
-        floors = self.chooser.ranked(math.inf)
-        least = next((floor for floor, each in floors if each.measures == plan.measures), 0.0)
-        return least < self._least_total(max_cvar)
 
     def _with_tail_design(self, plan: Plan, max_cvar: float) -> Plan:
         years, clock = self._years_for(plan), self.search.clock.part(0.3)
@@ -166,16 +173,19 @@ class TailLimit:
             years, design = self._years_for(plan), plan.design
             ways = None if plan.reroute == "off" else open_ways(years.network, design)[0]
             losses = years.losses(design.routes, ways, design)
-            order = np.argsort(-losses.of(np.ones(len(design.routes))))
+            yearly = losses.of(np.ones(len(design.routes)))
+            order = np.argsort(-yearly)
             worst = np.minimum(np.cumsum(losses.weight[order]), 1 - self._level)
             in_tail = np.zeros(len(order))
             in_tail[order] = np.diff(worst, prepend=0.0) / (1 - self._level)
             zones = len(years.network.zones.ids)
+            struck = (losses.parts > 0).astype(float)  # a day more spares a day of each such outage
             bad, mean = (
-                np.bincount(design.routes.zone, weight @ losses.parts @ losses.money, zones)
+                np.bincount(design.routes.zone, weight @ struck @ losses.money, zones)
                 for weight in (in_tail, losses.weight)
             )
-            tilt = np.divide(bad * mean.sum(), mean * bad.sum(), out=np.ones(zones), where=mean > 0)
+            known = (mean > 0) & (bad.sum() > 0)
+            tilt = np.divide(bad * mean.sum(), mean * bad.sum(), out=np.ones(zones), where=known)
             tilt = 0.1 + 0.9 * tilt.clip(0.0, 20.0)
-            self._tails[plan.key] = Tail(self.chooser.costed(plan), float(bad.sum()), tilt)
+            self._tails[plan.key] = Tail(self.chooser.costed(plan), float(in_tail @ yearly), tilt)
         return self._tails[plan.key]

@@ -111,9 +111,11 @@ def limits(outcome: Outcome) -> str | None:
     same = abs(found["unlimited_spending"] - found["spending"]) <= 1e-6 * abs(found["spending"])
     if same or forgone <= 0:
         return f"The {' and the '.join(given)} make{'s' * (len(given) == 1)} no difference."
+    spending = found["unlimited_spending"]
     return (
         f"With no {' and no '.join(given)}, the best list would spend "
-        f"{outcome.money(found['unlimited_spending'])} a year, and by the formula save "
+        f"{outcome.money(abs(spending))} a year {'more' if spending >= 0 else 'less'} than today, "
+        f"and by the formula save "
         f"{money(found['unlimited_saving'])}."
     )
 
@@ -159,15 +161,16 @@ def proof(outcome: Outcome) -> str:
     gap = outcome.saving["gap"]
     if gap is None:
         return "The list is the best found, not proven optimal."
-    if not outcome.comparison["net_exact"].iloc[-1]:
-        least = outcome.money((1 - gap) * outcome.comparison["total_cost"].iloc[-1])
+    exact = outcome.comparison["net_exact"].iloc[-1]
+    if not exact:
+        most = outcome.money(gap * outcome.comparison["total_cost"].iloc[-1])
         return (
             (
-                f"No list can bring the total cost below {least}: this is proven. The estimate for "
-                f"this one is within {proven_gap(gap)} of that."
+                f"Its estimated total cost is within {proven_gap(gap)} of a proven bound, so no list "
+                f"should save over {most} more."
             )
             if gap
-            else "By its estimated total cost, this list reaches the least that is possible."
+            else "Its estimated total cost reaches a proven bound, so no list should save more."
         )
     if gap == 0:
         return "No other list has a lower total cost: this is proven."
