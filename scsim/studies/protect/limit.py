@@ -8,6 +8,7 @@ from optimizer.net.tail.years import Years
 from optimizer.protection.choice import Chooser
 from optimizer.protection.plan import Plan
 from optimizer.protection.tail_limit import TailLimit
+from scsim.studies.protect.trials import years_for
 from scsim.studies.recommend.trials import CHOOSING, Trial, Trials
 from scsim.words.protect.warnings import limit_unmet
 
@@ -21,7 +22,7 @@ def within_limit(
 ) -> Plan:
     """The search sees the years only roughly, so its limit is corrected by what is simulated."""
     today, first = trials.network, chooser.best(most_cost).plan
-    years = trials.years_for([first.design], _SECONDS)
+    years = years_for(trials, [first, chooser.unchanged], _SECONDS)
     tried: dict[object, tuple[Plan, Trial]] = {}
 
     def trials_on(network: Network) -> Trials:

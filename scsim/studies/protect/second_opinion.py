@@ -8,7 +8,7 @@ from optimizer.model.progress import report_progress, watching
 from optimizer.protection.choice import Chooser
 from optimizer.protection.plan import Plan
 from optimizer.protection.tuning import tuned
-from scsim.studies.protect.trials import sample_of
+from scsim.studies.protect.trials import sample_of, years_for
 from scsim.studies.recommend.trials import CHOOSING, Trials
 from validation.design_sample import DesignSample
 
@@ -24,7 +24,8 @@ def second_opinion(chooser: Chooser, trials: Trials, plan: Plan) -> Plan:
     formula = net_loss(plan.applied(trials.network), plan.design, quick=chooser.quick)
     if formula.exact or chooser.search.clock.left == 0:
         return plan
-    judge = _Judge(trials, plan)
+    others = [chooser.unchanged, *chooser.runners_up(plan, _RUNNERS_UP)]
+    judge = _Judge(trials, [plan, *others])
 
     def error(years: int) -> tuple[float, float]:
         mean = judge.sample(plan, years).mean_net_loss()
@@ -39,7 +40,6 @@ def second_opinion(chooser: Chooser, trials: Trials, plan: Plan) -> Plan:
         return judge.clearly(gain, _LEAST_GAIN * formula.total)
 
     if judge.clearly(error, _TOLERANCE * formula.total):
-        others = [chooser.unchanged, *chooser.runners_up(plan, _RUNNERS_UP)]
         plan = tuned(chooser.search, plan, cheaper, others)
     report_progress(_STEP, _MOST_RUNS, _MOST_RUNS)
     return plan
@@ -48,8 +48,8 @@ def second_opinion(chooser: Chooser, trials: Trials, plan: Plan) -> Plan:
 class _Judge:
     """Simulates plans on one history, up to a fixed number of years in all."""
 
-    def __init__(self, trials: Trials, plan: Plan) -> None:
-        short = replace(trials, years=None).years_for([plan.design], _SECONDS)
+    def __init__(self, trials: Trials, plans: list[Plan]) -> None:
+        short = years_for(replace(trials, years=None), plans, _SECONDS)
         self._lengths = sorted({min(n * short, trials.years or n * short) for n in (1, _LONGER)})
         self._trials, self._runs = trials, 0.0
         self._samples: dict[object, DesignSample] = {}

@@ -1,7 +1,7 @@
 """Plans in the same simulated years, which played no part in choosing them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -23,7 +23,18 @@ from validation.design_sample import DesignSample
 _SECONDS = 3.0  # nominal: for today's network, and again for the plan
 _SECONDS_FOR_THE_REST = 4.0
 _TRUE_WITHIN = 0.1
+_MOST_YEARS, _BAD_YEARS = 200_000, 500  # by default
 _STEP = "Costing each action's bad year"
+
+
+def years_for(trials: Trials, plans: Iterable[Plan], seconds: float) -> int:
+    """As many as the busiest of the plans allows in that time, unless the user has said."""
+    kinds = {(plan.design.key, plan.reroute): plan for plan in plans}.values()
+    years = min(
+        replace(trials, network=plan.applied(trials.network)).years_for([plan.design], seconds)
+        for plan in kinds
+    )
+    return trials.years or min(years, round(max(_MOST_YEARS, _BAD_YEARS / (1 - trials.level))))
 
 
 def sample_of(
@@ -48,7 +59,7 @@ class PlanTrials:
 
     @classmethod
     def of(cls, trials: Trials, before: Plan, after: Plan, estimator: str) -> "PlanTrials":
-        years = trials.years_for([before.design], _SECONDS)
+        years = min(years_for(trials, [plan], _SECONDS) for plan in (before, after))
         if estimator == "auto":
             estimator = "controlled" if trials.years is None else "plain"
         return cls(trials, before, after, years, estimator)
@@ -85,7 +96,7 @@ class PlanTrials:
         }
         seconds = _SECONDS_FOR_THE_REST / (len(distinct) + 1)
         by_default = replace(self.trials, years=None)
-        years = min(self.years, by_default.years_for([self.before.design], seconds))
+        years = min(self.years, years_for(by_default, [self.after, *plans], seconds))
         cvar_of: Callable[[Plan], float] = partial(self._cvar, years=years)
         scale = 1.0
         if distinct and years < self.years:

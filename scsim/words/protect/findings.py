@@ -161,24 +161,17 @@ def proof(outcome: Outcome) -> str:
     gap = outcome.saving["gap"]
     if gap is None:
         return "The list is the best found, not proven optimal."
-    exact = outcome.comparison["net_exact"].iloc[-1]
-    if not exact:
-        most = outcome.money(gap * outcome.comparison["total_cost"].iloc[-1])
-        return (
-            (
-                f"Its estimated total cost is within {proven_gap(gap)} of a proven bound, so no list "
-                f"should save over {most} more."
-            )
-            if gap
-            else "Its estimated total cost reaches a proven bound, so no list should save more."
-        )
+    after = outcome.comparison.iloc[-1]
+    most = outcome.money(gap * after["total_cost"])
+    if after["net_exact"]:
+        if gap == 0:
+            return "No other list has a lower total cost: this is proven."
+        within = f"is proven within {proven_gap(gap)} of the least"
+        return f"Its total cost {within}, so no list saves over {most} more."
     if gap == 0:
-        return "No other list has a lower total cost: this is proven."
-    most = gap * outcome.comparison["total_cost"].iloc[-1]
-    return (
-        f"Its total cost is proven within {proven_gap(gap)} of the least, so no list saves over "
-        f"{outcome.money(most)} more."
-    )
+        return "Its estimated total cost reaches a proven bound, so no list should save more."
+    within = f"is within {proven_gap(gap)} of a proven bound"
+    return f"Its estimated total cost {within}, so no list should save over {most} more."
 
 
 def baseline(outcome: Outcome) -> str | None:
