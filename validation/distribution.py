@@ -1,6 +1,7 @@
 """The exact distribution of a design's yearly loss, when every outage lasts a whole year."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,6 +55,7 @@ class LossDistribution(ReadOnlyArrays):
         return var + float(np.maximum(self.losses - var, 0) @ self.probabilities) / (1 - level)
 
 
+@lru_cache(maxsize=8)  # a study asks for it twice, for the curve and for the closed forms
 def exact_loss_distribution(network: Network, design: Design) -> LossDistribution | None:
     """The distribution of the yearly loss, over all scenarios whatever `max_failures` says.
 

@@ -35,6 +35,7 @@ from optimizer.solve import solve_routes
 
 FARTHEST_SEARCHED = 1000.0  # a factor, where no slope is known that would settle the rest
 _FAR = 2.0**30  # a factor at which the scaled cost drowns the rounding of the others
+_NET_ROUNDING = 256  # in last digits of a total cost: a net loss takes many more steps
 _CURVE_POINTS, _SLOW_CURVE_POINTS = 40, 12
 
 
@@ -70,6 +71,8 @@ class CostCurve:
         self.meets_capacities = parameter.name == "demand" and has_capacities(network)
         self._designs = DesignCosts(network)
         self.at = lru_cache(maxsize=6)(lambda value: parameter.apply(network, value))
+        self._crossings: dict[frozenset[Design], float] = {}
+        self._known: dict[tuple[Design, float], Floats] = {}
         self._line = lru_cache(maxsize=None)(self._straight_line)
         self.last_feasible = lru_cache(maxsize=None)(self._last_feasible)
 
@@ -92,7 +95,12 @@ class CostCurve:
 
     def costs(self, designs: Sequence[Design], value: float) -> Floats:
         """The c(O) of each design, and its loss."""
-        if self._moved.size or not self.is_formula:
+        if not self.is_formula:  # these are slow, and a search asks for many of them again
+            if new := [design for design in designs if (design, value) not in self._known]:
+                found = self._designs.at(self.at(value), new, self.objective)
+                self._known |= {(d, value): own for d, own in zip(new, found.T, strict=True)}
+            return np.column_stack([self._known[design, value] for design in designs])
+        if self._moved.size:
             return self._designs.at(self.at(value), designs, self.objective)
         at_zero, slope = np.stack([*map(self._line, designs)], axis=-1)
         return slope if math.isinf(value) else at_zero + value * slope
@@ -142,11 +150,15 @@ class CostCurve:
             costs = self.costs([first, second], value)
             difference = float(np.diff(costs).sum())
             # Within rounding it is a root: going on would only chase the noise.
-            return 0.0 if abs(difference) <= 2 * np.spacing(costs[:, 0].sum()) else difference
+            rounding = (2 if self.is_formula else _NET_ROUNDING) * np.spacing(costs[:, 0].sum())
+            return 0.0 if abs(difference) <= rounding else difference
 
         if math.isinf(high):
             return low - lead(low) / lead(high)
-        return float(brentq(lead, low, high, xtol=1e-300, rtol=1e-14, disp=False))
+        pair = frozenset([first, second])
+        if not low < self._crossings.get(pair, low) < high:
+            self._crossings[pair] = brentq(lead, low, high, xtol=1e-300, rtol=1e-14, disp=False)
+        return float(self._crossings[pair])
 
     @cached_property
     def is_linear(self) -> bool:
@@ -230,7 +242,10 @@ class CostCurve:
             high = min(breaks[-1] + max(breaks[-1] - today, 0.1 * today) / 2, self.high)
         elif self.limiting_source is None:
             high = min(1.5 * max(marks), high) if high >= FARTHEST_SEARCHED else high
-        points = _SLOW_CURVE_POINTS if self.objective.reroutes(self.network) else _CURVE_POINTS
+        slow = self.objective.reroutes(self.network) or (
+            envelope.first_only and not self.is_formula
+        )
+        points = _SLOW_CURVE_POINTS if slow else _CURVE_POINTS
         values = np.linspace(today if envelope.first_only else 0.0, high, points)
         if marks and not envelope.first_only:  # break-evens may lie at every scale
             values = np.append(values, np.geomspace(min(marks) / 2, high, points)[:-1])

@@ -109,7 +109,10 @@ def _stakes(network: Network, design: Design, singles: Sequence[Single]) -> csr_
         stake = a_day[own] * np.maximum(single.outage.days - cover[own], 0)
         if stuck and not (network.parts or network.sources.partial):
             # Whole outages do not compound: a route loses what the worse one alone costs it.
-            stake = np.minimum(stake, single.timeline.lost_margin.sum(axis=1)[routes.zone[own]])
+            if len(own) == 1:  # as for most lanes, which spares playing each of them again
+                stake = np.minimum(stake, single.timeline.net_loss)
+            else:
+                stake = np.minimum(stake, single.timeline.lost_margin.sum(axis=1)[routes.zone[own]])
         stakes.append(stake)
     starts = np.cumsum([0, *map(len, stakes)])
     places = np.concatenate([single.routes for single in singles])

@@ -119,6 +119,12 @@ def given_front(network: Network, front: "FrontLike") -> tuple[Front, tuple[str,
     return front_on(front, network)
 
 
+def spread_ids(front: Front, most: int) -> list[int]:
+    """About so many ids, evenly along a front, with those of its named designs."""
+    spread = np.linspace(1, len(front), min(len(front), most)).round().astype(int).tolist()
+    return sorted({*spread, *map(front.id_of, DESIGN_NAMES)})
+
+
 def needs_solving(key: object) -> bool:
     """Whether a design is called by a name or an id, and is not the user's own."""
     if isinstance(key, os.PathLike | pd.DataFrame | Design):

@@ -1,6 +1,7 @@
 """`scsim optimize --objective tail`: the front between total cost and the loss of a bad year."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -78,21 +79,27 @@ def tail_front(
     )
     designs = [start.design, *(point.design for point in search.front())]
     tried = trials.run(designs, REPORTING, seconds=_BRIEF_SECONDS if brief else _SECONDS)
+    options = {"objective": "tail", "level": level, "seed": seed, "time_limit": time_limit}
+    return replace(front_among(network, tried, level, clock.cut_short), options=options)
+
+
+def front_among(
+    network: Network, tried: Sequence[Trial], level: float, cut_short: bool = False
+) -> TailResult:
+    """The front among designs that were tried on the same years, from the first of them on."""
     points, kept = _front_of(tried)
-    stopped = "time limit" if clock.cut_short else None
     return TailResult(
         network=network,
-        options={"objective": "tail", "level": level, "seed": seed, "time_limit": time_limit},
         designs=kept,
-        warnings=words.warnings(network, level, tried[0].years, clock.cut_short),
+        warnings=words.warnings(network, level, tried[0].years, cut_short),
         points=points,
         level=level,
         years=tried[0].years,
-        stopped=stopped,
+        stopped="time limit" if cut_short else None,
     )
 
 
-def _front_of(tried: list[Trial]) -> tuple[pd.DataFrame, tuple[Design, ...]]:
+def _front_of(tried: Sequence[Trial]) -> tuple[pd.DataFrame, tuple[Design, ...]]:
     """The designs that are still on the front by their reported figures, and each step's terms."""
     total = np.array([trial.operating_cost + trial.formula.total for trial in tried])
     tail = np.array([trial.net_cvar.value for trial in tried])

@@ -108,9 +108,10 @@ def test_the_slider_the_buttons_and_a_click_walk_along_the_front(browser, china,
         page.locator('[data-name="balanced"]').click()
         assert part(page, "heading").text_content().endswith(": balanced")
         part(page, "slider").fill("199")
-        spot = part(page, "marker").bounding_box()
+        spot, plot = (part(page, name).bounding_box() for name in ("marker", "overlay"))
+        middle = {"x": spot["width"] / 2, "y": spot["height"] / 2}
         part(page, "slider").fill("0")
-        whole.mouse.click(spot["x"] + spot["width"] / 2, spot["y"] + spot["height"] / 2)
+        part(page, "overlay").click(position={k: spot[k] + middle[k] - plot[k] for k in "xy"})
         assert abs(int(part(page, "slider").input_value()) - 199) <= 3  # they lie a pixel apart
     assert file.name == "design-201.csv"
     loaded = scsim.evaluate(scsim.load("china").adjust(risk="dc"), file).to_frame().iloc[0]

@@ -48,7 +48,7 @@ def mapped_designs(study: Study) -> list[Design]:
 
 
 def _study_charts(study: Study) -> dict[str, Chart]:
-    exposed = stress.charts(study.stress)
+    exposed = stress.charts(replace(study.stress, designs=study.stress.designs[:1]))
     figures: dict[str, Chart] = {
         "front": _front_chart(study),
         **map_charts(study.network, mapped_designs(study)),

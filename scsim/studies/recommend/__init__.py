@@ -54,6 +54,7 @@ class Recommendation(Choice):
     """The choice beside its rivals, with figures from years that played no part in making it."""
 
     table: pd.DataFrame
+    trials: tuple[Trial, ...]  # behind its rows
     years: int  # 0 if every figure is exact
     tied: tuple[str, ...]  # other designs in the table that cannot be told apart from it
     close_second: Design | None  # a finalist that cannot be either
@@ -73,6 +74,7 @@ def recommend(
     min_total_proven: bool | None = None,
     tails: bool = True,
     years: int | None = None,
+    brief: bool = False,
 ) -> Recommendation:
     """Choose a design, and compare it with `min-total` and the rivals in fresh years.
 
@@ -81,9 +83,10 @@ def recommend(
         min_total_proven: Whether that one is proven optimal, if it is known.
         tails: If False, nothing is simulated for the sake of CVaR alone, which may then be NaN.
         years: The length of each simulation. Default: as far as a few seconds allow.
+        brief: See fewer bad years, which is enough where no limit on CVaR is to be met.
     """
     level, seed = checked_level(level, max_cvar), require_whole("seed", seed)
-    trials = Trials(network, level, seed, workers, years)
+    trials = Trials(network, level, seed, workers, years, brief)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
     rivals, proven = with_min_total(network, rivals, clock, min_total_proven)
     choice = choose(trials, rivals, clock, max_cvar=max_cvar, min_total_proven=proven)
@@ -102,7 +105,8 @@ def recommend(
             break
         choice = _instead(choice, better)
 
-    table = pd.DataFrame([trial.row(first) for trial in (first, *others[: len(rivals)])])
+    shown = (first, *others[: len(rivals)])
+    table = pd.DataFrame([trial.row(first) for trial in shown])
     alike = [trial.design for trial in others if trial.ties_with(first)]
     off_rule = [rival.name for rival in rivals if not _allowed(network, rival)]
     tied = tuple(design.name for design in alike if design not in second)
@@ -112,6 +116,7 @@ def recommend(
     return Recommendation(
         **vars(choice),
         table=table,
+        trials=shown,
         years=first.years,
         tied=tied,
         close_second=close_second,

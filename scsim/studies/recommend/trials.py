@@ -24,7 +24,7 @@ SEARCHING, CHOOSING, REPORTING = 100, 101, 102
 
 _SECONDS = 3.0  # nominal, so that a run is as long on every machine
 _FEWEST_YEARS = 100
-_WANTED_OUTAGES, _WANTED_BAD_YEARS = 50_000, 500
+_WANTED_OUTAGES, _WANTED_BAD_YEARS, _BRIEF_BAD_YEARS = 50_000, 500, 200
 _SEARCHED_BAD_YEARS, _SEARCHED_OUTAGES = 200, 150_000
 
 
@@ -106,6 +106,7 @@ class Trials:
     seed: int
     workers: Workers
     years: int | None = None  # of every simulation; by default each is sized for its question
+    brief: bool = False
     _formulas: dict[object, NetLoss] = field(default_factory=dict)
 
     def run(
@@ -152,7 +153,8 @@ class Trials:
         size = run_size(self.network, designs)
         wanted = _WANTED_OUTAGES / max(size.outages_a_year, 1e-3)
         if tails:
-            wanted = max(wanted, _WANTED_BAD_YEARS / (1 - self.level))
+            bad_years = _BRIEF_BAD_YEARS if self.brief else _WANTED_BAD_YEARS
+            wanted = max(wanted, bad_years / (1 - self.level))
         years = max(round(min(wanted, size.years_within(seconds))), _FEWEST_YEARS)
         return int(float(f"{years:.2g}"))
 

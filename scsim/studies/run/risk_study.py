@@ -53,6 +53,7 @@ class Study:
     max_cvar: float | None
     optimize: OptimizeResult
     tail: TailResult | None  # this and `breakeven` are None if a search was interrupted
+    tail_sought: bool  # or else it holds only `designs`
     actions: pd.DataFrame | None  # the first of `protect`; None if nothing has a price
     evaluate: EvaluateResult
     validate: ValidateResult
@@ -175,6 +176,7 @@ class Study:
             tied=advice.tied,
             caveats=advice.caveats,
             tail=self.tail.points if self.tail else None,
+            tail_sought=self.tail_sought,
             tail_designs=self.tail.designs if self.tail else (),
             breakeven=self.breakeven.envelope if self.breakeven else None,
             actions=self.actions,

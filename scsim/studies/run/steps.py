@@ -11,10 +11,12 @@ from optimizer.model.errors import InputError
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from scsim.studies.designs import (
+    WHOLE_FRONT,
     Chosen,
     DesignsLike,
     choose_designs,
     given_front,
+    spread_ids,
 )
 from scsim.studies.estimation import choose_estimator
 from scsim.studies.optimize import OptimizeResult, optimize
@@ -25,17 +27,21 @@ from scsim.studies.run.request import Request
 from scsim.studies.simulate import SimulateResult, simulate, simulate_front
 from scsim.studies.simulate.scope import default_years
 from scsim.studies.stress import ExposureResult, stress
-from scsim.studies.tail import TailResult, tail_front
+from scsim.studies.tail import TailResult, front_among, tail_front
 from scsim.studies.validate import ValidateResult, validate
 from scsim.studies.whatif import first_breakeven, whatif
 from scsim.studies.whatif.breakeven import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
 from scsim.words.run.evidence import RECOMMENDED
+from validation.audit import sourcing_violations
 from validation.run_length import round_up, years_for_level
 
 _BRIEF_SHARE = 0.25  # of the years that `simulate` takes by default
 _FRONT_TAIL_SHARE = 0.2  # of the years that the named designs get
 _FEWEST_TAIL_YEARS = 10  # beyond the level
+_MOST_ROUTES_FOR_A_TAIL = 400
+_MOST_ROUTES_CHECKED = 100_000  # of all the designs of a front together
+_FEWEST_CHECKED = 20
 _TAIL_SECONDS, _BREAKEVEN_SECONDS, _PROTECT_SECONDS = 20.0, 10.0, 20.0
 
 
@@ -71,6 +77,7 @@ def advise(
         front.network,
         rivals,
         time_limit=request.time_limit if search_on else HURRIED_SECONDS,
+        brief=request.max_cvar is None,
         min_total_proven="min-total" in front.proven,
         **request.picked("max_cvar", "level", "years", "seed", "workers"),
     )
@@ -105,6 +112,16 @@ def check_formula(front: Front, designs: DesignsLike, request: Request) -> Valid
     return validate(front.network, designs, front=front, **options)
 
 
+def check_front(front: Front, request: Request) -> ValidateResult:
+    """The verdict on every design. Of a huge front, whose neighbours differ by a zone or two, on
+    an even spread, unless the whole is asked for."""
+    most = max(_MOST_ROUTES_CHECKED // len(front.design(1).routes), _FEWEST_CHECKED)
+    whole = len(front) <= most or WHOLE_FRONT in request.words
+    options = request.picked("years", "tolerance", "seed", "workers", "estimator")
+    designs = WHOLE_FRONT if whole else spread_ids(front, most)
+    return validate(front.network, designs, front=front, further_checks=False, **options)
+
+
 def rank_outages(network: Network, designs: list[Design], request: Request) -> ExposureResult:
     return cast(ExposureResult, stress(network, designs, workers=request.workers))
 
@@ -114,7 +131,15 @@ def move_probabilities(network: Network, best: Design, request: Request) -> Torn
     return cast(TornadoResult, found)
 
 
+def seeks_tail(best: Design) -> bool:
+    """On a large network a brief search ends before its first program is solved."""
+    return len(best.routes) <= _MOST_ROUTES_FOR_A_TAIL
+
+
 def find_tail(network: Network, advice: Recommendation, request: Request) -> TailResult:
+    if not seeks_tail(advice.design):
+        allowed = [each for each in advice.trials if not sourcing_violations(network, each.design)]
+        return front_among(network, allowed, request.level)
     return tail_front(
         network,
         start=advice if request.max_cvar is None else None,  # the front starts with no limit

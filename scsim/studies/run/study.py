@@ -10,7 +10,6 @@ from scsim.files import NetworkLike, load
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
 from scsim.studies.designs import (
-    WHOLE_FRONT,
     Chosen,
     DesignsLike,
     FrontLike,
@@ -141,11 +140,12 @@ def _carry_out(found: OptimizeResult, own: Chosen, pace: Pace) -> Study:
         actions=searched(steps.find_protection, best),
         evaluate=pace.needed(lambda _: evaluate(network, designs, front=front)),
         validate=pace.needed(partial(steps.check_formula, front, distinct)),
-        validate_front=pace.needed(partial(steps.check_formula, front, WHOLE_FRONT)),
+        validate_front=pace.needed(partial(steps.check_front, front)),
         simulate=losses,
         simulate_front=pace.optional(partial(steps.survey_front, front, losses.years)),
         stress=pace.needed(partial(steps.rank_outages, network, distinct)),
         tornado=pace.needed(partial(steps.move_probabilities, network, best)),
         tail=searched(steps.find_tail, advice),
+        tail_sought=steps.seeks_tail(best),
         breakeven=searched(steps.seek_breakeven, best),
     )

@@ -6,11 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from optimizer.model.errors import require_choice, require_number, require_whole
-from optimizer.model.front import DESIGN_NAMES, Front
+from optimizer.model.front import Front
 from optimizer.model.network import Network
 from optimizer.model.progress import report_progress
 from scsim.files import NetworkLike, load
@@ -18,7 +17,7 @@ from scsim.interrupts import CutShort
 from scsim.parallel import Workers
 from scsim.simulation import History, simulate_years
 from scsim.studies.by_design import stacked
-from scsim.studies.designs import DesignsLike, FrontLike, choose_designs
+from scsim.studies.designs import DesignsLike, FrontLike, choose_designs, spread_ids
 from scsim.studies.estimation import ESTIMATORS, choose_estimator, design_samples, proven_excesses
 from scsim.studies.simulate.breakdowns import loss_by, loss_by_source
 from scsim.studies.simulate.bridge import bridge, first_step
@@ -158,11 +157,9 @@ def simulate_front(
     """
     # Rerouting is simulated design by design, so far fewer designs fit in the time.
     most = _MOST_SURVEYED if network.assumptions.reroute == "off" else 2 * MOST_DETAILED
-    spread = np.linspace(1, len(front), min(len(front), most)).round().astype(int).tolist()
-    ids = sorted({*spread, *map(front.id_of, DESIGN_NAMES)})
     result = simulate(
         network,
-        ids,
+        spread_ids(front, most),
         years=years,
         level=level,
         seed=seed,

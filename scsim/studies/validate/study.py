@@ -42,6 +42,7 @@ def validate(
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
     workers: Workers = 1,
+    further_checks: bool = True,
 ) -> ValidateResult:
     """Test whether c(E) is the mean loss of a simulation with no stock and no rerouting.
 
@@ -63,6 +64,7 @@ def validate(
         front: A front already found, to take designs from.
         time_limit: Seconds for each solve.
         workers: A number of processes, a Dask scheduler's address, or a Dask client.
+        further_checks: Also compare the losses' distribution and closed forms with exact ones.
     """
     years = None if years is None else require_whole("years", years, 1)
     tolerance = require_number("tolerance", tolerance, high=1, strict=True)
@@ -92,7 +94,7 @@ def validate(
     )
     exposures = [profile.exposure for profile in plan.profiles]
     draws = draw_sources(bare, exposures, tolerance, seed) if plan.estimator != "plain" else {}
-    detailed = _detailed(network, chosen.designs)
+    detailed = _detailed(network, chosen.designs) if further_checks else set()
     checks = Checks(network, plan.confidence, len(detailed), seed, workers, seen=dict(draws))
     tests: dict[int, MeanTest] = {}
     runs, cut_short = list(plan.runs), False

@@ -38,6 +38,7 @@ class Evidence:
     tied: tuple[str, ...]
     caveats: tuple[str, ...]
     tail: pd.DataFrame | None  # this and the break-even are None after an interrupt
+    tail_sought: bool  # or else it holds only `designs`
     tail_designs: Sequence[Design]
     breakeven: Envelope | None
     actions: pd.DataFrame | None  # what `protect` would buy; None if nothing has a price

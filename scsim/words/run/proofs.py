@@ -89,6 +89,8 @@ def front_check_sentence(study: Evidence) -> str:
     rows, tolerance = study.front_verdicts, percent(study.tolerance)
     count = rows["verdict"].value_counts()
     designs = f"all {len(rows):,} designs" if len(rows) > 1 else "the one design"
+    if len(rows) < len(study.front):
+        designs = f"an even spread of {len(rows):,} of the {len(study.front):,} designs"
     history = f"One shared history of {counted(rows['years'].max(), 'year')}"
     if count.get(CONFIRMED) == len(rows):
         return f"{history} confirms the formula for {designs} on the front."
@@ -129,7 +131,7 @@ def _search_claims(study: Evidence) -> list[Claim]:
 def _audit_claim(study: Evidence) -> Claim:
     if broken := [*map(design_label, study.unsound)]:
         return False, f"The audit found a broken constraint in {listing(broken)}."
-    return True, "Every design meets every constraint, by an audit apart from the search."
+    return True, "Every design checked meets every constraint, by an audit apart from the search."
 
 
 def _formula_claims(study: Evidence) -> list[Claim]:
@@ -147,7 +149,10 @@ def _formula_claims(study: Evidence) -> list[Claim]:
         for verdict, rows in study.summary.groupby("verdict")
     ]
     everywhere = bool((study.front_verdicts["verdict"] == CONFIRMED).all())
-    return [*found, (everywhere, front_check_sentence(study))]
+    found.append((everywhere, front_check_sentence(study)))
+    if len(study.front_verdicts) < len(study.front):
+        found.append((False, "The rest of the front is checked only with --design front."))
+    return found
 
 
 def _breakeven_claims(study: Evidence) -> list[Claim]:

@@ -16,6 +16,7 @@ _QUESTION = "What should be bought next?"
 _MOST_ACTIONS = 5
 _PLAINLY_LESS = 0.99  # of a bad year
 _NO_PRICES = "To weigh stock and measures, give --holding-rate 20% or a measures table."
+_NOT_SOUGHT = "Only the named designs were compared; optimize --objective tail seeks others."
 _NOTHING_PAYS = "No stock or measure pays; scsim protect says at what price one would."
 
 
@@ -27,8 +28,9 @@ def next_purchase(study: Evidence) -> Answer:
     answer = paying_step(study) or _no_step_pays(study)
     if not study.can_lose and study.actions is None:
         return answer
-    hint = _NO_PRICES if study.actions is None else _NOTHING_PAYS
-    return replace(answer, text=f"{answer.text} {hint}")
+    hints = [] if study.tail_sought else [_NOT_SOUGHT]
+    hints.append(_NO_PRICES if study.actions is None else _NOTHING_PAYS)
+    return replace(answer, text=" ".join([answer.text, *hints]))
 
 
 def first_actions(study: Evidence) -> ShortTable | None:
