@@ -1,14 +1,19 @@
 """The main job end to end, beside the first release: its time, memory, verdicts and page.
 
-python -m benchmarks.run [china] [us] [large]
+python -m benchmarks.run [china] [us] [large] [europe]
 """
 
+import subprocess
+import sys
+import tempfile
+import time
 from functools import partial
+from pathlib import Path
 
 from benchmarks.parts import run_parts
 from benchmarks.release import TODAY, run_script, unpacked_release
 
-MOST_PAGE_MB, MOST_GB = 5, 2
+MOST_PAGE_MB, MOST_GB, MOST_SECONDS = 5, 2, 60
 #: What is run, and the most of the release's time that it may take.
 CASES = {
     "china": ("", None),
@@ -57,5 +62,17 @@ def measure(name: str) -> bool:
     )
 
 
+def europe() -> bool:
+    """The release cannot read it. This is the command as it is typed, by the clock."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "scsim", "run", "europe", "--out", folder]
+        start = time.perf_counter()
+        subprocess.run(command, cwd=TODAY, capture_output=True, check=True)
+        seconds = time.perf_counter() - start
+        mb = Path(folder, "report.html").stat().st_size / 1e6
+    print(f"  {seconds:.1f} s by the clock (target: {MOST_SECONDS}), page {mb:.2f} MB")
+    return seconds < MOST_SECONDS and mb < MOST_PAGE_MB
+
+
 if __name__ == "__main__":
-    run_parts({case: partial(measure, case) for case in CASES}, __doc__)
+    run_parts({case: partial(measure, case) for case in CASES} | {"europe": europe}, __doc__)

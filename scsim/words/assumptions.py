@@ -5,7 +5,7 @@ import numpy as np
 from optimizer.model.assumptions import Assumptions
 from optimizer.model.network import Network
 from scsim.formats import counted, listing
-from scsim.words.names import risk_kinds
+from scsim.words.names import risk_kinds, source_name
 
 _WHERE_REROUTED = {
     "always": "",
@@ -36,7 +36,10 @@ def assumption_sentences(network: Network) -> list[str]:
     sentences += _network_rules(network)
     stated = network.sources.probability
     changed = [f"{name} × {factor:g}" for name, factor in dict(assumed.scaled).items()]
-    changed += [f"{name} = {stated[network.sources.index(name)]:g}" for name in assumed.replaced]
+    changed += [
+        f"a probability of {stated[network.sources.index(name)]:g} for {source_name(network, name)}"
+        for name in assumed.replaced
+    ]
     if assumed.outage_days is not None:
         changed.append(f"every outage {assumed.outage_days:g} days on average")
     if assumed.stock_days is not None:

@@ -57,6 +57,21 @@ def source_names(network: Network, sources: Iterable[str], most: int = 6) -> str
     return listing([source_name(network, source) for source in sources], most)
 
 
+def scenario_name(network: Network, scenario: str) -> str:
+    """ "Reno DC down for 60 days at 50%" for the scenario of `--outage dc:RNO=60@50%`.
+
+    A scenario that has a name of its own keeps it.
+    """
+    said = []
+    for outage in scenario.split(", "):
+        typed = re.fullmatch(r"(.+)=([\d.e+-]+)(?:@([\d.e+-]+%))?", outage)
+        if not typed or (source := source_name(network, typed[1])) == typed[1]:
+            return scenario
+        days = "1 day" if typed[2] == "1" else f"{typed[2]} days"
+        said.append(f"{source} down for {days}" + (f" at {typed[3]}" if typed[3] else ""))
+    return ", ".join(said)
+
+
 def risk_kinds(network: Network) -> str:
     """Every kind of risk that is counted: "plant, dc and hazard"."""
     return listing(network.assumptions.risk, len(network.assumptions.risk))

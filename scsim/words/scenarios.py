@@ -8,7 +8,7 @@ import pandas as pd
 from optimizer.model.network import Network
 from scsim.formats import counted, design_label, money, percent
 from scsim.words.assumptions import assumption_sentences
-from scsim.words.names import source_names
+from scsim.words.names import scenario_name, source_names
 from scsim.words.table import ShortTable
 
 _MOST_ROWS = 20
@@ -45,7 +45,8 @@ def findings(network: Network, results: pd.DataFrame) -> tuple[str, ...]:
 
 def _sentence(network: Network, row: Any, several: bool) -> str:
     currency = network.about.currency
-    subject = f"In its worst scenario, {row.scenario}, design" if several else "Design"
+    scenario = scenario_name(network, row.scenario)
+    subject = f"In its worst scenario, {scenario}, design" if several else "Design"
     sentence = f"{subject} {row.design} serves all demand throughout."
     if row.zones_short:
         first, last = (f"day {round(d, 1):,g}" for d in (row.first_loss_day, row.last_loss_day))
@@ -72,6 +73,7 @@ def short_tables(network: Network, results: pd.DataFrame) -> tuple[ShortTable, .
     if results["exact_lost_profit"].notna().any():
         columns["exact_lost_profit"] = ("By formula", "money")
     shown, title = results.round({"first_loss_day": 1}), "What the outages cost"
+    shown["scenario"] = [scenario_name(network, name) for name in shown["scenario"]]
     if shown["scenario"].nunique() == 1:  # a name that lists outages would stretch the table
         title += f": {shown['scenario'].iloc[0]}"
         del columns["scenario"]

@@ -45,7 +45,9 @@ def awkward(browser, tmp_path_factory):
     network = replace(network, dcs=replace(network.dcs, status=("existing", "candidate")))
     own = Design.from_indices(network, [0, 0, 1], [0, 0], MARKUP)
     result = scsim.run(network, own, years=500, tolerance=0.5)
-    return scsim.save(result, tmp_path_factory.mktemp("awkward"))
+    report = tmp_path_factory.mktemp("awkward") / "report.html"
+    report.write_text(page_without_figures(result), encoding="utf-8")
+    return report
 
 
 @contextmanager

@@ -34,9 +34,13 @@ def drawn(draw, size=(6.4, 4.2)):
     return ax
 
 
+def blank_pictures(figures):
+    """In place of `pictures`, for a test that looks at none of them."""
+    return dict.fromkeys(figures, png_bytes(Chart("", "", lambda ax: ax, (1, 1))))
+
+
 def page_without_figures(result):
-    blank = png_bytes(Chart("", "", lambda ax: ax, (1, 1)))
-    return render_report(result, dict.fromkeys(charts(result), blank))
+    return render_report(result, blank_pictures(charts(result)))
 
 
 def shown(texts):

@@ -1,6 +1,7 @@
 import pytest
 
-from scsim.words.names import site_names, source_name
+import scsim
+from scsim.words.names import risk_kinds, scenario_name, site_names, source_name
 from tests.support.report import hub_network, renamed
 
 
@@ -34,3 +35,14 @@ def test_a_source_goes_by_the_names_of_its_sites(network, source, name):
 def test_a_long_list_of_sites_is_cut_short(network):
     assert site_names(network, "zone", "Z2|Z0") == "Stockholm and London"
     assert site_names(network, "zone", network.zones.ids, most=1) == "London and 2 more"
+
+
+def test_typed_outages_are_told_by_name_and_a_named_scenario_keeps_its_name():
+    china = scsim.load("china")
+    told = scenario_name(china, "dc:BJ=60@50%, dc:SH=1")
+    assert told == "Beijing DC down for 60 days at 50%, Shanghai DC down for 1 day"
+    assert scenario_name(china, "flood, level=3") == "flood, level=3"
+
+
+def test_no_kind_of_risk_is_cut_from_the_list():
+    assert risk_kinds(scsim.load("europe")).endswith("hazard, direct, transfer and supplier")

@@ -29,7 +29,7 @@ from scsim.report.style import (
     shorten,
 )
 from scsim.studies.stress import ExposureResult, ReplayResult, ScenarioResult
-from scsim.words.names import source_name
+from scsim.words.names import scenario_name, source_name
 
 _MOST_BARS, _MOST_YEARS = 12, 20
 _MOST_DRAWN = 6  # designs, and scenarios
@@ -103,12 +103,13 @@ def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
     worst = result.results.sort_values("net_loss", ascending=False, kind="stable")
     for place, scenario in enumerate(worst["scenario"].unique()[:_MOST_DRAWN]):
         suffix = f"_{file_stem(scenario)}" if place else ""
+        title = shorten(scenario_name(result.network, scenario), 80)
         steps = result.timeline[
             (result.timeline["scenario"] == scenario) & result.timeline["design"].isin(designs)
         ]
         outages = _named(result.network, result.outages[result.outages["scenario"] == scenario])
         figures[f"timeline{suffix}"] = Chart(
-            f"Service: {shorten(scenario, 44)}",
+            f"Service: {title}",
             "The share of all demand that is served, from stock and by rerouting too. The grey "
             "strips show when each source is down.",
             partial(plot_service, steps, outages),
@@ -116,7 +117,7 @@ def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
         )
         if steps[["dc_stock", "zone_stock"]].to_numpy().any():
             figures[f"stock{suffix}"] = Chart(
-                f"Stock: {shorten(scenario, 44)}",
+                f"Stock: {title}",
                 "Units in stock over the whole network, so a line levels off above zero when the "
                 "cut-off zones run out. A DC's stock is out of reach while the DC is down.",
                 partial(plot_stock, steps),
@@ -124,7 +125,7 @@ def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
             )
     if len(scenarios := worst["scenario"].unique()[:_MOST_BARS]) > 1:
         amounts = worst.pivot(index="scenario", columns="design", values="net_loss")
-        amounts = amounts.loc[scenarios, designs]
+        amounts = amounts.loc[scenarios, designs].rename(partial(scenario_name, result.network))
         figures["scenarios"] = Chart(
             "What each scenario would cost",
             "Lost profit with any cost of rerouting, the worst scenario first.",

@@ -152,5 +152,5 @@ def find_tail(network: Network, advice: Recommendation, request: Request) -> Tai
 
 def seek_breakeven(network: Network, best: Design, request: Request) -> BreakevenResult:
     seconds = min(request.time_limit or _BREAKEVEN_SECONDS, _BREAKEVEN_SECONDS)
-    limits = request.picked("level", "max_cvar")
+    limits = request.picked("level", "max_cvar", "years", "seed")
     return first_breakeven(network, start=best, time_limit=seconds, objective="net", **limits)

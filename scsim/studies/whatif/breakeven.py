@@ -1,6 +1,6 @@
 """`scsim whatif breakeven`: the values of a parameter at which the best design changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -83,20 +83,30 @@ def first_breakeven(
     objective: str = "formula",
     level: float = 0.99,
     max_cvar: float | None = None,
+    years: int | None = None,
+    seed: int = 0,
 ) -> BreakevenResult:
-    """Raise the probabilities only until the best sites change. `start` is best today."""
+    """Raise the probabilities only until the best sites change. `start` is best today.
+
+    `years` and `seed` are for the simulations that try each design against `max_cvar`.
+    """
     request = Request(
         network=network,
         time_limit=time_limit,
         objective=Objective.named(objective),
         level=level,
         max_cvar=max_cvar,
+        seed=seed,
     )
-    return breakeven(request, start, first_only=True)
+    return breakeven(request, start, first_only=True, years=years)
 
 
 def breakeven(
-    request: Request, start: Design | None = None, *, first_only: bool = False
+    request: Request,
+    start: Design | None = None,
+    *,
+    first_only: bool = False,
+    years: int | None = None,
 ) -> BreakevenResult:
     """Find every break-even in the parameter's valid range."""
     network, varied = request.network, request.varied_names() or ["probabilities"]
@@ -105,7 +115,8 @@ def breakeven(
             f"a break-even study varies one parameter, but was given {listing([*map(str, varied)])}"
         )
     parameter = find_parameter(network, varied[0])
-    curve, goal = CostCurve(network, parameter, request.objective), request.goal
+    curve = CostCurve(network, parameter, request.objective)
+    goal = replace(request.goal, years=years)
     if goal.max_cvar is not None or (curve.meets_capacities and network.sourcing == "split"):
 
         def solve(value: float, start: Design | None, seconds: float) -> tuple[Design, bool]:

@@ -35,6 +35,7 @@ class Goal:
     max_cvar: float | None = None
     level: float = 0.99
     seed: int = 0
+    years: int | None = None  # of each simulation that tries the limit
 
     def solve(self, network: Network, start: Design | None, seconds: float) -> tuple[Design, bool]:
         if self.max_cvar is None:
@@ -44,6 +45,7 @@ class Goal:
             max_cvar=self.max_cvar,
             level=self.level,
             seed=self.seed,
+            years=self.years,
             time_limit=seconds,
         )
         return found.design, found.proven

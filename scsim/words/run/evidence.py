@@ -91,7 +91,7 @@ class Evidence:
     def called(self, name: str) -> str:
         """A design within a sentence."""
         if name in self.added and not name.isdecimal():
-            return f"your design {name}"
+            return f"your design “{name}”"
         return _CALLED.get(name, design_label(name))
 
     def money(self, amount: float) -> str:

@@ -51,14 +51,14 @@ def test_rerouting_makes_a_design_off_the_front_the_cheapest():
     assert study.designs[-1].open_dcs == best.open_dcs
     assert net.loc["recommended", "total_cost"] == pytest.approx(10_534_351, rel=1e-3)
     assert net.loc["min-total", "total_cost"] == pytest.approx(10_676_130, rel=1e-3)
-    assert "Compared with your design tutorial-with-rerouting.today" in change.text
+    assert "Compared with your design “tutorial-with-rerouting.today”" in change.text
 
 
 def test_one_dc_is_not_called_as_safe_as_four():
     _, net, (_, _, bad_year, next_step, _) = advised("cvar-off-front", "spread")
     spread = net.loc["cvar-off-front.spread"]
     assert (spread["net_cvar"], spread["extra_cost"]) == pytest.approx((2_649_002, 30_006), abs=1)
-    assert bad_year.headline == "10.0 m lost" and bad_year.text.endswith("spread it is 2.65 m.")
+    assert bad_year.headline == "10.0 m lost" and bad_year.text.endswith("spread” it is 2.65 m.")
     assert next_step.headline == "7.35 m off a bad year"
     assert next_step.text.startswith("For 30,006 a year more") and "2650000" in next_step.text
 

@@ -18,7 +18,7 @@ from scsim.words.run import answers, comparisons, proofs
 from tests.support import commands
 from tests.support.networks import hand_network
 from tests.support.processes import interrupted
-from tests.support.report import page_without_figures, renamed, write_hand_network
+from tests.support.report import blank_pictures, renamed, write_hand_network
 
 QUICK = {"years": 2_000, "tolerance": 0.5}
 BRIEF = {"years": 50}
@@ -55,11 +55,11 @@ def test_the_summary_holds_the_costs_worked_by_hand(result):
 def test_the_answers_are_those_worked_by_hand(result):
     (study,) = result.studies
     change, saving, bad_year, next_step, sure = answers.answers(study.evidence)
-    assert change.headline == "Move zone Z0" and "your design today" in change.text
+    assert change.headline == "Move zone Z0" and "your design “today”" in change.text
     assert saving.headline == "220 a year" and "1,290 a year in total, of which 360" in saving.text
     assert "300 more to run and 80.00 less in losses" in saving.text
     # The worst 1%: both DCs down in 0.2% of years (6,000), and one in the rest (3,000, or 4,000).
-    assert bad_year.headline == "3,600 lost" and bad_year.text.endswith("today it is 4,400.")
+    assert bad_year.headline == "3,600 lost" and bad_year.text.endswith("“today” it is 4,400.")
     best = study.simulate.results.set_index("design").loc["min-total"]
     assert best["net_cvar"] == pytest.approx(3600, abs=4 * best["net_cvar_std_error"])
     assert next_step.headline == "No safer design was found"
@@ -89,6 +89,19 @@ def test_one_history_decides_the_whole_front_when_that_is_asked_for(result):
     checked = study.validate_front.verdicts
     assert list(checked["design"]) == ["1", "2", "3"] and checked["years"].nunique() == 1
     assert "confirms the formula for all 3 designs" in proofs.front_check_sentence(study.evidence)
+
+
+def test_a_huge_front_is_checked_on_a_spread_unless_the_whole_is_asked_for(monkeypatch):
+    monkeypatch.setattr(steps, "_MOST_ROUTES_CHECKED", 33 * 25)
+    monkeypatch.setattr(steps, "_MOST_ROUTES_FOR_A_TAIL", 32)
+    (study,) = scsim.run("china", risks="dc", **BRIEF).studies
+    ids = [int(name) for name in study.validate_front.verdicts["design"]]
+    assert 25 <= len(ids) <= 27 and (ids[0], ids[-1]) == (1, 462)
+    assert "even spread of" in proofs.front_check_sentence(study.evidence)
+    assert all(any(map(each.same_as, study.designs)) for each in study.tail.designs)
+    assert "Only the named designs were compared" in answers.answers(study.evidence)[3].text
+    (whole,) = scsim.run("china", "front", risks="dc", front=study.front, **BRIEF).studies
+    assert len(whole.validate_front.verdicts) == 462
 
 
 def test_a_front_that_proves_nothing_claims_nothing_and_can_be_beaten():
@@ -209,10 +222,11 @@ def test_ctrl_c_during_the_search_keeps_what_was_found():
     assert 2 <= len(study.front) < 462 and study.breakeven is None
     assert study.summary["operating_cost"][0] == pytest.approx(6_356_973_940)
     assert any("interrupted" in warning for warning in result.warnings)
+    assert result.to_dict()["cut_short"] and not result.cut_short  # so the exit status is 0
 
 
 @pytest.mark.parametrize("task", ["Simulating 200,000", "Taking each source down"])
-def test_ctrl_c_in_a_later_step_keeps_the_front_and_hurries_the_rest(task):
+def test_ctrl_c_in_a_later_step_keeps_the_front_and_hurries_the_rest(task, tmp_path, monkeypatch):
     years = 200_000 if task.startswith("Sim") else 200
     study = partial(scsim.run, hand_network(), risks=["dc", "plant"], years=years)
     result = interrupted(study, task, after=1)
@@ -221,7 +235,11 @@ def test_ctrl_c_in_a_later_step_keeps_the_front_and_hurries_the_rest(task):
     assert len(kept.front) == 3 and kept.tail is None and kept.breakeven is None
     assert 0 < kept.simulate.years < 200_000
     assert kept.validate.verdicts["years"].max() == (200 if years == 200 else 100)
-    assert "Not sought" in page_without_figures(result)
+    monkeypatch.setattr("scsim.report.save.pictures", blank_pictures)
+    page = scsim.save(result, tmp_path).read_text(encoding="utf-8")
+    assert page.index("This run was cut short") < page.index("What should change?")
+    assert "Not sought" in page
+    assert json.loads((tmp_path / "manifest.json").read_text())["cut_short"]
 
 
 def test_a_refutation_anywhere_on_the_front_counts(result):
@@ -254,7 +272,7 @@ def test_bad_input_is_refused_before_the_search(options, message, monkeypatch):
 
 def test_a_refuted_run_exits_1_and_still_writes_everything(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("scsim.report.picture._DOTS_AN_INCH", 30)
+    monkeypatch.setattr("scsim.report.save.pictures", blank_pictures)
     write_hand_network(tmp_path / "net")
     printed = commands.scsim("run net --risk dc --max-failures 0 --years 2000", status=1).stdout
     assert "refuted" in printed and "ignores more than 0 outages" in printed

@@ -133,6 +133,6 @@ def test_bad_outages_are_named(arguments, message):
 def test_one_brief_scenario_is_named_in_the_title_and_falls_on_one_day():
     result = scsim.stress(hand_network(), split(), outages={"dc:D0": 0.01})
     (exhibit,) = result.exhibits()
-    assert exhibit.title.endswith("dc:D0=0.01")
+    assert exhibit.title.endswith("DC D0 down for 0.01 days")
     assert "scenario" not in exhibit.columns
     assert "2 zones go short on day 0," in result.findings()[0]
