@@ -58,13 +58,17 @@ def keep_if_whole(archive: Archive, plan: Plan) -> bool:
 def round_estimate(
     archive: Archive, relaxation: Relaxation, estimate: Estimate, threshold: float, clock: Clock
 ) -> bool:
-    """Dive with the DCs that an estimate opens past a threshold. True if that ends in a design."""
+    """Dive with the sites that an estimate opens past a threshold. True if it ends in a design."""
     program, network = archive.program, archive.program.network
     dcs = np.arange(len(network.dcs.ids)) + len(network.plants.ids)
     urge = estimate.switches[dcs] + program.rows.lower[dcs]
     on = dcs[np.argsort(-urge, kind="stable")[: np.count_nonzero(urge > threshold)]]
     on = on[: network.assumptions.max_dcs]
     region = Region.whole(program).switched(program, on, np.setdiff1d(dcs, on))
+    # Plants are decided too, as their many links are slow. The first design has them all.
+    plants = np.flatnonzero((region.lower < region.upper)[: len(network.plants.ids)])
+    wanted = (estimate.switches[plants] > threshold) | (len(archive) == 0)
+    region = region.switched(program, plants[wanted], plants[~wanted])
     relaxation.seed(region, estimate.weight, estimate.tolls)
     return dive(archive, relaxation, relaxation.solve(region, clock), clock)
 

@@ -13,7 +13,7 @@ from optimizer.general.program import Program
 from optimizer.model.arrays import NONE, Floats
 from optimizer.search.clock import Clock
 
-_MANY_BLOCKS = 400
+_MANY_BLOCKS, _MANY_ROUTES = 400, 200_000
 _FIRST_STEP, _LEAST_STEP = 0.05, 0.004
 _GROWTH, _SHRINKAGE = 1.3, 0.85  # of the step, after a success and after a failure
 _NEWEST_SHARE = 0.05  # of the running average
@@ -31,7 +31,8 @@ class Estimate:
 
 def worth_estimating(program: Program) -> bool:
     """Whether the relaxation would be slow, and the links to last DCs are those that matter."""
-    return len(program.blocks) > _MANY_BLOCKS and program.network.sourcing != "single"
+    large = len(program.blocks) > _MANY_BLOCKS or len(program.routes) > _MANY_ROUTES
+    return large and program.network.sourcing != "single"
 
 
 class Subgradient:

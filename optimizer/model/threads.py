@@ -7,10 +7,14 @@ busy machine that made a search ten times slower. Work is shared out by process 
 from contextlib import AbstractContextManager
 from functools import cache
 
-import numpy  # noqa: F401  (the controller sees only the libraries that are loaded)
 from threadpoolctl import ThreadpoolController
 
-_controller = cache(ThreadpoolController)
+
+@cache
+def _controller() -> ThreadpoolController:
+    import numpy  # noqa: F401  (the controller sees only the libraries that are loaded)
+
+    return ThreadpoolController()
 
 
 def one_thread() -> AbstractContextManager[object]:

@@ -24,7 +24,7 @@ from optimizer.model.routes import Routes
 from optimizer.net.layouts import Layout, Layouts
 from optimizer.search.clock import Clock
 from optimizer.search.infeasible import SearchTimeout
-from optimizer.solve import solve_routes
+from optimizer.solve import DEFAULT_TIME_LIMIT, solve_routes
 
 _FINALISTS = 4
 _FEW_CHOICES = 3000  # flows times ways, up to which every choice is costed in one go
@@ -186,7 +186,7 @@ class Costing:
             found = solve_routes(
                 paid_for(self.layouts, layout),
                 route_cost,
-                time_limit=max(self.clock.left / 8, 0.05),
+                time_limit=float(np.clip(self.clock.left / 8, 0.05, DEFAULT_TIME_LIMIT)),
                 gap=_NEAR_ENOUGH if self.quick else None,
             )
         except SearchTimeout:
