@@ -63,6 +63,9 @@ class Chooser:
             fits = point.operating_cost <= limit * (1 + ROUNDING)
             if fits and point.total < best.total * (1 - ROUNDING):
                 best = point
+        if best.plan.reroute != self.unchanged.reroute:  # a new rule must earn its place
+            same = self.costed(replace(best.plan, reroute=self.unchanged.reroute))
+            return same if same.total <= best.total + 1e-6 * best.loss else best
         return best
 
     def _cheaper(self, one: Plan, other: Plan) -> bool:
