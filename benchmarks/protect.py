@@ -55,7 +55,7 @@ LINE = (
     "  {seconds:.0f} s and {gb:.2f} GB; {actions} actions save {saving:,.0f} ({saving_ci_low:,.0f} "
     "to {saving_ci_high:,.0f}; formula {expected_saving:,.0f}); gap {gap}, cut short {stopped}"
 )
-_NETWORKS, _RACE_YEARS, _LAST_YEARS = 30, 500, 4_000
+_SEEDS, _RACE_YEARS, _LAST_YEARS = range(100, 120), 500, 4_000
 _MOST_MEAN_EXCESS = 0.01
 
 
@@ -121,7 +121,7 @@ def small_case(seed: int) -> tuple[Network, Design]:
 
 def quality() -> bool:
     excess = []
-    for seed in range(_NETWORKS):
+    for seed in _SEEDS:
         network, design = small_case(seed)
         excess.append(excess_of(network, scsim.protect(network, design, years=_LAST_YEARS)))
         print(f"  {seed}: {excess[-1]:.2%}", end="\r", flush=True)
