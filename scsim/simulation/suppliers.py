@@ -102,8 +102,11 @@ class Suppliers:
         queue = sorted(stale)
         while queue and self._above_floor:
             site = heapq.heappop(queue)
-            stocks = self._take_deliveries(site, stale.pop(site), now)
-            changed = self._set_output(site, now)
+            own, makers = stale.pop(site), self.tree.makers_at[site]
+            stocks = self._take_deliveries(site, own, now)
+            if len(makers) > 1 and site not in hit:
+                makers = sorted({needs[need].maker for need in own})
+            changed = self._set_output(site, makers, now)
             if changed or site in hit:
                 stocks = self.stocks[site].values()
             for stock in stocks:
@@ -147,17 +150,18 @@ class Suppliers:
                 blamed = blamed | output.blamed if blamed else output.blamed
         return Level(share, blamed) if blamed and share < 1 - _ROUNDING else FULL
 
-    def _set_output(self, site: int, now: float) -> list[int]:
+    def _set_output(self, site: int, makers: list[int], now: float) -> list[int]:
         """A site makes the least that it and its parts allow. Return the makers that changed."""
         needs, changed = self.tree.needs, []
-        for maker in self.tree.makers_at[site]:
-            output = FULL
-            for need, supply in self._lacking[site].items():
-                if supply.share <= output.share and needs[need].maker == maker:
-                    output = output.least(supply)
+        allowed: dict[int, Level] = {}  # by maker
+        for need, supply in self._lacking[site].items():
+            maker = needs[need].maker
+            allowed[maker] = allowed[maker].least(supply) if maker in allowed else supply
+        short = {needs[need].maker for need in self._short[site]}
+        for maker in makers:
+            output = allowed.get(maker, FULL)
             if maker in self.tree.plant_bit:
-                any_short = any(needs[need].maker == maker for need in self._short[site])
-                self._tell(maker, output, any_short, now)
+                self._tell(maker, output, maker in short, now)
                 if output.share < self._floor:
                     self._above_floor &= ~self.tree.plant_bit[maker]
             if site in self._own:

@@ -11,12 +11,9 @@ from optimizer.model.errors import InputError
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from scsim.studies.designs import (
-    WHOLE_FRONT,
     Chosen,
-    DesignsLike,
     choose_designs,
     given_front,
-    spread_ids,
 )
 from scsim.studies.estimation import choose_estimator
 from scsim.studies.optimize import OptimizeResult, optimize
@@ -28,7 +25,6 @@ from scsim.studies.simulate import SimulateResult, simulate, simulate_front
 from scsim.studies.simulate.scope import default_years
 from scsim.studies.stress import ExposureResult, stress
 from scsim.studies.tail import TailResult, front_among, tail_front
-from scsim.studies.validate import ValidateResult, validate
 from scsim.studies.whatif import first_breakeven, whatif
 from scsim.studies.whatif.breakeven import BreakevenResult
 from scsim.studies.whatif.tornado import TornadoResult
@@ -40,8 +36,6 @@ _BRIEF_SHARE = 0.25  # of the years that `simulate` takes by default
 _FRONT_TAIL_SHARE = 0.2  # of the years that the named designs get
 _FEWEST_TAIL_YEARS = 10  # beyond the level
 _MOST_ROUTES_FOR_A_TAIL = 400
-_MOST_ROUTES_CHECKED = 100_000  # of all the designs of a front together
-_FEWEST_CHECKED = 20
 _TAIL_SECONDS, _BREAKEVEN_SECONDS, _PROTECT_SECONDS = 20.0, 10.0, 20.0
 
 
@@ -105,21 +99,6 @@ def survey_front(front: Front, named_years: int, request: Request) -> SimulateRe
         return None
     options = request.picked("level", "seed", "workers", "estimator")
     return simulate_front(front.network, front, years=years, **options)
-
-
-def check_formula(front: Front, designs: DesignsLike, request: Request) -> ValidateResult:
-    options = request.picked("years", "tolerance", "seed", "workers", "estimator")
-    return validate(front.network, designs, front=front, **options)
-
-
-def check_front(front: Front, request: Request) -> ValidateResult:
-    """The verdict on every design. Of a huge front, whose neighbours differ by a zone or two, on
-    an even spread, unless the whole is asked for."""
-    most = max(_MOST_ROUTES_CHECKED // len(front.design(1).routes), _FEWEST_CHECKED)
-    whole = len(front) <= most or WHOLE_FRONT in request.words
-    options = request.picked("years", "tolerance", "seed", "workers", "estimator")
-    designs = WHOLE_FRONT if whole else spread_ids(front, most)
-    return validate(front.network, designs, front=front, further_checks=False, **options)
 
 
 def rank_outages(network: Network, designs: list[Design], request: Request) -> ExposureResult:

@@ -20,6 +20,7 @@ from scsim.studies.designs import (
 from scsim.studies.evaluate import evaluate
 from scsim.studies.optimize import OptimizeResult
 from scsim.studies.run import steps
+from scsim.studies.run.formula_checks import check_formula
 from scsim.studies.run.hurry import Found, Pace
 from scsim.studies.run.request import Request
 from scsim.studies.run.result import RunResult
@@ -127,6 +128,7 @@ def _carry_out(found: OptimizeResult, own: Chosen, pace: Pace) -> Study:
     distinct = [design for design in designs if first_name[design.name] == design.name]
     distinct.sort(key=lambda design: not design.same_as(best))  # each step dwells on its first
     losses = pace.needed(partial(steps.simulate_briefly, network, distinct))
+    checked, checked_front = check_formula(front, distinct, pace)
 
     def searched(step: Callable[..., Found], start: object) -> Found | None:
         """A further search, which is left out if Ctrl-C ended that for the front."""
@@ -139,8 +141,8 @@ def _carry_out(found: OptimizeResult, own: Chosen, pace: Pace) -> Study:
         optimize=found,
         actions=searched(steps.find_protection, best),
         evaluate=pace.needed(lambda _: evaluate(network, designs, front=front)),
-        validate=pace.needed(partial(steps.check_formula, front, distinct)),
-        validate_front=pace.needed(partial(steps.check_front, front)),
+        validate=checked,
+        validate_front=checked_front,
         simulate=losses,
         simulate_front=pace.optional(partial(steps.survey_front, front, losses.years)),
         stress=pace.needed(partial(steps.rank_outages, network, distinct)),

@@ -1,6 +1,7 @@
 """The result of `validate`."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -39,6 +40,22 @@ class ValidateResult(Result):
         """Over all the designs: refuted if any is, confirmed if all are, or else inconclusive."""
         found = set(self.verdicts["verdict"])
         return REFUTED if REFUTED in found else CONFIRMED if found == {CONFIRMED} else INCONCLUSIVE
+
+    def among(self, names: Collection[str]) -> "ValidateResult":
+        """The verdicts of some of the designs. The further checks stay as they are."""
+        capped = self.options["years"] is None and not self.cut_short
+        verdicts = self.verdicts[self.verdicts["design"].isin(names)].reset_index(drop=True)
+        of_all = words.verdict_warnings(self.verdicts, capped)
+        return replace(
+            self,
+            designs=tuple(design for design in self.designs if design.name in names),
+            verdicts=verdicts,
+            violations={name: found for name, found in self.violations.items() if name in names},
+            warnings=(
+                *(warning for warning in self.warnings if warning not in of_all),
+                *words.verdict_warnings(verdicts, capped),
+            ),
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {

@@ -25,7 +25,7 @@ from scsim.words.estimators import excess_warnings
 from scsim.words.validate import check_warnings, verdict_warnings
 from validation.verdict import INCONCLUSIVE, TOLERANCE, MeanTest
 
-#: Past this many designs, only the cheapest and the dearest of them get the further checks.
+#: Past this many designs, the further checks are for those with names, or else for the two ends.
 _MOST_DETAILED = 8
 
 
@@ -177,5 +177,8 @@ def _detailed(network: Network, designs: Sequence[Design]) -> set[int]:
     if all(design.name.isdecimal() for design in designs):  # ids rise with the operating cost
         ids = [int(design.name) for design in designs]
         return {ids.index(min(ids)), ids.index(max(ids))}
+    named = {place for place, design in enumerate(designs) if not design.name.isdecimal()}
+    if len(named) <= _MOST_DETAILED:
+        return named
     costs = [operating_cost(network, design).total for design in designs]
     return {costs.index(min(costs)), costs.index(max(costs))}

@@ -13,7 +13,8 @@ import pytest
 import scsim
 from optimizer.model.design import Design
 from optimizer.model.progress import watching
-from scsim.studies.run import steps
+from scsim.interrupts import CutShort
+from scsim.studies.run import formula_checks, steps
 from scsim.words.run import answers, comparisons, proofs
 from tests.support import commands
 from tests.support.networks import hand_network
@@ -91,8 +92,34 @@ def test_one_history_decides_the_whole_front_when_that_is_asked_for(result):
     assert "confirms the formula for all 3 designs" in proofs.front_check_sentence(study.evidence)
 
 
+def test_controlled_means_take_one_history_for_the_designs_and_the_front():
+    result = scsim.run(hand_network(), [design("101"), 2], years=3_000, estimator="controlled")
+    (study,) = result.studies
+    own, front = (
+        check.verdicts.set_index("design") for check in (study.validate, study.validate_front)
+    )
+    assert dict(front["analytic"]) == pytest.approx({"1": 360, "2": 200, "3": 120})
+    assert dict(own["analytic"]) == pytest.approx(
+        {"min-total": 360, "balanced": 200, "robust": 120, "today": 280}
+    )
+    assert own.loc["robust", "mean_loss"] == front.loc["3", "mean_loss"]
+
+
+def test_ctrl_c_before_some_design_has_any_years_still_gives_each_a_verdict(monkeypatch):
+    def first_only(*arguments, years, **options):
+        found = scsim.validate(*arguments, years=years, **options)
+        if years == 100:  # as in a hurry
+            return found
+        raise CutShort(replace(found, verdicts=found.verdicts[:1], cut_short=True))
+
+    monkeypatch.setattr(formula_checks, "validate", first_only)
+    with pytest.raises(CutShort) as stop:
+        scsim.run(hand_network(), years=200)
+    assert list(stop.value.result.to_frame()["years"]) == [100] * 5
+
+
 def test_a_huge_front_is_checked_on_a_spread_unless_the_whole_is_asked_for(monkeypatch):
-    monkeypatch.setattr(steps, "_MOST_ROUTES_CHECKED", 33 * 25)
+    monkeypatch.setattr(formula_checks, "_MOST_ROUTES", 33 * 25)
     monkeypatch.setattr(steps, "_MOST_ROUTES_FOR_A_TAIL", 32)
     (study,) = scsim.run("china", risks="dc", **BRIEF).studies
     ids = [int(name) for name in study.validate_front.verdicts["design"]]
