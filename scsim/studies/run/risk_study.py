@@ -97,9 +97,9 @@ class Study:
         steps = (self.optimize, self.validate, self.simulate)
         along_front = [w for w in self.validate_front.warnings if not w.startswith("Inconclusive")]
         of_steps = [warning for step in steps for warning in step.all_warnings()]
+        said = dict.fromkeys([*of_steps, *self.recommendation.warnings, *along_front])
         # No answer rests on `balanced`, and the list of what is proven names it.
-        of_steps = [warning for warning in of_steps if warning != unproven_warning(["balanced"])]
-        return list(dict.fromkeys([*of_steps, *self.recommendation.warnings, *along_front]))
+        return [warning for warning in said if warning != unproven_warning(["balanced"])]
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -29,8 +29,7 @@ def _change(study: Evidence) -> Answer:
     elif before.same_as(best):
         text = f"The recommended design, which is also min-total, uses {uses}."
     else:
-        if own or chosen_sites(network, before)[1] == names:
-            title = _as_order(headline(network, before, best))
+        title = _as_order(headline(network, before, best))
         if not own and study.covers:
             other += f", which ignores {study.cover()}"
         text = f"Compared with {other}, the recommended design {change(network, before, best)}."

@@ -8,6 +8,8 @@ from scsim.words.run import answers, comparisons, proofs, purchases
 from scsim.words.run.evidence import Evidence
 from scsim.words.run.tables import alike
 
+_NO_DESIGN = "To compare with what you run today, give its shipments to --design."
+
 
 def findings(studies: Sequence[Evidence]) -> tuple[str, ...]:
     same = [
@@ -37,12 +39,24 @@ def decision(group: Sequence[Evidence]) -> Decision:
     cards = answers.answers(group[0])
     said = {study.name: remarks(study) for study in group}
     for study in group[1:]:
-        said[study.name] += [own.text for own in answers.answers(study) if own not in cards]
+        for own, card in zip(answers.answers(study), cards, strict=True):
+            if own != card:
+                said[study.name].append(_without_common_end(own.text, card.text))
     heading = f"Counting {' or '.join(map(proofs.risks_in_words, group))}"
     if len(group) > 1:
         heading += ": the same designs and costs"
     leads = {study.name: f"Counting {proofs.risks_in_words(study)}" for study in group}
-    return Decision(heading, cards, pooled({leads[name]: said[name] for name in said}))
+    own_design = group[0].baseline in group[0].added
+    hint = () if own_design else (_NO_DESIGN,)
+    return Decision(heading, cards, (*pooled({leads[name]: said[name] for name in said}), *hint))
+
+
+def _without_common_end(text: str, other: str) -> str:
+    """A text without its last sentences, as far as the other ends with them too."""
+    own, theirs = (each.removesuffix(".").split(". ") for each in (text, other))
+    while len(own) > 1 and theirs and own[-1] == theirs.pop():
+        own.pop()
+    return ". ".join(own) + "."
 
 
 def remarks(study: Evidence) -> list[str]:
@@ -52,8 +66,6 @@ def remarks(study: Evidence) -> list[str]:
     if study.has_actions and (step := purchases.paying_step(study)):
         said.append(step.text)
     said += comparisons.breakeven_sentences(study)
-    if study.baseline not in study.added:
-        said.append("To compare with what you run today, give its shipments to --design.")
     return said
 
 

@@ -38,7 +38,10 @@ def first_actions(study: Evidence) -> ShortTable | None:
     if study.actions is None or study.actions.empty:
         return None
     table = shopping_list(study.actions, _MOST_ACTIONS)
-    return replace(table, title=table.title.replace("What to do", "What to buy next"))
+    title = f"What to buy next, in {study.network.about.currency or 'money'} a year"
+    if len(table.frame) < len(study.actions):
+        title += f": the first {len(table.frame)} of {len(study.actions):,} actions"
+    return replace(table, title=title)
 
 
 def _protection(study: Evidence) -> Answer:

@@ -35,12 +35,16 @@ def terminal_table(group: Sequence[Evidence]) -> ShortTable:
         columns["net_loss"] = ("Net loss", "money")
         columns["net_total_cost"] = ("Total cost", "money")
     columns["expected_disruption_cost"] = ("Analytic loss c(E)", "money")
+    agree = all(study.summary["verdict"].equals(rows["verdict"]) for study in group)
     for study in group:
         whose = f", {study.name}" if len(group) > 1 else ""
         rows[f"{study.name} loss"] = study.summary["mean_loss"]
-        rows[f"{study.name} verdict"] = study.summary["verdict"]
         columns[f"{study.name} loss"] = (f"Simulated loss{whose}", "money")
-        columns[f"{study.name} verdict"] = (f"Verdict{whose}", "text")
+        if not agree:
+            rows[f"{study.name} verdict"] = study.summary["verdict"]
+            columns[f"{study.name} verdict"] = (f"Verdict{whose}", "text")
+    if agree:
+        columns["verdict"] = ("Verdict", "text")
     risks = listing(["all risks" if s.name == "all" else f"{s.name} risk" for s in group])
     title = (
         f"For {risks}{' alike' if len(group) > 1 else ''}, from {listing([*map(_front, group)])}"

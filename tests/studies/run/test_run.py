@@ -217,6 +217,10 @@ def test_with_no_network_it_studies_china_twice():
     assert findings[-1] == "The dc and inbound studies give the same designs and costs."
     (table,) = result.exhibits()
     assert table.title.startswith("For dc risk and inbound risk alike")
+    screen, *rest = result.for_terminal()
+    assert screen.heading.endswith("the same designs and costs") and len(rest) == 2
+    said = " ".join([*(answer.text for answer in screen.answers), *screen.remarks])
+    assert said.count("--holding-rate") == said.count("--design") == 1
     assert {"summary", "dc/front", "inbound/validate/validation"} <= set(result.tables())
 
 
