@@ -9,8 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from optimizer.exact.corner_search import CornerSearch
 from optimizer.exact.lagrangian import Cut
 from optimizer.exact.named import Best
+from optimizer.exact.pareto_search import ParetoSearch, has_few_neighbours
 from optimizer.exact.problem import Problem
 from optimizer.exact.region import Region
 from optimizer.exact.rounding import Rounding
@@ -34,6 +36,7 @@ _Node = Node[Region, Cut]
 class GapSearch(GapTree[Region, Cut]):
     def __init__(self, rounding: Rounding, cuts: list[Cut], bests: dict[str, Best]) -> None:
         self.rounding, self.problem = rounding, rounding.problem
+        self._corners, self._near = CornerSearch(rounding), ParetoSearch(rounding.archive)
         self._ends = [cut for cut in cuts if not cut.weight.all()]
         super().__init__(rounding.archive, Region.whole(self.problem), cuts, bests)
 
@@ -43,6 +46,10 @@ class GapSearch(GapTree[Region, Cut]):
         for steps in (_STEPS, _MORE_STEPS):
             relaxation = self._relax(node, point, before, steps, clock)
             self.rounding.take(relaxation, node.region)
+            if self.problem.capacitated and has_few_neighbours(self.problem):
+                self._near.explore(clock)
+            elif self.problem.capacitated:
+                self._corners.improve(point, relaxation.cut.prices, clock)
             node = replace(node, cuts=(*node.cuts, relaxation.cut))
             after = self._worst(replace(node, window=(here, here)))[0]
             if after <= _PROGRESS * before:

@@ -133,8 +133,11 @@ class FrontSearch:
 
     def prove_named(self, clock: Clock) -> None:
         most = max(_PROOF_NODES, _PROOF_PATH_NODES / self.problem.usable.sum())
+        hopeless = self.problem.capacitated and self.problem.usable.sum() > LARGEST_MODEL
         for name in GOALS:
-            self._prove(name, clock.part(0.15), lambda nodes, *_: nodes > most)
+            self._prove(
+                name, clock.part(0.04 if hopeless else 0.15), lambda nodes, *_: nodes > most
+            )
         if GapSearch(self.rounding, self.cuts, self.bests).gap is None:
             # The ends are too close for the bounds to show a range, so no gap can do without them.
             for name in _ENDS:

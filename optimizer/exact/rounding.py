@@ -7,7 +7,7 @@ from optimizer.exact.convex_front import Chain, sweep
 from optimizer.exact.region import Region
 from optimizer.exact.site_heuristics import rounded_supplies
 from optimizer.exact.subgradient import Relaxation
-from optimizer.exact.zone_heuristics import place
+from optimizer.exact.zone_heuristics import Placement, place
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.search.archive import GOALS
 
@@ -40,8 +40,11 @@ class Rounding:
         if problem.capacitated:
             prices, served = relaxation.cut.prices, relaxation.served[rounded]
             if placement := place(problem, rounded, paths[rounded], prices, served):
-                for objective in (0, 1):
-                    self._offer(placement.walk(objective, _WALK))
+                self.walk_from(placement)
+
+    def walk_from(self, placement: Placement) -> None:
+        for objective in (0, 1):
+            self._offer(placement.walk(objective, _WALK))
 
     def _offer(self, chain: Chain) -> None:
         steps = np.flatnonzero(self.archive.unmatched(chain.points))

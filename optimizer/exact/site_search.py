@@ -1,22 +1,26 @@
 """A best-first search over sets of open supplies, for networks whose capacities bind.
 
 A set is rated by the least that it could cost if zones might be split, which tolls on its
-capacities bound from below. The best set not yet visited has its zones assigned by tabu search,
-and its neighbours, which differ in up to two supplies each way, are rated next.
+capacities bound from below. The best set not yet visited has its zones assigned by tabu search, and
+its neighbours, which differ in up to two supplies each way, are rated next. Where plants'
+capacities bind, a set is rated again, more closely, before it is visited.
 """
 
 import heapq
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from optimizer.exact.archive import Archive
 from optimizer.exact.lagrangian import Prices
+from optimizer.exact.set_tolls import can_hold, set_tolls
 from optimizer.exact.tabu_search import tabu_assignment
+from optimizer.exact.zone_heuristics import place
 from optimizer.model.arrays import Floats, Ints
 from optimizer.search.clock import Clock
 
+_MANY_ZONES = 400
 _ENTRANTS = 40  # the closed supplies that may open in pairs
 _RATED_CELLS = 2_500_000  # sets × supplies × zones rated in one visit
 _MOST_RATED = 400
@@ -30,6 +34,7 @@ class _Rated:
     bound: float
     supplies: Ints = field(compare=False)
     tolls: Floats = field(compare=False)  # [DCs' or plants', one of `supplies`]
+    settled: bool = field(default=False, compare=False)  # whether the tolls are the set's best
 
 
 class SiteSearch:
@@ -38,6 +43,7 @@ class SiteSearch:
     def __init__(self, archive: Archive, prices: Prices) -> None:
         self.archive, self.weight = archive, prices.weight
         self.problem = problem = archive.problem
+        self._prices, self._plants_bind = prices, bool(np.isfinite(problem.plant_capacity).any())
         cost = problem.weighted(self.weight)
         self._offset = float(cost.min(axis=0).sum() + self.weight[0] * problem.constant)
         self._cost = cost - cost.min(axis=0)
@@ -63,6 +69,9 @@ class SiteSearch:
         idle = 0
         while self._queue and idle < patience and not clock.expired():
             least, rated = archive.least(self.weight), heapq.heappop(self._queue)
+            if self._plants_bind and not rated.settled:
+                heapq.heappush(self._queue, self._settled(rated))
+                continue
             if rated.bound < least:
                 self._packed.append((self._pack(rated, _TABU_STEPS, clock), rated))
             self._expand(rated)
@@ -76,8 +85,27 @@ class SiteSearch:
                 self._pack(rated, _LONG_TABU_STEPS, clock)
         del self._packed[:count]
 
+    def _settled(self, rated: _Rated) -> _Rated:
+        """Its rating by the best tolls. The quick ones fall far short where plants are full."""
+        problem, supplies = self.problem, rated.supplies
+        dc, plant = problem.dc[supplies], problem.plant[supplies]
+        if not problem.usable[supplies].any(axis=0).all():
+            return replace(rated, settled=True)
+        start = replace(self._prices, dc=0 * self._prices.dc, plant=0 * self._prices.plant)
+        start.dc[dc], start.plant[plant] = rated.tolls
+        tolled = set_tolls(problem, supplies, start)
+        prices = tolled.cut.prices
+        if tolled.cut.value < self.archive.least(self.weight) and (
+            placement := place(problem, supplies, problem.usable[supplies], prices, tolled.served)
+        ):
+            self.archive.add(placement.assignment[None])
+        tolls = np.stack([prices.dc[dc], prices.plant[plant]])
+        return _Rated(max(rated.bound, tolled.cut.value), supplies, tolls, settled=True)
+
     def _pack(self, rated: _Rated, steps: int, clock: Clock) -> float:
         problem, tolls = self.problem, rated.tolls.sum(axis=0)
+        if rated.settled and len(problem.zones) > _MANY_ZONES:  # it has been placed well enough
+            return self.archive.least(self.weight)
         found = tabu_assignment(problem, rated.supplies, self.weight, tolls, steps, clock)
         if found is None:
             return self.archive.least(self.weight)
@@ -111,12 +139,17 @@ class SiteSearch:
         likely = closed[np.argsort(terms[[0, -1]].sum(axis=0)[closed], kind="stable")[:_ENTRANTS]]
         leaving, entering = _up_to_two(supplies, supplies[:_ENTRANTS]), _up_to_two(closed, likely)
         room = self._room[supplies].sum() - self._room[leaving].sum(axis=1)
-        out, into = np.nonzero(
-            room[:, None] + self._room[entering].sum(axis=1) >= problem.units.sum()
-        )
+        possible = room[:, None] + self._room[entering].sum(axis=1) >= problem.units.sum()
+        # An open DC takes another plant only in place of its own.
+        for dc in self._dc[entering].T:
+            left = (self._dc[leaving][..., None] == dc).any(axis=1)
+            possible &= left | ~np.isin(dc, self._dc[supplies])
+        out, into = np.nonzero(possible)
         kept = (constants + terms[:, supplies].sum(axis=1))[:, None] - terms[:, leaving].sum(axis=2)
         bounds = kept[:, out] + terms[:, entering].sum(axis=2)[:, into]
-        count = min(_MOST_RATED, max(20, _RATED_CELLS // tolled.size))
+        count = min(
+            _MOST_RATED, max(20, _RATED_CELLS // tolled.size // (1 + 2 * self._plants_bind))
+        )
         order = np.argsort(bounds.max(axis=0), kind="stable")[: 30 * count]
         stays = (leaving[out[order], :, None] != supplies).all(axis=1)
         sets = np.hstack([np.where(stays, supplies, -1), entering[into[order]]])
@@ -130,6 +163,7 @@ class SiteSearch:
         sets = np.sort(sets, axis=1)
         dc, sizes = self._dc[sets], (sets >= 0).sum(axis=1)
         allowed = ((dc[:, 1:] != dc[:, :-1]) | (dc[:, 1:] < 0)).all(axis=1)
+        allowed &= can_hold(self.problem, sets)
         rows: list[int] = []
         for row in np.flatnonzero(allowed & (sizes <= self.problem.max_dcs)).tolist():
             if (key := sets[row, -sizes[row] :].tobytes()) not in self._seen:
