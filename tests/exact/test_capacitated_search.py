@@ -49,13 +49,13 @@ def test_a_sets_tolls_give_the_cost_of_its_transport_problem():
 
 
 def test_the_search_over_sets_goes_on_where_each_dc_has_many_plants():
-    problem = Problem.of(generated_network(5, 30, 150, capacitated=True))
+    problem = Problem.of(generated_network(5, 30, 150, seed=2, capacitated=True))
     archive = Archive(problem)
     best = estimate_best(archive, WEIGHT, Clock())
-    before = archive.least(WEIGHT)
+    assert archive.least(WEIGHT) > 1.005 * best.bound
     SiteSearch(archive, best.cut.prices).run(3, Clock())
     assert all(problem.feasible(design) for design in archive.assignments)
-    assert archive.least(WEIGHT) - best.bound < 0.7 * (before - best.bound)
+    assert archive.least(WEIGHT) < 1.003 * best.bound
 
 
 def test_pareto_search_ends_where_no_single_move_gives_a_new_point():

@@ -38,7 +38,7 @@ TODAY = design((ALL, 0, [1], 1))
         (design((ALL, 0, [0], 1), standby=[1]), "keeps Waco only as a standby and moves zone Z1"),
         (design((ALL, 0, [1], 1), sizes={("dc", "D0"): "S1"}), "gives Reno the size S1"),
         (design((ALL, 1, [1], 1)), "supplies Waco from plant P1"),
-        (design((0, 0, [1], 1), (1, 1, [1], 1)), "supplies Waco from plant P0 and plant P1"),
+        (design((0, 0, [1], 1), (1, 1, [1], 1)), "starts using plant P1"),
         (design((ALL, 0, [0], 0.5), (ALL, 0, [1], 0.5)), "moves zone Z1"),
         (design((ALL, 0, [0, 1], 1)), "changes the routes behind zone Z1"),
         (design((ALL, 1, [], 1)), "stops using Waco, starts using plant P1 and moves zone Z1"),
