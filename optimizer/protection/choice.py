@@ -17,6 +17,7 @@ _FINALISTS = 2_000
 _DOUBT = {False: 0.03, True: 0.25}  # how far the curves may be off, without and with rerouting
 _MOST_IN_FULL = 300  # routes, past which plans are compared by the quick formula
 _SAME_DAYS = 0.02
+_MOST_REFINED = 2
 _CURVE_BELOW, _CURVE_ABOVE = 4, 3  # points
 _CURVE_WEIGHTS, _LAVISH = (0.6, 0.8, 0.9, 1.2, 1.5, 2.0, 2.8), 4.0  # of the loss
 
@@ -57,7 +58,10 @@ class Chooser:
             found = [
                 self.option(p.plan).within(limit, 1.0, FINE) or p for p in self.finalists(limit)
             ]
-            plans += [point.plan for point in found] + self._part_blends(limit, found)
+            plans += [point.plan for point in found]
+            if self.search.offer.parts:
+                found = self._with_other_parts(limit, found)
+                plans += [point.plan for point in found] + self._part_blends(limit, found)
         best = self.costed(self.unchanged)
         for point in map(self.costed, plans):
             fits = point.operating_cost <= limit * (1 + ROUNDING)
@@ -127,16 +131,28 @@ class Chooser:
             left -= 1
             if (point := self.option(plan).within(limit, 1.0, FAIR)) is not None:
                 found.append(point)
-                enough = min(enough, point.total + doubt * point.loss)
+                enough = min(enough, point.total + doubt * abs(point.loss))
         found.sort(key=lambda point: point.total)
         distinct = {point.plan.purchases: point for point in reversed(found)}
         close = [p for p in found if p.total <= enough and distinct[p.plan.purchases] is p]
         return close[: max(_FINALISTS // search.effort, 2)]
 
+    def _with_other_parts(self, limit: float, found: list[Point]) -> list[Point]:
+        """An option's stock of parts was chosen at one price of money, which may not be ours."""
+        search, starts = self.search, []
+        plans = {point.plan.purchases: point.plan for point in (*search.path, *found[:2])}
+        levels = {point.plan.part_days.tobytes(): point.plan.part_days for point in search.path}
+        for plan in plans.values():
+            tried = [search.point(replace(plan, part_days=days)).plan for days in levels.values()]
+            points = filter(None, (search.option(each).within(limit) for each in (plan, *tried)))
+            starts += sorted(points, key=lambda point: point.total)[:1]
+        starts.sort(key=lambda point: point.total)
+        return [search.with_part_stock_within(point, limit) for point in starts[:_MOST_REFINED]]
+
     def _part_blends(self, limit: float, found: list[Point]) -> list[Plan]:
         """Stock of parts was tried at a few levels only, so spend what is left on more of it."""
         search, blends = self.search, []
-        for below in found if search.offer.parts else ():
+        for below in found:
             same = [p for p in search.path if p.plan.purchases == below.plan.purchases]
             above = min(
                 (point for point in same or search.path if point.operating_cost > limit),

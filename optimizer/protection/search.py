@@ -189,6 +189,16 @@ class Search:
             else _lower(point, self.point(found.plan, weight), weight=weight)
         )
 
+    def with_part_stock_within(self, point: Point, limit: float) -> Point:
+        """Move money between the stock of parts and that at sites, with c(O) at most `limit`."""
+
+        def trial(plan: Plan) -> Point:
+            found = self._new_option(plan).within(limit)
+            return found or Point(plan, point.operating_cost, 2 * point.total)
+
+        groups = stocks_to_move(self.today, self.offer.parts, self.used_parts(point.plan.design))
+        return better_part_stock(point, groups, 1.0, trial, self.clock)
+
     def _instead_of_parts(self, best: Point) -> Point:
         """A measure at a supplier and stock of its parts stand in for each other."""
         names = moves.supply_measures(

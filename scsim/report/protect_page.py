@@ -16,7 +16,14 @@ _SAVED = ["simulate", "network", "--design", "designs/after.csv"]
 def render(result: ProtectResult, images: Mapping[str, bytes] | None = None) -> str:
     """The text of report.html. `images` holds figures already drawn, by their charts' names."""
     outcome, bought = result.outcome, not result.actions.empty
-    remarks = (findings.overruled, findings.overlap, findings.limits, findings.baseline)
+    remarks = (
+        findings.overruled,
+        findings.overlap,
+        findings.sacrifices,
+        findings.rerouting,
+        findings.limits,
+        findings.baseline,
+    )
     checks = (findings.simulated, findings.bad_year, findings.proof)
     compared = result.comparison if bought else result.comparison[:1]
     context = {

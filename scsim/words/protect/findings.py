@@ -35,7 +35,7 @@ def findings(outcome: Outcome) -> tuple[str, ...]:
         said = [nothing_pays(outcome), overruled(outcome), limits(outcome), next_thing(outcome)]
     else:
         said = [saving(outcome), simulated(outcome), bad_year(outcome), limits(outcome)]
-        said += [overruled(outcome), overlap(outcome), rerouting(outcome)]
+        said += [overruled(outcome), overlap(outcome), sacrifices(outcome), rerouting(outcome)]
         said += [next_thing(outcome), proof(outcome)]
     return tuple(filter(None, [*said, baseline(outcome)]))
 
@@ -130,6 +130,15 @@ def overlap(outcome: Outcome) -> str | None:
         "Each action's saving is net of its cost, and is what dropping it alone from the list "
         "would forgo. Actions overlap, so their savings need not add up to the list's."
     ) + (rough if few else "")
+
+
+def sacrifices(outcome: Outcome) -> str | None:
+    """Why an action that loses money is on the list."""
+    reasons = {"budget": "frees money for the others", "max_cvar": "makes a bad year milder"}
+    given = [reason for option, reason in reasons.items() if outcome.options[option] is not None]
+    if not (given and (outcome.actions["saving"] < 0).any()):
+        return None
+    return f"An action with a negative saving is on the list because it {', or '.join(given)}."
 
 
 def rerouting(outcome: Outcome) -> str | None:

@@ -58,4 +58,6 @@ def near_misses(misses: pd.DataFrame, most: int = 8) -> ShortTable:
         "break_even_price": ("Pays below", "money"),
         "unit": ("Money", "text"),
     }
-    return ShortTable("The nearest to paying first", rows, columns)
+    barred = (rows["break_even_price"] > rows["price"]).any()
+    title = "The nearest to paying first" + (". A limit bars those that pay" if barred else "")
+    return ShortTable(title, rows, columns)

@@ -13,8 +13,8 @@ from scsim.formats import counted, exact_money, listing, money
 from scsim.words.recommend import cvar_name, few_years_warnings
 
 _CUT_SHORT = (
-    "The search for what to buy reached its time limit, so it need not repeat. A longer time limit "
-    "can improve it."
+    "The search for what to buy reached its time limit, so another run may give another list. A "
+    "longer --time-limit can improve it."
 )
 
 
