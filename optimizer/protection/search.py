@@ -18,7 +18,7 @@ from optimizer.model.network import Network
 from optimizer.model.progress import report_progress
 from optimizer.protection import moves
 from optimizer.protection.offer import Offer, stocked_parts
-from optimizer.protection.options import Option
+from optimizer.protection.options import Option, spending_up_to
 from optimizer.protection.part_stock import better_part_stock, stocks_to_move
 from optimizer.protection.plan import ROUNDING, Plan, Point
 from optimizer.protection.redesign import candidate_count, designs_for
@@ -193,9 +193,14 @@ class Search:
         """Move money between the stock of parts and that at sites, with c(O) at most `limit`."""
 
         def trial(plan: Plan) -> Point:
-            found = self._new_option(plan).within(limit)
-            return found or Point(plan, point.operating_cost, 2 * point.total)
+            option = self._new_option(plan)
+            if (found := option.within(limit)) is not None:
+                return found
+            least = option.problem.least  # these parts alone cost too much, so go part of the way
+            plan = spending_up_to(limit, first.at(least), option.at(least))
+            return self._new_option(plan).at(least)
 
+        first = self.option(point.plan)
         groups = stocks_to_move(self.today, self.offer.parts, self.used_parts(point.plan.design))
         return better_part_stock(point, groups, 1.0, trial, self.clock)
 

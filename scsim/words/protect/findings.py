@@ -186,7 +186,11 @@ def proof(outcome: Outcome) -> str:
 def baseline(outcome: Outcome) -> str | None:
     if outcome.options["design"] is not None:
         return None
-    aside = ", holding costs aside" if outcome.comparison["holding_cost"].iloc[0] else ""
+    aside = (
+        ", as chosen with no regard to holding costs"
+        if outcome.comparison["holding_cost"].iloc[0]
+        else ""
+    )
     return (
         f"Today's design is taken to be min-total{aside}. Give --design to start from your own, "
         "and keep its routes."

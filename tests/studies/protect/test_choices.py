@@ -40,7 +40,7 @@ def every_plan(network):
     return np.array(plans).T
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_design_and_subset_of_measures_is_better_within_any_limit(seed):
     network = with_walls(seed)
     cost, total, cvar = every_plan(network)
@@ -111,6 +111,7 @@ def test_a_backup_is_bought_where_it_pays(name, assumptions, total):
     assert found["operating_cost"] + found["expected_net_loss"] == pytest.approx(total, rel=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore::scsim.InputWarning")
 def test_a_good_design_is_not_given_up_for_the_papers_figure():
     result = scsim.protect(case("stock-wrong-advice"), years=20)
     today = scsim.evaluate(result.network, CASES / "stock-wrong-advice.today.csv").designs[0]

@@ -96,6 +96,8 @@ def test_a_cheap_part_is_held_in_place_of_the_product(tmp_path):
     assert action["target"] == "plant:P:lid"
     assert action["value"] == pytest.approx(best_days(holding=2), rel=2e-3)
     assert days_at(result, "zone") == [0]
+    short_of_money = scsim.protect(network, budget=4000, **QUICK)
+    assert short_of_money.actions["value"].tolist() == pytest.approx([5 + 4000 / 200])
 
 
 def test_where_nothing_pays_the_break_even_price_is_given(tmp_path):
