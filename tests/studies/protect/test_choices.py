@@ -10,6 +10,7 @@ import pytest
 import scsim
 from benchmarks.protect import small_case, with_offers
 from optimizer.model.operating import operating_cost
+from optimizer.protection.bound import least_total
 from tests.support.net_loss import CASES, case, cvar_by_definition, tiny_network, yearly_losses
 from tests.support.networks import every_design
 from tests.support.protect import best_days, chooser_for, one_source
@@ -48,6 +49,7 @@ def test_no_design_and_subset_of_measures_is_better_within_any_limit(seed):
     chooser = chooser_for(network, start, redesign=True)
     for limit in [*np.quantile(cost, np.linspace(0, 0.6, 13)) + 1e-6, math.inf]:
         assert chooser.best(limit).total == pytest.approx(total[cost <= limit].min())
+    assert 0.999 * total.min() <= least_total(chooser.search) <= total.min() * (1 + 1e-9)
 
     most = (cvar[total.argmin()] + cvar.min()) / 2 + 1e-6
     after = scsim.protect(network, max_cvar=most, level=0.9, years=10).to_dict()["after"]
