@@ -52,8 +52,11 @@ def short_by_product(
         exposure = Exposure.of_routes(network, routes)
         short, exact = short_share(exposure, exposure.cover, quick=quick)
         return np.broadcast_to(short[:, None], shape), np.broadcast_to(exact[:, None], shape)
-    short = np.array(cut_share_by_product(network, routes))
-    exact = np.full(shape, not route_disruption_error(network, routes).any())
+    if network.parts.stock_days.any():  # then every product that a route carries is set below
+        short, exact = np.zeros(shape), np.ones(shape, dtype=bool)
+    else:
+        short = np.array(cut_share_by_product(network, routes))
+        exact = np.full(shape, not route_disruption_error(network, routes).any())
     plants = range(len(network.plants.ids))
     for product, carried in enumerate(routes.shares(shape[1]).T > 0):
         exposure = Exposure.of_routes(network, routes[carried], product)
