@@ -2,13 +2,10 @@
 
 import pandas as pd
 
-from optimizer.model.network import Network
 from scsim.formats import counted, money, percent
 from scsim.words.answer import Answer
 from scsim.words.protect import findings
 from scsim.words.protect.findings import Outcome
-
-_QUESTION = "What should we buy next?"
 
 
 def answers(outcome: Outcome) -> list[Answer]:
@@ -54,20 +51,6 @@ def answers(outcome: Outcome) -> list[Answer]:
             f"That is the mean net loss of {worst}. Today it is {money(before['net_cvar'])}.",
         ),
     ]
-
-
-def next_answer(network: Network, actions: pd.DataFrame | None) -> Answer:
-    """For `run`, from `first_actions`."""
-    if actions is None:
-        return Answer(_QUESTION, "Nothing has a price yet", findings.NO_PRICES.partition(". ")[2])
-    if actions.empty:
-        text = (
-            "No change of stock and no measure pays. `scsim protect` says at what price one would."
-        )
-        return Answer(_QUESTION, "Nothing pays", text)
-    saving = money(actions.attrs["saving"], network.about.currency)
-    lead = "One action: " if len(actions) == 1 else f"The largest of {len(actions)} actions: "
-    return Answer(_QUESTION, f"Protection that saves {saving} a year", lead + _first(actions))
 
 
 def _first(actions: pd.DataFrame) -> str:
