@@ -16,6 +16,7 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.model.costs import disruption_error
 from optimizer.model.design import Design
 from optimizer.model.disruption import route_disruption_cost
+from optimizer.model.net_loss import net_loss
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost, route_operating_cost
 from optimizer.model.routes import Routes
@@ -29,7 +30,7 @@ from optimizer.sensitivity.costing import (
     shrink_capacities,
 )
 from optimizer.sensitivity.levels import supply_sources
-from optimizer.sensitivity.objective import Objective
+from optimizer.sensitivity.objective import Objective, recovering
 from optimizer.sensitivity.parameters import HIGHEST_TIMED, Parameter, yearly_chances
 from optimizer.solve import solve_routes
 
@@ -142,6 +143,11 @@ class CostCurve:
         if math.isinf(value) and self.parameter.name != "fixed_cost":
             network = changes.scale(network, "fixed_cost", 0.0)
         return Costs(network, lambda routes: self._route_totals(routes, value))
+
+    def may_jump(self, design: Design, value: float) -> bool:
+        """Whether its loss is estimated from the likeliest states, which change with the value."""
+        reroutes = self.objective.reroutes(self.network)
+        return reroutes and not net_loss(recovering(self.at(value)), design).exact
 
     def crossing(self, first: Design, second: Design, low: float, high: float) -> float:
         """Where two designs cost the same, given that `first` is cheaper at low and not at high."""

@@ -26,6 +26,7 @@ from optimizer.sensitivity.costing import cheapest
 TOLERANCE = 1e-10  # a rival that saves less than this share of the total cost may be missed
 _PAST_CAPACITY = 1 + 1e-6  # far enough past a full site for a solver to tell the difference
 _NARROWEST = 1e-12  # relative width at which halving gives up
+_NEAR = 1e-4  # and at which a crossing of estimates is found
 _LONGEST_SOLVE = 0.2  # of the time limit
 _HALVINGS_A_ROUND, _UNPROVEN_HALVINGS = 8, 3
 
@@ -127,9 +128,26 @@ class _Search:
             self.confirm(left, right, left.design, halvings)
         elif self.matches(right.design, left.design, left.value):
             self.confirm(left, right, right.design, halvings)
+        elif self.curve.may_jump(left.design, right.value):
+            self.step_over(left, right, left.design, right.design)
         else:
             value = self.curve.crossing(left.design, right.design, left.value, right.value)
             self.split(left, right, value, halvings)
+
+    def step_over(self, left: _Point, right: _Point, first: Design, second: Design) -> None:
+        """Split near a crossing of estimates. They jump, so there may be no root to close in on."""
+        low, high = left.value, right.value
+        while high - low > _NEAR * max(high, _NEAR * right.value):
+            value = math.sqrt(low * high) if low else high / 10
+            low, high = (value, high) if self.matches(first, second, value) else (low, value)
+        after = self.best(high) if high < right.value else right
+        if after.design is second or high == right.value:
+            before = _Point(low, first, False)
+            self.queue(left, before, 0)
+            self.settle(before, after, first, False)
+        else:
+            self.queue(left, after, 0)
+        self.queue(after, right, 0)
 
     def matches(self, design: Design, best: Design, value: float) -> bool:
         return design is best or bool(cheapest(self.curve.totals([design, best], value))[0])

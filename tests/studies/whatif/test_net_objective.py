@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.networks import build_network
 from optimizer.breakeven import bisection
+from optimizer.breakeven.curve import CostCurve
 from optimizer.model.net_loss import net_loss
 from scsim.studies.whatif import first_breakeven, whatif
 from tests.support.commands import scsim_json
@@ -66,6 +67,13 @@ def test_a_standby_pays_from_a_probability_that_c_e_does_not_see():
     assert first_breakeven(backup(), objective="net").envelope.nearest(
         "above"
     ).value == pytest.approx(30 / 19)
+
+
+def test_a_crossing_of_estimates_is_found_to_four_digits_and_not_called_proven(monkeypatch):
+    monkeypatch.setattr(CostCurve, "may_jump", lambda *_: True)
+    result = net("breakeven", backup(), vary="dc:D0")
+    assert result.breakpoints["value"].tolist() == pytest.approx([3 / 19], rel=1e-4)
+    assert not result.envelope.complete
 
 
 def test_with_stock_a_break_even_is_found_but_not_called_proven():
