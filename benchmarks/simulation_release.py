@@ -56,8 +56,10 @@ def same() -> bool:
 
 def rerouting() -> bool:
     """1,000 zones in a tenth of the time. The release hands out scarce capacity greedily."""
-    cases = (f"generated({limited}, reroute='always', reroute_days=2)" for limited in (False, True))
-    ratios = [beside_release(case, 100, turns=1, repeats=1) for case in cases]
+    ratios = [
+        beside_release(f"generated({limited}, reroute='always', reroute_days=2)", years, 1, 1)
+        for limited, years in ((False, 100), (False, 1000), (True, 100))
+    ]
     return all(time <= 0.1 for time, _ in ratios)
 
 
