@@ -26,6 +26,7 @@ _RATED_CELLS = 2_500_000  # sets × supplies × zones rated in one visit
 _MOST_RATED = 400
 _TOLL_STEPS = (4, 8, 28)  # after each stage, only the best third of the sets goes on
 _REMEMBERED_PRICES = 12
+_FEWER = 4
 _TABU_STEPS, _LONG_TABU_STEPS = 300, 2_000
 
 
@@ -78,12 +79,16 @@ class SiteSearch:
             idle = idle + 1 if archive.least(self.weight) >= least else 0
 
     def polish(self, count: int, clock: Clock) -> None:
-        """Give a longer tabu search to the sets that did best."""
-        self._packed.sort(key=lambda pair: (pair[0] + pair[1].bound, pair[1].bound))
-        for _, rated in self._packed[:count]:
-            if rated.bound < self.archive.least(self.weight) and not clock.expired():
-                self._pack(rated, _LONG_TABU_STEPS, clock)
-        del self._packed[:count]
+        """Give ever longer tabu searches to ever fewer of the sets that did best."""
+        packed, steps = self._packed, _LONG_TABU_STEPS
+        while count:
+            packed.sort(key=lambda pair: (pair[0] + pair[1].bound, pair[1].bound))
+            packed = [
+                (self._pack(rated, steps, clock), rated)
+                for _, rated in packed[:count]
+                if rated.bound < self.archive.least(self.weight) and not clock.expired()
+            ]
+            count, steps = count // _FEWER, steps * _FEWER
 
     def _settled(self, rated: _Rated) -> _Rated:
         """Its rating by the best tolls. The quick ones fall far short where plants are full."""
