@@ -1,5 +1,7 @@
 """The first screen: what a decision turns on, in words that need no knowledge of the model."""
 
+import math
+
 from scsim.formats import capitalised, counted, listing, percent
 from scsim.words.answer import Answer
 from scsim.words.differences import change, headline
@@ -10,6 +12,7 @@ from scsim.words.sites import chosen_sites, idle_sentence
 from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED
 
 _LONGEST_HEADLINE, _LONGEST_LIST = 36, 90  # letters
+_ROUGH = 0.15  # a bad year whose interval reaches this far above it is said to be rough
 
 
 def answers(study: Evidence) -> tuple[Answer, ...]:
@@ -76,6 +79,10 @@ def _bad_year(study: Evidence) -> Answer:
         f"In the worst {percent(1 - study.level)} of years the recommended design loses about "
         f"{study.money(best['net_cvar'])} a year{cover}."
     )
+    if (high := best["net_cvar_ci_high"]) > (1 + _ROUGH) * best["net_cvar"]:
+        years, low = counted(study.net_years, "simulated year"), best["net_cvar_ci_low"]
+        most = f"to {study.money(high)}" if math.isfinite(high) else "or more"
+        text += f" From {years} that is rough: it may be {study.money(low)} {most}."
     if study.max_cvar is not None:
         text += f" Your limit is {study.money(study.max_cvar)}."
     if (other := comparisons.yardstick(study)) is not None:

@@ -32,7 +32,8 @@ def test_the_only_backup_is_kept():
 
 
 def test_stock_that_covers_a_risky_plant_keeps_that_plant():
-    study, net, (change, saving, *_) = advised("stock-wrong-advice", "today")
+    study, net, (change, saving, bad_year, *_) = advised("stock-wrong-advice", "today")
+    assert "From 100 simulated years that is rough" in bad_year.text
     assert change.headline.startswith("Keep")
     assert net.loc["min-total", "extra_cost"] == pytest.approx(489_335, rel=1e-3)
     assert "costs 489," in saving.text
@@ -56,6 +57,7 @@ def test_rerouting_makes_a_design_off_the_front_the_cheapest():
 
 def test_one_dc_is_not_called_as_safe_as_four():
     _, net, (_, _, bad_year, next_step, _) = advised("cvar-off-front", "spread")
+    assert "rough" not in bad_year.text  # here it is exact
     spread = net.loc["cvar-off-front.spread"]
     assert (spread["net_cvar"], spread["extra_cost"]) == pytest.approx((2_649_002, 30_006), abs=1)
     assert bad_year.headline == "10.0 m lost" and bad_year.text.endswith("spread” it is 2.65 m.")
