@@ -27,6 +27,7 @@ _AIM = 0.4  # a node's ascent stops once its gap is down to this share
 _PROGRESS = 0.7  # a node is split unless its gap fell to this share
 _GAIN = 0.99
 _WINDOW = 30  # the width of a window, in gaps
+_WORTH_SEARCHING = 0.005  # at a narrower gap, rounding gives designs enough
 _PLANT_DOUBT, _ZONE_DOUBT = 0.5, 1.0  # against doubt whether a DC opens
 
 
@@ -46,10 +47,8 @@ class GapSearch(GapTree[Region, Cut]):
         for steps in (_STEPS, _MORE_STEPS):
             relaxation = self._relax(node, point, before, steps, clock)
             self.rounding.take(relaxation, node.region)
-            if self.problem.capacitated and has_few_neighbours(self.problem):
-                self._near.explore(clock)
-            elif self.problem.capacitated:
-                self._corners.improve(point, relaxation.cut.prices, clock)
+            if self.problem.capacitated and before > _WORTH_SEARCHING:
+                self._search_near(point, relaxation.cut, clock)
             node = replace(node, cuts=(*node.cuts, relaxation.cut))
             after = self._worst(replace(node, window=(here, here)))[0]
             if after <= _PROGRESS * before:
@@ -67,6 +66,12 @@ class GapSearch(GapTree[Region, Cut]):
             if self.problem.feasible(only):
                 self.rounding.archive.add(only[None])
         return nodes + [replace(node, region=r) for r in regions if not r.is_empty(self.problem)]
+
+    def _search_near(self, corner: Floats, cut: Cut, clock: Clock) -> None:
+        if has_few_neighbours(self.problem):
+            self._near.explore(clock)
+        else:
+            self._corners.improve(corner, cut.prices, clock)
 
     def _relax(
         self, node: _Node, point: Floats, gap: float, steps: int, clock: Clock

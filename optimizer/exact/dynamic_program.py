@@ -34,6 +34,7 @@ def _add_all(search: SetSearch, supplies: Ints, bound: Floats) -> None:
     regret = search.cost[supplies] - search.cost[supplies].min(axis=0)
     costs = problem.costs[:, supplies]
     options = (regret <= slack[:, None]).all(axis=1)
+    search.spend(options.size * len(supplies) / 12)
     options &= ~_dominated(costs, problem.usable[supplies])
     if not options.any(axis=0).all() or not options.any(axis=1).all():
         return  # with a supply idle, the set without it does better

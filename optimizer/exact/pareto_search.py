@@ -12,7 +12,7 @@ from optimizer.model.arrays import Bools, Ints
 from optimizer.search.archive import first_non_dominated
 from optimizer.search.clock import Clock
 
-_MOST_ZONES, _MOST_PATHS = 60, 4_000
+_MOST_ZONES, _MOST_PATHS = 40, 2_000
 
 
 def has_few_neighbours(problem: Problem) -> bool:

@@ -41,8 +41,7 @@ def front_on(front: Front, network: Network) -> tuple[Front, tuple[str, ...]]:
 
 def saved_design(source: Front | str | os.PathLike[str], network: Network, id_: int) -> Design:
     """The design that had this id when the front was found, even if it is dominated now."""
-    saved = SavedFront.of(source) if isinstance(source, Front) else _open(source, network)
-    design = saved.design(id_)
+    design = (source if isinstance(source, Front) else _open(source, network)).design(id_)
     if broken := audit_design(network, design):
         raise InputError(*(f"design {id_} of the saved front: {found}" for found in broken[:20]))
     return design.on(network)
