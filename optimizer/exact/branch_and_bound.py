@@ -47,10 +47,11 @@ class GapSearch(GapTree[Region, Cut]):
         for steps in (_STEPS, _MORE_STEPS):
             relaxation = self._relax(node, point, before, steps, clock)
             self.rounding.take(relaxation, node.region)
-            if self.problem.capacitated and before > _WORTH_SEARCHING:
-                self._search_near(point, relaxation.cut, clock)
             node = replace(node, cuts=(*node.cuts, relaxation.cut))
             after = self._worst(replace(node, window=(here, here)))[0]
+            if self.problem.capacitated and after > max(_PROGRESS * before, _WORTH_SEARCHING):
+                self._search_near(point, relaxation.cut, clock)
+                after = self._worst(replace(node, window=(here, here)))[0]
             if after <= _PROGRESS * before:
                 return [node]
             # Branching on an ascent that has neither gained nor settled would go on for ever.
