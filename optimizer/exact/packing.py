@@ -25,9 +25,7 @@ def complete_by_packing(archive: Archive, allowance: Allowance, clock: Clock) ->
         # Small sets are quick, and their designs rule out most ways to pack the large ones.
         for supplies in sorted((supplies for supplies, _ in search), key=len):
             search.report()
-            room = problem.room[supplies]
-            offered = np.bincount(problem.plant[supplies], room, len(problem.plant_room))
-            if np.minimum(offered, problem.plant_room).sum() >= problem.units.sum():
+            if problem.can_hold(supplies[None])[0]:
                 _Packing(search, supplies).run()
     except TooLarge:
         return False

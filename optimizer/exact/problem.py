@@ -132,6 +132,12 @@ class Problem:
         """The part of c(O) that is paid for having these distinct supplies open."""
         return self.constant + float(self.opening[self.dc[supplies]].sum())
 
+    def can_hold(self, sets: Ints) -> Bools:
+        """[set]: whether its DCs and their plants have room for all demand. -1 pads a set."""
+        plants = np.append(self.plant, -1)[sets, None] == np.arange(len(self.plant_room))
+        offered = (plants * np.append(self.room, 0)[sets, None]).sum(axis=-2)
+        return np.minimum(offered, self.plant_room).sum(axis=-1) >= self.units.sum()
+
     def points(self, assignments: Ints) -> Floats:
         """[design, objective] for assignments given as [design, zone]."""
         paths = assignments.astype(np.intp) * len(self.zones) + self.zones

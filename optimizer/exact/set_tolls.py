@@ -7,11 +7,10 @@ finds them. That follows DCs and their plants together, which moving each toll a
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
 from optimizer.exact.lagrangian import Cut, Prices
 from optimizer.exact.problem import Problem
-from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.arrays import Floats, Ints
 from optimizer.model.threads import one_thread
 
 _SOFTNESS = 0.004  # of a choice, against the spread of a unit's cost
@@ -24,15 +23,10 @@ class Tolled:
     served: Floats  # [one of the supplies, zone]
 
 
-def can_hold(problem: Problem, sets: Ints) -> Bools:
-    """[set]: whether its DCs and their plants have room for all demand. -1 pads a set."""
-    plants = np.append(problem.plant, -1)[sets, None] == np.arange(len(problem.plant_room))
-    offered = (plants * np.append(problem.room, 0)[sets, None]).sum(axis=-2)
-    return np.minimum(offered, problem.plant_room).sum(axis=-1) >= problem.units.sum()
-
-
 def set_tolls(problem: Problem, supplies: Ints, start: Prices) -> Tolled:
     """At the weight of `start`, and beginning from its tolls. Every zone must have a path."""
+    from scipy.optimize import minimize  # slow to import, and only capacities need it
+
     weight, units, count = start.weight, problem.units, len(supplies)
     dc, plant, total = problem.dc[supplies], problem.plant[supplies], units.sum()
     cost = problem.weighted(weight, supplies)

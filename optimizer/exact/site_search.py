@@ -14,7 +14,7 @@ import numpy as np
 
 from optimizer.exact.archive import Archive
 from optimizer.exact.lagrangian import Prices
-from optimizer.exact.set_tolls import can_hold, set_tolls
+from optimizer.exact.set_tolls import set_tolls
 from optimizer.exact.tabu_search import tabu_assignment
 from optimizer.exact.zone_heuristics import place
 from optimizer.model.arrays import Floats, Ints
@@ -168,7 +168,7 @@ class SiteSearch:
         sets = np.sort(sets, axis=1)
         dc, sizes = self._dc[sets], (sets >= 0).sum(axis=1)
         allowed = ((dc[:, 1:] != dc[:, :-1]) | (dc[:, 1:] < 0)).all(axis=1)
-        allowed &= can_hold(self.problem, sets)
+        allowed &= self.problem.can_hold(sets)
         rows: list[int] = []
         for row in np.flatnonzero(allowed & (sizes <= self.problem.max_dcs)).tolist():
             if (key := sets[row, -sizes[row] :].tobytes()) not in self._seen:

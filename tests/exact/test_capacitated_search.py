@@ -10,7 +10,7 @@ from optimizer.exact.archive import Archive
 from optimizer.exact.named import estimate_best
 from optimizer.exact.pareto_search import ParetoSearch
 from optimizer.exact.problem import Problem
-from optimizer.exact.set_tolls import can_hold, set_tolls
+from optimizer.exact.set_tolls import set_tolls
 from optimizer.exact.site_search import SiteSearch
 from optimizer.exact.subgradient import first_prices
 from optimizer.search.clock import Clock
@@ -41,7 +41,7 @@ def test_a_sets_tolls_give_the_cost_of_its_transport_problem():
         supplies = np.array([rng.choice(group) for group in problem.supplies_by_dc[:5]])
         least = least_with_split_zones(problem, supplies)
         outcomes.add(least is None)
-        assert can_hold(problem, supplies[None])[0] == (least is not None)
+        assert problem.can_hold(supplies[None])[0] == (least is not None)
         if least is not None:
             value = set_tolls(problem, supplies, first_prices(problem, WEIGHT)).cut.value
             assert least * (1 - 2e-4) <= value <= least * (1 + 1e-9)
