@@ -85,7 +85,7 @@ def _by_promise(network: Network, design: Design, ways: Routes) -> list[int]:
     layouts = Layouts(network)
     on = layouts.of(design).on
     saved = BackupValue(layouts, for_ranking=True).of(layouts.usable(on))[1].sum(axis=0)
-    cost = [layouts.fixed_cost[layouts.open_sites(needs - on)].sum() for needs in layouts.needs]
+    cost = [layouts.fixed(needs - on) for needs in layouts.needs]
     return np.argsort(-saved / (np.array(cost) + 1e-9), kind="stable").tolist()
 
 

@@ -67,7 +67,7 @@ class PlanTrials:
     def compare(self) -> tuple[pd.DataFrame, dict[str, Any]]:
         """A row for before and one for after, and the saving with its interval."""
         plans = {"before": self.before, "after": self.after}
-        rows = [{"plan": name, **self._row(plan)} for name, plan in plans.items()]
+        rows = [{"plan": name, **self._rows[plan.key]} for name, plan in plans.items()]
         before, after = rows
         avoided = self._samples[self.before.key].excess_over(self._samples[self.after.key])
         spending = after["operating_cost"] - before["operating_cost"]
@@ -91,9 +91,7 @@ class PlanTrials:
         figures are scaled so that the chosen plan's is that of its full run.
         """
         distinct = {plan.key: plan for plan in plans if plan.key not in self._samples}
-        found: dict[object, float] = {
-            plan.key: self._row(plan)["net_cvar"] for plan in (self.before, self.after)
-        }
+        found: dict[object, float] = {key: row["net_cvar"] for key, row in self._rows.items()}
         seconds = _SECONDS_FOR_THE_REST / (len(distinct) + 1)
         by_default = replace(self.trials, years=None)
         years = min(self.years, years_for(by_default, [self.after, *plans], seconds))
@@ -139,7 +137,8 @@ class PlanTrials:
 
     @cached_property
     def _rows(self) -> dict[object, dict[str, Any]]:
-        return {}
+        plans = {plan.key: plan for plan in (self.before, self.after)}
+        return {key: self._row(plan) for key, plan in plans.items()}
 
     def _cvar(self, plan: Plan, years: int) -> float:
         with watching(None):
@@ -152,29 +151,27 @@ class PlanTrials:
 
     def _row(self, plan: Plan) -> dict[str, Any]:
         """Each figure is exact where a formula is, and otherwise simulated."""
-        if plan.key not in self._rows:
-            sample = self._samples[plan.key]
-            formula, cost = (
-                net_loss(sample.network, plan.design),
-                operating_cost(sample.network, plan.design),
-            )
-            mean, tail = sample.mean_net_loss(), sample.net_cvar(self.trials.level)
-            exact = self._exact_cvar(sample.network, plan)
-            loss = formula.total if formula.exact else mean.value
-            self._rows[plan.key] = {
-                "operating_cost": cost.total,
-                "net_loss": loss,
-                "net_cvar": tail.value if exact is None else exact,
-                "total_cost": cost.total + loss,
-                "holding_cost": cost.holding,
-                "measures_cost": cost.measures,
-                "expected_net_loss": formula.total,
-                "net_exact": formula.exact,
-                "simulated_net_loss": mean.value,
-                "net_ci_low": mean.ci_low,
-                "net_ci_high": mean.ci_high,
-                "plain_net_loss": sample.net_loss.mean,
-                "net_cvar_ci_low": tail.ci_low if exact is None else exact,
-                "net_cvar_ci_high": tail.ci_high if exact is None else exact,
-            }
-        return self._rows[plan.key]
+        sample = self._samples[plan.key]
+        formula, cost = (
+            net_loss(sample.network, plan.design),
+            operating_cost(sample.network, plan.design),
+        )
+        mean, tail = sample.mean_net_loss(), sample.net_cvar(self.trials.level)
+        exact = self._exact_cvar(sample.network, plan)
+        loss = formula.total if formula.exact else mean.value
+        return {
+            "operating_cost": cost.total,
+            "net_loss": loss,
+            "net_cvar": tail.value if exact is None else exact,
+            "total_cost": cost.total + loss,
+            "holding_cost": cost.holding,
+            "measures_cost": cost.measures,
+            "expected_net_loss": formula.total,
+            "net_exact": formula.exact,
+            "simulated_net_loss": mean.value,
+            "net_ci_low": mean.ci_low,
+            "net_ci_high": mean.ci_high,
+            "plain_net_loss": sample.net_loss.mean,
+            "net_cvar_ci_low": tail.ci_low if exact is None else exact,
+            "net_cvar_ci_high": tail.ci_high if exact is None else exact,
+        }
