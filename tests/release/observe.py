@@ -43,13 +43,47 @@ SHAPES = (
     f"simulate {TODAY} --years 100 --reroute profitable --refill-days 5 {ONE}",
     f"stress {TODAY} {ONE}",
 )
+BIKES = "bikes --design bikes-today.csv"
+LOG = "incidents.csv --from 2016-01-01 --to 2025-12-31"
+#: The same two kinds for a release that has the folder `bikes`, a network in format 2.
+FIGURES_2 = (
+    "check bikes",
+    f"evaluate {BIKES} --holding-rate 25% --sourcing split",
+    f"simulate {BIKES} --years 300 --seed 1 --estimator plain --event-log {ONE}",
+    f"simulate {BIKES} --years 50 --seed 2 --estimator plain --outage-shape lognormal {ONE}",
+    f"stress {BIKES} --outage supplier:CEL=90 --outage dc:DUI=30@50% {ONE}",
+    f"stress {BIKES} --scenario incidents.csv {ONE}",
+    f"fit bikes {LOG} --pool off",
+)
+SHAPES_2 = (
+    f"fit bikes {LOG}",
+    f"stress {BIKES} {ONE}",
+    f"protect network --design today.csv --holding-rate 20% --years 200 {ONE}",
+    f"optimize network --objective tail --time-limit 2 {ONE}",
+    f"whatif tornado network --objective net {ONE}",
+)
+#: The commands whose saved folders are stored with such a release, by the folder's name.
+SAVED_2 = {
+    "fitted": f"fit bikes {LOG}",
+    "protected": f"protect {BIKES} --years 200 {ONE}",
+    "front": "optimize bikes --time-limit 5",
+}
+HASHED = ("china", "us", "europe", "network", "bikes", "fitted/network", "protected/network")
 RUN = f"run network --design today.csv --years 200 --tolerance 50% {ONE} --out run"
 
 RESULT = "to_frame tables to_dict findings assumed all_warnings network designs options"
 FRONT = """__len__ complete gap proven design designs id_of operating_cost expected_disruption_cost
 efficiency robustness"""
 STUDY = """name front designs verdict summary savings optimize evaluate validate validate_front
-simulate simulate_front stress tornado breakeven"""
+simulate simulate_front stress tornado breakeven recommendation tail"""
+
+
+def lines(folder):
+    """The commands that are pinned for the release in `folder`, and whether their figures are."""
+    format_2 = (folder / "bikes").is_dir()
+    figures = FIGURES + FIGURES_2 if format_2 else FIGURES
+    shapes = SHAPES + SHAPES_2 if format_2 else SHAPES
+    return dict.fromkeys(figures, True) | dict.fromkeys(shapes, False)
 
 
 def library():
@@ -64,6 +98,7 @@ def library():
         "InputError": (scsim.InputError("x"), "problems"),
         "optimize()": (study.optimize, f"{RESULT} front"),
         "validate()": (study.validate, f"{RESULT} refuted"),
+        "simulate()": (study.simulate, f"{RESULT} ledger changed_network"),
         "run()": (run, f"{RESULT} refuted studies"),
         "run().studies[0]": (study, STUDY),
     }
@@ -121,6 +156,10 @@ def output(line):
     return {"json": printed, "tables": tables}
 
 
+def input_hash(network):
+    return command(f"check {network}")["input_hash"]
+
+
 def run_output():
     """The JSON of `run`, and the files that it writes, with the columns of each table."""
     printed = command(RUN)
@@ -163,7 +202,7 @@ def record(folder):
                 "library": library(),
                 "options": options(),
                 "outputs": {
-                    line: pinned(output(line), line in FIGURES) for line in FIGURES + SHAPES
+                    line: pinned(output(line), figures) for line, figures in lines(folder).items()
                 },
                 "init": pinned(command("init china.xlsx"), figures=False),
                 "paper": pinned(paper_output(scsim.paper(workers=1)), figures=False),
@@ -173,6 +212,12 @@ def record(folder):
             pictures = shutil.ignore_patterns("*.png", "*.html")
             shutil.copytree("run", folder / "run", ignore=pictures)
             shutil.copy("china.xlsx", folder)
+            for name, line in SAVED_2.items():
+                command(f"{line} --out {name}")
+                shutil.copytree(name, folder / name, ignore=pictures)
+            command("init bikes.xlsx --example europe")
+            shutil.copy("bikes.xlsx", folder)
+            promises["hashes"] = {name: input_hash(name) for name in HASHED}
     for name, promise in promises.items():
         entries = (f"{json.dumps(key)}: {json.dumps(item)}" for key, item in promise.items())
         (folder / f"{name}.json").write_text("{\n" + ",\n".join(entries) + "\n}\n")

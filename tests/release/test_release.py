@@ -51,7 +51,12 @@ def test_commands_keep_their_options(release):
     assert broken(promised(release, "options"), observe.options()) == []
 
 
-@pytest.mark.parametrize("line", observe.FIGURES + observe.SHAPES)
+@pytest.mark.parametrize(
+    ("release", "line"),
+    [(release, line) for release in RELEASES for line in promised(release, "outputs")],
+    indirect=["release"],
+    ids=lambda value: getattr(value, "name", value),
+)
 def test_commands_keep_their_keys_columns_and_figures(release, line):
     then, now = promised(release, "outputs")[line], observe.output(line)
     for tables in (then["tables"], now["tables"]):
@@ -87,3 +92,40 @@ def test_the_stored_workbook_is_still_the_papers_case(release):
     hashes = [observe.command(f"check {name}")["input_hash"] for name in ("china.xlsx", "china")]
     assert hashes[0] == hashes[1]
     assert broken(promised(release, "init"), observe.command("init new")) == []
+
+
+since_format_2 = pytest.mark.parametrize(
+    "release",
+    [release for release in RELEASES if (release / "bikes").is_dir()],
+    indirect=True,
+    ids=lambda path: path.name,
+)
+
+
+@since_format_2
+def test_stored_networks_keep_their_hashes(release):
+    hashes = promised(release, "hashes")
+    assert {name: observe.input_hash(name) for name in hashes} == hashes
+    assert observe.input_hash("bikes.xlsx") == hashes["europe"]
+
+
+@since_format_2
+def test_the_stored_plan_of_protect_costs_what_it_said(release):
+    after = promised(release / "protected", "result")["after"]
+    costed = scsim.evaluate("protected/network", "protected/designs/protected.csv").to_frame()
+    assert costed["operating_cost"][0] == pytest.approx(after["operating_cost"], rel=1e-12)
+
+
+@since_format_2
+def test_the_stored_front_in_format_2_opens(release):
+    stored = pd.read_csv("front/front.csv")
+    result = scsim.evaluate("bikes", "front", front="front")
+    for column in ("operating_cost", "expected_disruption_cost"):
+        assert list(result.to_frame()[column]) == pytest.approx(list(stored[column]), rel=1e-12)
+
+
+@since_format_2
+def test_fit_replaces_its_stored_folder_with_the_same_files(release):
+    stored = {path.relative_to(release) for path in (release / "fitted").rglob("*.*")}
+    observe.command(f"{observe.SAVED_2['fitted']} --out fitted")
+    assert [path for path in stored if not path.is_file()] == []
