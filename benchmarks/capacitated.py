@@ -16,7 +16,7 @@ from benchmarks.networks import build_network
 from benchmarks.parts import run_parts
 from benchmarks.plain_milp import location_milp
 from optimizer.model.network import Network
-from optimizer.solve import solve_named
+from optimizer.solvers.solve import solve_named
 
 FOLDER = instances.FOLDER / "capacitated"
 SECONDS = 20

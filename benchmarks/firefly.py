@@ -16,14 +16,14 @@ import numpy as np
 import scsim
 from benchmarks.networks import generated_network
 from benchmarks.nsga import nsga_front, nsga_points
-from optimizer.firefly import PRESETS, firefly_front, minimise
-from optimizer.firefly.problems import TEST_PROBLEMS, KnownProblem
-from optimizer.firefly.quality import exact_points, hypervolume_ratio, igd, points_of
 from optimizer.model.arrays import Floats
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.front import non_dominated
 from optimizer.model.network import Network
-from optimizer.solve import solve_front
+from optimizer.solvers.firefly import PRESETS, firefly_front, minimise
+from optimizer.solvers.firefly.problems import TEST_PROBLEMS, KnownProblem
+from optimizer.solvers.firefly.quality import exact_points, hypervolume_ratio, igd, points_of
+from optimizer.solvers.solve import solve_front
 
 SEEDS = range(11)
 BASELINE = "NSGA-II"

@@ -20,7 +20,7 @@ from benchmarks.parts import run_parts
 from optimizer.model.front import Front
 from optimizer.model.network import Network
 from optimizer.model.progress import watching
-from optimizer.solve import DEFAULT_TIME_LIMIT, solve_front, solve_named
+from optimizer.solvers.solve import DEFAULT_TIME_LIMIT, solve_front, solve_named
 
 SEEDS = (0, 1, 2)
 SAME_GAP = 0.005

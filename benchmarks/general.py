@@ -11,7 +11,7 @@ from benchmarks.parts import run_parts
 from benchmarks.plain_milp import flow_milp
 from benchmarks.route_networks import company_network
 from optimizer.model.network import Network
-from optimizer.solve import solve_front, solve_named
+from optimizer.solvers.solve import solve_front, solve_named
 from validation.audit import audit_design
 
 RULES = ("single-zone", "split")

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from benchmarks.networks import build_network
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
-from optimizer.solve import solve_named
+from optimizer.solvers.solve import solve_named
 
 FOLDER = Path(__file__).resolve().parents[2] / "shared" / "benchmarks"
 ABSENT = "the public instances are not in ../shared/benchmarks"

@@ -11,11 +11,11 @@ from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
 
-from optimizer.firefly import Problem
-from optimizer.firefly.encoding import Encoding
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.front import Front, non_dominated
 from optimizer.model.network import Network
+from optimizer.solvers.firefly import Problem
+from optimizer.solvers.firefly.encoding import Encoding
 
 POPULATION = 500  # as many as the paper's fireflies, and enough to hold a China front
 

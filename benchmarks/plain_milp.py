@@ -8,7 +8,7 @@ from scipy import sparse
 
 from optimizer.model.assignments import PathCosts
 from optimizer.model.network import Network
-from optimizer.search import highs
+from optimizer.solvers.shared import highs
 
 
 class Answer(NamedTuple):

@@ -17,15 +17,15 @@ from benchmarks.parts import run_parts
 from benchmarks.random_cases import FEATURES, random_features, routed_case
 from benchmarks.recommend import protected
 from benchmarks.release import TODAY, run_script
+from optimizer.advice.protection.offer import part_stocks
+from optimizer.advice.protection.plan import Plan
 from optimizer.model.arrays import Ints
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from optimizer.model.tables import Measures
-from optimizer.protection.offer import part_stocks
-from optimizer.protection.plan import Plan
+from scsim.comparison.estimation import design_samples
 from scsim.simulation import simulate_years
-from scsim.studies.estimation import design_samples
 
 MOST_GB = 2
 #: The network, the most seconds that it may take, and the least that it must save.

@@ -18,18 +18,18 @@ from scipy.optimize import LinearConstraint, milp
 from benchmarks import instances
 from benchmarks.networks import generated_network
 from benchmarks.parts import run_parts
+from optimizer.advice.recommended import solve_net
+from optimizer.advice.recommended.costing import Costing
+from optimizer.advice.recommended.layouts import Layouts
 from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
-from optimizer.net import solve_net
-from optimizer.net.costing import Costing
-from optimizer.net.layouts import Layouts
-from optimizer.search.clock import Clock
-from optimizer.solve import solve_named
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.solve import solve_named
+from scsim.commands.recommend.study import recommend
+from scsim.comparison.estimation import design_samples
 from scsim.simulation import simulate_years
-from scsim.studies.estimation import design_samples
-from scsim.studies.recommend import recommend
 from validation.audit import audit_design
 
 #: Nodes and the chance of failure, with the least fixed and expected transport cost and its DCs.

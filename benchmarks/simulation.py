@@ -24,7 +24,7 @@ from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
-from optimizer.solve import solve_named
+from optimizer.solvers.solve import solve_named
 from scsim.simulation import History, simulate_years
 
 Job = Callable[[], object]

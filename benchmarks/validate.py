@@ -17,14 +17,14 @@ from benchmarks.networks import build_network
 from benchmarks.parts import run_parts
 from benchmarks.random_cases import random_features, routed_case
 from benchmarks.release import TODAY, run_script, unpacked_release
+from optimizer.loss import net_loss
 from optimizer.model.changes import unprotected
 from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
-from optimizer.model.net_loss import net_loss
 from optimizer.model.network import Network
-from optimizer.solve import solve_named
+from optimizer.solvers.solve import solve_named
+from scsim.comparison.estimation import design_samples
 from scsim.simulation import simulate_years
-from scsim.studies.estimation import design_samples
 from validation.design_sample import DesignSample
 
 _TIMED = """

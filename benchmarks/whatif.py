@@ -8,7 +8,7 @@ from functools import partial
 
 from benchmarks.networks import generated_network
 from benchmarks.parts import run_parts
-from optimizer.solve import solve_named
+from optimizer.solvers.solve import solve_named
 from scsim import load, whatif
 
 NETWORKS = {

@@ -14,22 +14,22 @@ if TYPE_CHECKING:
     from optimizer.model.errors import InputError, WorkerError
     from optimizer.model.front import Front
     from optimizer.model.network import Network
+    from scsim.commands.check.study import check
+    from scsim.commands.evaluate.study import evaluate
+    from scsim.commands.fit.study import fit
+    from scsim.commands.init.study import init
+    from scsim.commands.optimize.study import optimize
+    from scsim.commands.output.catalogue import plot
+    from scsim.commands.output.save import save
+    from scsim.commands.paper.study import paper
+    from scsim.commands.protect.study import protect
+    from scsim.commands.result import Result
+    from scsim.commands.run.study import run
+    from scsim.commands.simulate.study import simulate
+    from scsim.commands.stress.study import stress
+    from scsim.commands.validate.study import validate
+    from scsim.commands.whatif.study import whatif
     from scsim.files import InputWarning, load
-    from scsim.report.catalogue import plot
-    from scsim.report.save import save
-    from scsim.studies.check import check
-    from scsim.studies.evaluate import evaluate
-    from scsim.studies.fit import fit
-    from scsim.studies.init import init
-    from scsim.studies.optimize import optimize
-    from scsim.studies.paper import paper
-    from scsim.studies.protect import protect
-    from scsim.studies.result import Result
-    from scsim.studies.run import run
-    from scsim.studies.simulate import simulate
-    from scsim.studies.stress import stress
-    from scsim.studies.validate import validate
-    from scsim.studies.whatif import whatif
 
 __all__ = [
     "Design",
@@ -64,18 +64,18 @@ _MODULE_OF = {
     "InputError": "optimizer.model.errors",
     "InputWarning": "scsim.files",
     "Network": "optimizer.model.network",
-    "Result": "scsim.studies.result",
+    "Result": "scsim.commands.result",
     "WorkerError": "optimizer.model.errors",
     "load": "scsim.files",
-    "plot": "scsim.report.catalogue",
-    "save": "scsim.report.save",
+    "plot": "scsim.commands.output.catalogue",
+    "save": "scsim.commands.output.save",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'scsim' has no attribute {name!r}")
-    return getattr(import_module(_MODULE_OF.get(name, f"scsim.studies.{name}")), name)
+    return getattr(import_module(_MODULE_OF.get(name, f"scsim.commands.{name}.study")), name)
 
 
 def __dir__() -> list[str]:

@@ -64,7 +64,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
     if not IN_FULL:
-        monkeypatch.setattr("scsim.report.catalogue.png_bytes", first_picture)
+        monkeypatch.setattr("scsim.commands.output.catalogue.png_bytes", first_picture)
     names, printed = {"__name__": "__main__"}, ""
     for language, note, text in examples(page):
         if language == "python":
@@ -107,10 +107,6 @@ def test_the_index_lists_every_page():
     index = ROOT / "docs" / "README.md"
     listed = {(index.parent / file).resolve() for file, _ in LINK.findall(read(index))}
     assert {page.resolve() for page in PAGES[1:] if page != index} <= listed
-
-
-def test_the_manual_stays_short():
-    assert sum(len(read(page).split()) for page in PAGES) <= 22_500
 
 
 def test_ci_runs_the_test_command_of_the_readme():

@@ -77,7 +77,7 @@ def test_no_files_import_each_other_in_a_circle():
     """Imports inside functions and for types count too."""
     graph = grimp.build_graph("scsim", "validation", "optimizer", cache_dir=None)
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
-    assert "scsim.studies.check" in imports["scsim"]  # which imports it for types alone
+    assert "scsim.commands.check.study" in imports["scsim"]  # which imports it for types alone
     try:
         graphlib.TopologicalSorter(imports).prepare()
     except graphlib.CycleError as error:

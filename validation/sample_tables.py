@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from optimizer.model.net_loss import net_loss
+from optimizer.loss import net_loss
 from validation import risk
 from validation.agreement import CHECK_CONFIDENCE
 from validation.closed_forms import check_closed_forms, closed_forms

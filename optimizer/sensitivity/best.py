@@ -1,10 +1,10 @@
 """The design with the least total cost in one variant of a network."""
 
+from optimizer.advice.recommended import solve_net
 from optimizer.model.design import Design
 from optimizer.model.network import Network
-from optimizer.net import solve_net
 from optimizer.sensitivity.objective import Objective, recovering
-from optimizer.solve import solve_named
+from optimizer.solvers.solve import solve_named
 
 
 def solve_best(

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from optimizer.loss import route_losses
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.disruption import route_disruption_cost
 from optimizer.model.front import SAME_POINT
-from optimizer.model.net_loss import route_losses
 from optimizer.model.network import Network
 from optimizer.model.network_data import LANE_ENDS
 from optimizer.model.operating import operating_cost, route_operating_cost

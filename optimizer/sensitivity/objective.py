@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optimizer.loss import has_stock, is_plain, net_loss
 from optimizer.model.arrays import Floats
 from optimizer.model.costs import zone_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.errors import require_choice
-from optimizer.model.net_loss import has_stock, is_plain, net_loss
 from optimizer.model.network import Network
 from optimizer.sensitivity.parameters import HIGHEST_TIMED, with_probabilities
 

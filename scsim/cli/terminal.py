@@ -9,11 +9,11 @@ from rich.table import Table
 from rich.text import Text
 
 from scsim.formats import cell
-from scsim.words.answer import Decision
+from scsim.report.words.answer import Decision
 
 if TYPE_CHECKING:
-    from scsim.studies.result import Result
-    from scsim.words.table import ShortTable
+    from scsim.commands.result import Result
+    from scsim.report.words.table import ShortTable
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _LABEL_STYLES = {"Error": "bold red", "Warning": "bold yellow"}

@@ -1,1 +1,1 @@
-"""Figures and the HTML page. They show results and compute none."""
+"""The pieces that pages, charts and sentences share. They show results and compute none."""

@@ -14,7 +14,7 @@ from scsim.report.labels import label_points
 from scsim.report.land import CREDIT
 from scsim.report.layout import LAYER_HEIGHT, Layout
 from scsim.report.style import MUTED, shorten
-from scsim.words.names import NOUNS
+from scsim.report.words.names import NOUNS
 
 SEA, LAND, COAST, BORDER = "#e3edf4", "#fbfaf6", "#b5c3cd", "#cfcbc2"
 _MOST_LABELLED_ZONES = 40

@@ -8,7 +8,7 @@ from optimizer.model.arrays import ALL, NONE
 from optimizer.model.design import Design
 from optimizer.model.difference import Difference, site_key
 from optimizer.model.routes import Routes
-from scsim.words.differences import change
+from scsim.report.words.differences import change
 
 NETWORK = build_network(plants=2, demand=[[1, 1]] * 2, fixed_cost=[0] * 3)
 NETWORK = with_sizes(

@@ -1,7 +1,7 @@
 import numpy as np
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from optimizer.model.net_loss.durations import all_older_than
+from optimizer.loss.durations import all_older_than
 
 
 def test_the_chain_is_solved_on_one_thread_and_the_callers_threads_come_back(monkeypatch):

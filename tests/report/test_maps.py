@@ -9,10 +9,10 @@ from benchmarks.networks import build_network, generated_network
 from optimizer.model.arrays import NONE
 from optimizer.model.design import Design
 from optimizer.model.routes import Routes
-from scsim.report.figures.maps import Shading, map_charts, plot_design
 from scsim.report.flows import Flows
 from scsim.report.land import CREDIT
 from scsim.report.layout import site_layout
+from scsim.report.maps import Shading, map_charts, plot_design
 from scsim.report.style import RISK_COLOURS
 from tests.support.networks import hand_network
 from tests.support.report import drawn, hub_design, hub_network, overlapping, renamed, shown

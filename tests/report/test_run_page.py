@@ -8,7 +8,7 @@ import pytest
 
 import scsim
 from optimizer.model.front import DESIGN_NAMES
-from scsim.report import explorer
+from scsim.commands.run import explorer
 from scsim.report.picture import Frame
 from tests.support import commands
 from tests.support.networks import hand_network

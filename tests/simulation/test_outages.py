@@ -10,8 +10,8 @@ from pytest import approx
 
 from benchmarks.networks import build_network
 from scsim.simulation import simulate_years
-from scsim.simulation.clock import WARM_UP_YEARS, Block, blocks_of
-from scsim.simulation.outages import draw_outages, outage_laws
+from scsim.simulation.outages.clock import WARM_UP_YEARS, Block, blocks_of
+from scsim.simulation.outages.sampling import draw_outages, outage_laws
 from tests.support.processes import ROOT
 from tests.support.simulation import chain
 

@@ -13,16 +13,9 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.routes import Routes
 from optimizer.model.tables import Sizes
-from scsim.simulation import (
-    Outage,
-    blueprint,
-    detours,
-    dual_simplex,
-    planner,
-    play_outages,
-    simulate_years,
-)
-from scsim.simulation.dual_simplex import DualSimplex, Problem
+from scsim.simulation import Outage, play_outages, simulate_years
+from scsim.simulation.flow import blueprint, detours, dual_simplex, planner
+from scsim.simulation.flow.dual_simplex import DualSimplex, Problem
 from tests.support.simulation import (
     assert_mean,
     chain,

@@ -9,7 +9,7 @@ from pytest import approx
 from benchmarks.supply_networks import tiered_suppliers, with_suppliers
 from optimizer.model.arrays import ALL
 from scsim.simulation import Outage, exposed_sources, play_outages, play_scenarios, simulate_years
-from scsim.simulation.suppliers import Suppliers
+from scsim.simulation.outages.suppliers import Suppliers
 from tests.support.simulation import (
     assert_mean,
     chain,

@@ -11,9 +11,10 @@ from pytest import approx
 
 import scsim.parallel
 from optimizer.model.errors import InputError
-from optimizer.solve import solve_named
+from optimizer.solvers.solve import solve_named
 from scsim.files import load
-from scsim.simulation import Outage, limits, play_outages, run_size, simulate_years
+from scsim.simulation import Outage, play_outages, run_size, simulate_years
+from scsim.simulation.flow import limits
 from tests.support.networks import hand_network
 from tests.support.processes import ROOT
 from tests.support.simulation import (

@@ -14,7 +14,7 @@ from optimizer.model.routes import Routes
 from optimizer.model.sites import feeders, open_sites
 from validation.audit import audit_design
 
-CASES = Path(__file__).parents[1] / "net" / "cases"
+CASES = Path(__file__).parents[1] / "advice" / "recommended" / "cases"
 
 
 def case(name, **assumptions):

@@ -2,10 +2,10 @@
 
 import math
 
-from optimizer.protection.choice import Chooser
-from optimizer.protection.offer import Offer
-from optimizer.protection.search import Search
-from optimizer.search.clock import Clock
+from optimizer.advice.protection.choice import Chooser
+from optimizer.advice.protection.offer import Offer
+from optimizer.advice.protection.search import Search
+from optimizer.solvers.shared.clock import Clock
 from tests.support.tables import quiet_load, write_folder
 
 #: A day of stock is 100 units, and costs 1,000 a year. With none, 182,500 a year is lost.

@@ -13,9 +13,9 @@ from optimizer.model.arrays import ALL, NONE
 from optimizer.model.design import Design
 from optimizer.model.routes import Routes
 from optimizer.model.tables import Lanes, Sizes
-from scsim.report.catalogue import charts
+from scsim.commands.output.catalogue import charts
+from scsim.commands.output.page import render_report
 from scsim.report.chart import Chart
-from scsim.report.page import render_report
 from scsim.report.picture import png_bytes
 from scsim.report.style import style
 from tests.support.networks import hand_network

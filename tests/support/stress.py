@@ -7,9 +7,9 @@ import numpy as np
 
 import scsim
 from optimizer.model.design import Design
+from scsim.commands.designs import choose_designs
 from scsim.simulation import Outage, play_scenarios
-from scsim.simulation.worst_pairs import WORST_PAIRS
-from scsim.studies.designs import choose_designs
+from scsim.simulation.flow.worst_pairs import WORST_PAIRS
 from tests.support.networks import hand_network
 
 CHINA_C_E = 904_133.80  # of the efficient design under dc risk

@@ -151,7 +151,7 @@ def test_check_warns_of_settings_that_can_do_nothing(tmp_path):
 
 
 def test_check_refuses_a_network_too_large_to_search(rich, clean, monkeypatch):
-    monkeypatch.setattr("optimizer.general.routes.MOST_PATHS", 11)
-    monkeypatch.setattr("optimizer.general.routes.MOST_ROUTES", 5)
+    monkeypatch.setattr("optimizer.solvers.general.routes.MOST_PATHS", 11)
+    monkeypatch.setattr("optimizer.solvers.general.routes.MOST_ROUTES", 5)
     assert says(problems(scsim.check, clean), "12 routes", "can hold 11")
     assert says(problems(scsim.check, rich), "can hold 5")

@@ -10,7 +10,7 @@ import pytest
 from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.front import Front
 from optimizer.model.operating import operating_cost
-from optimizer.solve import solve_front
+from optimizer.solvers.solve import solve_front
 from scsim.files import (
     front_files,
     front_on,

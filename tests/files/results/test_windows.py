@@ -10,7 +10,7 @@ import pytest
 from scsim import InputError
 from scsim.files import check_writable, write_results
 from scsim.parallel import local
-from scsim.words.commands import command_line
+from scsim.report.words.commands import command_line
 
 RECORD = {"command": "evaluate"}
 

@@ -1,0 +1,107 @@
+"""The plans one step away: a measure, a standby site, a size, or another start of rerouting."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.advice.protection.offer import Offer
+from optimizer.advice.recommended.backup_value import BackupValue
+from optimizer.advice.recommended.layouts import Layouts
+from optimizer.loss.detours import as_ways, open_ways, ways_through
+from optimizer.model.arrays import NONE
+from optimizer.model.design import Design
+from optimizer.model.network import Network
+from optimizer.model.routes import Routes
+from optimizer.model.sites import feeders, open_sites
+from optimizer.model.supply import supply_of
+from optimizer.model.supply.tree import like_products
+from optimizer.model.tables import LOAD_SLACK
+
+_MOST_STANDBYS = 12  # tried at a step
+
+
+def useful_measures(network: Network, offer: Offer, design: Design) -> list[str]:
+    """Those that touch the design's routes, its detours or their suppliers."""
+    if not offer.measures:
+        return []
+    routes = design.routes
+    if network.assumptions.reroute != "off":
+        ways, zones = open_ways(network, design)[0], len(network.zones.ids)
+        every = ways[np.repeat(np.arange(len(ways)), zones)]
+        routes = replace(every, zone=np.tile(np.arange(zones), len(ways)))
+    met = set(routes.sources(network)[1].tolist())
+    for product in np.unique(like_products(network)).tolist() if network.parts else ():
+        met.update(supply_of(network, product).tree.sources.tolist())
+    return [name for name, sources in offer.sources.items() if not met.isdisjoint(sources)]
+
+
+def supply_measures(network: Network, offer: Offer, names: list[str]) -> list[str]:
+    """Those of the measures that protect a supplier, or a hazard that hits one."""
+    span, hits = network.sources.span, network.hazards.hits_supplier.any(axis=1)
+    upstream = {*np.r_[span["supplier"]].tolist(), *np.r_[span["hazard"]][hits].tolist()}
+    return [name for name in names if not upstream.isdisjoint(offer.sources[name])]
+
+
+def with_standby(network: Network, design: Design, standby: Routes) -> Design:
+    return Design.of(network, design.routes, standby=standby, sizes=design.sizes, name=design.name)
+
+
+def fewer_standbys(network: Network, design: Design) -> Iterator[Design]:
+    for stub in range(len(design.standby)):
+        yield with_standby(network, design, design.standby[np.arange(len(design.standby)) != stub])
+
+
+def more_standbys(network: Network, design: Design) -> Iterator[Design]:
+    """With one more way open for detours. Of many, only the most promising are given."""
+    plants, dcs = (use.open for use in open_sites(network, design))
+    ways = ways_through(network, ~network.plants.excluded, ~network.dcs.excluded)[0]
+    fed, single = feeders(network, design), network.sourcing == "single"
+    known = {(int(fed.plant[way]), fed.chain(way)) for way in range(len(fed))}
+    room = (network.assumptions.max_dcs or len(dcs)) - dcs.sum()
+    stubs: dict[object, Routes] = {}
+    for way in _by_promise(network, design, ways):
+        plant, chain = int(ways.plant[way]), ways.chain(way)
+        new = tuple(dc for dc in chain if not dcs[dc])
+        if (plants[plant] and not new) or len(new) > max(room, 0):
+            continue
+        if single:  # an open DC keeps its feeder
+            kept = chain[: len(chain) - len(new)]
+            if not kept or (plant, kept) in known:
+                stubs[plant, chain] = ways[way : way + 1]
+        else:
+            opened = NONE if plants[plant] else plant
+            sites = [(NONE, dc) for dc in new] + [(plant, NONE)] * (opened != NONE)
+            stubs[opened, frozenset(new)] = as_ways(*np.array(sites).T)
+        if len(stubs) == _MOST_STANDBYS:
+            break
+    for stub in stubs.values():
+        yield with_standby(network, design, Routes.join([design.standby, stub]))
+
+
+def _by_promise(network: Network, design: Design, ways: Routes) -> list[int]:
+    if len(ways) <= _MOST_STANDBYS:
+        return list(range(len(ways)))
+    layouts = Layouts(network)
+    on = layouts.of(design).on
+    saved = BackupValue(layouts, for_ranking=True).of(layouts.usable(on))[1].sum(axis=0)
+    cost = [layouts.fixed(needs - on) for needs in layouts.needs]
+    return np.argsort(-saved / (np.array(cost) + 1e-9), kind="stable").tolist()
+
+
+def other_sizes(network: Network, design: Design) -> Iterator[Design]:
+    """With one open site at another size that holds its load."""
+    for kind, use in zip(("plant", "dc"), open_sites(network, design), strict=True):
+        table = getattr(network, f"{kind}s")
+        for row, site in enumerate(table.sizes.site.tolist()):
+            fits = use.load[site] <= table.sizes.capacity[row] * (1 + LOAD_SLACK)
+            if use.open[site] and fits and row != use.size[site]:
+                sizes = {**design.sizes, (kind, table.ids[site]): table.sizes.names[row]}
+                yield replace(design, sizes=sizes)
+
+
+def other_rules(network: Network, rule: str) -> list[str]:
+    """Rerouting may start as soon as it can, or wait until the stock is gone."""
+    given = network.assumptions.reroute
+    rules = ("profitable" if given == "after-stock" else given, "after-stock")
+    return [] if given == "off" else [other for other in rules if other != rule]

@@ -1,0 +1,144 @@
+"""What one more way would save, in a simpler model whose cost is never above the true one.
+
+In that model a flow pays, at every moment, for the cheapest of its open ways that works. If none
+works, or none is worth it, it pays for the cheapest open way and loses its margin. That is the
+mean of facility-location costs, so each further way saves less the more are open, and
+
+    cost(any ways) ≥ cost(these) − Σ what an added way saves alone + Σ a closed way's worth.
+
+A closed way that fails with the chance q is worth at least q̲/q of what a twin of it would save,
+where q̲ is the least such chance of any way. That term is what makes the bound tight.
+
+Sources that break several ways are listed in a few states. Taking all else as independent can
+only lower the cost. Stock is the exception: with it, the figures are only good for ranking.
+"""
+
+import numpy as np
+
+from optimizer.advice.recommended.layouts import Layouts
+from optimizer.loss import has_stock
+from optimizer.loss.detours import delivered_costs
+from optimizer.loss.exposure import Exposure, last_legs
+from optimizer.loss.states import likely_states
+from optimizer.loss.stock import short_share
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.routes import Routes
+
+_MOST_OPEN = 10  # a flow's dearer ways are left out
+_WORK = 40_000  # flows times states
+_MOST_STATES = 64
+
+
+class BackupValue:
+    """`for_ranking` counts stock and delay roughly, and may look at a sample of the flows."""
+
+    def __init__(self, layouts: Layouts, *, for_ranking: bool = False, weight: float = 1.0) -> None:
+        network, ways = layouts.network, layouts.ways
+        own = Exposure.of_ways(network, ways)
+        source, count = np.unique(own.source[own.source != NONE], return_counts=True)
+        shared = source[count > 1]
+        hits = (own.source == shared[:, None, None]).any(axis=2)
+        if layouts.one_feeder:  # a DC's ways are never open together
+            apart = np.array(
+                [len(set(ways.dc[hit])) > 1 or NONE in ways.dc[hit] for hit in hits], bool
+            )
+            shared, hits = shared[apart], hits[apart]
+        risk = Exposure.of_sources(network, shared)
+        down, self._weight = _few_states(risk.share * risk.severity, len(layouts.units))
+        self._spared: Bools = down.astype(float) @ hits == 0  # [state, way]
+
+        step = max(1, len(layouts.units) * len(down) // _WORK) if for_ranking else 1
+        flows = np.flatnonzero(layouts.zone % step == layouts.zone[0] % step)
+        zone, product = layouts.zone[flows], layouts.product[flows]
+        self.zone: Ints = zone
+        self._units = layouts.units[flows] * layouts.units.sum() / layouts.units[flows].sum()
+        lane = Exposure.of_sources(network, last_legs(network, ways, zone[:, None]))
+        alone = (1 - own.share * own.severity * ~np.isin(own.source, shared)).prod(axis=1)
+        self._works = alone * (1 - lane.share * lane.severity)  # [flow, way], shared sources apart
+
+        self._cost = delivered_costs(network, ways, zone, product)
+        normal = layouts.normal_cost[flows]
+        margin = weight * network.products.margin[product, None]
+        if for_ranking:
+            self._cost = np.where(np.isfinite(normal), normal, self._cost)
+            if has_stock(network) or network.assumptions.reroute_days:
+                lost_anyway, lost_unless_rerouted = _with_stock(layouts, zone)
+                self._cost = self._cost + margin * lost_anyway
+                margin = margin * lost_unless_rerouted
+        self._broken = np.where(np.isfinite(normal), self._cost + margin, np.inf)
+        self._dearest = np.where(np.isfinite(self._broken), self._broken, 0.0).max(axis=1)
+        self._least_broken = self._broken.min(axis=1, keepdims=True)
+        fails = np.where(np.isfinite(self._cost), 1 - self._works, 1.0)
+        self._reliability = fails.min(axis=1, keepdims=True) / np.maximum(fails, 1e-300)
+        self.order: Ints = np.argsort(self._cost, axis=1, kind="stable")  # [flow, rank]: a way
+        self._patterns, self._pattern = np.unique(self._spared.T, axis=0, return_inverse=True)
+
+    def of(self, is_open: Bools) -> tuple[Floats, Floats]:
+        """[flow]: its yearly cost; [flow, way]: the most that it saves, or an open one's worth.
+
+        `is_open` is by way, or by flow and way.
+        """
+        is_open = np.broadcast_to(is_open, self._cost.shape)
+        flows = np.arange(len(self._cost))[:, None]
+        ceiling = np.minimum(np.where(is_open, self._broken, np.inf).min(axis=1), self._dearest)
+        width = min(int(is_open.sum(axis=1).max()), _MOST_OPEN)
+        first = np.argsort(~is_open[flows, self.order], axis=1, kind="stable")[:, : width + 1]
+        way = self.order[flows, first]
+        steps = np.minimum(
+            np.where(is_open[flows, way], self._cost[flows, way], np.inf), ceiling[:, None]
+        )
+        steps = np.column_stack([steps, ceiling])[:, : width + 1]
+        way = way[:, :width]
+
+        # A flow's cost in a state is a random T. Between steps E(T − x)⁺ is `level` − `above`·x.
+        above = np.ones((len(self._weight), *steps.shape))
+        np.cumprod(1 - self._spared[:, way] * self._works[flows, way], axis=2, out=above[:, :, 1:])
+        level = above * steps
+        level[:, :, :-1] += np.cumsum((above[:, :, 1:] * np.diff(steps))[:, :, ::-1], axis=2)[
+            :, :, ::-1
+        ]
+        mixes = np.vstack([self._patterns, np.ones(len(self._weight))]) * self._weight
+        level, above = (np.tensordot(mixes, each, axes=1) for each in (level, above))
+
+        def excess(over: Floats, mix: Ints | int) -> Floats:
+            over = np.minimum(over, steps[:, -1:])
+            step = np.zeros(over.shape, dtype=np.int8)
+            for column in steps[:, :-1].T:
+                step += over > column[:, None]
+            return level[mix, flows, step] - above[mix, flows, step] * over
+
+        pattern = self._pattern.ravel()
+        saved = self._works * excess(self._cost, pattern)
+        # Past the cheapest way's cost when broken, another way can make any open one worthless.
+        worth = (saved - self._works * excess(self._least_broken, pattern)) * self._reliability
+        if (self._broken < steps[:, -1:]).any():
+            saved += excess(self._broken, -1) - self._works * excess(self._broken, pattern)
+        saved = np.maximum(np.where(is_open, worth, saved), 0.0)
+        return self._units * level[-1, :, 0], self._units[:, None] * saved
+
+
+def _few_states(share: Floats, flows: int) -> tuple[Bools, Floats]:
+    """Every state, or else those with one source down, each standing for some worse ones."""
+    if len(share) <= np.log2(min(_WORK / flows, _MOST_STATES)):
+        return likely_states(share, _MOST_STATES)[:2]
+    up_so_far = np.cumprod(np.append(1.0, 1 - share))
+    return np.eye(len(share) + 1, len(share), dtype=bool), up_so_far * np.append(share, 1.0)
+
+
+def _with_stock(layouts: Layouts, zone: Ints) -> tuple[Floats, Floats]:
+    """[flow, way]: the share lost before rerouting starts, and the part of the time cut off that
+    is lost later if there is no detour."""
+    network, ways = layouts.network, layouts.ways
+    zones, of_flow = np.unique(zone, return_inverse=True)
+    each = np.tile(np.arange(len(ways)), len(zones))
+    routes = Routes.of(np.repeat(zones, len(ways)), ways.plant[each], ways.dcs[each])
+    own = Exposure.of_routes(network, routes)
+    cut, short, late = (
+        short_share(own, days, quick=True)[0].reshape(len(zones), -1)[of_flow]
+        for days in (
+            0 * own.cover,
+            own.cover,
+            np.maximum(own.cover, network.assumptions.reroute_days),
+        )
+    )
+    return np.maximum(short - late, 0.0), np.where(cut > 0, late / np.maximum(cut, 1e-300), 1.0)

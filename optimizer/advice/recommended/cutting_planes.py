@@ -1,0 +1,193 @@
+"""A bound on every layout's cost, by cutting planes on HiGHS.
+
+The program chooses the switches, and has a column for the cost of each group of zones. Cuts from
+`BackupValue` hold those columns up: first at fractional layouts, then at whole ones. Each whole
+layout that it proposes is costed by the formula and ruled out, until none left can be better.
+"""
+
+import math
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from optimizer.advice.recommended.backup_value import BackupValue
+from optimizer.advice.recommended.costing import Costing
+from optimizer.advice.recommended.layouts import Layout
+from optimizer.model.arrays import Bools, Floats
+from optimizer.solvers.shared import highs
+
+_SCALE = 1e6  # what the best known cost is scaled to
+_TOLERANCE = 1e-4  # on that scale
+_MOST_GROUPS = 150
+_FRACTIONAL_ROUNDS, _MOST_NODES = 60, 500
+# Whole solves are paid for in the program's entries, so that a search repeats on any machine.
+_BUDGET, _BUDGET_IF_TIGHT, _A_SOLVE = 100_000, 600_000, 3_000
+_TIGHT = 2e-5  # the share of the best layout's cost that the cuts may miss
+
+
+def least_cost_bound(costing: Costing) -> float:
+    """No design costs less. Layouts that are met on the way are left in `costing`."""
+    master, clock = _Master(costing), costing.clock.part(0.5)
+    bound, unsettled = -math.inf, math.inf
+    for round_ in range(_FRACTIONAL_ROUNDS):
+        if clock.expired() or not master.solve(clock.left):
+            return bound
+        gain, bound = master.bound - bound, master.bound
+        if gain < 1e-6 * bound or round_ == _FRACTIONAL_ROUNDS - 1 or not master.cut():
+            break
+    costing.cost(master.layout())
+    master.make_whole(costing.least)
+    spent = 0
+    while bound < costing.least * (1 - 1e-10) and not clock.expired():
+        tight = master.relaxed_cost(costing.ranked()[0]) >= costing.least * (1 - _TIGHT)
+        if (spent := spent + master.entries + _A_SOLVE) > (_BUDGET_IF_TIGHT if tight else _BUDGET):
+            break
+        proposed = master.solve(clock.left)
+        bound = max(bound, master.bound)
+        if not proposed or bound >= costing.least * (1 - 1e-10):
+            break
+        layout = master.layout()
+        if costing.floor(layout).cost < costing.least:
+            costing.cost(layout)
+        floor = costing.floor(layout)
+        unsettled = min(unsettled, max(bound, floor.cost if floor.exact else -math.inf))
+        master.cut()
+        master.rule_out()
+    return min(bound, unsettled, costing.least)
+
+
+class _Master:
+    """Columns: the sites, the ways, and the groups' costs above their least."""
+
+    def __init__(self, costing: Costing) -> None:
+        self.layouts = layouts = costing.layouts
+        self.value = BackupValue(layouts)
+        self.scale = _SCALE / max(costing.least, 1e-300)
+        zone = np.unique(self.value.zone, return_inverse=True)[1]
+        group = zone * min(zone.max() + 1, _MOST_GROUPS) // (zone.max() + 1)
+        self.grouped = sparse.csr_array((np.full(len(zone), self.scale), (group, range(len(zone)))))
+        self.least = self.grouped @ self.value.of(np.ones(len(layouts.ways), dtype=bool))[0]
+        self.switches = layouts.sites + len(layouts.ways)
+        self.count = self.switches + len(self.least)
+        self.values, self.bound, self.whole = np.zeros(self.count), -math.inf, False
+
+        self.solver = highs.new_solver()
+        lower, upper = np.zeros(self.count), np.ones(self.count)
+        lower[list(layouts.always_on)], upper[self.switches :] = 1, math.inf
+        upper[: layouts.sites] = np.isin(
+            range(layouts.sites), [*layouts.always_on.union(*layouts.needs)]
+        )
+        cost = np.ones(self.count)
+        cost[: self.switches] = np.append(
+            layouts.fixed_cost * self.scale, np.zeros(len(layouts.ways))
+        )
+        self.solver.addVars(self.count, lower, upper)
+        self.solver.changeColsCost(self.count, np.arange(self.count), cost)
+        self._add_rules()
+        self.rules = self.solver.getNumRow()
+        for known in costing.found:
+            self._add_cuts(layouts.usable(known.on), only_violated=False)
+
+    @property
+    def entries(self) -> int:
+        return self.solver.getNumNz()
+
+    def _add(self, rows: Floats, low: Floats | float, high: Floats | float) -> None:
+        """Rows over the first columns."""
+        if len(rows):
+            highs.add_rows(self.solver, sparse.csr_array(rows), low, high)
+
+    def _add_rules(self) -> None:
+        layouts, network, sites = self.layouts, self.layouts.network, self.layouts.sites
+        links = [
+            (sites + way, switch)
+            for way, needs in enumerate(layouts.needs)
+            for switch in needs - {sites + way} - layouts.always_on
+        ]
+        if links:
+            entries = (
+                np.tile([1.0, -1.0], len(links)),
+                (np.arange(2 * len(links)) // 2, np.ravel(links)),
+            )
+            highs.add_rows(self.solver, sparse.csr_array(entries), -math.inf, 0)
+        is_dc = np.arange(sites) >= layouts.first_dc
+        if layouts.one_feeder:
+            fed = layouts.ways.dc == np.arange(is_dc.sum())[:, None]
+            self._add(np.hstack([-np.eye(sites)[is_dc], fed]), 0, 0)
+        if network.assumptions.max_dcs:
+            self._add(is_dc[None].astype(float), 0, network.assumptions.max_dcs)
+        room = np.minimum(layouts.capacity / layouts.units.sum(), 1.0)
+        tiers = [~is_dc] if network.direct.present else [~is_dc, is_dc]
+        self._add(np.array(tiers) * room, 1 - 1e-9, math.inf)
+        reach = np.unique(np.isfinite(layouts.normal_cost), axis=0)
+        self._add(np.hstack([np.zeros((len(reach), sites)), reach]), 1, math.inf)
+
+    def make_whole(self, to_beat: float) -> None:
+        """After a fractional solve. Slack cuts go, and so do switches too dear to be changed."""
+        solution, rows = self.solver.getSolution(), np.arange(self.solver.getNumRow())
+        price = np.abs(solution.col_dual[: self.switches])
+        settled = np.flatnonzero(price > (to_beat - self.bound) * self.scale + _TOLERANCE)
+        self.solver.changeColsBounds(len(settled), settled, *[self.values[settled].round()] * 2)
+        slack = np.array(solution.row_value) - self.solver.getLp().row_lower_ > _TOLERANCE
+        slack = rows[slack & (rows >= self.rules)]
+        self.solver.deleteRows(len(slack), slack)
+        count = self.switches if self.layouts.one_feeder else self.layouts.sites
+        whole = np.full(count, highspy.HighsVarType.kInteger)
+        self.solver.changeColsIntegrality(count, np.arange(count), whole)
+        self.solver.setOptionValue("mip_max_nodes", _MOST_NODES)
+        for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+            self.solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+        self.whole = True
+
+    def solve(self, seconds: float) -> bool:
+        """Whether there is a layout to look at. It sets `bound`."""
+        status = highs.run(self.solver, seconds + (0 if self.whole else self.solver.getRunTime()))
+        info, optimal = self.solver.getInfo(), status == highspy.HighsModelStatus.kOptimal
+        bound = info.objective_function_value if optimal else -math.inf
+        if status == highspy.HighsModelStatus.kInfeasible:
+            bound = math.inf if self.whole else -math.inf
+        elif self.whole:
+            bound = info.mip_dual_bound
+        self.bound = (bound + self.least.sum()) / self.scale + self.layouts.paid
+        self.values = np.array(self.solver.getSolution().col_value)
+        return optimal or (self.whole and info.primal_solution_status == 2)
+
+    def relaxed_cost(self, layout: Layout) -> float:
+        """The most that the cuts can prove of a layout."""
+        layouts = self.layouts
+        flows = self.value.of(layouts.usable(layout.on))[0]
+        return flows.sum() + layouts.fixed(layout.on) + layouts.paid
+
+    def layout(self) -> Layout:
+        count = self.switches if self.layouts.one_feeder else self.layouts.sites
+        return self.layouts.tidy(np.flatnonzero(self.values[:count] > 0.5).tolist())
+
+    def cut(self) -> bool:
+        """Add the cuts that the last solution breaks, and say whether there were any.
+
+        Going through a flow's ways from the cheapest, those count as open at which the sum of their
+        values reaches another whole number. For a whole layout those are its own ways.
+        """
+        order = self.value.order
+        passed = np.floor(np.cumsum(self.values[self.layouts.sites :][order], axis=1) + 1e-6)
+        is_open = np.zeros(order.shape, dtype=bool)
+        np.put_along_axis(is_open, order, np.diff(passed, axis=1, prepend=0) > 0, axis=1)
+        return self._add_cuts(is_open, only_violated=True)
+
+    def _add_cuts(self, is_open: Bools, *, only_violated: bool) -> bool:
+        cost, saved = self.value.of(is_open)
+        cost = self.grouped @ (cost + (saved * is_open).sum(axis=1)) - self.least
+        saved = self.grouped @ saved
+        slight = saved < _TOLERANCE * 1e-3
+        cost -= (saved * slight).sum(axis=1)
+        saved = np.minimum(saved * ~slight, np.maximum(cost, 0.0)[:, None])
+        rows = np.hstack([np.zeros((len(cost), self.layouts.sites)), saved, np.eye(len(cost))])
+        wanted = cost > (rows @ self.values if only_violated else 0.0) + _TOLERANCE * 1e-2
+        self._add(rows[wanted], cost[wanted], math.inf)
+        return bool(wanted.any())
+
+    def rule_out(self) -> None:
+        """Bar the last solution's switches."""
+        on = self.values[: self.switches if self.layouts.one_feeder else self.layouts.sites] > 0.5
+        self._add(np.where(on, -1.0, 1.0)[None], 1 - on.sum(), math.inf)

@@ -1,0 +1,192 @@
+"""The detours that each flow may take, cheapest first.
+
+A way is a route with no zone: a plant and then any DCs. A flow is one product on one route.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optimizer.loss.exposure import Exposure, last_legs, way_keys
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.design import Design
+from optimizer.model.network import Network
+from optimizer.model.routes import MOST_DCS, Routes
+from optimizer.model.sites import feeders, open_sites
+
+_MOST_WAYS = 600  # of one length; a mesh of transfer lanes has far more, and few of them matter
+
+
+def open_ways(network: Network, design: Design) -> tuple[Routes, bool]:
+    """The ways that a design's detours may take, its own included, and whether that is all."""
+    sites = open_sites(network, design)
+    if network.sourcing == "single":
+        direct, complete = ways_through(network, sites.plants.open, np.zeros_like(sites.dcs.open))
+        ways = Routes.join([direct, feeders(network, design)])
+    else:
+        ways, complete = ways_through(network, sites.plants.open, sites.dcs.open)
+    both = Routes.join([ways, design.routes])
+    both = both[np.unique(way_keys(network, both), return_index=True)[1]]
+    return as_ways(both.plant, both.dcs), complete
+
+
+def as_ways(plant: Ints, dcs: Ints) -> Routes:
+    return Routes.of(np.full(len(plant), NONE), plant, dcs)
+
+
+def ways_through(network: Network, plants: Bools, dcs: Bools) -> tuple[Routes, bool]:
+    """The ways over listed lanes through the given sites, and whether none was left out."""
+    starts = np.flatnonzero(plants if network.direct.present else np.zeros_like(plants))
+    found, complete = [as_ways(starts, np.full(len(starts), NONE))], True
+    ways = as_ways(*np.nonzero(network.inbound.listed & plants[:, None] & dcs))
+    for _ in range(MOST_DCS - 1):
+        if not (network.transfer.present and len(ways)):
+            break
+        found.append(ways)
+        onward = network.transfer.listed[ways.dc] & dcs
+        onward[np.arange(len(ways))[:, None], ways.dcs] = False
+        way, dc = np.nonzero(onward)
+        ways = as_ways(ways.plant[way], np.column_stack([ways.dcs[way], dc]))
+        if len(ways) > _MOST_WAYS:
+            ways, complete = _cheapest_to_each_dc(network, ways), False
+    return Routes.join([*found, ways]), complete
+
+
+def _cheapest_to_each_dc(network: Network, ways: Routes) -> Routes:
+    order = np.lexsort((ways.unit_costs(network) @ network.zones.demand.sum(axis=0), ways.dc))
+    dc = ways.dc[order]
+    rank = np.arange(len(dc)) - np.searchsorted(dc, dc)
+    return ways[order[np.argsort(rank, kind="stable")[:_MOST_WAYS]]]
+
+
+def delivered_costs(
+    network: Network, ways: Routes, zone: Ints, product: Ints, *, detour: bool = True
+) -> Floats:
+    """[flow, way]: the cost of a unit that reaches the zone by that way; inf if it cannot."""
+    cost = np.where(ways.can_carry(network), ways.unit_costs(network), np.inf).T[product]
+    farthest = None if detour else network.assumptions.max_distance
+    for lanes, ends, which in (
+        (network.outbound, ways.dc, ways.dc != NONE),
+        (network.direct, ways.plant, ways.dc == NONE),
+    ):
+        origins, place = np.unique(ends[which], return_inverse=True)
+        lane = origins, zone[:, None]
+        usable = lanes.listed[lane] & lanes.carries[*lane, product[:, None]]
+        if farthest is not None:
+            usable &= lanes.distance[lane] <= farthest
+        cost[:, which] += np.where(usable, lanes.freight[*lane, product[:, None]], np.inf)[:, place]
+    return cost
+
+
+@dataclass(frozen=True, eq=False)
+class Detours:
+    """The flows of some routes, and for each the detours that the rule for rerouting allows."""
+
+    network: Network
+    routes: Routes
+    ways: Routes
+    # [flow]
+    route: Ints
+    product: Ints
+    units: Floats
+    own_way: Ints
+    # [flow, rank]
+    allowed: Bools
+    way: Ints
+    extra: Floats  # money a unit; 0 where there is no detour
+    last_leg: Ints
+
+    @classmethod
+    def of(cls, network: Network, routes: Routes, ways: Routes) -> "Detours":
+        """`ways` must hold the routes' own."""
+        units = routes.units(network)
+        route, product = np.nonzero(units)
+        zone, margin = routes.zone[route], network.products.margin[product, None]
+        keys = way_keys(network, ways)
+        by_key = np.argsort(keys)
+        own = by_key[np.searchsorted(keys, way_keys(network, routes), sorter=by_key)][route]
+        cost = delivered_costs(network, ways, zone, product)
+        extra = np.maximum(cost - routes.unit_costs(network)[route, product, None], 0.0)
+        at_any_cost = network.assumptions.reroute == "always"
+        allowed = extra < (np.where(margin > 0, np.inf, 0.0) if at_any_cost else margin)
+        allowed[np.arange(len(route)), own] = False
+        way = np.argsort(np.where(allowed, cost, np.inf), axis=1, kind="stable")
+        way = way[:, : allowed.sum(axis=1).max(initial=0)]
+        allowed, extra = np.take_along_axis(allowed, way, 1), np.take_along_axis(extra, way, 1)
+        last_leg = np.take_along_axis(last_legs(network, ways, zone[:, None]), way, 1)
+        flows = (route, product, units[route, product], own)
+        return cls(
+            network, routes, ways, *flows, allowed, way, np.where(allowed, extra, 0), last_leg
+        )
+
+    @cached_property
+    def margin(self) -> Floats:
+        """[flow]: money a unit."""
+        return self.network.products.margin[self.product]
+
+    @cached_property
+    def of_routes(self) -> Exposure:
+        return Exposure.of_routes(self.network, self.routes)
+
+    @cached_property
+    def of_ways(self) -> Exposure:
+        return Exposure.of_ways(self.network, self.ways)
+
+    @cached_property
+    def sources(self) -> Ints:
+        """The distinct sources on the ways, in order."""
+        return np.unique(self.of_ways.source[self.of_ways.source != NONE])
+
+    @cached_property
+    def hits(self) -> Bools:
+        """[source, way]: which ways each of `sources` breaks."""
+        way, place = np.nonzero(self.of_ways.source != NONE)
+        hits = np.zeros((len(self.sources), len(self.ways)), dtype=bool)
+        hits[np.searchsorted(self.sources, self.of_ways.source[way, place]), way] = True
+        return hits
+
+    @cached_property
+    def waiting_days(self) -> Floats:
+        """[route, place]: the days from a source's failure to the start of rerouting."""
+        assumed, own = self.network.assumptions, self.of_routes
+        delay = np.where(own.source != NONE, assumed.reroute_days, 0.0)
+        return np.maximum(delay, own.cover) if assumed.reroute == "after-stock" else delay
+
+    @cached_property
+    def long_blockage(self) -> Floats:
+        """[route]: the part of the time without a detour that comes after the stock is gone.
+
+        That is for detours blocked by other sources than the route's own. It takes their outages
+        to be like those of the ways' sources as a whole, and is an estimate.
+        """
+        own = self.of_routes
+        left = np.maximum(own.cover - self.waiting_days, 0.0)
+        days = (own.share * left).sum(axis=1) / np.maximum(own.share.sum(axis=1), 1e-300)
+        others = Exposure.of_sources(
+            self.network, self.sources if self.sources.size else own.source[:, 0]
+        )
+        if not (days.any() and others.share.any()):
+            return np.ones(len(days))
+        grid = np.linspace(0, days.max(), 33)
+        return (
+            np.interp(days, grid, others.older_than(grid[:, None]) @ others.share)
+            / others.share.sum()
+        )
+
+    def despite_own_sources(self) -> Bools:
+        """[flow, place, rank]: whether the detour works while that source alone is down."""
+        source = self.of_routes.source[self.route]
+        hits = np.pad(self.hits, ((0, 1), (0, 0)))
+        blocked = hits[places_in(self.sources, source)[:, :, None], self.way[:, None]]
+        blocked[:, 0] = self.last_leg == source[:, :1]
+        return self.allowed[:, None] & ~blocked
+
+    def by_route(self, of_flows: Floats) -> Floats:
+        return np.bincount(self.route, of_flows, len(self.routes)).astype(float)
+
+
+def places_in(known: Ints, wanted: Ints) -> Ints:
+    """Where each of `wanted` stands in the sorted `known`, or NONE."""
+    place = np.searchsorted(known, wanted)
+    return np.where(np.append(known, NONE - 1)[place] == wanted, place, NONE)

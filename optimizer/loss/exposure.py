@@ -1,0 +1,142 @@
+"""The sources that can break each route, and the days of stock in reach when they do."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from optimizer.loss.durations import older_than
+from optimizer.loss.part_supply import supply_risk
+from optimizer.model.arrays import NONE, Floats, Ints
+from optimizer.model.network import Network
+from optimizer.model.routes import Routes
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """Rows of sources, padded with NONE. Past the network's own come the plants' supplies."""
+
+    network: Network
+    source: Ints
+    share: Floats
+    mean_days: Floats
+    severity: Floats
+    stock_days: Floats
+
+    @classmethod
+    def of_sources(cls, network: Network, source: Ints, product: int | None = None) -> "Exposure":
+        """With no stock. A plant's supply is that for `product`, or else for its usual mix."""
+        table = network.sources
+        own = (table.share, table.outage_days, table.severity)
+        columns = zip(own, supply_risk(network, product)[:3], (0.0, np.nan, 1.0), strict=True)
+        share, days, severity = (
+            np.concatenate([of_sources, of_supply, [blank]])[source]
+            for of_sources, of_supply, blank in columns
+        )
+        live = share * severity > 0
+        return cls(
+            network,
+            np.where(live, source, NONE),
+            np.where(live, share, 0.0),
+            np.where(live, days, np.nan),
+            np.where(live, severity, 1.0),
+            np.zeros(source.shape),
+        )
+
+    @classmethod
+    def of_ways(
+        cls, network: Network, ways: Routes, product: int | None = None, added: float = 0.0
+    ) -> "Exposure":
+        """A row a way, with its sources short of the last leg and the DCs' stock."""
+        source, days, severity = _way_sources(network, ways, product, added)
+        exposure = cls.of_sources(network, source, product)
+        live = exposure.source != NONE
+        kept = np.argsort(~live, axis=1, kind="stable")[:, : live.sum(axis=1).max(initial=0)]
+        severity = np.where(live & (severity > 0), severity, exposure.severity)
+        exposure = replace(exposure, severity=severity, stock_days=days * live)
+        return exposure[np.arange(len(ways))[:, None], kept]
+
+    @classmethod
+    def of_routes(
+        cls, network: Network, routes: Routes, product: int | None = None, added: float = 0.0
+    ) -> "Exposure":
+        """A row a route. Its last leg comes first. Every DC has `added` more days of stock."""
+        _, first, way = np.unique(way_keys(network, routes), return_index=True, return_inverse=True)
+        upstream = cls.of_ways(network, routes[first], product, added)[way]
+        last = cls.of_sources(network, last_legs(network, routes, routes.zone)[:, None])
+        source, *risk, days = map(np.hstack, zip(last._arrays, upstream._arrays, strict=True))
+        days += network.zones.stock_days[routes.zone, None] * (source != NONE)
+        return cls(network, source, *risk, days)  # type: ignore[call-arg]
+
+    @property
+    def _arrays(self) -> tuple[np.ndarray, ...]:
+        return self.source, self.share, self.mean_days, self.severity, self.stock_days
+
+    def __getitem__(self, rows: Ints | tuple[Ints, Ints]) -> "Exposure":
+        return Exposure(self.network, *(array[rows] for array in self._arrays))
+
+    @cached_property
+    def count(self) -> Ints:
+        """[row]: how many of its sources can fail."""
+        return (self.source != NONE).sum(axis=-1)
+
+    @cached_property
+    def cover(self) -> Floats:
+        """The days that the stock lasts. A partial outage drains it more slowly."""
+        return self.stock_days / self.severity
+
+    def older_than(self, days: Floats) -> Floats:
+        """For each source, the part of its time down that comes after `days` of an outage."""
+        return older_than(self.network.assumptions, self.share, self.mean_days, days)
+
+
+def way_keys(network: Network, routes: Routes) -> Ints:
+    """[route]: a number for its way, which is its plant and its DCs."""
+    key = np.zeros(len(routes), dtype=np.int64)
+    for dc in routes.dcs.T:
+        key = key * (len(network.dcs.ids) + 1) + dc + 1
+    return key * len(network.plants.ids) + routes.plant
+
+
+def last_legs(network: Network, ways: Routes, zone: Ints) -> Ints:
+    """The source that is the lane from the end of each way to a zone. The two broadcast."""
+    span, zones = network.sources.span, len(network.zones.ids)
+    outbound = span["outbound"].start + ways.dc * zones + zone
+    direct = span["direct"].start + ways.plant * zones + zone if network.direct.present else NONE
+    return np.where(ways.dc != NONE, outbound, direct)
+
+
+def _way_sources(
+    network: Network, ways: Routes, product: int | None, added: float
+) -> tuple[Ints, Floats, Floats]:
+    """[way, place]: a source or NONE, the stock downstream of it, and any severity not its own."""
+    table, hazards, dcs = network.sources, network.hazards, len(network.dcs.ids)
+    supply = supply_risk(network, product)
+    stock = np.append(network.dcs.stock_days + added, 0.0)[ways.dcs]
+    from_here = np.cumsum(stock[:, ::-1], axis=1)[:, ::-1]
+    past_here = np.column_stack([from_here[:, 1:], np.zeros(len(ways))])
+    found = [(table.span["plant"].start + ways.plant, from_here[:, 0])]
+    for slot, stops in enumerate(supply.hits):
+        found.append((np.where(stops[ways.plant], len(table) + slot, NONE), from_here[:, 0]))
+    past_hazard = np.where(hazards.hits_plant.T[ways.plant], from_here[:, :1], np.inf)
+    before = np.full(len(ways), NONE)
+    for stop, dc in enumerate(ways.dcs.T):
+        stops = dc != NONE
+        inbound = table.span["inbound"].start + ways.plant * dcs + dc
+        lane = np.where(before == NONE, inbound, table.span["transfer"].start + before * dcs + dc)
+        found.append((np.where(stops, lane, NONE), from_here[:, stop]))
+        found.append((np.where(stops, table.span["dc"].start + dc, NONE), past_here[:, stop]))
+        way, hazard = np.nonzero(hazards.hits_dc.T[dc[stops]])
+        past_hazard[np.flatnonzero(stops)[way], hazard] = past_here[stops, stop][way]
+        before = dc
+
+    weaker = np.zeros(past_hazard.shape)
+    if network.parts:  # a hazard that reaches the way only through its plant's suppliers
+        weaker = supply.hazard_cut[ways.plant] * np.isinf(past_hazard)
+        past_parts = from_here[:, :1] + supply.hazard_stock[ways.plant]
+        past_hazard = np.where(weaker > 0, past_parts, past_hazard)
+    hit = np.isfinite(past_hazard)
+    hazard = np.where(hit, table.span["hazard"].start + np.arange(hit.shape[1]), NONE)
+    found.append((hazard, np.where(hit, past_hazard, 0.0)))
+    source, days = (np.column_stack(column) for column in zip(*found, strict=True))
+    return source, days, np.hstack([np.zeros((len(ways), len(found) - 1)), weaker])

@@ -1,0 +1,117 @@
+"""Bringing moved designs back within `max_dcs` and the capacities, where that is easy."""
+
+import numpy as np
+
+from optimizer.model.arrays import Floats, Ints
+from optimizer.solvers.firefly.placement import Placement, shortlists
+
+_ROUNDS = 6  # relieving one site can overload the next
+_LOOKED_AT = 4  # the zones considered for a move hold about this many times a site's overload
+_SPARE_ZONES = 2  # added to that overload, so that a slight one still has zones to choose from
+_CLOSED_DCS_TRIED = 2
+
+
+def repair(designs: Placement, rng: np.random.Generator) -> None:
+    """Mend what can be mended. The rest stay infeasible, and never reach the front.
+
+    Each time that a design is found to break a limit costs an evaluation, besides the paths priced.
+    """
+    if designs.encoding.max_dcs < designs.dc_count:
+        _close_surplus(designs, rng)
+    if not designs.encoding.capacitated:
+        return
+    fireflies: Ints = np.arange(len(designs.positions))
+    for _ in range(_ROUNDS):
+        room = designs.encoding.room(designs.positions[fireflies])
+        overloaded = (room < 0).any(axis=1)
+        fireflies = fireflies[overloaded]
+        if not len(fireflies):
+            break
+        designs.budget.spend(len(fireflies))
+        _shed_overload(designs, fireflies, room[overloaded], rng)
+
+
+def _close_surplus(designs: Placement, rng: np.random.Generator) -> None:
+    """Keep `max_dcs` DCs, the busiest being the likeliest, and move the others' zones to them."""
+    counts = designs.encoding.zone_counts(designs.positions)
+    fireflies = np.flatnonzero((counts > 0).sum(axis=1) > designs.encoding.max_dcs)
+    designs.budget.spend(len(fireflies))
+    claim = counts[fireflies] * rng.uniform(0.1, 1, counts[fireflies].shape)
+    kept = (-claim).argsort().argsort() < designs.encoding.max_dcs
+    homeless = ~np.take_along_axis(kept, designs.dc_of_zone[fireflies], axis=1)
+    designs.reassign(fireflies, homeless, kept)
+
+
+def _shed_overload(
+    designs: Placement, fireflies: Ints, room: Floats, rng: np.random.Generator
+) -> None:
+    """Move just enough zones off each overloaded site, those that cost least to move first."""
+    # The site that a DC's zones would relieve: the DC itself if it is overloaded, else its plant.
+    dcs = designs.dc_count
+    site = np.where(room[:, :dcs] < 0, np.arange(dcs), dcs + designs.plant_of_dc[fireflies])
+    row, zone = _sample_zones(designs, fireflies, room, site, rng)
+    target, extra_cost = _next_best(designs, fireflies, room, row, zone, rng)
+
+    source = site[row, designs.dc_of_zone[fireflies[row], zone]]
+    units, overload = designs.encoding.units[zone], -room[row, source]
+    group = row * room.shape[1] + source
+    order = np.lexsort((extra_cost / np.minimum(units, overload), group))
+    order = order[np.isfinite(extra_cost[order])]
+    shed = order[_sum_before(group[order], units[order]) < overload[order]]
+    designs.dc_of_zone[fireflies[row[shed]], zone[shed]] = target[shed]
+
+
+def _sample_zones(
+    designs: Placement, fireflies: Ints, room: Floats, site: Ints, rng: np.random.Generator
+) -> tuple[Ints, Ints]:
+    """(row, zone) pairs at overloaded sites: a sample, since a plant may serve hundreds."""
+    units = designs.encoding.units
+    overload = np.maximum(-room, 0)
+    wanted = _LOOKED_AT * (overload + _SPARE_ZONES * units.mean())
+    load = designs.encoding.limits + overload
+    chance = np.divide(wanted, load, out=np.zeros_like(room), where=overload > 0)
+    rows = np.arange(len(fireflies))[:, None]
+    chance = chance[rows, site].take(designs.dc_of_zone[fireflies] + rows * designs.dc_count)
+    return np.divmod(np.flatnonzero(rng.random(chance.shape) < chance), len(units))
+
+
+def _next_best(
+    designs: Placement,
+    fireflies: Ints,
+    room: Floats,
+    row: Ints,
+    zone: Ints,
+    rng: np.random.Generator,
+) -> tuple[Ints, Floats]:
+    """Each zone's cheapest DC with room for it, and what the move adds; inf if it fits nowhere."""
+    encoding, dcs = designs.encoding, designs.dc_count
+    rows, firefly = np.arange(len(fireflies))[:, None], fireflies[:, None]
+    is_open = designs.open_dcs(fireflies)
+    open_count = is_open.sum(axis=1, keepdims=True)
+    tried = rng.random(is_open.shape) * (dcs - open_count) < _CLOSED_DCS_TRIED
+    options = shortlists(
+        (is_open | (tried & (open_count < encoding.max_dcs))) & (room[:, :dcs] > 0)
+    )
+    opening = (
+        ~is_open[rows, options] * encoding.costs.opening[options] * designs.weights[firefly, 0]
+    )
+    plant = designs.plant_of_dc[firefly, options]
+    dc_room, plant_room = room[rows, options], room[rows, dcs + plant]
+
+    now, units = designs.dc_of_zone[fireflies[row], zone], encoding.units[zone, None]
+    # A move between two DCs of one plant needs no room at that plant, and does not relieve it.
+    own_plant = np.where(room[row, now] < 0, designs.plant_of_dc[fireflies[row], now], -1)
+    fits = (plant_room[row] >= units) | (plant[row] == own_plant[:, None])
+    fits &= dc_room[row] >= units
+    cost = np.where(
+        fits, designs.option_costs(fireflies, options, row, zone) + opening[row], np.inf
+    )
+    best = cost.argmin(axis=1)
+    extra_cost = cost[np.arange(len(row)), best] - designs.path_cost(fireflies[row], now, zone)
+    return options[row, best], extra_cost
+
+
+def _sum_before(group: Ints, values: Floats) -> Floats:
+    """For each value, the sum of those before it in its group. The groups are in order."""
+    before = np.cumsum(values) - values
+    return before - before[np.searchsorted(group, group)]

@@ -1,0 +1,123 @@
+"""The multi-objective firefly algorithm of the paper's Section 3.3, on any search space."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from optimizer.model.arrays import Floats
+from optimizer.model.errors import require_whole
+from optimizer.model.progress import report_progress
+from optimizer.solvers.firefly import guides
+from optimizer.solvers.firefly.budget import Budget, Exhausted
+from optimizer.solvers.firefly.swarm import Swarm, archive_of
+
+PRESETS = ("default", "paper")
+
+_TASK = "Firefly search"
+_FOLLOWS = 0.25  # the chance that a dominated firefly flies on, rather than start anew at a leader
+_FROM_NEIGHBOUR = 0.5  # the chance that it comes to its leader from another archived firefly
+
+
+class Space(Protocol):
+    """Where fireflies fly. Every method takes a whole swarm's [firefly, variable] positions."""
+
+    def scatter(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """New fireflies, at random."""
+
+    def attract(self, own: np.ndarray, other: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Eq. 26, and Eq. 27 without its noise: each firefly after its move toward another."""
+
+    def wander(
+        self, positions: np.ndarray, weights: Floats, progress: float, rng: np.random.Generator
+    ) -> np.ndarray:
+        """The random step of Eq. 27 and 31. `progress` runs from 0 to 1 over the search."""
+
+    def evaluate(self, positions: np.ndarray) -> Swarm:
+        """The objectives and the violation of each position, at one evaluation each."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    fireflies: int
+    archive_size: int
+    as_published: bool  # whether fireflies choose whom to follow as in the paper
+
+
+PAPER = Settings(fireflies=500, archive_size=500, as_published=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The feasible, non-dominated points of a search, by rising first objective. May be none."""
+
+    positions: np.ndarray  # [point, variable]
+    objectives: Floats  # [point, objective]
+    evaluations: int
+    stopped: str | None  # "time limit" or "interrupt", if the evaluations were not all spent
+
+
+def search(space: Space, settings: Settings, budget: Budget, seed: int) -> Found:
+    """Steps 1 to 4 of Section 3.3. Ctrl-C ends the search and keeps what it has found."""
+    rng = np.random.default_rng(require_whole("seed", seed))
+    move = _move_as_published if settings.as_published else _move
+
+    def evaluate(positions: np.ndarray) -> Swarm:
+        positions = positions[: budget.left]
+        if not len(positions):
+            raise Exhausted
+        budget.spend(len(positions))
+        return space.evaluate(positions)
+
+    swarm = evaluate(space.scatter(settings.fireflies, rng))  # Step 1
+    archive = archive_of(swarm, settings.archive_size)
+    stopped = None
+    try:
+        while budget.left and not budget.out_of_time:  # Step 4
+            report_progress(_TASK, budget.spent, budget.evaluations)
+            progress = budget.spent / budget.evaluations
+            swarm = evaluate(move(space, swarm, archive, progress, rng))  # Step 2
+            # Step 3. The newcomers go first, so that they win ties and can cross a plateau.
+            archive = archive_of(swarm.join(archive), settings.archive_size)
+        stopped = "time limit" if budget.left else None
+    except Exhausted:
+        pass
+    except KeyboardInterrupt:
+        stopped = "interrupt"
+    if stopped is None:
+        report_progress(_TASK, budget.evaluations, budget.evaluations)
+    best = archive.take(archive.feasible)
+    return Found(best.positions, best.objectives, math.ceil(budget.spent), stopped)
+
+
+def _move_as_published(
+    space: Space, swarm: Swarm, archive: Swarm, progress: float, rng: np.random.Generator
+) -> np.ndarray:
+    """Step 2, as written."""
+    lights = swarm.join(archive)
+    lights = lights.take(lights.feasible)
+    brighter = guides.pick_brighter(swarm, lights, rng)
+    dominated = brighter != guides.NOBODY
+
+    positions = archive.positions[guides.weighted_leaders(archive, len(swarm), rng)]  # Eq. 30–31
+    toward = lights.positions[brighter[dominated]]
+    positions[dominated] = space.attract(swarm.positions[dominated], toward, rng)  # Eq. 26–27
+    positions = space.wander(positions, np.ones_like(swarm.objectives), progress, rng)
+    positions[~swarm.feasible] = space.scatter(int((~swarm.feasible).sum()), rng)
+    return positions
+
+
+def _move(
+    space: Space, swarm: Swarm, archive: Swarm, progress: float, rng: np.random.Generator
+) -> np.ndarray:
+    """Step 2, with the archive as the lights to follow and leaders from all along it."""
+    brighter = guides.pick_brighter(swarm, archive, rng)
+    follows = (brighter != guides.NOBODY) & swarm.feasible & (rng.random(len(swarm)) < _FOLLOWS)
+    guide = np.where(follows, brighter, guides.spread_leaders(archive, len(swarm), rng))
+
+    start = np.where(rng.random(len(swarm)) < 0.5, *guides.neighbours(archive, guide, rng))
+    own = archive.positions[np.where(rng.random(len(swarm)) < _FROM_NEIGHBOUR, start, guide)]
+    own[follows] = swarm.positions[follows]
+    positions = space.attract(own, archive.positions[guide], rng)
+    return space.wander(positions, guides.local_weights(archive, guide, rng), progress, rng)

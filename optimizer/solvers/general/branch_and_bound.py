@@ -1,0 +1,116 @@
+"""Branch and bound that narrows the proven gap of a front.
+
+The node with the widest gap (see `gap_tree`) is relaxed as far as it goes below its worst point,
+which gives a cut there and often a design. If that does not help enough, the relaxation is rounded
+to a design, and then the node is split on a stretch of the front and on a switch or a zone.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.model.arrays import Floats
+from optimizer.solvers.general.archive import Archive
+from optimizer.solvers.general.branching import (
+    THRESHOLDS,
+    dive,
+    keep_if_whole,
+    round_estimate,
+    seed_from,
+    split_on_option,
+    split_on_switch,
+)
+from optimizer.solvers.general.relaxation import Cut, Region, Relaxation
+from optimizer.solvers.general.subgradient import Estimate, Subgradient, worth_estimating
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.shared.gap import Bound
+from optimizer.solvers.shared.gap_tree import GapTree, Node, around
+
+_PROGRESS = 0.7  # a node is split unless its gap fell to this share
+_SLOW_PROGRESS = 0.9  # enough, from an estimate
+_STEEP, _TILTS = 1e-3, (0.03, 0.2)  # of the cuts near an end
+_STEPS = 60
+_WINDOW = 8  # the width of a window, in gaps
+
+_Node = Node[Region, Cut]
+
+
+class GapSearch(GapTree[Region, Cut]):
+    archive: Archive
+
+    def __init__(self, archive: Archive, bests: Mapping[str, Bound], clock: Clock) -> None:
+        self.archive, self.program = archive, archive.program
+        self._relaxation = Relaxation(self.program, span=archive.span)
+        self._whole = whole = Region.whole(self.program)
+        cuts = [Cut(best.weight, best.bound) for best in bests.values()]
+        many = worth_estimating(self.program)
+        self._subgradient = Subgradient(self.program) if many else None
+        self._estimates: list[Estimate] = []
+        # Only a steep cut near an end that is not proven can show how far the front reaches.
+        for name, direction in ("efficient", (_STEEP, 1.0)), ("robust", (1.0, _STEEP)):
+            if bests[name].proven:
+                continue
+            self._relaxation.aim(archive.points.min(axis=0), direction)
+            if many:
+                tilts = [np.maximum(bests[name].weight, tilt) for tilt in _TILTS]
+                cuts += [self._estimate(tilt / archive.span, clock) for tilt in tilts]
+            elif (relaxed := self._relaxation.solve(whole, clock)).plan is not None:
+                dive(archive, self._relaxation, relaxed, clock)
+                cuts.append(relaxed.cut)
+        super().__init__(archive, whole, cuts, bests)
+        self._dives: set[tuple[bytes, int, int]] = set()
+
+    def _estimate(self, weight: Floats, clock: Clock) -> Cut:
+        """A cut for all designs, and a design where the relaxation is aimed, without solving it."""
+        assert self._subgradient is not None and self._relaxation.span is not None
+        weight = weight / (weight @ self._relaxation.span)
+        near = min(self._estimates, key=lambda e: abs(e.weight[0] - weight[0]), default=None)
+        found = self._subgradient.estimate(weight, _STEPS * (2 if near is None else 1), clock, near)
+        self._estimates.append(found)
+        any(round_estimate(self.archive, self._relaxation, found, t, clock) for t in THRESHOLDS)
+        return Cut(weight, found.value)
+
+    def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
+        assert self._relaxation.span is not None
+        before, point, _ = self._worst(node)
+        here = float(self.stairs.position(point))
+        self._relaxation.aim(point, tuple(self.stairs.span / self._relaxation.span))
+
+        def gap_here() -> float:
+            return self._worst(replace(node, window=(here, here)))[0]
+
+        if self._subgradient is not None and node.region is self._whole:
+            step = np.diff(self.archive.points, axis=0)[self.archive.points[1:, 0] == point[0]]
+            if len(step):  # an inner corner, so take the weight at which its two designs tie
+                node = replace(node, cuts=(*node.cuts, self._estimate(1 / abs(step[0]), clock)))
+                if gap_here() <= _SLOW_PROGRESS * before:
+                    return [node]
+                seed_from(self._relaxation, self._estimates[-1])
+        relaxed = self._relaxation.solve(node.region, clock)
+        if relaxed.cut.value == math.inf:
+            return []
+        if math.isfinite(relaxed.cut.value):
+            node = replace(node, cuts=(*node.cuts, relaxed.cut))
+        if (plan := relaxed.plan) is None:
+            self.stalled = not clock.expired()
+            return [node]
+        keep_if_whole(self.archive, plan)
+        if (after := gap_here()) <= _PROGRESS * before:
+            return [node]
+        regions = split_on_switch(self.program, relaxed, plan)
+        # One dive is enough for the same sites, near the same point and at a like gap.
+        level = math.floor(math.log2(after))
+        key = (plan.switches > 0.5).tobytes(), level, math.floor(here / 2.0**level)
+        if key not in self._dives:
+            self._dives.add(key)
+            dive(self.archive, self._relaxation, relaxed, clock)
+            if (after := gap_here()) <= _PROGRESS * before:
+                return [node]
+        if not (regions := regions or split_on_option(self.program, node.region, plan)):
+            self.stalled = True
+            return [node]
+        window, others = around(node.window, here, _WINDOW * after)
+        nodes = [replace(node, window=other) for other in others]
+        return nodes + [replace(node, region=region, window=window) for region in regions]

@@ -1,0 +1,128 @@
+"""Where a relaxation is undecided: how to branch there, and how to round it to a design."""
+
+import numpy as np
+
+from optimizer.model.arrays import Floats, Ints
+from optimizer.solvers.general.archive import Archive
+from optimizer.solvers.general.program import Plan, Program
+from optimizer.solvers.general.relaxation import Region, Relaxation, Relaxed
+from optimizer.solvers.general.subgradient import Estimate
+from optimizer.solvers.shared.clock import Clock
+
+THRESHOLDS = (0.5, 0.2, 0.8, 0.03)  # for rounding an estimate, in the order to try them
+_WHOLE = 1e-7
+_NEARLY = 0.05  # switches so near to 0 or 1 are rounded together
+
+
+def split_on_switch(program: Program, relaxed: Relaxed, plan: Plan) -> list[Region]:
+    """The two sides of the switch that is most in doubt, the likelier first; none if none is."""
+    rows, value = program.rows, plan.switches
+    doubt = np.minimum(value, 1 - value)
+    if doubt.max() <= _WHOLE:
+        return []
+    # What is at stake is its own cost, and the tolls that routes pay to pass it.
+    stake = relaxed.cut.weight[0] * rows.cost + relaxed.tolls @ abs(rows.by_switch)
+    switch = int(np.argmax((doubt > _WHOLE) * doubt * (stake + 1e-3 * (stake.max() or 1))))
+    sides = [relaxed.region.switched(program, **{side: switch}) for side in ("on", "off")]
+    return sides if value[switch] >= 0.5 else sides[::-1]
+
+
+def split_on_option(program: Program, region: Region, plan: Plan) -> list[Region]:
+    """A zone that has several feeders takes its main one, or does not; none if no zone has."""
+    options, shares = _shared_options(program, plan)
+    if len(options) == 0:
+        return []
+    first_routes = program.groups.starts[program.options.starts[options]]
+    units = program.network.zone_units[program.routes.zone[first_routes]]
+    option = int(options[np.argmax(shares * units)])
+    return [region.taking(program, option), region.barring(option)]
+
+
+def _shared_options(program: Program, plan: Plan) -> tuple[Ints, Floats]:
+    if program.splits:
+        return plan.routes[:0], plan.shares[:0]
+    options, option = np.unique(program.option_of[plan.routes], return_inverse=True)
+    shares = np.bincount(option, plan.shares) / program.options.lengths[options]
+    shared = (shares > _WHOLE) & (shares < 1 - _WHOLE)
+    return options[shared], shares[shared]
+
+
+def keep_if_whole(archive: Archive, plan: Plan) -> bool:
+    """Offer the archive a relaxation's plan that needs no more than its switches rounded up."""
+    program = archive.program
+    if len(_shared_options(program, plan)[0]):
+        return False
+    return archive.add(program.plan(plan.routes, plan.shares, np.ceil(plan.switches - _WHOLE)))
+
+
+def round_estimate(
+    archive: Archive, relaxation: Relaxation, estimate: Estimate, threshold: float, clock: Clock
+) -> bool:
+    """Dive with the sites that an estimate opens past a threshold. True if it ends in a design."""
+    program, network = archive.program, archive.program.network
+    dcs = np.arange(len(network.dcs.ids)) + len(network.plants.ids)
+    urge = estimate.switches[dcs] + program.rows.lower[dcs]
+    on = dcs[np.argsort(-urge, kind="stable")[: np.count_nonzero(urge > threshold)]]
+    on = on[: network.assumptions.max_dcs]
+    region = Region.whole(program).switched(program, on, np.setdiff1d(dcs, on))
+    # Plants are decided too, as their many links are slow. The first design has them all.
+    plants = np.flatnonzero((region.lower < region.upper)[: len(network.plants.ids)])
+    wanted = (estimate.switches[plants] > threshold) | (len(archive) == 0)
+    region = region.switched(program, plants[wanted], plants[~wanted])
+    relaxation.seed(region, estimate.weight, estimate.tolls)
+    return dive(archive, relaxation, relaxation.solve(region, clock), clock)
+
+
+def seed_from(relaxation: Relaxation, estimate: Estimate) -> None:
+    """Spare the whole relaxation most of its rounds."""
+    program = relaxation.program
+    dcs = np.arange(len(program.network.dcs.ids)) + len(program.network.plants.ids)
+    region = Region.whole(program).switched(program, off=dcs[estimate.switches[dcs] < _NEARLY])
+    relaxation.seed(region, estimate.weight, estimate.tolls)
+
+
+def dive(archive: Archive, relaxation: Relaxation, relaxed: Relaxed, clock: Clock) -> bool:
+    """Round switches and then zones, re-solving after each. True if that ends in a design."""
+    program, frozen = archive.program, True
+    while (plan := relaxed.plan) is not None and not clock.expired():
+        region, value = relaxed.region, plan.switches
+        undecided = np.flatnonzero(np.minimum(value, 1 - value) > _WHOLE)
+        if len(undecided):
+            fullest = int(undecided[value[undecided].argmax()])
+            on = np.append(np.flatnonzero(value > 1 - _NEARLY), fullest)
+            sides = [region.switched(program, on=on), region.switched(program, off=fullest)]
+            if value[fullest] < 0.5 or not frozen:
+                sides.reverse()
+        elif not (sides := split_on_option(program, region, plan)):
+            return keep_if_whole(archive, plan)
+        elif frozen:  # if that fails, go on slowly with every zone and site free to move
+            if _place_shared(archive, relaxation, region, plan, clock):
+                return True
+            frozen = False
+        relaxed = _first_solved(relaxation, sides, clock, priced=frozen)
+    return False
+
+
+def _place_shared(
+    archive: Archive, relaxation: Relaxation, region: Region, plan: Plan, clock: Clock
+) -> bool:
+    """Give one feeder to each zone that has several, while the sites and the other zones stay."""
+    program, on = archive.program, plan.switches > 0.5
+    whole = np.setdiff1d(program.option_of[plan.routes], _shared_options(program, plan)[0])
+    region = region.switched(program, np.flatnonzero(on), np.flatnonzero(~on))
+    region = region.taking(program, whole)
+    while sides := split_on_option(program, region, plan):
+        relaxed = _first_solved(relaxation, sides, clock, priced=False)
+        if relaxed.plan is None:
+            return False
+        region, plan = relaxed.region, relaxed.plan
+    return keep_if_whole(archive, plan)
+
+
+def _first_solved(
+    relaxation: Relaxation, regions: list[Region], clock: Clock, priced: bool
+) -> Relaxed:
+    for region in regions:
+        if (relaxed := relaxation.solve(region, clock, priced=priced)).plan is not None:
+            break
+    return relaxed

@@ -1,0 +1,86 @@
+"""The search for the front of any network."""
+
+from dataclasses import replace
+
+from optimizer.model.front import DESIGN_NAMES, Front
+from optimizer.model.progress import report_progress
+from optimizer.solvers.general.archive import Archive
+from optimizer.solvers.general.branch_and_bound import GapSearch
+from optimizer.solvers.general.feasibility import require_design
+from optimizer.solvers.general.milp import Milp
+from optimizer.solvers.general.named import SMALL_MODEL, NamedSearch
+from optimizer.solvers.general.program import Program
+from optimizer.solvers.shared.archive import GOALS
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.shared.epsilon_constraint import complete_by_milp
+from optimizer.solvers.shared.gap import Bound
+
+# With no time limit given, the first gap is enough, and so is the second after so many nodes.
+_GOOD_GAP, _FAIR_GAP, _PATIENT_NODES = 0.01, 0.02, 2_000
+_NAMED_NODES = 2_000
+_AFFORDABLE_ROUTE_SOLVES, _FEWEST_SOLVES = 10_000, 30
+_NODES_BEFORE_COMPLETING = 200
+
+
+class FrontSearch:
+    """Holds all that is found and proven, so that `front` is sound whenever the search ends."""
+
+    def __init__(self, program: Program, clock: Clock) -> None:
+        self.program, self.clock = program, clock
+        self.archive = Archive(program)
+        self.bests: dict[str, Bound] = {}
+        self.tree: GapSearch | None = None
+        self.complete = False
+
+    def run(self, *, insist: bool, patient: bool) -> None:
+        """Search. `insist` seeks completeness at any cost; `patient` uses the time it is given."""
+        program, clock = self.program, self.clock
+        if not program.costs[1].any():
+            self._solve("efficient", clock)
+            self.bests = dict.fromkeys(GOALS, self.bests["efficient"])
+            self.complete = self.bests["efficient"].proven
+            return
+        small = len(program.routes) <= SMALL_MODEL
+        for name in GOALS:
+            self._solve(name, clock.part(0.25 if small else 0.1))
+        self.complete = len(self.archive) == 1 and self._proven() >= {"efficient", "robust"}
+        solves = _AFFORDABLE_ROUTE_SOLVES / len(program.routes)
+        if program.discrete and not self.complete and not insist and solves >= _FEWEST_SOLVES:
+            self.complete = complete_by_milp(
+                Milp(self.archive), clock.part(0.4), most_solves=solves
+            )
+        if self.complete:
+            return
+        self.tree = tree = GapSearch(self.archive, self.bests, clock)
+        if insist and program.discrete:
+            tree.narrow(clock.part(0.3), lambda nodes, _: nodes >= _NODES_BEFORE_COMPLETING)
+            self.complete = complete_by_milp(Milp(self.archive), clock)
+        elif patient or insist:
+            tree.narrow(clock, lambda *_: False)
+        else:
+            tree.narrow(
+                clock, lambda nodes, gap: gap <= (_GOOD_GAP, _FAIR_GAP)[nodes >= _PATIENT_NODES]
+            )
+
+    def front(self, *, interrupted: bool = False) -> Front:
+        archive, program = self.archive, self.program
+        designs = [program.design(archive.member(row)) for row in range(len(archive))]
+        front = Front.from_designs(program.network, designs, method="exact")
+        if self.complete:
+            proven = frozenset(DESIGN_NAMES)
+            return replace(front, complete=not program.splits, gap=0.0, proven=proven)
+        stopped = "interrupt" if interrupted else "time limit" if self.clock.cut_short else None
+        gap = None if self.tree is None else self.tree.gap
+        return replace(front, gap=gap, proven=self._proven(), stopped=stopped)
+
+    def _solve(self, name: str, clock: Clock) -> None:
+        report_progress(f"Seeking the {name} design")
+        search = NamedSearch(self.archive, GOALS[name])
+        search.run(clock, 0.0, lambda nodes, *_: nodes > _NAMED_NODES and len(self.archive) > 0)
+        if len(self.archive) == 0:
+            search.run(self.clock, gap=1.0)
+        require_design(search)
+        self.bests[name] = search.best
+
+    def _proven(self) -> frozenset[str]:
+        return frozenset(name for name, best in self.bests.items() if best.proven)

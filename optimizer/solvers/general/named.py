@@ -1,0 +1,222 @@
+"""The best design at one weight, with ties broken by the other objective.
+
+Branch and bound settles the sites, on the relaxation. Its tolls rule out most routes, and HiGHS
+settles the zones and the ties on the rest. A small network goes to HiGHS at once.
+"""
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Floats
+from optimizer.model.design import Design
+from optimizer.model.front import SAME_POINT
+from optimizer.solvers.general.archive import Archive
+from optimizer.solvers.general.branching import (
+    THRESHOLDS,
+    dive,
+    keep_if_whole,
+    round_estimate,
+    seed_from,
+    split_on_switch,
+)
+from optimizer.solvers.general.milp import Milp
+from optimizer.solvers.general.program import Plan
+from optimizer.solvers.general.relaxation import Cut, Region, Relaxation, Relaxed
+from optimizer.solvers.general.subgradient import Subgradient, worth_estimating
+from optimizer.solvers.shared.archive import GOALS, tie_weight
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.shared.gap import NEAR_ENOUGH, Bound
+from optimizer.solvers.shared.highs import Enough
+
+SMALL_MODEL = 1_500  # routes
+_LARGE_MODEL = 20_000  # routes; not worth solving for a design that is near enough
+_TILT = 1e-5  # toward the other objective, to choose among very many ties
+_LARGEST_MODEL = 100_000  # routes; HiGHS cannot be stopped during the first LP of a larger one
+_CORE_OPTIONS = 1.5  # for each block, in a first solve on the likeliest of them
+_PROOF = 1e-9  # a bound this near to a design's cost, relatively, proves it
+_STEPS, _CLOSE = 150, 5e-4  # of an estimate, and a gap at which it is rounded no further
+_NODES_A_DIVE = 15
+_GRACE = 3.0  # seconds for a first design, however short the time limit
+
+
+class NamedSearch:
+    """Adds to an archive, and raises `bound` on the cost of every design at `weight`."""
+
+    def __init__(self, archive: Archive, weight: Floats, bound: float = -math.inf) -> None:
+        self.archive, self.program = archive, archive.program
+        if weight[0] == 0 and not self.program.costs[1].any():  # all designs are equally safe
+            weight = GOALS["efficient"]
+        self.weight = weight
+        self.bound = max(bound, float(weight @ self.program.base))
+        self.proven = False
+        # [route]: a bound on the cost of any design that uses it, and a guess at that cost
+        self._through = self._promise = np.full(len(self.program.routes), -np.inf)
+
+    @property
+    def best(self) -> Bound:
+        return Bound(self.weight, min(self.bound, self._least), self.proven)
+
+    @property
+    def _least(self) -> float:
+        return self.archive.least(self.weight)
+
+    def _within(self, gap: float) -> bool:
+        """Whether the best design is so near to the bound, or there is proven to be none."""
+        return self.bound >= self._least * (1 - max(gap, _PROOF))
+
+    def start_from(self, design: Design) -> None:
+        """Keep the best that can be made of a design's routes, if anything can."""
+        routes = self.program.routes_of(design)
+        Milp(self.archive, routes).minimise(self.weight, Clock(_GRACE))
+
+    def run(self, clock: Clock, gap: float = 0.0, enough: Enough | None = None) -> None:
+        """Search until the design is proven, within `gap` of the bound, or `enough` says so."""
+        if len(self._through) > SMALL_MODEL:
+            self.settle_sites(clock.part(0.7), gap)
+        self._settle_rest(clock, gap, enough)
+
+    def settle_sites(self, clock: Clock, gap: float = 0.0, most_nodes: float = math.inf) -> None:
+        """Branch on switches, lowest bound first. A node with none in doubt is left as it is."""
+        program, archive = self.program, self.archive
+        relaxation, tickets = Relaxation(program, weight=self.weight), itertools.count()
+        if worth_estimating(program):
+            self._estimate(relaxation, clock)
+            if self._within(gap):
+                return
+        root = relaxation.solve(Region.whole(program), self._patient(clock, 0.8))
+        self.bound = max(self.bound, root.cut.value)
+        if root.plan is None:  # there is no design, or no time
+            return
+        self._through = np.maximum(self._through, relaxation.through(root, whole=False))
+        self._promise, promised = relaxation.through(root, whole=True), math.inf
+        dive(archive, relaxation, root, self._patient(clock, 1))
+        queue = [(root.cut.value, 0, root.region)]
+        left_bound, left_through = math.inf, np.full(len(self._through), np.inf)
+        for nodes in itertools.count():
+            self.bound = max(self.bound, min(left_bound, queue[0][0] if queue else math.inf))
+            while queue and queue[0][0] > self._cutoff:
+                heapq.heappop(queue)
+            if not queue:
+                self._through = np.maximum(self._through, left_through)
+                return
+            if (gap and self._within(gap)) or nodes >= most_nodes or clock.expired():
+                return
+            known, _, region = heapq.heappop(queue)
+            relaxed = relaxation.solve(region, clock, cutoff=self._cutoff)
+            value = max(known, relaxed.cut.value)
+            if value > self._cutoff or value == math.inf:
+                continue
+            sides = self._branches(relaxation, relaxed, nodes, clock)
+            for side in sides:
+                heapq.heappush(queue, (value, next(tickets), side))
+            if not sides:
+                left_bound = min(left_bound, value)
+                # Where nothing better is left, even a part of a dearer route would spoil a tie.
+                tied = relaxed.cut.value >= self._least * (1 - _PROOF)
+                np.minimum(left_through, relaxation.through(relaxed, whole=tied), out=left_through)
+                if relaxed.plan is not None and value < promised:
+                    self._promise, promised = relaxation.through(relaxed, whole=True), value
+
+    def _estimate(self, relaxation: Relaxation, clock: Clock) -> None:
+        """A first bound and first designs, where the relaxation would take long to give them."""
+        found = Subgradient(self.program).estimate(self.weight, _STEPS, self._patient(clock, 0.4))
+        self.bound = max(self.bound, found.value)
+        priced = Relaxed(
+            Region.whole(self.program), Cut(self.weight, found.value), found.tolls, None
+        )
+        self._through = relaxation.through(priced, whole=False)
+        self._promise = relaxation.through(priced, whole=True)
+        for threshold in THRESHOLDS:
+            round_estimate(self.archive, relaxation, found, threshold, self._patient(clock, 0.5))
+            if self._within(_CLOSE):
+                break
+        seed_from(relaxation, found)
+
+    def _branches(
+        self, relaxation: Relaxation, relaxed: Relaxed, nodes: int, clock: Clock
+    ) -> list[Region]:
+        """Seek a design at a node, and split the node if it may hold a better one."""
+        if relaxed.plan is None:
+            return []
+        keep_if_whole(self.archive, relaxed.plan)
+        if relaxed.cut.value >= self._least * (1 - _PROOF):
+            return []
+        sides = split_on_switch(self.program, relaxed, relaxed.plan)
+        if not sides or nodes % _NODES_A_DIVE == _NODES_A_DIVE - 1:
+            dive(self.archive, relaxation, relaxed, clock)
+        price, room = relaxation.switch_prices(relaxed), self._cutoff - relaxed.cut.value
+        free = relaxed.region.lower < relaxed.region.upper
+        on, off = np.flatnonzero(free & (price < -room)), np.flatnonzero(free & (price > room))
+        return [side.switched(self.program, on, off) for side in sides]
+
+    def _settle_rest(self, clock: Clock, gap: float, enough: Enough | None) -> None:
+        """Solve on the likeliest routes, then on all that contend, and then break the tie."""
+
+        def near(nodes: int, cost: float, bound: float) -> bool:
+            close = gap > 0 and max(self.bound, bound if whole else 0) >= cost * (1 - gap)
+            return close or (enough is not None and enough(nodes, cost, bound))
+
+        for whole in (False, True):
+            if self._within(gap):
+                break
+            routes = self._contenders()
+            if not whole:
+                if routes.sum() <= SMALL_MODEL or len(self.archive) == 0:
+                    continue
+                routes &= self._likeliest()
+            if len(self.archive) and self._too_large(routes):
+                continue
+            start = self._incumbent()
+            if start is not None:
+                routes[start.routes] = True
+            part = self._patient(clock, 1 if whole else 0.5)
+            outcome = Milp(self.archive, routes).minimise(self.weight, part, start, near)
+            if whole and (outcome.found is not None or start is None):
+                self.bound = max(self.bound, self._least if outcome.settled else outcome.bound)
+        if len(self.archive) and not self.proven:
+            self.proven = self._within(0) and self._break_tie(clock, enough)
+
+    def _break_tie(self, clock: Clock, enough: Enough | None) -> bool:
+        other = tie_weight(self.weight)
+        if self.program.ceiling @ other == self.program.base @ other:
+            return True
+        routes = self._contenders()
+        if routes.sum() > _LARGE_MODEL:  # too many to start from just any of the ties
+            ratio = self._least / max(self.archive.least(other), 1e-300)
+            tilted = NamedSearch(self.archive, self.weight + _TILT * (ratio or 1.0) * other)
+            tilted.settle_sites(clock.part(0.5), most_nodes=_NODES_A_DIVE)
+        if routes.sum() > _LARGEST_MODEL:
+            return False
+        routes[self.archive.member(self.archive.best(self.weight)).routes] = True
+        most = self._least * (1 + SAME_POINT)
+        return Milp(self.archive, routes).break_tie(self.weight, most, clock, enough)
+
+    def _too_large(self, routes: Bools) -> bool:
+        return routes.sum() > (_LARGE_MODEL if self._within(NEAR_ENOUGH) else _LARGEST_MODEL)
+
+    @property
+    def _cutoff(self) -> float:
+        """Whatever may tie with the best design is below this."""
+        return self._least * (1 + _PROOF) + _PROOF * float(self.weight @ self.program.base)
+
+    def _incumbent(self) -> Plan | None:
+        return self.archive.member(self.archive.best(self.weight)) if len(self.archive) else None
+
+    def _contenders(self) -> Bools:
+        """The routes that a design as good as the best may use."""
+        return self._through <= self._cutoff
+
+    def _likeliest(self) -> Bools:
+        program = self.program
+        by_option = -program.options.least(-program.groups.least(self._promise))
+        count = min(len(by_option) - 1, int(_CORE_OPTIONS * len(program.blocks)))
+        return self._promise <= np.partition(by_option, count)[count]
+
+    def _patient(self, clock: Clock, share: float) -> Clock:
+        part = clock.part(share)
+        if len(self.archive) == 0:
+            part.seconds = max(part.seconds, _GRACE)
+        return part

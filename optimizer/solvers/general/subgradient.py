@@ -1,0 +1,116 @@
+"""Good tolls without a linear program, by the volume algorithm, where blocks are very many.
+
+Each block offers a premium over its cheapest option. Whatever that leaves over at a DC is the toll
+on its link there, and the DC opens if those tolls pay for it. Premiums and the other rows' tolls
+move along a running average of subgradients (Barahona and Anbil, Mathematical Programming 87).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizer.model.arrays import NONE, Floats
+from optimizer.solvers.general.program import Program
+from optimizer.solvers.shared.clock import Clock
+
+_MANY_BLOCKS, _MANY_ROUTES = 400, 200_000
+_FIRST_STEP, _LEAST_STEP = 0.05, 0.004
+_GROWTH, _SHRINKAGE = 1.3, 0.85  # of the step, after a success and after a failure
+_NEWEST_SHARE = 0.05  # of the running average
+_TOLL_PACE = 2.0  # against a premium
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    weight: Floats
+    value: float  # no design costs less at that weight
+    tolls: Floats  # [row], those of the links included
+    switches: Floats  # how far each is on, on average
+    prices: Floats  # the premiums and then the tolls, each in its own typical size
+
+
+def worth_estimating(program: Program) -> bool:
+    """Whether the relaxation would be slow, and the links to last DCs are those that matter."""
+    large = len(program.blocks) > _MANY_BLOCKS or len(program.routes) > _MANY_ROUTES
+    return large and program.network.sourcing != "single"
+
+
+class Subgradient:
+    def __init__(self, program: Program) -> None:
+        self.program, rows = program, program.rows
+        first = program.groups.starts[program.options.starts]
+        entries, dc = rows.by_route[first].tocoo(), program.routes.dc[first]
+        switch = np.where(dc == NONE, -2, dc + len(program.network.plants.ids))
+        own = rows.linked[entries.col] == switch[entries.row]
+        self._link = np.full(len(first), NONE)  # [option]: its link to its last DC
+        self._link[entries.row[own]] = entries.col[own]
+        self._switch = np.where(self._link == NONE, NONE, switch)  # [option]
+        self._rows = np.setdiff1d(np.arange(len(rows.most)), self._link)
+        self._by_route = rows.by_route[:, self._rows]
+        self._by_switch = rows.by_switch[self._rows]
+
+    def estimate(
+        self, weight: Floats, steps: int, clock: Clock, near: Estimate | None = None
+    ) -> Estimate:
+        """`near` is an estimate at a like weight, to start from."""
+        program, blocks = self.program, len(self.program.blocks)
+        cost = weight @ program.costs
+        size = self._sizes(weight, cost)
+        pace = np.append(np.ones(blocks), np.full(len(self._rows), _TOLL_PACE))
+        best = np.append(np.full(blocks, 0.2), 0 * self._rows) if near is None else near.prices
+        value, direction, switches, left = self._evaluate(weight, cost, best * size)
+        step = _FIRST_STEP
+        for number in range(1, steps + 1):
+            trial = np.maximum(best + step * pace * direction, 0)
+            reached, gradient, on, over = self._evaluate(weight, cost, trial * size)
+            if reached > value:
+                if (gradient * direction) @ (pace * size) > 0:
+                    step *= _GROWTH
+                best, value, left = trial, reached, over
+            else:
+                step = max(step * _SHRINKAGE, _LEAST_STEP)
+            share = max(_NEWEST_SHARE, 1 / (number + 1))
+            direction += share * (gradient - direction)
+            switches += max(share / 2, 1 / (number + 1)) * (on - switches)
+            if clock.expired():
+                break
+        tolls = np.zeros(len(program.rows.most) + 1)  # the last takes NONE
+        tolls[self._rows] = (best * size)[blocks:]
+        np.add.at(tolls, self._link, left)
+        return Estimate(weight, value, tolls[:-1], switches, best)
+
+    def _sizes(self, weight: Floats, cost: Floats) -> Floats:
+        """The typical size of each premium and toll: what a block's choice of feeder is worth."""
+        program, blocks = self.program, self.program.blocks
+        by_option = program.options.total(program.groups.least(cost))
+        opening = weight[0] * program.rows.cost.mean()
+        spread = blocks.total(by_option) / blocks.lengths - blocks.least(by_option)
+        premium = (spread + 0.01 * spread.mean()) / 2 + opening / len(blocks)
+        uses = self._by_route.sum(axis=0)
+        stake = premium[program.block_of] @ (self._by_route > 0)
+        return np.append(premium, np.divide(stake, uses, out=0 * uses + opening, where=uses > 0))
+
+    def _evaluate(
+        self, weight: Floats, cost: Floats, prices: Floats
+    ) -> tuple[float, Floats, Floats, Floats]:
+        """The bound, a subgradient, the switches that are on, and each option's link's toll."""
+        program, rows, blocks = self.program, self.program.rows, self.program.blocks
+        premium, tolls = prices[: len(blocks)], prices[len(blocks) :]
+        reduced = cost + self._by_route @ tolls
+        by_option = program.options.total(program.groups.least(reduced))
+        cheapest = blocks.first_least(by_option)
+        offer = by_option[cheapest] + premium
+        over = np.maximum(offer[blocks.of] - by_option, 0)
+        wanted = np.flatnonzero(over)
+        paid = np.bincount(self._switch[wanted] + 1, over[wanted], len(rows.cost) + 1)
+        price = weight[0] * rows.cost + tolls @ self._by_switch - paid[1:]
+        on = np.where(price < 0, rows.upper, rows.lower)
+        most = rows.most[self._rows]
+        value = weight @ program.base + offer.sum() - paid[0] + price @ on - tolls @ most
+        taken = wanted[np.append(on, 1)[self._switch[wanted]] > 0]
+        unserved = 1.0 - np.bincount(blocks.of[taken], minlength=len(blocks))
+        # An offer follows the tolls on its cheapest option, so that one answers for the shortfall.
+        ways = program.cheapest_ways(np.append(taken, cheapest), reduced)
+        shares = np.append(np.ones(len(taken)), unserved) @ ways
+        excess = shares @ self._by_route + self._by_switch @ on - most
+        return float(value), np.append(unserved, excess), on, over

@@ -1,0 +1,111 @@
+"""Branch and bound that narrows the proven gap of a front.
+
+The node with the widest gap (see `gap_tree`) gets a new cut aimed at its worst point, and new
+designs from that relaxation. If that does not help enough, its window is narrowed around that
+point, and there it branches on the DC, plant or zone that the relaxation is least sure about.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.model.arrays import Floats
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.shared.gap_tree import GapTree, Node, around
+from optimizer.solvers.single_source.corner_search import CornerSearch
+from optimizer.solvers.single_source.lagrangian import Cut
+from optimizer.solvers.single_source.named import Best
+from optimizer.solvers.single_source.pareto_search import ParetoSearch, has_few_neighbours
+from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.rounding import Rounding
+from optimizer.solvers.single_source.subgradient import Aim, Relaxation, ascend
+
+_STEPS, _MORE_STEPS = 50, 300
+_SETTLED = 0.06  # how far, as a root mean square, a settled ascent is from serving each zone once
+_AIM = 0.4  # a node's ascent stops once its gap is down to this share
+_PROGRESS = 0.7  # a node is split unless its gap fell to this share
+_GAIN = 0.99
+_WINDOW = 30  # the width of a window, in gaps
+_WORTH_SEARCHING = 0.005  # at a narrower gap, rounding gives designs enough
+_PLANT_DOUBT, _ZONE_DOUBT = 0.5, 1.0  # against doubt whether a DC opens
+
+
+_Node = Node[Region, Cut]
+
+
+class GapSearch(GapTree[Region, Cut]):
+    def __init__(self, rounding: Rounding, cuts: list[Cut], bests: dict[str, Best]) -> None:
+        self.rounding, self.problem = rounding, rounding.problem
+        self._corners, self._near = CornerSearch(rounding), ParetoSearch(rounding.archive)
+        self._ends = [cut for cut in cuts if not cut.weight.all()]
+        super().__init__(rounding.archive, Region.whole(self.problem), cuts, bests)
+
+    def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
+        before, point, _ = self._worst(node)
+        here = float(self.stairs.position(point))
+        for steps in (_STEPS, _MORE_STEPS):
+            relaxation = self._relax(node, point, before, steps, clock)
+            self.rounding.take(relaxation, node.region)
+            node = replace(node, cuts=(*node.cuts, relaxation.cut))
+            after = self._worst(replace(node, window=(here, here)))[0]
+            if self.problem.capacitated and after > max(_PROGRESS * before, _WORTH_SEARCHING):
+                self._search_near(point, relaxation.cut, clock)
+                after = self._worst(replace(node, window=(here, here)))[0]
+            if after <= _PROGRESS * before:
+                return [node]
+            # Branching on an ascent that has neither gained nor settled would go on for ever.
+            misfit = np.sqrt(np.mean((relaxation.served.sum(axis=0) - 1) ** 2))
+            if after < _GAIN * before or misfit < _SETTLED:
+                break
+        window, others = around(node.window, here, _WINDOW * after)
+        nodes = [replace(node, window=other) for other in others]
+        node = replace(node, window=window)
+        regions = _split(self.problem, node.region, relaxation)
+        if not regions:  # one design is left
+            only = node.region.paths(self.problem).argmax(axis=0)
+            if self.problem.feasible(only):
+                self.rounding.archive.add(only[None])
+        return nodes + [replace(node, region=r) for r in regions if not r.is_empty(self.problem)]
+
+    def _search_near(self, corner: Floats, cut: Cut, clock: Clock) -> None:
+        if has_few_neighbours(self.problem):
+            self._near.explore(clock)
+        else:
+            self._corners.improve(corner, cut.prices, clock)
+
+    def _relax(
+        self, node: _Node, point: Floats, gap: float, steps: int, clock: Clock
+    ) -> Relaxation:
+        span = self.stairs.span
+        beyond = point > self.problem.ceiling
+        cuts = node.cuts
+        if beyond.any():  # past an end of the front, only a bound on one objective helps
+            cuts = tuple(c for c in (*self._ends, *cuts) if not c.prices.weight[beyond].any())
+        heights = self.stairs.heights(point[None], *self._lines(cuts))[0, : len(cuts)]
+        start = cuts[heights.argmin()].prices
+        aim = None if beyond.any() else Aim(point, span, _AIM * gap)
+        return ascend(self.problem, node.region, start.per(span), steps, clock, aim)
+
+
+def _split(problem: Problem, region: Region, relaxation: Relaxation) -> tuple[Region, ...]:
+    """Split on the decision that the relaxation leaves most in doubt, by the money it moves."""
+    paths = region.paths(problem)
+    undecided_paths = paths & (paths.sum(axis=0) > 1)
+    if not undecided_paths.any():
+        return ()
+    stake = relaxation.cut.prices.weight @ problem.spread
+    served, opened, dcs = relaxation.served, relaxation.opened, len(problem.opening)
+    volume = served @ stake
+    dc_doubt = np.bincount(problem.dc, volume, dcs) * (1 - np.bincount(problem.dc, opened, dcs))
+    choices = np.bincount(problem.dc, region.allowed, dcs)
+    dc_doubt[region.forced | (choices == 0)] = -1
+    undecided = region.allowed & (choices[problem.dc] > 1)
+    supply_doubt = np.where(undecided, volume * (1 - opened), -1) * _PLANT_DOUBT
+    path_doubt = np.where(undecided_paths, (served * (1.001 - served)) * stake * _ZONE_DOUBT, -1)
+    most = max(dc_doubt.max(), supply_doubt.max(), path_doubt.max())
+    if most == dc_doubt.max():
+        return region.split_on_dc(problem, int(dc_doubt.argmax()))
+    if most == supply_doubt.max():
+        return region.split_on_supply(problem, int(supply_doubt.argmax()))
+    return region.split_on_path(problem, *divmod(int(path_doubt.argmax()), len(stake)))

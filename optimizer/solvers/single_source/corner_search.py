@@ -1,0 +1,68 @@
+"""Better designs near the corner of a front where the gap is widest, when capacities bind.
+
+Rounding a relaxation then seldom gives good sets of supplies, or loads that just fit.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.model.arrays import Floats, Ints
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.single_source.lagrangian import Prices
+from optimizer.solvers.single_source.rounding import Rounding
+from optimizer.solvers.single_source.set_tolls import set_tolls
+from optimizer.solvers.single_source.site_search import SiteSearch
+from optimizer.solvers.single_source.zone_heuristics import place
+
+_COARSE, _FINE = 0.5, 0.02  # steps in the logarithm of the price on c(E)
+_PATIENCE = 6
+_AIMS = 4
+
+
+class CornerSearch:
+    """Each search is made once for a stretch of weights, however often it is asked for."""
+
+    def __init__(self, rounding: Rounding) -> None:
+        self.rounding, self.archive, self.problem = rounding, rounding.archive, rounding.problem
+        self._searched: set[int] = set()
+        self._placed: set[tuple[bytes, int]] = set()
+
+    def improve(self, corner: Floats, prices: Prices, clock: Clock) -> None:
+        archive = self.archive
+        if (stretch := math.floor(self._tilt(prices.weight) / _COARSE)) not in self._searched:
+            self._searched.add(stretch)
+            SiteSearch(archive, prices).run(_PATIENCE, clock)
+        after = min(int(np.searchsorted(archive.points[:, 0], corner[0])), len(archive) - 1)
+        rows = {max(after - 1, 0), after, archive.best(prices.weight)}
+        for supplies in sorted({tuple(np.unique(archive.member(row))) for row in rows}):
+            self._aim(np.array(supplies), corner, prices)
+
+    def _tilt(self, weight: Floats) -> float:
+        cost, loss = np.maximum(weight * self.archive.span / (weight @ self.archive.span), 1e-3)
+        return math.log(loss / cost)
+
+    def _aim(self, supplies: Ints, corner: Floats, prices: Prices) -> None:
+        """Turn the weight until the set's best design lies on the corner's diagonal."""
+        problem, span = self.problem, self.archive.span
+        tilt, turn, last = self._tilt(prices.weight), _COARSE, 0.0
+        prices = prices.per(span)
+        for _ in range(_AIMS):
+            key = supplies.tobytes(), round(tilt / _FINE)
+            if key in self._placed:
+                return
+            self._placed.add(key)
+            share = 1 / (1 + math.exp(-tilt))
+            weight = np.array([1 - share, share]) / span
+            tolled = set_tolls(problem, supplies, replace(prices, weight=weight))
+            prices = tolled.cut.prices
+            if tolled.cut.value >= weight @ corner:
+                return
+            placement = place(problem, supplies, problem.usable[supplies], prices, tolled.served)
+            if placement is None:
+                return
+            self.rounding.walk_from(placement)
+            side = float(np.sign((corner - problem.point(placement.assignment)) @ ([1, -1] / span)))
+            turn *= 0.5 if side * last < 0 else 1
+            tilt, last = tilt + side * turn, side

@@ -1,0 +1,204 @@
+"""The search for a front, from the first designs to the last proof."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.model.arrays import Floats
+from optimizer.model.front import DESIGN_NAMES, Front
+from optimizer.model.progress import report_progress
+from optimizer.solvers.shared.archive import GOALS
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.shared.epsilon_constraint import complete_by_milp
+from optimizer.solvers.shared.highs import Enough
+from optimizer.solvers.single_source.archive import Archive
+from optimizer.solvers.single_source.branch_and_bound import GapSearch
+from optimizer.solvers.single_source.dynamic_program import complete_by_zones
+from optimizer.solvers.single_source.feasibility import find_feasible
+from optimizer.solvers.single_source.lagrangian import Cut
+from optimizer.solvers.single_source.milp import Milp
+from optimizer.solvers.single_source.named import (
+    LARGEST_MODEL,
+    Best,
+    estimate_best,
+    prove_best,
+    solve_best,
+)
+from optimizer.solvers.single_source.packing import complete_by_packing
+from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.rounding import Rounding, worth_keeping
+from optimizer.solvers.single_source.supply_sets import Allowance
+from optimizer.solvers.single_source.weighted_sums import weighted_cuts
+
+# With no time limit given, a gap this good is enough after so many nodes.
+_GOOD_GAP, _PATIENT_NODES = 0.005, 300
+_NODES_BEFORE_COMPLETING = 200
+_QUICK, _AFFORDABLE = Allowance(points=10_000, work=5e6), Allowance(points=10_000, work=1e8)
+# More designs than this after the first pass, or more paths, mean a front too large to complete.
+_SPARSE, _FEW_PATHS = 400, 10_000
+_FEW_ZONES, _PACKABLE_ZONES = 40, 60  # for packing by default, and when asked to insist
+_PACKING = Allowance(points=10_000, work=5e7)
+_MOSTLY = 0.8  # the share of designs that must fit, for capacities to be left aside at first
+_AFFORDABLE_PATH_SOLVES = 60_000  # MILP solves × paths
+_LARGEST_FRONT, _LARGEST_CELLS = 200_000, 20_000_000  # designs, and designs × zones
+_PROOF_NODES, _PROOF_PATH_NODES = 300, 5_000_000  # a small MILP's nodes are cheap, so it has more
+_ENDS = ("efficient", "robust")
+
+
+class FrontSearch:
+    """Holds all that is found and proven, so that `front` is sound whenever the search ends."""
+
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self.problem, self.clock = problem, clock
+        self.archive = Archive(problem)
+        self.rounding = Rounding(self.archive)
+        self.bests: dict[str, Best] = {}
+        self.cuts: list[Cut] = []
+        self.tree: GapSearch | None = None
+        self.relaxed: Floats | None = None  # the complete front without capacities
+        self.complete = False
+
+    def run(self, *, insist: bool, patient: bool) -> None:
+        """Search. `insist` seeks completeness at any cost; `patient` uses the time it is given."""
+        if not self.problem.costs[1].any():
+            self.prove_only_point()
+            return
+        self.find_ends()
+        self._complete_by_zones(self._relaxed_archive(), _QUICK, self.clock.part(0.4))
+        self._pack(_FEW_ZONES, _QUICK, self.clock.part(0.1))
+        # HiGHS would not get through the first of the solves that completing such a front takes.
+        insist &= not self.problem.capacitated or self.problem.usable.sum() <= LARGEST_MODEL
+        clock = self.clock.part(0.5) if insist else self.clock
+        for step in (self.bound, self.complete_if_sparse, self.fill_in, self.prove_named):
+            if not self.complete:
+                step(clock)
+        if self.complete:
+            return
+        if insist:
+            self.narrow_gap(clock, lambda nodes, _: nodes >= _NODES_BEFORE_COMPLETING)
+            self.complete_at_any_cost()
+        elif patient:
+            self.narrow_gap(clock, lambda *_: False)
+        else:
+            self.narrow_gap(clock, lambda nodes, gap: nodes >= _PATIENT_NODES and gap <= _GOOD_GAP)
+
+    def prove_only_point(self) -> None:
+        """With nothing at risk, the cheapest design is the whole front."""
+        report_progress("Proving the efficient design")
+        self.complete = solve_best(self.archive, GOALS["efficient"], self.clock).proven
+
+    def find_ends(self) -> None:
+        report_progress("Finding the ends of the front")
+        for name, weight in GOALS.items():
+            self.bests[name] = estimate_best(self.archive, weight, self.clock.part(0.25))
+        if len(self.archive) == 0:
+            find_feasible(self.archive, self.clock)
+
+    def complete_if_sparse(self, clock: Clock) -> None:
+        """Try again, now that the designs of the first pass rule out most sets of DCs."""
+        large = len(self.archive) > _SPARSE or self.problem.usable.sum() > _FEW_PATHS
+        if large or self.relaxed is not None:
+            return
+        relaxed = self._relaxed_archive()
+        if self.problem.capacitated:
+            list(weighted_cuts(Rounding(relaxed), clock))
+            if np.mean([self.problem.feasible(one) for one in relaxed.assignments]) < _MOSTLY:
+                return
+        self._complete_by_zones(relaxed, _AFFORDABLE, clock.part(0.4))
+
+    def fill_in(self, clock: Clock) -> None:
+        """Complete a front with capacities, if it has few zones or they spoil few points."""
+        self._pack(_FEW_ZONES, _PACKING, clock.part(0.4))
+        if self.complete or self.relaxed is None:
+            return
+        solves = _AFFORDABLE_PATH_SOLVES / self.problem.usable.sum()
+        if 1.5 * self.archive.unmatched(self.relaxed).sum() + 10 <= solves:
+            self.complete = complete_by_milp(
+                Milp(self.archive), clock.part(0.4), relaxed=self.relaxed, most_solves=solves
+            )
+
+    def complete_at_any_cost(self) -> None:
+        capacitated = self.problem.capacitated
+        if self.relaxed is None:
+            points = min(_LARGEST_FRONT, _LARGEST_CELLS // len(self.problem.zones))
+            allowance = Allowance(points, 4 * _AFFORDABLE.work if capacitated else math.inf)
+            clock = self.clock.part(0.5 if capacitated else 1)
+            self._complete_by_zones(self._relaxed_archive(), allowance, clock)
+        self._pack(
+            _PACKABLE_ZONES, replace(_PACKING, work=10 * _PACKING.work), self.clock.part(0.5)
+        )
+        if capacitated and not self.complete:
+            self.complete = complete_by_milp(Milp(self.archive), self.clock, relaxed=self.relaxed)
+
+    def bound(self, clock: Clock) -> None:
+        report_progress("Bounding the front")
+        for cut in weighted_cuts(self.rounding, clock):
+            self.cuts.append(cut)
+
+    def prove_named(self, clock: Clock) -> None:
+        most = max(_PROOF_NODES, _PROOF_PATH_NODES / self.problem.usable.sum())
+        hopeless = self.problem.capacitated and self.problem.usable.sum() > LARGEST_MODEL
+        for name in GOALS:
+            self._prove(
+                name, clock.part(0.04 if hopeless else 0.15), lambda nodes, *_: nodes > most
+            )
+        if GapSearch(self.rounding, self.cuts, self.bests).gap is None:
+            # The ends are too close for the bounds to show a range, so no gap can do without them.
+            for name in _ENDS:
+                self._prove(name, clock.part(0.4))
+        self.complete = len(self.archive) == 1 and self._proven() >= set(_ENDS)
+
+    def narrow_gap(self, clock: Clock, enough: Callable[[int, float], bool]) -> None:
+        """Branch and bound until `enough`, given the nodes searched and the gap, says so."""
+        self.tree = GapSearch(self.rounding, self.cuts, self.bests)
+        self.tree.narrow(clock, enough)
+
+    def front(self, *, interrupted: bool = False) -> Front:
+        designs = self.problem.in_network_order(self.archive.assignments)
+        front = Front.from_candidates(self.problem.network, *designs, method="exact")
+        if self.complete:
+            return replace(front, complete=True, gap=0.0, proven=frozenset(DESIGN_NAMES))
+        if self.tree is None and len(self.cuts) >= 2:
+            self.tree = GapSearch(self.rounding, self.cuts, self.bests)
+        stopped = "interrupt" if interrupted else "time limit" if self.clock.cut_short else None
+        gap = None if self.tree is None else self.tree.gap
+        return replace(front, gap=gap, proven=self._proven(), stopped=stopped)
+
+    def _prove(self, name: str, clock: Clock, enough: Enough | None = None) -> None:
+        report_progress(f"Proving the {name} design")
+        self.bests[name] = prove_best(self.archive, self.bests[name], clock, enough)
+
+    def _proven(self) -> frozenset[str]:
+        return frozenset(name for name, best in self.bests.items() if best.proven)
+
+    def _relaxed_archive(self) -> Archive:
+        """The designs so far, as designs of the network without its capacities."""
+        problem = self.problem
+        relaxed = Archive(problem.without_capacities() if problem.capacitated else problem)
+        relaxed.add(self.archive.assignments)
+        return relaxed
+
+    def _pack(self, most_zones: int, allowance: Allowance, clock: Clock) -> None:
+        problem = self.problem
+        if problem.capacitated and len(problem.zones) <= most_zones and not self.complete:
+            self.complete = complete_by_packing(self.archive, allowance, clock)
+
+    def _complete_by_zones(self, relaxed: Archive, allowance: Allowance, clock: Clock) -> None:
+        """Solve the network without its capacities, and keep the designs that fit them."""
+        problem = self.problem
+        finished = False
+        try:
+            finished = complete_by_zones(relaxed, allowance, clock)
+        finally:
+            new = self.archive.unmatched(relaxed.points).nonzero()[0]
+            if not finished and len(new):
+                new = new[worth_keeping(self.archive, relaxed.points[new])]
+            designs = relaxed.assignments[new]
+            if problem.capacitated:
+                designs = designs[[problem.feasible(design) for design in designs]]
+            self.archive.add(designs)
+        if finished:
+            self.relaxed = relaxed.points
+            self.complete = not self.archive.unmatched(relaxed.points).any()

@@ -1,0 +1,162 @@
+"""The best design at one weight, with ties broken by the other objective.
+
+A Lagrangian bound and a good design rule out most paths, and a small MILP settles the rest.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Floats
+from optimizer.model.design import Design
+from optimizer.model.front import SAME_POINT
+from optimizer.solvers.shared.archive import GOALS, tie_weight
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.shared.gap import Bound
+from optimizer.solvers.shared.highs import Enough
+from optimizer.solvers.single_source.archive import Archive
+from optimizer.solvers.single_source.enumeration import best_of_few
+from optimizer.solvers.single_source.feasibility import find_feasible
+from optimizer.solvers.single_source.lagrangian import Cut, least_through
+from optimizer.solvers.single_source.milp import Milp
+from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.site_heuristics import improved_supplies, rounded_supplies
+from optimizer.solvers.single_source.site_search import SiteSearch
+from optimizer.solvers.single_source.subgradient import ascend, first_prices
+from optimizer.solvers.single_source.zone_heuristics import place
+
+_ROUNDS, _STEPS = 3, 100
+_ROUNDING = 1e-10  # allowed for in a bound's long sums, before a path is ruled out
+_CORE_PATHS_A_ZONE = 6
+_TINY_MODEL, _SMALL_MODEL = 150, 2_000
+_SHORT_SEARCH, _LONG_SEARCH, _POLISHED = 2, 20, 8  # sets of supplies
+_FIRST_NODES = 200
+LARGEST_MODEL = 30_000  # paths; HiGHS cannot be stopped during the first LP of a larger one
+
+
+@dataclass(frozen=True, eq=False)
+class Best(Bound):
+    """What is known of one goal, with the prices that gave its first bound."""
+
+    cut: Cut | None = None
+
+
+def solve_best(
+    archive: Archive,
+    weight: Floats,
+    clock: Clock,
+    enough: Enough | None = None,
+    start: Design | None = None,
+    bound: float = -math.inf,
+    gap: float = 0.0,
+) -> Best:
+    """Estimate and then prove, or stop within `gap`. `bound` is one that the caller knows."""
+    problem = archive.problem
+    best = estimate_best(archive, weight, clock)
+    if not best.proven and start is not None and (known := problem.assignment(start)) is not None:
+        archive.add(known[None])
+    if len(archive) == 0:
+        find_feasible(archive, clock)
+    return prove_best(archive, replace(best, bound=max(best.bound, bound)), clock, enough, gap)
+
+
+def estimate_best(archive: Archive, weight: Floats, clock: Clock) -> Best:
+    """Bound the optimum and add good designs to the archive, without a MILP."""
+    problem = archive.problem
+    if weight[0] == 0 and not problem.costs[1].any():  # nothing is at risk, so all designs tie
+        weight = GOALS["efficient"]
+    found = best_of_few(problem, weight, tie_weight(weight))
+    if found is not None and problem.feasible(found):
+        archive.add(found[None])
+        return Best(weight, archive.least(weight), proven=True)
+    prices = first_prices(problem, weight)
+    for _ in range(_ROUNDS):
+        relaxation = ascend(problem, Region.whole(problem), prices, _STEPS, clock)
+        prices = relaxation.cut.prices
+        for threshold in (0.5, 0.1) if problem.capacitated else (0.5,):
+            supplies = rounded_supplies(problem, relaxation, threshold)
+            if not problem.capacitated:
+                supplies = improved_supplies(problem, supplies, weight, clock)
+            usable, served = problem.usable[supplies], relaxation.served[supplies]
+            if placement := place(problem, supplies, usable, prices, served):
+                archive.add(placement.assignment[None])
+        if relaxation.cut.value >= archive.least(weight) * (1 - 1e-6) or clock.expired():
+            break
+    return Best(weight, relaxation.cut.value, proven=False, cut=relaxation.cut)
+
+
+def prove_best(
+    archive: Archive, best: Best, clock: Clock, enough: Enough | None = None, gap: float = 0.0
+) -> Best:
+    """Improve on an estimate until it is proven or within `gap`, time is up, or `enough` says so.
+
+    The archive must hold a design.
+    """
+    if best.proven or best.cut is None:
+        return best
+    problem, weight, bound = archive.problem, best.weight, best.bound
+    through = least_through(problem, best.cut.prices)
+
+    def contenders() -> Bools:
+        return through <= archive.least(weight) * (1 + _ROUNDING) + _ROUNDING * abs(best.bound)
+
+    def within(share: float) -> bool:
+        return bound >= archive.least(weight) * (1 - max(share, SAME_POINT))
+
+    def solve(size: int, part: Clock, most_nodes: float) -> None:
+        nonlocal bound
+        start = archive.member(archive.best(weight))
+        paths = contenders() & _likeliest(through, size)
+        paths[start, problem.zones] = True
+        left_out = float(through[~paths].min(initial=np.inf))
+
+        def done(nodes: int, cost: float, inside: float) -> bool:
+            near = gap > 0 and max(bound, min(inside, left_out)) >= cost * (1 - gap)
+            return (
+                near or nodes > most_nodes or (enough is not None and enough(nodes, cost, inside))
+            )
+
+        outcome = Milp(archive, paths).minimise(weight, part, start, done)
+        if outcome.found is not None:
+            inside = archive.least(weight) if outcome.settled else outcome.bound
+            bound = max(bound, min(inside, left_out))
+
+    def going() -> bool:
+        return not within(gap) and not clock.expired()
+
+    # A good design rules out most paths, and so does a first solve on the likeliest of them.
+    core = max(_SMALL_MODEL, _CORE_PATHS_A_ZONE * len(problem.zones))
+    if problem.capacitated and contenders().sum() > _TINY_MODEL and going():
+        sites = SiteSearch(archive, best.cut.prices)
+        sites.run(_SHORT_SEARCH, clock.part(0.25))
+        if going():
+            solve(core, clock.part(0.2), _FIRST_NODES)
+        if going():
+            sites.run(_LONG_SEARCH, clock.part(0.35))
+            sites.polish(_POLISHED, clock.part(0.4))
+    if going() and (contenders() & ~_likeliest(through, core)).any():
+        solve(core, clock.part(0.5), math.inf)
+    if going():
+        solve(LARGEST_MODEL, clock, math.inf)
+    proven = within(0) and _break_tie(archive, weight, contenders(), clock, enough)
+    return Best(weight, min(bound, archive.least(weight)), proven, best.cut)
+
+
+def _likeliest(through: Floats, size: int) -> Bools:
+    """About `size` paths: each zone's few with the lowest bounds."""
+    rank = through.argsort(axis=0, kind="stable").argsort(axis=0)
+    return rank < max(2, size // through.shape[1])
+
+
+def _break_tie(
+    archive: Archive, weight: Floats, paths: Bools, clock: Clock, enough: Enough | None
+) -> bool:
+    """Find the best by the other objective among the optimal designs. True if that is proven."""
+    problem, other = archive.problem, tie_weight(weight)
+    if paths.sum() == len(problem.zones) or not (problem.ceiling @ other):
+        return True
+    if paths.sum() > LARGEST_MODEL:
+        return False
+    most = archive.least(weight) * (1 + SAME_POINT)
+    return Milp(archive, paths).break_tie(weight, most, clock, enough)

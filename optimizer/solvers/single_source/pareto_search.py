@@ -1,0 +1,73 @@
+"""Pareto local search, for capacities and few zones: there the front turns on how zones pack.
+
+Every design that enters the archive has its neighbours tried once. A neighbour moves one zone, or
+one zone and another to make room for it, or all the zones of one supply.
+"""
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Ints
+from optimizer.solvers.shared.archive import first_non_dominated
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.single_source.archive import Archive
+from optimizer.solvers.single_source.problem import Problem
+
+_MOST_ZONES, _MOST_PATHS = 40, 2_000
+
+
+def has_few_neighbours(problem: Problem) -> bool:
+    return len(problem.zones) <= _MOST_ZONES and problem.usable.size <= _MOST_PATHS
+
+
+class ParetoSearch:
+    def __init__(self, archive: Archive) -> None:
+        self.archive, self.problem = archive, archive.problem
+        self._tried: set[bytes] = set()
+        self._explored = archive.points[:0]
+
+    def explore(self, clock: Clock) -> None:
+        """Go on until every design in the archive has been tried."""
+        while self._explored is not self.archive.points:
+            self._explored = self.archive.points
+            for design in [d for d in self.archive.assignments if d.tobytes() not in self._tried]:
+                if clock.expired():
+                    return
+                self._tried.add(design.tobytes())
+                self._try_around(design.astype(np.intp))
+
+    def _try_around(self, design: Ints) -> None:
+        near = _neighbours(self.problem, design)
+        points = self.problem.points(near)
+        new = np.flatnonzero(self.archive.unmatched(points))
+        if len(new) and len(new := new[_feasible(self.problem, near[new])]):
+            self.archive.add(near[new[first_non_dominated(*points[new].T)]])
+
+
+def _neighbours(problem: Problem, design: Ints) -> Ints:
+    """[neighbour, zone], feasible or not."""
+    opened, supplies = np.unique(design), np.arange(len(problem.dc))
+    target, zone = np.nonzero(problem.usable)
+    shifted = np.tile(design, (len(zone), 1))
+    shifted[np.arange(len(zone)), zone] = target
+    apart = design[:, None] != design
+    first, second, onward = np.nonzero(apart[..., None] & (design[:, None] != opened))
+    pushed, rows = np.tile(design, (len(first), 1)), np.arange(len(first))
+    pushed[rows, first], pushed[rows, second] = design[second], opened[onward]
+    moved = np.where(design == opened[:, None, None], supplies[:, None], design)
+    return np.vstack([shifted, pushed, moved.reshape(-1, len(design))])
+
+
+def _feasible(problem: Problem, designs: Ints) -> Bools:
+    count, supplies = len(designs), len(problem.dc)
+    cells = designs + supplies * np.arange(count)[:, None]
+    loads = np.bincount(cells.ravel(), np.tile(problem.units, count), count * supplies)
+    loads = loads.reshape(count, supplies)
+    plants_of_dc = (loads > 0) @ np.eye(len(problem.opening))[problem.dc]
+    made = loads @ np.eye(len(problem.plant_capacity))[problem.plant]
+    return (
+        problem.usable[designs, problem.zones].all(axis=1)
+        & (loads <= problem.dc_capacity[problem.dc]).all(axis=1)
+        & (made <= problem.plant_capacity).all(axis=1)
+        & (plants_of_dc <= 1).all(axis=1)
+        & (plants_of_dc.sum(axis=1) <= problem.max_dcs)
+    )

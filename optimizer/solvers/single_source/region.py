@@ -1,0 +1,72 @@
+"""A region: the designs that obey the decisions taken on the way down a search tree."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Ints
+from optimizer.solvers.single_source.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    allowed: Bools  # [supply]
+    forced: Bools  # [dc]: open in every design
+    zone_rules: tuple[tuple[int, int, bool], ...] = ()  # zone, supply, whether it is served by it
+
+    @classmethod
+    def whole(cls, problem: Problem) -> "Region":
+        return cls(np.ones(len(problem.dc), dtype=bool), np.zeros(len(problem.opening), dtype=bool))
+
+    def paths(self, problem: Problem) -> Bools:
+        """[supply, zone]: the paths that may be taken."""
+        paths = problem.usable & self.allowed[:, None]
+        for zone, supply, served in self.zone_rules:
+            if served:
+                paths[np.arange(len(paths)) != supply, zone] = False
+            else:
+                paths[supply, zone] = False
+        return paths
+
+    def is_empty(self, problem: Problem) -> bool:
+        """Whether counting alone shows that no design is left."""
+        room = np.zeros(len(self.forced))
+        np.maximum.at(room, problem.dc[self.allowed], problem.room[self.allowed])
+        supplied = np.bincount(problem.dc[self.allowed], minlength=len(room)) > 0
+        spare = problem.max_dcs - int(self.forced.sum())
+        most = room[self.forced].sum() + np.sort(room[~self.forced])[::-1][:spare].sum()
+        return bool(
+            spare < 0
+            or (self.forced & ~supplied).any()
+            or most < problem.units.sum()
+            or not self.paths(problem).any(axis=0).all()
+        )
+
+    def split_on_dc(self, problem: Problem, dc: int) -> tuple["Region", "Region"]:
+        return self._opening(dc), self._without(problem.dc == dc)
+
+    def split_on_supply(self, problem: Problem, supply: int) -> tuple["Region", "Region"]:
+        return self._using(problem, supply), self._without(supply)
+
+    def split_on_path(self, problem: Problem, supply: int, zone: int) -> tuple["Region", "Region"]:
+        return (
+            replace(
+                self._using(problem, supply), zone_rules=(*self.zone_rules, (zone, supply, True))
+            ),
+            replace(self, zone_rules=(*self.zone_rules, (zone, supply, False))),
+        )
+
+    def _using(self, problem: Problem, supply: int) -> "Region":
+        rivals = problem.dc == problem.dc[supply]
+        rivals[supply] = False
+        return self._opening(problem.dc[supply])._without(rivals)
+
+    def _opening(self, dc: int) -> "Region":
+        forced = self.forced.copy()
+        forced[dc] = True
+        return replace(self, forced=forced)
+
+    def _without(self, supplies: Bools | Ints | int) -> "Region":
+        allowed = self.allowed.copy()
+        allowed[supplies] = False
+        return replace(self, allowed=allowed)

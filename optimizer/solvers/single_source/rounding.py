@@ -1,0 +1,76 @@
+"""Turning relaxations into feasible designs, and keeping a well-spread few of them."""
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.solvers.shared.archive import GOALS
+from optimizer.solvers.single_source.archive import Archive
+from optimizer.solvers.single_source.convex_front import Chain, sweep
+from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.site_heuristics import rounded_supplies
+from optimizer.solvers.single_source.subgradient import Relaxation
+from optimizer.solvers.single_source.zone_heuristics import Placement, place
+
+# Shares of the front's range. A crowded archive takes a design only if it improves on the rest
+# by the margin or stands in an empty stretch, which holds it to a few thousand designs.
+_MARGIN = 2.5e-4
+_SPACING = 1e-3
+_STRETCH = 4e-3
+_UNCROWDED = 500
+_WALK = 40
+
+
+class Rounding:
+    """Feeds an archive, remembering which sets of supplies it has swept already."""
+
+    def __init__(self, archive: Archive) -> None:
+        self.archive, self.problem = archive, archive.problem
+        self._swept: set[tuple[bytes, tuple]] = set()
+
+    def take(self, relaxation: Relaxation, region: Region) -> None:
+        """Try the supplies that a relaxation of the region favours."""
+        problem, paths = self.problem, region.paths(self.problem)
+        rounded = rounded_supplies(problem, relaxation)
+        for supplies in (rounded, np.sort(relaxation.chosen)):
+            key = supplies.tobytes(), region.zone_rules
+            if len(supplies) and key not in self._swept:
+                self._swept.add(key)
+                if (chain := sweep(problem, supplies, paths[supplies])) is not None:
+                    self._offer(chain)
+        if problem.capacitated:
+            prices, served = relaxation.cut.prices, relaxation.served[rounded]
+            if placement := place(problem, rounded, paths[rounded], prices, served):
+                self.walk_from(placement)
+
+    def walk_from(self, placement: Placement) -> None:
+        for objective in (0, 1):
+            self._offer(placement.walk(objective, _WALK))
+
+    def _offer(self, chain: Chain) -> None:
+        steps = np.flatnonzero(self.archive.unmatched(chain.points))
+        if len(steps):
+            steps = steps[chain.fits(self.problem)[steps]]
+        if len(steps):
+            steps = steps[worth_keeping(self.archive, chain.points[steps])]
+            self.archive.add(chain.assignments(steps))
+
+
+def worth_keeping(archive: Archive, points: Floats) -> Bools:
+    """Which of these unmatched points, in order along the front, an incomplete front can use."""
+    if len(archive) + len(points) <= _UNCROWDED:
+        return np.ones(len(points), dtype=bool)
+    if len(archive) < 2:
+        span = np.maximum(np.ptp(np.vstack([archive.points, points]), axis=0), 1e-300)
+    else:
+        span = archive.span
+    along, held = (part @ ([1, -1] / span) for part in (points, archive.points))
+    keep = archive.unmatched(points, _MARGIN * span) & _first_in_cell(along // _SPACING)
+    keep |= _first_in_cell(along // _STRETCH) & ~np.isin(along // _STRETCH, held // _STRETCH)
+    for weight in GOALS.values():
+        cost = points @ weight
+        keep[cost.argmin()] |= cost.min() < archive.least(weight)
+    return keep
+
+
+def _first_in_cell(cells: Floats | Ints) -> Bools:
+    return np.append(True, cells[1:] != cells[:-1])

@@ -1,0 +1,221 @@
+"""The search for prices that give a high Lagrangian bound: the volume algorithm.
+
+See Barahona and Anbil, Mathematical Programming 87, 2000. Prices move from the best ones so far
+along a running average of subgradients. The same average of the DCs' decisions approaches the
+solution of the linear relaxation, which shows where to branch and which DCs to try.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.single_source.lagrangian import Cut, Openings, Prices, cut_at
+from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.region import Region
+
+_FIRST_STEP, _LEAST_STEP = 0.02, 0.002
+_GROWTH, _SHRINKAGE = 1.4, 0.8  # of the step, after a success and after a failure
+_NEWEST_SHARE = 0.04  # of the running average
+_TOLL_PACE, _TILT_PACE = 4.0, 0.4  # against a zone's price
+_GRACE = 10_000_000  # paths priced, in some 20 ms, before a time limit counts
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """Lets the weight move too, so as to cut as far as possible past one point.
+
+    The weight stays on the segment from (1, 0) / span to (0, 1) / span.
+    """
+
+    point: Floats
+    span: Floats
+    enough: float  # stop once the point is no further than this above the cut
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    cut: Cut
+    opened: Floats  # [supply]: how far each is open in the averaged decisions
+    served: np.ndarray  # [supply, zone]: likewise, in single precision
+    chosen: Ints  # the supplies that open at the best prices
+
+
+def first_prices(problem: Problem, weight: Floats) -> Prices:
+    """Prices to start from: each zone pays its cheapest path and its share of one DC."""
+    scale = _zone_scale(problem, weight)
+    share = weight[0] * np.median(problem.opening[problem.dc]) * scale / scale.sum()
+    zone = problem.weighted(weight).min(axis=0) + share
+    return Prices(weight, zone, np.zeros(len(problem.opening)), np.zeros(len(problem.plant_room)))
+
+
+def ascend(
+    problem: Problem,
+    region: Region,
+    start: Prices,
+    steps: int,
+    clock: Clock,
+    aim: Aim | None = None,
+) -> Relaxation:
+    """Improve prices for a region that is not empty."""
+    paths = region.paths(problem)
+    dual = _Dual(problem, region, paths, start, aim)
+    best = dual.origin
+    value, direction, chosen, taken = dual.evaluate(best)
+    best_chosen = chosen
+    opened, served = np.zeros(len(dual.rows)), np.zeros(dual.cost.shape, dtype=np.float32)
+    step, count = _FIRST_STEP, 0
+    for number in range(1, steps + 1):
+        trial = np.clip(best + step * dual.metric * direction, dual.lowest, dual.highest)
+        reached, gradient, chosen, taken = dual.evaluate(trial)
+        if reached > value:
+            if (gradient * direction) @ dual.metric > 0:
+                step *= _GROWTH
+            best, value, best_chosen = trial, reached, chosen
+        else:
+            step = max(step * _SHRINKAGE, _LEAST_STEP)
+        direction += max(_NEWEST_SHARE, 1 / (number + 1)) * (gradient - direction)
+        done = value >= dual.enough or (number * dual.cost.size > _GRACE and clock.expired())
+        if done or number > steps / 2:
+            opened[chosen] += 1
+            served[chosen] += taken
+            count += 1
+        if done:
+            break
+    all_opened, all_served = np.zeros(len(paths)), np.zeros(paths.shape, dtype=np.float32)
+    all_opened[dual.rows], all_served[dual.rows] = opened / count, served / count
+    cut = cut_at(problem, region, paths, dual.prices(best))
+    return Relaxation(cut, all_opened, all_served, dual.rows[best_chosen])
+
+
+def _zone_scale(problem: Problem, weight: Floats) -> Floats:
+    scale = weight @ problem.spread
+    return scale + 0.01 * scale.mean() if scale.any() else np.ones(len(scale))
+
+
+class _Dual:
+    """The bound as a function of one vector: zone prices, DC tolls, plant tolls and a tilt.
+
+    It works in single precision, on differences from the starting prices and in units of a
+    typical zone's choice. The tilt moves the weight toward c(E).
+    """
+
+    def __init__(
+        self, problem: Problem, region: Region, paths: Bools, start: Prices, aim: Aim | None
+    ) -> None:
+        self.problem, self.openings, self.start = problem, Openings(problem, region), start
+        scale = _zone_scale(problem, start.weight)
+        self.money = money = float(scale.mean())
+        self.load = load = float(problem.units.mean()) or 1.0
+        self.rows = rows = np.flatnonzero(region.allowed)
+        self.dc, self.plant = problem.dc[rows], problem.plant[rows]
+        self.units = (problem.units / load).astype(np.float32)
+        self.room, self.plant_room = problem.room[rows] / load, problem.plant_room / load
+        cost = (problem.weighted(start.weight, rows) - start.zone) / money
+        cost[~paths[rows]] = np.inf
+        self.cost = np.minimum(cost, 1e30).astype(np.float32)
+        self.opening = problem.opening[self.dc] / money
+        zones, dcs = len(scale), len(problem.opening)
+        self.parts = slice(zones), slice(zones, zones + dcs), slice(zones + dcs, -1)
+        self.origin = np.concatenate([0 * scale, start.dc, start.plant, [0]]) * load / money
+        self.lowest = np.concatenate([np.full(zones, -np.inf), 0 * self.origin[zones:]])
+        self.highest = np.append(np.full(len(self.origin) - 1, np.inf), 0)
+        dc_room = np.zeros(dcs)
+        dc_room[self.dc] = np.where(self.room < self.units.sum() * 0.99999, self.room, 0)
+        limited = np.where(np.isfinite(problem.plant_capacity), self.plant_room, 0)
+        self.metric = np.concatenate(
+            [scale / money, _TOLL_PACE * _inverse(dc_room), _TOLL_PACE * _inverse(limited), [0]]
+        )
+        self.enough = np.inf
+        self.turn, self.centre, self.pull = np.zeros(2), 0 * scale, 0.0
+        self.tilt: np.ndarray | None = None
+        if aim is not None:
+            self._let_tilt(aim, cost, scale / money)
+        self._work = np.empty_like(self.cost)
+        self._ones = np.ones(zones, dtype=np.float32)
+        self.home = self._home_plants() if problem.capacitated else None
+
+    def _home_plants(self) -> Ints:
+        """The plant that each zone is likely to use.
+
+        The zone's price follows that plant's toll. Otherwise a toll could rise only as fast as
+        every zone's price caught up with it.
+        """
+        toll = self.start.tolls(self.problem)[self.rows] * self.load / self.money
+        tolled = self.cost + np.outer(toll, self.units)
+        balance = self.start.weight[0] * self.opening + np.minimum(tolled, 0).sum(axis=1)
+        closed = balance > self.origin[self.parts[1]][self.dc] * self.room
+        return self.plant[(tolled + closed[:, None]).argmin(axis=0)]
+
+    def _unpack(self, vector: Floats) -> tuple[Floats, Floats, Floats]:
+        """The zones' prices, the DCs' tolls and the plants' tolls."""
+        zone, dc_toll, plant_toll = (vector[part] for part in self.parts)
+        if self.home is not None:
+            zone = zone + (plant_toll - self.origin[self.parts[2]])[self.home] * self.units
+        return zone, dc_toll, plant_toll
+
+    def _let_tilt(self, aim: Aim, cost: Floats, scale: Floats) -> None:
+        problem, start = self.problem, self.start
+        self.turn = turn = np.array([-1, 1]) / aim.span
+        tilt = turn[0] * problem.costs[0, self.rows] + turn[1] * problem.costs[1, self.rows]
+        # A zone's price follows the paths that it is likely to take, or every tilt would upset it.
+        tolled = cost + np.outer(start.tolls(problem)[self.rows], problem.units / self.money)
+        likely = tolled <= np.maximum(tolled.min(axis=0), 0)
+        counts = likely.sum(axis=0)
+        self.centre = (tilt * likely).sum(axis=0) / counts
+        tilt = (tilt - self.centre) / self.money
+        self.tilt = np.clip(tilt, -1e15, 1e15).astype(np.float32)
+        variance = (tilt * tilt * likely).sum(axis=0) / counts
+        self.metric[-1] = _TILT_PACE / ((variance / scale).sum() + 1e-3 * len(scale))
+        self.pull = (self.centre.sum() + turn[0] * problem.constant - turn @ aim.point) / self.money
+        self.lowest[-1], self.highest[-1] = (
+            -start.weight[1] * aim.span[1],
+            start.weight[0] * aim.span[0],
+        )
+        wanted = start.weight @ aim.point - aim.enough
+        self.enough = (wanted - start.zone.sum() - start.weight[0] * problem.constant) / self.money
+
+    def evaluate(self, vector: Floats) -> tuple[float, Floats, Ints, np.ndarray]:
+        """The bound, a subgradient, the supplies that open and the zones that each serves."""
+        zone, dc_toll, plant_toll = self._unpack(vector)
+        work, tilt = self._work, float(vector[-1])
+        balance = (self.start.weight[0] + tilt * self.turn[0]) * self.opening
+        np.subtract(self.cost, zone.astype(np.float32), out=work)
+        if self.tilt is not None:
+            work += tilt * self.tilt
+        if self.problem.capacitated:
+            toll = (dc_toll[self.dc] + plant_toll[self.plant]).astype(np.float32)
+            work += toll[:, None] * self.units
+            balance -= dc_toll[self.dc] * self.room
+        np.minimum(work, 0, out=work)
+        balance += work @ self._ones
+        chosen = self.openings.best(balance)
+        taken = (work[chosen] < 0).astype(np.float32)
+        value = zone.sum() + balance[chosen].sum() + tilt * self.pull
+        gradient = np.zeros(len(vector))
+        gradient[self.parts[0]] = 1 - taken.sum(axis=0)
+        if self.home is not None:
+            value -= plant_toll @ self.plant_room
+            loads = taken @ self.units
+            gradient[self.parts[1]][self.dc[chosen]] = loads - self.room[chosen]
+            made = np.bincount(self.plant[chosen], loads, len(plant_toll))
+            unserved = np.bincount(self.home, gradient[self.parts[0]] * self.units, len(made))
+            gradient[self.parts[2]] = made + unserved - self.plant_room
+        if self.tilt is not None:
+            fixed = self.turn[0] * self.opening[chosen].sum()
+            gradient[-1] = self.pull + fixed + np.vdot(taken, self.tilt[chosen])
+        return float(value), gradient, chosen, taken
+
+    def prices(self, vector: Floats) -> Prices:
+        zone, dc_toll, plant_toll = (part * self.money for part in self._unpack(vector))
+        return Prices(
+            weight=np.maximum(self.start.weight + vector[-1] * self.turn, 0),
+            zone=self.start.zone + zone + vector[-1] * self.centre,
+            dc=dc_toll / self.load,
+            plant=plant_toll / self.load,
+        )
+
+
+def _inverse(values: Floats) -> Floats:
+    return np.divide(1, values, out=np.zeros(len(values)), where=values > 0)

@@ -1,0 +1,130 @@
+"""The search over sets of open supplies, on which both ways to list a front by zones rest.
+
+It leaves out every set that weighted bounds show to add nothing to an archive. The bounds ignore
+capacities, and so hold with them too.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizer.model.arrays import Floats, Ints
+from optimizer.model.front import SAME_POINT
+from optimizer.model.progress import report_progress
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.single_source.archive import Archive
+from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.subgradient import ascend, first_prices
+
+_WEIGHTS = 17
+_PRICING_STEPS, _WORTH_PRICING = 60, 1e7  # Lagrangian prices repay their cost only in a long job
+_STEP_WORK = 1_000  # the overhead of one step, in partial sums handled in the same time
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """How large a job may grow before it is given up. Counting work, not time, repeats exactly."""
+
+    points: int
+    work: float = math.inf  # partial sums handled; some ten million a second
+
+
+class TooLarge(Exception):
+    """The allowance or the time has run out."""
+
+
+class SetSearch:
+    """Yields the sets worth solving. The archive must hold a design, and may grow meanwhile."""
+
+    def __init__(self, archive: Archive, allowance: Allowance, clock: Clock) -> None:
+        self.archive, self.problem = archive, archive.problem
+        self.allowance, self.clock = allowance, clock
+        self.work = 0.0
+        share = np.sin(np.linspace(0, np.pi / 2, _WEIGHTS)) ** 2
+        self.weights = np.column_stack([1 - share, share]) / archive.span
+        self._corners: tuple[Floats, Floats] | None = None
+        self.spend(_WEIGHTS * self.problem.usable.size / 2)
+        # [supply, weight, zone]
+        self.cost = np.stack([self.problem.weighted(weight) for weight in self.weights], axis=1)
+        # [weight, zone]
+        self.prices = np.full_like(self.cost[0], np.inf)
+        if allowance.work > _WORTH_PRICING and not self.problem.capacitated:
+            self.prices = np.stack([self._zone_prices(weight) for weight in self.weights])
+
+    def _zone_prices(self, weight: Floats) -> Floats:
+        problem = self.problem
+        self.spend(_PRICING_STEPS * (_STEP_WORK + problem.usable.size / 20))
+        start = first_prices(problem, weight)
+        return ascend(
+            problem, Region.whole(problem), start, _PRICING_STEPS, self.clock
+        ).cut.prices.zone
+
+    def spend(self, work: float) -> None:
+        self.work += work + _STEP_WORK
+        too_large = self.work > self.allowance.work or len(self.archive) > self.allowance.points
+        if too_large or self.clock.expired():
+            raise TooLarge
+
+    def report(self) -> None:
+        report_progress("Completing the front", note=f"{len(self.archive):,} designs")
+
+    def corner_values(self) -> Floats:
+        """[weight, corner]: the most that a new point below each corner can cost."""
+        if self._corners is None or self._corners[0] is not self.archive.points:
+            corners = self.archive.corners() * (1 - SAME_POINT / 2)
+            self._corners = self.archive.points, self.weights @ corners.T
+        return self._corners[1]
+
+    def depth(self, bound: Floats) -> Floats:
+        """How far below each corner there is room for a point that obeys these bounds."""
+        self.spend(len(self.archive) / 2)
+        return (self.corner_values() - bound[:, None]).min(axis=0)
+
+    def __iter__(self) -> Iterator[tuple[Ints, Floats]]:
+        """Each set of supplies that may add a point, with its least cost at each weight."""
+        problem = self.problem
+        # Deciding first on the DCs that are best for most zones tightens the bounds soonest.
+        wins = np.bincount(problem.dc[self.cost.argmin(axis=0)].ravel(), None, len(problem.opening))
+        groups = sorted(problem.supplies_by_dc, key=lambda group: -wins[problem.dc[group[0]]])
+        best_of_dc = np.stack([self.cost[group].min(axis=0) for group in groups])
+        best_to_come = np.minimum.accumulate(best_of_dc[::-1], axis=0)[::-1]
+        opening = np.outer([problem.opening[problem.dc[g[0]]] for g in groups], self.weights[:, 0])
+
+        stack: list[tuple[int, list[int], Floats]] = [(0, [], np.full_like(self.cost[0], np.inf))]
+        while stack:
+            level, chosen, best = stack.pop()
+            supplies = np.array(chosen, dtype=np.intp)
+            decided = level == len(groups) or len(chosen) == problem.max_dcs
+            if decided:
+                bound = best.sum(axis=1)
+            else:
+                self.spend(best_of_dc[level:].size / 20)
+                free = best_of_dc[level:], opening[level:]
+                bound = np.maximum(
+                    np.minimum(best, best_to_come[level]).sum(axis=1),  # free DCs cost nothing
+                    _least_at(np.minimum(best, self.prices), *free),
+                )
+            bound += problem.fixed_cost(supplies) * self.weights[:, 0]
+            if not np.isfinite(bound[0]) or self.depth(bound).max() < 0:
+                continue
+            if decided:
+                self.report()
+                yield np.sort(supplies), bound
+                continue
+            stack.append((level + 1, chosen, best))
+            for supply in groups[level].tolist():
+                stack.append((level + 1, [*chosen, supply], np.minimum(best, self.cost[supply])))
+
+
+def _least_at(prices: Floats, free: Floats, opening: Floats) -> Floats | float:
+    """A bound at each weight on the zones' costs plus the fixed costs still to be chosen.
+
+    Each zone pays its price, which must not exceed its cost at any chosen supply. Each free DC
+    is credited with all that it would save on those prices, less its fixed cost.
+    """
+    if not np.isfinite(prices[0]).all():
+        return 0.0
+    savings = np.maximum(prices - free, 0).sum(axis=2)
+    return prices.sum(axis=1) - np.maximum(savings - opening, 0).sum(axis=0)

@@ -1,0 +1,103 @@
+"""Tabu search that assigns zones to given supplies whose capacities are tight.
+
+It shifts one zone or swaps two, and may overload a site at a penalty. A site's penalty rises while
+it is overloaded and all fall while the design fits, so the search keeps crossing the border of
+feasibility, where the good designs are.
+"""
+
+import numpy as np
+
+from optimizer.model.arrays import Floats, Ints, summed_at
+from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.single_source.problem import Problem
+
+_MOVABLE_ZONES = 100  # only those nearest to indifference move, as pairs grow with the square
+_RISE, _FALL = 1.06, 0.75  # of a penalty, in one step
+_SHORTEST_BAN, _BAN_SPREAD = 3, 7  # steps for which a zone may not go back
+
+
+class _Capacities:
+    """The DCs' or the plants' loads, and what a move adds to their penalties."""
+
+    def __init__(self, site: Ints, capacity: Floats, loads: Floats, penalty: float) -> None:
+        self.site = site  # [supply]
+        self.excess = np.bincount(site, loads, len(capacity)) - capacity
+        self.penalty = np.full(len(capacity), penalty)
+
+    def of_shifts(self, at: Ints, units: Floats) -> Floats:
+        """[supply, zone]"""
+        origin, target = self.site[at], self.site[:, None]
+        return (self._added(target, units) + self._added(origin, -units)) * (target != origin)
+
+    def of_swaps(self, at: Ints, gained: Floats) -> Floats:
+        """[zone, zone]: the part that falls on the site of the row's zone."""
+        origin = self.site[at]
+        return self._added(origin[:, None], gained) * (origin[:, None] != origin)
+
+    def move(self, origin: int, target: int, units: float) -> None:
+        self.excess[self.site[origin]] -= units
+        self.excess[self.site[target]] += units
+
+    def _added(self, site: Ints, units: Floats) -> Floats:
+        excess = self.excess[site]
+        return self.penalty[site] * (np.maximum(excess + units, 0) - np.maximum(excess, 0))
+
+
+def tabu_assignment(
+    problem: Problem, supplies: Ints, weight: Floats, tolls: Floats, steps: int, clock: Clock
+) -> Ints | None:
+    """The cheapest feasible assignment met, or None. `tolls` are each supply's, on a unit."""
+    cost = problem.weighted(weight, supplies)
+    tolled = cost + np.outer(tolls, problem.units)
+    start = tolled.argmin(axis=0)
+    if len(supplies) == 1 or not np.isfinite(cost.min(axis=0)).all():
+        return supplies[start] if problem.feasible(supplies[start]) else None
+    regret = np.diff(np.partition(tolled, 1, axis=0)[:2], axis=0)[0]
+    zones = np.argsort(regret, kind="stable")[:_MOVABLE_ZONES]
+    cost, units, at = cost[:, zones], problem.units[zones], start[zones]
+    penalty = float(
+        tolls.mean() + np.median(np.minimum(regret[zones], cost.min(axis=0))) / units.mean()
+    )
+    loads = summed_at(start, problem.units, len(supplies))
+    limits = [
+        _Capacities(site[supplies], capacity, loads, penalty or 1.0)
+        for site, capacity in (
+            (problem.dc, problem.dc_capacity),
+            (problem.plant, problem.plant_capacity),
+        )
+        if np.isfinite(capacity[site[supplies]]).any()
+    ]
+    each, gained = np.arange(len(zones)), units - units[:, None]
+    banned_until = np.zeros(cost.shape, dtype=np.intp)
+    best, least = None, np.inf
+    for step in range(steps):
+        now = cost[at, each]
+        fits = all(limit.excess.max() <= 0 for limit in limits)
+        if fits and now.sum() < least:
+            best, least = at.copy(), now.sum()
+        shifts = np.where(banned_until > step, np.inf, cost - now)
+        shifts[at, each] = np.inf
+        swaps = shifts[at]
+        for limit in limits:
+            limit.penalty *= _FALL if fits else np.where(limit.excess > 0, _RISE, 1)
+            np.clip(limit.penalty, 1e-3 * penalty, 1e3 * (penalty or 1.0), out=limit.penalty)
+            shifts += limit.of_shifts(at, units)
+            swaps += limit.of_swaps(at, gained)
+        swaps = swaps + swaps.T
+        shift, swap = shifts.argmin(), swaps.argmin()
+        if swaps.flat[swap] < shifts.flat[shift]:
+            first, second = divmod(swap, len(zones))
+            moves = [(at[second], first), (at[first], second)]
+        else:
+            moves = [divmod(shift, len(zones))] if np.isfinite(shifts.flat[shift]) else []
+        for target, zone in moves:
+            banned_until[at[zone], zone] = step + _SHORTEST_BAN + (step * step + zone) % _BAN_SPREAD
+            for limit in limits:
+                limit.move(at[zone], target, units[zone])
+            at[zone] = target
+        if step % 64 == 63 and clock.expired():
+            break
+    if best is None:
+        return None
+    start[zones] = best
+    return supplies[start] if problem.feasible(supplies[start]) else None

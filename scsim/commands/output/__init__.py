@@ -1,0 +1,1 @@
+"""Any command's result as figures, a page and files."""

@@ -1,0 +1,107 @@
+"""A result as files: its tables, designs, figures and page."""
+
+import json
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from optimizer.model.design import Design
+from optimizer.model.errors import wrong_type
+from optimizer.model.front import Front
+from scsim.commands.assumptions import assumption_keys
+from scsim.commands.optimize.study import OptimizeResult
+from scsim.commands.output.catalogue import charts, pictures
+from scsim.commands.output.page import REPORTED, render_report
+from scsim.commands.result import Result, plain
+from scsim.commands.run.result import RunResult
+from scsim.files import (
+    check_writable,
+    file_stem,
+    front_files,
+    network_files,
+    network_tables,
+    table_bytes,
+    write_results,
+    write_workbook,
+)
+
+_MOST_DESIGN_FILES = 50  # past this a whole front was studied, and its ids are left out
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> Path:
+    """Write a result into a folder, or as one workbook if `path` ends in .xlsx.
+
+    The same command's earlier results there are replaced. An input, or a file that scsim did not
+    write, never is.
+
+    Returns:
+        What to open: the report if there is one, or else `path`.
+    """
+    if not isinstance(result, Result):
+        raise wrong_type("the result to save", result, "what a command's function returned")
+    if not isinstance(path, str | os.PathLike):
+        raise wrong_type("the place to save in", path, "a folder or an .xlsx workbook")
+    path = Path(path)
+    inputs = (*result.network.about.input_files, *result.inputs)
+    check_writable(path, inputs, result.command)
+    record = plain(
+        {
+            "command": result.command,
+            "network": result.network.about.origin,
+            "input_hash": result.network.about.input_hash,
+            "options": result.options,
+            "cut_short": result.interrupted,
+            **assumption_keys(result.network),
+        }
+    )
+    folders = _folders(result)
+    tables = dict(result.tables())
+    for prefix, (designs, _) in folders.items():
+        tables |= {prefix + name: table for name, table in _design_tables(designs).items()}
+    if path.suffix.lower() == ".xlsx":
+        tables["findings"] = _sentences(result)
+        if result.changed_network is not None:  # so that the workbook itself reads as that network
+            tables |= network_tables(result.changed_network)
+        write_workbook(path, tables, record=record, inputs=inputs)
+        return path
+
+    files = {f"{name}.csv": table_bytes(table) for name, table in tables.items()}
+    files["result.json"] = json.dumps(result.to_dict(), indent=2).encode() + b"\n"
+    for prefix, (_, front) in folders.items():
+        if front is not None:
+            files |= {prefix + name: content for name, content in front_files(front).items()}
+    if result.changed_network is not None:
+        files |= network_files(result.changed_network)
+    images = pictures(charts(result))
+    files |= {f"{name}.png": image for name, image in images.items()}
+    if result.command in REPORTED:
+        files["report.html"] = render_report(result, images).encode()
+    write_results(path, files, record=record, inputs=inputs)
+    return path / "report.html" if "report.html" in files else path
+
+
+def _folders(result: Result) -> dict[str, tuple[tuple[Design, ...], Front | None]]:
+    """The designs and the front that belong under each prefix. Several studies get one each."""
+    if isinstance(result, RunResult):
+        return {
+            result.folder(study): (study.saved_designs, study.front) for study in result.studies
+        }
+    return {"": (result.designs, result.front if isinstance(result, OptimizeResult) else None)}
+
+
+def _sentences(result: Result) -> pd.DataFrame:
+    """What a folder's result.json says in words, for a workbook."""
+    said = {
+        "finding": result.findings(),
+        "warning": result.all_warnings(),
+        "assumption": result.assumed(),
+    }
+    rows = [(kind, text) for kind, texts in said.items() for text in texts]
+    return pd.DataFrame(rows, columns=["kind", "text"])
+
+
+def _design_tables(designs: tuple[Design, ...]) -> dict[str, pd.DataFrame]:
+    if len(designs) > _MOST_DESIGN_FILES:
+        designs = tuple(design for design in designs if not design.name.isdecimal())
+    return {f"designs/{file_stem(design.name)}": design.to_frame() for design in designs}

@@ -1,0 +1,1 @@
+"""`scsim paper`."""

@@ -1,0 +1,1 @@
+"""`scsim protect`: what to buy, where, and what it saves."""

@@ -1,0 +1,63 @@
+"""The short tables of `protect`."""
+
+import pandas as pd
+
+from scsim.commands.recommend.text import cvar_name
+from scsim.formats import capitalised, counted
+from scsim.report.words.table import ShortTable
+
+_MOST_IN_A_TERMINAL = 20
+
+
+def for_the_terminal(
+    actions: pd.DataFrame, comparison: pd.DataFrame, level: float
+) -> tuple[ShortTable, ...]:
+    if actions.empty:
+        return (before_and_after(comparison[:1], level),)
+    return shopping_list(actions, _MOST_IN_A_TERMINAL), before_and_after(comparison, level)
+
+
+def shopping_list(actions: pd.DataFrame, most: int | None = None) -> ShortTable:
+    title = "What to do, in money a year"
+    if most is not None and len(actions) > most:
+        title += f": the first {most} of {counted(len(actions), 'action')}"
+    columns = {
+        "action": ("Action", "text"),
+        "yearly_cost": ("Cost", "money"),
+        "saving": ("Net saving", "money"),
+    }
+    if "cvar_avoided" in actions:
+        columns["cvar_avoided"] = ("Saved in a bad year", "money")
+    return ShortTable(title, actions[:most], columns)
+
+
+def before_and_after(comparison: pd.DataFrame, level: float) -> ShortTable:
+    columns = {
+        "plan": ("Plan", "text"),
+        "operating_cost": ("Operating cost", "money"),
+        "holding_cost": ("of it, holding", "money"),
+        "net_loss": ("Mean net loss", "money"),
+        "total_cost": ("Total cost", "money"),
+        "net_cvar": (f"Bad year, {cvar_name(level)}", "money"),
+    }
+    if not comparison["holding_cost"].any():
+        del columns["holding_cost"]
+    if len(comparison) == 1:
+        return ShortTable("As it stands", comparison.assign(plan="today"), columns)
+    return ShortTable("Before and after, in money a year", comparison, columns)
+
+
+def near_misses(misses: pd.DataFrame, most: int = 8) -> ShortTable:
+    rows = misses[:most].assign(
+        thing=misses["thing"][:most].map(capitalised),
+        unit=["a unit and year" if kind == "stock" else "a year" for kind in misses["kind"][:most]],
+    )
+    columns = {
+        "thing": ("Not on the list", "text"),
+        "price": ("Price", "money"),
+        "break_even_price": ("Pays below", "money"),
+        "unit": ("Money", "text"),
+    }
+    barred = (rows["break_even_price"] > rows["price"]).any()
+    title = "The nearest to paying first" + (". A limit bars those that pay" if barred else "")
+    return ShortTable(title, rows, columns)

@@ -1,0 +1,1 @@
+"""The `recommended` design, which several commands ask for by name."""

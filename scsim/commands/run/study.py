@@ -1,0 +1,153 @@
+"""`scsim run`: optimize, simulate and validate, for one set of risks or for several in turn."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from optimizer.model.errors import InputError
+from optimizer.model.network import Network
+from scsim.commands.designs import (
+    Chosen,
+    DesignsLike,
+    FrontLike,
+    choose_designs,
+    listed,
+    needs_solving,
+)
+from scsim.commands.evaluate.study import evaluate
+from scsim.commands.optimize.study import OptimizeResult
+from scsim.commands.run import steps
+from scsim.commands.run.formula_checks import check_formula
+from scsim.commands.run.hurry import Found, Pace
+from scsim.commands.run.request import Request
+from scsim.commands.run.result import RunResult
+from scsim.commands.run.risk_study import Study, study_name
+from scsim.commands.run.text.evidence import first_names
+from scsim.files import NetworkLike, load
+from scsim.interrupts import CutShort
+from scsim.parallel import Workers
+
+
+def run(
+    network: "NetworkLike | None" = None,
+    designs: DesignsLike = (),
+    *,
+    risks: str | Sequence[str] | None = None,
+    method: str = "auto",
+    years: int | None = None,
+    tolerance: float = 0.02,
+    level: float = 0.99,
+    seed: int = 0,
+    front: "FrontLike | None" = None,
+    time_limit: float | None = None,
+    workers: Workers = 1,
+    max_cvar: float | None = None,
+    estimator: str = "auto",
+) -> RunResult:
+    """Recommend a design, find the fronts, and test the loss formula by simulation.
+
+    `scsim.save` writes the result with its report.
+
+    Args:
+        network: A `Network`, or anything that `load` reads. Default: china, with one study for
+            dc risk and one for inbound risk.
+        designs: Designs to study beside the named ones: files, frames, `Design`s or ids.
+            The first of your own is the one to change from.
+        risks: The kinds of risk of each study, such as ["dc", "plant,hazard"]. Default: one
+            study of those that the network counts.
+        method: "auto", "exact" or "firefly", as in `optimize`.
+        years: The length of every simulation. Default: each is sized for its question.
+        tolerance: How far the mean loss may be from c(E), as a share of c(E).
+        level: For VaR and CVaR: 0.99 looks at the worst year in a hundred.
+        seed: The same seed gives the same result.
+        front: A front already found, in place of searching.
+        time_limit: Seconds for each search. Ctrl-C also ends that for the front.
+        workers: A number of processes, a Dask scheduler's address, or a Dask client.
+        max_cvar: The most that the recommended design may lose in a bad year: its net CVaR.
+        estimator: How a mean is estimated from simulated years: "auto", "plain" or "controlled".
+
+    Raises:
+        KeyboardInterrupt: On Ctrl-C in a later step. Its `result` holds what was done.
+    """
+    request = Request(
+        designs=tuple(listed(designs)),
+        method=method,
+        years=years,
+        tolerance=tolerance,
+        level=level,
+        seed=seed,
+        front=front,
+        time_limit=time_limit,
+        workers=workers,
+        max_cvar=max_cvar,
+        estimator=estimator,
+    )
+    if network is None:
+        network, risks = "china", ("dc", "inbound") if risks is None else risks
+    network = load(network)
+    variants = _variants(network, risks)
+    own = _read_own_designs(network, request)
+    pace, studies = Pace(request), list[Study]()
+    for variant in variants:
+        # With no front there is nothing to keep, so an interrupt there ends the first study.
+        search = partial(steps.find_front, variant)
+        if found := pace.optional(search) if studies else search(request):
+            studies.append(_carry_out(found, own, pace))
+    kinds = [kind for study in studies for kind in study.network.assumptions.risk]
+    result = RunResult.of(network.adjust(risk=kinds), studies, request, own)
+    if pace.cut_short:
+        raise CutShort(replace(result, cut_short=True))
+    return result
+
+
+def _variants(network: Network, risks: str | Sequence[str] | None) -> list[Network]:
+    """The network of each study. Risks that are asked for twice are studied once."""
+    if risks is None:
+        return [network]
+    wanted = [risks] if isinstance(risks, str) else list(risks)
+    if not wanted:
+        raise InputError('risks is empty; give kinds such as ["dc", "inbound"], or None for all')
+    variants = [network.adjust(risk=kinds) for kinds in wanted]
+    return list({study_name(variant): variant for variant in variants}.values())
+
+
+def _read_own_designs(network: Network, request: Request) -> Chosen:
+    """The user's own designs, read first so that a mistake in one wastes no search."""
+    own = [key for key in request.designs if not needs_solving(key)]
+    return choose_designs(network, own) if own else Chosen((), (), None, {}, ())
+
+
+def _carry_out(found: OptimizeResult, own: Chosen, pace: Pace) -> Study:
+    """One study: of one network, under one set of risks."""
+    network, front, request = found.network, found.front, pace.request
+    search_on = front.stopped != "interrupt" or request.front is not None
+    rivals = steps.studied_designs(front, own, request)
+    advice = pace.needed(partial(steps.advise, front, rivals, search_on))
+    best, designs = advice.design, (*rivals, advice.design)
+    first_name = first_names(designs)
+    distinct = [design for design in designs if first_name[design.name] == design.name]
+    distinct.sort(key=lambda design: not design.same_as(best))  # each step dwells on its first
+    losses = pace.needed(partial(steps.simulate_briefly, network, distinct))
+    checked, checked_front = check_formula(front, distinct, pace)
+
+    def searched(step: Callable[..., Found], start: object) -> Found | None:
+        """A further search, which is left out if Ctrl-C ended that for the front."""
+        return pace.optional(partial(step, network, start)) if search_on else None
+
+    return Study(
+        designs=designs,
+        recommendation=advice,
+        max_cvar=request.max_cvar,
+        optimize=found,
+        actions=searched(steps.find_protection, best),
+        evaluate=pace.needed(lambda _: evaluate(network, designs, front=front)),
+        validate=checked,
+        validate_front=checked_front,
+        simulate=losses,
+        simulate_front=pace.optional(partial(steps.survey_front, front, losses.years)),
+        stress=pace.needed(partial(steps.rank_outages, network, distinct)),
+        tornado=pace.needed(partial(steps.move_probabilities, network, best)),
+        tail=searched(steps.find_tail, advice),
+        tail_sought=steps.seeks_tail(best),
+        breakeven=searched(steps.seek_breakeven, best),
+    )

@@ -1,0 +1,116 @@
+"""What to buy next: stock and measures where they have a price, or else a safer design."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+
+from scsim.commands.protect.text.tables import shopping_list
+from scsim.commands.run.text.evidence import RECOMMENDED, Evidence
+from scsim.formats import counted, money
+from scsim.report.words.answer import Answer
+from scsim.report.words.differences import change
+from scsim.report.words.table import ShortTable
+
+_QUESTION = "What should be bought next?"
+_MOST_ACTIONS = 5
+_PLAINLY_LESS = 0.99  # of a bad year
+_NO_PRICES = "To weigh stock and measures, give --holding-rate 20% or a measures table."
+_NOT_SOUGHT = "Only the named designs were compared; optimize --objective tail seeks others."
+_NOTHING_PAYS = "No stock or measure pays; scsim protect says at what price one would."
+
+
+def next_purchase(study: Evidence) -> Answer:
+    if study.has_actions:
+        return _protection(study)
+    if study.tail is None:
+        return Answer(_QUESTION, "Not sought", "The run was interrupted before that search.")
+    answer = paying_step(study) or _no_step_pays(study)
+    if not study.can_lose and study.actions is None:
+        return answer
+    hints = [] if study.tail_sought else [_NOT_SOUGHT]
+    hints.append(_NO_PRICES if study.actions is None else _NOTHING_PAYS)
+    return replace(answer, text=" ".join([answer.text, *hints]))
+
+
+def first_actions(study: Evidence) -> ShortTable | None:
+    """The top of the shopping list, if anything is on it."""
+    if study.actions is None or study.actions.empty:
+        return None
+    table = shopping_list(study.actions, _MOST_ACTIONS)
+    title = f"What to buy next, in {study.network.about.currency or 'money'} a year"
+    if len(table.frame) < len(study.actions):
+        title += f": the first {len(table.frame)} of {len(study.actions):,} actions"
+    return replace(table, title=title)
+
+
+def _protection(study: Evidence) -> Answer:
+    assert study.actions is not None
+    actions, first = study.actions, study.actions["action"].iloc[0]
+    saving, spending = actions.attrs["saving"], actions.attrs["spending"]
+    if len(actions) == 1:
+        text = f"{first}. That saves {study.money(saving)} a year"
+    else:
+        text = f"{first}. With {counted(len(actions) - 1, 'other action')}, that saves "
+        text += f"{study.money(saving)} a year"
+    if spending > 0:
+        text += f", net of {money(spending)} spent"
+    text += ". This is by formula; scsim protect simulates it"
+    if study.max_cvar is not None:
+        text += ", and keeps to your limit on bad years"
+    return Answer(_QUESTION, f"Protection that saves {study.money(saving)} a year", f"{text}.")
+
+
+def paying_step(study: Evidence) -> Answer | None:
+    """The design that takes the most off a bad year, beyond what it adds to every year's cost."""
+    if study.tail is None or (steps := _safer_steps(study)).empty:
+        return None
+    row = int((steps["removed"] - steps["added"]).idxmax())
+    step = steps.loc[row]
+    if step["removed"] <= step["added"]:
+        return None
+    best, safer = study.design(RECOMMENDED), study.tail_designs[row]
+    text = (
+        f"For {study.money(max(step['added'], 0))} a year more in total, a design that "
+        f"{change(study.network, best, safer)} takes {study.money(step['removed'])} off a bad "
+        f"year. It is {step['design']}"
+    )
+    # A limit that the recommended design may meet too would buy nothing.
+    limit = _rounded_up(step["net_cvar_ci_high"])
+    if limit < study.net.loc[RECOMMENDED, "net_cvar"]:
+        text += f"; or give --max-cvar {limit:.15g}"
+    return Answer(_QUESTION, f"{study.money(step['removed'])} off a bad year", f"{text}.")
+
+
+def _no_step_pays(study: Evidence) -> Answer:
+    if (steps := _safer_steps(study)).empty:
+        text = "No design found loses less in a bad year than the recommended one."
+        return Answer(_QUESTION, "No safer design was found", text)
+    step = steps.loc[(steps["removed"] / steps["added"]).idxmax()]
+    text = (
+        "No design found takes more off a bad year than it adds to every year's cost. The "
+        f"nearest adds {study.money(step['added'])}, and takes off {money(step['removed'])}."
+    )
+    return Answer(_QUESTION, "No safer design pays", text)
+
+
+def _safer_steps(study: Evidence) -> pd.DataFrame:
+    """The tail front beyond the recommended design: the cost `added` and the CVaR `removed`."""
+    assert study.tail is not None
+    best = study.designs[-1]
+    same = [design.same_as(best) for design in study.tail_designs]
+    # Its own row there is from the same years as the rest.
+    start = study.tail[same].iloc[0] if any(same) else study.net.loc[RECOMMENDED]
+    steps = study.tail[study.tail["net_cvar"] < _PLAINLY_LESS * start["net_cvar"]]
+    return steps.assign(
+        added=steps["total_cost"] - start["total_cost"],
+        removed=start["net_cvar"] - steps["net_cvar"],
+    )
+
+
+def _rounded_up(amount: float) -> float:
+    """To three digits, so that it can be typed."""
+    if not 0 < amount < math.inf:
+        return amount
+    unit = 10.0 ** (math.floor(math.log10(amount)) - 2)
+    return math.ceil(amount / unit) * unit

@@ -1,0 +1,105 @@
+"""The result of `simulate`."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from optimizer.model.errors import require_choice
+from scsim.commands.result import Result
+from scsim.commands.simulate.text import findings, tables
+from scsim.report.words.estimators import estimator_sentences
+from scsim.report.words.table import ShortTable
+from scsim.simulation import History
+from validation.exposure import Downtime, Exposure
+
+_JSON_TABLES = (
+    "results",
+    "differences",
+    "bridge",
+    "loss_by_source",
+    "loss_by_zone",
+    "loss_by_product",
+    "closed_forms",
+    "events",
+    "loss_by_year",
+)
+_CURVES = ("exceedance", "convergence")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class SimulateResult(Result):
+    """Losses are lost margin a year, and intervals are 95%.
+
+    `results` has a row for every design. When a front is surveyed, the other tables hold only the
+    designs named beside it, or else its two ends.
+    """
+
+    command: ClassVar[str] = "simulate"
+
+    years: int
+    level: float
+    results: pd.DataFrame
+    differences: pd.DataFrame
+    bridge: pd.DataFrame
+    loss_by_source: pd.DataFrame
+    loss_by_zone: pd.DataFrame
+    loss_by_product: pd.DataFrame
+    closed_forms: pd.DataFrame
+    exceedance: pd.DataFrame
+    convergence: pd.DataFrame
+    loss_by_year: pd.DataFrame | None  # these two only with `event_log`
+    events: pd.DataFrame | None
+    tail_warning: str | None  # `robust` has the worse tail at `level`; also among the warnings
+    tail_finding: str | None  # it has only at a rarer level
+    front_size: int | None = None  # of the front from which the designs were spread evenly
+    _history: History = field(repr=False)
+
+    @property
+    def detailed(self) -> list[str]:
+        """The names of the designs that every table covers."""
+        return tables.detailed(self._kept("bridge"))
+
+    @property
+    def is_survey(self) -> bool:
+        """Whether the designs are many points of a front."""
+        return len(self.detailed) < len(self.results)
+
+    @property
+    def reroutes(self) -> bool:
+        return self.network.assumptions.reroute != "off"
+
+    def ledger(self, design: str | int) -> pd.DataFrame:
+        """A design's units and margin, for each year, zone and product that lost any."""
+        names = [each.name for each in self.designs]
+        place = names.index(require_choice("design", str(design), names))
+        return self._history.ledger(place).by_year()
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: table.copy() for name, table in self._kept(*_JSON_TABLES, *_CURVES).items()}
+
+    def _json(self) -> dict[str, Any]:
+        return {"level": self.level, **self._kept(*_JSON_TABLES)}
+
+    def _kept(self, *names: str) -> dict[str, pd.DataFrame]:
+        return {name: table for name in names if (table := getattr(self, name)) is not None}
+
+    def assumed(self) -> list[str]:
+        return [*super().assumed(), *estimator_sentences(self.results)]
+
+    def findings(self) -> tuple[str, ...]:
+        found = findings.findings(self.network, self._json(), self.level, self.front_size)
+        return tuple(filter(None, [*found, self.tail_finding]))
+
+    def bridge_sentence(self, design: str) -> str:
+        """What stock and rerouting change for a design; empty if there are none."""
+        return findings.bridge(self.network, self.bridge, design)
+
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        found = tables.short_tables(self.network, self._json(), self.level)
+        if self.events is not None:
+            exposure = Exposure.of(self.network, self.designs[0], Downtime.of(self.network))
+            names = map(self.network.sources.name, exposure.sources)
+            at_stake = dict(zip(names, exposure.reach, strict=True))
+            found.append(tables.worst_year(self.network, self._json(), at_stake))
+        return tuple(table for table in found if len(table.frame))

@@ -1,0 +1,1 @@
+"""`scsim validate`: the formula for c(E) against a simulation that knows nothing of it."""

@@ -1,0 +1,1 @@
+"""The one paired comparison of alternatives, on common random numbers."""

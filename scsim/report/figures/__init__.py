@@ -1,1 +1,0 @@
-"""The seaborn figures, a module for each kind of result."""

@@ -1,0 +1,1 @@
+"""The sentences and short tables that several commands share."""

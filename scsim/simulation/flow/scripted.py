@@ -1,0 +1,80 @@
+"""Play chosen outages through the model, whatever their probabilities."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from optimizer.model.arrays import Ints
+from optimizer.model.design import Design
+from optimizer.model.errors import require_number
+from optimizer.model.network import Network
+from scsim.simulation.flow.blueprint import draw_up
+from scsim.simulation.flow.stage import Script, Stage
+from scsim.simulation.flow.timeline import Timeline, play
+from scsim.simulation.outages.clock import LONGEST_DAYS
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A source, by name, that is down from `start_day` for some days."""
+
+    source: str
+    start_day: float
+    days: float
+    severity: float | None = None  # the share of the flow that it stops; else the source's own
+
+    def __post_init__(self) -> None:
+        require_number(f"the start_day of {self.source}", self.start_day)
+        require_number(f"the number of days that {self.source} is down", self.days)
+        last_day = self.start_day + self.days
+        require_number(f"the day on which {self.source} recovers", last_day, high=LONGEST_DAYS)
+        if self.severity is not None:
+            require_number(f"the severity of {self.source}", self.severity, high=1)
+
+
+def play_outages(network: Network, design: Design, outages: Sequence[Outage]) -> Timeline:
+    """What these outages, and no others, do to a design that starts with full stock."""
+    return play_scenarios(network, design, [outages])[0]
+
+
+def play_scenarios(
+    network: Network, design: Design, scenarios: Iterable[Sequence[Outage]]
+) -> list[Timeline]:
+    """`play_outages` for each of many scenarios, setting the design up only once."""
+    scripts = [_script(network, outages) for outages in scenarios]
+    ((blueprint, (flows,)),) = draw_up(network, [design], network.sources.exists)
+    stage = Stage(blueprint, flows)
+    return [play(stage, script) for script in scripts]
+
+
+def exposed_sources(network: Network, design: Design) -> Ints:
+    """The sources on a design's own routes and among its suppliers, whatever their probability."""
+    ((blueprint, _),) = draw_up(network.adjust(reroute="off"), [design], network.sources.exists)
+    return np.array(blueprint.sources, dtype=int)
+
+
+def _script(network: Network, outages: Sequence[Outage]) -> Script:
+    """Where outages of one source overlap, the worst holds."""
+    of_source = defaultdict(list)
+    for outage in outages:
+        source, severity = network.sources.index(outage.source), outage.severity
+        severity = network.sources.severity.item(source) if severity is None else severity
+        of_source[source].append((outage.start_day, outage.start_day + outage.days, severity))
+    spells: dict[tuple[int, float], list[list[float]]] = defaultdict(list)
+    for source, own in of_source.items():
+        coming, under_way = sorted(own, reverse=True), []
+        for start, end in pairwise(sorted({day for spell in own for day in spell[:2]})):
+            while coming and coming[-1][0] <= start:
+                under_way.append(coming.pop())
+            under_way = [spell for spell in under_way if spell[1] > start]
+            if worst := max((spell[2] for spell in under_way), default=0):
+                earlier = spells[source, worst]
+                if earlier and earlier[-1][1] == start:
+                    earlier[-1][1] = end
+                else:
+                    earlier.append([start, end])
+    days = {key: np.array(pairs, dtype=float) for key, pairs in spells.items()}
+    return {key: (pairs[:, 0], pairs[:, 1]) for key, pairs in days.items()}

@@ -1,1 +1,0 @@
-"""Tables in; findings, warnings and short tables for people out."""
