@@ -1,4 +1,4 @@
-"""Ctrl-C that keeps the work done so far."""
+"""Ctrl-C, or a cancellation, that keeps the work done so far."""
 
 import signal
 import threading
@@ -6,9 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from optimizer.model.progress import Cancelled
 
-class CutShort(KeyboardInterrupt):
-    """Ctrl-C, with the `result` of what was done by then. Left alone, it is any other Ctrl-C."""
+
+class CutShort(Cancelled, KeyboardInterrupt):
+    """Ctrl-C or a cancellation, with the `result` of what was done by then.
+
+    It is both, so that a caller who expects either one catches it.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__()

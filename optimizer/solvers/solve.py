@@ -16,6 +16,7 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError, require_choice, require_whole
 from optimizer.model.front import Front
 from optimizer.model.network import Network
+from optimizer.model.progress import STOPS
 from optimizer.model.routes import Routes
 from optimizer.solvers.firefly import firefly_front
 from optimizer.solvers.firefly.encoding import cannot_apply
@@ -96,7 +97,7 @@ def solve_front(
         if method != "firefly":
             try:
                 search.run(insist=method == "exact", patient=time_limit is not None)
-            except KeyboardInterrupt:
+            except STOPS:
                 if len(search.archive) == 0:
                     raise
                 return search.front(interrupted=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from optimizer.model.arrays import Floats
 from optimizer.model.errors import require_whole
-from optimizer.model.progress import report_progress
+from optimizer.model.progress import STOPS, report_progress
 from optimizer.solvers.firefly import guides
 from optimizer.solvers.firefly.budget import Budget, Exhausted
 from optimizer.solvers.firefly.swarm import Swarm, archive_of
@@ -83,7 +83,7 @@ def search(space: Space, settings: Settings, budget: Budget, seed: int) -> Found
         stopped = "time limit" if budget.left else None
     except Exhausted:
         pass
-    except KeyboardInterrupt:
+    except STOPS:
         stopped = "interrupt"
     if stopped is None:
         report_progress(_TASK, budget.evaluations, budget.evaluations)

@@ -4,6 +4,7 @@ import math
 import time
 
 from optimizer.model.errors import require_number
+from optimizer.model.progress import check_cancelled
 
 
 class Clock:
@@ -25,6 +26,7 @@ class Clock:
 
     def expired(self) -> bool:
         """Whether time is up. Ask only when there is more work to do."""
+        check_cancelled()
         if self.left == 0:
             self.note_stop()
         return self.left == 0

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar, cast
 
+from optimizer.model.progress import STOPS
 from scsim.commands.result import Result
 from scsim.commands.run.request import Request
 from scsim.interrupts import CutShort
@@ -33,7 +34,7 @@ class Pace:
             return None
         try:
             return step(self.request)
-        except KeyboardInterrupt as stop:
+        except STOPS as stop:
             self.cut_short = True
             kept = stop.result if isinstance(stop, CutShort) else None
             return cast(Found, kept) if isinstance(kept, Result) else None

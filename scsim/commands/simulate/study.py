@@ -11,7 +11,7 @@ import pandas as pd
 from optimizer.model.errors import require_choice, require_number, require_whole
 from optimizer.model.front import Front
 from optimizer.model.network import Network
-from optimizer.model.progress import report_progress
+from optimizer.model.progress import STOPS, report_progress
 from scsim.commands.by_design import stacked
 from scsim.commands.designs import DesignsLike, FrontLike, choose_designs, spread_ids
 from scsim.commands.simulate.breakdowns import loss_by, loss_by_source
@@ -180,7 +180,7 @@ def _bridge(
 ) -> tuple[pd.DataFrame, bool]:
     """The bridge and whether the work was cut short. It plays the years again, unless it was."""
     if not cut_short:
-        with suppress(KeyboardInterrupt):
+        with suppress(*STOPS):
             return bridge(samples, seed, workers), False
     return first_step(samples), True
 

@@ -10,6 +10,7 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import require_whole
 from optimizer.model.network import Network
+from optimizer.model.progress import STOPS
 from scsim.interrupts import CutShort, interrupts_delayed
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation.flow.blocks import Job, Record, simulate_blocks
@@ -72,7 +73,7 @@ def simulate_years(
                     for record, part in zip(records, later, strict=True):
                         record.extend(part)
                     done += sum(block.years for block in bundle)
-    except KeyboardInterrupt:
+    except STOPS:
         if done in (0, years):
             raise
     runs = zip(jobs, batches, records, strict=True)
