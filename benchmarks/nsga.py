@@ -5,7 +5,7 @@ import time
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.mutation import Mutation
-from pymoo.core.problem import Problem as PymooProblem
+from pymoo.core.problem import ContinuousProblem as PymooProblem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
@@ -14,7 +14,7 @@ from pymoo.optimize import minimize
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.front import Front, non_dominated
 from optimizer.model.network import Network
-from optimizer.solvers.firefly import Problem
+from optimizer.solvers.firefly import ContinuousProblem
 from optimizer.solvers.firefly.encoding import Encoding
 
 POPULATION = 500  # as many as the paper's fireflies, and enough to hold a China front
@@ -51,7 +51,7 @@ def nsga_front(
     return problem.encoding.front(problem.best, "nsga-ii")
 
 
-def nsga_points(problem: Problem, *, seed: int, evaluations: int = 100_000) -> np.ndarray:
+def nsga_points(problem: ContinuousProblem, *, seed: int, evaluations: int = 100_000) -> np.ndarray:
     """The last population's non-dominated objectives, with pymoo's own real-valued operators."""
     found = minimize(
         _RealProblem(problem), NSGA2(pop_size=POPULATION), ("n_eval", evaluations), seed=seed
@@ -60,7 +60,7 @@ def nsga_points(problem: Problem, *, seed: int, evaluations: int = 100_000) -> n
 
 
 class _RealProblem(PymooProblem):
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ContinuousProblem) -> None:
         low, high = np.array([problem.low, problem.high], dtype=float)
         super().__init__(n_var=len(low), n_obj=2, xl=low, xu=high)
         self.objectives = problem.objectives

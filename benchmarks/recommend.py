@@ -20,7 +20,7 @@ from benchmarks.networks import generated_network
 from benchmarks.parts import run_parts
 from optimizer.advice.recommended import solve_net
 from optimizer.advice.recommended.costing import Costing
-from optimizer.advice.recommended.layouts import Layouts
+from optimizer.advice.recommended.layouts import SiteLayouts
 from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.network import Network
@@ -130,7 +130,9 @@ def rerouting() -> bool:
     for name, network in cases.items():
         found, seconds = _timed(lambda network=network: solve_net(network))
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-        first = Costing(Layouts(network), Clock()).costed(solve_named(network, "min-total").design)
+        first = Costing(SiteLayouts(network), Clock()).costed(
+            solve_named(network, "min-total").design
+        )
         print(
             f"  {name}: {seconds:.0f} s and {memory:.2f} GB (target: 60 s and 2 GB), "
             f"{1 - found.cost / first.cost:.2%} below min-total, gap {found.gap}, "
@@ -187,13 +189,13 @@ def _excess(network: Network, design: Design, total: float) -> float:
 
 def _rivals(network: Network, design: Design) -> list[Design]:
     """A design for every set of DCs and feeders, and the design with any one zone moved."""
-    layouts = Layouts(network)
+    layouts = SiteLayouts(network)
     costing = Costing(layouts, Clock())
     for layout in layouts.every(1000) or ():
         costing.cost(layout)
     rivals = [costed.design for costed in costing.found.values()]
     own, routes = layouts.of(design), design.routes
-    ways = layouts.ways[layouts.usable(own.on)]
+    ways = layouts.chains[layouts.usable(own.on)]
     for zone in range(len(routes)):
         for plant, dc in zip(ways.plant, ways.dc, strict=True):
             plants, dcs = routes.plant.copy(), routes.dcs.copy()

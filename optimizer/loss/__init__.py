@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optimizer.loss.detours import Detours, open_ways
+from optimizer.loss.detours import DetourTable, open_chains
 from optimizer.loss.rerouting import losses_with_detours
 from optimizer.loss.spare_capacity import capacity_losses
 from optimizer.loss.stock import losses_with_stock
@@ -45,8 +45,8 @@ def net_loss(network: Network, design: Design, *, quick: bool = False) -> NetLos
     if network.assumptions.reroute == "off":
         losses = losses_with_stock(network, routes, quick=quick)
     else:
-        ways, all_listed = open_ways(network, design)
-        detours = Detours.of(network, routes, ways)
+        chains, all_listed = open_chains(network, design)
+        detours = DetourTable.of(network, routes, chains)
         losses = losses_with_detours(detours, quick=quick)
         losses = losses.plus(capacity_losses(detours, design, quick=quick), exact=all_listed)
     by_zone = np.bincount(routes.zone, losses.total, len(network.zones.ids)).astype(float)

@@ -8,67 +8,67 @@ from functools import cached_property
 
 import numpy as np
 
-from optimizer.loss.exposure import Exposure, last_legs, way_keys
+from optimizer.loss.exposure import SourceExposure, chain_keys, last_legs
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.routes import MOST_DCS, Routes
 from optimizer.model.sites import feeders, open_sites
 
-_MOST_WAYS = 600  # of one length; a mesh of transfer lanes has far more, and few of them matter
+_MOST_CHAINS = 600  # of one length; a mesh of transfer lanes has far more, and few of them matter
 
 
-def open_ways(network: Network, design: Design) -> tuple[Routes, bool]:
+def open_chains(network: Network, design: Design) -> tuple[Routes, bool]:
     """The ways that a design's detours may take, its own included, and whether that is all."""
     sites = open_sites(network, design)
     if network.sourcing == "single":
-        direct, complete = ways_through(network, sites.plants.open, np.zeros_like(sites.dcs.open))
-        ways = Routes.join([direct, feeders(network, design)])
+        direct, complete = chains_through(network, sites.plants.open, np.zeros_like(sites.dcs.open))
+        chains = Routes.join([direct, feeders(network, design)])
     else:
-        ways, complete = ways_through(network, sites.plants.open, sites.dcs.open)
-    both = Routes.join([ways, design.routes])
-    both = both[np.unique(way_keys(network, both), return_index=True)[1]]
-    return as_ways(both.plant, both.dcs), complete
+        chains, complete = chains_through(network, sites.plants.open, sites.dcs.open)
+    both = Routes.join([chains, design.routes])
+    both = both[np.unique(chain_keys(network, both), return_index=True)[1]]
+    return as_chains(both.plant, both.dcs), complete
 
 
-def as_ways(plant: Ints, dcs: Ints) -> Routes:
+def as_chains(plant: Ints, dcs: Ints) -> Routes:
     return Routes.of(np.full(len(plant), NONE), plant, dcs)
 
 
-def ways_through(network: Network, plants: Bools, dcs: Bools) -> tuple[Routes, bool]:
+def chains_through(network: Network, plants: Bools, dcs: Bools) -> tuple[Routes, bool]:
     """The ways over listed lanes through the given sites, and whether none was left out."""
     starts = np.flatnonzero(plants if network.direct.present else np.zeros_like(plants))
-    found, complete = [as_ways(starts, np.full(len(starts), NONE))], True
-    ways = as_ways(*np.nonzero(network.inbound.listed & plants[:, None] & dcs))
+    found, complete = [as_chains(starts, np.full(len(starts), NONE))], True
+    chains = as_chains(*np.nonzero(network.inbound.listed & plants[:, None] & dcs))
     for _ in range(MOST_DCS - 1):
-        if not (network.transfer.present and len(ways)):
+        if not (network.transfer.present and len(chains)):
             break
-        found.append(ways)
-        onward = network.transfer.listed[ways.dc] & dcs
-        onward[np.arange(len(ways))[:, None], ways.dcs] = False
-        way, dc = np.nonzero(onward)
-        ways = as_ways(ways.plant[way], np.column_stack([ways.dcs[way], dc]))
-        if len(ways) > _MOST_WAYS:
-            ways, complete = _cheapest_to_each_dc(network, ways), False
-    return Routes.join([*found, ways]), complete
+        found.append(chains)
+        onward = network.transfer.listed[chains.dc] & dcs
+        onward[np.arange(len(chains))[:, None], chains.dcs] = False
+        chain, dc = np.nonzero(onward)
+        chains = as_chains(chains.plant[chain], np.column_stack([chains.dcs[chain], dc]))
+        if len(chains) > _MOST_CHAINS:
+            chains, complete = _cheapest_to_each_dc(network, chains), False
+    return Routes.join([*found, chains]), complete
 
 
-def _cheapest_to_each_dc(network: Network, ways: Routes) -> Routes:
-    order = np.lexsort((ways.unit_costs(network) @ network.zones.demand.sum(axis=0), ways.dc))
-    dc = ways.dc[order]
+def _cheapest_to_each_dc(network: Network, chains: Routes) -> Routes:
+    order = np.lexsort((chains.unit_costs(network) @ network.zones.demand.sum(axis=0), chains.dc))
+    dc = chains.dc[order]
     rank = np.arange(len(dc)) - np.searchsorted(dc, dc)
-    return ways[order[np.argsort(rank, kind="stable")[:_MOST_WAYS]]]
+    return chains[order[np.argsort(rank, kind="stable")[:_MOST_CHAINS]]]
 
 
 def delivered_costs(
-    network: Network, ways: Routes, zone: Ints, product: Ints, *, detour: bool = True
+    network: Network, chains: Routes, zone: Ints, product: Ints, *, detour: bool = True
 ) -> Floats:
     """[flow, way]: the cost of a unit that reaches the zone by that way; inf if it cannot."""
-    cost = np.where(ways.can_carry(network), ways.unit_costs(network), np.inf).T[product]
+    cost = np.where(chains.can_carry(network), chains.unit_costs(network), np.inf).T[product]
     farthest = None if detour else network.assumptions.max_distance
     for lanes, ends, which in (
-        (network.outbound, ways.dc, ways.dc != NONE),
-        (network.direct, ways.plant, ways.dc == NONE),
+        (network.outbound, chains.dc, chains.dc != NONE),
+        (network.direct, chains.plant, chains.dc == NONE),
     ):
         origins, place = np.unique(ends[which], return_inverse=True)
         lane = origins, zone[:, None]
@@ -80,44 +80,44 @@ def delivered_costs(
 
 
 @dataclass(frozen=True, eq=False)
-class Detours:
+class DetourTable:
     """The flows of some routes, and for each the detours that the rule for rerouting allows."""
 
     network: Network
     routes: Routes
-    ways: Routes
+    chains: Routes
     # [flow]
     route: Ints
     product: Ints
     units: Floats
-    own_way: Ints
+    own_chain: Ints
     # [flow, rank]
     allowed: Bools
-    way: Ints
+    chain: Ints
     extra: Floats  # money a unit; 0 where there is no detour
     last_leg: Ints
 
     @classmethod
-    def of(cls, network: Network, routes: Routes, ways: Routes) -> "Detours":
+    def of(cls, network: Network, routes: Routes, chains: Routes) -> "DetourTable":
         """`ways` must hold the routes' own."""
         units = routes.units(network)
         route, product = np.nonzero(units)
         zone, margin = routes.zone[route], network.products.margin[product, None]
-        keys = way_keys(network, ways)
+        keys = chain_keys(network, chains)
         by_key = np.argsort(keys)
-        own = by_key[np.searchsorted(keys, way_keys(network, routes), sorter=by_key)][route]
-        cost = delivered_costs(network, ways, zone, product)
+        own = by_key[np.searchsorted(keys, chain_keys(network, routes), sorter=by_key)][route]
+        cost = delivered_costs(network, chains, zone, product)
         extra = np.maximum(cost - routes.unit_costs(network)[route, product, None], 0.0)
         at_any_cost = network.assumptions.reroute == "always"
         allowed = extra < (np.where(margin > 0, np.inf, 0.0) if at_any_cost else margin)
         allowed[np.arange(len(route)), own] = False
-        way = np.argsort(np.where(allowed, cost, np.inf), axis=1, kind="stable")
-        way = way[:, : allowed.sum(axis=1).max(initial=0)]
-        allowed, extra = np.take_along_axis(allowed, way, 1), np.take_along_axis(extra, way, 1)
-        last_leg = np.take_along_axis(last_legs(network, ways, zone[:, None]), way, 1)
+        chain = np.argsort(np.where(allowed, cost, np.inf), axis=1, kind="stable")
+        chain = chain[:, : allowed.sum(axis=1).max(initial=0)]
+        allowed, extra = np.take_along_axis(allowed, chain, 1), np.take_along_axis(extra, chain, 1)
+        last_leg = np.take_along_axis(last_legs(network, chains, zone[:, None]), chain, 1)
         flows = (route, product, units[route, product], own)
         return cls(
-            network, routes, ways, *flows, allowed, way, np.where(allowed, extra, 0), last_leg
+            network, routes, chains, *flows, allowed, chain, np.where(allowed, extra, 0), last_leg
         )
 
     @cached_property
@@ -126,24 +126,24 @@ class Detours:
         return self.network.products.margin[self.product]
 
     @cached_property
-    def of_routes(self) -> Exposure:
-        return Exposure.of_routes(self.network, self.routes)
+    def of_routes(self) -> SourceExposure:
+        return SourceExposure.of_routes(self.network, self.routes)
 
     @cached_property
-    def of_ways(self) -> Exposure:
-        return Exposure.of_ways(self.network, self.ways)
+    def of_chains(self) -> SourceExposure:
+        return SourceExposure.of_chains(self.network, self.chains)
 
     @cached_property
     def sources(self) -> Ints:
         """The distinct sources on the ways, in order."""
-        return np.unique(self.of_ways.source[self.of_ways.source != NONE])
+        return np.unique(self.of_chains.source[self.of_chains.source != NONE])
 
     @cached_property
     def hits(self) -> Bools:
         """[source, way]: which ways each of `sources` breaks."""
-        way, place = np.nonzero(self.of_ways.source != NONE)
-        hits = np.zeros((len(self.sources), len(self.ways)), dtype=bool)
-        hits[np.searchsorted(self.sources, self.of_ways.source[way, place]), way] = True
+        chain, place = np.nonzero(self.of_chains.source != NONE)
+        hits = np.zeros((len(self.sources), len(self.chains)), dtype=bool)
+        hits[np.searchsorted(self.sources, self.of_chains.source[chain, place]), chain] = True
         return hits
 
     @cached_property
@@ -163,7 +163,7 @@ class Detours:
         own = self.of_routes
         left = np.maximum(own.cover - self.waiting_days, 0.0)
         days = (own.share * left).sum(axis=1) / np.maximum(own.share.sum(axis=1), 1e-300)
-        others = Exposure.of_sources(
+        others = SourceExposure.of_sources(
             self.network, self.sources if self.sources.size else own.source[:, 0]
         )
         if not (days.any() and others.share.any()):
@@ -178,7 +178,7 @@ class Detours:
         """[flow, place, rank]: whether the detour works while that source alone is down."""
         source = self.of_routes.source[self.route]
         hits = np.pad(self.hits, ((0, 1), (0, 0)))
-        blocked = hits[places_in(self.sources, source)[:, :, None], self.way[:, None]]
+        blocked = hits[places_in(self.sources, source)[:, :, None], self.chain[:, None]]
         blocked[:, 0] = self.last_leg == source[:, :1]
         return self.allowed[:, None] & ~blocked
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.loss.detours import Detours, places_in
-from optimizer.loss.exposure import Exposure
+from optimizer.loss.detours import DetourTable, places_in
+from optimizer.loss.exposure import SourceExposure
 from optimizer.loss.states import States, likely_states
 from optimizer.loss.stock import Losses, short_by_product, short_share
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
@@ -21,7 +21,7 @@ _AT_ONCE = 2**16  # flows times states, so that the arrays stay in the processor
 _ROUNDING = 1e-12
 
 
-def losses_with_detours(detours: Detours, *, quick: bool = False) -> Losses:
+def losses_with_detours(detours: DetourTable, *, quick: bool = False) -> Losses:
     network, own, route = detours.network, detours.of_routes, detours.route
     waiting, empty = detours.waiting_days, np.maximum(detours.waiting_days, own.cover)
     short, sure = short_by_product(network, detours.routes, quick=quick)
@@ -47,14 +47,14 @@ def losses_with_detours(detours: Detours, *, quick: bool = False) -> Losses:
     paid = detours.units * ready * extra
 
     timed = _timing_is_exact(detours, stranded - at_once < _ROUNDING)
-    whole = (own.severity == 1).all() and (detours.of_ways.severity == 1).all()
+    whole = (own.severity == 1).all() and (detours.of_chains.severity == 1).all()
     rerouted_exactly = timed & whole & sharing.states.complete & (not network.parts)
     exact = (sure & (rerouted_exactly | ~detours.allowed.any(axis=1))) | (detours.margin == 0)
     exact |= own.count[route] == 0
     return Losses(detours.by_route(lost), detours.by_route(paid), bool(exact.all()))
 
 
-def _timing_is_exact(detours: Detours, never_blocked: Bools) -> Bools:
+def _timing_is_exact(detours: DetourTable, never_blocked: Bools) -> Bools:
     """[flow]: whether its stock and its wait add no estimate, as they do with several sources."""
     assumed, own = detours.network.assumptions, detours.of_routes
     cover, waiting = own.cover.max(axis=1), detours.waiting_days.max(axis=1)
@@ -64,7 +64,7 @@ def _timing_is_exact(detours: Detours, never_blocked: Bools) -> Bools:
     return at_once | (single[detours.route] & (outlasted | never_blocked))
 
 
-def _without_detour(detours: Detours, days: Floats) -> Floats:
+def _without_detour(detours: DetourTable, days: Floats) -> Floats:
     """[flow]: the part of its time cut off past `days` that is due to a source of every detour."""
     own, route = detours.of_routes, detours.route
     everywhere = ~detours.despite_own_sources().any(axis=2)
@@ -80,32 +80,34 @@ def _ratio(part: Floats, whole: Floats) -> Floats:
 class _Sharing:
     """The ways' sources, sorted by who shares them."""
 
-    detours: Detours
+    detours: DetourTable
     gate: Ints  # [way]: a number for its last site
     at_gate: Ints  # the sources that break all the ways of one gate, and no other
     shared: Ints  # the other sources that break several ways
     states: States  # of `shared`
-    way_works: Floats  # [way, state], its gate apart
+    chain_works: Floats  # [way, state], its gate apart
     gate_works: Floats  # [flow, rank], with the last leg; 0 where there is no detour
 
     @classmethod
-    def of(cls, detours: Detours, work: float) -> "_Sharing":
-        network, ways, hits = detours.network, detours.ways, detours.hits
-        gate = np.unique(np.where(ways.dc == NONE, -1 - ways.plant, ways.dc), return_inverse=True)[
-            1
-        ]
+    def of(cls, detours: DetourTable, work: float) -> "_Sharing":
+        network, chains, hits = detours.network, detours.chains, detours.hits
+        gate = np.unique(
+            np.where(chains.dc == NONE, -1 - chains.plant, chains.dc), return_inverse=True
+        )[1]
         first_gate = gate[hits.argmax(axis=1)] if hits.size else np.zeros(0, dtype=np.intp)
         at_gate = (hits == (gate == first_gate[:, None])).all(axis=1)
         shared = ~at_gate & (hits.sum(axis=1) > 1)
-        share = Exposure.of_sources(network, detours.sources).share
-        most = np.clip(work / max(detours.way.size, 1), _FEWEST_STATES + shared.sum(), _MOST_STATES)
+        share = SourceExposure.of_sources(network, detours.sources).share
+        most = np.clip(
+            work / max(detours.chain.size, 1), _FEWEST_STATES + shared.sum(), _MOST_STATES
+        )
         states = likely_states(share[shared], 2 ** int(np.ceil(np.log2(most))))
 
         def all_up(which: Bools) -> Floats:
             return (1 - share[which, None] * hits[which]).prod(axis=0)
 
         spared = hits[shared].T.astype(float) @ states.down.T == 0
-        lane_works = 1 - Exposure.of_sources(network, detours.last_leg).share
+        lane_works = 1 - SourceExposure.of_sources(network, detours.last_leg).share
         return cls(
             detours,
             gate,
@@ -113,7 +115,7 @@ class _Sharing:
             detours.sources[shared],
             states,
             spared * all_up(~at_gate & ~shared)[:, None],
-            all_up(at_gate)[detours.way] * lane_works * detours.allowed,
+            all_up(at_gate)[detours.chain] * lane_works * detours.allowed,
         )
 
     def outcomes(self, waiting: Floats, empty: Floats) -> tuple[Floats, Floats]:
@@ -153,19 +155,19 @@ class _Sharing:
     def _cheapest(self, flows: slice, *, own_gate_works: bool) -> tuple[Floats, Floats]:
         """[flow, state]: the mean extra cost of the cheapest working detour; the chance of none."""
         detours = self.detours
-        way, extra = detours.way[flows], detours.extra[flows]
-        gate = self.gate[way]
-        own_gate = gate == self.gate[detours.own_way[flows], None]
+        chain, extra = detours.chain[flows], detours.extra[flows]
+        gate = self.gate[chain]
+        own_gate = gate == self.gate[detours.own_chain[flows], None]
         gate_works = np.where(
             own_gate, detours.allowed[flows] & own_gate_works, self.gate_works[flows]
         )
-        rows, gates = np.arange(len(way)), self.gate.max() + 1
-        none = np.ones((len(way), len(self.states.weight)))
+        rows, gates = np.arange(len(chain)), self.gate.max() + 1
+        none = np.ones((len(chain), len(self.states.weight)))
         cost = np.zeros_like(none)
         # For each gate, the chance that the ways tried so far fail upstream of it.
         failed = np.ones((gates, *none.shape)) if gates < len(self.gate) else None
-        for rank in range(way.shape[1]):
-            works, passes = self.way_works[way[:, rank]], gate_works[:, rank, None]
+        for rank in range(chain.shape[1]):
+            works, passes = self.chain_works[chain[:, rank]], gate_works[:, rank, None]
             if failed is not None:
                 before = failed[gate[:, rank], rows]
                 failed[gate[:, rank], rows] = before * (1 - works)

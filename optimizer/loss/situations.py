@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from optimizer.loss.detours import Detours, places_in
+from optimizer.loss.detours import DetourTable, places_in
 from optimizer.model.arrays import NONE, Bools, Floats, Ints, any_along
 from optimizer.model.design import Design
 from optimizer.model.network import Network
@@ -22,23 +22,23 @@ _COLUMNS_AT_ONCE = 3000  # small linear programs are solved faster together, up 
 class Situations:
     """Flows and their detours, with the finite capacities that each of them uses."""
 
-    detours: Detours
+    detours: DetourTable
     own_use: sparse.csr_array  # [flow, limit]
     detour_use: sparse.csr_array  # [flow and rank, limit]
     spare: Floats  # [limit]: units a year in normal service
 
     @classmethod
-    def of(cls, detours: Detours, design: Design | None = None) -> "Situations":
+    def of(cls, detours: DetourTable, design: Design | None = None) -> "Situations":
         """With no design, there are no limits."""
         network, flows = detours.network, len(detours.route)
-        shape = (flows + detours.way.size, 0)
+        shape = (flows + detours.chain.size, 0)
         use, capacity = sparse.csr_array(shape), np.zeros(0)
         if design is not None and has_limits(network):
-            ranks = detours.way.shape[1]
+            ranks = detours.chain.shape[1]
             flow = np.append(np.arange(flows), np.repeat(np.arange(flows), ranks))
-            ways = detours.ways[np.append(detours.own_way, detours.way)]
+            chains = detours.chains[np.append(detours.own_chain, detours.chain)]
             zone = detours.routes.zone[detours.route[flow]]
-            routes = Routes.of(zone, ways.plant, ways.dcs, detours.product[flow])
+            routes = Routes.of(zone, chains.plant, chains.dcs, detours.product[flow])
             use, capacity = _limits(network, design, routes)
         spare = capacity * (1 + LOAD_SLACK) - detours.units @ use[:flows]
         return cls(detours, use[:flows], use[flows:], spare)
@@ -50,8 +50,8 @@ class Situations:
         if not self.spare.size:
             return False
         flow, rank = np.nonzero(detours.allowed)
-        shape = (len(detours.route), detours.way.size)
-        column = flow * detours.way.shape[1] + rank
+        shape = (len(detours.route), detours.chain.size)
+        column = flow * detours.chain.shape[1] + rank
         reached = sparse.csr_array((np.ones(len(flow)), (flow, column)), shape) @ self.detour_use
         newly = (reached > 0).astype(float) - (reached > 0).multiply(self.own_use)
         return bool((detours.units @ newly > np.maximum(self.spare, 0.0)).any())
@@ -73,8 +73,8 @@ class Situations:
     ) -> tuple[Floats, Floats]:
         """[cut, rank]: the share that takes each detour without limits, and within them."""
         detours, down = self.detours, np.pad(down, ((0, 0), (0, 1)))
-        way_down = any_along(down[:, places_in(sources, detours.of_ways.source)], 2)
-        works = detours.allowed[flow] & ~way_down[state[:, None], detours.way[flow]]
+        chain_down = any_along(down[:, places_in(sources, detours.of_chains.source)], 2)
+        works = detours.allowed[flow] & ~chain_down[state[:, None], detours.chain[flow]]
         works &= ~down[state[:, None], places_in(sources, detours.last_leg)[flow]]
         free = (works & (works.cumsum(axis=1) == 1)).astype(float)
         if not self.can_bind:
@@ -113,7 +113,7 @@ class Situations:
             return np.clip(found.x, 0.0, 1.0)
 
         detours, limits = self.detours, room.shape[1]
-        column, limit = self.detour_use[flow * detours.way.shape[1] + rank].nonzero()
+        column, limit = self.detour_use[flow * detours.chain.shape[1] + rank].nonzero()
         used, row = np.unique(state[column] * limits + limit, return_inverse=True)
         loads = sparse.csr_array(
             (units[column] / units.max(), (row, column)), (len(used), len(cut))

@@ -6,8 +6,8 @@ out by a linear program. The difference is added to the loss without limits.
 
 import numpy as np
 
-from optimizer.loss.detours import Detours, places_in
-from optimizer.loss.exposure import Exposure
+from optimizer.loss.detours import DetourTable, places_in
+from optimizer.loss.exposure import SourceExposure
 from optimizer.loss.situations import Situations
 from optimizer.loss.states import States, likely_states
 from optimizer.loss.stock import Losses
@@ -18,7 +18,7 @@ _WORK, _QUICK_WORK = 1e5, 2e4  # states times flows times detours
 _MOST_STATES, _MOST_QUICK_STATES = 1024, 48
 
 
-def capacity_losses(detours: Detours, design: Design, *, quick: bool = False) -> Losses:
+def capacity_losses(detours: DetourTable, design: Design, *, quick: bool = False) -> Losses:
     situations = Situations.of(detours, design)
     if not situations.can_bind:
         return Losses(np.zeros(len(detours.routes)), np.zeros(len(detours.routes)), True)
@@ -46,7 +46,7 @@ def _any(chances: Floats) -> Floats:
     return 1 - (1 - chances).prod(axis=1)
 
 
-def _lost(detours: Detours, flow: Ints, hit: Bools, unserved: Floats, alone: Bools) -> Floats:
+def _lost(detours: DetourTable, flow: Ints, hit: Bools, unserved: Floats, alone: Bools) -> Floats:
     """The share of each cut flow that is lost, when `unserved` of it finds no room.
 
     What it would lose to its own source alone is lost once the stock is gone. The rest needs a
@@ -66,22 +66,22 @@ def _lost(detours: Detours, flow: Ints, hit: Bools, unserved: Floats, alone: Boo
     return anyway + (past_stock(unserved) - anyway) * detours.long_blockage[route]
 
 
-def _states(detours: Detours, quick: bool) -> tuple[Ints, States]:
+def _states(detours: DetourTable, quick: bool) -> tuple[Ints, States]:
     """The sources that matter, and their states.
 
     If they are too many to list, last legs are taken to fail one at a time, and spare ones never.
     """
     network, own_legs = detours.network, detours.of_routes.source[:, 0]
-    spare_legs = Exposure.of_sources(network, detours.last_leg[detours.allowed]).source
+    spare_legs = SourceExposure.of_sources(network, detours.last_leg[detours.allowed]).source
     sources = np.setdiff1d(np.concatenate([detours.sources, own_legs, spare_legs]), [NONE])
-    share = Exposure.of_sources(network, sources).share
+    share = SourceExposure.of_sources(network, sources).share
     work, most = (_QUICK_WORK, _MOST_QUICK_STATES) if quick else (_WORK, _MOST_STATES)
-    most = int(np.clip(work / detours.way.size, min(2 * len(detours.sources) + 1, most), most))
+    most = int(np.clip(work / detours.chain.size, min(2 * len(detours.sources) + 1, most), most))
     if len(sources) <= np.log2(most):
         return sources, likely_states(share, most)
 
     sources = np.setdiff1d(np.concatenate([detours.sources, own_legs]), [NONE])
-    share = Exposure.of_sources(network, sources).share
+    share = SourceExposure.of_sources(network, sources).share
     upstream = places_in(detours.sources, sources) != NONE
     likely = likely_states(share[upstream], most)
     down = np.zeros((len(likely.weight), len(sources)), dtype=bool)

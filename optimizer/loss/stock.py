@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.loss.durations import all_older_than, older_than
-from optimizer.loss.exposure import Exposure
+from optimizer.loss.exposure import SourceExposure
 from optimizer.model.arrays import NONE, Bools, Floats, any_along
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.disruption import cut_share_by_product, mean_worst, route_disruption_error
@@ -49,7 +49,7 @@ def short_by_product(
     """[route, product]: the share of demand that stock alone leaves unserved, and if exactly."""
     shape = (len(routes), len(network.products.ids))
     if not network.parts:
-        exposure = Exposure.of_routes(network, routes)
+        exposure = SourceExposure.of_routes(network, routes)
         short, exact = short_share(exposure, exposure.cover, quick=quick)
         return np.broadcast_to(short[:, None], shape), np.broadcast_to(exact[:, None], shape)
     if network.parts.stock_days.any():  # then every product that a route carries is set below
@@ -59,7 +59,7 @@ def short_by_product(
         exact = np.full(shape, not route_disruption_error(network, routes).any())
     plants = range(len(network.plants.ids))
     for product, carried in enumerate(routes.shares(shape[1]).T > 0):
-        exposure = Exposure.of_routes(network, routes[carried], product)
+        exposure = SourceExposure.of_routes(network, routes[carried], product)
         if exposure.cover.any() or network.parts.stock_days.any():
             short[carried, product], sure = short_share(exposure, exposure.cover, quick=quick)
             supply = supply_of(network, int(like_products(network)[product]))
@@ -69,7 +69,7 @@ def short_by_product(
 
 
 def short_share(
-    exposure: Exposure, days: Floats, *, refilled: bool = True, quick: bool = False
+    exposure: SourceExposure, days: Floats, *, refilled: bool = True, quick: bool = False
 ) -> tuple[Floats, Bools]:
     """[row]: the share of the flow that is cut off later than `days` into a break, and if exactly.
 
@@ -93,7 +93,7 @@ def short_share(
     return short, exact
 
 
-def _worst(exposure: Exposure, share: Floats) -> Floats:
+def _worst(exposure: SourceExposure, share: Floats) -> Floats:
     if (exposure.severity < 1).any():
         return mean_worst(share, exposure.severity)
     either = np.zeros(len(share))
@@ -103,7 +103,7 @@ def _worst(exposure: Exposure, share: Floats) -> Floats:
 
 
 def _overlapping(
-    exposure: Exposure, days: Floats, apart: Floats, quick: bool
+    exposure: SourceExposure, days: Floats, apart: Floats, quick: bool
 ) -> tuple[Floats, Bools]:
     """For rows of several sources, where one outage can prolong another's break.
 
@@ -135,7 +135,7 @@ def _overlapping(
     return short, exact
 
 
-def _handovers(exposure: Exposure, days: Floats) -> Floats:
+def _handovers(exposure: SourceExposure, days: Floats) -> Floats:
     """[row]: the share short because an outage met stock that another, now over, had drawn on."""
     share, total = exposure.share, np.zeros(len(days))
     for place in range(days.shape[1]):
@@ -157,7 +157,7 @@ def _handovers(exposure: Exposure, days: Floats) -> Floats:
     return total
 
 
-def slow_refill(exposure: Exposure, days: Floats) -> tuple[Floats, Bools]:
+def slow_refill(exposure: SourceExposure, days: Floats) -> tuple[Floats, Bools]:
     """[row]: how many times more is short than with instant refilling, and if exactly.
 
     Behind one exponential source that fails at the rate λ and mends at μ, a stock of c days that
@@ -182,7 +182,7 @@ def slow_refill(exposure: Exposure, days: Floats) -> tuple[Floats, Bools]:
     return np.where(a_year_refills, 1.0, factor), a_year_refills | sure
 
 
-def _one_stock(exposure: Exposure) -> Bools:
+def _one_stock(exposure: SourceExposure) -> Bools:
     """[row]: whether all its cover is surely at one site. Two stocks refill side by side."""
     network = exposure.network
     at_dcs, at_zones = network.dcs.stock_days.any(), network.zones.stock_days.any()

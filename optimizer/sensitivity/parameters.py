@@ -76,7 +76,7 @@ def with_probabilities(network: Network, sources: Ints, values: Floats) -> Netwo
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class ParameterGrid:
     """One or two parameters, each with rising values."""
 
     network: Network
@@ -103,7 +103,7 @@ class Grid:
             stock_days=days.get("stock_days"),
         )
 
-    def for_costs(self, *, net: bool) -> tuple["Grid", list[int]]:
+    def for_costs(self, *, net: bool) -> tuple["ParameterGrid", list[int]]:
         """The smaller grid on which total costs differ, and each point's place in it."""
         network, unseen = self.network, set()
         if not net and not np.nan_to_num(holding_prices(network, network.zones)).any():
@@ -112,7 +112,7 @@ class Grid:
         if not net and as_shares and not network.sources.by_frequency.any():
             unseen.add("outage_days")
         kept = [axis for axis, found in enumerate(self.parameters) if found.name not in unseen]
-        smaller = Grid(
+        smaller = ParameterGrid(
             self.network,
             tuple(self.parameters[axis] for axis in kept),
             tuple(self.values[axis] for axis in kept),

@@ -20,9 +20,9 @@ from optimizer.model.progress import STOPS
 from optimizer.model.routes import Routes
 from optimizer.solvers.firefly import firefly_front
 from optimizer.solvers.firefly.encoding import cannot_apply
-from optimizer.solvers.general import archive as general_archive
-from optimizer.solvers.general import fronts as general_fronts
+from optimizer.solvers.general.archive import PlanArchive
 from optimizer.solvers.general.feasibility import explain, require_design, require_routes
+from optimizer.solvers.general.fronts import GeneralFrontSearch
 from optimizer.solvers.general.named import NamedSearch
 from optimizer.solvers.general.program import Program
 from optimizer.solvers.general.routes import (
@@ -35,11 +35,11 @@ from optimizer.solvers.shared.archive import GOALS
 from optimizer.solvers.shared.clock import time_limit_clock
 from optimizer.solvers.shared.gap import NEAR_ENOUGH
 from optimizer.solvers.shared.infeasible import SearchTimeout
-from optimizer.solvers.single_source import fronts as paper_fronts
-from optimizer.solvers.single_source.archive import Archive
+from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.feasibility import require_enough_room
+from optimizer.solvers.single_source.fronts import SingleSourceFrontSearch
 from optimizer.solvers.single_source.named import solve_best
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 __all__ = [
     "DEFAULT_TIME_LIMIT",
@@ -88,12 +88,12 @@ def solve_front(
     if method == "firefly" and beyond and network.zone_units.any():
         raise cannot_apply(beyond)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT if method == "auto" else math.inf)
-    search: paper_fronts.FrontSearch | general_fronts.FrontSearch
+    search: SingleSourceFrontSearch | GeneralFrontSearch
     with _explained(network):
         if beyond:
-            search = general_fronts.FrontSearch(_program(network), clock)
+            search = GeneralFrontSearch(_program(network), clock)
         else:
-            search = paper_fronts.FrontSearch(_problem(network), clock)
+            search = SingleSourceFrontSearch(_problem(network), clock)
         if method != "firefly":
             try:
                 search.run(insist=method == "exact", patient=time_limit is not None)
@@ -153,7 +153,7 @@ def _solve(
     with _explained(network):
         if beyond_the_paper(network):
             program = _program(network, costs)
-            plans, raised = general_archive.Archive(program), program.raised
+            plans, raised = PlanArchive(program), program.raised
             search = NamedSearch(plans, weight, bound + raised)
             if start is not None:
                 search.start_from(start)
@@ -163,7 +163,7 @@ def _solve(
             design, point = program.design(plans.member(row), name), plans.points[row]
         else:
             paths, raised = (None, 0.0) if costs is None else _path_costs(network, costs)
-            archive = Archive(problem := _problem(network, paths))
+            archive = AssignmentArchive(problem := _problem(network, paths))
             best = solve_best(archive, weight, clock, enough, start, bound + raised, gap)
             row = archive.best(best.weight)
             design, point = problem.design(archive.member(row), name), archive.points[row]
@@ -178,8 +178,8 @@ def _program(network: Network, route_cost: RouteCost | None = None) -> Program:
     return program
 
 
-def _problem(network: Network, paths: PathCosts | None = None) -> Problem:
-    problem = Problem.of(network, paths)
+def _problem(network: Network, paths: PathCosts | None = None) -> SingleSourceProblem:
+    problem = SingleSourceProblem.of(network, paths)
     require_enough_room(problem)
     return problem
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from optimizer.advice.tail.years import by_year, cvar
-from optimizer.loss.exposure import Exposure
+from optimizer.loss.exposure import SourceExposure
 from optimizer.loss.part_supply import stopped_alone
 from optimizer.model.arrays import NONE, Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
@@ -70,7 +70,7 @@ def _stakes(network: Network, routes: Routes) -> Iterator[tuple[Ints, Floats, Fl
     margin = routes.units(network) * network.products.margin / DAYS_A_YEAR
     for kind in np.unique(like).tolist():
         a_day = margin[:, like == kind].sum(axis=1)
-        own = Exposure.of_routes(network, routes, int(np.argmax(like == kind)))
+        own = SourceExposure.of_routes(network, routes, int(np.argmax(like == kind)))
         at = np.nonzero((own.source != NONE) & (own.source < real))
         yield own.source[at], own.cover[at], own.severity[at] * a_day[at[0]]
         if network.parts:

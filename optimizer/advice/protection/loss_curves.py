@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from optimizer.loss.detours import Detours
+from optimizer.loss.detours import DetourTable
 from optimizer.loss.durations import older_than
-from optimizer.loss.exposure import Exposure
+from optimizer.loss.exposure import SourceExposure
 from optimizer.loss.stock import slow_refill
 from optimizer.model.arrays import NONE, Floats
 from optimizer.model.assumptions import DAYS_A_YEAR
@@ -42,8 +42,10 @@ class LossCurves:
     @classmethod
     def of(cls, network: Network, routes: Routes, ways: Routes | None = None) -> "LossCurves":
         """`ways` are those that detours may take, if there is rerouting."""
-        own = Exposure.of_routes(network, routes)
-        dcs_in_reach = Exposure.of_routes(network, routes, added=1.0).stock_days - own.stock_days
+        own = SourceExposure.of_routes(network, routes)
+        dcs_in_reach = (
+            SourceExposure.of_routes(network, routes, added=1.0).stock_days - own.stock_days
+        )
         order = np.argsort(-own.severity * (own.source != NONE), axis=1, kind="stable")
 
         def by_place(values: np.ndarray) -> Floats:
@@ -103,7 +105,7 @@ class LossCurves:
         share, mean_days = (np.tile(each.T, (trials, 1)) for each in (self.share, self.mean_days))
         days = cover.transpose(0, 2, 1).reshape(-1, places)
         source = np.where(share > 0, 0, NONE)
-        rows = Exposure(self.network, source, share, mean_days, np.ones_like(share), days)
+        rows = SourceExposure(self.network, source, share, mean_days, np.ones_like(share), days)
         return slow_refill(rows, days)[0].reshape(trials, routes)
 
 
@@ -116,7 +118,7 @@ def _holding(network: Network, routes: Routes) -> Floats:
 
 def _first_detours(network: Network, routes: Routes, ways: Routes) -> tuple[Floats, Floats]:
     """[route, place]: the margin that has a detour despite that source, and its extra cost."""
-    detours = Detours.of(network, routes, ways)
+    detours = DetourTable.of(network, routes, ways)
     works = detours.despite_own_sources()
     flow, place, rank = np.nonzero(works & (works.cumsum(axis=2) == 1))
     saved, paid = np.zeros((2, *detours.of_routes.source.shape))

@@ -7,8 +7,8 @@ import numpy as np
 
 from optimizer.advice.protection.offer import Offer
 from optimizer.advice.recommended.backup_value import BackupValue
-from optimizer.advice.recommended.layouts import Layouts
-from optimizer.loss.detours import as_ways, open_ways, ways_through
+from optimizer.advice.recommended.layouts import SiteLayouts
+from optimizer.loss.detours import as_chains, chains_through, open_chains
 from optimizer.model.arrays import NONE
 from optimizer.model.design import Design
 from optimizer.model.network import Network
@@ -27,7 +27,7 @@ def useful_measures(network: Network, offer: Offer, design: Design) -> list[str]
         return []
     routes = design.routes
     if network.assumptions.reroute != "off":
-        ways, zones = open_ways(network, design)[0], len(network.zones.ids)
+        ways, zones = open_chains(network, design)[0], len(network.zones.ids)
         every = ways[np.repeat(np.arange(len(ways)), zones)]
         routes = replace(every, zone=np.tile(np.arange(zones), len(ways)))
     met = set(routes.sources(network)[1].tolist())
@@ -55,7 +55,7 @@ def fewer_standbys(network: Network, design: Design) -> Iterator[Design]:
 def more_standbys(network: Network, design: Design) -> Iterator[Design]:
     """With one more way open for detours. Of many, only the most promising are given."""
     plants, dcs = (use.open for use in open_sites(network, design))
-    ways = ways_through(network, ~network.plants.excluded, ~network.dcs.excluded)[0]
+    ways = chains_through(network, ~network.plants.excluded, ~network.dcs.excluded)[0]
     fed, single = feeders(network, design), network.sourcing == "single"
     known = {(int(fed.plant[way]), fed.chain(way)) for way in range(len(fed))}
     room = (network.assumptions.max_dcs or len(dcs)) - dcs.sum()
@@ -72,7 +72,7 @@ def more_standbys(network: Network, design: Design) -> Iterator[Design]:
         else:
             opened = NONE if plants[plant] else plant
             sites = [(NONE, dc) for dc in new] + [(plant, NONE)] * (opened != NONE)
-            stubs[opened, frozenset(new)] = as_ways(*np.array(sites).T)
+            stubs[opened, frozenset(new)] = as_chains(*np.array(sites).T)
         if len(stubs) == _MOST_STANDBYS:
             break
     for stub in stubs.values():
@@ -82,7 +82,7 @@ def more_standbys(network: Network, design: Design) -> Iterator[Design]:
 def _by_promise(network: Network, design: Design, ways: Routes) -> list[int]:
     if len(ways) <= _MOST_STANDBYS:
         return list(range(len(ways)))
-    layouts = Layouts(network)
+    layouts = SiteLayouts(network)
     on = layouts.of(design).on
     saved = BackupValue(layouts, for_ranking=True).of(layouts.usable(on))[1].sum(axis=0)
     cost = [layouts.fixed(needs - on) for needs in layouts.needs]

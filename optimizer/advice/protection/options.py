@@ -10,7 +10,7 @@ from optimizer.advice.protection.offer import Offer, stocked_sites
 from optimizer.advice.protection.plan import ROUNDING, Plan, Point, costed
 from optimizer.advice.protection.stock_levels import FAIR, FINE, Precision, StockProblem
 from optimizer.loss import net_loss
-from optimizer.loss.detours import open_ways
+from optimizer.loss.detours import open_chains
 from optimizer.model.arrays import Floats
 from optimizer.model.design import Design
 from optimizer.model.network import Network
@@ -43,7 +43,7 @@ class Option:
         used = stocked_sites(today, design)
         least, most = (np.where(used, days, as_it_is) for days in (offer.least, offer.most))
         plan = replace(plan, days=np.clip(plan.days, least, most))
-        ways = None if plan.reroute == "off" else open_ways(network, design)[0]
+        ways = None if plan.reroute == "off" else open_chains(network, design)[0]
         site = np.vstack([routes.dcs.T, len(today.dcs.ids) + routes.zone])
         problem = StockProblem(LossCurves.of(network, routes, ways), site, least, most)
         if ways is not None and rerouted is None:

@@ -17,7 +17,7 @@ from optimizer.advice.protection.plan import ROUNDING, Plan, Point
 from optimizer.advice.protection.search import subsets
 from optimizer.advice.tail import TailSearch, can_list
 from optimizer.advice.tail.years import Years
-from optimizer.loss.detours import open_ways
+from optimizer.loss.detours import open_chains
 from optimizer.model.arrays import Floats
 from optimizer.model.network import Network
 
@@ -171,7 +171,7 @@ class TailLimit:
     def _tail(self, plan: Plan) -> Tail:
         if plan.key not in self._tails:
             years, design = self._years_for(plan), plan.design
-            ways = None if plan.reroute == "off" else open_ways(years.network, design)[0]
+            ways = None if plan.reroute == "off" else open_chains(years.network, design)[0]
             losses = years.losses(design.routes, ways, design)
             yearly = losses.of(np.ones(len(design.routes)))
             order = np.argsort(-yearly)

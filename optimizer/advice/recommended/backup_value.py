@@ -15,10 +15,10 @@ only lower the cost. Stock is the exception: with it, the figures are only good 
 
 import numpy as np
 
-from optimizer.advice.recommended.layouts import Layouts
+from optimizer.advice.recommended.layouts import SiteLayouts
 from optimizer.loss import has_stock
 from optimizer.loss.detours import delivered_costs
-from optimizer.loss.exposure import Exposure, last_legs
+from optimizer.loss.exposure import SourceExposure, last_legs
 from optimizer.loss.states import likely_states
 from optimizer.loss.stock import short_share
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
@@ -32,18 +32,20 @@ _MOST_STATES = 64
 class BackupValue:
     """`for_ranking` counts stock and delay roughly, and may look at a sample of the flows."""
 
-    def __init__(self, layouts: Layouts, *, for_ranking: bool = False, weight: float = 1.0) -> None:
-        network, ways = layouts.network, layouts.ways
-        own = Exposure.of_ways(network, ways)
+    def __init__(
+        self, layouts: SiteLayouts, *, for_ranking: bool = False, weight: float = 1.0
+    ) -> None:
+        network, chains = layouts.network, layouts.chains
+        own = SourceExposure.of_chains(network, chains)
         source, count = np.unique(own.source[own.source != NONE], return_counts=True)
         shared = source[count > 1]
         hits = (own.source == shared[:, None, None]).any(axis=2)
         if layouts.one_feeder:  # a DC's ways are never open together
             apart = np.array(
-                [len(set(ways.dc[hit])) > 1 or NONE in ways.dc[hit] for hit in hits], bool
+                [len(set(chains.dc[hit])) > 1 or NONE in chains.dc[hit] for hit in hits], bool
             )
             shared, hits = shared[apart], hits[apart]
-        risk = Exposure.of_sources(network, shared)
+        risk = SourceExposure.of_sources(network, shared)
         down, self._weight = _few_states(risk.share * risk.severity, len(layouts.units))
         self._spared: Bools = down.astype(float) @ hits == 0  # [state, way]
 
@@ -52,11 +54,11 @@ class BackupValue:
         zone, product = layouts.zone[flows], layouts.product[flows]
         self.zone: Ints = zone
         self._units = layouts.units[flows] * layouts.units.sum() / layouts.units[flows].sum()
-        lane = Exposure.of_sources(network, last_legs(network, ways, zone[:, None]))
+        lane = SourceExposure.of_sources(network, last_legs(network, chains, zone[:, None]))
         alone = (1 - own.share * own.severity * ~np.isin(own.source, shared)).prod(axis=1)
         self._works = alone * (1 - lane.share * lane.severity)  # [flow, way], shared sources apart
 
-        self._cost = delivered_costs(network, ways, zone, product)
+        self._cost = delivered_costs(network, chains, zone, product)
         normal = layouts.normal_cost[flows]
         margin = weight * network.products.margin[product, None]
         if for_ranking:
@@ -83,16 +85,18 @@ class BackupValue:
         ceiling = np.minimum(np.where(is_open, self._broken, np.inf).min(axis=1), self._dearest)
         width = min(int(is_open.sum(axis=1).max()), _MOST_OPEN)
         first = np.argsort(~is_open[flows, self.order], axis=1, kind="stable")[:, : width + 1]
-        way = self.order[flows, first]
+        chain = self.order[flows, first]
         steps = np.minimum(
-            np.where(is_open[flows, way], self._cost[flows, way], np.inf), ceiling[:, None]
+            np.where(is_open[flows, chain], self._cost[flows, chain], np.inf), ceiling[:, None]
         )
         steps = np.column_stack([steps, ceiling])[:, : width + 1]
-        way = way[:, :width]
+        chain = chain[:, :width]
 
         # A flow's cost in a state is a random T. Between steps E(T − x)⁺ is `level` − `above`·x.
         above = np.ones((len(self._weight), *steps.shape))
-        np.cumprod(1 - self._spared[:, way] * self._works[flows, way], axis=2, out=above[:, :, 1:])
+        np.cumprod(
+            1 - self._spared[:, chain] * self._works[flows, chain], axis=2, out=above[:, :, 1:]
+        )
         level = above * steps
         level[:, :, :-1] += np.cumsum((above[:, :, 1:] * np.diff(steps))[:, :, ::-1], axis=2)[
             :, :, ::-1
@@ -125,14 +129,14 @@ def _few_states(share: Floats, flows: int) -> tuple[Bools, Floats]:
     return np.eye(len(share) + 1, len(share), dtype=bool), up_so_far * np.append(share, 1.0)
 
 
-def _with_stock(layouts: Layouts, zone: Ints) -> tuple[Floats, Floats]:
+def _with_stock(layouts: SiteLayouts, zone: Ints) -> tuple[Floats, Floats]:
     """[flow, way]: the share lost before rerouting starts, and the part of the time cut off that
     is lost later if there is no detour."""
-    network, ways = layouts.network, layouts.ways
+    network, chains = layouts.network, layouts.chains
     zones, of_flow = np.unique(zone, return_inverse=True)
-    each = np.tile(np.arange(len(ways)), len(zones))
-    routes = Routes.of(np.repeat(zones, len(ways)), ways.plant[each], ways.dcs[each])
-    own = Exposure.of_routes(network, routes)
+    each = np.tile(np.arange(len(chains)), len(zones))
+    routes = Routes.of(np.repeat(zones, len(chains)), chains.plant[each], chains.dcs[each])
+    own = SourceExposure.of_routes(network, routes)
     cut, short, late = (
         short_share(own, days, quick=True)[0].reshape(len(zones), -1)[of_flow]
         for days in (

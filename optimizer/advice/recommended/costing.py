@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.advice.recommended.layouts import Layout, Layouts
+from optimizer.advice.recommended.layouts import SiteLayout, SiteLayouts
 from optimizer.loss import net_loss
-from optimizer.loss.detours import Detours
-from optimizer.loss.exposure import way_keys
+from optimizer.loss.detours import DetourTable
+from optimizer.loss.exposure import chain_keys
 from optimizer.loss.rerouting import losses_with_detours
 from optimizer.loss.situations import Situations, has_limits
 from optimizer.model.arrays import NONE, Floats, Ints
@@ -49,30 +49,30 @@ class Costed(NamedTuple):
 class Costing:
     """Costs layouts and remembers them. The net loss counts `weight` times."""
 
-    def __init__(self, layouts: Layouts, clock: Clock, weight: float = 1.0) -> None:
+    def __init__(self, layouts: SiteLayouts, clock: Clock, weight: float = 1.0) -> None:
         self.layouts, self.network = layouts, layouts.network
         self.clock, self.weight = clock, weight
         self.limited = has_limits(self.network)
         self.quick = True  # else the formula is worked out in full, as a proof needs
-        self.floors: dict[Layout, Floor] = {}
-        self.found: dict[Layout, Costed] = {}
-        self.solved: set[Layout] = set()
+        self.floors: dict[SiteLayout, Floor] = {}
+        self.found: dict[SiteLayout, Costed] = {}
+        self.solved: set[SiteLayout] = set()
 
     @property
     def least(self) -> float:
         return min((costed.cost for costed in self.found.values()), default=math.inf)
 
-    def ranked(self) -> list[Layout]:
+    def ranked(self) -> list[SiteLayout]:
         """The layouts that have a design, the cheapest first."""
         return sorted(self.found, key=lambda layout: self.found[layout].cost * _tie(layout))
 
-    def floor(self, layout: Layout) -> Floor:
+    def floor(self, layout: SiteLayout) -> Floor:
         if layout not in self.floors:
             allowed = self.layouts.allows(layout)
             self.floors[layout] = self._floor(layout) if allowed else Floor(math.inf, True, None)
         return self.floors[layout]
 
-    def cost(self, layout: Layout) -> float:
+    def cost(self, layout: SiteLayout) -> float:
         """That of the best design found for it; inf if there is none."""
         if layout not in self.solved:
             self.solved.add(layout)
@@ -80,11 +80,11 @@ class Costing:
                 self._keep(layout, costed)
         return self.found[layout].cost if layout in self.found else math.inf
 
-    def offer(self, design: Design, layout: Layout | None = None) -> bool:
+    def offer(self, design: Design, layout: SiteLayout | None = None) -> bool:
         """Keep a feasible design if it is the best of its layout so far."""
         return self._keep(layout or self.layouts.of(design), self.costed(design))
 
-    def _keep(self, layout: Layout, costed: Costed) -> bool:
+    def _keep(self, layout: SiteLayout, costed: Costed) -> bool:
         known = self.found.get(layout)
         if better := known is None or costed.cost < known.cost * (1 - _SAME):
             self.found[layout] = costed
@@ -105,29 +105,31 @@ class Costing:
                 by_key[costed.design.key] = (costed.cost * _tie(layout), costed)
         return [costed for _, costed in sorted(by_key.values(), key=lambda pair: pair[0])]
 
-    def choices(self, layout: Layout) -> tuple[Routes, Floats]:
+    def choices(self, layout: SiteLayout) -> tuple[Routes, Floats]:
         """The layout's ways, and [flow, way]: the yearly operating cost of each choice."""
         layouts, usable = self.layouts, self.layouts.usable(layout.on)
-        return layouts.ways[usable], layouts.normal_cost[:, usable] * layouts.units[:, None]
+        return layouts.chains[usable], layouts.normal_cost[:, usable] * layouts.units[:, None]
 
-    def routes(self, ways: Routes, flow: Ints, way: Ints) -> Routes:
+    def routes(self, chains: Routes, flow: Ints, chain: Ints) -> Routes:
         layouts = self.layouts
-        return Routes.of(layouts.zone[flow], ways.plant[way], ways.dcs[way], layouts.product[flow])
+        return Routes.of(
+            layouts.zone[flow], chains.plant[chain], chains.dcs[chain], layouts.product[flow]
+        )
 
-    def _floor(self, layout: Layout) -> Floor:
-        ways, operating = self.choices(layout)
-        if not len(ways):
+    def _floor(self, layout: SiteLayout) -> Floor:
+        chains, operating = self.choices(layout)
+        if not len(chains):
             return Floor(math.inf, True, None)
-        flows, sourcing = np.arange(len(operating)), _Sourcing(self.layouts, ways)
+        flows, sourcing = np.arange(len(operating)), _Sourcing(self.layouts, chains)
         cheapest = sourcing.best(operating)
         if not np.isfinite(operating[flows, cheapest]).all():
             return Floor(math.inf, True, None)
         cost, exact = np.full(operating.shape, np.inf), self.layouts.complete
 
-        def work_out(flow: Ints, way: Ints) -> bool:
-            detours = Detours.of(self.network, self.routes(ways, flow, way), ways)
+        def work_out(flow: Ints, chain: Ints) -> bool:
+            detours = DetourTable.of(self.network, self.routes(chains, flow, chain), chains)
             losses = losses_with_detours(detours, quick=self.quick)
-            cost[flow, way] = operating[flow, way] + self.weight * losses.total
+            cost[flow, chain] = operating[flow, chain] + self.weight * losses.total
             return losses.exact
 
         wanted = np.isfinite(operating)
@@ -136,43 +138,45 @@ class Costing:
             wanted = np.isinf(cost) & sourcing.could_beat(operating, cost[flows, cheapest])
         if wanted.any():
             exact &= work_out(*np.nonzero(wanted))
-        way = sourcing.best(cost)
+        chain = sourcing.best(cost)
         fixed = self.layouts.fixed(layout.on) + self.layouts.paid
         # Under `always`, a capacity can save money by barring a detour that does not pay.
         exact &= not (self.limited and self.network.assumptions.reroute == "always")
-        return Floor(fixed + cost[flows, way].sum(), exact, self.routes(ways, flows, way))
+        return Floor(fixed + cost[flows, chain].sum(), exact, self.routes(chains, flows, chain))
 
-    def _within_capacities(self, layout: Layout) -> Costed | None:
+    def _within_capacities(self, layout: SiteLayout) -> Costed | None:
         floor = self.floor(layout)
         if floor.routes is None:
             return None
         design = self.layouts.design(layout, floor.routes)
         if not self.limited:
             return Costed(design, floor.cost, floor.exact)
-        ways = self.choices(layout)[0]
-        limits = Situations.of(Detours.of(self.network, floor.routes, ways), design)
+        chains = self.choices(layout)[0]
+        limits = Situations.of(DetourTable.of(self.network, floor.routes, chains), design)
         if (limits.spare >= 0).all() and not self._could_shrink(layout, design):
             return self.costed(design)
         routes = self._solve(layout)
         return None if routes is None else self.costed(self.layouts.design(layout, routes))
 
-    def _could_shrink(self, layout: Layout, design: Design) -> bool:
+    def _could_shrink(self, layout: SiteLayout, design: Design) -> bool:
         """Whether other routes might let a site have a cheaper size."""
         return design.sizes != self.layouts.design(layout, Routes.none()).sizes
 
-    def route_costs(self, layout: Layout, routes: Routes) -> tuple[Floats, bool]:
+    def route_costs(self, layout: SiteLayout, routes: Routes) -> tuple[Floats, bool]:
         """[route]: its cost with unlimited detours, or inf outside the layout; and if exactly."""
-        network, ways = self.network, self.choices(layout)[0]
+        network, chains = self.network, self.choices(layout)[0]
         cost = np.full(len(routes), np.inf)
-        usable = np.flatnonzero(np.isin(way_keys(network, routes), way_keys(network, ways)))
+        usable = np.flatnonzero(np.isin(chain_keys(network, routes), chain_keys(network, chains)))
         usable = usable[routes[usable].usable(network)]
         if not usable.size:
             return cost, True
-        losses = losses_with_detours(Detours.of(network, routes[usable], ways), quick=self.quick)
+        losses = losses_with_detours(
+            DetourTable.of(network, routes[usable], chains), quick=self.quick
+        )
         cost[usable] = route_operating_cost(network, routes[usable]) + self.weight * losses.total
         return cost, losses.exact
 
-    def _solve(self, layout: Layout) -> Routes | None:
+    def _solve(self, layout: SiteLayout) -> Routes | None:
         """The best routes within capacities, each at its loss with unlimited detours."""
         network, exact = self.network, [self.floor(layout).exact]
 
@@ -202,12 +206,12 @@ class Costing:
         return found.design.routes
 
 
-def _tie(layout: Layout) -> float:
+def _tie(layout: SiteLayout) -> float:
     """Of layouts that cost the same, the one with fewer sites is preferred."""
     return 1 + _SAME * (len(layout.on) + len(layout.sizes))
 
 
-def paid_for(layouts: Layouts, layout: Layout) -> Network:
+def paid_for(layouts: SiteLayouts, layout: SiteLayout) -> Network:
     """The network in which only a size beyond the layout's own costs anything."""
     tables = {}
     for name, first, table in zip(
@@ -232,8 +236,8 @@ def paid_for(layouts: Layouts, layout: Layout) -> Network:
 class _Sourcing:
     """The sourcing rule over some ways: a zone's flows share their last site, unless they split."""
 
-    def __init__(self, layouts: Layouts, ways: Routes) -> None:
-        last = np.where(ways.dc == NONE, -1 - ways.plant, ways.dc)
+    def __init__(self, layouts: SiteLayouts, chains: Routes) -> None:
+        last = np.where(chains.dc == NONE, -1 - chains.plant, chains.dc)
         self.gate = np.unique(last, return_inverse=True)[1]
         apart = layouts.network.sourcing == "split"
         owner = np.arange(len(layouts.zone)) if apart else layouts.zone

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from optimizer.advice.recommended.backup_value import BackupValue
 from optimizer.advice.recommended.costing import Costing
-from optimizer.advice.recommended.layouts import Layout
+from optimizer.advice.recommended.layouts import SiteLayout
 from optimizer.model.arrays import Bools, Floats
 from optimizer.solvers.shared import highs
 
@@ -67,8 +67,8 @@ class _Master:
         zone = np.unique(self.value.zone, return_inverse=True)[1]
         group = zone * min(zone.max() + 1, _MOST_GROUPS) // (zone.max() + 1)
         self.grouped = sparse.csr_array((np.full(len(zone), self.scale), (group, range(len(zone)))))
-        self.least = self.grouped @ self.value.of(np.ones(len(layouts.ways), dtype=bool))[0]
-        self.switches = layouts.sites + len(layouts.ways)
+        self.least = self.grouped @ self.value.of(np.ones(len(layouts.chains), dtype=bool))[0]
+        self.switches = layouts.sites + len(layouts.chains)
         self.count = self.switches + len(self.least)
         self.values, self.bound, self.whole = np.zeros(self.count), -math.inf, False
 
@@ -80,7 +80,7 @@ class _Master:
         )
         cost = np.ones(self.count)
         cost[: self.switches] = np.append(
-            layouts.fixed_cost * self.scale, np.zeros(len(layouts.ways))
+            layouts.fixed_cost * self.scale, np.zeros(len(layouts.chains))
         )
         self.solver.addVars(self.count, lower, upper)
         self.solver.changeColsCost(self.count, np.arange(self.count), cost)
@@ -101,9 +101,9 @@ class _Master:
     def _add_rules(self) -> None:
         layouts, network, sites = self.layouts, self.layouts.network, self.layouts.sites
         links = [
-            (sites + way, switch)
-            for way, needs in enumerate(layouts.needs)
-            for switch in needs - {sites + way} - layouts.always_on
+            (sites + chain, switch)
+            for chain, needs in enumerate(layouts.needs)
+            for switch in needs - {sites + chain} - layouts.always_on
         ]
         if links:
             entries = (
@@ -113,7 +113,7 @@ class _Master:
             highs.add_rows(self.solver, sparse.csr_array(entries), -math.inf, 0)
         is_dc = np.arange(sites) >= layouts.first_dc
         if layouts.one_feeder:
-            fed = layouts.ways.dc == np.arange(is_dc.sum())[:, None]
+            fed = layouts.chains.dc == np.arange(is_dc.sum())[:, None]
             self._add(np.hstack([-np.eye(sites)[is_dc], fed]), 0, 0)
         if network.assumptions.max_dcs:
             self._add(is_dc[None].astype(float), 0, network.assumptions.max_dcs)
@@ -153,13 +153,13 @@ class _Master:
         self.values = np.array(self.solver.getSolution().col_value)
         return optimal or (self.whole and info.primal_solution_status == 2)
 
-    def relaxed_cost(self, layout: Layout) -> float:
+    def relaxed_cost(self, layout: SiteLayout) -> float:
         """The most that the cuts can prove of a layout."""
         layouts = self.layouts
         flows = self.value.of(layouts.usable(layout.on))[0]
         return flows.sum() + layouts.fixed(layout.on) + layouts.paid
 
-    def layout(self) -> Layout:
+    def layout(self) -> SiteLayout:
         count = self.switches if self.layouts.one_feeder else self.layouts.sites
         return self.layouts.tidy(np.flatnonzero(self.values[:count] > 0.5).tolist())
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from optimizer.advice.recommended.backup_value import BackupValue
 from optimizer.advice.recommended.costing import Costing
 from optimizer.advice.recommended.cutting_planes import least_cost_bound
-from optimizer.advice.recommended.layouts import Layout, Layouts
+from optimizer.advice.recommended.layouts import SiteLayout, SiteLayouts
 from optimizer.advice.recommended.local_search import descend, move_zones
 from optimizer.loss import has_stock, route_losses
 from optimizer.model.arrays import Floats
@@ -33,7 +33,7 @@ def search_layouts(
     The net loss counts `weight` times.
     """
     report_progress(_STEP, 0, 3)
-    layouts = Layouts(network)
+    layouts = SiteLayouts(network)
     costing = Costing(layouts, clock, weight)
     unprotected = _ignoring_detours(network, weight, clock.part(0.3))
     costing.offer(unprotected.design)
@@ -75,11 +75,11 @@ def _could_prove(costing: Costing) -> bool:
     return costed.exact or costing.costed(costed.design, in_full=True).exact
 
 
-def _has_cuts(network: Network, layouts: Layouts) -> bool:
+def _has_cuts(network: Network, layouts: SiteLayouts) -> bool:
     return layouts.complete and not (has_stock(network) or network.parts or network.sources.partial)
 
 
-def _cost_all(costing: Costing, every: list[Layout]) -> float:
+def _cost_all(costing: Costing, every: list[SiteLayout]) -> float:
     for layout in every:
         if costing.clock.expired():
             return -math.inf

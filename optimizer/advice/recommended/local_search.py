@@ -6,9 +6,9 @@ import numpy as np
 
 from optimizer.advice.recommended.backup_value import BackupValue
 from optimizer.advice.recommended.costing import Costing
-from optimizer.advice.recommended.layouts import Layout, Layouts
-from optimizer.loss.detours import Detours
-from optimizer.loss.exposure import way_keys
+from optimizer.advice.recommended.layouts import SiteLayout, SiteLayouts
+from optimizer.loss.detours import DetourTable
+from optimizer.loss.exposure import chain_keys
 from optimizer.loss.rerouting import losses_with_detours
 from optimizer.loss.situations import Situations
 from optimizer.model.arrays import NONE, Floats
@@ -25,7 +25,7 @@ _MOST_MOVES = 40
 _BETTER = 1 - 1e-10
 
 
-def descend(costing: Costing, value: BackupValue, layout: Layout) -> None:
+def descend(costing: Costing, value: BackupValue, layout: SiteLayout) -> None:
     """Go from a layout to better neighbours until none is found. They are left in `costing`."""
     layouts = costing.layouts
     for _ in range(_MOST_STEPS):
@@ -38,7 +38,7 @@ def descend(costing: Costing, value: BackupValue, layout: Layout) -> None:
         layout = better
 
 
-def _better_of(costing: Costing, tried: list[Layout], cost: float) -> Layout | None:
+def _better_of(costing: Costing, tried: list[SiteLayout], cost: float) -> SiteLayout | None:
     """The best of the first few that cost less; the later ones are looked at only if none does."""
     solved = 0
     for start in range(0, len(tried), _FEWEST_TRIED // 2):
@@ -55,59 +55,61 @@ def _better_of(costing: Costing, tried: list[Layout], cost: float) -> Layout | N
     return None
 
 
-def _neighbours(layouts: Layouts, value: BackupValue, layout: Layout) -> list[Layout]:
+def _neighbours(layouts: SiteLayouts, value: BackupValue, layout: SiteLayout) -> list[SiteLayout]:
     """The layouts with a site less, a way more or both, the most promising first."""
-    changed: dict[Layout, float] = {}
+    changed: dict[SiteLayout, float] = {}
     sites = layouts.open_sites(layout.on).tolist()
     for base in dict.fromkeys([layout, *(layouts.without(layout, site) for site in sites)]):
         cost, saved = value.of(layouts.usable(base.on))
         changed[base] = cost.sum() + layouts.fixed(base.on)
-        for way, total in _best_additions(layouts, base, saved):
-            added = layouts.with_way(base, way)
+        for chain, total in _best_additions(layouts, base, saved):
+            added = layouts.with_chain(base, chain)
             estimate = changed[base] + total
             changed[added] = min(changed.get(added, np.inf), estimate)
     ranked = sorted(changed, key=changed.__getitem__)
     return [each for each in ranked if each != layout and layouts.allows(each)]
 
 
-def _best_additions(layouts: Layouts, base: Layout, saved: Floats) -> list[tuple[int, float]]:
+def _best_additions(
+    layouts: SiteLayouts, base: SiteLayout, saved: Floats
+) -> list[tuple[int, float]]:
     """A way for each promising set of switches to turn on, and the change in cost."""
     by_switches, fed = defaultdict(list), set(map(layouts.feeds, base.on)) - {NONE}
-    for way, needs in enumerate(layouts.needs):
+    for chain, needs in enumerate(layouts.needs):
         missing = needs - base.on
         if missing and fed.isdisjoint(map(layouts.feeds, missing)):
-            by_switches[missing].append(way)
+            by_switches[missing].append(chain)
     changes = [
-        (ways[0], layouts.fixed(missing) - saved[:, ways].max(axis=1).sum())
-        for missing, ways in by_switches.items()
+        (chains[0], layouts.fixed(missing) - saved[:, chains].max(axis=1).sum())
+        for missing, chains in by_switches.items()
     ]
     return sorted(changes, key=lambda change: change[1])[: 2 * _FEWEST_TRIED]
 
 
-def move_zones(costing: Costing, layout: Layout) -> None:
+def move_zones(costing: Costing, layout: SiteLayout) -> None:
     """Try zones on other ways, where that leaves more room for detours than it costs."""
     for _ in range(_MOST_MOVES // 8):
         if not _move_a_zone(costing, layout):
             return
 
 
-def _move_a_zone(costing: Costing, layout: Layout) -> bool:
+def _move_a_zone(costing: Costing, layout: SiteLayout) -> bool:
     network, costed = costing.network, costing.found[layout]
-    (ways, operating), routes = costing.choices(layout), costed.design.routes
+    (chains, operating), routes = costing.choices(layout), costed.design.routes
     if operating.size > _EFFORT_A_STEP // _MOST_MOVES:
         return False
     zones, starts = np.unique(costing.layouts.zone, return_index=True)
-    zone, way = np.nonzero(np.isfinite(np.add.reduceat(operating, starts)))
-    moved = Routes.of(zones[zone], ways.plant[way], ways.dcs[way])
+    zone, chain = np.nonzero(np.isfinite(np.add.reduceat(operating, starts)))
+    moved = Routes.of(zones[zone], chains.plant[chain], chains.dcs[chain])
     both = Routes.join([routes, moved])
-    losses = losses_with_detours(Detours.of(network, both, ways), quick=True).total
+    losses = losses_with_detours(DetourTable.of(network, both, chains), quick=True).total
     cost = route_operating_cost(network, both) + costing.weight * losses
     now = np.bincount(routes.zone, cost[: len(routes)], len(network.zones.ids))
     dearer = cost[len(routes) :] - now[moved.zone]
     # Only what is lost for lack of room can be won back.
     at_stake = costed.cost - now.sum() - operating_cost(network, costed.design).fixed
-    held = set(zip(routes.zone.tolist(), way_keys(network, routes).tolist(), strict=True))
-    keys, tried = way_keys(network, moved), 0
+    held = set(zip(routes.zone.tolist(), chain_keys(network, routes).tolist(), strict=True))
+    keys, tried = chain_keys(network, moved), 0
     for move in np.argsort(dearer, kind="stable")[: 4 * _MOST_MOVES + len(zones)]:
         if dearer[move] >= at_stake * (1 - 1e-6) or tried == _MOST_MOVES or costing.clock.expired():
             break
@@ -115,14 +117,16 @@ def _move_a_zone(costing: Costing, layout: Layout) -> bool:
             continue
         others = routes[routes.zone != moved.zone[move]]
         design = costing.layouts.design(layout, Routes.join([others, moved[move : move + 1]]))
-        if _fits(costing, design, ways):
+        if _fits(costing, design, chains):
             tried += 1
             if costing.offer(design, layout):
                 return True
     return False
 
 
-def _fits(costing: Costing, design: Design, ways: Routes) -> bool:
+def _fits(costing: Costing, design: Design, chains: Routes) -> bool:
     return bool(
-        (Situations.of(Detours.of(costing.network, design.routes, ways), design).spare >= 0).all()
+        (
+            Situations.of(DetourTable.of(costing.network, design.routes, chains), design).spare >= 0
+        ).all()
     )

@@ -12,11 +12,11 @@ import numpy as np
 
 from optimizer.advice.recommended.costing import Costing, paid_for
 from optimizer.advice.recommended.layout_search import search_layouts
-from optimizer.advice.recommended.layouts import Layout, Layouts
+from optimizer.advice.recommended.layouts import SiteLayout, SiteLayouts
 from optimizer.advice.tail.cvar_program import CvarProgram, Goal, Outcome
 from optimizer.advice.tail.years import ListedYears, Years
 from optimizer.loss import route_losses
-from optimizer.loss.exposure import way_keys
+from optimizer.loss.exposure import chain_keys
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.network import Network
@@ -95,7 +95,7 @@ def regions(
 
         return [Region(years, level, network, route_cost, known, listed)], []
 
-    costing = Costing(Layouts(network), clock)
+    costing = Costing(SiteLayouts(network), clock)
     costing.quick = not listed
     chosen = costing.layouts.every(_MOST_LISTED) if listed else None
     exact, met = chosen is not None and not costing.limited, list(known)
@@ -112,7 +112,12 @@ def regions(
 
 
 def _of_layout(
-    years: Years, level: float, costing: Costing, layout: Layout, known: list[Design], exact: bool
+    years: Years,
+    level: float,
+    costing: Costing,
+    layout: SiteLayout,
+    known: list[Design],
+    exact: bool,
 ) -> Region:
     floor = costing.floor(layout)
     return Region(
@@ -129,7 +134,7 @@ def _of_layout(
 
 
 def _keys(network: Network, routes: Routes) -> Ints:
-    return way_keys(network, routes) * len(network.zones.ids) + routes.zone
+    return chain_keys(network, routes) * len(network.zones.ids) + routes.zone
 
 
 def _likeliest(
@@ -140,7 +145,7 @@ def _likeliest(
     demand = routes.zone * (len(network.products.ids) + 1) + routes.product
     count = max(2, most // len(np.unique(demand)) // 2)
     kept = np.isin(_keys(network, routes), _keys(network, theirs))
-    by_their_ways = np.isin(way_keys(network, routes), way_keys(network, theirs))
+    by_their_ways = np.isin(chain_keys(network, routes), chain_keys(network, theirs))
     for ranked in (cost, np.where(by_their_ways, cost, np.inf)):
         order = np.lexsort((ranked, demand))
         rank = np.arange(len(order)) - np.searchsorted(demand[order], demand[order])

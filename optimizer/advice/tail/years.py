@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from optimizer.loss import has_stock
-from optimizer.loss.detours import Detours, open_ways
-from optimizer.loss.exposure import Exposure
+from optimizer.loss.detours import DetourTable, open_chains
+from optimizer.loss.exposure import SourceExposure
 from optimizer.loss.part_supply import stopped_alone
 from optimizer.loss.situations import Situations
 from optimizer.loss.states import likely_states
@@ -47,7 +47,7 @@ def cvar(loss: Floats, weight: Floats, level: float) -> float:
 
 def design_cvar(years: "Years", design: Design, level: float) -> float:
     network = years.network
-    ways = None if network.assumptions.reroute == "off" else open_ways(network, design)[0]
+    ways = None if network.assumptions.reroute == "off" else open_chains(network, design)[0]
     losses = years.losses(design.on(network).routes, ways, design)
     return cvar(losses.of(np.ones(len(design.routes))), losses.weight, level)
 
@@ -77,7 +77,7 @@ class ListedYears:
         network, live = self.network, self.network.sources.live
         down, weight, _ = likely_states(network.sources.share[live], 2**MOST_LISTED)
         if ways is None:
-            own = Exposure.of_routes(network, routes)
+            own = SourceExposure.of_routes(network, routes)
             down = np.pad(down, ((0, 0), (0, 1)))
             place = np.where(own.source == NONE, NONE, np.searchsorted(live, own.source))
             cut = np.zeros((len(weight), len(routes)))
@@ -85,7 +85,7 @@ class ListedYears:
                 np.maximum(cut, down[:, column] * severity, out=cut)
             money = sparse.csr_array(cut * routes.margin(network))
         else:
-            detours = Detours.of(network, routes, ways)
+            detours = DetourTable.of(network, routes, ways)
             situations = Situations.of(detours, design)
             state, flow, hit = situations.cut_off(live, down)
             sent = situations.allocate(live, down, state, flow, hit)[1]
@@ -160,7 +160,7 @@ def _rates(
     network: Network, routes: Routes, ways: Routes | None, product: int
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Entries that each say: this route, past so many days of that source, costs so much a year."""
-    own = Exposure.of_routes(network, routes, product)
+    own = SourceExposure.of_routes(network, routes, product)
     route, place = np.nonzero(own.source != NONE)
     found: list[tuple[Ints, Ints, Floats, Floats]] = [
         (
@@ -171,7 +171,7 @@ def _rates(
         )
     ]
     if ways is not None:
-        detours = Detours.of(network, routes, ways)
+        detours = DetourTable.of(network, routes, ways)
         own, works = detours.of_routes, detours.despite_own_sources()
         real = (own.source != NONE) & (own.source < len(network.sources))
         flow, place, rank = np.nonzero(

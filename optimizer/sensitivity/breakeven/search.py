@@ -32,7 +32,7 @@ _HALVINGS_A_ROUND, _UNPROVEN_HALVINGS = 8, 3
 
 
 @dataclass(frozen=True)
-class _Point:
+class _SolvedPoint:
     value: float
     design: Design | None
     proven: bool
@@ -46,12 +46,12 @@ def trace_envelope(
     with watching(None):
         design, is_proven = curve.solve(today, start, clock.seconds * 2 * _LONGEST_SOLVE)
     designs = [design]
-    search = _Search(curve, designs, clock, first_only)
+    search = _BreakevenSearch(curve, designs, clock, first_only)
     settled = search.run(is_proven)
     proven = _proven_range(settled, today)
     if not all(sure for _, sure in settled):
         # A design found late may beat what an unfinished solve gave earlier, so go over them all.
-        settled = _Search(curve, designs, None, first_only).run(False)
+        settled = _BreakevenSearch(curve, designs, None, first_only).run(False)
     best = curve.best_of(designs, today) or design
     stretches = _joined([stretch for stretch, _ in settled])
     for place, stretch in enumerate(stretches if first_only else ()):
@@ -73,7 +73,7 @@ def _alike(first: Design | None, second: Design | None) -> bool:
     return (first and site_key(first)) == (second and site_key(second))
 
 
-class _Search:
+class _BreakevenSearch:
     """One pass over the range. With no clock it solves nothing, and ranks the known designs."""
 
     def __init__(
@@ -86,13 +86,13 @@ class _Search:
         self.last_wanted = (
             math.inf
         )  # where other sites are known to be best, if only that is sought
-        self.waiting: list[tuple[int, bool, float, int, int, _Point, _Point]] = []
+        self.waiting: list[tuple[int, bool, float, int, int, _SolvedPoint, _SolvedPoint]] = []
         self.tickets = count()
         self.method = "bounded"
 
     def run(self, today_is_proven: bool) -> list[tuple[Stretch, bool]]:
         """Every stretch by rising value, and whether it is proven."""
-        now = _Point(self.today, self.first, today_is_proven)
+        now = _SolvedPoint(self.today, self.first, today_is_proven)
         if self.today < self.curve.high:
             self.queue(now, self.best(self.curve.high), 0)
         if self.today > 0 and not self.first_only:
@@ -106,7 +106,7 @@ class _Search:
         only_today = [(Stretch(self.today, self.today, now.design), today_is_proven)]
         return sorted(self.settled, key=lambda found: found[0].low) or only_today
 
-    def queue(self, left: _Point, right: _Point, halvings: int) -> None:
+    def queue(self, left: _SolvedPoint, right: _SolvedPoint, halvings: int) -> None:
         """Order the work so that a search cut short has found what matters most.
 
         First come the nearest break-evens and those that open or close a site, then the rest, each
@@ -118,7 +118,7 @@ class _Search:
             turn = (halvings // _HALVINGS_A_ROUND, minor, abs(near.value - self.today))
             heapq.heappush(self.waiting, (*turn, next(self.tickets), halvings, left, right))
 
-    def examine(self, left: _Point, right: _Point, halvings: int) -> None:
+    def examine(self, left: _SolvedPoint, right: _SolvedPoint, halvings: int) -> None:
         """Settle an interval, or split it."""
         if left.design is None:
             self.settle(left, right, None, left.proven)
@@ -134,7 +134,9 @@ class _Search:
             value = self.curve.crossing(left.design, right.design, left.value, right.value)
             self.split(left, right, value, halvings)
 
-    def step_over(self, left: _Point, right: _Point, first: Design, second: Design) -> None:
+    def step_over(
+        self, left: _SolvedPoint, right: _SolvedPoint, first: Design, second: Design
+    ) -> None:
         """Split near a crossing of estimates. They jump, so there may be no root to close in on."""
         low, high = left.value, right.value
         while high - low > _NEAR * max(high, _NEAR * right.value):
@@ -142,7 +144,7 @@ class _Search:
             low, high = (value, high) if self.matches(first, second, value) else (low, value)
         after = self.best(high) if high < right.value else right
         if after.design is second or high == right.value:
-            before = _Point(low, first, False)
+            before = _SolvedPoint(low, first, False)
             self.queue(left, before, 0)
             self.settle(before, after, first, False)
         else:
@@ -152,7 +154,7 @@ class _Search:
     def matches(self, design: Design, best: Design, value: float) -> bool:
         return design is best or bool(cheapest(self.curve.totals([design, best], value))[0])
 
-    def split(self, left: _Point, right: _Point, value: float, halvings: int) -> None:
+    def split(self, left: _SolvedPoint, right: _SolvedPoint, value: float, halvings: int) -> None:
         if not left.value < value < right.value:  # no number lies between them
             self.settle(left, right, left.design, False)
             return
@@ -160,7 +162,7 @@ class _Search:
         self.queue(left, middle, halvings)
         self.queue(middle, right, halvings)
 
-    def pass_capacity(self, left: _Point, right: _Point, full: float) -> None:
+    def pass_capacity(self, left: _SolvedPoint, right: _SolvedPoint, full: float) -> None:
         """Split where demand fills a site of the left design, and the least cost may jump."""
         halfway = _halfway(left, right)
         # Below today's value, reach its side in few steps.
@@ -173,7 +175,9 @@ class _Search:
         if full * _PAST_CAPACITY < right.value:
             self.queue(self.best(full * _PAST_CAPACITY), right, 0)
 
-    def confirm(self, left: _Point, right: _Point, design: Design, halvings: int) -> None:
+    def confirm(
+        self, left: _SolvedPoint, right: _SolvedPoint, design: Design, halvings: int
+    ) -> None:
         """Show that a design which is best at both ends is best in between."""
         proven, low, high = left.proven and right.proven, left.value, right.value
         halve = False
@@ -193,10 +197,12 @@ class _Search:
         else:
             self.settle(left, right, design, proven)
 
-    def settle(self, left: _Point, right: _Point, design: Design | None, proven: bool) -> None:
+    def settle(
+        self, left: _SolvedPoint, right: _SolvedPoint, design: Design | None, proven: bool
+    ) -> None:
         self.settled.append((Stretch(left.value, right.value, design), proven))
 
-    def best(self, value: float) -> _Point:
+    def best(self, value: float) -> _SolvedPoint:
         """The best design at a value. A new one is kept only if it beats all that are known."""
         best = self.curve.best_of(self.designs, value)
         found, proven = self.solve(partial(self.curve.solve, value), best)
@@ -206,7 +212,7 @@ class _Search:
             self.designs.append(best := found)
         if self.first_only and not _alike(best, self.first):
             self.last_wanted = min(self.last_wanted, value)
-        return _Point(value, best, proven)
+        return _SolvedPoint(value, best, proven)
 
     def solve(
         self, solve: Callable[[Design | None, float], tuple[Design, bool]], start: Design | None
@@ -222,7 +228,7 @@ class _Search:
             return None, not isinstance(error, SearchTimeout)
 
 
-def _halfway(left: _Point, right: _Point) -> float:
+def _halfway(left: _SolvedPoint, right: _SolvedPoint) -> float:
     return 2 * left.value if math.isinf(right.value) else (left.value + right.value) / 2
 
 

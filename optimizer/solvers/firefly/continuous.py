@@ -8,19 +8,19 @@ import numpy as np
 from optimizer.model.arrays import Floats
 from optimizer.model.errors import InputError, require_choice
 from optimizer.solvers.firefly.budget import EVALUATIONS, Budget
-from optimizer.solvers.firefly.search import PAPER, PRESETS, Found, Settings, search
+from optimizer.solvers.firefly.search import PAPER, PRESETS, Found, SwarmSettings, search
 from optimizer.solvers.firefly.swarm import Swarm
 
 ALPHA, BETA_0, GAMMA = 1.5, 1.0, 1.0  # the paper's Section 4
 
-_DEFAULT = Settings(fireflies=200, archive_size=PAPER.archive_size, as_published=False)
+_DEFAULT = SwarmSettings(fireflies=200, archive_size=PAPER.archive_size, as_published=False)
 _LAST_STEP = 0.02  # of the first
 _LONG_STEPS = 0.1  # the share that never shrink, so that a lost piece of the front can be regained
 _MEAN_DECADES = 1.2  # how far a step falls short of the longest allowed
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class ContinuousProblem:
     """Two or more objectives to minimise between bounds. Functions take [point, variable]."""
 
     objectives: Callable[[Floats], Floats]  # returns [point, objective]
@@ -37,7 +37,7 @@ class Problem:
 
 
 def minimise(
-    problem: Problem,
+    problem: ContinuousProblem,
     preset: str = "default",
     seed: int = 0,
     *,
@@ -54,7 +54,7 @@ def minimise(
 class PaperSpace:
     """Eq. 26, 27 and 31 as written: distances and steps are in the variables' own units."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ContinuousProblem) -> None:
         self.problem = problem
         self.low, self.high = np.array([problem.low, problem.high], dtype=float)
 

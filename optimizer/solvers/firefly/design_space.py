@@ -5,7 +5,7 @@ import numpy as np
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.solvers.firefly.budget import Budget
 from optimizer.solvers.firefly.encoding import Encoding
-from optimizer.solvers.firefly.placement import Placement
+from optimizer.solvers.firefly.placement import MovingDesigns
 from optimizer.solvers.firefly.repair import repair
 from optimizer.solvers.firefly.steps import nudge, take_random_steps
 from optimizer.solvers.firefly.swarm import Swarm
@@ -45,7 +45,7 @@ class DesignSpace:
         self, positions: Ints, weights: Floats, progress: float, rng: np.random.Generator
     ) -> Ints:
         """One random step for each firefly, and the repair of what it broke."""
-        designs = Placement(self.encoding, self.budget, positions.copy(), weights)
+        designs = MovingDesigns(self.encoding, self.budget, positions.copy(), weights)
         take_random_steps(designs, progress, rng)
         repeats: Ints = np.flatnonzero(self._was_visited(designs.positions))
         landed = designs.positions.copy()

@@ -10,7 +10,7 @@ from optimizer.model.assignments import PathCosts
 from optimizer.model.errors import InfeasibleError, InputError
 from optimizer.model.front import Front
 from optimizer.model.network import Network
-from optimizer.solvers.firefly.continuous import Problem
+from optimizer.solvers.firefly.continuous import ContinuousProblem
 from optimizer.solvers.firefly.swarm import Swarm
 
 _ROUNDING = 1e-12  # a load may pass its capacity by this share, as 0.1 + 0.2 passes 0.3
@@ -116,9 +116,9 @@ class Encoding:
     def evaluate(self, positions: Ints) -> Swarm:
         return Swarm(positions, self.objectives(positions), self.violation(positions))
 
-    def as_problem(self) -> Problem:
+    def as_problem(self) -> ContinuousProblem:
         """The network as a function of real keys, which the paper's equations can move."""
-        return Problem(
+        return ContinuousProblem(
             objectives=lambda keys: self.objectives(self.decode(keys)),
             violation=lambda keys: self.violation(self.decode(keys)),
             low=[0] * len(self.choices),

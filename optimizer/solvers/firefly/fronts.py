@@ -11,9 +11,9 @@ from optimizer.solvers.firefly.budget import EVALUATIONS, Budget
 from optimizer.solvers.firefly.continuous import PaperSpace
 from optimizer.solvers.firefly.design_space import DesignSpace
 from optimizer.solvers.firefly.encoding import Encoding
-from optimizer.solvers.firefly.search import PAPER, PRESETS, Found, Settings, search
+from optimizer.solvers.firefly.search import PAPER, PRESETS, Found, SwarmSettings, search
 
-_DEFAULT = Settings(fireflies=250, archive_size=1_000, as_published=False)
+_DEFAULT = SwarmSettings(fireflies=250, archive_size=1_000, as_published=False)
 
 
 def firefly_front(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
-from optimizer.solvers.firefly.swarm import Swarm, elbow_room
+from optimizer.solvers.firefly.swarm import Swarm, crowding_distance
 
 NOBODY = -1
 _AT_THE_ENDS = 0.1  # the share of leaders that are the best in one objective
@@ -37,7 +37,7 @@ def spread_leaders(archive: Swarm, count: int, rng: np.random.Generator) -> Ints
 
     Half the chance is shared evenly and half by elbow room, so that gaps fill. The ends get extra.
     """
-    room = elbow_room(archive.objectives)
+    room = crowding_distance(archive.objectives)
     inner = np.isfinite(room)
     room[~inner] = room[inner].max(initial=1e-9)
     chance = (1 - _AT_THE_ENDS) * (room / room.sum() + 1 / len(room)) / 2

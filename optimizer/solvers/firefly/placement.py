@@ -13,7 +13,7 @@ from optimizer.solvers.firefly.encoding import Encoding
 _PATHS_AT_ONCE = 1 << 15  # keeps the working arrays in the processor's cache
 
 
-class Placement:
+class MovingDesigns:
     """A swarm's designs while they are being moved. It changes `positions` in place.
 
     Methods take some `fireflies`, as rows of `positions`, and arrays with a row for each of those.

@@ -9,14 +9,14 @@ import moocore
 import numpy as np
 
 from optimizer.model.arrays import Floats
-from optimizer.solvers.firefly.continuous import Problem
+from optimizer.solvers.firefly.continuous import ContinuousProblem
 
 _FRONT_POINTS = 2_000
 _SAMPLES = 50_001
 
 
 @dataclass(frozen=True, kw_only=True)
-class KnownProblem(Problem):
+class KnownProblem(ContinuousProblem):
     """A two-objective problem whose answer is known without a heuristic."""
 
     name: str

@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
-from optimizer.solvers.firefly.placement import Placement, shortlists
+from optimizer.solvers.firefly.placement import MovingDesigns, shortlists
 
 _ROUNDS = 6  # relieving one site can overload the next
 _LOOKED_AT = 4  # the zones considered for a move hold about this many times a site's overload
@@ -11,7 +11,7 @@ _SPARE_ZONES = 2  # added to that overload, so that a slight one still has zones
 _CLOSED_DCS_TRIED = 2
 
 
-def repair(designs: Placement, rng: np.random.Generator) -> None:
+def repair(designs: MovingDesigns, rng: np.random.Generator) -> None:
     """Mend what can be mended. The rest stay infeasible, and never reach the front.
 
     Each time that a design is found to break a limit costs an evaluation, besides the paths priced.
@@ -31,7 +31,7 @@ def repair(designs: Placement, rng: np.random.Generator) -> None:
         _shed_overload(designs, fireflies, room[overloaded], rng)
 
 
-def _close_surplus(designs: Placement, rng: np.random.Generator) -> None:
+def _close_surplus(designs: MovingDesigns, rng: np.random.Generator) -> None:
     """Keep `max_dcs` DCs, the busiest being the likeliest, and move the others' zones to them."""
     counts = designs.encoding.zone_counts(designs.positions)
     fireflies = np.flatnonzero((counts > 0).sum(axis=1) > designs.encoding.max_dcs)
@@ -43,7 +43,7 @@ def _close_surplus(designs: Placement, rng: np.random.Generator) -> None:
 
 
 def _shed_overload(
-    designs: Placement, fireflies: Ints, room: Floats, rng: np.random.Generator
+    designs: MovingDesigns, fireflies: Ints, room: Floats, rng: np.random.Generator
 ) -> None:
     """Move just enough zones off each overloaded site, those that cost least to move first."""
     # The site that a DC's zones would relieve: the DC itself if it is overloaded, else its plant.
@@ -62,7 +62,7 @@ def _shed_overload(
 
 
 def _sample_zones(
-    designs: Placement, fireflies: Ints, room: Floats, site: Ints, rng: np.random.Generator
+    designs: MovingDesigns, fireflies: Ints, room: Floats, site: Ints, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
     """(row, zone) pairs at overloaded sites: a sample, since a plant may serve hundreds."""
     units = designs.encoding.units
@@ -76,7 +76,7 @@ def _sample_zones(
 
 
 def _next_best(
-    designs: Placement,
+    designs: MovingDesigns,
     fireflies: Ints,
     room: Floats,
     row: Ints,

@@ -39,13 +39,13 @@ class Space(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class SwarmSettings:
     fireflies: int
     archive_size: int
     as_published: bool  # whether fireflies choose whom to follow as in the paper
 
 
-PAPER = Settings(fireflies=500, archive_size=500, as_published=True)
+PAPER = SwarmSettings(fireflies=500, archive_size=500, as_published=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Found:
     stopped: str | None  # "time limit" or "interrupt", if the evaluations were not all spent
 
 
-def search(space: Space, settings: Settings, budget: Budget, seed: int) -> Found:
+def search(space: Space, settings: SwarmSettings, budget: Budget, seed: int) -> Found:
     """Steps 1 to 4 of Section 3.3. Ctrl-C ends the search and keeps what it has found."""
     rng = np.random.default_rng(require_whole("seed", seed))
     move = _move_as_published if settings.as_published else _move

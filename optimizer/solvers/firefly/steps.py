@@ -7,14 +7,14 @@ and `max_dcs`: repair follows.
 import numpy as np
 
 from optimizer.model.arrays import Bools, Ints
-from optimizer.solvers.firefly.placement import Placement
+from optimizer.solvers.firefly.placement import MovingDesigns
 
 # The share of the options that a step compares. Leaving some out lets the second best win at times.
 _OPEN_DCS_TRIED, _CLOSED_DCS_TRIED, _PLANTS_TRIED = 0.8, 0.4, 0.75
 _ZONES_FOLLOW_PLANT = 0.7  # the chance that zones may move when their DC's plant changes
 
 
-def take_random_steps(designs: Placement, progress: float, rng: np.random.Generator) -> None:
+def take_random_steps(designs: MovingDesigns, progress: float, rng: np.random.Generator) -> None:
     """Give each firefly one step, drawn by the odds in `_STEPS` at this stage of the search."""
     odds = np.array(list(_STEPS.values())) @ [1 - progress, progress]
     drawn = rng.choice(len(odds), len(designs.positions), p=odds / odds.sum())
@@ -24,7 +24,7 @@ def take_random_steps(designs: Placement, progress: float, rng: np.random.Genera
             step(designs, fireflies, rng)
 
 
-def nudge(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def nudge(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Take from a random other firefly the DC of one zone that it serves differently."""
     other = rng.integers(len(designs.positions), size=len(fireflies))
     zone = _pick(designs.dc_of_zone[fireflies] != designs.dc_of_zone[other], rng)
@@ -34,7 +34,7 @@ def nudge(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None
     designs.dc_of_zone[fireflies, zone] = dc
 
 
-def _redraw(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def _redraw(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Draw one variable afresh, blind to costs, so that every design can be reached."""
     encoding = designs.encoding
     variable = rng.integers(len(encoding.choices), size=len(fireflies))
@@ -42,7 +42,7 @@ def _redraw(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> No
     designs.positions[fireflies, variable] = encoding.choices[variable, choice]
 
 
-def _shift_zone(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def _shift_zone(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Move one zone to another DC even at a loss: usually the next cheapest that is open."""
     zone = rng.integers(designs.zone_count, size=len(fireflies))
     allowed = designs.open_dcs(fireflies)
@@ -51,21 +51,21 @@ def _shift_zone(designs: Placement, fireflies: Ints, rng: np.random.Generator) -
     designs.reassign(fireflies, zone[:, None] == np.arange(designs.zone_count), allowed)
 
 
-def _reassign_zones(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def _reassign_zones(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Move some of the zones, from a fifteenth to all, to their cheapest open DCs."""
     share = 2 * 30 ** -rng.random((len(fireflies), 1))
     chosen = rng.random((len(fireflies), designs.zone_count)) < share
     designs.reassign(fireflies, chosen, designs.open_dcs(fireflies))
 
 
-def _open_dc(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def _open_dc(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Open a DC, and move to it the zones that it serves more cheaply."""
     dc = _pick(~designs.open_dcs(fireflies) & designs.encoding.usable_dcs, rng)
     _choose_plant(designs, fireflies, dc, _pick(designs.encoding.serves.T[dc], rng), rng)
     designs.draw_zones(fireflies, dc)
 
 
-def _open_for_one_zone(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def _open_for_one_zone(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Open a DC for a random zone alone, even at a loss."""
     zone = rng.integers(designs.zone_count, size=len(fireflies))
     dc = _closed_dc_for(designs, fireflies, zone, rng)
@@ -73,7 +73,7 @@ def _open_for_one_zone(designs: Placement, fireflies: Ints, rng: np.random.Gener
     designs.dc_of_zone[fireflies[has_lane], zone[has_lane]] = dc[has_lane]
 
 
-def _close_dc(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def _close_dc(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Close a DC, and move its zones to their cheapest remaining ones."""
     allowed = designs.open_dcs(fireflies)
     dc = _pick(allowed, rng)
@@ -81,7 +81,7 @@ def _close_dc(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> 
     designs.reassign(fireflies, designs.zones_of(fireflies, dc), allowed)
 
 
-def _swap_dc(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def _swap_dc(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Close the DC of a random zone, and open another that would suit that zone."""
     rows, allowed = np.arange(len(fireflies)), designs.open_dcs(fireflies)
     zone = rng.integers(designs.zone_count, size=len(fireflies))
@@ -92,7 +92,7 @@ def _swap_dc(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> N
     designs.reassign(fireflies, designs.zones_of(fireflies, old), allowed)
 
 
-def _change_plant(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def _change_plant(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Supply a DC from a random plant, and let zones leave or join it."""
     allowed = designs.open_dcs(fireflies)
     dc = _pick(allowed, rng)
@@ -103,12 +103,12 @@ def _change_plant(designs: Placement, fireflies: Ints, rng: np.random.Generator)
     designs.draw_zones(fireflies, dc)
 
 
-def _stay(designs: Placement, fireflies: Ints, rng: np.random.Generator) -> None:
+def _stay(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generator) -> None:
     """Leave the firefly where attraction put it."""
 
 
 def _closed_dc_for(
-    designs: Placement, fireflies: Ints, zone: Ints, rng: np.random.Generator
+    designs: MovingDesigns, fireflies: Ints, zone: Ints, rng: np.random.Generator
 ) -> Ints:
     """Each zone's cheapest DC out of a random part of the closed ones, given a plant."""
     cost = designs.path_cost(fireflies[:, None], np.arange(designs.dc_count), zone[:, None])
@@ -119,7 +119,7 @@ def _closed_dc_for(
 
 
 def _choose_plant(
-    designs: Placement, fireflies: Ints, dc: Ints, zone: Ints, rng: np.random.Generator
+    designs: MovingDesigns, fireflies: Ints, dc: Ints, zone: Ints, rng: np.random.Generator
 ) -> None:
     """Give each DC the cheapest plant for `zone` out of a random part of them, if any can serve."""
     plants = np.arange(len(designs.encoding.network.plants.ids))

@@ -51,7 +51,7 @@ def archive_of(swarm: Swarm, size: int) -> Swarm:
     return swarm.take(rows)
 
 
-def elbow_room(objectives: Floats) -> Floats:
+def crowding_distance(objectives: Floats) -> Floats:
     """The distance between each point's two neighbours, on objectives scaled to 0..1.
 
     It is inf for the best and the worst in any objective.
@@ -68,7 +68,7 @@ def elbow_room(objectives: Floats) -> Floats:
 
 def _most_crowded(objectives: Floats, most: int) -> Ints:
     """Points to drop. No two are neighbours, because dropping one relieves the other."""
-    room = elbow_room(objectives)
+    room = crowding_distance(objectives)
     crowded = np.argsort(room, kind="stable")[:most]
     rank = np.full(len(room) + 2, most)
     rank[crowded + 1] = np.arange(most)

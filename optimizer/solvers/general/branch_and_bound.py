@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.model.arrays import Floats
-from optimizer.solvers.general.archive import Archive
+from optimizer.solvers.general.archive import PlanArchive
 from optimizer.solvers.general.branching import (
     THRESHOLDS,
     dive,
@@ -22,8 +22,8 @@ from optimizer.solvers.general.branching import (
     split_on_option,
     split_on_switch,
 )
-from optimizer.solvers.general.relaxation import Cut, Region, Relaxation
-from optimizer.solvers.general.subgradient import Estimate, Subgradient, worth_estimating
+from optimizer.solvers.general.relaxation import DualBound, LpRelaxation, SwitchRegion
+from optimizer.solvers.general.subgradient import DualEstimate, LagrangianDual, worth_estimating
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.gap import Bound
 from optimizer.solvers.shared.gap_tree import GapTree, Node, around
@@ -34,20 +34,20 @@ _STEEP, _TILTS = 1e-3, (0.03, 0.2)  # of the cuts near an end
 _STEPS = 60
 _WINDOW = 8  # the width of a window, in gaps
 
-_Node = Node[Region, Cut]
+_Node = Node[SwitchRegion, DualBound]
 
 
-class GapSearch(GapTree[Region, Cut]):
-    archive: Archive
+class LpGapSearch(GapTree[SwitchRegion, DualBound]):
+    archive: PlanArchive
 
-    def __init__(self, archive: Archive, bests: Mapping[str, Bound], clock: Clock) -> None:
+    def __init__(self, archive: PlanArchive, bests: Mapping[str, Bound], clock: Clock) -> None:
         self.archive, self.program = archive, archive.program
-        self._relaxation = Relaxation(self.program, span=archive.span)
-        self._whole = whole = Region.whole(self.program)
-        cuts = [Cut(best.weight, best.bound) for best in bests.values()]
+        self._relaxation = LpRelaxation(self.program, span=archive.span)
+        self._whole = whole = SwitchRegion.whole(self.program)
+        cuts = [DualBound(best.weight, best.bound) for best in bests.values()]
         many = worth_estimating(self.program)
-        self._subgradient = Subgradient(self.program) if many else None
-        self._estimates: list[Estimate] = []
+        self._subgradient = LagrangianDual(self.program) if many else None
+        self._estimates: list[DualEstimate] = []
         # Only a steep cut near an end that is not proven can show how far the front reaches.
         for name, direction in ("efficient", (_STEEP, 1.0)), ("robust", (1.0, _STEEP)):
             if bests[name].proven:
@@ -62,7 +62,7 @@ class GapSearch(GapTree[Region, Cut]):
         super().__init__(archive, whole, cuts, bests)
         self._dives: set[tuple[bytes, int, int]] = set()
 
-    def _estimate(self, weight: Floats, clock: Clock) -> Cut:
+    def _estimate(self, weight: Floats, clock: Clock) -> DualBound:
         """A cut for all designs, and a design where the relaxation is aimed, without solving it."""
         assert self._subgradient is not None and self._relaxation.span is not None
         weight = weight / (weight @ self._relaxation.span)
@@ -70,7 +70,7 @@ class GapSearch(GapTree[Region, Cut]):
         found = self._subgradient.estimate(weight, _STEPS * (2 if near is None else 1), clock, near)
         self._estimates.append(found)
         any(round_estimate(self.archive, self._relaxation, found, t, clock) for t in THRESHOLDS)
-        return Cut(weight, found.value)
+        return DualBound(weight, found.value)
 
     def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
         assert self._relaxation.span is not None

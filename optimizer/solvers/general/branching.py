@@ -3,10 +3,10 @@
 import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
-from optimizer.solvers.general.archive import Archive
-from optimizer.solvers.general.program import Plan, Program
-from optimizer.solvers.general.relaxation import Region, Relaxation, Relaxed
-from optimizer.solvers.general.subgradient import Estimate
+from optimizer.solvers.general.archive import PlanArchive
+from optimizer.solvers.general.program import FlowPlan, Program
+from optimizer.solvers.general.relaxation import LpRelaxation, LpSolution, SwitchRegion
+from optimizer.solvers.general.subgradient import DualEstimate
 from optimizer.solvers.shared.clock import Clock
 
 THRESHOLDS = (0.5, 0.2, 0.8, 0.03)  # for rounding an estimate, in the order to try them
@@ -14,7 +14,7 @@ _WHOLE = 1e-7
 _NEARLY = 0.05  # switches so near to 0 or 1 are rounded together
 
 
-def split_on_switch(program: Program, relaxed: Relaxed, plan: Plan) -> list[Region]:
+def split_on_switch(program: Program, relaxed: LpSolution, plan: FlowPlan) -> list[SwitchRegion]:
     """The two sides of the switch that is most in doubt, the likelier first; none if none is."""
     rows, value = program.rows, plan.switches
     doubt = np.minimum(value, 1 - value)
@@ -27,7 +27,7 @@ def split_on_switch(program: Program, relaxed: Relaxed, plan: Plan) -> list[Regi
     return sides if value[switch] >= 0.5 else sides[::-1]
 
 
-def split_on_option(program: Program, region: Region, plan: Plan) -> list[Region]:
+def split_on_option(program: Program, region: SwitchRegion, plan: FlowPlan) -> list[SwitchRegion]:
     """A zone that has several feeders takes its main one, or does not; none if no zone has."""
     options, shares = _shared_options(program, plan)
     if len(options) == 0:
@@ -38,7 +38,7 @@ def split_on_option(program: Program, region: Region, plan: Plan) -> list[Region
     return [region.taking(program, option), region.barring(option)]
 
 
-def _shared_options(program: Program, plan: Plan) -> tuple[Ints, Floats]:
+def _shared_options(program: Program, plan: FlowPlan) -> tuple[Ints, Floats]:
     if program.splits:
         return plan.routes[:0], plan.shares[:0]
     options, option = np.unique(program.option_of[plan.routes], return_inverse=True)
@@ -47,7 +47,7 @@ def _shared_options(program: Program, plan: Plan) -> tuple[Ints, Floats]:
     return options[shared], shares[shared]
 
 
-def keep_if_whole(archive: Archive, plan: Plan) -> bool:
+def keep_if_whole(archive: PlanArchive, plan: FlowPlan) -> bool:
     """Offer the archive a relaxation's plan that needs no more than its switches rounded up."""
     program = archive.program
     if len(_shared_options(program, plan)[0]):
@@ -56,7 +56,11 @@ def keep_if_whole(archive: Archive, plan: Plan) -> bool:
 
 
 def round_estimate(
-    archive: Archive, relaxation: Relaxation, estimate: Estimate, threshold: float, clock: Clock
+    archive: PlanArchive,
+    relaxation: LpRelaxation,
+    estimate: DualEstimate,
+    threshold: float,
+    clock: Clock,
 ) -> bool:
     """Dive with the sites that an estimate opens past a threshold. True if it ends in a design."""
     program, network = archive.program, archive.program.network
@@ -64,7 +68,7 @@ def round_estimate(
     urge = estimate.switches[dcs] + program.rows.lower[dcs]
     on = dcs[np.argsort(-urge, kind="stable")[: np.count_nonzero(urge > threshold)]]
     on = on[: network.assumptions.max_dcs]
-    region = Region.whole(program).switched(program, on, np.setdiff1d(dcs, on))
+    region = SwitchRegion.whole(program).switched(program, on, np.setdiff1d(dcs, on))
     # Plants are decided too, as their many links are slow. The first design has them all.
     plants = np.flatnonzero((region.lower < region.upper)[: len(network.plants.ids)])
     wanted = (estimate.switches[plants] > threshold) | (len(archive) == 0)
@@ -73,15 +77,17 @@ def round_estimate(
     return dive(archive, relaxation, relaxation.solve(region, clock), clock)
 
 
-def seed_from(relaxation: Relaxation, estimate: Estimate) -> None:
+def seed_from(relaxation: LpRelaxation, estimate: DualEstimate) -> None:
     """Spare the whole relaxation most of its rounds."""
     program = relaxation.program
     dcs = np.arange(len(program.network.dcs.ids)) + len(program.network.plants.ids)
-    region = Region.whole(program).switched(program, off=dcs[estimate.switches[dcs] < _NEARLY])
+    region = SwitchRegion.whole(program).switched(
+        program, off=dcs[estimate.switches[dcs] < _NEARLY]
+    )
     relaxation.seed(region, estimate.weight, estimate.tolls)
 
 
-def dive(archive: Archive, relaxation: Relaxation, relaxed: Relaxed, clock: Clock) -> bool:
+def dive(archive: PlanArchive, relaxation: LpRelaxation, relaxed: LpSolution, clock: Clock) -> bool:
     """Round switches and then zones, re-solving after each. True if that ends in a design."""
     program, frozen = archive.program, True
     while (plan := relaxed.plan) is not None and not clock.expired():
@@ -104,7 +110,11 @@ def dive(archive: Archive, relaxation: Relaxation, relaxed: Relaxed, clock: Cloc
 
 
 def _place_shared(
-    archive: Archive, relaxation: Relaxation, region: Region, plan: Plan, clock: Clock
+    archive: PlanArchive,
+    relaxation: LpRelaxation,
+    region: SwitchRegion,
+    plan: FlowPlan,
+    clock: Clock,
 ) -> bool:
     """Give one feeder to each zone that has several, while the sites and the other zones stay."""
     program, on = archive.program, plan.switches > 0.5
@@ -120,8 +130,8 @@ def _place_shared(
 
 
 def _first_solved(
-    relaxation: Relaxation, regions: list[Region], clock: Clock, priced: bool
-) -> Relaxed:
+    relaxation: LpRelaxation, regions: list[SwitchRegion], clock: Clock, priced: bool
+) -> LpSolution:
     for region in regions:
         if (relaxed := relaxation.solve(region, clock, priced=priced)).plan is not None:
             break

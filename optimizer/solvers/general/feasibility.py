@@ -12,7 +12,7 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError, InputError
 from optimizer.model.network import Network
 from optimizer.model.routes import MOST_DCS
-from optimizer.solvers.general.archive import Archive
+from optimizer.solvers.general.archive import PlanArchive
 from optimizer.solvers.general.bottlenecks import bottleneck, largest_capacity, totals_short
 from optimizer.solvers.general.named import NamedSearch
 from optimizer.solvers.general.program import Program
@@ -222,6 +222,6 @@ def _any_design(network: Network, clock: Clock) -> Design | None:
         return None
     if (program := _program(network)) is None or not program.serves_all:
         return None
-    archive = Archive(program)
+    archive = PlanArchive(program)
     NamedSearch(archive, GOALS["efficient"]).run(clock, gap=1.0)
     return program.design(archive.member(0)) if len(archive) else None

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.progress import report_progress
-from optimizer.solvers.general.archive import Archive
-from optimizer.solvers.general.branch_and_bound import GapSearch
+from optimizer.solvers.general.archive import PlanArchive
+from optimizer.solvers.general.branch_and_bound import LpGapSearch
 from optimizer.solvers.general.feasibility import require_design
-from optimizer.solvers.general.milp import Milp
+from optimizer.solvers.general.milp import RouteMilp
 from optimizer.solvers.general.named import SMALL_MODEL, NamedSearch
 from optimizer.solvers.general.program import Program
 from optimizer.solvers.shared.archive import GOALS
@@ -22,14 +22,14 @@ _AFFORDABLE_ROUTE_SOLVES, _FEWEST_SOLVES = 10_000, 30
 _NODES_BEFORE_COMPLETING = 200
 
 
-class FrontSearch:
+class GeneralFrontSearch:
     """Holds all that is found and proven, so that `front` is sound whenever the search ends."""
 
     def __init__(self, program: Program, clock: Clock) -> None:
         self.program, self.clock = program, clock
-        self.archive = Archive(program)
+        self.archive = PlanArchive(program)
         self.bests: dict[str, Bound] = {}
-        self.tree: GapSearch | None = None
+        self.tree: LpGapSearch | None = None
         self.complete = False
 
     def run(self, *, insist: bool, patient: bool) -> None:
@@ -47,14 +47,14 @@ class FrontSearch:
         solves = _AFFORDABLE_ROUTE_SOLVES / len(program.routes)
         if program.discrete and not self.complete and not insist and solves >= _FEWEST_SOLVES:
             self.complete = complete_by_milp(
-                Milp(self.archive), clock.part(0.4), most_solves=solves
+                RouteMilp(self.archive), clock.part(0.4), most_solves=solves
             )
         if self.complete:
             return
-        self.tree = tree = GapSearch(self.archive, self.bests, clock)
+        self.tree = tree = LpGapSearch(self.archive, self.bests, clock)
         if insist and program.discrete:
             tree.narrow(clock.part(0.3), lambda nodes, _: nodes >= _NODES_BEFORE_COMPLETING)
-            self.complete = complete_by_milp(Milp(self.archive), clock)
+            self.complete = complete_by_milp(RouteMilp(self.archive), clock)
         elif patient or insist:
             tree.narrow(clock, lambda *_: False)
         else:

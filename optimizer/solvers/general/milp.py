@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from optimizer.model.arrays import Bools, Floats
-from optimizer.solvers.general.archive import Archive
-from optimizer.solvers.general.program import Plan, Runs
+from optimizer.solvers.general.archive import PlanArchive
+from optimizer.solvers.general.program import FlowPlan, Runs
 from optimizer.solvers.shared import highs
 from optimizer.solvers.shared.archive import tie_weight
 from optimizer.solvers.shared.milp import DesignMilp
@@ -19,10 +19,10 @@ from optimizer.solvers.shared.milp import DesignMilp
 _INDIFFERENT = 1e-7  # a reduced cost, where a typical cost is 1,000
 
 
-class Milp(DesignMilp[Plan]):
-    archive: Archive
+class RouteMilp(DesignMilp[FlowPlan]):
+    archive: PlanArchive
 
-    def __init__(self, archive: Archive, routes: Bools | None = None) -> None:
+    def __init__(self, archive: PlanArchive, routes: Bools | None = None) -> None:
         self.program = program = archive.program
         rows = program.rows
         self._routes = np.arange(len(program.routes))
@@ -70,10 +70,10 @@ class Milp(DesignMilp[Plan]):
         chosen = total(np.arange(len(groups)), option, len(groups))
         self._add_rows(total(groups.of, route_columns, len(groups)) - chosen, 0, 0)
 
-    def point(self, design: Plan) -> Floats:
+    def point(self, design: FlowPlan) -> Floats:
         return self.program.point(design)
 
-    def exclude(self, design: Plan) -> None:
+    def exclude(self, design: FlowPlan) -> None:
         """Where shares are free, this rules out every design with the same yes-or-no decisions."""
         values = self._values(design)
         signs = np.where(self._whole, 2 * values - 1, 0)
@@ -89,19 +89,19 @@ class Milp(DesignMilp[Plan]):
         parts = weight[0] * program.rows.cost, np.zeros(len(self._options)), cost - least[demand]
         return np.concatenate(parts), float(weight @ program.base + least[least < np.inf].sum())
 
-    def _values(self, design: Plan) -> Floats:
+    def _values(self, design: FlowPlan) -> Floats:
         shares = np.zeros(len(self.program.routes))
         shares[design.routes] = design.shares
         options = np.isin(self._options, self.program.option_of[design.routes])
         return np.concatenate([design.switches, options, shares[self._routes]])
 
-    def _read(self, values: Floats, weight: Floats) -> Plan:
+    def _read(self, values: Floats, weight: Floats) -> FlowPlan:
         if not self.program.discrete:
             values = self._best_shares(values, weight)
         switches = values[: len(self.program.rows.cost)]
         return self.program.plan(self._routes, values[self._first_route :], switches)
 
-    def _keep(self, design: Plan) -> bool:
+    def _keep(self, design: FlowPlan) -> bool:
         return self.archive.add(design)
 
     def _best_shares(self, values: Floats, weight: Floats) -> Floats:

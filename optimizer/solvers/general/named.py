@@ -13,7 +13,7 @@ import numpy as np
 from optimizer.model.arrays import Bools, Floats
 from optimizer.model.design import Design
 from optimizer.model.front import SAME_POINT
-from optimizer.solvers.general.archive import Archive
+from optimizer.solvers.general.archive import PlanArchive
 from optimizer.solvers.general.branching import (
     THRESHOLDS,
     dive,
@@ -22,10 +22,10 @@ from optimizer.solvers.general.branching import (
     seed_from,
     split_on_switch,
 )
-from optimizer.solvers.general.milp import Milp
-from optimizer.solvers.general.program import Plan
-from optimizer.solvers.general.relaxation import Cut, Region, Relaxation, Relaxed
-from optimizer.solvers.general.subgradient import Subgradient, worth_estimating
+from optimizer.solvers.general.milp import RouteMilp
+from optimizer.solvers.general.program import FlowPlan
+from optimizer.solvers.general.relaxation import DualBound, LpRelaxation, LpSolution, SwitchRegion
+from optimizer.solvers.general.subgradient import LagrangianDual, worth_estimating
 from optimizer.solvers.shared.archive import GOALS, tie_weight
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.gap import NEAR_ENOUGH, Bound
@@ -45,7 +45,7 @@ _GRACE = 3.0  # seconds for a first design, however short the time limit
 class NamedSearch:
     """Adds to an archive, and raises `bound` on the cost of every design at `weight`."""
 
-    def __init__(self, archive: Archive, weight: Floats, bound: float = -math.inf) -> None:
+    def __init__(self, archive: PlanArchive, weight: Floats, bound: float = -math.inf) -> None:
         self.archive, self.program = archive, archive.program
         if weight[0] == 0 and not self.program.costs[1].any():  # all designs are equally safe
             weight = GOALS["efficient"]
@@ -70,7 +70,7 @@ class NamedSearch:
     def start_from(self, design: Design) -> None:
         """Keep the best that can be made of a design's routes, if anything can."""
         routes = self.program.routes_of(design)
-        Milp(self.archive, routes).minimise(self.weight, Clock(_GRACE))
+        RouteMilp(self.archive, routes).minimise(self.weight, Clock(_GRACE))
 
     def run(self, clock: Clock, gap: float = 0.0, enough: Enough | None = None) -> None:
         """Search until the design is proven, within `gap` of the bound, or `enough` says so."""
@@ -81,12 +81,12 @@ class NamedSearch:
     def settle_sites(self, clock: Clock, gap: float = 0.0, most_nodes: float = math.inf) -> None:
         """Branch on switches, lowest bound first. A node with none in doubt is left as it is."""
         program, archive = self.program, self.archive
-        relaxation, tickets = Relaxation(program, weight=self.weight), itertools.count()
+        relaxation, tickets = LpRelaxation(program, weight=self.weight), itertools.count()
         if worth_estimating(program):
             self._estimate(relaxation, clock)
             if self._within(gap):
                 return
-        root = relaxation.solve(Region.whole(program), self._patient(clock, 0.8))
+        root = relaxation.solve(SwitchRegion.whole(program), self._patient(clock, 0.8))
         self.bound = max(self.bound, root.cut.value)
         if root.plan is None:  # there is no design, or no time
             return
@@ -120,12 +120,14 @@ class NamedSearch:
                 if relaxed.plan is not None and value < promised:
                     self._promise, promised = relaxation.through(relaxed, whole=True), value
 
-    def _estimate(self, relaxation: Relaxation, clock: Clock) -> None:
+    def _estimate(self, relaxation: LpRelaxation, clock: Clock) -> None:
         """A first bound and first designs, where the relaxation would take long to give them."""
-        found = Subgradient(self.program).estimate(self.weight, _STEPS, self._patient(clock, 0.4))
+        found = LagrangianDual(self.program).estimate(
+            self.weight, _STEPS, self._patient(clock, 0.4)
+        )
         self.bound = max(self.bound, found.value)
-        priced = Relaxed(
-            Region.whole(self.program), Cut(self.weight, found.value), found.tolls, None
+        priced = LpSolution(
+            SwitchRegion.whole(self.program), DualBound(self.weight, found.value), found.tolls, None
         )
         self._through = relaxation.through(priced, whole=False)
         self._promise = relaxation.through(priced, whole=True)
@@ -136,8 +138,8 @@ class NamedSearch:
         seed_from(relaxation, found)
 
     def _branches(
-        self, relaxation: Relaxation, relaxed: Relaxed, nodes: int, clock: Clock
-    ) -> list[Region]:
+        self, relaxation: LpRelaxation, relaxed: LpSolution, nodes: int, clock: Clock
+    ) -> list[SwitchRegion]:
         """Seek a design at a node, and split the node if it may hold a better one."""
         if relaxed.plan is None:
             return []
@@ -173,7 +175,7 @@ class NamedSearch:
             if start is not None:
                 routes[start.routes] = True
             part = self._patient(clock, 1 if whole else 0.5)
-            outcome = Milp(self.archive, routes).minimise(self.weight, part, start, near)
+            outcome = RouteMilp(self.archive, routes).minimise(self.weight, part, start, near)
             if whole and (outcome.found is not None or start is None):
                 self.bound = max(self.bound, self._least if outcome.settled else outcome.bound)
         if len(self.archive) and not self.proven:
@@ -192,7 +194,7 @@ class NamedSearch:
             return False
         routes[self.archive.member(self.archive.best(self.weight)).routes] = True
         most = self._least * (1 + SAME_POINT)
-        return Milp(self.archive, routes).break_tie(self.weight, most, clock, enough)
+        return RouteMilp(self.archive, routes).break_tie(self.weight, most, clock, enough)
 
     def _too_large(self, routes: Bools) -> bool:
         return routes.sum() > (_LARGE_MODEL if self._within(NEAR_ENOUGH) else _LARGEST_MODEL)
@@ -202,7 +204,7 @@ class NamedSearch:
         """Whatever may tie with the best design is below this."""
         return self._least * (1 + _PROOF) + _PROOF * float(self.weight @ self.program.base)
 
-    def _incumbent(self) -> Plan | None:
+    def _incumbent(self) -> FlowPlan | None:
         return self.archive.member(self.archive.best(self.weight)) if len(self.archive) else None
 
     def _contenders(self) -> Bools:

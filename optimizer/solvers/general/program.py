@@ -68,7 +68,7 @@ class Runs:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class FlowPlan:
     """A design as the program's variables."""
 
     routes: Ints
@@ -156,7 +156,7 @@ class Program:
         entries = np.ones(len(routes)), routes, np.append(by_way.starts, len(routes))
         return sparse.csr_array(entries, (len(options), len(cost)))
 
-    def plan(self, routes: Ints, shares: Floats, switches: Floats) -> Plan:
+    def plan(self, routes: Ints, shares: Floats, switches: Floats) -> FlowPlan:
         """A solver's values without their rounding errors. `feasible` has yet to judge them."""
         on = np.append(np.round(switches), 1)
         passes_off = self.rows.by_route[routes] @ (1 - on[self.rows.linked]) > 0
@@ -166,9 +166,9 @@ class Program:
             kept &= (option > self.options.lengths / 2)[self.option_of[routes]]
         routes, shares = routes[kept], shares[kept]
         demand = self.demand_of[routes]
-        return Plan(routes, shares / np.bincount(demand, shares)[demand], on[:-1])
+        return FlowPlan(routes, shares / np.bincount(demand, shares)[demand], on[:-1])
 
-    def feasible(self, plan: Plan) -> bool:
+    def feasible(self, plan: FlowPlan) -> bool:
         rows = self.rows
         used = plan.shares @ rows.by_route[plan.routes] + rows.by_switch @ plan.switches
         # A row is scaled by the largest size, but a load is allowed for by the chosen one.
@@ -178,12 +178,12 @@ class Program:
             (used - rows.most <= _OVERLOAD * room).all()
         )
 
-    def design(self, plan: Plan, name: str = "design") -> Design:
+    def design(self, plan: FlowPlan, name: str = "design") -> Design:
         taken = self.routes[plan.routes]
         routes = Routes.of(taken.zone, taken.plant, taken.dcs, taken.product, plan.shares)
         return Design.of(self.network, routes, name=name)
 
-    def point(self, plan: Plan) -> Floats:
+    def point(self, plan: FlowPlan) -> Floats:
         """Its two objectives. Sites are paid for as the evaluator opens and sizes them."""
         fixed = sum(use.fixed_cost.sum() for use in open_sites(self.network, self.design(plan)))
         fixed += self.network.measures.paid - self.rows.constant

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from optimizer.model.arrays import Bools, Floats, Ints, summed_at
-from optimizer.solvers.general.program import Plan, Program
+from optimizer.solvers.general.program import FlowPlan, Program
 from optimizer.solvers.shared import highs
 from optimizer.solvers.shared.clock import Clock
 
@@ -27,7 +27,7 @@ _DEVEX = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
+class SwitchRegion:
     """The designs that obey the decisions taken on the way down a search tree."""
 
     lower: Floats  # [switch]
@@ -35,26 +35,26 @@ class Region:
     barred: Ints  # options
 
     @classmethod
-    def whole(cls, program: Program) -> "Region":
+    def whole(cls, program: Program) -> "SwitchRegion":
         return cls(program.rows.lower, program.rows.upper, np.zeros(0, dtype=np.intp))
 
-    def switched(self, program: Program, on: ArrayLike = (), off: ArrayLike = ()) -> "Region":
+    def switched(self, program: Program, on: ArrayLike = (), off: ArrayLike = ()) -> "SwitchRegion":
         lower, upper, site = self.lower.copy(), self.upper.copy(), program.rows.site
         on, off = np.asarray(on, dtype=np.intp), np.asarray(off, dtype=np.intp)
         lower[on] = lower[site[on]] = 1
         upper[off] = 0
         return replace(self, lower=lower, upper=upper * upper[site])
 
-    def barring(self, options: Ints | int) -> "Region":
+    def barring(self, options: Ints | int) -> "SwitchRegion":
         return replace(self, barred=np.append(self.barred, options))
 
-    def taking(self, program: Program, options: Ints | int) -> "Region":
+    def taking(self, program: Program, options: Ints | int) -> "SwitchRegion":
         rivals = program.blocks.items(np.atleast_1d(program.blocks.of[options]))[0]
         return self.barring(np.setdiff1d(rivals, options))
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class DualBound:
     """No design in the region costs less than `value` at `weight`; inf if it holds none."""
 
     weight: Floats
@@ -62,14 +62,16 @@ class Cut:
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxed:
-    region: Region
-    cut: Cut
+class LpSolution:
+    region: SwitchRegion
+    cut: DualBound
     tolls: Floats  # [row], in money: those that give the cut
-    plan: Plan | None  # its switches and options may be fractions; None if demand is left unserved
+    plan: (
+        FlowPlan | None
+    )  # its switches and options may be fractions; None if demand is left unserved
 
 
-class Relaxation:
+class LpRelaxation:
     """Minimises at a `weight` or, given a `span` instead, goes as far as it can below a point.
 
     In HiGHS the columns are the switches, the distance from that point, a shortage for each block
@@ -132,7 +134,7 @@ class Relaxation:
                 self._solver.changeCoeff(blocks + objective, distance, -direction[objective])
         self._direction = direction
 
-    def seed(self, region: Region, weight: Floats, tolls: Floats) -> None:
+    def seed(self, region: SwitchRegion, weight: Floats, tolls: Floats) -> None:
         """Take in the columns that good tolls favour, and their links to undecided switches."""
         rows = self.program.rows
         undecided = np.append(region.lower < region.upper, False)[rows.linked]
@@ -142,13 +144,13 @@ class Relaxation:
         self._activate(np.setdiff1d(np.flatnonzero(undecided & (tolls > 0)), self._active))
 
     def solve(
-        self, region: Region, clock: Clock, *, cutoff: float = math.inf, priced: bool = True
-    ) -> Relaxed:
+        self, region: SwitchRegion, clock: Clock, *, cutoff: float = math.inf, priced: bool = True
+    ) -> LpSolution:
         """It ends early once the bound passes `cutoff`. Unless `priced`, it takes new columns only
         to serve all demand, and may have no bound."""
         solver, rows = self._solver, self.program.rows
-        best = Relaxed(region, Cut(self.weight, -math.inf), 0 * rows.most, None)
-        empty = replace(best, cut=Cut(self.weight, math.inf))
+        best = LpSolution(region, DualBound(self.weight, -math.inf), 0 * rows.most, None)
+        empty = replace(best, cut=DualBound(self.weight, math.inf))
         if (region.lower > region.upper).any():
             return empty
         self._enter(region)
@@ -175,7 +177,7 @@ class Relaxation:
                 reduced = self._reduced(region, weight, tolls)
                 value = self._bound(region, weight, tolls, reduced)
                 if value > best.cut.value or self.span is not None:
-                    best = replace(best, cut=Cut(weight, value), tolls=tolls)
+                    best = replace(best, cut=DualBound(weight, value), tolls=tolls)
                 if value > cutoff:
                     return replace(best, plan=None)
                 if short and self._is_empty(region, tolls):
@@ -190,7 +192,7 @@ class Relaxation:
                 self._set_costs(self._shortages, self._shortage)
         return best
 
-    def through(self, relaxed: Relaxed, *, whole: bool) -> Floats:
+    def through(self, relaxed: LpSolution, *, whole: bool) -> Floats:
         """[route]: a bound on any design of the region that sends along it a `whole` demand, or
         else anything at all."""
         program, rows, region = self.program, self.program.rows, relaxed.region
@@ -210,7 +212,7 @@ class Relaxation:
         regret += rows.by_route @ np.append(opening, 0)[rows.linked]
         return np.add(regret, relaxed.cut.value, out=regret, where=regret < np.inf)
 
-    def switch_prices(self, relaxed: Relaxed) -> Floats:
+    def switch_prices(self, relaxed: LpSolution) -> Floats:
         """[switch]: what being on adds to the bound."""
         rows = self.program.rows
         return relaxed.cut.weight[0] * rows.cost + relaxed.tolls @ rows.by_switch
@@ -225,7 +227,7 @@ class Relaxation:
         tolls[self._active] = np.maximum(-duals[blocks + 2 :], 0) * self._unit
         return weight, tolls, (duals[:blocks] - _GAINFUL) * self._unit
 
-    def _reduced(self, region: Region, weight: Floats, tolls: Floats) -> Floats:
+    def _reduced(self, region: SwitchRegion, weight: Floats, tolls: Floats) -> Floats:
         """[route]: its cost with the tolls on its way; inf if it passes a switch that is off."""
         rows = self.program.rows
         off = np.append(region.upper, 1)[rows.linked] == 0
@@ -236,14 +238,14 @@ class Relaxation:
         by_option[barred] = np.inf
         return by_option
 
-    def _bound(self, region: Region, weight: Floats, tolls: Floats, reduced: Floats) -> float:
+    def _bound(self, region: SwitchRegion, weight: Floats, tolls: Floats, reduced: Floats) -> float:
         program, rows = self.program, self.program.rows
         price = weight[0] * rows.cost + tolls @ rows.by_switch
         switches = price @ np.where(price < 0, region.upper, region.lower)
         blocks = program.blocks.least(self._by_option(reduced, region.barred)).sum()
         return float(weight @ program.base + blocks + switches - tolls @ rows.most)
 
-    def _is_empty(self, region: Region, tolls: Floats) -> bool:
+    def _is_empty(self, region: SwitchRegion, tolls: Floats) -> bool:
         """Whether the tolls alone cost more than the capacities are worth (Farkas's lemma)."""
         nothing = np.zeros(2)
         excess = self._bound(region, nothing, tolls, self._reduced(region, nothing, tolls))
@@ -295,7 +297,7 @@ class Relaxation:
             highs.add_rows(self._solver, matrix, -math.inf, self.program.rows.most[rows])
             self._active = np.append(self._active, rows)
 
-    def _enter(self, region: Region) -> None:
+    def _enter(self, region: SwitchRegion) -> None:
         solver, linked = self._solver, self.program.rows.linked
         solver.changeColsBounds(len(self._switches), self._switches, region.lower, region.upper)
         allowed: Bools = self._use @ (1 - np.append(region.upper, 1)[linked]) == 0
@@ -305,12 +307,12 @@ class Relaxation:
         solver.changeColsBounds(len(columns), columns, 0 * upper, upper)
         self._open = allowed
 
-    def _plan(self, switches: Floats, taken: Floats) -> Plan:
+    def _plan(self, switches: Floats, taken: Floats) -> FlowPlan:
         used = np.flatnonzero(taken)
         ways = self._ways[used]
         routes, route = np.unique(ways.indices, return_inverse=True)
         shares = summed_at(route, np.repeat(taken[used], np.diff(ways.indptr)))
-        return Plan(routes, shares, switches)
+        return FlowPlan(routes, shares, switches)
 
     def _set_costs(self, columns: Ints, cost: Floats | float) -> None:
         self._solver.changeColsCost(len(columns), columns, np.full(len(columns), cost))

@@ -21,7 +21,7 @@ _TOLL_PACE = 2.0  # against a premium
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class DualEstimate:
     weight: Floats
     value: float  # no design costs less at that weight
     tolls: Floats  # [row], those of the links included
@@ -35,7 +35,7 @@ def worth_estimating(program: Program) -> bool:
     return large and program.network.sourcing != "single"
 
 
-class Subgradient:
+class LagrangianDual:
     def __init__(self, program: Program) -> None:
         self.program, rows = program, program.rows
         first = program.groups.starts[program.options.starts]
@@ -50,8 +50,8 @@ class Subgradient:
         self._by_switch = rows.by_switch[self._rows]
 
     def estimate(
-        self, weight: Floats, steps: int, clock: Clock, near: Estimate | None = None
-    ) -> Estimate:
+        self, weight: Floats, steps: int, clock: Clock, near: DualEstimate | None = None
+    ) -> DualEstimate:
         """`near` is an estimate at a like weight, to start from."""
         program, blocks = self.program, len(self.program.blocks)
         cost = weight @ program.costs
@@ -77,7 +77,7 @@ class Subgradient:
         tolls = np.zeros(len(program.rows.most) + 1)  # the last takes NONE
         tolls[self._rows] = (best * size)[blocks:]
         np.add.at(tolls, self._link, left)
-        return Estimate(weight, value, tolls[:-1], switches, best)
+        return DualEstimate(weight, value, tolls[:-1], switches, best)
 
     def _sizes(self, weight: Floats, cost: Floats) -> Floats:
         """The typical size of each premium and toll: what a block's choice of feeder is worth."""

@@ -34,22 +34,22 @@ class Line(Protocol):
     def value(self) -> float: ...
 
 
-Region = TypeVar("Region")
-Cut = TypeVar("Cut", bound=Line)
+RegionT = TypeVar("RegionT")
+CutT = TypeVar("CutT", bound=Line)
 
 
 @dataclass(frozen=True, eq=False)
-class Node(Generic[Region, Cut]):
-    region: Region
+class Node(Generic[RegionT, CutT]):
+    region: RegionT
     window: Window
-    cuts: tuple[Cut, ...]
+    cuts: tuple[CutT, ...]
 
 
-class GapTree(ABC, Generic[Region, Cut]):
+class GapTree(ABC, Generic[RegionT, CutT]):
     """Every feasible design lies in some queued node, or is matched by one in the archive."""
 
     def __init__(
-        self, archive: ParetoArchive, whole: Region, cuts: list[Cut], bests: Mapping[str, Bound]
+        self, archive: ParetoArchive, whole: RegionT, cuts: list[CutT], bests: Mapping[str, Bound]
     ) -> None:
         self.archive = archive
         self._known_weights = np.array([best.weight for best in bests.values()])
@@ -58,7 +58,7 @@ class GapTree(ABC, Generic[Region, Cut]):
         self._proven_span = proven_span(self.archive, *lines, bests["efficient"], bests["robust"])
         span = self._proven_span if self._proven_span.all() else self.archive.span
         self.stairs = Staircase(self.archive, span)
-        self._queue: list[tuple[float, int, Node[Region, Cut]]] = []
+        self._queue: list[tuple[float, int, Node[RegionT, CutT]]] = []
         self._tickets = itertools.count()
         self.stalled = False  # whether the widest node has proved impossible to refine
         self._in_hand = 0.0  # the gap of a node that is out of the queue, in case of Ctrl-C
@@ -105,18 +105,18 @@ class GapTree(ABC, Generic[Region, Cut]):
             self._push(child)
         self._in_hand = 0.0
 
-    def _lines(self, cuts: tuple[Cut, ...]) -> tuple[Floats, Floats]:
+    def _lines(self, cuts: tuple[CutT, ...]) -> tuple[Floats, Floats]:
         weights = np.vstack([*(cut.weight for cut in cuts), self._known_weights])
         return weights, np.append([cut.value for cut in cuts], self._known_values)
 
-    def _worst(self, node: Node[Region, Cut]) -> tuple[float, Floats, Floats]:
+    def _worst(self, node: Node[RegionT, CutT]) -> tuple[float, Floats, Floats]:
         """A node's gap, the point that has it, and all heights as [probe, cut]."""
         probes = self.stairs.probes(node.window)
         heights = self.stairs.heights(probes, *self._lines(node.cuts))
         gaps = heights.min(axis=1)
         return float(gaps.max()), probes[gaps.argmax()], heights
 
-    def _push(self, node: Node[Region, Cut]) -> None:
+    def _push(self, node: Node[RegionT, CutT]) -> None:
         gap, _, heights = self._worst(node)
         if gap > 0:
             binding = np.unique(heights[:, : len(node.cuts)].argmin(axis=1))
@@ -124,7 +124,7 @@ class GapTree(ABC, Generic[Region, Cut]):
             heapq.heappush(self._queue, (-gap, next(self._tickets), node))
 
     @abstractmethod
-    def _refine(self, node: Node[Region, Cut], clock: Clock) -> list[Node[Region, Cut]]:
+    def _refine(self, node: Node[RegionT, CutT], clock: Clock) -> list[Node[RegionT, CutT]]:
         """Nodes that together hold all of this one's designs that are not in the archive."""
 
 

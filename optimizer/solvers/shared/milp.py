@@ -25,7 +25,7 @@ _STRICT, _LOOSE = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[Member]):
+class MilpResult(Generic[Member]):
     """`settled` means proven: the design is optimal or, if there is none, none exists."""
 
     found: Member | None
@@ -87,7 +87,7 @@ class DesignMilp(ABC, Generic[Member]):
         clock: Clock,
         start: Member | None = None,
         enough: highs.Enough | None = None,
-    ) -> Outcome[Member]:
+    ) -> MilpResult[Member]:
         cost, offset, scale = self._scaled(weight)
         solver = self._solver
 
@@ -112,16 +112,16 @@ class DesignMilp(ABC, Generic[Member]):
                 found = self._read(values, weight) if solution.value_valid else None
                 feasible = found is not None and self._keep(found)
             if status == _Status.kInfeasible:
-                return Outcome(None, math.inf, settled=True)
+                return MilpResult(None, math.inf, settled=True)
             if status == _Status.kTimeLimit:
                 clock.note_stop()
             elif status not in (_Status.kOptimal, _Status.kInterrupt):
                 break
             if found is None or feasible:
                 bound = solver.getInfo().mip_dual_bound * scale + offset
-                return Outcome(found, bound, found is not None and status == _Status.kOptimal)
+                return MilpResult(found, bound, found is not None and status == _Status.kOptimal)
             self.exclude(found)  # it was over a capacity, by less than the solver's tolerance
-        return Outcome(None, -math.inf, settled=False)
+        return MilpResult(None, -math.inf, settled=False)
 
     def break_tie(
         self, weight: Floats, most: float, clock: Clock, enough: highs.Enough | None

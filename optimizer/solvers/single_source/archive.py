@@ -4,11 +4,11 @@ import numpy as np
 
 from optimizer.model.arrays import Ints
 from optimizer.solvers.shared.archive import ParetoArchive
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 
-class Archive(ParetoArchive[Ints]):
-    def __init__(self, problem: Problem) -> None:
+class AssignmentArchive(ParetoArchive[Ints]):
+    def __init__(self, problem: SingleSourceProblem) -> None:
         super().__init__(problem.ceiling)
         self.problem = problem
         self._index_type = np.min_scalar_type(len(problem.dc))

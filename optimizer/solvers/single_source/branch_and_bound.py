@@ -13,13 +13,13 @@ from optimizer.model.arrays import Floats
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.gap_tree import GapTree, Node, around
 from optimizer.solvers.single_source.corner_search import CornerSearch
-from optimizer.solvers.single_source.lagrangian import Cut
-from optimizer.solvers.single_source.named import Best
+from optimizer.solvers.single_source.lagrangian import LagrangianCut
+from optimizer.solvers.single_source.named import BestAtWeight
 from optimizer.solvers.single_source.pareto_search import ParetoSearch, has_few_neighbours
-from optimizer.solvers.single_source.problem import Problem
-from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.problem import SingleSourceProblem
+from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.rounding import Rounding
-from optimizer.solvers.single_source.subgradient import Aim, Relaxation, ascend
+from optimizer.solvers.single_source.subgradient import LagrangianSolution, TargetPoint, solve_dual
 
 _STEPS, _MORE_STEPS = 50, 300
 _SETTLED = 0.06  # how far, as a root mean square, a settled ascent is from serving each zone once
@@ -31,15 +31,17 @@ _WORTH_SEARCHING = 0.005  # at a narrower gap, rounding gives designs enough
 _PLANT_DOUBT, _ZONE_DOUBT = 0.5, 1.0  # against doubt whether a DC opens
 
 
-_Node = Node[Region, Cut]
+_Node = Node[SupplyRegion, LagrangianCut]
 
 
-class GapSearch(GapTree[Region, Cut]):
-    def __init__(self, rounding: Rounding, cuts: list[Cut], bests: dict[str, Best]) -> None:
+class LagrangianGapSearch(GapTree[SupplyRegion, LagrangianCut]):
+    def __init__(
+        self, rounding: Rounding, cuts: list[LagrangianCut], bests: dict[str, BestAtWeight]
+    ) -> None:
         self.rounding, self.problem = rounding, rounding.problem
         self._corners, self._near = CornerSearch(rounding), ParetoSearch(rounding.archive)
         self._ends = [cut for cut in cuts if not cut.weight.all()]
-        super().__init__(rounding.archive, Region.whole(self.problem), cuts, bests)
+        super().__init__(rounding.archive, SupplyRegion.whole(self.problem), cuts, bests)
 
     def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
         before, point, _ = self._worst(node)
@@ -68,7 +70,7 @@ class GapSearch(GapTree[Region, Cut]):
                 self.rounding.archive.add(only[None])
         return nodes + [replace(node, region=r) for r in regions if not r.is_empty(self.problem)]
 
-    def _search_near(self, corner: Floats, cut: Cut, clock: Clock) -> None:
+    def _search_near(self, corner: Floats, cut: LagrangianCut, clock: Clock) -> None:
         if has_few_neighbours(self.problem):
             self._near.explore(clock)
         else:
@@ -76,7 +78,7 @@ class GapSearch(GapTree[Region, Cut]):
 
     def _relax(
         self, node: _Node, point: Floats, gap: float, steps: int, clock: Clock
-    ) -> Relaxation:
+    ) -> LagrangianSolution:
         span = self.stairs.span
         beyond = point > self.problem.ceiling
         cuts = node.cuts
@@ -84,11 +86,13 @@ class GapSearch(GapTree[Region, Cut]):
             cuts = tuple(c for c in (*self._ends, *cuts) if not c.prices.weight[beyond].any())
         heights = self.stairs.heights(point[None], *self._lines(cuts))[0, : len(cuts)]
         start = cuts[heights.argmin()].prices
-        aim = None if beyond.any() else Aim(point, span, _AIM * gap)
-        return ascend(self.problem, node.region, start.per(span), steps, clock, aim)
+        aim = None if beyond.any() else TargetPoint(point, span, _AIM * gap)
+        return solve_dual(self.problem, node.region, start.per(span), steps, clock, aim)
 
 
-def _split(problem: Problem, region: Region, relaxation: Relaxation) -> tuple[Region, ...]:
+def _split(
+    problem: SingleSourceProblem, region: SupplyRegion, relaxation: LagrangianSolution
+) -> tuple[SupplyRegion, ...]:
     """Split on the decision that the relaxation leaves most in doubt, by the money it moves."""
     paths = region.paths(problem)
     undecided_paths = paths & (paths.sum(axis=0) > 1)

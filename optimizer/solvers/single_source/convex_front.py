@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class MoveSequence:
     """A run of designs, each one zone's move from the last."""
 
     start: Ints  # the first assignment
@@ -30,7 +30,7 @@ class Chain:
         np.maximum.accumulate(latest, axis=0, out=latest)
         return np.where(latest < 0, self.start, np.append(self.supply, 0)[latest])
 
-    def fits(self, problem: Problem) -> Bools:
+    def fits(self, problem: SingleSourceProblem) -> Bools:
         """Which of the designs keep within every capacity."""
         fits = np.ones(len(self.points), dtype=bool)
         if not problem.capacitated:
@@ -46,7 +46,9 @@ class Chain:
         return fits
 
 
-def sweep(problem: Problem, supplies: Ints, usable: Bools | None = None) -> Chain | None:
+def sweep(
+    problem: SingleSourceProblem, supplies: Ints, usable: Bools | None = None
+) -> MoveSequence | None:
     """Sweep from the cheapest assignment to the safest, or return None if a zone is left out.
 
     `usable`, as [one of `supplies`, zone], narrows the paths that may be taken.
@@ -72,4 +74,4 @@ def sweep(problem: Problem, supplies: Ints, usable: Bools | None = None) -> Chai
     order = prices.argsort(kind="stable")
     points = np.vstack([first, np.column_stack(changes)[order]]).cumsum(axis=0)
     origin, supply = supplies[origin[order]], supplies[supply[order]]
-    return Chain(supplies[start], zone[order], origin, supply, np.maximum(points, 0))
+    return MoveSequence(supplies[start], zone[order], origin, supply, np.maximum(points, 0))

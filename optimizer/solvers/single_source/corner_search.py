@@ -10,7 +10,7 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.lagrangian import Prices
+from optimizer.solvers.single_source.lagrangian import Multipliers
 from optimizer.solvers.single_source.rounding import Rounding
 from optimizer.solvers.single_source.set_tolls import set_tolls
 from optimizer.solvers.single_source.site_search import SiteSearch
@@ -29,7 +29,7 @@ class CornerSearch:
         self._searched: set[int] = set()
         self._placed: set[tuple[bytes, int]] = set()
 
-    def improve(self, corner: Floats, prices: Prices, clock: Clock) -> None:
+    def improve(self, corner: Floats, prices: Multipliers, clock: Clock) -> None:
         archive = self.archive
         if (stretch := math.floor(self._tilt(prices.weight) / _COARSE)) not in self._searched:
             self._searched.add(stretch)
@@ -43,7 +43,7 @@ class CornerSearch:
         cost, loss = np.maximum(weight * self.archive.span / (weight @ self.archive.span), 1e-3)
         return math.log(loss / cost)
 
-    def _aim(self, supplies: Ints, corner: Floats, prices: Prices) -> None:
+    def _aim(self, supplies: Ints, corner: Floats, prices: Multipliers) -> None:
         """Turn the weight until the set's best design lies on the corner's diagonal."""
         problem, span = self.problem, self.archive.span
         tilt, turn, last = self._tilt(prices.weight), _COARSE, 0.0

@@ -9,14 +9,14 @@ import numpy as np
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.solvers.shared.archive import first_non_dominated
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.supply_sets import Allowance, SetSearch, TooLarge
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.supply_sets import SetSearch, TooLarge, WorkLimit
 
 _MOST_LABELS = 40_000_000  # partial sums remembered at once, at four bytes each
 _CELLS_AT_ONCE = 2_000_000  # designs × zones
 
 
-def complete_by_zones(archive: Archive, allowance: Allowance, clock: Clock) -> bool:
+def complete_by_zones(archive: AssignmentArchive, allowance: WorkLimit, clock: Clock) -> bool:
     """Add every non-dominated point to an archive that holds some. False if that was given up."""
     try:
         search = SetSearch(archive, allowance, clock)

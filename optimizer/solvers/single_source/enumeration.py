@@ -7,12 +7,12 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.front import SAME_POINT
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 _MOST_CELLS = 400_000  # sets × zones
 
 
-def best_of_few(problem: Problem, weight: Floats, tie_weight: Floats) -> Ints | None:
+def best_of_few(problem: SingleSourceProblem, weight: Floats, tie_weight: Floats) -> Ints | None:
     """The least costly assignment at `weight`, then at `tie_weight`, ignoring capacities.
 
     None if there are too many sets to try, or no set reaches every zone.
@@ -34,7 +34,7 @@ def _first_least(values: Floats, axis: int) -> Ints:
     return (values <= values.min(axis=axis, keepdims=True) * (1 + SAME_POINT)).argmax(axis=axis)
 
 
-def _cheapest_sets(problem: Problem, cost: Floats, opening: Floats) -> Ints | None:
+def _cheapest_sets(problem: SingleSourceProblem, cost: Floats, opening: Floats) -> Ints | None:
     """[set, dc]: every set of supplies that ties for the least cost."""
     groups = problem.supplies_by_dc
     zones = len(problem.zones)

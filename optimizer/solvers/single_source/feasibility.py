@@ -17,12 +17,12 @@ from optimizer.solvers.shared.infeasible import (
     short_of,
     some_of,
 )
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.milp import Milp
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.milp import AssignmentMilp
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 
-def require_enough_room(problem: Problem) -> None:
+def require_enough_room(problem: SingleSourceProblem) -> None:
     """Raise InfeasibleError for any reason that shows without a search."""
     if not (reached := problem.linked.any(axis=(0, 1))).all():
         raise InfeasibleError(
@@ -37,10 +37,10 @@ def require_enough_room(problem: Problem) -> None:
         raise InfeasibleError(*reasons)
 
 
-def find_feasible(archive: Archive, clock: Clock) -> None:
+def find_feasible(archive: AssignmentArchive, clock: Clock) -> None:
     """Add some feasible design to an empty archive, or raise the reason why there is none."""
     problem = archive.problem
-    outcome = Milp(archive).minimise(np.zeros(2), clock)
+    outcome = AssignmentMilp(archive).minimise(np.zeros(2), clock)
     if outcome.found is not None:
         return
     if not outcome.settled:
@@ -49,7 +49,7 @@ def find_feasible(archive: Archive, clock: Clock) -> None:
     raise InfeasibleError(_too_few_dcs(problem, clock.part(0.5)) or _left_out(problem, clock))
 
 
-def _why_too_large(problem: Problem, column: int) -> str:
+def _why_too_large(problem: SingleSourceProblem, column: int) -> str:
     network, zone = problem.network, problem.zone_rows[column]
     name, paths = network.zones.ids[zone], np.zeros(network.inbound.listed.shape, dtype=bool)
     paths[np.ix_(problem.plant_rows, problem.dc_rows)] = problem.linked[..., column].T
@@ -65,7 +65,7 @@ def _why_too_large(problem: Problem, column: int) -> str:
     )
 
 
-def _shortfalls(problem: Problem) -> Iterator[str]:
+def _shortfalls(problem: SingleSourceProblem) -> Iterator[str]:
     demand = problem.units.sum()
     made = problem.plant_capacity[problem.linked.any(axis=(0, 2))].sum()
     held = np.sort(problem.dc_capacity[problem.linked.any(axis=(1, 2))])[::-1]
@@ -88,7 +88,7 @@ def _shortfalls(problem: Problem) -> Iterator[str]:
 
 
 def _local_shortfall(
-    problem: Problem, kind: str, ids: tuple[str, ...], rows: Ints
+    problem: SingleSourceProblem, kind: str, ids: tuple[str, ...], rows: Ints
 ) -> Iterator[str]:
     """The group of zones that most outgrows the only sites that reach it, if one does."""
     capacity = problem.dc_capacity if kind == "DC" else problem.plant_capacity
@@ -104,12 +104,12 @@ def _local_shortfall(
         )
 
 
-def _too_few_dcs(problem: Problem, clock: Clock) -> str | None:
+def _too_few_dcs(problem: SingleSourceProblem, clock: Clock) -> str | None:
     dcs = len(problem.opening)
     if problem.max_dcs == dcs:
         return None
     counting = replace(problem, costs=0 * problem.costs, opening=np.ones(dcs), max_dcs=dcs)
-    outcome = Milp(Archive(counting)).minimise(GOALS["efficient"], clock)
+    outcome = AssignmentMilp(AssignmentArchive(counting)).minimise(GOALS["efficient"], clock)
     if outcome.found is None:
         return None
     needed = len(np.unique(outcome.found))
@@ -119,7 +119,7 @@ def _too_few_dcs(problem: Problem, clock: Clock) -> str | None:
     )
 
 
-def _left_out(problem: Problem, clock: Clock) -> str:
+def _left_out(problem: SingleSourceProblem, clock: Clock) -> str:
     """Name the least demand that must go unserved, by offering it a DC of its own at a price."""
     spare, zones = len(problem.dc), len(problem.zones)
     costs = np.zeros((2, spare + 1, zones))
@@ -135,7 +135,7 @@ def _left_out(problem: Problem, clock: Clock) -> str:
         plant_capacity=np.append(problem.plant_capacity, np.inf),
         max_dcs=problem.max_dcs + 1,
     )
-    found = Milp(Archive(elastic)).minimise(GOALS["efficient"], clock).found
+    found = AssignmentMilp(AssignmentArchive(elastic)).minimise(GOALS["efficient"], clock).found
     reason = "no design fits the capacities, as each zone has one DC and each DC one plant"
     if found is not None and (out := found == spare).any():
         zone_names = some_of(problem.network.zones.ids, problem.zone_rows[out])

@@ -13,33 +13,33 @@ from optimizer.solvers.shared.archive import GOALS
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.epsilon_constraint import complete_by_milp
 from optimizer.solvers.shared.highs import Enough
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.branch_and_bound import GapSearch
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.branch_and_bound import LagrangianGapSearch
 from optimizer.solvers.single_source.dynamic_program import complete_by_zones
 from optimizer.solvers.single_source.feasibility import find_feasible
-from optimizer.solvers.single_source.lagrangian import Cut
-from optimizer.solvers.single_source.milp import Milp
+from optimizer.solvers.single_source.lagrangian import LagrangianCut
+from optimizer.solvers.single_source.milp import AssignmentMilp
 from optimizer.solvers.single_source.named import (
     LARGEST_MODEL,
-    Best,
+    BestAtWeight,
     estimate_best,
     prove_best,
     solve_best,
 )
 from optimizer.solvers.single_source.packing import complete_by_packing
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 from optimizer.solvers.single_source.rounding import Rounding, worth_keeping
-from optimizer.solvers.single_source.supply_sets import Allowance
+from optimizer.solvers.single_source.supply_sets import WorkLimit
 from optimizer.solvers.single_source.weighted_sums import weighted_cuts
 
 # With no time limit given, a gap this good is enough after so many nodes.
 _GOOD_GAP, _PATIENT_NODES = 0.005, 300
 _NODES_BEFORE_COMPLETING = 200
-_QUICK, _AFFORDABLE = Allowance(points=10_000, work=5e6), Allowance(points=10_000, work=1e8)
+_QUICK, _AFFORDABLE = WorkLimit(points=10_000, work=5e6), WorkLimit(points=10_000, work=1e8)
 # More designs than this after the first pass, or more paths, mean a front too large to complete.
 _SPARSE, _FEW_PATHS = 400, 10_000
 _FEW_ZONES, _PACKABLE_ZONES = 40, 60  # for packing by default, and when asked to insist
-_PACKING = Allowance(points=10_000, work=5e7)
+_PACKING = WorkLimit(points=10_000, work=5e7)
 _MOSTLY = 0.8  # the share of designs that must fit, for capacities to be left aside at first
 _AFFORDABLE_PATH_SOLVES = 60_000  # MILP solves × paths
 _LARGEST_FRONT, _LARGEST_CELLS = 200_000, 20_000_000  # designs, and designs × zones
@@ -47,16 +47,16 @@ _PROOF_NODES, _PROOF_PATH_NODES = 300, 5_000_000  # a small MILP's nodes are che
 _ENDS = ("efficient", "robust")
 
 
-class FrontSearch:
+class SingleSourceFrontSearch:
     """Holds all that is found and proven, so that `front` is sound whenever the search ends."""
 
-    def __init__(self, problem: Problem, clock: Clock) -> None:
+    def __init__(self, problem: SingleSourceProblem, clock: Clock) -> None:
         self.problem, self.clock = problem, clock
-        self.archive = Archive(problem)
+        self.archive = AssignmentArchive(problem)
         self.rounding = Rounding(self.archive)
-        self.bests: dict[str, Best] = {}
-        self.cuts: list[Cut] = []
-        self.tree: GapSearch | None = None
+        self.bests: dict[str, BestAtWeight] = {}
+        self.cuts: list[LagrangianCut] = []
+        self.tree: LagrangianGapSearch | None = None
         self.relaxed: Floats | None = None  # the complete front without capacities
         self.complete = False
 
@@ -116,21 +116,26 @@ class FrontSearch:
         solves = _AFFORDABLE_PATH_SOLVES / self.problem.usable.sum()
         if 1.5 * self.archive.unmatched(self.relaxed).sum() + 10 <= solves:
             self.complete = complete_by_milp(
-                Milp(self.archive), clock.part(0.4), relaxed=self.relaxed, most_solves=solves
+                AssignmentMilp(self.archive),
+                clock.part(0.4),
+                relaxed=self.relaxed,
+                most_solves=solves,
             )
 
     def complete_at_any_cost(self) -> None:
         capacitated = self.problem.capacitated
         if self.relaxed is None:
             points = min(_LARGEST_FRONT, _LARGEST_CELLS // len(self.problem.zones))
-            allowance = Allowance(points, 4 * _AFFORDABLE.work if capacitated else math.inf)
+            allowance = WorkLimit(points, 4 * _AFFORDABLE.work if capacitated else math.inf)
             clock = self.clock.part(0.5 if capacitated else 1)
             self._complete_by_zones(self._relaxed_archive(), allowance, clock)
         self._pack(
             _PACKABLE_ZONES, replace(_PACKING, work=10 * _PACKING.work), self.clock.part(0.5)
         )
         if capacitated and not self.complete:
-            self.complete = complete_by_milp(Milp(self.archive), self.clock, relaxed=self.relaxed)
+            self.complete = complete_by_milp(
+                AssignmentMilp(self.archive), self.clock, relaxed=self.relaxed
+            )
 
     def bound(self, clock: Clock) -> None:
         report_progress("Bounding the front")
@@ -144,7 +149,7 @@ class FrontSearch:
             self._prove(
                 name, clock.part(0.04 if hopeless else 0.15), lambda nodes, *_: nodes > most
             )
-        if GapSearch(self.rounding, self.cuts, self.bests).gap is None:
+        if LagrangianGapSearch(self.rounding, self.cuts, self.bests).gap is None:
             # The ends are too close for the bounds to show a range, so no gap can do without them.
             for name in _ENDS:
                 self._prove(name, clock.part(0.4))
@@ -152,7 +157,7 @@ class FrontSearch:
 
     def narrow_gap(self, clock: Clock, enough: Callable[[int, float], bool]) -> None:
         """Branch and bound until `enough`, given the nodes searched and the gap, says so."""
-        self.tree = GapSearch(self.rounding, self.cuts, self.bests)
+        self.tree = LagrangianGapSearch(self.rounding, self.cuts, self.bests)
         self.tree.narrow(clock, enough)
 
     def front(self, *, interrupted: bool = False) -> Front:
@@ -161,7 +166,7 @@ class FrontSearch:
         if self.complete:
             return replace(front, complete=True, gap=0.0, proven=frozenset(DESIGN_NAMES))
         if self.tree is None and len(self.cuts) >= 2:
-            self.tree = GapSearch(self.rounding, self.cuts, self.bests)
+            self.tree = LagrangianGapSearch(self.rounding, self.cuts, self.bests)
         stopped = "interrupt" if interrupted else "time limit" if self.clock.cut_short else None
         gap = None if self.tree is None else self.tree.gap
         return replace(front, gap=gap, proven=self._proven(), stopped=stopped)
@@ -173,19 +178,23 @@ class FrontSearch:
     def _proven(self) -> frozenset[str]:
         return frozenset(name for name, best in self.bests.items() if best.proven)
 
-    def _relaxed_archive(self) -> Archive:
+    def _relaxed_archive(self) -> AssignmentArchive:
         """The designs so far, as designs of the network without its capacities."""
         problem = self.problem
-        relaxed = Archive(problem.without_capacities() if problem.capacitated else problem)
+        relaxed = AssignmentArchive(
+            problem.without_capacities() if problem.capacitated else problem
+        )
         relaxed.add(self.archive.assignments)
         return relaxed
 
-    def _pack(self, most_zones: int, allowance: Allowance, clock: Clock) -> None:
+    def _pack(self, most_zones: int, allowance: WorkLimit, clock: Clock) -> None:
         problem = self.problem
         if problem.capacitated and len(problem.zones) <= most_zones and not self.complete:
             self.complete = complete_by_packing(self.archive, allowance, clock)
 
-    def _complete_by_zones(self, relaxed: Archive, allowance: Allowance, clock: Clock) -> None:
+    def _complete_by_zones(
+        self, relaxed: AssignmentArchive, allowance: WorkLimit, clock: Clock
+    ) -> None:
         """Solve the network without its capacities, and keep the designs that fit them."""
         problem = self.problem
         finished = False

@@ -11,36 +11,36 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.solvers.single_source.problem import Problem
-from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.problem import SingleSourceProblem
+from optimizer.solvers.single_source.region import SupplyRegion
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
+class Multipliers:
     weight: Floats
     zone: Floats
     dc: Floats  # a toll on each unit, never negative; 0 where there is no capacity
     plant: Floats
 
-    def tolls(self, problem: Problem) -> Floats:
+    def tolls(self, problem: SingleSourceProblem) -> Floats:
         """[supply]: the toll on a unit."""
         return self.dc[problem.dc] + self.plant[problem.plant]
 
-    def toward(self, other: "Prices", share: float) -> "Prices":
+    def toward(self, other: "Multipliers", share: float) -> "Multipliers":
         """A mix of two sets of prices, whose bound is at least the same mix of theirs."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Prices(*((1 - share) * mine + share * theirs for mine, theirs in pairs))
+        return Multipliers(*((1 - share) * mine + share * theirs for mine, theirs in pairs))
 
-    def per(self, span: Floats) -> "Prices":
+    def per(self, span: Floats) -> "Multipliers":
         """The same prices in the unit that makes `span` cost 1."""
-        return Prices(*(part / (self.weight @ span) for part in vars(self).values()))
+        return Multipliers(*(part / (self.weight @ span) for part in vars(self).values()))
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class LagrangianCut:
     """No design in the region costs less than `value` at the weight of these prices."""
 
-    prices: Prices
+    prices: Multipliers
     value: float
 
     @property
@@ -48,15 +48,17 @@ class Cut:
         return self.prices.weight
 
 
-def cut_at(problem: Problem, region: Region, paths: Bools, prices: Prices) -> Cut:
+def cut_at(
+    problem: SingleSourceProblem, region: SupplyRegion, paths: Bools, prices: Multipliers
+) -> LagrangianCut:
     _, balance, rest = _market(problem, region, paths, prices)
     chosen = Openings(problem, region).best(balance)
-    return Cut(prices, rest + float(balance[chosen].sum()))
+    return LagrangianCut(prices, rest + float(balance[chosen].sum()))
 
 
-def least_through(problem: Problem, prices: Prices) -> Floats:
+def least_through(problem: SingleSourceProblem, prices: Multipliers) -> Floats:
     """[supply, zone]: a lower bound on the weighted cost of any design that takes each path."""
-    region = Region.whole(problem)
+    region = SupplyRegion.whole(problem)
     surplus, balance, rest = _market(problem, region, problem.usable, prices)
     chosen = Openings(problem, region).best(balance)
     # Opening a supply displaces its own DC's choice or, if no more DCs may open, the weakest.
@@ -74,7 +76,7 @@ class Openings:
     Supplies are counted by their position among those that the region allows.
     """
 
-    def __init__(self, problem: Problem, region: Region) -> None:
+    def __init__(self, problem: SingleSourceProblem, region: SupplyRegion) -> None:
         self.dc, self._most = problem.dc[region.allowed], problem.max_dcs
         self._firsts = np.flatnonzero(np.diff(self.dc, prepend=-1))
         self._forced = region.forced[self.dc[self._firsts]]
@@ -90,7 +92,7 @@ class Openings:
 
 
 def _market(
-    problem: Problem, region: Region, paths: Bools, prices: Prices
+    problem: SingleSourceProblem, region: SupplyRegion, paths: Bools, prices: Multipliers
 ) -> tuple[Floats, Floats, float]:
     """Each allowed path's cost over its price, each supply's balance, and the rest of the bound."""
     rows = slice(None) if region.allowed.all() else np.flatnonzero(region.allowed)

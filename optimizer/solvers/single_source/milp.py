@@ -11,15 +11,15 @@ from scipy import sparse
 
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.solvers.shared.milp import DesignMilp
-from optimizer.solvers.single_source.archive import Archive
+from optimizer.solvers.single_source.archive import AssignmentArchive
 
 
-class Milp(DesignMilp[Ints]):
+class AssignmentMilp(DesignMilp[Ints]):
     """The assignments that use only the given paths."""
 
-    archive: Archive
+    archive: AssignmentArchive
 
-    def __init__(self, archive: Archive, paths: Bools | None = None) -> None:
+    def __init__(self, archive: AssignmentArchive, paths: Bools | None = None) -> None:
         self.problem = problem = archive.problem
         self._paths = problem.usable if paths is None else paths
         self._supply, self._zone = np.nonzero(self._paths)

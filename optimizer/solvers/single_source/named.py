@@ -15,15 +15,15 @@ from optimizer.solvers.shared.archive import GOALS, tie_weight
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.gap import Bound
 from optimizer.solvers.shared.highs import Enough
-from optimizer.solvers.single_source.archive import Archive
+from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.enumeration import best_of_few
 from optimizer.solvers.single_source.feasibility import find_feasible
-from optimizer.solvers.single_source.lagrangian import Cut, least_through
-from optimizer.solvers.single_source.milp import Milp
-from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.lagrangian import LagrangianCut, least_through
+from optimizer.solvers.single_source.milp import AssignmentMilp
+from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.site_heuristics import improved_supplies, rounded_supplies
 from optimizer.solvers.single_source.site_search import SiteSearch
-from optimizer.solvers.single_source.subgradient import ascend, first_prices
+from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
 from optimizer.solvers.single_source.zone_heuristics import place
 
 _ROUNDS, _STEPS = 3, 100
@@ -36,21 +36,21 @@ LARGEST_MODEL = 30_000  # paths; HiGHS cannot be stopped during the first LP of 
 
 
 @dataclass(frozen=True, eq=False)
-class Best(Bound):
+class BestAtWeight(Bound):
     """What is known of one goal, with the prices that gave its first bound."""
 
-    cut: Cut | None = None
+    cut: LagrangianCut | None = None
 
 
 def solve_best(
-    archive: Archive,
+    archive: AssignmentArchive,
     weight: Floats,
     clock: Clock,
     enough: Enough | None = None,
     start: Design | None = None,
     bound: float = -math.inf,
     gap: float = 0.0,
-) -> Best:
+) -> BestAtWeight:
     """Estimate and then prove, or stop within `gap`. `bound` is one that the caller knows."""
     problem = archive.problem
     best = estimate_best(archive, weight, clock)
@@ -61,7 +61,7 @@ def solve_best(
     return prove_best(archive, replace(best, bound=max(best.bound, bound)), clock, enough, gap)
 
 
-def estimate_best(archive: Archive, weight: Floats, clock: Clock) -> Best:
+def estimate_best(archive: AssignmentArchive, weight: Floats, clock: Clock) -> BestAtWeight:
     """Bound the optimum and add good designs to the archive, without a MILP."""
     problem = archive.problem
     if weight[0] == 0 and not problem.costs[1].any():  # nothing is at risk, so all designs tie
@@ -69,10 +69,10 @@ def estimate_best(archive: Archive, weight: Floats, clock: Clock) -> Best:
     found = best_of_few(problem, weight, tie_weight(weight))
     if found is not None and problem.feasible(found):
         archive.add(found[None])
-        return Best(weight, archive.least(weight), proven=True)
-    prices = first_prices(problem, weight)
+        return BestAtWeight(weight, archive.least(weight), proven=True)
+    prices = first_multipliers(problem, weight)
     for _ in range(_ROUNDS):
-        relaxation = ascend(problem, Region.whole(problem), prices, _STEPS, clock)
+        relaxation = solve_dual(problem, SupplyRegion.whole(problem), prices, _STEPS, clock)
         prices = relaxation.cut.prices
         for threshold in (0.5, 0.1) if problem.capacitated else (0.5,):
             supplies = rounded_supplies(problem, relaxation, threshold)
@@ -83,12 +83,16 @@ def estimate_best(archive: Archive, weight: Floats, clock: Clock) -> Best:
                 archive.add(placement.assignment[None])
         if relaxation.cut.value >= archive.least(weight) * (1 - 1e-6) or clock.expired():
             break
-    return Best(weight, relaxation.cut.value, proven=False, cut=relaxation.cut)
+    return BestAtWeight(weight, relaxation.cut.value, proven=False, cut=relaxation.cut)
 
 
 def prove_best(
-    archive: Archive, best: Best, clock: Clock, enough: Enough | None = None, gap: float = 0.0
-) -> Best:
+    archive: AssignmentArchive,
+    best: BestAtWeight,
+    clock: Clock,
+    enough: Enough | None = None,
+    gap: float = 0.0,
+) -> BestAtWeight:
     """Improve on an estimate until it is proven or within `gap`, time is up, or `enough` says so.
 
     The archive must hold a design.
@@ -117,7 +121,7 @@ def prove_best(
                 near or nodes > most_nodes or (enough is not None and enough(nodes, cost, inside))
             )
 
-        outcome = Milp(archive, paths).minimise(weight, part, start, done)
+        outcome = AssignmentMilp(archive, paths).minimise(weight, part, start, done)
         if outcome.found is not None:
             inside = archive.least(weight) if outcome.settled else outcome.bound
             bound = max(bound, min(inside, left_out))
@@ -140,7 +144,7 @@ def prove_best(
     if going():
         solve(LARGEST_MODEL, clock, math.inf)
     proven = within(0) and _break_tie(archive, weight, contenders(), clock, enough)
-    return Best(weight, min(bound, archive.least(weight)), proven, best.cut)
+    return BestAtWeight(weight, min(bound, archive.least(weight)), proven, best.cut)
 
 
 def _likeliest(through: Floats, size: int) -> Bools:
@@ -150,7 +154,7 @@ def _likeliest(through: Floats, size: int) -> Bools:
 
 
 def _break_tie(
-    archive: Archive, weight: Floats, paths: Bools, clock: Clock, enough: Enough | None
+    archive: AssignmentArchive, weight: Floats, paths: Bools, clock: Clock, enough: Enough | None
 ) -> bool:
     """Find the best by the other objective among the optimal designs. True if that is proven."""
     problem, other = archive.problem, tie_weight(weight)
@@ -159,4 +163,4 @@ def _break_tie(
     if paths.sum() > LARGEST_MODEL:
         return False
     most = archive.least(weight) * (1 + SAME_POINT)
-    return Milp(archive, paths).break_tie(weight, most, clock, enough)
+    return AssignmentMilp(archive, paths).break_tie(weight, most, clock, enough)

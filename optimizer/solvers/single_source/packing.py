@@ -11,13 +11,13 @@ from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.front import SAME_POINT
 from optimizer.solvers.shared.archive import first_non_dominated
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.supply_sets import Allowance, SetSearch, TooLarge
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.supply_sets import SetSearch, TooLarge, WorkLimit
 
 _BLOCK = 1_000  # partial designs grown at once; going deep early brings the staircase down
 
 
-def complete_by_packing(archive: Archive, allowance: Allowance, clock: Clock) -> bool:
+def complete_by_packing(archive: AssignmentArchive, allowance: WorkLimit, clock: Clock) -> bool:
     """Add every non-dominated point to an archive that holds some. False if that was given up."""
     problem = archive.problem
     try:

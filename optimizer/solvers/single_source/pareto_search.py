@@ -9,18 +9,18 @@ import numpy as np
 from optimizer.model.arrays import Bools, Ints
 from optimizer.solvers.shared.archive import first_non_dominated
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 _MOST_ZONES, _MOST_PATHS = 40, 2_000
 
 
-def has_few_neighbours(problem: Problem) -> bool:
+def has_few_neighbours(problem: SingleSourceProblem) -> bool:
     return len(problem.zones) <= _MOST_ZONES and problem.usable.size <= _MOST_PATHS
 
 
 class ParetoSearch:
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: AssignmentArchive) -> None:
         self.archive, self.problem = archive, archive.problem
         self._tried: set[bytes] = set()
         self._explored = archive.points[:0]
@@ -43,7 +43,7 @@ class ParetoSearch:
             self.archive.add(near[new[first_non_dominated(*points[new].T)]])
 
 
-def _neighbours(problem: Problem, design: Ints) -> Ints:
+def _neighbours(problem: SingleSourceProblem, design: Ints) -> Ints:
     """[neighbour, zone], feasible or not."""
     opened, supplies = np.unique(design), np.arange(len(problem.dc))
     target, zone = np.nonzero(problem.usable)
@@ -57,7 +57,7 @@ def _neighbours(problem: Problem, design: Ints) -> Ints:
     return np.vstack([shifted, pushed, moved.reshape(-1, len(design))])
 
 
-def _feasible(problem: Problem, designs: Ints) -> Bools:
+def _feasible(problem: SingleSourceProblem, designs: Ints) -> Bools:
     count, supplies = len(designs), len(problem.dc)
     cells = designs + supplies * np.arange(count)[:, None]
     loads = np.bincount(cells.ravel(), np.tile(problem.units, count), count * supplies)

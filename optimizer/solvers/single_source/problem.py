@@ -19,7 +19,7 @@ _LOAD_SLACK = 1e-12  # a load that exceeds a capacity only by the rounding of it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Problem:
+class SingleSourceProblem:
     """Sites stand in the order of their ids, so that the order of a file's rows decides no tie."""
 
     network: Network
@@ -40,7 +40,7 @@ class Problem:
     zone_rows: Ints
 
     @classmethod
-    def of(cls, network: Network, paths: PathCosts | None = None) -> "Problem":
+    def of(cls, network: Network, paths: PathCosts | None = None) -> "SingleSourceProblem":
         plants, dcs, zones = (
             np.array(sorted(range(len(table.ids)), key=table.ids.__getitem__))
             for table in (network.plants, network.dcs, network.zones)
@@ -115,7 +115,7 @@ class Problem:
         """The supplies of each DC that has any."""
         return np.split(np.arange(len(self.dc)), np.flatnonzero(np.diff(self.dc)) + 1)
 
-    def without_capacities(self) -> "Problem":
+    def without_capacities(self) -> "SingleSourceProblem":
         return replace(
             self,
             dc_capacity=np.full_like(self.dc_capacity, np.inf),

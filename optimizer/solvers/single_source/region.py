@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optimizer.model.arrays import Bools, Ints
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
+class SupplyRegion:
     allowed: Bools  # [supply]
     forced: Bools  # [dc]: open in every design
     zone_rules: tuple[tuple[int, int, bool], ...] = ()  # zone, supply, whether it is served by it
 
     @classmethod
-    def whole(cls, problem: Problem) -> "Region":
+    def whole(cls, problem: SingleSourceProblem) -> "SupplyRegion":
         return cls(np.ones(len(problem.dc), dtype=bool), np.zeros(len(problem.opening), dtype=bool))
 
-    def paths(self, problem: Problem) -> Bools:
+    def paths(self, problem: SingleSourceProblem) -> Bools:
         """[supply, zone]: the paths that may be taken."""
         paths = problem.usable & self.allowed[:, None]
         for zone, supply, served in self.zone_rules:
@@ -28,7 +28,7 @@ class Region:
                 paths[supply, zone] = False
         return paths
 
-    def is_empty(self, problem: Problem) -> bool:
+    def is_empty(self, problem: SingleSourceProblem) -> bool:
         """Whether counting alone shows that no design is left."""
         room = np.zeros(len(self.forced))
         np.maximum.at(room, problem.dc[self.allowed], problem.room[self.allowed])
@@ -42,13 +42,19 @@ class Region:
             or not self.paths(problem).any(axis=0).all()
         )
 
-    def split_on_dc(self, problem: Problem, dc: int) -> tuple["Region", "Region"]:
+    def split_on_dc(
+        self, problem: SingleSourceProblem, dc: int
+    ) -> tuple["SupplyRegion", "SupplyRegion"]:
         return self._opening(dc), self._without(problem.dc == dc)
 
-    def split_on_supply(self, problem: Problem, supply: int) -> tuple["Region", "Region"]:
+    def split_on_supply(
+        self, problem: SingleSourceProblem, supply: int
+    ) -> tuple["SupplyRegion", "SupplyRegion"]:
         return self._using(problem, supply), self._without(supply)
 
-    def split_on_path(self, problem: Problem, supply: int, zone: int) -> tuple["Region", "Region"]:
+    def split_on_path(
+        self, problem: SingleSourceProblem, supply: int, zone: int
+    ) -> tuple["SupplyRegion", "SupplyRegion"]:
         return (
             replace(
                 self._using(problem, supply), zone_rules=(*self.zone_rules, (zone, supply, True))
@@ -56,17 +62,17 @@ class Region:
             replace(self, zone_rules=(*self.zone_rules, (zone, supply, False))),
         )
 
-    def _using(self, problem: Problem, supply: int) -> "Region":
+    def _using(self, problem: SingleSourceProblem, supply: int) -> "SupplyRegion":
         rivals = problem.dc == problem.dc[supply]
         rivals[supply] = False
         return self._opening(problem.dc[supply])._without(rivals)
 
-    def _opening(self, dc: int) -> "Region":
+    def _opening(self, dc: int) -> "SupplyRegion":
         forced = self.forced.copy()
         forced[dc] = True
         return replace(self, forced=forced)
 
-    def _without(self, supplies: Bools | Ints | int) -> "Region":
+    def _without(self, supplies: Bools | Ints | int) -> "SupplyRegion":
         allowed = self.allowed.copy()
         allowed[supplies] = False
         return replace(self, allowed=allowed)

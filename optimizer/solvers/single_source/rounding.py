@@ -4,12 +4,12 @@ import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.solvers.shared.archive import GOALS
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.convex_front import Chain, sweep
-from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.convex_front import MoveSequence, sweep
+from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.site_heuristics import rounded_supplies
-from optimizer.solvers.single_source.subgradient import Relaxation
-from optimizer.solvers.single_source.zone_heuristics import Placement, place
+from optimizer.solvers.single_source.subgradient import LagrangianSolution
+from optimizer.solvers.single_source.zone_heuristics import ZonePlacement, place
 
 # Shares of the front's range. A crowded archive takes a design only if it improves on the rest
 # by the margin or stands in an empty stretch, which holds it to a few thousand designs.
@@ -23,11 +23,11 @@ _WALK = 40
 class Rounding:
     """Feeds an archive, remembering which sets of supplies it has swept already."""
 
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: AssignmentArchive) -> None:
         self.archive, self.problem = archive, archive.problem
         self._swept: set[tuple[bytes, tuple]] = set()
 
-    def take(self, relaxation: Relaxation, region: Region) -> None:
+    def take(self, relaxation: LagrangianSolution, region: SupplyRegion) -> None:
         """Try the supplies that a relaxation of the region favours."""
         problem, paths = self.problem, region.paths(self.problem)
         rounded = rounded_supplies(problem, relaxation)
@@ -42,11 +42,11 @@ class Rounding:
             if placement := place(problem, rounded, paths[rounded], prices, served):
                 self.walk_from(placement)
 
-    def walk_from(self, placement: Placement) -> None:
+    def walk_from(self, placement: ZonePlacement) -> None:
         for objective in (0, 1):
             self._offer(placement.walk(objective, _WALK))
 
-    def _offer(self, chain: Chain) -> None:
+    def _offer(self, chain: MoveSequence) -> None:
         steps = np.flatnonzero(self.archive.unmatched(chain.points))
         if len(steps):
             steps = steps[chain.fits(self.problem)[steps]]
@@ -55,7 +55,7 @@ class Rounding:
             self.archive.add(chain.assignments(steps))
 
 
-def worth_keeping(archive: Archive, points: Floats) -> Bools:
+def worth_keeping(archive: AssignmentArchive, points: Floats) -> Bools:
     """Which of these unmatched points, in order along the front, an incomplete front can use."""
     if len(archive) + len(points) <= _UNCROWDED:
         return np.ones(len(points), dtype=bool)

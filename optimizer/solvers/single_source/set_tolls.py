@@ -10,20 +10,20 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.threads import one_thread
-from optimizer.solvers.single_source.lagrangian import Cut, Prices
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.lagrangian import LagrangianCut, Multipliers
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 _SOFTNESS = 0.004  # of a choice, against the spread of a unit's cost
 _STEPS = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Tolled:
-    cut: Cut  # for the designs that open just these supplies
+class SetDual:
+    cut: LagrangianCut  # for the designs that open just these supplies
     served: Floats  # [one of the supplies, zone]
 
 
-def set_tolls(problem: Problem, supplies: Ints, start: Prices) -> Tolled:
+def set_tolls(problem: SingleSourceProblem, supplies: Ints, start: Multipliers) -> SetDual:
     """At the weight of `start`, and beginning from its tolls. Every zone must have a path."""
     from scipy.optimize import minimize  # slow to import, and only capacities need it
 
@@ -64,4 +64,6 @@ def set_tolls(problem: Problem, supplies: Ints, start: Prices) -> Tolled:
     dc_tolls[dc] = tolls[:count]
     zone = (cost + np.outer(tolls[:count] + tolls[count:][plant], units)).min(axis=0)
     value = weight[0] * problem.fixed_cost(supplies) + zone.sum() - tolls @ room * total
-    return Tolled(Cut(Prices(weight, zone, dc_tolls, tolls[count:]), value), choices(found)[1])
+    return SetDual(
+        LagrangianCut(Multipliers(weight, zone, dc_tolls, tolls[count:]), value), choices(found)[1]
+    )

@@ -4,11 +4,13 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.problem import Problem
-from optimizer.solvers.single_source.subgradient import Relaxation
+from optimizer.solvers.single_source.problem import SingleSourceProblem
+from optimizer.solvers.single_source.subgradient import LagrangianSolution
 
 
-def rounded_supplies(problem: Problem, relaxation: Relaxation, threshold: float = 0.5) -> Ints:
+def rounded_supplies(
+    problem: SingleSourceProblem, relaxation: LagrangianSolution, threshold: float = 0.5
+) -> Ints:
     """The DCs that a relaxation opens more than `threshold`, and the next ones if those are short.
 
     Busy DCs choose their plants first, among those that still have room.
@@ -35,7 +37,9 @@ def rounded_supplies(problem: Problem, relaxation: Relaxation, threshold: float 
     return np.sort(chosen)
 
 
-def improved_supplies(problem: Problem, supplies: Ints, weight: Floats, clock: Clock) -> Ints:
+def improved_supplies(
+    problem: SingleSourceProblem, supplies: Ints, weight: Floats, clock: Clock
+) -> Ints:
     """Add, drop or swap one supply at a time while that lowers the cost, ignoring capacities."""
     opening = weight[0] * problem.opening[problem.dc]
     unserved = 2 * float(problem.ceiling @ weight) + 1

@@ -14,8 +14,8 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.lagrangian import Prices
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.lagrangian import Multipliers
 from optimizer.solvers.single_source.set_tolls import set_tolls
 from optimizer.solvers.single_source.tabu_search import tabu_assignment
 from optimizer.solvers.single_source.zone_heuristics import place
@@ -41,7 +41,7 @@ class _Rated:
 class SiteSearch:
     """Adds to an archive that holds a design. The supply -1 pads a set, and serves no zone."""
 
-    def __init__(self, archive: Archive, prices: Prices) -> None:
+    def __init__(self, archive: AssignmentArchive, prices: Multipliers) -> None:
         self.archive, self.weight = archive, prices.weight
         self.problem = problem = archive.problem
         self._prices, self._plants_bind = prices, bool(np.isfinite(problem.plant_capacity).any())

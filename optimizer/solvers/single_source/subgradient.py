@@ -11,9 +11,9 @@ import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.lagrangian import Cut, Openings, Prices, cut_at
-from optimizer.solvers.single_source.problem import Problem
-from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.lagrangian import LagrangianCut, Multipliers, Openings, cut_at
+from optimizer.solvers.single_source.problem import SingleSourceProblem
+from optimizer.solvers.single_source.region import SupplyRegion
 
 _FIRST_STEP, _LEAST_STEP = 0.02, 0.002
 _GROWTH, _SHRINKAGE = 1.4, 0.8  # of the step, after a success and after a failure
@@ -23,7 +23,7 @@ _GRACE = 10_000_000  # paths priced, in some 20 ms, before a time limit counts
 
 
 @dataclass(frozen=True, eq=False)
-class Aim:
+class TargetPoint:
     """Lets the weight move too, so as to cut as far as possible past one point.
 
     The weight stays on the segment from (1, 0) / span to (0, 1) / span.
@@ -35,29 +35,31 @@ class Aim:
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxation:
-    cut: Cut
+class LagrangianSolution:
+    cut: LagrangianCut
     opened: Floats  # [supply]: how far each is open in the averaged decisions
     served: np.ndarray  # [supply, zone]: likewise, in single precision
     chosen: Ints  # the supplies that open at the best prices
 
 
-def first_prices(problem: Problem, weight: Floats) -> Prices:
+def first_multipliers(problem: SingleSourceProblem, weight: Floats) -> Multipliers:
     """Prices to start from: each zone pays its cheapest path and its share of one DC."""
     scale = _zone_scale(problem, weight)
     share = weight[0] * np.median(problem.opening[problem.dc]) * scale / scale.sum()
     zone = problem.weighted(weight).min(axis=0) + share
-    return Prices(weight, zone, np.zeros(len(problem.opening)), np.zeros(len(problem.plant_room)))
+    return Multipliers(
+        weight, zone, np.zeros(len(problem.opening)), np.zeros(len(problem.plant_room))
+    )
 
 
-def ascend(
-    problem: Problem,
-    region: Region,
-    start: Prices,
+def solve_dual(
+    problem: SingleSourceProblem,
+    region: SupplyRegion,
+    start: Multipliers,
     steps: int,
     clock: Clock,
-    aim: Aim | None = None,
-) -> Relaxation:
+    aim: TargetPoint | None = None,
+) -> LagrangianSolution:
     """Improve prices for a region that is not empty."""
     paths = region.paths(problem)
     dual = _Dual(problem, region, paths, start, aim)
@@ -86,10 +88,10 @@ def ascend(
     all_opened, all_served = np.zeros(len(paths)), np.zeros(paths.shape, dtype=np.float32)
     all_opened[dual.rows], all_served[dual.rows] = opened / count, served / count
     cut = cut_at(problem, region, paths, dual.prices(best))
-    return Relaxation(cut, all_opened, all_served, dual.rows[best_chosen])
+    return LagrangianSolution(cut, all_opened, all_served, dual.rows[best_chosen])
 
 
-def _zone_scale(problem: Problem, weight: Floats) -> Floats:
+def _zone_scale(problem: SingleSourceProblem, weight: Floats) -> Floats:
     scale = weight @ problem.spread
     return scale + 0.01 * scale.mean() if scale.any() else np.ones(len(scale))
 
@@ -102,7 +104,12 @@ class _Dual:
     """
 
     def __init__(
-        self, problem: Problem, region: Region, paths: Bools, start: Prices, aim: Aim | None
+        self,
+        problem: SingleSourceProblem,
+        region: SupplyRegion,
+        paths: Bools,
+        start: Multipliers,
+        aim: TargetPoint | None,
     ) -> None:
         self.problem, self.openings, self.start = problem, Openings(problem, region), start
         scale = _zone_scale(problem, start.weight)
@@ -155,7 +162,7 @@ class _Dual:
             zone = zone + (plant_toll - self.origin[self.parts[2]])[self.home] * self.units
         return zone, dc_toll, plant_toll
 
-    def _let_tilt(self, aim: Aim, cost: Floats, scale: Floats) -> None:
+    def _let_tilt(self, aim: TargetPoint, cost: Floats, scale: Floats) -> None:
         problem, start = self.problem, self.start
         self.turn = turn = np.array([-1, 1]) / aim.span
         tilt = turn[0] * problem.costs[0, self.rows] + turn[1] * problem.costs[1, self.rows]
@@ -207,9 +214,9 @@ class _Dual:
             gradient[-1] = self.pull + fixed + np.vdot(taken, self.tilt[chosen])
         return float(value), gradient, chosen, taken
 
-    def prices(self, vector: Floats) -> Prices:
+    def prices(self, vector: Floats) -> Multipliers:
         zone, dc_toll, plant_toll = (part * self.money for part in self._unpack(vector))
-        return Prices(
+        return Multipliers(
             weight=np.maximum(self.start.weight + vector[-1] * self.turn, 0),
             zone=self.start.zone + zone + vector[-1] * self.centre,
             dc=dc_toll / self.load,

@@ -14,9 +14,9 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.model.front import SAME_POINT
 from optimizer.model.progress import report_progress
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.region import Region
-from optimizer.solvers.single_source.subgradient import ascend, first_prices
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.region import SupplyRegion
+from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
 
 _WEIGHTS = 17
 _PRICING_STEPS, _WORTH_PRICING = 60, 1e7  # Lagrangian prices repay their cost only in a long job
@@ -24,7 +24,7 @@ _STEP_WORK = 1_000  # the overhead of one step, in partial sums handled in the s
 
 
 @dataclass(frozen=True)
-class Allowance:
+class WorkLimit:
     """How large a job may grow before it is given up. Counting work, not time, repeats exactly."""
 
     points: int
@@ -38,7 +38,7 @@ class TooLarge(Exception):
 class SetSearch:
     """Yields the sets worth solving. The archive must hold a design, and may grow meanwhile."""
 
-    def __init__(self, archive: Archive, allowance: Allowance, clock: Clock) -> None:
+    def __init__(self, archive: AssignmentArchive, allowance: WorkLimit, clock: Clock) -> None:
         self.archive, self.problem = archive, archive.problem
         self.allowance, self.clock = allowance, clock
         self.work = 0.0
@@ -56,9 +56,9 @@ class SetSearch:
     def _zone_prices(self, weight: Floats) -> Floats:
         problem = self.problem
         self.spend(_PRICING_STEPS * (_STEP_WORK + problem.usable.size / 20))
-        start = first_prices(problem, weight)
-        return ascend(
-            problem, Region.whole(problem), start, _PRICING_STEPS, self.clock
+        start = first_multipliers(problem, weight)
+        return solve_dual(
+            problem, SupplyRegion.whole(problem), start, _PRICING_STEPS, self.clock
         ).cut.prices.zone
 
     def spend(self, work: float) -> None:

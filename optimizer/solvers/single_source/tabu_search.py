@@ -9,7 +9,7 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints, summed_at
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 _MOVABLE_ZONES = 100  # only those nearest to indifference move, as pairs grow with the square
 _RISE, _FALL = 1.06, 0.75  # of a penalty, in one step
@@ -44,7 +44,12 @@ class _Capacities:
 
 
 def tabu_assignment(
-    problem: Problem, supplies: Ints, weight: Floats, tolls: Floats, steps: int, clock: Clock
+    problem: SingleSourceProblem,
+    supplies: Ints,
+    weight: Floats,
+    tolls: Floats,
+    steps: int,
+    clock: Clock,
 ) -> Ints | None:
     """The cheapest feasible assignment met, or None. `tolls` are each supply's, on a unit."""
     cost = problem.weighted(weight, supplies)

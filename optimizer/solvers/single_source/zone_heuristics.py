@@ -6,18 +6,20 @@ Each pass ranks all moves at once with numpy, then takes in turn those that stil
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.solvers.single_source.convex_front import Chain
-from optimizer.solvers.single_source.lagrangian import Prices
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.convex_front import MoveSequence
+from optimizer.solvers.single_source.lagrangian import Multipliers
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 _PASSES = 8
 _SWAPPING_ZONES = 120  # only so many zones are tried in pairs, as pairs grow with the square
 
 
-class Placement:
+class ZonePlacement:
     """An assignment under change. `at` holds each zone's position in `supplies`."""
 
-    def __init__(self, problem: Problem, supplies: Ints, usable: Bools, at: Ints) -> None:
+    def __init__(
+        self, problem: SingleSourceProblem, supplies: Ints, usable: Bools, at: Ints
+    ) -> None:
         self.problem, self.supplies, self.usable, self.at = problem, supplies, usable, at
         self.units, self.plant = problem.units, problem.plant[supplies]
         loads = np.bincount(at, self.units, len(supplies))
@@ -62,10 +64,10 @@ class Placement:
             if not shifts and not self._swap_for_gain(cost, tolled, noise):
                 break
 
-    def walk(self, lowering: int, steps: int) -> Chain:
+    def walk(self, lowering: int, steps: int) -> MoveSequence:
         """The designs passed while one objective is lowered at the least rise in the other."""
         problem = self.problem
-        walker = Placement(problem, self.supplies, self.usable, self.at.copy())
+        walker = ZonePlacement(problem, self.supplies, self.usable, self.at.copy())
         change = np.stack([self._regret(cost) for cost in problem.costs[:, self.supplies]])
         falls = change[lowering] < 0
         ratio = change[1 - lowering] / np.where(falls, -change[lowering], 1)
@@ -77,7 +79,7 @@ class Placement:
         zones, targets = np.array(moves, dtype=np.intp).reshape(-1, 2).T
         start = self.assignment
         points = np.vstack([problem.point(start), change[:, targets, zones].T]).cumsum(axis=0)
-        return Chain(start, zones, start[zones], self.supplies[targets], points)
+        return MoveSequence(start, zones, start[zones], self.supplies[targets], points)
 
     def _regret(self, cost: Floats) -> Floats:
         return cost - cost[self.at, self.problem.zones]
@@ -156,8 +158,8 @@ class Placement:
 
 
 def place(
-    problem: Problem, supplies: Ints, usable: Bools, prices: Prices, served: Floats
-) -> Placement | None:
+    problem: SingleSourceProblem, supplies: Ints, usable: Bools, prices: Multipliers, served: Floats
+) -> ZonePlacement | None:
     """A feasible placement that is cheap at the prices' weight, or None if none was found.
 
     `usable` and `served`, a relaxation's shares, are given as [one of `supplies`, zone].
@@ -167,7 +169,7 @@ def place(
     cost = np.where(usable, problem.weighted(prices.weight, supplies), np.inf)
     tolled = cost + np.outer(prices.tolls(problem)[supplies], problem.units)
     at = np.where(served.max(axis=0) > 0.5, served.argmax(axis=0), tolled.argmin(axis=0))
-    placement = Placement(problem, supplies, usable, at)
+    placement = ZonePlacement(problem, supplies, usable, at)
     if not placement.repair(tolled):
         return None
     placement.improve(cost, tolled)

@@ -8,7 +8,7 @@ import numpy as np
 
 from optimizer.model.errors import InputError, require_number, require_whole
 from optimizer.model.network import Network
-from optimizer.sensitivity.parameters import Grid, Parameter
+from optimizer.sensitivity.parameters import Parameter, ParameterGrid
 from scsim.commands.whatif.parameters import find_parameter, names_source
 from scsim.commands.whatif.request import VaryLike
 
@@ -17,7 +17,7 @@ _HIGHEST_DEFAULT = 0.96  # probability; 1 cannot go with outage days
 _HOW = "write LOW:HIGH:STEPS, as in 0:0.2:5, or a comma list, as in 0.05,0.1"
 
 
-def read_grid(network: Network, vary: VaryLike | None) -> Grid:
+def read_grid(network: Network, vary: VaryLike | None) -> ParameterGrid:
     """The grid that `vary` describes. A parameter with no values gets some around today's."""
     if isinstance(vary, Mapping):
         given = list(vary.items())
@@ -37,7 +37,7 @@ def read_grid(network: Network, vary: VaryLike | None) -> Grid:
     )
     if (points := math.prod(map(len, values))) > MOST_POINTS:
         raise InputError(f"the sweep has {points:,} points; use at most {MOST_POINTS:,}")
-    return Grid(network, parameters, values)
+    return ParameterGrid(network, parameters, values)
 
 
 def _name_and_values(network: Network, text: Any) -> tuple[str, str | None]:

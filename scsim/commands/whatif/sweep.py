@@ -9,7 +9,7 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.sensitivity.objective import Objective
-from optimizer.sensitivity.parameters import Grid
+from optimizer.sensitivity.parameters import ParameterGrid
 from optimizer.sensitivity.regret import RegretTable
 from scsim.commands.result import Result
 from scsim.commands.whatif.grid import read_grid
@@ -45,7 +45,7 @@ class SweepResult(Result):
     command: ClassVar[str] = "whatif sweep"
 
     objective: Objective
-    grid: Grid
+    grid: ParameterGrid
     chosen: tuple[str, ...]
     #: One row a point and chosen design.
     results: pd.DataFrame
@@ -97,7 +97,7 @@ class SweepResult(Result):
 class _Run:
     """What every point shares. One seed and one length give them all the same history."""
 
-    grid: Grid
+    grid: ParameterGrid
     designs: dict[int, Design]  # by their place in the regret table
     years: int
     level: float
@@ -176,7 +176,7 @@ def _point(table: RegretTable, index: int, chosen: int) -> _Point:
 
 
 def _default_years(
-    grid: Grid, designs: dict[int, Design], points: list[_Point], level: float
+    grid: ParameterGrid, designs: dict[int, Design], points: list[_Point], level: float
 ) -> int:
     """As many years as the busiest corner of the grid allows, to one significant digit."""
     shape, sizes = [len(values) for values in grid.values], []

@@ -13,7 +13,7 @@ from benchmarks.route_networks import company_network, with_sizes
 from optimizer.advice.recommended import layout_search, solve_net, total_cost
 from optimizer.advice.recommended.backup_value import BackupValue
 from optimizer.advice.recommended.costing import Costing
-from optimizer.advice.recommended.layouts import Layouts
+from optimizer.advice.recommended.layouts import SiteLayouts
 from optimizer.model.design import Design
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.solve import solve_named
@@ -59,7 +59,7 @@ def test_it_finds_the_best_of_every_set_of_sites(seed, arrays, assumed, proven, 
 @pytest.mark.parametrize("sourcing", ["single", "single-zone", "split"])
 def test_cuts_never_pass_a_layouts_true_cost(sourcing):
     network = tiny_network(7, zones=3).adjust(reroute="profitable", sourcing=sourcing)
-    layouts = Layouts(network)
+    layouts = SiteLayouts(network)
     costing, value = Costing(layouts, Clock()), BackupValue(layouts)
     every = layouts.every(100)
     used = np.array([layouts.usable(layout.on) for layout in every])

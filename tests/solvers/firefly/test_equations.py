@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from optimizer.solvers.firefly import Problem, guides
+from optimizer.solvers.firefly import ContinuousProblem, guides
 from optimizer.solvers.firefly.budget import Budget
 from optimizer.solvers.firefly.continuous import PaperSpace
-from optimizer.solvers.firefly.search import PAPER, Settings, search
-from optimizer.solvers.firefly.swarm import Swarm, archive_of, elbow_room
+from optimizer.solvers.firefly.search import PAPER, SwarmSettings, search
+from optimizer.solvers.firefly.swarm import Swarm, archive_of, crowding_distance
 
-SQUARE = Problem(objectives=lambda x: x, low=(-10, -10), high=(10, 10))
+SQUARE = ContinuousProblem(objectives=lambda x: x, low=(-10, -10), high=(10, 10))
 
 
 class Draws:
@@ -77,7 +77,7 @@ def test_one_iteration_as_published():
             return swarm_at(positions, violation=positions[:, 0] < 0)
 
     space = Staged(SQUARE)
-    search(space, Settings(fireflies=3, archive_size=3, as_published=True), Budget(6), seed=0)
+    search(space, SwarmSettings(fireflies=3, archive_size=3, as_published=True), Budget(6), seed=0)
     # The first is g* (Eq. 31), the second moves toward it (Eq. 27), the third is replaced.
     expected = [[0.3, 0.3], [1 - 0.367879 + 0.3, 0.3], [7, 7]]
     assert space.evaluated == pytest.approx(np.array(expected), abs=1e-6)
@@ -99,5 +99,5 @@ def test_a_full_archive_thins_a_crowd_and_keeps_the_ends():
 
 
 def test_elbow_room_is_the_scaled_distance_between_neighbours():
-    room = elbow_room(np.array([[0, 100], [1, 50], [3, 20], [5, 0]], dtype=float))
+    room = crowding_distance(np.array([[0, 100], [1, 50], [3, 20], [5, 0]], dtype=float))
     assert room == pytest.approx([np.inf, np.hypot(0.6, 0.8), np.hypot(0.8, 0.5), np.inf])

@@ -7,7 +7,7 @@ import pytest
 
 from optimizer.model.errors import InputError
 from optimizer.model.progress import watching
-from optimizer.solvers.firefly import PRESETS, Problem, minimise
+from optimizer.solvers.firefly import PRESETS, ContinuousProblem, minimise
 from optimizer.solvers.firefly.problems import TEST_PROBLEMS
 from optimizer.solvers.firefly.quality import igd
 
@@ -34,7 +34,7 @@ def test_the_papers_rules_solve_one_variable_but_not_thirty():
 
 def test_the_default_does_not_depend_on_the_variables_units():
     fon = PROBLEMS["FON"]
-    stretched = Problem(
+    stretched = ContinuousProblem(
         objectives=lambda x: fon.objectives(x / 1e6), low=[-4e6] * 3, high=[4e6] * 3
     )
     assert miss(fon, minimise(stretched, evaluations=10_000)) < 0.005
@@ -91,7 +91,7 @@ def test_points_where_an_objective_is_undefined_are_left_out(preset):
 
 def test_three_objectives_give_the_triangle_between_their_minima():
     corners = np.array([[0, 0], [1, 0], [0, 1]])
-    problem = Problem(
+    problem = ContinuousProblem(
         objectives=lambda x: ((x[:, None] - corners) ** 2).sum(axis=2), low=(-3, -3), high=(3, 3)
     )
     found = minimise(problem, evaluations=6_000)

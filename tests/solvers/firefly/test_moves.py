@@ -9,9 +9,9 @@ from benchmarks.networks import generated_network
 from optimizer.solvers.firefly.budget import Budget, Exhausted
 from optimizer.solvers.firefly.design_space import DesignSpace
 from optimizer.solvers.firefly.encoding import Encoding
-from optimizer.solvers.firefly.placement import Placement
+from optimizer.solvers.firefly.placement import MovingDesigns
 from optimizer.solvers.firefly.repair import repair
-from optimizer.solvers.firefly.search import Settings, search
+from optimizer.solvers.firefly.search import SwarmSettings, search
 from tests.support.networks import hand_network
 
 FIRST, EVERY = np.array([0]), np.ones((1, 3), dtype=bool)
@@ -19,7 +19,7 @@ FIRST, EVERY = np.array([0]), np.ones((1, 3), dtype=bool)
 
 def design(network, dc_of_zone, weights=(1, 1e-9), evaluations=100):
     positions = np.array([[*dc_of_zone, 0, 0]])
-    return Placement(Encoding.of(network), Budget(evaluations), positions, np.array([weights]))
+    return MovingDesigns(Encoding.of(network), Budget(evaluations), positions, np.array([weights]))
 
 
 @pytest.mark.parametrize(("weights", "expected"), [((1, 1), [0, 0, 1]), ((1, 2), [0, 1, 1])])
@@ -78,7 +78,9 @@ def test_every_path_read_from_the_cost_table_is_paid_for(capacitated, evaluation
     costs = replace(encoding.costs, operating=encoding.costs.operating.view(Watched))
     budget = Budget(evaluations)
     space = DesignSpace(replace(encoding, costs=costs), budget)
-    found = search(space, Settings(fireflies=50, archive_size=50, as_published=False), budget, 0)
+    found = search(
+        space, SwarmSettings(fireflies=50, archive_size=50, as_published=False), budget, 0
+    )
 
     assert 0 < sum(paths_read) / 40 <= found.evaluations <= evaluations
     if not capacitated:  # or else repair pays for overloaded designs too

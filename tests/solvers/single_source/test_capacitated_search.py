@@ -7,13 +7,13 @@ from scipy.optimize import linprog
 
 from benchmarks.networks import generated_network
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.single_source.archive import Archive
+from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.named import estimate_best
 from optimizer.solvers.single_source.pareto_search import ParetoSearch
-from optimizer.solvers.single_source.problem import Problem
+from optimizer.solvers.single_source.problem import SingleSourceProblem
 from optimizer.solvers.single_source.set_tolls import set_tolls
 from optimizer.solvers.single_source.site_search import SiteSearch
-from optimizer.solvers.single_source.subgradient import first_prices
+from optimizer.solvers.single_source.subgradient import first_multipliers
 from optimizer.solvers.solve import solve_front
 from validation.audit import audit_design
 
@@ -35,7 +35,7 @@ def least_with_split_zones(problem, supplies):
 
 
 def test_a_sets_tolls_give_the_cost_of_its_transport_problem():
-    problem = Problem.of(generated_network(3, 12, 80, capacitated=True))
+    problem = SingleSourceProblem.of(generated_network(3, 12, 80, capacitated=True))
     rng, outcomes = np.random.default_rng(0), set()
     for _ in range(12):
         supplies = np.array([rng.choice(group) for group in problem.supplies_by_dc[:5]])
@@ -43,14 +43,14 @@ def test_a_sets_tolls_give_the_cost_of_its_transport_problem():
         outcomes.add(least is None)
         assert problem.can_hold(supplies[None])[0] == (least is not None)
         if least is not None:
-            value = set_tolls(problem, supplies, first_prices(problem, WEIGHT)).cut.value
+            value = set_tolls(problem, supplies, first_multipliers(problem, WEIGHT)).cut.value
             assert least * (1 - 2e-4) <= value <= least * (1 + 1e-9)
     assert outcomes == {True, False}
 
 
 def test_the_search_over_sets_goes_on_where_each_dc_has_many_plants():
-    problem = Problem.of(generated_network(5, 30, 150, seed=2, capacitated=True))
-    archive = Archive(problem)
+    problem = SingleSourceProblem.of(generated_network(5, 30, 150, seed=2, capacitated=True))
+    archive = AssignmentArchive(problem)
     best = estimate_best(archive, WEIGHT, Clock())
     assert archive.least(WEIGHT) > 1.005 * best.bound
     SiteSearch(archive, best.cut.prices).run(3, Clock())
@@ -59,8 +59,8 @@ def test_the_search_over_sets_goes_on_where_each_dc_has_many_plants():
 
 
 def test_pareto_search_ends_where_no_single_move_gives_a_new_point():
-    problem = Problem.of(generated_network(2, 6, 14, capacitated=True))
-    archive = Archive(problem)
+    problem = SingleSourceProblem.of(generated_network(2, 6, 14, capacitated=True))
+    archive = AssignmentArchive(problem)
     estimate_best(archive, WEIGHT, Clock())
     before = len(archive)
     ParetoSearch(archive).explore(Clock())

@@ -14,10 +14,10 @@ from optimizer.model.front import DESIGN_NAMES
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.epsilon_constraint import complete_by_milp
 from optimizer.solvers.single_source import fronts, packing
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.milp import Milp
-from optimizer.solvers.single_source.problem import Problem
-from optimizer.solvers.single_source.supply_sets import Allowance
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.milp import AssignmentMilp
+from optimizer.solvers.single_source.problem import SingleSourceProblem
+from optimizer.solvers.single_source.supply_sets import WorkLimit
 from optimizer.solvers.solve import solve_front
 from tests.support.exact import (
     check_claims,
@@ -90,7 +90,7 @@ def test_tangled_fronts_equal_brute_force(seed, capacitated):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_second_try_with_lagrangian_prices_equals_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(fronts, "_QUICK", Allowance(points=0, work=0))
+    monkeypatch.setattr(fronts, "_QUICK", WorkLimit(points=0, work=0))
     network = tangled_network(seed, capacitated=False, dcs=5, zones=5)
     front = solve_front(network)
     assert front.complete
@@ -99,7 +99,7 @@ def test_the_second_try_with_lagrangian_prices_equals_brute_force(seed, monkeypa
 
 @pytest.mark.parametrize("seed", range(4))
 def test_packing_with_tolls_and_small_blocks_equals_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(fronts, "_QUICK", Allowance(points=0, work=0))
+    monkeypatch.setattr(fronts, "_QUICK", WorkLimit(points=0, work=0))
     monkeypatch.setattr(packing, "_BLOCK", 3)
     monkeypatch.setattr(fronts, "complete_by_milp", None)
     network = tangled_network(seed, capacitated=True)
@@ -124,9 +124,9 @@ def test_a_capacitated_network_of_twenty_zones_is_completed_by_default():
 
 def test_the_dynamic_program_and_the_milp_agree():
     network = generated_network(2, 4, 9, seed=1)
-    front, archive = solve_front(network), Archive(Problem.of(network))
+    front, archive = solve_front(network), AssignmentArchive(SingleSourceProblem.of(network))
     assert front.complete and len(front) > 10
-    assert complete_by_milp(Milp(archive), Clock())
+    assert complete_by_milp(AssignmentMilp(archive), Clock())
     np.testing.assert_allclose(archive.points, points_of(front), rtol=1e-12)
 
 

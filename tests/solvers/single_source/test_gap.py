@@ -16,10 +16,10 @@ from optimizer.solvers.shared import clock, gap_tree
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.single_source import fronts, named
 from optimizer.solvers.single_source.lagrangian import least_through
-from optimizer.solvers.single_source.problem import Problem
-from optimizer.solvers.single_source.region import Region
-from optimizer.solvers.single_source.subgradient import ascend, first_prices
-from optimizer.solvers.single_source.supply_sets import Allowance
+from optimizer.solvers.single_source.problem import SingleSourceProblem
+from optimizer.solvers.single_source.region import SupplyRegion
+from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
+from optimizer.solvers.single_source.supply_sets import WorkLimit
 from optimizer.solvers.solve import SearchTimeout, solve_front
 from tests.support.exact import (
     check_claims,
@@ -35,7 +35,7 @@ from tests.support.exact import (
 def treat_as_large(patch):
     """Turn off the short cuts that only small networks can take."""
     for allowance in ("_QUICK", "_AFFORDABLE", "_PACKING"):
-        patch.setattr(fronts, allowance, Allowance(points=0, work=0))
+        patch.setattr(fronts, allowance, WorkLimit(points=0, work=0))
     patch.setattr(named, "best_of_few", lambda *_: None)
 
 
@@ -71,7 +71,10 @@ def test_the_claimed_gap_is_never_below_the_true_one(seed, capacitated, nodes):
 def test_the_gap_holds_at_every_node_and_only_falls(seed, monkeypatch):
     treat_as_large(monkeypatch)
     network = tangled_network(seed, capacitated=seed % 2)
-    truth, search = true_front(network), fronts.FrontSearch(Problem.of(network), Clock())
+    truth, search = (
+        true_front(network),
+        fronts.SingleSourceFrontSearch(SingleSourceProblem.of(network), Clock()),
+    )
     gaps = []
 
     def enough(nodes, _):
@@ -99,8 +102,10 @@ def test_the_gap_of_china_is_true_and_near_the_truth(china, monkeypatch):
 def test_lagrangian_bounds_never_pass_the_optimum(network):
     points = every_point(network)
     assume(len(points) and network.zone_units.any())
-    problem, weight = Problem.of(network), np.array([1.0, 3.0])
-    cut = ascend(problem, Region.whole(problem), first_prices(problem, weight), 40, Clock()).cut
+    problem, weight = SingleSourceProblem.of(network), np.array([1.0, 3.0])
+    cut = solve_dual(
+        problem, SupplyRegion.whole(problem), first_multipliers(problem, weight), 40, Clock()
+    ).cut
     optimum = (points @ weight).min() * (1 + 1e-10) + 1e-9
     assert cut.value <= optimum
     assert (least_through(problem, cut.prices).min(axis=0) <= optimum).all()

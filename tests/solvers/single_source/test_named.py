@@ -18,12 +18,12 @@ from optimizer.model.operating import operating_cost
 from optimizer.solvers.shared.archive import GOALS
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.single_source import named
-from optimizer.solvers.single_source.archive import Archive
-from optimizer.solvers.single_source.milp import Milp
-from optimizer.solvers.single_source.problem import Problem
-from optimizer.solvers.single_source.region import Region
+from optimizer.solvers.single_source.archive import AssignmentArchive
+from optimizer.solvers.single_source.milp import AssignmentMilp
+from optimizer.solvers.single_source.problem import SingleSourceProblem
+from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.site_search import SiteSearch
-from optimizer.solvers.single_source.subgradient import ascend, first_prices
+from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
 from optimizer.solvers.solve import solve_named
 from tests.support.exact import named_point, tangled_network, true_front, varied_networks
 from validation.audit import audit_design
@@ -119,15 +119,15 @@ def test_a_near_tie_under_tight_capacities_is_settled_rightly(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_search_over_sites_alone_finds_the_optimum_of_a_small_network(seed):
     network = tangled_network(seed, capacitated=True)
-    archive, weight = Archive(Problem.of(network)), GOALS["min-total"]
-    cut = ascend(
+    archive, weight = AssignmentArchive(SingleSourceProblem.of(network)), GOALS["min-total"]
+    cut = solve_dual(
         archive.problem,
-        Region.whole(archive.problem),
-        first_prices(archive.problem, weight),
+        SupplyRegion.whole(archive.problem),
+        first_multipliers(archive.problem, weight),
         50,
         Clock(),
     ).cut
-    Milp(archive).minimise(GOALS["robust"], Clock())
+    AssignmentMilp(archive).minimise(GOALS["robust"], Clock())
     SiteSearch(archive, cut.prices).run(10, Clock())
     assert archive.least(weight) == pytest.approx(true_front(network).sum(axis=1).min())
     assert all(map(archive.problem.feasible, archive.assignments))
@@ -135,10 +135,10 @@ def test_the_search_over_sites_alone_finds_the_optimum_of_a_small_network(seed):
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_stops_highs_and_keeps_its_design():
-    problem = Problem.of(generated_network(2, 10, 60, capacitated=True))
+    problem = SingleSourceProblem.of(generated_network(2, 10, 60, capacitated=True))
     start = problem.assignment(solve_named(problem.network, "robust", time_limit=1e-9).design)
-    archive = Archive(problem)
-    milp, pressed = Milp(archive), threading.Event()
+    archive = AssignmentArchive(problem)
+    milp, pressed = AssignmentMilp(archive), threading.Event()
 
     def press_ctrl_c(nodes, best, bound):
         if not pressed.is_set():

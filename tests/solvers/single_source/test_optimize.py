@@ -7,7 +7,7 @@ import pytest
 import scsim
 from benchmarks.networks import generated_network
 from optimizer.solvers.single_source import fronts
-from optimizer.solvers.single_source.supply_sets import Allowance
+from optimizer.solvers.single_source.supply_sets import WorkLimit
 from tests.support.commands import scsim_json
 from tests.support.networks import hand_network
 
@@ -59,7 +59,7 @@ def test_a_gap_is_rounded_up():
 
 def test_exact_says_when_the_complete_front_is_too_large(monkeypatch):
     for allowance in ("_QUICK", "_AFFORDABLE"):
-        monkeypatch.setattr(fronts, allowance, Allowance(points=0, work=0))
+        monkeypatch.setattr(fronts, allowance, WorkLimit(points=0, work=0))
     monkeypatch.setattr(fronts, "_LARGEST_FRONT", 100)
     monkeypatch.setattr(fronts, "_NODES_BEFORE_COMPLETING", 0)
     result = scsim.optimize(scsim.load("china").adjust(risk="dc"), method="exact")

@@ -11,7 +11,7 @@ from optimizer.model.costs import disruption_error
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.sensitivity.objective import Objective
-from optimizer.sensitivity.parameters import Grid, Parameter
+from optimizer.sensitivity.parameters import Parameter, ParameterGrid
 from scsim.formats import counted, money
 from scsim.report.words.names import source_name, source_names
 
@@ -36,7 +36,7 @@ def describe(network: Network, parameter: Parameter, value: float) -> str:
     return f"{parameter.name} = {value:,.6g}"
 
 
-def describe_point(grid: Grid, point: int) -> str:
+def describe_point(grid: ParameterGrid, point: int) -> str:
     pairs = zip(grid.parameters, grid.points[point], strict=True)
     return " and ".join(describe(grid.network, parameter, value) for parameter, value in pairs)
 

@@ -9,7 +9,7 @@ from optimizer.loss import is_plain
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.sensitivity.objective import Objective
-from optimizer.sensitivity.parameters import Grid
+from optimizer.sensitivity.parameters import ParameterGrid
 from scsim.commands.whatif.text.common import SHOWN_DESIGNS, describe_point, loss_column, loss_name
 from scsim.formats import counted, design_label, money, percent
 from scsim.report.words.differences import change
@@ -37,7 +37,7 @@ def _shown(results: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
 
 def findings(
-    grid: Grid,
+    grid: ParameterGrid,
     objective: Objective,
     results: pd.DataFrame,
     best: pd.DataFrame,
@@ -76,7 +76,7 @@ def findings(
     return tuple(sentences)
 
 
-def _loss(grid: Grid, objective: Objective, name: str, rows: pd.DataFrame) -> str:
+def _loss(grid: ParameterGrid, objective: Objective, name: str, rows: pd.DataFrame) -> str:
     currency, loss = grid.network.about.currency, rows["net_loss"]
     what = f"The simulated {'net ' if reroutes(grid.network) else ''}loss of {name}"
     points = loss.idxmin(), loss.idxmax()
@@ -91,7 +91,7 @@ def _loss(grid: Grid, objective: Objective, name: str, rows: pd.DataFrame) -> st
     )
 
 
-def _regret(grid: Grid, designs: Sequence[Design], rows: pd.DataFrame) -> str:
+def _regret(grid: ParameterGrid, designs: Sequence[Design], rows: pd.DataFrame) -> str:
     least = "has the least total cost" + ("" if rows["proven"].all() else " found")
     wins = int((rows["regret"] == 0).sum())
     if wins == len(grid.points):
@@ -138,7 +138,7 @@ def tail_warnings(years: int, level: float, fewest: int) -> list[str]:
 
 
 def short_tables(
-    grid: Grid,
+    grid: ParameterGrid,
     objective: Objective,
     results: pd.DataFrame,
     designs: Sequence[Design],
@@ -180,7 +180,7 @@ def short_tables(
     return tuple(tables)
 
 
-def _shown_points(grid: Grid) -> list[int]:
+def _shown_points(grid: ParameterGrid) -> list[int]:
     """Evenly spaced values of each parameter, with both ends."""
     shape = [len(values) for values in grid.values]
     most = _SHOWN_VALUES[len(shape)]
