@@ -112,7 +112,7 @@ def test_stored_networks_keep_their_hashes(release):
 @since_format_2
 def test_the_stored_plan_of_protect_costs_what_it_said(release):
     after = promised(release / "protected", "result")["after"]
-    costed = scsim.evaluate("protected/network", "protected/designs/protected.csv").to_frame()
+    costed = scsim.evaluate("protected/network", "protected/designs/after.csv").to_frame()
     assert costed["operating_cost"][0] == pytest.approx(after["operating_cost"], rel=1e-12)
 
 
