@@ -4,7 +4,7 @@ from scsim.simulation.flow.history import History, Ledger
 from scsim.simulation.flow.limits import RunSize, run_size
 from scsim.simulation.flow.scripted import Outage, exposed_sources, play_outages, play_scenarios
 from scsim.simulation.flow.timeline import Timeline
-from scsim.simulation.flow.years import sample_outages, simulate_years
+from scsim.simulation.flow.years import play_history, sample_outages, simulate_years
 
 __all__ = [
     "History",
@@ -13,6 +13,7 @@ __all__ = [
     "RunSize",
     "Timeline",
     "exposed_sources",
+    "play_history",
     "play_outages",
     "play_scenarios",
     "run_size",

@@ -14,7 +14,7 @@ from scsim.simulation.flow.blueprint import Blueprint
 from scsim.simulation.flow.model import Model
 from scsim.simulation.flow.spare_lanes import SpareLaneLaws
 from scsim.simulation.outages.clock import WARM_UP_YEARS, Block
-from scsim.simulation.outages.sampling import OutageLaw, counted_outages, draw_outages
+from scsim.simulation.outages.history import OutageSampler, counted_outages
 
 Years = tuple[Ints, Floats]
 _MOST_PIECES = 16  # of the losses by source, before they are added up
@@ -25,8 +25,7 @@ class Job:
     """How to simulate one blueprint, and what to keep."""
 
     blueprint: Blueprint
-    laws: dict[int, OutageLaw]  # of the blueprint's sources
-    severity: dict[int, float]
+    outages: OutageSampler  # of the blueprint's sources
     spare_lanes: SpareLaneLaws | None
     page_years: int  # the journal is summed up this often, which bounds its size
     #: The margin by column of each design. With none, each year's loss is kept by column.
@@ -49,8 +48,8 @@ class Record:
     def blank(cls, job: Job) -> "Record":
         return cls(
             rerouted_years=np.zeros(len(job.blueprint.layout.group_of_flow)),
-            down_days=np.zeros(len(job.laws)),
-            outage_counts=np.zeros(len(job.laws), dtype=int),
+            down_days=np.zeros(len(job.blueprint.sources)),
+            outage_counts=np.zeros(len(job.blueprint.sources), dtype=int),
             losses=[[] for _ in job.margins],
         )
 
@@ -94,20 +93,20 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _simulate_block(job: Job, block: Block, record: Record) -> None:
-    outages = draw_outages(job.laws, block)
+    outages = job.outages.draw(block)
     if not outages:
         return
     source, starts, ends = counted_outages(outages, block)
     place = np.searchsorted(job.blueprint.sources, source)
-    record.outage_counts += np.bincount(place, minlength=len(job.laws))
-    record.down_days += np.bincount(place, ends - starts, len(job.laws))
+    record.outage_counts += np.bincount(place, minlength=len(job.blueprint.sources))
+    record.down_days += np.bincount(place, ends - starts, len(job.blueprint.sources))
 
     spare_lanes = None
     if job.spare_lanes and (detours := job.blueprint.detours):
         spare_lanes = job.spare_lanes.during(block, detours.spare_lanes)
     model = Model(job.blueprint, -WARM_UP_YEARS * DAYS_A_YEAR, spare_lanes)
-    for number, spells in outages.items():
-        model.play(number, spells, job.severity[number])
+    for each in outages:
+        model.play(each.source, (each.starts, each.ends), each.severity)
     for page in _pages(model, block.years, job.page_years):
         record.blame([page.by_source()])
         for pieces, margin in zip(record.losses, job.margins, strict=True):

@@ -16,7 +16,7 @@ from scsim.simulation.flow.blocks import Job, Record, simulate_blocks
 from scsim.simulation.flow.flows import DesignFlows
 from scsim.simulation.flow.yearly_losses import DesignLosses, SharedLosses, joined
 from scsim.simulation.outages.clock import blocks_of
-from scsim.simulation.outages.sampling import outage_laws, outage_log
+from scsim.simulation.outages.history import OutageHistory
 from validation.sample import YearlySample
 
 if TYPE_CHECKING:
@@ -77,13 +77,23 @@ class History:
 
     network: Network
     designs: tuple[Design, ...] = field(repr=False)
-    years: int
-    seed: int
-    stream: int
+    outages: OutageHistory  # with the years that were done
     #: Those that can fail and matter to a design. Spare lanes, played on demand, are left out.
     sources: Ints = field(repr=False)
     runs: tuple[Run, ...] = field(repr=False)
     has_event_log: bool = field(repr=False)
+
+    @property
+    def years(self) -> int:
+        return self.outages.years
+
+    @property
+    def seed(self) -> int:
+        return self.outages.seed
+
+    @property
+    def stream(self) -> int:
+        return self.outages.stream
 
     def loss(self, design: int) -> YearlySample:
         """The margin lost in each year."""
@@ -163,8 +173,7 @@ class History:
         name_of = self.network.sources.name
         logged = np.concatenate([run.job.blueprint.sources_and_spare_lanes for run in self.runs])
         sources = np.array(sorted(np.unique(logged), key=name_of), dtype=int)
-        laws = outage_laws(self.network, sources, self.seed, self.stream)
-        source, start, end = outage_log(laws, self.years)
+        source, start, end = self.outages.log(self.network, sources)
         met, place = np.unique(source, return_inverse=True)
         log = {
             "source": np.array(list(map(name_of, met)), dtype=object)[place],

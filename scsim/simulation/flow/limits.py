@@ -14,13 +14,14 @@ from optimizer.model.network import Network
 from scsim.simulation.flow.blueprint import Batch, Blueprint, draw_up
 from scsim.simulation.outages.clock import (
     FIRST_BLOCK_YEARS,
-    INSTANT,
     LONGEST_DAYS,
+    MOST_YEARS,
+    SHORTEST_MEAN_DAYS,
     WARM_UP_YEARS,
     blocks_of,
 )
+from scsim.simulation.outages.history import OutageHistory
 
-MOST_YEARS = 10**12
 #: Up to this many designs, the loss of each is kept by year. More share a table by column.
 FEW_DESIGNS = 8
 
@@ -31,7 +32,6 @@ _MOST_YEARLY_FIGURES = 5e7
 _MOST_LOGGED = 2e7
 
 _MOST_SECONDS = 86_400  # nominal, on one core
-_SHORTEST_DAYS = 100 * INSTANT  # so that the spells too short to count hold under 0.01% of a loss
 _MOST_CV = 100
 
 # Rough seconds on one core. They are constants, so that a default run repeats on any machine.
@@ -104,27 +104,35 @@ class RunSize:
             _check_rows(years, self.logged_a_year)
 
 
-def run_size(network: Network, designs: Sequence[Design]) -> RunSize:
-    """The size of a year of `simulate_years` for these designs."""
-    return size_of(network, random_blueprints(network, designs))
+def run_size(
+    network: Network, designs: Sequence[Design], history: OutageHistory | None = None
+) -> RunSize:
+    """The size of a year of `simulate_years` for these designs, or of a year of this history."""
+    history = history or OutageHistory(1)
+    return size_of(network, random_blueprints(network, designs, history), history)
 
 
-def random_blueprints(network: Network, designs: Sequence[Design]) -> list[Batch]:
+def random_blueprints(
+    network: Network, designs: Sequence[Design], history: OutageHistory
+) -> list[Batch]:
     """The blueprints of a run with random outages."""
     if not designs:
         raise InputError("there is no design to simulate")
-    return draw_up(network, designs, network.sources.share > 0)
+    return draw_up(network, designs, history.can_fail(network))
 
 
-def size_of(network: Network, batches: Sequence[Batch]) -> RunSize:
-    share, outages = network.sources.share, _outages_a_year(network)
-    whole_years = np.isnan(network.sources.outage_days)
-    years_hit = np.where(whole_years, share, np.minimum(outages + share, 1))
+def size_of(network: Network, batches: Sequence[Batch], history: OutageHistory) -> RunSize:
+    share, days = network.sources.share, history.mean_outage_days(network)
+    outages = _outages_a_year(share, days)
+    years_hit = np.where(np.isnan(days), share, np.minimum(outages + share, 1))
     blueprints = [blueprint for blueprint, _ in batches]
     played = sorted({source for blueprint in blueprints for source in blueprint.sources})
     logged = np.unique(np.concatenate([b.sources_and_spare_lanes for b in blueprints]))
     draws = sum(len(blueprint.sources) + _spare_lanes_needed(blueprint) for blueprint in blueprints)
     seconds_a_year = sum(_seconds_a_year(b, outages, years_hit) for b in blueprints)
+    seconds_a_year += len(blueprints) * history.nominal_seconds_a_year(network)
+    if history.processes:  # no probability says which years they will hit
+        years_hit = np.ones(len(share))
     setting_up = len(blueprints) * _SECONDS_A_BLOCK + draws * _SECONDS_A_DRAW
     return RunSize(
         outages_a_year=float(outages[played].sum()),
@@ -137,7 +145,8 @@ def size_of(network: Network, batches: Sequence[Batch]) -> RunSize:
 
 def check_log(network: Network, sources: Ints, years: int) -> None:
     """Refuse a list of these sources' outages that would not fit in memory."""
-    _check_rows(max(years, FIRST_BLOCK_YEARS), float(_outages_a_year(network)[sources].sum()))
+    outages = _outages_a_year(network.sources.share, network.sources.outage_days)
+    _check_rows(max(years, FIRST_BLOCK_YEARS), float(outages[sources].sum()))
 
 
 def _check_rows(years: int, rows_a_year: float) -> None:
@@ -151,12 +160,12 @@ def _check_rows(years: int, rows_a_year: float) -> None:
 def check_durations(network: Network, sources: Ints) -> None:
     """Refuse outages that the clock cannot resolve, or whose mean no run could show."""
     days = network.sources.outage_days[sources]
-    if (beyond := (days < _SHORTEST_DAYS) | (days > LONGEST_DAYS)).any():
+    if (beyond := (days < SHORTEST_MEAN_DAYS) | (days > LONGEST_DAYS)).any():
         source = sources[beyond][0]
         raise InputError(
             f"the outage_days of {network.sources.name(source)} is "
             f"{network.sources.outage_days[source]:g}, which cannot be simulated; "
-            f"use from {_SHORTEST_DAYS:g} to {LONGEST_DAYS:,.0f}"
+            f"use from {SHORTEST_MEAN_DAYS:g} to {LONGEST_DAYS:,.0f}"
         )
     if (cv := network.assumptions.duration_cv) > _MOST_CV:
         raise InputError(
@@ -165,8 +174,7 @@ def check_durations(network: Network, sources: Ints) -> None:
         )
 
 
-def _outages_a_year(network: Network) -> Floats:
-    share, days = network.sources.share, network.sources.outage_days
+def _outages_a_year(share: Floats, days: Floats) -> Floats:
     with np.errstate(over="ignore"):
         return np.where(np.isnan(days), share * (1 - share), share * DAYS_A_YEAR / days)
 

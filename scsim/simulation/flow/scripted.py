@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from scsim.simulation.flow.blueprint import draw_up
 from scsim.simulation.flow.stage import Script, Stage
 from scsim.simulation.flow.timeline import Timeline, play
 from scsim.simulation.outages.clock import LONGEST_DAYS
+from scsim.simulation.outages.overlaps import spells_by_severity
 
 
 @dataclass(frozen=True)
@@ -63,18 +63,8 @@ def _script(network: Network, outages: Sequence[Outage]) -> Script:
         source, severity = network.sources.index(outage.source), outage.severity
         severity = network.sources.severity.item(source) if severity is None else severity
         of_source[source].append((outage.start_day, outage.start_day + outage.days, severity))
-    spells: dict[tuple[int, float], list[list[float]]] = defaultdict(list)
-    for source, own in of_source.items():
-        coming, under_way = sorted(own, reverse=True), []
-        for start, end in pairwise(sorted({day for spell in own for day in spell[:2]})):
-            while coming and coming[-1][0] <= start:
-                under_way.append(coming.pop())
-            under_way = [spell for spell in under_way if spell[1] > start]
-            if worst := max((spell[2] for spell in under_way), default=0):
-                earlier = spells[source, worst]
-                if earlier and earlier[-1][1] == start:
-                    earlier[-1][1] = end
-                else:
-                    earlier.append([start, end])
-    days = {key: np.array(pairs, dtype=float) for key, pairs in spells.items()}
-    return {key: (pairs[:, 0], pairs[:, 1]) for key, pairs in days.items()}
+    return {
+        (source, severity): spells
+        for source, own in of_source.items()
+        for severity, spells in spells_by_severity(own).items()
+    }

@@ -2,6 +2,7 @@
 are drawn when a plan first wants it, and it is watched only while a plan depends on it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Collection
 
 import numpy as np
@@ -9,25 +10,37 @@ import numpy as np
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.network import Network
 from scsim.simulation.outages.clock import Block
-from scsim.simulation.outages.sampling import OutageLaw, changes_of, outage_laws, outages_in
+from scsim.simulation.outages.history import OutageHistory
+from scsim.simulation.outages.sampling import OutageLaw, changes_of, outages_in
 
 
 class SpareLaneLaws:
     """The laws of the spare lanes, each worked out when it is first needed."""
 
-    def __init__(self, network: Network, seed: int, stream: int) -> None:
-        self._network, self._seed, self._stream = network, seed, stream
+    def __init__(self, network: Network, history: OutageHistory) -> None:
+        self._network, self._history = network, history
         self._laws: dict[int, OutageLaw] = {}
 
     def during(self, block: Block, lanes: Ints) -> "SpareLanes":
+        if self._history.processes:
+            return self._drawn_at_once(block, lanes)
         draw = outages_in(block)
 
         def changes(wanted: list[int]) -> dict[int, Floats]:
             if new := [lane for lane in wanted if lane not in self._laws]:
-                self._laws |= outage_laws(self._network, np.array(new), self._seed, self._stream)
+                self._laws |= self._history.laws(self._network, np.array(new))
             return {lane: changes_of(draw(self._laws[lane])) for lane in wanted}
 
         return SpareLanes(lanes[self._network.sources.severity[lanes] > 0].tolist(), changes)
+
+    def _drawn_at_once(self, block: Block, lanes: Ints) -> "SpareLanes":
+        """Users' processes may add outages to any lane, and are played for all in one go."""
+        days: dict[int, list[Floats]] = defaultdict(list)
+        for each in self._history.sampler(self._network, lanes).draw(block):
+            if each.severity:
+                days[each.source] += [each.starts, each.ends]
+        changes = {lane: np.sort(np.concatenate(parts)) for lane, parts in days.items()}
+        return SpareLanes(list(changes), lambda wanted: {lane: changes[lane] for lane in wanted})
 
 
 class SpareLanes:

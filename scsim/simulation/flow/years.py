@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.design import Design
-from optimizer.model.errors import require_whole
 from optimizer.model.network import Network
 from optimizer.model.progress import STOPS
 from scsim.interrupts import CutShort, interrupts_delayed
@@ -18,7 +18,6 @@ from scsim.simulation.flow.blueprint import Batch
 from scsim.simulation.flow.history import History, Run
 from scsim.simulation.flow.limits import (
     FEW_DESIGNS,
-    MOST_YEARS,
     check_durations,
     check_log,
     random_blueprints,
@@ -26,7 +25,7 @@ from scsim.simulation.flow.limits import (
 )
 from scsim.simulation.flow.spare_lanes import SpareLaneLaws
 from scsim.simulation.outages.clock import Block, blocks_of
-from scsim.simulation.outages.sampling import outage_laws, outage_log
+from scsim.simulation.outages.history import OutageHistory
 
 _TASKS_A_JOB = 64
 _SECONDS_A_TASK = 0.25  # nominal; Ctrl-C loses the tasks that are under way
@@ -54,11 +53,24 @@ def simulate_years(
     Raises:
         CutShort: On Ctrl-C, with the history of the blocks of years that were done.
     """
-    years, seed, stream = _checked(years, seed, stream)
-    batches = random_blueprints(network, designs)
-    size = size_of(network, batches)
+    outages = OutageHistory(years, seed, stream)
+    return play_history(network, designs, outages, workers=workers, event_log=event_log)
+
+
+def play_history(
+    network: Network,
+    designs: Sequence[Design],
+    outages: OutageHistory,
+    *,
+    workers: Workers = 1,
+    event_log: bool = False,
+) -> History:
+    """`simulate_years` on any history of outages, which may have a user's own processes."""
+    years = outages.years
+    batches = random_blueprints(network, designs, outages)
+    size = size_of(network, batches, outages)
     size.check(years, event_log=event_log)
-    jobs = _jobs(network, batches, seed, stream)
+    jobs = _jobs(network, batches, outages)
 
     bundles = _bundles(years, size.years_within(_SECONDS_A_TASK * len(jobs)))
     tasks = [(number, bundle) for bundle in bundles for number in range(len(jobs))]
@@ -80,10 +92,10 @@ def simulate_years(
     history = History(
         network=network,
         designs=tuple(designs),
-        years=done,
-        seed=seed,
-        stream=stream,
-        sources=np.array(sorted({source for job in jobs for source in job.laws}), dtype=int),
+        outages=replace(outages, years=done),
+        sources=np.array(
+            sorted({source for job in jobs for source in job.blueprint.sources}), dtype=int
+        ),
         runs=tuple(Run(job, flows, record, done) for job, (_, flows), record in runs),
         has_event_log=event_log,
     )
@@ -100,35 +112,24 @@ def sample_outages(
     Args:
         sources: Only these. The default is all that can fail.
     """
-    years, seed, stream = _checked(years, seed, stream)
+    outages = OutageHistory(years, seed, stream)
     live = network.sources.live
     sources = live if sources is None else np.intersect1d(live, sources).astype(int)
-    check_log(network, sources, years)
+    check_log(network, sources, outages.years)
     check_durations(network, sources)
-    return outage_log(outage_laws(network, sources, seed, stream), years)
+    return outages.log(network, sources)
 
 
-def _checked(years: int, seed: int, stream: int) -> tuple[int, int, int]:
-    return (
-        require_whole("years", years, 1, MOST_YEARS),
-        require_whole("seed", seed),
-        require_whole("stream", stream, 0, 2**32 - 1),
-    )
-
-
-def _jobs(network: Network, batches: list[Batch], seed: int, stream: int) -> list[Job]:
+def _jobs(network: Network, batches: list[Batch], outages: OutageHistory) -> list[Job]:
     for blueprint, _ in batches:
         check_durations(network, blueprint.sources_and_spare_lanes)
-    sources = sorted({source for blueprint, _ in batches for source in blueprint.sources})
-    laws = outage_laws(network, np.array(sources, dtype=int), seed, stream)
-    spare_lanes = SpareLaneLaws(network, seed, stream)
+    spare_lanes = SpareLaneLaws(network, outages)
     return [
         Job(
             blueprint=blueprint,
-            laws={source: laws[source] for source in blueprint.sources},
-            severity={s: network.sources.severity.item(s) for s in blueprint.sources},
+            outages=outages.sampler(network, np.array(blueprint.sources, dtype=int)),
             spare_lanes=spare_lanes if blueprint.detours else None,
-            page_years=size_of(network, [(blueprint, flows)]).page_years,
+            page_years=size_of(network, [(blueprint, flows)], outages).page_years,
             margins=[own.column_margins() for own in flows] if len(flows) <= FEW_DESIGNS else [],
         )
         for blueprint, flows in batches

@@ -8,9 +8,12 @@ from typing import NamedTuple
 INSTANT = 1e-5
 #: Over an outage of up to this many days, the clock still resolves an instant.
 LONGEST_DAYS = 1e9
+#: With a mean of at least this, spells too short to count hold under 0.01% of a loss.
+SHORTEST_MEAN_DAYS = 100 * INSTANT
 #: Each block starts this much early, so that stock and rerouting have settled by its day 0.
 WARM_UP_YEARS = 16
 
+MOST_YEARS = 10**12
 FIRST_BLOCK_YEARS = 256
 _BLOCKS_OF_A_LENGTH = 16
 _LONGEST_BLOCK_YEARS = 1 << 24  # its clock still resolves a tenth of an instant

@@ -15,7 +15,8 @@ import numpy as np
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
-from scsim.simulation.outages.clock import INSTANT, WARM_UP_YEARS, Block, blocks_of
+from scsim.simulation.outages.clock import WARM_UP_YEARS, Block
+from scsim.simulation.outages.durations import GivenDuration
 
 #: The days on which a source's outages start and end. They are in order and do not overlap.
 Spells = tuple[Floats, Floats]
@@ -34,9 +35,12 @@ class OutageLaw:
     shape: str
     cv: float
     key: tuple[int, ...]
+    given: GivenDuration | None = None  # a user's distribution, in place of the shape
 
     def durations(self, uniform: Floats) -> Floats:
         """The days that outages last, by inversion."""
+        if self.given:
+            return self.given.at(uniform)
         if self.shape == "fixed":
             return np.full(len(uniform), self.mean_days)
         if self.shape == "exponential":
@@ -48,22 +52,32 @@ class OutageLaw:
 
     def days_left(self, size: float, fraction: float) -> float:
         """What is left of an outage met at a random moment, which favours the long ones."""
+        if self.given:
+            return fraction * self.given.length_biased(size)
         days = float(self.durations(np.array([size]))[0])
         if self.shape == "exponential":
             return days  # it has no memory
         return fraction * days * (1 + self.cv * self.cv)
 
 
+def stream_entropy(seed: int, stream: int, name: str) -> np.ndarray:
+    """What seeds the random stream of a name, the same in every process and on every platform.
+
+    These are the words that `SeedSequence(seed, spawn_key=(stream, *digest))` would put together,
+    more slowly.
+    """
+    words = max(4, -(-seed.bit_length() // 32))
+    digest = hashlib.sha256(name.encode(errors="surrogatepass")).digest()[:16]
+    entropy = seed.to_bytes(4 * words, "little") + stream.to_bytes(4, "little") + digest
+    return np.frombuffer(entropy, "<u4")
+
+
 def outage_laws(network: Network, sources: Ints, seed: int, stream: int) -> dict[int, OutageLaw]:
     """The law of each of these sources, keyed by its name so that row order changes nothing."""
     table, assumed = network.sources, network.assumptions
     laws = {}
-    # The words that SeedSequence(seed, spawn_key=(stream, *digest)) would put together, slowly.
-    words = max(4, -(-seed.bit_length() // 32))
-    first = seed.to_bytes(4 * words, "little") + stream.to_bytes(4, "little")
     for source in sources.tolist():
-        name = table.name(source).encode(errors="surrogatepass")
-        entropy = np.frombuffer(first + hashlib.sha256(name).digest()[:16], "<u4")
+        entropy = stream_entropy(seed, stream, table.name(source))
         key = np.random.SeedSequence(entropy).generate_state(4).tolist()
         laws[source] = OutageLaw(
             share=float(table.share[source]),
@@ -103,29 +117,6 @@ def changes_of(spells: Spells) -> Floats:
     changes = np.empty(2 * len(spells[0]))
     changes[::2], changes[1::2] = spells
     return changes
-
-
-def counted_outages(outages: dict[int, Spells], block: Block) -> tuple[Ints, Floats, Floats]:
-    """The source, start and end of what falls within the block's years, source by source."""
-    source = np.repeat(np.array(list(outages), int), [len(days) for days, _ in outages.values()])
-    starts, ends = (
-        np.concatenate(days).clip(0, block.years * DAYS_A_YEAR)
-        for days in zip(NEVER, *outages.values(), strict=True)
-    )
-    within = ends - starts > INSTANT
-    return source[within], starts[within], ends[within]
-
-
-def outage_log(laws: dict[int, OutageLaw], years: int) -> tuple[Ints, Floats, Floats]:
-    """The source, start and end of every outage of a run, in days from its start, by start."""
-    pieces = []
-    for block in blocks_of(years):
-        source, starts, ends = counted_outages(draw_outages(laws, block), block)
-        first_day = block.first_year * DAYS_A_YEAR
-        pieces.append((source, starts + first_day, ends + first_day))
-    source, starts, ends = map(np.concatenate, zip(*pieces, strict=True))
-    order = starts.argsort(kind="stable")
-    return source[order], starts[order], ends[order]
 
 
 def _shocks(rng: np.random.Generator, expected: float) -> Floats:
