@@ -34,6 +34,11 @@ def any_along(flags: NDArray[Any], axis: int) -> Bools:
     return cast(Bools, flags.any(axis=axis))
 
 
+def any_true(values: NDArray[Any]) -> bool:
+    """`values.any()`, at no cost for a default that is one value at every place."""
+    return bool((values if any(values.strides) else values.flat[:1]).any())
+
+
 def summed_at(places: Ints, values: Floats, length: int = 0) -> Floats:
     """The sum of the values at each place, which numpy's types take for a count."""
     return cast(Floats, np.bincount(places, values, length))

@@ -11,6 +11,7 @@ SOURCING_RULES = ("single", "single-zone", "split")  # from the strictest
 PROBABILITY_MEANINGS = ("share-of-time", "yearly-chance")
 OUTAGE_SHAPES = ("exponential", "lognormal", "fixed")
 REROUTE_RULES = ("off", "always", "profitable", "after-stock")
+MODELS = ("auto", "flow", "orders")
 _LONGEST_DAYS = 1e12  # the variance of a loss would overflow long before a float does
 
 
@@ -37,21 +38,25 @@ class Assumptions:
     sourcing: str | None = None  # None leaves it to `Network.sourcing`
     max_distance: float | None = None
     holding_rate: float | None = None
+    promise_days: float | None = None
+    model: str = "auto"  # `Network.model` is the one in force
     # The rest only record changes that are already in the network's arrays.
     scaled: tuple[tuple[str, float], ...] = ()
     replaced: tuple[str, ...] = ()
     outage_days: float | None = None
     stock_days: float | None = None
+    speed: float | None = None  # distance a day, which gave the lanes with no lead_days theirs
 
     def __post_init__(self) -> None:
         require_choice("probability_means", self.probability_means, PROBABILITY_MEANINGS)
         require_choice("outage_shape", self.outage_shape, OUTAGE_SHAPES)
         require_choice("reroute", self.reroute, REROUTE_RULES)
+        require_choice("model", self.model, MODELS)
         require_number("refill_days", self.refill_days)
         require_number("reroute_days", self.reroute_days)
         if self.sourcing is not None:
             require_choice("sourcing", self.sourcing, SOURCING_RULES)
-        for name in ("max_distance", "holding_rate", "stock_days"):
+        for name in ("max_distance", "holding_rate", "stock_days", "promise_days"):
             if (number := getattr(self, name)) is not None:
                 require_number(name, number)
         for name, least in (("max_failures", 0), ("max_dcs", 1)):
@@ -70,5 +75,5 @@ class Assumptions:
 
     @property
     def duration_cv(self) -> float:
-        """The standard deviation of an outage's duration over its mean."""
+        """A duration's standard deviation over its mean, for sources with no shape of their own."""
         return 0.0 if self.outage_shape == "fixed" else self.outage_cv or 1.0

@@ -7,10 +7,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
-from optimizer.model.assumptions import SOURCE_KINDS, EveryKind
+from optimizer.model.assumptions import DAYS_A_YEAR, SOURCE_KINDS, EveryKind
 from optimizer.model.errors import InputError, require_choice, require_number, wrong_type
 from optimizer.model.network_data import LANE_ENDS, NetworkData
-from optimizer.model.sources import TABLE_OF_KIND, Risk
+from optimizer.model.sources import TABLE_OF_KIND
+from optimizer.model.stock import StockRow, StockTable
+from optimizer.model.tables import Measures
 
 AnyNetwork = TypeVar("AnyNetwork", bound=NetworkData)
 
@@ -67,19 +69,17 @@ def with_risk(
         if outage_days is not None:
             longer = np.where(sources.by_frequency, outage_days / sources.outage_days, 1.0)
             probability = np.minimum(probability * longer, 1.0)
-    columns = (
-        probability,
-        sources.outage_days if outage_days is None else outage_days,
-        sources.severity if severity is None else severity,
-        sources.by_frequency if by_frequency is None else by_frequency,
-    )
-    tables = {
-        TABLE_OF_KIND[kind]: replace(
-            getattr(network, TABLE_OF_KIND[kind]),
-            risk=Risk(*(sources.of_kind(kind, column) for column in columns)),
-        )
-        for kind in sources.kinds
+    columns: dict[str, np.ndarray] = {
+        "probability": probability,
+        "outage_days": sources.outage_days if outage_days is None else outage_days,
+        "severity": sources.severity if severity is None else severity,
+        "by_frequency": sources.by_frequency if by_frequency is None else by_frequency,
     }
+    tables = {}
+    for kind in sources.kinds:
+        table = getattr(network, TABLE_OF_KIND[kind])
+        own = {name: sources.of_kind(kind, column) for name, column in columns.items()}
+        tables[TABLE_OF_KIND[kind]] = replace(table, risk=replace(table.risk, **own))
     return replace(network, **tables)
 
 
@@ -109,8 +109,9 @@ def _scale_probabilities(network: AnyNetwork, name: str, factor: float) -> AnyNe
     factors[sources.span.get(name, slice(None))] = factor
     probability = sources.probability * factors
     if measures := network.measures:  # so that a measure stays the gain that it was
-        protected = measures.probability * factors[[*map(sources.index, measures.sources)]]
-        measures = replace(measures, probability=np.minimum(protected, 1.0))
+        own = factors[[*map(sources.index, measures.sources)]]
+        protected = np.minimum(measures.probability * own, 1.0)
+        measures = replace(measures, probability=protected, frequency=measures.frequency * own)
         network = replace(network, measures=measures)
     capped = np.flatnonzero((probability > 1) & sources.counted)
     if capped.size:
@@ -139,31 +140,97 @@ def set_probability(network: AnyNetwork, name: str, value: float) -> AnyNetwork:
 
 
 def with_measures(network: AnyNetwork, bought: Iterable[str]) -> AnyNetwork:
-    """A copy with these candidate measures in force: they become `existing`, and are paid for."""
-    measures, sources = network.measures, network.sources
-    new = np.isin(measures.names, list(bought)) & ~measures.existing
+    """A copy with these candidate measures in force: they become `existing`, and are paid for.
+
+    Of several measures on one source, the lowest of each value counts.
+    """
+    new = np.isin(network.measures.names, list(bought)) & ~network.measures.existing
     if not new.any():
         return network
-    source = np.array([sources.index(name) for name in measures.sources])
-
-    def applied(offered: Floats, today: Floats) -> Floats:
-        least = np.full(len(sources), np.nan)
-        np.fmin.at(least, source[new], offered[new])
-        protected = source[measures.existing & ~np.isnan(offered)]
-        least[protected] = np.fmin(least[protected], today[protected])
-        return np.where(np.isnan(least), today, least)
-
-    network = with_risk(network, outage_days=applied(measures.outage_days, sources.outage_days))
+    source = np.array([network.sources.index(name) for name in network.measures.sources])
+    network = _with_faster_repairs(network, source, new)
+    measures, sources = network.measures, network.sources
+    days = _lowest(measures, source, new, measures.outage_days, sources.outage_days)
+    network = with_risk(network, outage_days=days)
     by_frequency = sources.by_frequency.copy()
+    from_frequency = np.minimum(measures.frequency * days[source] / DAYS_A_YEAR, 1.0)
+    offered = np.fmin(measures.probability, from_frequency)
+    probability = _lowest(measures, source, new, offered, network.sources.probability)
     by_frequency[source[new & ~np.isnan(measures.probability)]] = False
+    by_frequency[source[(new | measures.existing) & (from_frequency == probability[source])]] = True
     network = with_risk(
         network,
-        probability=applied(measures.probability, network.sources.probability),
-        severity=applied(measures.severity, sources.severity),
+        probability=probability,
+        severity=_lowest(measures, source, new, measures.severity, sources.severity),
         by_frequency=by_frequency,
     )
     status = tuple(np.where(new, "existing", measures.status).tolist())
     return replace(network, measures=replace(measures, status=status))
+
+
+def _lowest(measures: Measures, source: Ints, new: Bools, offered: Floats, today: Floats) -> Floats:
+    """[source]: the lowest value that the new rows offer, or that measures in force have set."""
+    least = np.full(len(today), np.nan)
+    np.fmin.at(least, source[new], offered[new])
+    protected = source[measures.existing & ~np.isnan(offered)]
+    least[protected] = np.fmin(least[protected], today[protected])
+    return np.where(np.isnan(least), today, least)
+
+
+def _with_faster_repairs(network: AnyNetwork, source: Ints, new: Bools) -> AnyNetwork:
+    """A copy with the new rows applied that give a duration, but do not say how often.
+
+    Such a measure keeps the frequency, so a share of time down changes with the duration. So do
+    the shares that the source's other measures offer, and the order of buying does not matter.
+    """
+    measures, sources = network.measures, network.sources
+    repairs = new & np.isnan(measures.probability) & np.isnan(measures.frequency)
+    repairs &= ~np.isnan(measures.outage_days)
+    if not repairs.any() or network.assumptions.probability_means != "share-of-time":
+        return network  # a yearly chance is a frequency already
+    days = _lowest(measures, source, repairs, measures.outage_days, sources.outage_days)
+    ratio = np.nan_to_num(days / np.nan_to_num(sources.outage_days, nan=DAYS_A_YEAR), nan=1.0)
+    others = np.isin(source, source[repairs]) & ~np.isnan(measures.probability)
+    own_days = np.minimum(measures.outage_days, days[source])
+    own_ratio = np.where(np.isnan(own_days), ratio[source], own_days / measures.outage_days)
+    measures = replace(
+        measures,
+        probability=np.minimum(measures.probability * np.where(others, own_ratio, 1.0), 1.0),
+        outage_days=np.where(others, own_days, measures.outage_days),
+    )
+    probability = np.minimum(sources.probability * ratio, 1.0)
+    return with_risk(replace(network, measures=measures), probability=probability, outage_days=days)
+
+
+def with_suppliers(network: AnyNetwork, qualified: Iterable[str]) -> AnyNetwork:
+    """A copy with these candidate suppliers qualified: they supply, and their fixed cost is paid.
+
+    Args:
+        qualified: Suppliers' ids. One that is not a candidate stays as it is.
+    """
+    suppliers = network.suppliers
+    new = np.isin(suppliers.ids, list(qualified)) & suppliers.candidate
+    if not new.any():
+        return network
+    status = tuple(np.where(new, "existing", suppliers.status).tolist())
+    return replace(network, suppliers=replace(suppliers, status=status))
+
+
+def with_stock(network: AnyNetwork, rows: Iterable[StockRow]) -> AnyNetwork:
+    """A copy with these rows as its whole stock table, under the same model as before.
+
+    Of two rows for one site and product the later counts, so `[*network.stock.rows(), row]`
+    changes one. A site's `stock_days` still holds for the products that have no row.
+    """
+    changed = replace(network, stock=StockTable.from_rows(rows))
+    return changed if changed.model == network.model else assume(changed, {"model": network.model})
+
+
+def with_zone_cover(network: AnyNetwork, days: float) -> AnyNetwork:
+    """A copy in which every zone holds this many days of stock, whatever the stock table said."""
+    zones = replace(network.zones, stock_days=np.full(len(network.zones.ids), days))
+    at_dcs = [row for row in network.stock.rows() if row.kind != "zone"]
+    return with_stock(replace(network, zones=zones), at_dcs)
 
 
 def without_stock(network: AnyNetwork) -> AnyNetwork:
@@ -171,7 +238,7 @@ def without_stock(network: AnyNetwork) -> AnyNetwork:
     zones = replace(network.zones, stock_days=np.zeros(len(network.zones.ids)))
     dcs = replace(network.dcs, stock_days=np.zeros(len(network.dcs.ids)))
     parts = replace(network.parts, stock_days=np.zeros(len(network.parts)))
-    network = replace(network, zones=zones, dcs=dcs, parts=parts)
+    network = with_stock(replace(network, zones=zones, dcs=dcs, parts=parts), [])
     return assume(network, {"stock_days": None, "refill_days": 0.0})
 
 

@@ -1,7 +1,7 @@
 """The frozen network that users hold, and the changed copies that they make of it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -41,6 +41,7 @@ class Network(NetworkData):
         sourcing: str | None = None,
         max_distance: float | None = None,
         holding_rate: float | None = None,
+        model: str | None = None,
     ) -> "Network":
         """Return a copy under other assumptions. Whatever is left as None stays as it is.
 
@@ -62,6 +63,7 @@ class Network(NetworkData):
             sourcing: "single", "single-zone" or "split": how many feeders a site may have.
             max_distance: The longest last leg in normal service.
             holding_rate: The yearly cost of stock, as a share of its production cost.
+            model: "flow", "orders" (day by day), or "auto" to go by what the tables give.
         """
         given = {
             "risk": None if risk is None else changes.parse_risk(risk, self.kinds),
@@ -78,6 +80,7 @@ class Network(NetworkData):
             "sourcing": sourcing,
             "max_distance": max_distance,
             "holding_rate": holding_rate,
+            "model": model,
         }
         network = changes.assume(self, {k: v for k, v in given.items() if v is not None})
         for name, factor in changes.named_numbers("scale", scale, '{"freight": 2}').items():
@@ -89,8 +92,7 @@ class Network(NetworkData):
             days = np.full(len(network.sources), float(outage_days))
             network = changes.with_risk(network, outage_days=days)
         if stock_days is not None:
-            cover = np.full(len(self.zones.ids), float(stock_days))
-            network = replace(network, zones=replace(network.zones, stock_days=cover))
+            network = changes.with_zone_cover(network, float(stock_days))
         changes.check_durations(network)
         changes.check_cut_off(network)
         return network

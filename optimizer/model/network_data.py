@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.model.arrays import UNSET, Floats, optional
+from optimizer.model.arrays import UNSET, Bools, Floats, optional
 from optimizer.model.assumptions import RISK_KINDS, Assumptions, EveryKind
+from optimizer.model.demand import DailyDemand, ObservedDemand, StatedDemand, daily_demand
 from optimizer.model.sources import Sources, SourceTable
+from optimizer.model.stock import PoliciesInForce, StockTable, policies_in_force
 from optimizer.model.tables import (
     Dcs,
     Hazards,
@@ -71,6 +73,9 @@ class NetworkData:
     suppliers: Suppliers = field(default_factory=Suppliers.none)
     parts: Parts = field(default_factory=Parts.none)
     measures: Measures = field(default_factory=Measures.none)
+    stock: StockTable = field(default_factory=StockTable.from_rows)
+    stated_demand: StatedDemand = field(default_factory=StatedDemand)
+    observed_demand: ObservedDemand = field(default_factory=ObservedDemand)
     about: About = field(default_factory=About)
     assumptions: Assumptions = field(default_factory=Assumptions)
     warnings: tuple[str, ...] = ()
@@ -85,6 +90,8 @@ class NetworkData:
         if self.hazards.hits_supplier.size == 0 and self.hazards.hits_supplier.shape != hits:
             hazards = replace(self.hazards, hits_supplier=np.zeros(hits, dtype=bool))
             object.__setattr__(self, "hazards", hazards)
+        if self.parts.withheld or not self.suppliers.existing.all():
+            object.__setattr__(self, "parts", self.parts.supplied_by(self.suppliers.existing))
         if isinstance(self.assumptions.risk, EveryKind) and self.assumptions.risk != self.kinds:
             counted = replace(self.assumptions, risk=EveryKind(self.kinds))
             object.__setattr__(self, "assumptions", counted)
@@ -113,6 +120,50 @@ class NetworkData:
         """The sourcing rule in force."""
         default = "single-zone" if self.plants.by_product else "single"
         return self.assumptions.sourcing or default
+
+    @property
+    def model(self) -> str:
+        """The model that simulates it: "flow" or "orders".
+
+        Unless one is chosen, it is "orders" if the network gives a lead time, a stock or seasons
+        table, a distribution, a demand_cv or a backorder_share.
+        """
+        if self.assumptions.model != "auto":
+            return self.assumptions.model
+        timed = any(self.lanes(kind).timed for kind in LANE_ENDS)
+        daily = timed or len(self.stock) or self.stated_demand.asks_for_orders
+        return "orders" if daily else "flow"
+
+    @cached_property
+    def demand(self) -> DailyDemand:
+        """How demand behaves from day to day in the order model. `zones.demand` is its size."""
+        return daily_demand(self.stated_demand, self.observed_demand, *self.zones.demand.shape)
+
+    def stock_policies(self, kind: str) -> PoliciesInForce:
+        """The inventory policy of each "dc" or each "zone" for each product, in the order model."""
+        return self._stock_policies[kind]
+
+    @cached_property
+    def _stock_policies(self) -> dict[str, PoliciesInForce]:
+        return {
+            kind: policies_in_force(self.stock, kind, sites.stock_days, len(self.products.ids))
+            for kind, sites in (("dc", self.dcs), ("zone", self.zones))
+        }
+
+    def too_slow(self, kind: str) -> Bools:
+        """[origin, zone, product]: the "outbound" or "direct" lanes that `promise_days` bars.
+
+        It bars a longer last leg from normal service, unless the zone holds stock of the product.
+        """
+        lanes, promise = self.lanes(kind), self.assumptions.promise_days
+        if promise is None or not lanes.timed:
+            return np.broadcast_to(False, lanes.freight.shape)
+        return (lanes.lead_days > promise) & ~self.stock_policies("zone").held
+
+    @property
+    def standing_cost(self) -> float:
+        """The part of c(O) that no design changes: measures in force and existing suppliers."""
+        return self.measures.paid + self.suppliers.paid
 
     @cached_property
     def sources(self) -> Sources:

@@ -9,6 +9,7 @@ import numpy as np
 
 from optimizer.model.arrays import ALL, NONE, Bools, Floats, Ints, ReadOnlyArrays
 from optimizer.model.network import Network
+from optimizer.model.network_data import LANE_ENDS
 
 MOST_DCS = 4  # on one route
 _SAME_SHARE = 1e-12
@@ -168,10 +169,18 @@ class Routes(ReadOnlyArrays):
                 cost[route] += freight
         return cost
 
+    def lead_days(self, network: Network) -> Ints:
+        """[route, product]: the lead times of its lanes together."""
+        days = np.zeros((len(self), len(network.products.ids)), dtype=np.intp)
+        if any(network.lanes(kind).timed for kind in LANE_ENDS):
+            for kind, route, origin, destination in self.legs():
+                np.add.at(days, route, network.lanes(kind).lead_days[origin, destination])
+        return days
+
     def can_carry(self, network: Network, *, detour: bool = False) -> Bools:
         """[route, product]: whether its sites and lanes allow the product, capacities apart.
 
-        `max_distance` bars a last leg from normal service, but not from a detour.
+        `max_distance` and `promise_days` bar a last leg from normal service, but not from a detour.
         """
         allowed = network.plants.makes[self.plant] & ~network.plants.excluded[self.plant, None]
         route, dc = self.visits()
@@ -180,9 +189,12 @@ class Routes(ReadOnlyArrays):
         for kind, route, origin, destination in self.legs():
             lanes = network.lanes(kind)
             usable = lanes.listed[origin, destination]
-            if farthest is not None and not detour and kind in ("outbound", "direct"):
-                usable = usable & (lanes.distance[origin, destination] <= farthest)
-            leg, product = np.nonzero(~(usable[:, None] & lanes.carries[origin, destination]))
+            carries = lanes.carries[origin, destination]
+            if not detour and kind in ("outbound", "direct"):
+                carries = carries & ~network.too_slow(kind)[origin, destination]
+                if farthest is not None:
+                    usable = usable & (lanes.distance[origin, destination] <= farthest)
+            leg, product = np.nonzero(~(usable[:, None] & carries))
             allowed[route[leg], product] = False
         return allowed
 

@@ -7,9 +7,10 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays, optional
-from optimizer.model.assumptions import DAYS_A_YEAR, Assumptions
+from optimizer.model.arrays import NONE, Bools, Floats, Ints, ReadOnlyArrays, optional
+from optimizer.model.assumptions import DAYS_A_YEAR, OUTAGE_SHAPES, Assumptions
 from optimizer.model.errors import InputError, suggest
 
 # The attribute of `Network` that holds each kind's risk.
@@ -35,10 +36,16 @@ class Risk(ReadOnlyArrays):
     # Stated as outages a year: the probability is then frequency * outage_days / 365, a share of
     # time under either reading, and it follows a change of outage_days.
     by_frequency: Bools = optional()
+    # The distribution of an outage's length, where a row has its own: a position in OUTAGE_SHAPES
+    # or NONE, and the standard deviation of a lognormal length over its mean or NaN.
+    outage_shape: Ints = optional()
+    outage_cv: Floats = optional()
 
     def __post_init__(self) -> None:
         self._default("severity", 1.0, self.probability.shape)
         self._default("by_frequency", False, self.probability.shape)
+        self._default("outage_shape", NONE, self.probability.shape)
+        self._default("outage_cv", np.nan, self.probability.shape)
         super().__post_init__()
 
     @classmethod
@@ -88,14 +95,12 @@ class Sources:
         sizes = [tables[kind].risk.probability.size if kind in kinds else 0 for kind in tables]
         ends = list(accumulate(sizes))
         self.span = dict(zip(tables, map(slice, [0, *ends], ends), strict=False))
-
-        def flat(column: str) -> np.ndarray:
-            return np.concatenate([getattr(tables[kind].risk, column).ravel() for kind in kinds])
-
-        self.probability: Floats = flat("probability")
-        self.outage_days: Floats = flat("outage_days")
-        self.severity: Floats = flat("severity")
-        self.by_frequency: Bools = flat("by_frequency")
+        self._risks = [tables[kind].risk for kind in kinds]
+        self._assumed = assumptions
+        self.probability: Floats = self.stated("probability")
+        self.outage_days: Floats = self.stated("outage_days")
+        self.severity: Floats = self.stated("severity")
+        self.by_frequency: Bools = self.stated("by_frequency")
         self.exists: Bools = np.ones(len(self), dtype=bool)
         for kind in kinds:
             if (listed := tables[kind].listed) is not None:
@@ -103,13 +108,39 @@ class Sources:
         self.counted: Bools = np.zeros(len(self), dtype=bool)
         for kind in assumptions.risk:
             self.counted[self.span[kind]] = self.exists[self.span[kind]]
-        self._reading = assumptions.probability_means
         #: The share of time down, which c(E) and the simulator use; 0 unless the kind counts.
         self.share: Floats = self.share_at(self.probability)
 
+    def stated(self, column: str) -> np.ndarray:
+        """One field of `Risk` for every source, as the tables state it."""
+        return np.concatenate([getattr(risk, column).ravel() for risk in self._risks])
+
+    @cached_property
+    def outage_shape(self) -> NDArray[np.str_]:
+        """[source]: the distribution of its outages' lengths, one of OUTAGE_SHAPES.
+
+        It is the source's own, else lognormal if it has an outage_cv, else the assumed one.
+        """
+        own = self.stated("outage_shape")
+        spread = ~np.isnan(self.stated("outage_cv"))
+        otherwise = np.where(spread, "lognormal", self._assumed.outage_shape)
+        return np.where(own == NONE, otherwise, np.array(OUTAGE_SHAPES)[own])
+
+    @cached_property
+    def duration_cv(self) -> Floats:
+        """[source]: an outage's standard deviation over its mean: 0 if fixed, 1 if exponential."""
+        lognormal = np.nan_to_num(self.stated("outage_cv"), nan=self._assumed.outage_cv or 1.0)
+        return np.where(self.outage_shape == "lognormal", lognormal, self.outage_shape != "fixed")
+
+    @cached_property
+    def timed_shapes(self) -> frozenset[str]:
+        """The shapes of the sources that can fail and have a duration; with none, the assumed."""
+        timed = self.live[~np.isnan(self.outage_days[self.live])]
+        return frozenset(self.outage_shape[timed].tolist() or [self._assumed.outage_shape])
+
     def share_at(self, probability: Floats) -> Floats:
         """What `share` would be with these stated probabilities."""
-        share = share_of_time(probability, self.outage_days, self._reading)
+        share = share_of_time(probability, self.outage_days, self._assumed.probability_means)
         return np.where(self.counted, np.where(self.by_frequency, probability, share), 0.0)
 
     @cached_property

@@ -1,14 +1,25 @@
 """The frozen tables of a network, as arrays in the order of their ids."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.model.arrays import NONE, Bools, Floats, Ints, ReadOnlyArrays, optional
+from optimizer.model.arrays import (
+    NONE,
+    UNSET,
+    Bools,
+    Floats,
+    Ints,
+    ReadOnlyArrays,
+    any_true,
+    optional,
+)
 from optimizer.model.sources import Risk
 
 DC_STATUSES = ("candidate", "existing", "excluded", "required")
+SUPPLIER_STATUSES = ("existing", "candidate", "excluded")
 LOAD_SLACK = 1e-9  # a load that passes a capacity by this share is rounding, and still fits
 _NO_NUMBERS, _NO_PLACES = np.zeros(0), np.zeros(0, dtype=np.intp)
 
@@ -144,11 +155,18 @@ class Lanes(ReadOnlyArrays):
     carries: Bools = optional()  # [origin, destination, product]; read it only where listed
     capacity: Floats = optional()  # units a year of all products together; inf for no limit
     product_capacity: Floats = optional()  # [origin, destination, product]
+    # [origin, destination, product]: whole days from dispatch until the goods are usable
+    lead_days: Ints = optional()
+    lead_stated: Bools = optional()  # likewise: whether a table gives it, and not the speed
 
     def __post_init__(self) -> None:
         self._default("carries", True, self.freight.shape)
         self._default("capacity", np.inf, self.listed.shape)
         self._default("product_capacity", np.inf, self.freight.shape)
+        if self.lead_stated is UNSET and self.lead_days is not UNSET:
+            object.__setattr__(self, "lead_stated", self.lead_days > 0)
+        self._default("lead_days", 0, self.freight.shape)
+        self._default("lead_stated", False, self.freight.shape)
         super().__post_init__()
 
     @classmethod
@@ -165,6 +183,11 @@ class Lanes(ReadOnlyArrays):
     def present(self) -> bool:
         return bool(self.listed.any())
 
+    @cached_property
+    def timed(self) -> bool:
+        """Whether any lane has a lead time, even a stated one of 0 days."""
+        return any_true(self.lead_stated) or any_true(self.lead_days)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Hazards(ReadOnlyArrays):
@@ -177,11 +200,44 @@ class Hazards(ReadOnlyArrays):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Suppliers(Sites):
+    """A candidate or excluded supplier supplies nothing and costs nothing.
+
+    `changes.with_suppliers` qualifies candidates.
+    """
+
     risk: Risk
+    status: tuple[str, ...] = ()  # one of SUPPLIER_STATUSES
+    fixed_cost: Floats = optional()  # money a year, while it is `existing`
+
+    def __post_init__(self) -> None:
+        self._default("fixed_cost", 0.0, (len(self.ids),))
+        object.__setattr__(self, "status", self.status or ("existing",) * len(self.ids))
+        super().__post_init__()
+
+    @cached_property
+    def existing(self) -> Bools:
+        return np.array(self.status, dtype=str) == "existing"
+
+    @cached_property
+    def candidate(self) -> Bools:
+        return np.array(self.status, dtype=str) == "candidate"
+
+    @property
+    def paid(self) -> float:
+        """The yearly fixed cost of the existing suppliers."""
+        return float(self.fixed_cost[self.existing].sum())
 
     @classmethod
     def none(cls) -> "Suppliers":
         return cls(ids=(), names=(), latitude=_NO_NUMBERS, longitude=_NO_NUMBERS, risk=Risk.none(0))
+
+
+class WithheldShares(NamedTuple):
+    """[link]: the shares that the parts table states, and whether the supplier is `existing`."""
+
+    share: Floats
+    max_share: Floats
+    active: Bools
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -204,6 +260,9 @@ class Parts(ReadOnlyArrays):
     supplier: Ints
     share: Floats  # of the need, in normal times
     max_share: Floats  # the most of the need that it can meet
+    # While some suppliers are not `existing`, the two above are what is in force, with 0 for
+    # theirs, and this keeps what the table says. The network sees to it, with `supplied_by`.
+    withheld: "WithheldShares | None" = None
 
     @classmethod
     def none(cls) -> "Parts":
@@ -222,6 +281,35 @@ class Parts(ReadOnlyArrays):
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def stated_shares(self) -> tuple[Floats, Floats]:
+        """[link]: `share` and `max_share` as they would be if every supplier were `existing`."""
+        return self.withheld[:2] if self.withheld else (self.share, self.max_share)
+
+    def supplied_by(self, existing: Bools) -> "Parts":
+        """The same needs, met only by these suppliers.
+
+        The others' shares go to those that remain, in proportion to what each could give beyond
+        its own share. If that is not enough, those that remain divide the whole need in proportion
+        to their max_share.
+        """
+        active = existing[self.supplier]
+        if np.array_equal(active, self.withheld.active if self.withheld else active | True):
+            return self
+        stated, stated_most = self.stated_shares
+        if active.all():
+            return replace(self, share=stated, max_share=stated_most, withheld=None)
+
+        def of_need(values: Floats) -> Floats:
+            return np.bincount(self.need, values, len(self))[self.need]
+
+        share, most = stated * active, stated_most * active
+        missing, spare, tiny = of_need(stated - share), of_need(most - share), np.finfo(float).tiny
+        topped_up = share + missing * ((most - share) / np.maximum(spare, tiny))
+        share = np.where(missing <= spare, topped_up, most / np.maximum(of_need(most), tiny))
+        withheld = WithheldShares(stated, stated_most, active)
+        return replace(self, share=share, max_share=np.maximum(most, share), withheld=withheld)
 
     @cached_property
     def need_tier(self) -> Ints:
@@ -254,6 +342,11 @@ class Measures(ReadOnlyArrays):
     probability: Floats
     outage_days: Floats
     severity: Floats
+    frequency: Floats = optional()  # outages a year, in place of `probability`
+
+    def __post_init__(self) -> None:
+        self._default("frequency", np.nan, self.cost.shape)
+        super().__post_init__()
 
     @classmethod
     def none(cls) -> "Measures":

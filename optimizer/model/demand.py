@@ -1,0 +1,123 @@
+"""How demand behaves from day to day: its seasons, its spread, and whether customers wait.
+
+Only the order model reads these. A network holds what its tables state and what its monthly or
+dated demand shows, and `NetworkData.demand` gives what is in force.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays
+
+DISTRIBUTIONS = ("steady", "poisson", "normal", "gamma")
+WITH_SPREAD = ("normal", "gamma")  # the distributions that take a coefficient of variation
+DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+MONTH_OF_DAY = np.repeat(np.arange(12), DAYS_IN_MONTH)  # day 0 is 1 January, and month 0 January
+
+
+def _blank(value: object = np.nan) -> Any:
+    """A field that is blank throughout unless it is given: one value, which fits any shape."""
+    return field(default_factory=lambda: np.array(value))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StatedDemand(ReadOnlyArrays):
+    """What the products, demand and seasons tables say. A blank is NaN, or "" for a word.
+
+    Each array may have any shape that broadcasts to the one given here.
+    """
+
+    distribution: NDArray[np.str_] = _blank("")  # [zone, product]: one of DISTRIBUTIONS
+    cv: Floats = _blank()  # [zone, product]
+    cv_days: Floats = _blank()  # [zone, product]
+    backorder_share: Floats = _blank()  # [zone, product]
+    backorder_cost: Floats = _blank()  # [zone, product]
+    seasons: Floats = _blank()  # [product, month]: factors on daily demand, at any scale
+
+    @cached_property
+    def asks_for_orders(self) -> bool:
+        """Whether it states anything that makes the order model the default."""
+        numbers = (self.cv, self.backorder_share, self.seasons)
+        return bool((self.distribution != "").any() or any((~np.isnan(a)).any() for a in numbers))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ObservedDemand(ReadOnlyArrays):
+    """What demand given by month, or as dated orders, shows. NaN where it shows nothing."""
+
+    seasons: Floats = _blank()  # [product, month]: factors on daily demand
+    cv: Floats = _blank()  # [zone, product]: the spread that the seasons leave
+    cv_days: int = 0  # the period that `cv` refers to
+    basis: str = ""  # what it was estimated from, such as "12 months of demand"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DailyDemand(ReadOnlyArrays):
+    """How each zone's demand for each product behaves in the order model, with no blanks."""
+
+    distribution: NDArray[np.str_]  # [zone, product]: one of DISTRIBUTIONS
+    cv: Floats  # [zone, product]: standard deviation over mean; 0 unless normal or gamma
+    cv_days: Ints  # [zone, product]: the multiplier is drawn once in this many days; at least 1
+    backorder_share: Floats  # [zone, product]: the share of unmet demand that waits
+    backorder_cost: Floats  # [zone, product]: money a unit and day of waiting
+    seasons: Floats  # [product, month]: factors on daily demand, with a mean of 1 over 365 days
+    estimated_cv: Bools  # [zone, product]: whether the spread comes from observed demand
+    estimated_seasons: Bools  # [product]: likewise for the seasons
+
+    @cached_property
+    def day_factors(self) -> Floats:
+        """[product, day of the year]: a day's forecast is this times a 365th of the year's."""
+        return self.seasons[:, MONTH_OF_DAY]
+
+    @cached_property
+    def seasonal(self) -> bool:
+        """Whether the forecast of any product differs between months."""
+        return bool((np.ptp(self.seasons, axis=1) > 0).any())
+
+    @cached_property
+    def random(self) -> bool:
+        """Whether any demand differs from its forecast."""
+        return bool(((self.distribution == "poisson") | (self.cv > 0)).any())
+
+
+def scaled_seasons(factors: Floats) -> Floats:
+    """[product, month]: the factors, scaled so that the year's quantity stays. Blanks are 1."""
+    factors = np.where(np.isnan(factors), 1.0, factors)
+    mean = (factors * DAYS_IN_MONTH).sum(axis=1, keepdims=True) / DAYS_IN_MONTH.sum()
+    flat = np.ptp(factors, axis=1, keepdims=True) == 0
+    return np.where(flat, 1.0, factors / np.where(flat, 1.0, mean))
+
+
+def daily_demand(
+    stated: StatedDemand, observed: ObservedDemand, zones: int, products: int
+) -> DailyDemand:
+    """What is stated, else what is observed, else steady demand for which nobody waits."""
+
+    def each(values: NDArray[Any]) -> NDArray[Any]:
+        return np.broadcast_to(values, (zones, products))
+
+    named = each(stated.distribution)
+    estimated_cv = (
+        np.isnan(each(stated.cv)) & np.isin(named, ("", *WITH_SPREAD)) & (each(observed.cv) > 0)
+    )
+    cv = np.where(estimated_cv, observed.cv, stated.cv)
+    distribution = np.where(named != "", named, np.where(cv > 0, "gamma", "steady"))
+    cv = np.where(np.isin(distribution, WITH_SPREAD), np.nan_to_num(cv), 0.0)
+    period = np.where(estimated_cv, observed.cv_days, np.nan_to_num(stated.cv_days, nan=1))
+
+    given, seen = (np.broadcast_to(of.seasons, (products, 12)) for of in (stated, observed))
+    estimated_seasons = np.isnan(given).all(axis=1) & ~np.isnan(seen).all(axis=1)
+    return DailyDemand(
+        distribution=distribution,
+        cv=cv,
+        cv_days=np.where(cv > 0, period, 1).astype(np.intp),
+        backorder_share=each(np.nan_to_num(stated.backorder_share)),
+        backorder_cost=each(np.nan_to_num(stated.backorder_cost)),
+        seasons=scaled_seasons(np.where(estimated_seasons[:, None], seen, given)),
+        estimated_cv=estimated_cv,
+        estimated_seasons=estimated_seasons,
+    )
