@@ -9,7 +9,7 @@ import numpy as np
 from optimizer.model.arrays import NONE, Floats, Ints, ReadOnlyArrays
 from optimizer.model.design import Design
 from optimizer.model.disruption import break_probability
-from optimizer.model.holding import parts_holding, site_holding
+from optimizer.model.holding import lane_holding, parts_holding, site_holding
 from optimizer.model.network import Network
 
 _PATHS_AT_ONCE = 1 << 20
@@ -52,7 +52,7 @@ class PathCosts(ReadOnlyArrays):
             disruption=break_probability(network, plant, dc, zone) * network.zone_margin,
             opening=np.where(paid, 0.0, network.dcs.fixed_cost),
             constant=float(network.dcs.fixed_cost[paid].sum() + plants.sum())
-            + network.measures.paid,
+            + network.standing_cost,
         )
 
     def evaluate(self, dc_of_zone: Ints, plant_of_dc: Ints) -> tuple[Floats, Floats]:
@@ -81,19 +81,21 @@ def path_operating_cost(network: Network) -> Floats:
     demand = network.zones.demand
     to_dc_door = (
         (plants.production_cost + parts_holding(network))[:, None]
-        + inbound.freight
+        + (inbound.freight + lane_holding(network, "inbound"))
         + dcs.variable_cost
         + (dcs.handling_cost + site_holding(network, dcs))
     )
     at_zone = (site_holding(network, network.zones) * demand).sum(axis=-1)
-    cost = to_dc_door @ demand.T + ((outbound.freight * demand).sum(axis=-1) + at_zone)
+    last_leg = outbound.freight + lane_holding(network, "outbound")
+    cost = to_dc_door @ demand.T + ((last_leg * demand).sum(axis=-1) + at_zone)
 
     wanted = demand > 0
     supplied = (inbound.listed & ~dcs.excluded & ~plants.excluded[:, None])[:, :, None]
     missing = ~(plants.makes[:, None] & inbound.carries)
     if missing.any():
         supplied = supplied & ~(missing @ wanted.T)
-    delivered = outbound.listed & ~(wanted & ~outbound.carries).any(axis=-1)
+    barred = ~outbound.carries | network.too_slow("outbound")
+    delivered = outbound.listed & ~(wanted & barred).any(axis=-1)
     if network.assumptions.max_distance is not None:
         delivered &= outbound.distance <= network.assumptions.max_distance
     return np.where(supplied & delivered, cost, np.inf)

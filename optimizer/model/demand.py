@@ -4,24 +4,19 @@ Only the order model reads these. A network holds what its tables state and what
 dated demand shows, and `NetworkData.demand` gives what is in force.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays
+from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays, optional
 
 DISTRIBUTIONS = ("steady", "poisson", "normal", "gamma")
 WITH_SPREAD = ("normal", "gamma")  # the distributions that take a coefficient of variation
 DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH_OF_DAY = np.repeat(np.arange(12), DAYS_IN_MONTH)  # day 0 is 1 January, and month 0 January
-
-
-def _blank(value: object = np.nan) -> Any:
-    """A field that is blank throughout unless it is given: one value, which fits any shape."""
-    return field(default_factory=lambda: np.array(value))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,12 +26,18 @@ class StatedDemand(ReadOnlyArrays):
     Each array may have any shape that broadcasts to the one given here.
     """
 
-    distribution: NDArray[np.str_] = _blank("")  # [zone, product]: one of DISTRIBUTIONS
-    cv: Floats = _blank()  # [zone, product]
-    cv_days: Floats = _blank()  # [zone, product]
-    backorder_share: Floats = _blank()  # [zone, product]
-    backorder_cost: Floats = _blank()  # [zone, product]
-    seasons: Floats = _blank()  # [product, month]: factors on daily demand, at any scale
+    distribution: NDArray[np.str_] = optional()  # [zone, product]: one of DISTRIBUTIONS
+    cv: Floats = optional()  # [zone, product]
+    cv_days: Floats = optional()  # [zone, product]
+    backorder_share: Floats = optional()  # [zone, product]
+    backorder_cost: Floats = optional()  # [zone, product]
+    seasons: Floats = optional()  # [product, month]: factors on daily demand, at any scale
+
+    def __post_init__(self) -> None:
+        self._default("distribution", "", ())
+        for name in ("cv", "cv_days", "backorder_share", "backorder_cost", "seasons"):
+            self._default(name, np.nan, ())
+        super().__post_init__()
 
     @cached_property
     def asks_for_orders(self) -> bool:
@@ -49,10 +50,15 @@ class StatedDemand(ReadOnlyArrays):
 class ObservedDemand(ReadOnlyArrays):
     """What demand given by month, or as dated orders, shows. NaN where it shows nothing."""
 
-    seasons: Floats = _blank()  # [product, month]: factors on daily demand
-    cv: Floats = _blank()  # [zone, product]: the spread that the seasons leave
+    seasons: Floats = optional()  # [product, month]: factors on daily demand
+    cv: Floats = optional()  # [zone, product]: the spread that the seasons leave
     cv_days: int = 0  # the period that `cv` refers to
     basis: str = ""  # what it was estimated from, such as "12 months of demand"
+
+    def __post_init__(self) -> None:
+        self._default("seasons", np.nan, ())
+        self._default("cv", np.nan, ())
+        super().__post_init__()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

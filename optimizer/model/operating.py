@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass
 
 from optimizer.model.arrays import Floats
 from optimizer.model.design import Design
-from optimizer.model.holding import unit_holding
+from optimizer.model.holding import transit_holding, unit_holding
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 from optimizer.model.sites import open_sites
@@ -24,6 +24,8 @@ class OperatingCost:
     direct_freight: float = 0.0
     holding: float = 0.0
     measures: float = 0.0
+    transit: float = 0.0  # holding the goods that are on their way
+    suppliers: float = 0.0  # the fixed costs of the existing ones
 
     @property
     def total(self) -> float:
@@ -47,13 +49,16 @@ def operating_cost(network: Network, design: Design) -> OperatingCost:
         handling=_yearly(units[visiting], network.dcs.handling_cost[dc]),
         holding=_yearly(units, unit_holding(network, routes)),
         measures=network.measures.paid,
+        transit=_yearly(units, transit_holding(network, routes)),
+        suppliers=network.suppliers.paid,
         **freight,
     )
 
 
 def route_operating_cost(network: Network, routes: Routes) -> Floats:
-    """[route]: its part of c(O). The rest is the sites' fixed costs and the measures in force."""
+    """[route]: its part of c(O). The rest is the sites' fixed costs and `standing_cost`."""
     a_unit = routes.unit_costs(network) + unit_holding(network, routes)
+    a_unit += transit_holding(network, routes)
     return (routes.units(network) * a_unit).sum(axis=1)
 
 
