@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays, optional
+from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays, any_along, optional
 
 DISTRIBUTIONS = ("steady", "poisson", "normal", "gamma")
 WITH_SPREAD = ("normal", "gamma")  # the distributions that take a coefficient of variation
@@ -116,7 +116,7 @@ def daily_demand(
     period = np.where(estimated_cv, observed.cv_days, np.nan_to_num(stated.cv_days, nan=1))
 
     given, seen = (np.broadcast_to(of.seasons, (products, 12)) for of in (stated, observed))
-    estimated_seasons = np.isnan(given).all(axis=1) & ~np.isnan(seen).all(axis=1)
+    estimated_seasons = any_along(~np.isnan(seen), 1) & ~any_along(~np.isnan(given), 1)
     return DailyDemand(
         distribution=distribution,
         cv=cv,
