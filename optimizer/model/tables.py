@@ -15,6 +15,7 @@ from optimizer.model.arrays import (
     ReadOnlyArrays,
     any_true,
     optional,
+    summed_at,
 )
 from optimizer.model.sources import Risk
 
@@ -302,7 +303,7 @@ class Parts(ReadOnlyArrays):
             return replace(self, share=stated, max_share=stated_most, withheld=None)
 
         def of_need(values: Floats) -> Floats:
-            return np.bincount(self.need, values, len(self))[self.need]
+            return summed_at(self.need, values, len(self))[self.need]
 
         share, most = stated * active, stated_most * active
         missing, spare, tiny = of_need(stated - share), of_need(most - share), np.finfo(float).tiny

@@ -69,7 +69,7 @@ class DesignCosts:
             loss = np.array([objective.loss_by_zone(variant, design).sum() for design in designs])
         else:
             loss = summed(route_losses(recovering(variant), self._routes))
-        return np.array([operating + variant.measures.paid, loss])
+        return np.array([operating + variant.standing_cost, loss])
 
     def factor(self, variant: Network, name: str) -> float:
         """By how much a variant has scaled something."""

@@ -210,6 +210,16 @@ class ModelOptions:
             parser=_rate,
         ),
     ] = None
+    model: Annotated[
+        str | None,
+        option(
+            "--model",
+            "NAME",
+            "flow, orders (day by day, with lead times and random demand) or auto, which goes by "
+            "what the tables give. Default: auto.",
+            _MODEL,
+        ),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         """The arguments of `Network.adjust`."""

@@ -17,7 +17,9 @@ def assumption_keys(network: Network) -> dict[str, Any]:
     assumed["probabilities"] = {
         name: float(sources.probability[sources.index(name)]) for name in assumed.pop("replaced")
     }
+    assumed["model"] = network.model
     return {
+        "model": network.model,
         "risk": assumed.pop("risk"),
         "probability_means": assumed.pop("probability_means"),
         "assumptions": assumed,
@@ -27,7 +29,11 @@ def assumption_keys(network: Network) -> dict[str, Any]:
 def assumption_options(network: Network) -> list[str]:
     """The command-line words that give a freshly read network these assumptions."""
     keys, default = assumption_keys(network), Assumptions()
-    assumed = keys["assumptions"] | {"sourcing": network.assumptions.sourcing}
+    assumed = keys["assumptions"] | {
+        "sourcing": network.assumptions.sourcing,
+        "model": network.assumptions.model,
+    }
+    del assumed["speed"], assumed["promise_days"]  # only the settings table gives these
     words = [] if tuple(keys["risk"]) == network.kinds else ["--risk", ",".join(keys["risk"])]
     for option, key in (("--scale", "scale"), ("--set", "probabilities")):
         for name, value in assumed.pop(key).items():

@@ -31,7 +31,7 @@ def test_the_named_designs_of_the_china_case(risk, losses):
     assert list(rows["operating_cost"]) == [6_356_973_940, 7_019_580_900, 8_110_765_940]
     assert list(rows["expected_disruption_cost"]) == pytest.approx(losses, abs=0.006)
     parts = [1_000_000, 37_958_800, 420_253_000, 8_133_900, 0, 5_889_628_240]
-    assert list(rows.loc[0, list(COST_PARTS)]) == [*parts, 0, 0, 0, 0]
+    assert list(rows.loc[0, list(COST_PARTS)]) == [*parts, *[0] * 6]
     assert (rows["open_dcs"][0], list(rows["violations"])) == (["BJ", "SH"], [[], [], []])
 
 

@@ -24,6 +24,8 @@ COST_PARTS = {
     "direct_freight": "Direct freight",
     "holding_cost": "Holding stock",
     "measures_cost": "Measures",
+    "transit_cost": "Holding goods in transit",
+    "supplier_cost": "Suppliers' fixed cost",
 }
 _ALWAYS_SHOWN = 6
 UNPROVEN_ENDS = "Efficiency and robustness are scaled between the best ends found, not proven ones."
