@@ -154,8 +154,14 @@ def takes_nothing():
     yield
 
 
-def holds_a_lock(env, world, lock=threading.Lock()):  # noqa: B008
-    yield env.timeout(1)
+def with_a_lock():
+    lock = threading.Lock()
+
+    def holds_a_lock(env, world):
+        with lock:
+            yield env.timeout(1)
+
+    return holds_a_lock
 
 
 @pytest.mark.parametrize(
@@ -169,7 +175,7 @@ def holds_a_lock(env, world, lock=threading.Lock()):  # noqa: B008
         (misspells, "no risk source 'dc:nowhere'"),
         (goes_back, "days of an outage"),
         (takes_nothing, "TypeError"),
-        (holds_a_lock, "cannot be sent to a worker"),
+        (with_a_lock(), "cannot be sent to a worker"),
     ],
 )
 def test_a_faulty_process_is_named_before_any_work(process, cause, monkeypatch):
