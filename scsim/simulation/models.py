@@ -1,0 +1,98 @@
+"""What a simulation model is: it plays alternatives through outages, and returns losses by year.
+
+The comparison of alternatives knows a model by this interface alone. To add one, write a class
+with the three methods of `SimulationModel`, and list it in `_MODELS`.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Protocol
+
+from optimizer.model.alternative import Alternative
+from optimizer.model.network import Network
+from scsim.interrupts import CutShort
+from scsim.parallel import Workers
+from scsim.simulation.flow.history import History
+from scsim.simulation.flow.limits import run_size
+from scsim.simulation.flow.years import play_history
+from scsim.simulation.losses import YearlyResults
+from scsim.simulation.outages.history import OutageHistory
+
+
+class SimulationModel(Protocol):
+    def play(
+        self, alternatives: Sequence[Alternative], history: OutageHistory, workers: Workers
+    ) -> Iterator[YearlyResults]:
+        """Yield each alternative's results, in order. Their networks may differ in anything.
+
+        An alternative's results do not depend on the others that are played with it.
+
+        Raises:
+            CutShort: On Ctrl-C or a cancellation. Its result is a list, for the next few
+                alternatives, of the results of the years that were finished.
+        """
+
+    def years_within(self, alternative: Alternative, history: OutageHistory, seconds: float) -> int:
+        """The years of such a history that one core plays in so many nominal seconds.
+
+        It reads no clock, so that a default run is as long on every machine.
+        """
+
+    def outages_a_year(self, alternative: Alternative) -> float:
+        """How many outages it meets in a year, on average."""
+
+
+class FlowModel:
+    """Steady flows, which outages cut off, and which stock and detours keep up for a while."""
+
+    def play(
+        self, alternatives: Sequence[Alternative], history: OutageHistory, workers: Workers
+    ) -> Iterator[YearlyResults]:
+        done = 0
+        while done < len(alternatives):
+            # Designs on one network share a SimPy run, which costs little more than one of them.
+            network, designs = alternatives[done].network, []
+            while done < len(alternatives) and alternatives[done].network is network:
+                designs.append(alternatives[done].design)
+                done += 1
+            try:
+                record = play_history(network, designs, history, workers=workers)
+            except CutShort as stop:
+                raise CutShort(flow_results(stop.result)) from None
+            yield from flow_results(record)
+
+    def years_within(self, alternative: Alternative, history: OutageHistory, seconds: float) -> int:
+        return run_size(alternative.network, [alternative.design], history).years_within(seconds)
+
+    def outages_a_year(self, alternative: Alternative) -> float:
+        return run_size(alternative.network, [alternative.design]).outages_a_year
+
+
+def flow_results(record: History) -> list[YearlyResults]:
+    """The results of each design in a run of the flow model, where nobody waits."""
+    results = []
+    for place in range(len(record.designs)):
+        ledger = record.ledger(place)
+        served = ledger.served_units.sum(axis=0)
+        results.append(
+            YearlyResults(
+                lost_margin=ledger.loss,
+                reroute_cost=ledger.reroute_cost,
+                demanded_units=ledger.demand.sum(axis=0),
+                on_time_units=served,
+                served_units=served,
+                flow_record=(record, place),
+            )
+        )
+    return results
+
+
+_MODELS: dict[str, SimulationModel] = {"flow": FlowModel()}
+
+
+def model_name(network: Network) -> str:
+    """The name of the model that simulates this network."""
+    return getattr(network, "model", "flow")
+
+
+def model_of(network: Network) -> SimulationModel:
+    return _MODELS[model_name(network)]
