@@ -20,8 +20,9 @@ from scsim.comparison.length import RunLength, years_to_compare
 from scsim.comparison.result import Comparison
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
+from scsim.simulation.flow.history import History
 from scsim.simulation.losses import YearlyResults
-from scsim.simulation.models import model_name, model_of
+from scsim.simulation.models import flow_results, model_name, model_of
 from scsim.simulation.outages.history import OutageHistory
 from validation.design_sample import DesignSample
 
@@ -122,6 +123,12 @@ class Comparer:
         if cut_short:
             raise CutShort(comparison)
         return comparison
+
+    def adopt(self, record: History) -> None:
+        """Take in a run of the flow model under the comparer's seed, to spare playing it again."""
+        for design, results in zip(record.designs, flow_results(record), strict=True):
+            key = record.network, design.on(record.network).key, record.years, record.stream
+            self._played[key] = results
 
     def years_for(
         self, alternatives: Sequence[Alternative], length: RunLength | None = None

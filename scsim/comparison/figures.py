@@ -6,7 +6,7 @@ A figure that is exact is an estimate whose interval has no width.
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -91,10 +91,23 @@ class Figures:
             return exactly(design_cvar(ListedYears(self.network), self.design, self.level))
         if self.sample:
             return self.sample.net_cvar(self.level)
-        if self.played is None:
-            return exactly(math.nan)
-        years = self.played.net_loss
-        return self._bounded(lambda given: risk.estimate_tail(years, self.level, given)[1], 0.0)
+        return self._tail(self.played.net_loss)[1] if self.played else exactly(math.nan)
+
+    @cached_property
+    def lost_margin(self) -> Estimate:
+        """The mean lost margin, as simulated."""
+        assert self.played
+        if self.sample:
+            return self.sample.mean_loss()
+        return self._plain_mean(self.played.lost_margin, 0.0)
+
+    @cached_property
+    def lost_margin_tail(self) -> tuple[Estimate, Estimate]:
+        """The VaR and the CVaR of the lost margin, as simulated."""
+        assert self.played
+        if self.sample:
+            return risk.estimate_tail(self.sample.loss, self.level, self.sample.sampling)
+        return self._tail(self.played.lost_margin)
 
     @property
     def total_cost(self) -> float:
@@ -126,7 +139,7 @@ class Figures:
 
     def saving_parts(self, other: "Figures") -> dict[str, Estimate]:
         """Where `saving_over` comes from: the parts of c(O), and those of the net loss."""
-        mine, theirs = self._parts, other._parts
+        mine, theirs = self.parts, other.parts
         parts = {}
         for name in {**theirs, **mine}:
             saving = theirs.get(name, 0.0) - mine.get(name, 0.0)
@@ -147,7 +160,7 @@ class Figures:
         return self.total_cost < other.total_cost and not self.ties_with(other)
 
     @cached_property
-    def _parts(self) -> dict[str, float]:
+    def parts(self) -> dict[str, float]:
         """The total cost, part by part."""
         losses = {"reroute_cost": 0.0}
         if self.formula and self.exact:
@@ -204,6 +217,11 @@ class Figures:
 
     def _plain_mean(self, years: YearlySample, least: float) -> Estimate:
         return self._bounded(lambda given: risk.estimate_mean(years, given), least)
+
+    def _tail(self, years: YearlySample) -> tuple[Estimate, Estimate]:
+        tail = partial(risk.estimate_tail, years, self.level)
+        var = self._bounded(lambda given: tail(given)[0], 0.0)
+        return var, self._bounded(lambda given: tail(given)[1], 0.0)
 
     def _bounded(self, estimate: Callable[[Sampling], Estimate], least: float) -> Estimate:
         """Backorders and holding have no ceiling. Where all years were alike, the interval needs

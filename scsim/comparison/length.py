@@ -9,6 +9,7 @@ has the same figures.
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from optimizer.model.alternative import Alternative
 from scsim.simulation.models import model_of
@@ -51,11 +52,14 @@ def years_to_compare(
     return min(_years_alone(each, level, length, history) for each in alternatives)
 
 
-def _years_alone(alternative: Alternative, level: float, length: RunLength, history: OutageHistory) -> int:
+def _years_alone(
+    alternative: Alternative, level: float, length: RunLength, history: OutageHistory
+) -> int:
     model = model_of(alternative.network)
-    years = _rounded_down(model.years_within(alternative, history, length.seconds))
+    within = partial(model.years_within, alternative.network, [alternative.design], history)
+    years = _rounded_down(within(length.seconds))
     for_the_tail = _rounded_up(years_for_level(alternative.network, level))
-    if years < for_the_tail <= model.years_within(alternative, history, length.seconds_for_the_tail):
+    if years < for_the_tail <= within(length.seconds_for_the_tail):
         years = for_the_tail
     enough = length.enough_bad_years / (1 - level)
     if outages := model.outages_a_year(alternative):

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 from optimizer.model.alternative import Alternative
+from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
@@ -31,8 +32,10 @@ class SimulationModel(Protocol):
                 alternatives, of the results of the years that were finished.
         """
 
-    def years_within(self, alternative: Alternative, history: OutageHistory, seconds: float) -> int:
-        """The years of such a history that one core plays in so many nominal seconds.
+    def years_within(
+        self, network: Network, designs: Sequence[Design], history: OutageHistory, seconds: float
+    ) -> int:
+        """The years of such a history that one core plays for these designs in nominal seconds.
 
         It reads no clock, so that a default run is as long on every machine.
         """
@@ -60,8 +63,10 @@ class FlowModel:
                 raise CutShort(flow_results(stop.result)) from None
             yield from flow_results(record)
 
-    def years_within(self, alternative: Alternative, history: OutageHistory, seconds: float) -> int:
-        return run_size(alternative.network, [alternative.design], history).years_within(seconds)
+    def years_within(
+        self, network: Network, designs: Sequence[Design], history: OutageHistory, seconds: float
+    ) -> int:
+        return run_size(network, designs, history).years_within(seconds)
 
     def outages_a_year(self, alternative: Alternative) -> float:
         return run_size(alternative.network, [alternative.design]).outages_a_year

@@ -1,12 +1,14 @@
 """`scsim whatif sweep`: re-optimize and simulate at each value of one or two parameters."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from optimizer.model.alternative import Alternative
 from optimizer.model.design import Design
 from optimizer.sensitivity.objective import Objective
 from optimizer.sensitivity.parameters import ParameterGrid
@@ -18,11 +20,15 @@ from scsim.commands.whatif.request import Request
 from scsim.commands.whatif.text import sweep as words
 from scsim.commands.whatif.text.common import idle_warnings, objective_warnings, proof_warnings
 from scsim.commands.whatif.text.sweep import VALUE_COLUMNS
-from scsim.comparison.estimation import choose_estimator, design_samples
+from scsim.comparison.comparer import Comparer
+from scsim.comparison.estimation import choose_estimator
+from scsim.comparison.figures import Figures, exactly
 from scsim.parallel import run_tasks
 from scsim.report.words.differences import change
 from scsim.report.words.table import ShortTable
-from scsim.simulation import run_size, simulate_years
+from scsim.simulation.models import model_of
+from scsim.simulation.outages.history import OutageHistory
+from validation.risk import Estimate
 
 # When no years are given, a sweep simulates for about the first of these nominal times, or up to
 # the second if it needs that to see the tail.
@@ -94,7 +100,7 @@ class SweepResult(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class _Run:
+class _SweepRun:
     """What every point shares. One seed and one length give them all the same history."""
 
     grid: ParameterGrid
@@ -106,10 +112,10 @@ class _Run:
 
 
 @dataclass(frozen=True)
-class _Point:
+class _GridPoint:
     index: int
     winner: int
-    operating: dict[int, float]  # c(O) of each design to simulate here, by its place
+    places: tuple[int, ...]  # of the designs to simulate here
 
 
 def sweep(request: Request) -> SweepResult:
@@ -130,7 +136,7 @@ def sweep(request: Request) -> SweepResult:
     points = [_point(table, index, count) for index in range(len(grid.points))]
     years = request.years or _default_years(grid, designs, points, request.level)
     estimator = choose_estimator(request.estimator, network, chosen.designs, request.years)
-    run = _Run(grid, designs, years, request.level, request.seed, estimator)
+    run = _SweepRun(grid, designs, years, request.level, request.seed, estimator)
     simulated = list(run_tasks(_simulate, run, points, request.workers, "Simulating"))
 
     results, best = _tables(run, table, simulated, count)
@@ -167,53 +173,62 @@ def sweep(request: Request) -> SweepResult:
     )
 
 
-def _point(table: RegretTable, index: int, chosen: int) -> _Point:
+def _point(table: RegretTable, index: int, chosen: int) -> _GridPoint:
     winner, operating = int(table.winner[index]), table.operating[index]
     places = [
         place for place in (*range(chosen), winner) if place >= 0 and np.isfinite(operating[place])
     ]
-    return _Point(index, winner, {place: float(operating[place]) for place in places})
+    return _GridPoint(index, winner, tuple(dict.fromkeys(places)))
 
 
 def _default_years(
-    grid: ParameterGrid, designs: dict[int, Design], points: list[_Point], level: float
+    grid: ParameterGrid, designs: dict[int, Design], points: list[_GridPoint], level: float
 ) -> int:
     """As many years as the busiest corner of the grid allows, to one significant digit."""
-    shape, sizes = [len(values) for values in grid.values], []
+    shape, corners = [len(values) for values in grid.values], []
     for corner in product(*((0, size - 1) for size in shape)):
         point = points[np.ravel_multi_index(corner, shape)]
-        simulated = [designs[place] for place in point.operating or [0]]
-        sizes.append(run_size(grid.network_at(point.index), simulated))
+        network = grid.network_at(point.index)
+        simulated = [designs[place] for place in point.places or [0]]
+        corners.append(partial(model_of(network).years_within, network, simulated))
     usual, most = (
-        min(size.years_within(seconds / len(points)) for size in sizes)
+        min(years_within(OutageHistory(1), seconds / len(points)) for years_within in corners)
         for seconds in (_USUAL_SECONDS, _MOST_SECONDS)
     )
     years = max(usual, min(most, _FEWEST_TAIL_YEARS / (1 - level)), _FEWEST_YEARS)
     return min(int(float(f"{years:.0e}")), _MOST_YEARS)
 
 
-def _simulate(run: _Run, point: _Point) -> dict[int, tuple[float, ...]]:
+def _simulate(run: _SweepRun, point: _GridPoint) -> dict[int, tuple[float, ...]]:
     """The figures of `_SIMULATED` for each design at a point."""
-    if not point.operating:
+    if not point.places:
         return {}
-    network, places = run.grid.network_at(point.index), list(point.operating)
-    history = simulate_years(
-        network, [run.designs[place] for place in places], run.years, seed=run.seed
+    network, places = run.grid.network_at(point.index), point.places
+    alternatives = [Alternative(str(place), network, run.designs[place]) for place in places]
+    comparer = Comparer(run.level, run.seed, run.years, run.estimator)
+    found = dict(zip(places, comparer.compare(alternatives, simulate="only").figures, strict=True))
+    return {place: _simulated(own, found.get(point.winner)) for place, own in found.items()}
+
+
+def _simulated(own: Figures, best: Figures | None) -> tuple[float, ...]:
+    """The figures of `_SIMULATED`, in its order."""
+    assert own.played
+    mean, (var, cvar) = own.lost_margin, own.lost_margin_tail
+    net, net_cvar = own.net_loss, own.net_cvar
+    regret = best.saving_over(own) if best else exactly(np.nan)
+    return (
+        *(mean.value, mean.std_error, mean.ci_low, mean.ci_high, var.value, *_ends(cvar)),
+        *(own.parts["reroute_cost"], net.value, *_ends(net_cvar), net.ci_low, net.ci_high),
+        *(own.played.lost_margin.mean, *_ends(regret)),
     )
-    samples = dict(zip(places, design_samples(history, run.estimator), strict=True))
-    figures: dict[int, tuple[float, ...]] = {}
-    for place, sample in samples.items():
-        summary, regrets = sample.summary(run.level), np.full(len(_REGRETS), np.nan)
-        if point.winner in samples:
-            excess = sample.excess_over(samples[point.winner])
-            dearer = point.operating[place] - point.operating[point.winner]
-            regrets = dearer + np.array([excess.value, excess.ci_low, excess.ci_high])
-        figures[place] = (*(summary[name] for name in _AS_IN_SIMULATE), *regrets)
-    return figures
+
+
+def _ends(estimate: Estimate) -> tuple[float, float, float]:
+    return estimate.value, estimate.ci_low, estimate.ci_high
 
 
 def _tables(
-    run: _Run, table: RegretTable, simulated: list[dict[int, tuple[float, ...]]], chosen: int
+    run: _SweepRun, table: RegretTable, simulated: list[dict[int, tuple[float, ...]]], chosen: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each point and chosen design, and a row for each point's best design."""
 
