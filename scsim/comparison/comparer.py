@@ -113,7 +113,7 @@ class Comparer:
                     exact=exact,
                     listed=listed,
                     played=results,
-                    sample=results and self._sample(results, estimator),
+                    sample=self._sample(results, estimator),
                 )
                 for each, formula, results in zip(alternatives, formulas, played, strict=False)
             ),
@@ -182,8 +182,8 @@ class Comparer:
             return [known[key] for key in keys[:finished]], True
         return [self._played[key] for key in keys], False
 
-    def _sample(self, results: YearlyResults, estimator: str) -> DesignSample | None:
-        if results.flow_record is None:
+    def _sample(self, results: YearlyResults | None, estimator: str) -> DesignSample | None:
+        if results is None or results.flow_record is None:
             return None
         if (results, estimator) not in self._samples:
             record, place = results.flow_record

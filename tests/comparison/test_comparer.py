@@ -21,10 +21,17 @@ from tests.support.simulation import chain, design_of, with_stock
 from validation.sample import YearlySample
 
 
-def stocked(days, **adjusted):
+def stocked(days):
     """A unit a day behind a DC that is down a tenth of the time, for 30 days on average."""
     network, design = chain(dc_probability=[0.1])
-    network = with_stock(network.adjust(outage_days=30, **adjusted), zones=days)
+    network = with_stock(network.adjust(outage_days=30), zones=days)
+    return Alternative(f"{days} days", network, design)
+
+
+def inexact(days):
+    """With the plant failing too, and stock that refills slowly, the formula is an estimate."""
+    network, design = chain(dc_probability=[0.1], plant_probability=[0.1])
+    network = with_stock(network.adjust(outage_days=30, refill_days=50), zones=days)
     return Alternative(f"{days} days", network, design)
 
 
@@ -57,7 +64,7 @@ def test_exact_figures_by_hand_need_no_simulation():
 
 @pytest.mark.parametrize("estimator", ["plain", "controlled"])
 def test_an_alternative_that_changes_nothing_saves_exactly_nothing(estimator):
-    today, copy = stocked(10, refill_days=50), stocked(10, refill_days=50)
+    today, copy = inexact(10), inexact(10)
     comparison = Comparer(years=300, estimator=estimator).compare([today, copy])
     assert not comparison.exact and comparison.baseline.net_loss.value > 0
     assert comparison.table().iloc[1][["saving", "saving_low", "saving_high"]].tolist() == [0] * 3
@@ -65,7 +72,7 @@ def test_an_alternative_that_changes_nothing_saves_exactly_nothing(estimator):
 
 
 def test_years_that_happen_to_be_alike_do_not_prove_a_tie():
-    alternatives = [stocked(days, refill_days=50) for days in (900, 1000)]
+    alternatives = [inexact(days) for days in (900, 1000)]
     first, second = Comparer(years=50).compare(alternatives, simulate="only").figures
     saving = second.saving_over(first)
     assert saving.value == 0 and saving.ci_high > 0
@@ -86,7 +93,7 @@ def test_a_paired_interval_covers_the_closed_form_and_is_narrower_than_either_me
 
 def test_one_inexact_formula_makes_every_figure_simulated():
     comparer = Comparer(years=200)
-    bare, slow = stocked(0), stocked(10, refill_days=50)
+    bare, slow = stocked(0), inexact(10)
     assert comparer.formula(bare).exact and not comparer.formula(slow).exact
     comparison = comparer.compare([bare, slow])
     simulated = scsim.simulate(bare.network, bare.design, years=200).results.iloc[0]
