@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optimizer.advice.recommended.layout_search import search_layouts
+from optimizer.advice.recommended.tuning import SEARCH
 from optimizer.loss import is_plain, net_loss
 from optimizer.loss.stock import losses_with_stock
 from optimizer.model.arrays import Floats
@@ -22,7 +23,6 @@ from optimizer.solvers.solve import DEFAULT_TIME_LIMIT, solve_named, solve_route
 __all__ = ["NetSolution", "solve_net", "total_cost"]
 
 _PROVEN = 1e-9  # a gap that is only rounding
-_MOST_ROUTES_IN_FULL = 30_000
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _with_stock_alone(
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
 
     def route_cost(routes: Routes) -> Floats:
-        losses = losses_with_stock(network, routes, quick=len(routes) > _MOST_ROUTES_IN_FULL)
+        losses = losses_with_stock(network, routes, quick=len(routes) > SEARCH.most_routes_in_full)
         exact.append(losses.exact)
         return route_operating_cost(network, routes) + losses.lost
 

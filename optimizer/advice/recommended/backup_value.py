@@ -16,6 +16,7 @@ only lower the cost. Stock is the exception: with it, the figures are only good 
 import numpy as np
 
 from optimizer.advice.recommended.layouts import SiteLayouts
+from optimizer.advice.recommended.tuning import BENDERS
 from optimizer.loss import has_stock
 from optimizer.loss.detours import delivered_costs
 from optimizer.loss.exposure import SourceExposure, last_legs
@@ -23,10 +24,6 @@ from optimizer.loss.states import likely_states
 from optimizer.loss.stock import short_share
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.routes import Routes
-
-_MOST_OPEN = 10  # a flow's dearer ways are left out
-_WORK = 40_000  # flows times states
-_MOST_STATES = 64
 
 
 class BackupValue:
@@ -49,7 +46,7 @@ class BackupValue:
         down, self._weight = _few_states(risk.share * risk.severity, len(layouts.units))
         self._spared: Bools = down.astype(float) @ hits == 0  # [state, way]
 
-        step = max(1, len(layouts.units) * len(down) // _WORK) if for_ranking else 1
+        step = max(1, len(layouts.units) * len(down) // BENDERS.state_work) if for_ranking else 1
         flows = np.flatnonzero(layouts.zone % step == layouts.zone[0] % step)
         zone, product = layouts.zone[flows], layouts.product[flows]
         self.zone: Ints = zone
@@ -83,7 +80,7 @@ class BackupValue:
         is_open = np.broadcast_to(is_open, self._cost.shape)
         flows = np.arange(len(self._cost))[:, None]
         ceiling = np.minimum(np.where(is_open, self._broken, np.inf).min(axis=1), self._dearest)
-        width = min(int(is_open.sum(axis=1).max()), _MOST_OPEN)
+        width = min(int(is_open.sum(axis=1).max()), BENDERS.most_open_chains)
         first = np.argsort(~is_open[flows, self.order], axis=1, kind="stable")[:, : width + 1]
         chain = self.order[flows, first]
         steps = np.minimum(
@@ -123,8 +120,8 @@ class BackupValue:
 
 def _few_states(share: Floats, flows: int) -> tuple[Bools, Floats]:
     """Every state, or else those with one source down, each standing for some worse ones."""
-    if len(share) <= np.log2(min(_WORK / flows, _MOST_STATES)):
-        return likely_states(share, _MOST_STATES)[:2]
+    if len(share) <= np.log2(min(BENDERS.state_work / flows, BENDERS.most_states)):
+        return likely_states(share, BENDERS.most_states)[:2]
     up_so_far = np.cumprod(np.append(1.0, 1 - share))
     return np.eye(len(share) + 1, len(share), dtype=bool), up_so_far * np.append(share, 1.0)
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.advice.recommended.layouts import SiteLayout, SiteLayouts
+from optimizer.advice.recommended.tuning import SEARCH
 from optimizer.loss import net_loss
 from optimizer.loss.detours import DetourTable
 from optimizer.loss.exposure import chain_keys
@@ -26,9 +27,6 @@ from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.infeasible import SearchTimeout
 from optimizer.solvers.solve import DEFAULT_TIME_LIMIT, solve_routes
 
-_FINALISTS = 4
-_FEW_CHOICES = 3000  # flows times ways, up to which every choice is costed in one go
-_NEAR_ENOUGH = 2e-4  # for routes within capacities, where nothing is to be proven
 _SAME = 1e-12
 
 
@@ -95,7 +93,7 @@ class Costing:
         cost = operating_cost(self.network, design).total + self.weight * loss.total
         return Costed(design, cost, loss.exact)
 
-    def finalists(self, most: int = _FINALISTS) -> list[Costed]:
+    def finalists(self, most: int = SEARCH.finalists) -> list[Costed]:
         """The best few designs, costed in full."""
         by_key: dict[object, tuple[float, Costed]] = {}
         for layout in self.ranked():
@@ -133,7 +131,7 @@ class Costing:
             return losses.exact
 
         wanted = np.isfinite(operating)
-        if operating.size > _FEW_CHOICES:
+        if operating.size > SEARCH.few_choices:
             exact &= work_out(flows, cheapest)
             wanted = np.isinf(cost) & sourcing.could_beat(operating, cost[flows, cheapest])
         if wanted.any():
@@ -191,7 +189,7 @@ class Costing:
                 paid_for(self.layouts, layout),
                 route_cost,
                 time_limit=float(np.clip(self.clock.left / 8, 0.05, DEFAULT_TIME_LIMIT)),
-                gap=_NEAR_ENOUGH if self.quick else None,
+                gap=SEARCH.routing_gap if self.quick else None,
             )
         except SearchTimeout:
             self.clock.note_stop()

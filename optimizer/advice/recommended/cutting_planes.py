@@ -14,34 +14,36 @@ from scipy import sparse
 from optimizer.advice.recommended.backup_value import BackupValue
 from optimizer.advice.recommended.costing import Costing
 from optimizer.advice.recommended.layouts import SiteLayout
+from optimizer.advice.recommended.tuning import BENDERS
 from optimizer.model.arrays import Bools, Floats
 from optimizer.solvers.shared import highs
 
 _SCALE = 1e6  # what the best known cost is scaled to
 _TOLERANCE = 1e-4  # on that scale
-_MOST_GROUPS = 150
-_FRACTIONAL_ROUNDS, _MOST_NODES = 60, 500
-# Whole solves are paid for in the program's entries, so that a search repeats on any machine.
-_BUDGET, _BUDGET_IF_TIGHT, _A_SOLVE = 100_000, 600_000, 3_000
-_TIGHT = 2e-5  # the share of the best layout's cost that the cuts may miss
 
 
 def least_cost_bound(costing: Costing) -> float:
     """No design costs less. Layouts that are met on the way are left in `costing`."""
     master, clock = _Master(costing), costing.clock.part(0.5)
     bound, unsettled = -math.inf, math.inf
-    for round_ in range(_FRACTIONAL_ROUNDS):
+    for round_ in range(BENDERS.fractional_rounds):
         if clock.expired() or not master.solve(clock.left):
             return bound
         gain, bound = master.bound - bound, master.bound
-        if gain < 1e-6 * bound or round_ == _FRACTIONAL_ROUNDS - 1 or not master.cut():
+        if (
+            gain < BENDERS.least_gain * bound
+            or round_ == BENDERS.fractional_rounds - 1
+            or not master.cut()
+        ):
             break
     costing.cost(master.layout())
     master.make_whole(costing.least)
     spent = 0
     while bound < costing.least * (1 - 1e-10) and not clock.expired():
-        tight = master.relaxed_cost(costing.ranked()[0]) >= costing.least * (1 - _TIGHT)
-        if (spent := spent + master.entries + _A_SOLVE) > (_BUDGET_IF_TIGHT if tight else _BUDGET):
+        tight = master.relaxed_cost(costing.ranked()[0]) >= costing.least * (1 - BENDERS.tight)
+        if (spent := spent + master.entries + BENDERS.solve_overhead) > (
+            BENDERS.budget_if_tight if tight else BENDERS.budget
+        ):
             break
         proposed = master.solve(clock.left)
         bound = max(bound, master.bound)
@@ -65,7 +67,7 @@ class _Master:
         self.value = BackupValue(layouts)
         self.scale = _SCALE / max(costing.least, 1e-300)
         zone = np.unique(self.value.zone, return_inverse=True)[1]
-        group = zone * min(zone.max() + 1, _MOST_GROUPS) // (zone.max() + 1)
+        group = zone * min(zone.max() + 1, BENDERS.most_groups) // (zone.max() + 1)
         self.grouped = sparse.csr_array((np.full(len(zone), self.scale), (group, range(len(zone)))))
         self.least = self.grouped @ self.value.of(np.ones(len(layouts.chains), dtype=bool))[0]
         self.switches = layouts.sites + len(layouts.chains)
@@ -135,7 +137,7 @@ class _Master:
         count = self.switches if self.layouts.one_feeder else self.layouts.sites
         whole = np.full(count, highspy.HighsVarType.kInteger)
         self.solver.changeColsIntegrality(count, np.arange(count), whole)
-        self.solver.setOptionValue("mip_max_nodes", _MOST_NODES)
+        self.solver.setOptionValue("mip_max_nodes", BENDERS.most_nodes)
         for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
             self.solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
         self.whole = True

@@ -8,6 +8,7 @@ from optimizer.advice.recommended.costing import Costing
 from optimizer.advice.recommended.cutting_planes import least_cost_bound
 from optimizer.advice.recommended.layouts import SiteLayout, SiteLayouts
 from optimizer.advice.recommended.local_search import descend, move_zones
+from optimizer.advice.recommended.tuning import SEARCH
 from optimizer.loss import has_stock, route_losses
 from optimizer.model.arrays import Floats
 from optimizer.model.design import Design
@@ -19,9 +20,6 @@ from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.infeasible import SearchTimeout
 from optimizer.solvers.solve import Solution, solve_routes
 
-_MOST_LISTED = 128  # layouts that are all costed
-_SMALL = 20_000  # flows times ways, up to which the search also starts from second-best layouts
-_START_GAP = 1e-3
 _STEP = "Choosing sites and backups"
 
 
@@ -40,7 +38,7 @@ def search_layouts(
     costing.quick = weight != 1 or not _could_prove(costing)
     if not len(layouts.units):
         return costing, costing.least
-    if (every := layouts.every(_MOST_LISTED)) is not None:
+    if (every := layouts.every(SEARCH.most_listed)) is not None:
         bound = _cost_all(costing, every)
     else:
         bound = -math.inf
@@ -62,7 +60,9 @@ def _ignoring_detours(network: Network, weight: float, clock: Clock) -> Solution
         return cost + weight * route_losses(network, routes, quick=True) if weight else cost
 
     try:
-        return solve_routes(network, route_cost, time_limit=max(clock.left, 1e-3), gap=_START_GAP)
+        return solve_routes(
+            network, route_cost, time_limit=max(clock.left, 1e-3), gap=SEARCH.start_gap
+        )
     except SearchTimeout:
         if clock.whole is None or clock.whole.expired():
             raise
@@ -86,7 +86,10 @@ def _cost_all(costing: Costing, every: list[SiteLayout]) -> float:
         costing.floor(layout)
     for layout in sorted(every, key=lambda layout: costing.floor(layout).cost):
         # Those that are a little dearer are costed too, as rivals for the simulator to judge.
-        if costing.floor(layout).cost <= costing.least * 1.005 and not costing.clock.expired():
+        if (
+            costing.floor(layout).cost <= costing.least * SEARCH.rival_factor
+            and not costing.clock.expired()
+        ):
             costing.cost(layout)
     floors = [costing.floor(layout) for layout in every]
     if not all(floor.exact for floor in floors):
@@ -112,7 +115,7 @@ def _improve(costing: Costing, starts: Sequence[Design], *, listed: bool) -> flo
     report_progress(_STEP, 2, 3)
     if not listed or network.plants.sizes or network.dcs.sizes:
         value = BackupValue(layouts, for_ranking=True, weight=costing.weight)
-        for layout in first[: 3 if layouts.normal_cost.size <= _SMALL else 1]:
+        for layout in first[: 3 if layouts.normal_cost.size <= SEARCH.small_network else 1]:
             descend(costing, value, layout)
     if costing.limited:
         for layout in costing.ranked()[:2]:

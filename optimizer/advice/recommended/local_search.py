@@ -7,6 +7,7 @@ import numpy as np
 from optimizer.advice.recommended.backup_value import BackupValue
 from optimizer.advice.recommended.costing import Costing
 from optimizer.advice.recommended.layouts import SiteLayout, SiteLayouts
+from optimizer.advice.recommended.tuning import SEARCH
 from optimizer.loss.detours import DetourTable
 from optimizer.loss.exposure import chain_keys
 from optimizer.loss.rerouting import losses_with_detours
@@ -16,21 +17,17 @@ from optimizer.model.design import Design
 from optimizer.model.operating import operating_cost, route_operating_cost
 from optimizer.model.routes import Routes
 
-# Effort is counted in flows times open ways, so that a search repeats on any machine.
-_EFFORT_A_STEP, _OVERHEAD = 250_000, 2_000
-_FEWEST_TRIED = 10
-_MOST_STEPS = 60
-_MOST_SOLVED = 16  # layouts a step that are costed within capacities
-_MOST_MOVES = 40
 _BETTER = 1 - 1e-10
 
 
 def descend(costing: Costing, value: BackupValue, layout: SiteLayout) -> None:
     """Go from a layout to better neighbours until none is found. They are left in `costing`."""
     layouts = costing.layouts
-    for _ in range(_MOST_STEPS):
-        size = len(layouts.units) * layouts.usable(layout.on).sum() + _OVERHEAD
-        tried = _neighbours(layouts, value, layout)[: max(_FEWEST_TRIED, _EFFORT_A_STEP // size)]
+    for _ in range(SEARCH.most_steps):
+        size = len(layouts.units) * layouts.usable(layout.on).sum() + SEARCH.overhead
+        tried = _neighbours(layouts, value, layout)[
+            : max(SEARCH.fewest_tried, SEARCH.effort_a_step // size)
+        ]
         tried = [*layouts.resized(layout), *tried]
         better = _better_of(costing, tried, costing.cost(layout) * _BETTER)
         if better is None:
@@ -41,12 +38,12 @@ def descend(costing: Costing, value: BackupValue, layout: SiteLayout) -> None:
 def _better_of(costing: Costing, tried: list[SiteLayout], cost: float) -> SiteLayout | None:
     """The best of the first few that cost less; the later ones are looked at only if none does."""
     solved = 0
-    for start in range(0, len(tried), _FEWEST_TRIED // 2):
+    for start in range(0, len(tried), SEARCH.fewest_tried // 2):
         best = None
-        for layout in tried[start : start + _FEWEST_TRIED // 2]:
+        for layout in tried[start : start + SEARCH.fewest_tried // 2]:
             if costing.clock.expired():
                 return best
-            if costing.floor(layout).cost < cost and solved < _MOST_SOLVED:
+            if costing.floor(layout).cost < cost and solved < SEARCH.most_solved:
                 solved += costing.limited and layout not in costing.solved
                 if costing.cost(layout) < cost:
                     best, cost = layout, costing.cost(layout) * _BETTER
@@ -83,12 +80,12 @@ def _best_additions(
         (chains[0], layouts.fixed(missing) - saved[:, chains].max(axis=1).sum())
         for missing, chains in by_switches.items()
     ]
-    return sorted(changes, key=lambda change: change[1])[: 2 * _FEWEST_TRIED]
+    return sorted(changes, key=lambda change: change[1])[: 2 * SEARCH.fewest_tried]
 
 
 def move_zones(costing: Costing, layout: SiteLayout) -> None:
     """Try zones on other ways, where that leaves more room for detours than it costs."""
-    for _ in range(_MOST_MOVES // 8):
+    for _ in range(SEARCH.most_zones_moved):
         if not _move_a_zone(costing, layout):
             return
 
@@ -96,7 +93,7 @@ def move_zones(costing: Costing, layout: SiteLayout) -> None:
 def _move_a_zone(costing: Costing, layout: SiteLayout) -> bool:
     network, costed = costing.network, costing.found[layout]
     (chains, operating), routes = costing.choices(layout), costed.design.routes
-    if operating.size > _EFFORT_A_STEP // _MOST_MOVES:
+    if operating.size > SEARCH.effort_a_step // SEARCH.moves_tried:
         return False
     zones, starts = np.unique(costing.layouts.zone, return_index=True)
     zone, chain = np.nonzero(np.isfinite(np.add.reduceat(operating, starts)))
@@ -110,8 +107,12 @@ def _move_a_zone(costing: Costing, layout: SiteLayout) -> bool:
     at_stake = costed.cost - now.sum() - operating_cost(network, costed.design).fixed
     held = set(zip(routes.zone.tolist(), chain_keys(network, routes).tolist(), strict=True))
     keys, tried = chain_keys(network, moved), 0
-    for move in np.argsort(dearer, kind="stable")[: 4 * _MOST_MOVES + len(zones)]:
-        if dearer[move] >= at_stake * (1 - 1e-6) or tried == _MOST_MOVES or costing.clock.expired():
+    for move in np.argsort(dearer, kind="stable")[: 4 * SEARCH.moves_tried + len(zones)]:
+        if (
+            dearer[move] >= at_stake * (1 - 1e-6)
+            or tried == SEARCH.moves_tried
+            or costing.clock.expired()
+        ):
             break
         if (moved.zone[move], keys[move]) in held:
             continue

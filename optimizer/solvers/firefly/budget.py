@@ -4,6 +4,7 @@ import math
 import time
 
 from optimizer.model.errors import require_number, require_whole
+from optimizer.model.progress import check_cancelled
 
 EVALUATIONS = 100_000  # the paper's 500 fireflies for 200 iterations
 
@@ -32,6 +33,8 @@ class Budget:
         return time.monotonic() >= self._deadline
 
     def spend(self, evaluations: float) -> None:
+        """Pay for work that is about to be done. A cancelled search stops here."""
+        check_cancelled()
         if self.spent + evaluations > self.evaluations:
             raise Exhausted
         self.spent += evaluations

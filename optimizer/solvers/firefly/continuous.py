@@ -10,13 +10,13 @@ from optimizer.model.errors import InputError, require_choice
 from optimizer.solvers.firefly.budget import EVALUATIONS, Budget
 from optimizer.solvers.firefly.search import PAPER, PRESETS, Found, SwarmSettings, search
 from optimizer.solvers.firefly.swarm import Swarm
+from optimizer.solvers.firefly.tuning import REAL
 
 ALPHA, BETA_0, GAMMA = 1.5, 1.0, 1.0  # the paper's Section 4
 
-_DEFAULT = SwarmSettings(fireflies=200, archive_size=PAPER.archive_size, as_published=False)
-_LAST_STEP = 0.02  # of the first
-_LONG_STEPS = 0.1  # the share that never shrink, so that a lost piece of the front can be regained
-_MEAN_DECADES = 1.2  # how far a step falls short of the longest allowed
+_DEFAULT = SwarmSettings(
+    fireflies=REAL.fireflies, archive_size=PAPER.archive_size, as_published=False
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,15 +91,21 @@ class ScaledSpace(PaperSpace):
     def attract(self, own: Floats, other: Floats, rng: np.random.Generator) -> Floats:
         # A mean, not a sum, or the attraction would vanish in many dimensions.
         squared_distance = (((other - own) / (self.high - self.low)) ** 2).mean(1, keepdims=True)
-        beta = rng.uniform(0.5, 1.5, (len(own), 1)) * BETA_0 * np.exp(-GAMMA * squared_distance)
+        beta = (
+            rng.uniform(*REAL.attraction_range, (len(own), 1))
+            * BETA_0
+            * np.exp(-GAMMA * squared_distance)
+        )
         return own + beta * (other - own)
 
     def wander(
         self, positions: Floats, weights: Floats, progress: float, rng: np.random.Generator
     ) -> Floats:
         count, variables = positions.shape
-        alpha = ALPHA * _LAST_STEP**progress * 10 ** -rng.exponential(_MEAN_DECADES, (count, 1))
-        alpha[rng.random(count) < _LONG_STEPS] = ALPHA
+        alpha = (
+            ALPHA * REAL.last_step**progress * 10 ** -rng.exponential(REAL.mean_decades, (count, 1))
+        )
+        alpha[rng.random(count) < REAL.long_share] = ALPHA
         moves = rng.random(positions.shape) < 1 / variables
         moves[np.arange(count), rng.integers(variables, size=count)] = True
         step = alpha * (rng.random(positions.shape) - 0.5) * (self.high - self.low)

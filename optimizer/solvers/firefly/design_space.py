@@ -9,9 +9,7 @@ from optimizer.solvers.firefly.placement import MovingDesigns
 from optimizer.solvers.firefly.repair import repair
 from optimizer.solvers.firefly.steps import nudge, take_random_steps
 from optimizer.solvers.firefly.swarm import Swarm
-
-_BETA_0, _GAMMA = 0.7, 1.0
-_NUDGES = 4  # the tries to get a firefly off a design that is already evaluated
+from optimizer.solvers.firefly.tuning import NETWORK
 
 
 class DesignSpace:
@@ -38,7 +36,7 @@ class DesignSpace:
     def attract(self, own: Ints, other: Ints, rng: np.random.Generator) -> Ints:
         """Copy each variable with the chance β of Eq. 26, where r is the share that differ."""
         distance = (own != other).mean(axis=1, keepdims=True)
-        beta = _BETA_0 * np.exp(-_GAMMA * distance**2)
+        beta = NETWORK.beta_0 * np.exp(-NETWORK.gamma * distance**2)
         return np.where(rng.random(own.shape, dtype=np.float32) < beta, other, own)
 
     def wander(
@@ -49,7 +47,7 @@ class DesignSpace:
         take_random_steps(designs, progress, rng)
         repeats: Ints = np.flatnonzero(self._was_visited(designs.positions))
         landed = designs.positions.copy()
-        for _ in range(_NUDGES):
+        for _ in range(NETWORK.nudges):
             designs.positions[repeats] = landed[repeats]
             nudge(designs, repeats, rng)
             repeats = repeats[self._was_visited(designs.positions[repeats])]

@@ -12,8 +12,11 @@ from optimizer.solvers.firefly.continuous import PaperSpace
 from optimizer.solvers.firefly.design_space import DesignSpace
 from optimizer.solvers.firefly.encoding import Encoding
 from optimizer.solvers.firefly.search import PAPER, PRESETS, Found, SwarmSettings, search
+from optimizer.solvers.firefly.tuning import NETWORK
 
-_DEFAULT = SwarmSettings(fireflies=250, archive_size=1_000, as_published=False)
+_DEFAULT = SwarmSettings(
+    fireflies=NETWORK.fireflies, archive_size=NETWORK.archive_size, as_published=False
+)
 
 
 def firefly_front(
@@ -41,7 +44,7 @@ def firefly_front(
         found = search(DesignSpace(encoding, budget), _DEFAULT, budget, seed)
         positions = found.positions
     if not len(positions):
-        raise KeyboardInterrupt if found.stopped == "interrupt" else _none_found(found)
+        raise _none_found(found)
     return replace(encoding.front(positions, "firefly"), stopped=found.stopped)
 
 

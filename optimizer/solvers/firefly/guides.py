@@ -4,9 +4,9 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.solvers.firefly.swarm import Swarm, crowding_distance
+from optimizer.solvers.firefly.tuning import SWARM
 
 NOBODY = -1
-_AT_THE_ENDS = 0.1  # the share of leaders that are the best in one objective
 
 
 def pick_brighter(swarm: Swarm, lights: Swarm, rng: np.random.Generator) -> Ints:
@@ -40,9 +40,9 @@ def spread_leaders(archive: Swarm, count: int, rng: np.random.Generator) -> Ints
     room = crowding_distance(archive.objectives)
     inner = np.isfinite(room)
     room[~inner] = room[inner].max(initial=1e-9)
-    chance = (1 - _AT_THE_ENDS) * (room / room.sum() + 1 / len(room)) / 2
+    chance = (1 - SWARM.share_at_ends) * (room / room.sum() + 1 / len(room)) / 2
     ends = archive.objectives.argmin(axis=0)
-    np.add.at(chance, ends, _AT_THE_ENDS / len(ends))
+    np.add.at(chance, ends, SWARM.share_at_ends / len(ends))
     return rng.choice(len(room), count, p=chance)
 
 
@@ -59,7 +59,7 @@ def local_weights(archive: Swarm, rows: Ints, rng: np.random.Generator) -> Float
     # Weights inverse to a chord's extent in each objective make its two ends equally bright.
     extent = np.abs(archive.objectives[after] - archive.objectives[before])
     extent = np.where(extent > 0, extent, np.where(here == 0, 1.0, np.abs(here)))
-    blur = 4 * 40 ** -rng.random((len(rows), 1))
+    blur = SWARM.widest_blur * SWARM.blur_range ** -rng.random((len(rows), 1))
     weights = np.exp(blur * rng.standard_normal(extent.shape)) / extent
     pushes_the_end = (here == archive.objectives.min(axis=0)) & (rng.random(here.shape) < 0.5)
     weights[pushes_the_end] *= 1e6

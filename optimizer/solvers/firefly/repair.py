@@ -4,11 +4,7 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.solvers.firefly.placement import MovingDesigns, shortlists
-
-_ROUNDS = 6  # relieving one site can overload the next
-_LOOKED_AT = 4  # the zones considered for a move hold about this many times a site's overload
-_SPARE_ZONES = 2  # added to that overload, so that a slight one still has zones to choose from
-_CLOSED_DCS_TRIED = 2
+from optimizer.solvers.firefly.tuning import NETWORK
 
 
 def repair(designs: MovingDesigns, rng: np.random.Generator) -> None:
@@ -21,7 +17,7 @@ def repair(designs: MovingDesigns, rng: np.random.Generator) -> None:
     if not designs.encoding.capacitated:
         return
     fireflies: Ints = np.arange(len(designs.positions))
-    for _ in range(_ROUNDS):
+    for _ in range(NETWORK.repair_rounds):
         room = designs.encoding.room(designs.positions[fireflies])
         overloaded = (room < 0).any(axis=1)
         fireflies = fireflies[overloaded]
@@ -67,7 +63,7 @@ def _sample_zones(
     """(row, zone) pairs at overloaded sites: a sample, since a plant may serve hundreds."""
     units = designs.encoding.units
     overload = np.maximum(-room, 0)
-    wanted = _LOOKED_AT * (overload + _SPARE_ZONES * units.mean())
+    wanted = NETWORK.repair_sample * (overload + NETWORK.repair_spare_zones * units.mean())
     load = designs.encoding.limits + overload
     chance = np.divide(wanted, load, out=np.zeros_like(room), where=overload > 0)
     rows = np.arange(len(fireflies))[:, None]
@@ -88,7 +84,7 @@ def _next_best(
     rows, firefly = np.arange(len(fireflies))[:, None], fireflies[:, None]
     is_open = designs.open_dcs(fireflies)
     open_count = is_open.sum(axis=1, keepdims=True)
-    tried = rng.random(is_open.shape) * (dcs - open_count) < _CLOSED_DCS_TRIED
+    tried = rng.random(is_open.shape) * (dcs - open_count) < NETWORK.repair_closed_dcs
     options = shortlists(
         (is_open | (tried & (open_count < encoding.max_dcs))) & (room[:, :dcs] > 0)
     )

@@ -12,12 +12,11 @@ from optimizer.model.progress import STOPS, report_progress
 from optimizer.solvers.firefly import guides
 from optimizer.solvers.firefly.budget import Budget, Exhausted
 from optimizer.solvers.firefly.swarm import Swarm, archive_of
+from optimizer.solvers.firefly.tuning import SWARM
 
 PRESETS = ("default", "paper")
 
 _TASK = "Firefly search"
-_FOLLOWS = 0.25  # the chance that a dominated firefly flies on, rather than start anew at a leader
-_FROM_NEIGHBOUR = 0.5  # the chance that it comes to its leader from another archived firefly
 
 
 class Space(Protocol):
@@ -59,7 +58,7 @@ class Found:
 
 
 def search(space: Space, settings: SwarmSettings, budget: Budget, seed: int) -> Found:
-    """Steps 1 to 4 of Section 3.3. Ctrl-C ends the search and keeps what it has found."""
+    """Steps 1 to 4 of Section 3.3. Ctrl-C or cancelling keeps whatever is feasible."""
     rng = np.random.default_rng(require_whole("seed", seed))
     move = _move_as_published if settings.as_published else _move
 
@@ -84,6 +83,8 @@ def search(space: Space, settings: SwarmSettings, budget: Budget, seed: int) -> 
     except Exhausted:
         pass
     except STOPS:
+        if not archive.feasible.any():
+            raise
         stopped = "interrupt"
     if stopped is None:
         report_progress(_TASK, budget.evaluations, budget.evaluations)
@@ -113,11 +114,15 @@ def _move(
 ) -> np.ndarray:
     """Step 2, with the archive as the lights to follow and leaders from all along it."""
     brighter = guides.pick_brighter(swarm, archive, rng)
-    follows = (brighter != guides.NOBODY) & swarm.feasible & (rng.random(len(swarm)) < _FOLLOWS)
+    follows = (
+        (brighter != guides.NOBODY)
+        & swarm.feasible
+        & (rng.random(len(swarm)) < SWARM.follow_chance)
+    )
     guide = np.where(follows, brighter, guides.spread_leaders(archive, len(swarm), rng))
 
     start = np.where(rng.random(len(swarm)) < 0.5, *guides.neighbours(archive, guide, rng))
-    own = archive.positions[np.where(rng.random(len(swarm)) < _FROM_NEIGHBOUR, start, guide)]
+    own = archive.positions[np.where(rng.random(len(swarm)) < SWARM.neighbour_chance, start, guide)]
     own[follows] = swarm.positions[follows]
     positions = space.attract(own, archive.positions[guide], rng)
     return space.wander(positions, guides.local_weights(archive, guide, rng), progress, rng)

@@ -8,10 +8,7 @@ import numpy as np
 
 from optimizer.model.arrays import Bools, Ints
 from optimizer.solvers.firefly.placement import MovingDesigns
-
-# The share of the options that a step compares. Leaving some out lets the second best win at times.
-_OPEN_DCS_TRIED, _CLOSED_DCS_TRIED, _PLANTS_TRIED = 0.8, 0.4, 0.75
-_ZONES_FOLLOW_PLANT = 0.7  # the chance that zones may move when their DC's plant changes
+from optimizer.solvers.firefly.tuning import NETWORK, ODDS
 
 
 def take_random_steps(designs: MovingDesigns, progress: float, rng: np.random.Generator) -> None:
@@ -46,7 +43,7 @@ def _shift_zone(designs: MovingDesigns, fireflies: Ints, rng: np.random.Generato
     """Move one zone to another DC even at a loss: usually the next cheapest that is open."""
     zone = rng.integers(designs.zone_count, size=len(fireflies))
     allowed = designs.open_dcs(fireflies)
-    allowed &= _chance(_OPEN_DCS_TRIED, allowed, rng)
+    allowed &= _chance(NETWORK.open_dcs_tried, allowed, rng)
     allowed[np.arange(len(fireflies)), designs.dc_of_zone[fireflies, zone]] = False
     designs.reassign(fireflies, zone[:, None] == np.arange(designs.zone_count), allowed)
 
@@ -97,7 +94,7 @@ def _change_plant(designs: MovingDesigns, fireflies: Ints, rng: np.random.Genera
     allowed = designs.open_dcs(fireflies)
     dc = _pick(allowed, rng)
     designs.plant_of_dc[fireflies, dc] = _pick(designs.encoding.supplies[dc], rng)
-    some = rng.random(len(fireflies)) < _ZONES_FOLLOW_PLANT
+    some = rng.random(len(fireflies)) < NETWORK.zones_follow_plant
     fireflies, dc, allowed = fireflies[some], dc[some], allowed[some]
     designs.reassign(fireflies, designs.zones_of(fireflies, dc), allowed)
     designs.draw_zones(fireflies, dc)
@@ -112,7 +109,7 @@ def _closed_dc_for(
 ) -> Ints:
     """Each zone's cheapest DC out of a random part of the closed ones, given a plant."""
     cost = designs.path_cost(fireflies[:, None], np.arange(designs.dc_count), zone[:, None])
-    considered = ~designs.open_dcs(fireflies) & _chance(_CLOSED_DCS_TRIED, cost, rng)
+    considered = ~designs.open_dcs(fireflies) & _chance(NETWORK.closed_dcs_tried, cost, rng)
     dc = np.where(considered, cost, np.inf).argmin(axis=1)
     _choose_plant(designs, fireflies, dc, zone, rng)
     return dc
@@ -124,7 +121,7 @@ def _choose_plant(
     """Give each DC the cheapest plant for `zone` out of a random part of them, if any can serve."""
     plants = np.arange(len(designs.encoding.network.plants.ids))
     cost = designs.path_cost_from(fireflies[:, None], plants, dc[:, None], zone[:, None])
-    cost[~_chance(_PLANTS_TRIED, cost, rng)] = np.inf
+    cost[~_chance(NETWORK.plants_tried, cost, rng)] = np.inf
     found = np.isfinite(cost).any(axis=1)
     designs.plant_of_dc[fireflies[found], dc[found]] = cost[found].argmin(axis=1)
 
@@ -138,16 +135,14 @@ def _chance(probability: float, like: np.ndarray, rng: np.random.Generator) -> B
     return rng.random(like.shape) < probability
 
 
-# The odds of each step at the start of the search and at its end. Like a shrinking α, they move
-# from steps that change the set of DCs to steps that change a zone.
 _STEPS = {
-    _shift_zone: (15, 45),
-    _redraw: (3, 2),
-    _reassign_zones: (25, 15),
-    _open_dc: (10, 3),
-    _open_for_one_zone: (6, 6),
-    _close_dc: (10, 3),
-    _swap_dc: (15, 4),
-    _change_plant: (8, 3),
-    _stay: (8, 19),
+    _shift_zone: ODDS.shift_zone,
+    _redraw: ODDS.redraw,
+    _reassign_zones: ODDS.reassign_zones,
+    _open_dc: ODDS.open_dc,
+    _open_for_one_zone: ODDS.open_for_one_zone,
+    _close_dc: ODDS.close_dc,
+    _swap_dc: ODDS.swap_dc,
+    _change_plant: ODDS.change_plant,
+    _stay: ODDS.stay,
 }

@@ -6,8 +6,7 @@ import moocore
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
-
-_NEAR_MISSES = 20  # kept while nothing is feasible
+from optimizer.solvers.firefly.tuning import SWARM
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,7 @@ def archive_of(swarm: Swarm, size: int) -> Swarm:
         rows = rows[moocore.is_nondominated(swarm.objectives[rows])]
     else:
         rows = np.sort(np.unique(swarm.objectives, axis=0, return_index=True)[1])
-        rows = rows[np.argsort(swarm.violation[rows], kind="stable")[:_NEAR_MISSES]]
+        rows = rows[np.argsort(swarm.violation[rows], kind="stable")[: SWARM.near_misses]]
     rows = rows[np.argsort(swarm.objectives[rows, 0], kind="stable")]
     while len(rows) > size:
         rows = np.delete(rows, _most_crowded(swarm.objectives[rows], len(rows) - size))

@@ -14,7 +14,6 @@ import numpy as np
 from optimizer.model.arrays import Floats
 from optimizer.solvers.general.archive import PlanArchive
 from optimizer.solvers.general.branching import (
-    THRESHOLDS,
     dive,
     keep_if_whole,
     round_estimate,
@@ -24,15 +23,10 @@ from optimizer.solvers.general.branching import (
 )
 from optimizer.solvers.general.relaxation import DualBound, LpRelaxation, SwitchRegion
 from optimizer.solvers.general.subgradient import DualEstimate, LagrangianDual, worth_estimating
+from optimizer.solvers.general.tuning import DUAL, FRONT
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.gap import Bound
 from optimizer.solvers.shared.gap_tree import GapTree, Node, around
-
-_PROGRESS = 0.7  # a node is split unless its gap fell to this share
-_SLOW_PROGRESS = 0.9  # enough, from an estimate
-_STEEP, _TILTS = 1e-3, (0.03, 0.2)  # of the cuts near an end
-_STEPS = 60
-_WINDOW = 8  # the width of a window, in gaps
 
 _Node = Node[SwitchRegion, DualBound]
 
@@ -49,12 +43,15 @@ class LpGapSearch(GapTree[SwitchRegion, DualBound]):
         self._subgradient = LagrangianDual(self.program) if many else None
         self._estimates: list[DualEstimate] = []
         # Only a steep cut near an end that is not proven can show how far the front reaches.
-        for name, direction in ("efficient", (_STEEP, 1.0)), ("robust", (1.0, _STEEP)):
+        for name, direction in (
+            ("efficient", (FRONT.steep_direction, 1.0)),
+            ("robust", (1.0, FRONT.steep_direction)),
+        ):
             if bests[name].proven:
                 continue
             self._relaxation.aim(archive.points.min(axis=0), direction)
             if many:
-                tilts = [np.maximum(bests[name].weight, tilt) for tilt in _TILTS]
+                tilts = [np.maximum(bests[name].weight, tilt) for tilt in FRONT.end_shares]
                 cuts += [self._estimate(tilt / archive.span, clock) for tilt in tilts]
             elif (relaxed := self._relaxation.solve(whole, clock)).plan is not None:
                 dive(archive, self._relaxation, relaxed, clock)
@@ -67,9 +64,14 @@ class LpGapSearch(GapTree[SwitchRegion, DualBound]):
         assert self._subgradient is not None and self._relaxation.span is not None
         weight = weight / (weight @ self._relaxation.span)
         near = min(self._estimates, key=lambda e: abs(e.weight[0] - weight[0]), default=None)
-        found = self._subgradient.estimate(weight, _STEPS * (2 if near is None else 1), clock, near)
+        found = self._subgradient.estimate(
+            weight, FRONT.dual_steps * (2 if near is None else 1), clock, near
+        )
         self._estimates.append(found)
-        any(round_estimate(self.archive, self._relaxation, found, t, clock) for t in THRESHOLDS)
+        any(
+            round_estimate(self.archive, self._relaxation, found, t, clock)
+            for t in DUAL.opening_thresholds
+        )
         return DualBound(weight, found.value)
 
     def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
@@ -85,7 +87,7 @@ class LpGapSearch(GapTree[SwitchRegion, DualBound]):
             step = np.diff(self.archive.points, axis=0)[self.archive.points[1:, 0] == point[0]]
             if len(step):  # an inner corner, so take the weight at which its two designs tie
                 node = replace(node, cuts=(*node.cuts, self._estimate(1 / abs(step[0]), clock)))
-                if gap_here() <= _SLOW_PROGRESS * before:
+                if gap_here() <= FRONT.enough_dual_progress * before:
                     return [node]
                 seed_from(self._relaxation, self._estimates[-1])
         relaxed = self._relaxation.solve(node.region, clock)
@@ -97,7 +99,7 @@ class LpGapSearch(GapTree[SwitchRegion, DualBound]):
             self.stalled = not clock.expired()
             return [node]
         keep_if_whole(self.archive, plan)
-        if (after := gap_here()) <= _PROGRESS * before:
+        if (after := gap_here()) <= FRONT.enough_progress * before:
             return [node]
         regions = split_on_switch(self.program, relaxed, plan)
         # One dive is enough for the same sites, near the same point and at a like gap.
@@ -106,11 +108,11 @@ class LpGapSearch(GapTree[SwitchRegion, DualBound]):
         if key not in self._dives:
             self._dives.add(key)
             dive(self.archive, self._relaxation, relaxed, clock)
-            if (after := gap_here()) <= _PROGRESS * before:
+            if (after := gap_here()) <= FRONT.enough_progress * before:
                 return [node]
         if not (regions := regions or split_on_option(self.program, node.region, plan)):
             self.stalled = True
             return [node]
-        window, others = around(node.window, here, _WINDOW * after)
+        window, others = around(node.window, here, FRONT.window_gaps * after)
         nodes = [replace(node, window=other) for other in others]
         return nodes + [replace(node, region=region, window=window) for region in regions]

@@ -7,11 +7,10 @@ from optimizer.solvers.general.archive import PlanArchive
 from optimizer.solvers.general.program import FlowPlan, Program
 from optimizer.solvers.general.relaxation import LpRelaxation, LpSolution, SwitchRegion
 from optimizer.solvers.general.subgradient import DualEstimate
+from optimizer.solvers.general.tuning import LP
 from optimizer.solvers.shared.clock import Clock
 
-THRESHOLDS = (0.5, 0.2, 0.8, 0.03)  # for rounding an estimate, in the order to try them
 _WHOLE = 1e-7
-_NEARLY = 0.05  # switches so near to 0 or 1 are rounded together
 
 
 def split_on_switch(program: Program, relaxed: LpSolution, plan: FlowPlan) -> list[SwitchRegion]:
@@ -82,7 +81,7 @@ def seed_from(relaxation: LpRelaxation, estimate: DualEstimate) -> None:
     program = relaxation.program
     dcs = np.arange(len(program.network.dcs.ids)) + len(program.network.plants.ids)
     region = SwitchRegion.whole(program).switched(
-        program, off=dcs[estimate.switches[dcs] < _NEARLY]
+        program, off=dcs[estimate.switches[dcs] < LP.nearly_integral]
     )
     relaxation.seed(region, estimate.weight, estimate.tolls)
 
@@ -95,7 +94,7 @@ def dive(archive: PlanArchive, relaxation: LpRelaxation, relaxed: LpSolution, cl
         undecided = np.flatnonzero(np.minimum(value, 1 - value) > _WHOLE)
         if len(undecided):
             fullest = int(undecided[value[undecided].argmax()])
-            on = np.append(np.flatnonzero(value > 1 - _NEARLY), fullest)
+            on = np.append(np.flatnonzero(value > 1 - LP.nearly_integral), fullest)
             sides = [region.switched(program, on=on), region.switched(program, off=fullest)]
             if value[fullest] < 0.5 or not frozen:
                 sides.reverse()

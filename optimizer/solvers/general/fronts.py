@@ -8,18 +8,13 @@ from optimizer.solvers.general.archive import PlanArchive
 from optimizer.solvers.general.branch_and_bound import LpGapSearch
 from optimizer.solvers.general.feasibility import require_design
 from optimizer.solvers.general.milp import RouteMilp
-from optimizer.solvers.general.named import SMALL_MODEL, NamedSearch
+from optimizer.solvers.general.named import NamedSearch
 from optimizer.solvers.general.program import Program
+from optimizer.solvers.general.tuning import FRONT, NAMED
 from optimizer.solvers.shared.archive import GOALS
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.epsilon_constraint import complete_by_milp
 from optimizer.solvers.shared.gap import Bound
-
-# With no time limit given, the first gap is enough, and so is the second after so many nodes.
-_GOOD_GAP, _FAIR_GAP, _PATIENT_NODES = 0.01, 0.02, 2_000
-_NAMED_NODES = 2_000
-_AFFORDABLE_ROUTE_SOLVES, _FEWEST_SOLVES = 10_000, 30
-_NODES_BEFORE_COMPLETING = 200
 
 
 class GeneralFrontSearch:
@@ -40,12 +35,12 @@ class GeneralFrontSearch:
             self.bests = dict.fromkeys(GOALS, self.bests["efficient"])
             self.complete = self.bests["efficient"].proven
             return
-        small = len(program.routes) <= SMALL_MODEL
+        small = len(program.routes) <= NAMED.small_milp
         for name in GOALS:
             self._solve(name, clock.part(0.25 if small else 0.1))
         self.complete = len(self.archive) == 1 and self._proven() >= {"efficient", "robust"}
-        solves = _AFFORDABLE_ROUTE_SOLVES / len(program.routes)
-        if program.discrete and not self.complete and not insist and solves >= _FEWEST_SOLVES:
+        solves = FRONT.affordable_route_solves / len(program.routes)
+        if program.discrete and not self.complete and not insist and solves >= FRONT.fewest_solves:
             self.complete = complete_by_milp(
                 RouteMilp(self.archive), clock.part(0.4), most_solves=solves
             )
@@ -53,13 +48,16 @@ class GeneralFrontSearch:
             return
         self.tree = tree = LpGapSearch(self.archive, self.bests, clock)
         if insist and program.discrete:
-            tree.narrow(clock.part(0.3), lambda nodes, _: nodes >= _NODES_BEFORE_COMPLETING)
+            tree.narrow(clock.part(0.3), lambda nodes, _: nodes >= FRONT.nodes_before_completing)
             self.complete = complete_by_milp(RouteMilp(self.archive), clock)
         elif patient or insist:
             tree.narrow(clock, lambda *_: False)
         else:
             tree.narrow(
-                clock, lambda nodes, gap: gap <= (_GOOD_GAP, _FAIR_GAP)[nodes >= _PATIENT_NODES]
+                clock,
+                lambda nodes, gap: (
+                    gap <= (FRONT.good_gap, FRONT.fair_gap)[nodes >= FRONT.patient_nodes]
+                ),
             )
 
     def front(self, *, interrupted: bool = False) -> Front:
@@ -76,7 +74,9 @@ class GeneralFrontSearch:
     def _solve(self, name: str, clock: Clock) -> None:
         report_progress(f"Seeking the {name} design")
         search = NamedSearch(self.archive, GOALS[name])
-        search.run(clock, 0.0, lambda nodes, *_: nodes > _NAMED_NODES and len(self.archive) > 0)
+        search.run(
+            clock, 0.0, lambda nodes, *_: nodes > FRONT.named_nodes and len(self.archive) > 0
+        )
         if len(self.archive) == 0:
             search.run(self.clock, gap=1.0)
         require_design(search)

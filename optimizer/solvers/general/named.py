@@ -15,7 +15,6 @@ from optimizer.model.design import Design
 from optimizer.model.front import SAME_POINT
 from optimizer.solvers.general.archive import PlanArchive
 from optimizer.solvers.general.branching import (
-    THRESHOLDS,
     dive,
     keep_if_whole,
     round_estimate,
@@ -26,20 +25,13 @@ from optimizer.solvers.general.milp import RouteMilp
 from optimizer.solvers.general.program import FlowPlan
 from optimizer.solvers.general.relaxation import DualBound, LpRelaxation, LpSolution, SwitchRegion
 from optimizer.solvers.general.subgradient import LagrangianDual, worth_estimating
+from optimizer.solvers.general.tuning import DUAL, NAMED
 from optimizer.solvers.shared.archive import GOALS, tie_weight
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.gap import NEAR_ENOUGH, Bound
 from optimizer.solvers.shared.highs import Enough
 
-SMALL_MODEL = 1_500  # routes
-_LARGE_MODEL = 20_000  # routes; not worth solving for a design that is near enough
-_TILT = 1e-5  # toward the other objective, to choose among very many ties
-_LARGEST_MODEL = 100_000  # routes; HiGHS cannot be stopped during the first LP of a larger one
-_CORE_OPTIONS = 1.5  # for each block, in a first solve on the likeliest of them
 _PROOF = 1e-9  # a bound this near to a design's cost, relatively, proves it
-_STEPS, _CLOSE = 150, 5e-4  # of an estimate, and a gap at which it is rounded no further
-_NODES_A_DIVE = 15
-_GRACE = 3.0  # seconds for a first design, however short the time limit
 
 
 class NamedSearch:
@@ -70,11 +62,11 @@ class NamedSearch:
     def start_from(self, design: Design) -> None:
         """Keep the best that can be made of a design's routes, if anything can."""
         routes = self.program.routes_of(design)
-        RouteMilp(self.archive, routes).minimise(self.weight, Clock(_GRACE))
+        RouteMilp(self.archive, routes).minimise(self.weight, Clock(NAMED.grace_seconds))
 
     def run(self, clock: Clock, gap: float = 0.0, enough: Enough | None = None) -> None:
         """Search until the design is proven, within `gap` of the bound, or `enough` says so."""
-        if len(self._through) > SMALL_MODEL:
+        if len(self._through) > NAMED.small_milp:
             self.settle_sites(clock.part(0.7), gap)
         self._settle_rest(clock, gap, enough)
 
@@ -123,7 +115,7 @@ class NamedSearch:
     def _estimate(self, relaxation: LpRelaxation, clock: Clock) -> None:
         """A first bound and first designs, where the relaxation would take long to give them."""
         found = LagrangianDual(self.program).estimate(
-            self.weight, _STEPS, self._patient(clock, 0.4)
+            self.weight, NAMED.dual_steps, self._patient(clock, 0.4)
         )
         self.bound = max(self.bound, found.value)
         priced = LpSolution(
@@ -131,9 +123,9 @@ class NamedSearch:
         )
         self._through = relaxation.through(priced, whole=False)
         self._promise = relaxation.through(priced, whole=True)
-        for threshold in THRESHOLDS:
+        for threshold in DUAL.opening_thresholds:
             round_estimate(self.archive, relaxation, found, threshold, self._patient(clock, 0.5))
-            if self._within(_CLOSE):
+            if self._within(NAMED.close_gap):
                 break
         seed_from(relaxation, found)
 
@@ -147,7 +139,7 @@ class NamedSearch:
         if relaxed.cut.value >= self._least * (1 - _PROOF):
             return []
         sides = split_on_switch(self.program, relaxed, relaxed.plan)
-        if not sides or nodes % _NODES_A_DIVE == _NODES_A_DIVE - 1:
+        if not sides or nodes % NAMED.nodes_a_dive == NAMED.nodes_a_dive - 1:
             dive(self.archive, relaxation, relaxed, clock)
         price, room = relaxation.switch_prices(relaxed), self._cutoff - relaxed.cut.value
         free = relaxed.region.lower < relaxed.region.upper
@@ -166,7 +158,7 @@ class NamedSearch:
                 break
             routes = self._contenders()
             if not whole:
-                if routes.sum() <= SMALL_MODEL or len(self.archive) == 0:
+                if routes.sum() <= NAMED.small_milp or len(self.archive) == 0:
                     continue
                 routes &= self._likeliest()
             if len(self.archive) and self._too_large(routes):
@@ -186,18 +178,22 @@ class NamedSearch:
         if self.program.ceiling @ other == self.program.base @ other:
             return True
         routes = self._contenders()
-        if routes.sum() > _LARGE_MODEL:  # too many to start from just any of the ties
+        if routes.sum() > NAMED.large_milp:  # too many to start from just any of the ties
             ratio = self._least / max(self.archive.least(other), 1e-300)
-            tilted = NamedSearch(self.archive, self.weight + _TILT * (ratio or 1.0) * other)
-            tilted.settle_sites(clock.part(0.5), most_nodes=_NODES_A_DIVE)
-        if routes.sum() > _LARGEST_MODEL:
+            tilted = NamedSearch(
+                self.archive, self.weight + NAMED.tie_share * (ratio or 1.0) * other
+            )
+            tilted.settle_sites(clock.part(0.5), most_nodes=NAMED.nodes_a_dive)
+        if routes.sum() > NAMED.largest_milp:
             return False
         routes[self.archive.member(self.archive.best(self.weight)).routes] = True
         most = self._least * (1 + SAME_POINT)
         return RouteMilp(self.archive, routes).break_tie(self.weight, most, clock, enough)
 
     def _too_large(self, routes: Bools) -> bool:
-        return routes.sum() > (_LARGE_MODEL if self._within(NEAR_ENOUGH) else _LARGEST_MODEL)
+        return routes.sum() > (
+            NAMED.large_milp if self._within(NEAR_ENOUGH) else NAMED.largest_milp
+        )
 
     @property
     def _cutoff(self) -> float:
@@ -214,11 +210,11 @@ class NamedSearch:
     def _likeliest(self) -> Bools:
         program = self.program
         by_option = -program.options.least(-program.groups.least(self._promise))
-        count = min(len(by_option) - 1, int(_CORE_OPTIONS * len(program.blocks)))
+        count = min(len(by_option) - 1, int(NAMED.core_options * len(program.blocks)))
         return self._promise <= np.partition(by_option, count)[count]
 
     def _patient(self, clock: Clock, share: float) -> Clock:
         part = clock.part(share)
         if len(self.archive) == 0:
-            part.seconds = max(part.seconds, _GRACE)
+            part.seconds = max(part.seconds, NAMED.grace_seconds)
         return part

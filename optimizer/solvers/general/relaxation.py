@@ -16,14 +16,16 @@ from scipy import sparse
 
 from optimizer.model.arrays import Bools, Floats, Ints, summed_at
 from optimizer.solvers.general.program import FlowPlan, Program
+from optimizer.solvers.general.tuning import LP
 from optimizer.solvers.shared import highs
 from optimizer.solvers.shared.clock import Clock
 
 _Status = highspy.HighsModelStatus
-_OPTIONS_A_ROUND = 3  # for each block
+
+# Tolerances: of a reduced cost, of a violated row, and of demand left to the artificial columns.
 _GAINFUL, _BROKEN, _UNSERVED = 1e-7, 1e-10, 1e-9
 _DEAREST_SHORTAGE = 1e9
-_DEVEX = 1
+_DEVEX = 1  # HiGHS's number for that pricing rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +92,8 @@ class LpRelaxation:
         by_option = program.options.total(program.groups.least(weight @ program.costs))
         regret = np.append(by_option, weight[0] * rows.cost)
         self._unit = float(np.median(regret[regret > 0])) if regret.any() else 1.0
-        self._shortage = min(10 * regret.max() / self._unit + 10, _DEAREST_SHORTAGE)
+        penalty = LP.first_penalty * regret.max() / self._unit + LP.first_penalty
+        self._shortage = min(penalty, _DEAREST_SHORTAGE)
         self._switches = np.arange(len(rows.cost), dtype=np.int32)
         self._first_way = len(rows.cost) + 1 + blocks
         self._shortages = np.arange(len(rows.cost) + 1, self._first_way, dtype=np.int32)
@@ -188,7 +191,7 @@ class LpRelaxation:
             if not added and not len(broken):
                 if not short or self._shortage >= _DEAREST_SHORTAGE:
                     break
-                self._shortage = min(100 * self._shortage, _DEAREST_SHORTAGE)
+                self._shortage = min(LP.penalty_growth * self._shortage, _DEAREST_SHORTAGE)
                 self._set_costs(self._shortages, self._shortage)
         return best
 
@@ -260,7 +263,7 @@ class LpRelaxation:
         options = np.flatnonzero(by_option < np.broadcast_to(worth, len(blocks))[blocks.of])
         options = options[np.lexsort((by_option[options], blocks.of[options]))]
         rank = np.arange(len(options)) - np.searchsorted(blocks.of[options], blocks.of[options])
-        options = options[rank < _OPTIONS_A_ROUND]
+        options = options[rank < LP.columns_a_round]
         return options, program.cheapest_ways(options, reduced)
 
     def _add_ways(self, options: Ints, ways: sparse.csr_array) -> int:

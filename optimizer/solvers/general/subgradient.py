@@ -6,18 +6,15 @@ move along a running average of subgradients (Barahona and Anbil, Mathematical P
 """
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from optimizer.model.arrays import NONE, Floats
 from optimizer.solvers.general.program import Program
+from optimizer.solvers.general.tuning import DUAL
 from optimizer.solvers.shared.clock import Clock
-
-_MANY_BLOCKS, _MANY_ROUTES = 400, 200_000
-_FIRST_STEP, _LEAST_STEP = 0.05, 0.004
-_GROWTH, _SHRINKAGE = 1.3, 0.85  # of the step, after a success and after a failure
-_NEWEST_SHARE = 0.05  # of the running average
-_TOLL_PACE = 2.0  # against a premium
+from optimizer.solvers.shared.volume import volume_iterates
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +23,12 @@ class DualEstimate:
     value: float  # no design costs less at that weight
     tolls: Floats  # [row], those of the links included
     switches: Floats  # how far each is on, on average
-    prices: Floats  # the premiums and then the tolls, each in its own typical size
+    scaled: Floats  # the assignment multipliers and then the rows', each in its own typical size
 
 
 def worth_estimating(program: Program) -> bool:
     """Whether the relaxation would be slow, and the links to last DCs are those that matter."""
-    large = len(program.blocks) > _MANY_BLOCKS or len(program.routes) > _MANY_ROUTES
+    large = len(program.blocks) > DUAL.many_blocks or len(program.routes) > DUAL.many_routes
     return large and program.network.sourcing != "single"
 
 
@@ -56,28 +53,27 @@ class LagrangianDual:
         program, blocks = self.program, len(self.program.blocks)
         cost = weight @ program.costs
         size = self._sizes(weight, cost)
-        pace = np.append(np.ones(blocks), np.full(len(self._rows), _TOLL_PACE))
-        best = np.append(np.full(blocks, 0.2), 0 * self._rows) if near is None else near.prices
-        value, direction, switches, left = self._evaluate(weight, cost, best * size)
-        step = _FIRST_STEP
-        for number in range(1, steps + 1):
-            trial = np.maximum(best + step * pace * direction, 0)
-            reached, gradient, on, over = self._evaluate(weight, cost, trial * size)
-            if reached > value:
-                if (gradient * direction) @ (pace * size) > 0:
-                    step *= _GROWTH
-                best, value, left = trial, reached, over
-            else:
-                step = max(step * _SHRINKAGE, _LEAST_STEP)
-            share = max(_NEWEST_SHARE, 1 / (number + 1))
-            direction += share * (gradient - direction)
-            switches += max(share / 2, 1 / (number + 1)) * (on - switches)
-            if clock.expired():
+        step_scale = np.append(np.ones(blocks), np.full(len(self._rows), DUAL.row_step))
+        start = np.append(np.full(blocks, DUAL.first_assignment_multiplier), 0 * self._rows)
+        iterates = volume_iterates(
+            lambda scaled: self._evaluate(weight, cost, scaled * size),
+            start if near is None else near.scaled,
+            DUAL.volume,
+            bounds=(0.0, np.inf),
+            step_scale=step_scale,
+            gradient_scale=size,
+        )
+        switches = np.zeros(len(program.rows.cost))
+        for last in islice(iterates, steps + 1):
+            # Averaged over twice as long as the direction, as they are to be rounded.
+            share = max(DUAL.volume.newest_share / 2, 1 / (last.number + 1))
+            switches += share * (last.latest[0] - switches)
+            if last.number and clock.expired():
                 break
         tolls = np.zeros(len(program.rows.most) + 1)  # the last takes NONE
-        tolls[self._rows] = (best * size)[blocks:]
-        np.add.at(tolls, self._link, left)
-        return DualEstimate(weight, value, tolls[:-1], switches, best)
+        tolls[self._rows] = (last.multipliers * size)[blocks:]
+        np.add.at(tolls, self._link, last.at_best[1])
+        return DualEstimate(weight, last.value, tolls[:-1], switches, last.multipliers)
 
     def _sizes(self, weight: Floats, cost: Floats) -> Floats:
         """The typical size of each premium and toll: what a block's choice of feeder is worth."""
@@ -91,11 +87,11 @@ class LagrangianDual:
         return np.append(premium, np.divide(stake, uses, out=0 * uses + opening, where=uses > 0))
 
     def _evaluate(
-        self, weight: Floats, cost: Floats, prices: Floats
-    ) -> tuple[float, Floats, Floats, Floats]:
+        self, weight: Floats, cost: Floats, vector: Floats
+    ) -> tuple[float, Floats, tuple[Floats, Floats]]:
         """The bound, a subgradient, the switches that are on, and each option's link's toll."""
         program, rows, blocks = self.program, self.program.rows, self.program.blocks
-        premium, tolls = prices[: len(blocks)], prices[len(blocks) :]
+        premium, tolls = vector[: len(blocks)], vector[len(blocks) :]
         reduced = cost + self._by_route @ tolls
         by_option = program.options.total(program.groups.least(reduced))
         cheapest = blocks.first_least(by_option)
@@ -113,4 +109,4 @@ class LagrangianDual:
         ways = program.cheapest_ways(np.append(taken, cheapest), reduced)
         shares = np.append(np.ones(len(taken)), unserved) @ ways
         excess = shares @ self._by_route + self._by_switch @ on - most
-        return float(value), np.append(unserved, excess), on, over
+        return float(value), np.append(unserved, excess), (on, over)

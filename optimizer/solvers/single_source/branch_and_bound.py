@@ -20,16 +20,7 @@ from optimizer.solvers.single_source.problem import SingleSourceProblem
 from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.rounding import Rounding
 from optimizer.solvers.single_source.subgradient import LagrangianSolution, TargetPoint, solve_dual
-
-_STEPS, _MORE_STEPS = 50, 300
-_SETTLED = 0.06  # how far, as a root mean square, a settled ascent is from serving each zone once
-_AIM = 0.4  # a node's ascent stops once its gap is down to this share
-_PROGRESS = 0.7  # a node is split unless its gap fell to this share
-_GAIN = 0.99
-_WINDOW = 30  # the width of a window, in gaps
-_WORTH_SEARCHING = 0.005  # at a narrower gap, rounding gives designs enough
-_PLANT_DOUBT, _ZONE_DOUBT = 0.5, 1.0  # against doubt whether a DC opens
-
+from optimizer.solvers.single_source.tuning import GAP
 
 _Node = Node[SupplyRegion, LagrangianCut]
 
@@ -46,21 +37,23 @@ class LagrangianGapSearch(GapTree[SupplyRegion, LagrangianCut]):
     def _refine(self, node: _Node, clock: Clock) -> list[_Node]:
         before, point, _ = self._worst(node)
         here = float(self.stairs.position(point))
-        for steps in (_STEPS, _MORE_STEPS):
+        for steps in (GAP.steps, GAP.more_steps):
             relaxation = self._relax(node, point, before, steps, clock)
             self.rounding.take(relaxation, node.region)
             node = replace(node, cuts=(*node.cuts, relaxation.cut))
             after = self._worst(replace(node, window=(here, here)))[0]
-            if self.problem.capacitated and after > max(_PROGRESS * before, _WORTH_SEARCHING):
+            if self.problem.capacitated and after > max(
+                GAP.enough_progress * before, GAP.worth_searching
+            ):
                 self._search_near(point, relaxation.cut, clock)
                 after = self._worst(replace(node, window=(here, here)))[0]
-            if after <= _PROGRESS * before:
+            if after <= GAP.enough_progress * before:
                 return [node]
             # Branching on an ascent that has neither gained nor settled would go on for ever.
             misfit = np.sqrt(np.mean((relaxation.served.sum(axis=0) - 1) ** 2))
-            if after < _GAIN * before or misfit < _SETTLED:
+            if after < GAP.least_gain * before or misfit < GAP.converged_violation:
                 break
-        window, others = around(node.window, here, _WINDOW * after)
+        window, others = around(node.window, here, GAP.window_gaps * after)
         nodes = [replace(node, window=other) for other in others]
         node = replace(node, window=window)
         regions = _split(self.problem, node.region, relaxation)
@@ -86,7 +79,7 @@ class LagrangianGapSearch(GapTree[SupplyRegion, LagrangianCut]):
             cuts = tuple(c for c in (*self._ends, *cuts) if not c.prices.weight[beyond].any())
         heights = self.stairs.heights(point[None], *self._lines(cuts))[0, : len(cuts)]
         start = cuts[heights.argmin()].prices
-        aim = None if beyond.any() else TargetPoint(point, span, _AIM * gap)
+        aim = None if beyond.any() else TargetPoint(point, span, GAP.target_share * gap)
         return solve_dual(self.problem, node.region, start.per(span), steps, clock, aim)
 
 
@@ -105,8 +98,10 @@ def _split(
     choices = np.bincount(problem.dc, region.allowed, dcs)
     dc_doubt[region.forced | (choices == 0)] = -1
     undecided = region.allowed & (choices[problem.dc] > 1)
-    supply_doubt = np.where(undecided, volume * (1 - opened), -1) * _PLANT_DOUBT
-    path_doubt = np.where(undecided_paths, (served * (1.001 - served)) * stake * _ZONE_DOUBT, -1)
+    supply_doubt = np.where(undecided, volume * (1 - opened), -1) * GAP.plant_priority
+    path_doubt = np.where(
+        undecided_paths, (served * (1.001 - served)) * stake * GAP.zone_priority, -1
+    )
     most = max(dc_doubt.max(), supply_doubt.max(), path_doubt.max())
     if most == dc_doubt.max():
         return region.split_on_dc(problem, int(dc_doubt.argmax()))

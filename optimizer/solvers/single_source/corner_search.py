@@ -14,11 +14,8 @@ from optimizer.solvers.single_source.lagrangian import Multipliers
 from optimizer.solvers.single_source.rounding import Rounding
 from optimizer.solvers.single_source.set_tolls import set_tolls
 from optimizer.solvers.single_source.site_search import SiteSearch
+from optimizer.solvers.single_source.tuning import GAP
 from optimizer.solvers.single_source.zone_heuristics import place
-
-_COARSE, _FINE = 0.5, 0.02  # steps in the logarithm of the price on c(E)
-_PATIENCE = 6
-_AIMS = 4
 
 
 class CornerSearch:
@@ -31,9 +28,11 @@ class CornerSearch:
 
     def improve(self, corner: Floats, prices: Multipliers, clock: Clock) -> None:
         archive = self.archive
-        if (stretch := math.floor(self._tilt(prices.weight) / _COARSE)) not in self._searched:
+        if (
+            stretch := math.floor(self._tilt(prices.weight) / GAP.coarse_turn)
+        ) not in self._searched:
             self._searched.add(stretch)
-            SiteSearch(archive, prices).run(_PATIENCE, clock)
+            SiteSearch(archive, prices).run(GAP.corner_patience, clock)
         after = min(int(np.searchsorted(archive.points[:, 0], corner[0])), len(archive) - 1)
         rows = {max(after - 1, 0), after, archive.best(prices.weight)}
         for supplies in sorted({tuple(np.unique(archive.member(row))) for row in rows}):
@@ -46,10 +45,10 @@ class CornerSearch:
     def _aim(self, supplies: Ints, corner: Floats, prices: Multipliers) -> None:
         """Turn the weight until the set's best design lies on the corner's diagonal."""
         problem, span = self.problem, self.archive.span
-        tilt, turn, last = self._tilt(prices.weight), _COARSE, 0.0
+        tilt, turn, last = self._tilt(prices.weight), GAP.coarse_turn, 0.0
         prices = prices.per(span)
-        for _ in range(_AIMS):
-            key = supplies.tobytes(), round(tilt / _FINE)
+        for _ in range(GAP.corner_turns):
+            key = supplies.tobytes(), round(tilt / GAP.fine_turn)
             if key in self._placed:
                 return
             self._placed.add(key)

@@ -10,7 +10,8 @@ from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.solvers.shared.archive import first_non_dominated
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.single_source.archive import AssignmentArchive
-from optimizer.solvers.single_source.supply_sets import SetSearch, TooLarge, WorkLimit
+from optimizer.solvers.single_source.supply_sets import SetSearch, TooLarge
+from optimizer.solvers.single_source.tuning import WorkLimit
 
 _MOST_LABELS = 40_000_000  # partial sums remembered at once, at four bytes each
 _CELLS_AT_ONCE = 2_000_000  # designs × zones

@@ -8,8 +8,7 @@ import numpy as np
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.front import SAME_POINT
 from optimizer.solvers.single_source.problem import SingleSourceProblem
-
-_MOST_CELLS = 400_000  # sets × zones
+from optimizer.solvers.single_source.tuning import NAMED
 
 
 def best_of_few(problem: SingleSourceProblem, weight: Floats, tie_weight: Floats) -> Ints | None:
@@ -19,7 +18,7 @@ def best_of_few(problem: SingleSourceProblem, weight: Floats, tie_weight: Floats
     """
     cost = problem.weighted(weight)
     sets = _cheapest_sets(problem, cost, weight[0] * problem.opening)
-    if sets is None or sets.size * len(problem.zones) > 2 * _MOST_CELLS:
+    if sets is None or sets.size * len(problem.zones) > 2 * NAMED.most_enumerated_cells:
         return None
     # A last row stands for a closed DC, whose supply is -1.
     closed = np.full(len(problem.zones), np.inf)
@@ -47,7 +46,7 @@ def _cheapest_sets(problem: SingleSourceProblem, cost: Floats, opening: Floats) 
     fixed = np.zeros(1)
     least = np.inf
     for level, group in enumerate(groups):
-        if best.size * (len(group) + 1) > _MOST_CELLS:
+        if best.size * (len(group) + 1) > NAMED.most_enumerated_cells:
             return None
         # A supply that is best for no zone, even now, can only be idle.
         useful = (cost[group][:, None] <= best * (1 + SAME_POINT)).any(axis=2)

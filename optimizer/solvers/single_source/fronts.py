@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from optimizer.model.arrays import Floats
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.progress import report_progress
@@ -20,7 +18,6 @@ from optimizer.solvers.single_source.feasibility import find_feasible
 from optimizer.solvers.single_source.lagrangian import LagrangianCut
 from optimizer.solvers.single_source.milp import AssignmentMilp
 from optimizer.solvers.single_source.named import (
-    LARGEST_MODEL,
     BestAtWeight,
     estimate_best,
     prove_best,
@@ -29,21 +26,9 @@ from optimizer.solvers.single_source.named import (
 from optimizer.solvers.single_source.packing import complete_by_packing
 from optimizer.solvers.single_source.problem import SingleSourceProblem
 from optimizer.solvers.single_source.rounding import Rounding, worth_keeping
-from optimizer.solvers.single_source.supply_sets import WorkLimit
+from optimizer.solvers.single_source.tuning import FRONT, NAMED, WorkLimit
 from optimizer.solvers.single_source.weighted_sums import weighted_cuts
 
-# With no time limit given, a gap this good is enough after so many nodes.
-_GOOD_GAP, _PATIENT_NODES = 0.005, 300
-_NODES_BEFORE_COMPLETING = 200
-_QUICK, _AFFORDABLE = WorkLimit(points=10_000, work=5e6), WorkLimit(points=10_000, work=1e8)
-# More designs than this after the first pass, or more paths, mean a front too large to complete.
-_SPARSE, _FEW_PATHS = 400, 10_000
-_FEW_ZONES, _PACKABLE_ZONES = 40, 60  # for packing by default, and when asked to insist
-_PACKING = WorkLimit(points=10_000, work=5e7)
-_MOSTLY = 0.8  # the share of designs that must fit, for capacities to be left aside at first
-_AFFORDABLE_PATH_SOLVES = 60_000  # MILP solves × paths
-_LARGEST_FRONT, _LARGEST_CELLS = 200_000, 20_000_000  # designs, and designs × zones
-_PROOF_NODES, _PROOF_PATH_NODES = 300, 5_000_000  # a small MILP's nodes are cheap, so it has more
 _ENDS = ("efficient", "robust")
 
 
@@ -66,10 +51,10 @@ class SingleSourceFrontSearch:
             self.prove_only_point()
             return
         self.find_ends()
-        self._complete_by_zones(self._relaxed_archive(), _QUICK, self.clock.part(0.4))
-        self._pack(_FEW_ZONES, _QUICK, self.clock.part(0.1))
+        self._complete_by_zones(self._relaxed_archive(), FRONT.quick, self.clock.part(0.4))
+        self._pack(FRONT.few_zones, FRONT.quick, self.clock.part(0.1))
         # HiGHS would not get through the first of the solves that completing such a front takes.
-        insist &= not self.problem.capacitated or self.problem.usable.sum() <= LARGEST_MODEL
+        insist &= not self.problem.capacitated or self.problem.usable.sum() <= NAMED.largest_milp
         clock = self.clock.part(0.5) if insist else self.clock
         for step in (self.bound, self.complete_if_sparse, self.fill_in, self.prove_named):
             if not self.complete:
@@ -77,12 +62,14 @@ class SingleSourceFrontSearch:
         if self.complete:
             return
         if insist:
-            self.narrow_gap(clock, lambda nodes, _: nodes >= _NODES_BEFORE_COMPLETING)
+            self.narrow_gap(clock, lambda nodes, _: nodes >= FRONT.nodes_before_completing)
             self.complete_at_any_cost()
         elif patient:
             self.narrow_gap(clock, lambda *_: False)
         else:
-            self.narrow_gap(clock, lambda nodes, gap: nodes >= _PATIENT_NODES and gap <= _GOOD_GAP)
+            self.narrow_gap(
+                clock, lambda nodes, gap: nodes >= FRONT.patient_nodes and gap <= FRONT.good_gap
+            )
 
     def prove_only_point(self) -> None:
         """With nothing at risk, the cheapest design is the whole front."""
@@ -98,22 +85,24 @@ class SingleSourceFrontSearch:
 
     def complete_if_sparse(self, clock: Clock) -> None:
         """Try again, now that the designs of the first pass rule out most sets of DCs."""
-        large = len(self.archive) > _SPARSE or self.problem.usable.sum() > _FEW_PATHS
+        large = (
+            len(self.archive) > FRONT.sparse_designs or self.problem.usable.sum() > FRONT.few_paths
+        )
         if large or self.relaxed is not None:
             return
         relaxed = self._relaxed_archive()
         if self.problem.capacitated:
             list(weighted_cuts(Rounding(relaxed), clock))
-            if np.mean([self.problem.feasible(one) for one in relaxed.assignments]) < _MOSTLY:
+            if self.problem.are_feasible(relaxed.assignments).mean() < FRONT.mostly_feasible:
                 return
-        self._complete_by_zones(relaxed, _AFFORDABLE, clock.part(0.4))
+        self._complete_by_zones(relaxed, FRONT.affordable, clock.part(0.4))
 
     def fill_in(self, clock: Clock) -> None:
         """Complete a front with capacities, if it has few zones or they spoil few points."""
-        self._pack(_FEW_ZONES, _PACKING, clock.part(0.4))
+        self._pack(FRONT.few_zones, FRONT.packing, clock.part(0.4))
         if self.complete or self.relaxed is None:
             return
-        solves = _AFFORDABLE_PATH_SOLVES / self.problem.usable.sum()
+        solves = FRONT.affordable_path_solves / self.problem.usable.sum()
         if 1.5 * self.archive.unmatched(self.relaxed).sum() + 10 <= solves:
             self.complete = complete_by_milp(
                 AssignmentMilp(self.archive),
@@ -125,12 +114,14 @@ class SingleSourceFrontSearch:
     def complete_at_any_cost(self) -> None:
         capacitated = self.problem.capacitated
         if self.relaxed is None:
-            points = min(_LARGEST_FRONT, _LARGEST_CELLS // len(self.problem.zones))
-            allowance = WorkLimit(points, 4 * _AFFORDABLE.work if capacitated else math.inf)
+            points = min(FRONT.largest_front, FRONT.largest_cells // len(self.problem.zones))
+            allowance = WorkLimit(points, 4 * FRONT.affordable.work if capacitated else math.inf)
             clock = self.clock.part(0.5 if capacitated else 1)
             self._complete_by_zones(self._relaxed_archive(), allowance, clock)
         self._pack(
-            _PACKABLE_ZONES, replace(_PACKING, work=10 * _PACKING.work), self.clock.part(0.5)
+            FRONT.packable_zones,
+            replace(FRONT.packing, work=10 * FRONT.packing.work),
+            self.clock.part(0.5),
         )
         if capacitated and not self.complete:
             self.complete = complete_by_milp(
@@ -143,8 +134,8 @@ class SingleSourceFrontSearch:
             self.cuts.append(cut)
 
     def prove_named(self, clock: Clock) -> None:
-        most = max(_PROOF_NODES, _PROOF_PATH_NODES / self.problem.usable.sum())
-        hopeless = self.problem.capacitated and self.problem.usable.sum() > LARGEST_MODEL
+        most = max(FRONT.proof_nodes, FRONT.proof_path_nodes / self.problem.usable.sum())
+        hopeless = self.problem.capacitated and self.problem.usable.sum() > NAMED.largest_milp
         for name in GOALS:
             self._prove(
                 name, clock.part(0.04 if hopeless else 0.15), lambda nodes, *_: nodes > most

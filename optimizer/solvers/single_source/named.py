@@ -24,15 +24,10 @@ from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.site_heuristics import improved_supplies, rounded_supplies
 from optimizer.solvers.single_source.site_search import SiteSearch
 from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
+from optimizer.solvers.single_source.tuning import NAMED
 from optimizer.solvers.single_source.zone_heuristics import place
 
-_ROUNDS, _STEPS = 3, 100
 _ROUNDING = 1e-10  # allowed for in a bound's long sums, before a path is ruled out
-_CORE_PATHS_A_ZONE = 6
-_TINY_MODEL, _SMALL_MODEL = 150, 2_000
-_SHORT_SEARCH, _LONG_SEARCH, _POLISHED = 2, 20, 8  # sets of supplies
-_FIRST_NODES = 200
-LARGEST_MODEL = 30_000  # paths; HiGHS cannot be stopped during the first LP of a larger one
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +66,12 @@ def estimate_best(archive: AssignmentArchive, weight: Floats, clock: Clock) -> B
         archive.add(found[None])
         return BestAtWeight(weight, archive.least(weight), proven=True)
     prices = first_multipliers(problem, weight)
-    for _ in range(_ROUNDS):
-        relaxation = solve_dual(problem, SupplyRegion.whole(problem), prices, _STEPS, clock)
+    for _ in range(NAMED.dual_rounds):
+        relaxation = solve_dual(
+            problem, SupplyRegion.whole(problem), prices, NAMED.dual_steps, clock
+        )
         prices = relaxation.cut.prices
-        for threshold in (0.5, 0.1) if problem.capacitated else (0.5,):
+        for threshold in NAMED.opening_thresholds[: 2 if problem.capacitated else 1]:
             supplies = rounded_supplies(problem, relaxation, threshold)
             if not problem.capacitated:
                 supplies = improved_supplies(problem, supplies, weight, clock)
@@ -130,19 +127,19 @@ def prove_best(
         return not within(gap) and not clock.expired()
 
     # A good design rules out most paths, and so does a first solve on the likeliest of them.
-    core = max(_SMALL_MODEL, _CORE_PATHS_A_ZONE * len(problem.zones))
-    if problem.capacitated and contenders().sum() > _TINY_MODEL and going():
+    core = max(NAMED.core_paths, NAMED.core_paths_a_zone * len(problem.zones))
+    if problem.capacitated and contenders().sum() > NAMED.tiny_milp and going():
         sites = SiteSearch(archive, best.cut.prices)
-        sites.run(_SHORT_SEARCH, clock.part(0.25))
+        sites.run(NAMED.short_patience, clock.part(0.25))
         if going():
-            solve(core, clock.part(0.2), _FIRST_NODES)
+            solve(core, clock.part(0.2), NAMED.core_nodes)
         if going():
-            sites.run(_LONG_SEARCH, clock.part(0.35))
-            sites.polish(_POLISHED, clock.part(0.4))
+            sites.run(NAMED.long_patience, clock.part(0.35))
+            sites.polish(NAMED.polished_sets, clock.part(0.4))
     if going() and (contenders() & ~_likeliest(through, core)).any():
         solve(core, clock.part(0.5), math.inf)
     if going():
-        solve(LARGEST_MODEL, clock, math.inf)
+        solve(NAMED.largest_milp, clock, math.inf)
     proven = within(0) and _break_tie(archive, weight, contenders(), clock, enough)
     return BestAtWeight(weight, min(bound, archive.least(weight)), proven, best.cut)
 
@@ -160,7 +157,7 @@ def _break_tie(
     problem, other = archive.problem, tie_weight(weight)
     if paths.sum() == len(problem.zones) or not (problem.ceiling @ other):
         return True
-    if paths.sum() > LARGEST_MODEL:
+    if paths.sum() > NAMED.largest_milp:
         return False
     most = archive.least(weight) * (1 + SAME_POINT)
     return AssignmentMilp(archive, paths).break_tie(weight, most, clock, enough)

@@ -12,9 +12,8 @@ from optimizer.model.front import SAME_POINT
 from optimizer.solvers.shared.archive import first_non_dominated
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.single_source.archive import AssignmentArchive
-from optimizer.solvers.single_source.supply_sets import SetSearch, TooLarge, WorkLimit
-
-_BLOCK = 1_000  # partial designs grown at once; going deep early brings the staircase down
+from optimizer.solvers.single_source.supply_sets import SetSearch, TooLarge
+from optimizer.solvers.single_source.tuning import FRONT, WorkLimit
 
 
 def complete_by_packing(archive: AssignmentArchive, allowance: WorkLimit, clock: Clock) -> bool:
@@ -76,8 +75,8 @@ class _Packing:
             sums, room = sums[:, rows], room[rows]
             chosen = np.column_stack([chosen[parent[rows]], choice[rows].astype(np.int16)])
             if zone + 1 < len(self.units):
-                for first in range(0, len(rows), _BLOCK):
-                    block = slice(first, first + _BLOCK)
+                for first in range(0, len(rows), FRONT.packing_block):
+                    block = slice(first, first + FRONT.packing_block)
                     stack.append((sums[:, block], room[block], chosen[block]))
             elif len(rows):
                 best = chosen[first_non_dominated(sums[0], sums[1])]

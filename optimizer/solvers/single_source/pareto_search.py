@@ -6,17 +6,16 @@ one zone and another to make room for it, or all the zones of one supply.
 
 import numpy as np
 
-from optimizer.model.arrays import Bools, Ints
+from optimizer.model.arrays import Ints
 from optimizer.solvers.shared.archive import first_non_dominated
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.problem import SingleSourceProblem
-
-_MOST_ZONES, _MOST_PATHS = 40, 2_000
+from optimizer.solvers.single_source.tuning import GAP
 
 
 def has_few_neighbours(problem: SingleSourceProblem) -> bool:
-    return len(problem.zones) <= _MOST_ZONES and problem.usable.size <= _MOST_PATHS
+    return len(problem.zones) <= GAP.pareto_zones and problem.usable.size <= GAP.pareto_paths
 
 
 class ParetoSearch:
@@ -39,7 +38,7 @@ class ParetoSearch:
         near = _neighbours(self.problem, design)
         points = self.problem.points(near)
         new = np.flatnonzero(self.archive.unmatched(points))
-        if len(new) and len(new := new[_feasible(self.problem, near[new])]):
+        if len(new) and len(new := new[self.problem.are_feasible(near[new])]):
             self.archive.add(near[new[first_non_dominated(*points[new].T)]])
 
 
@@ -55,19 +54,3 @@ def _neighbours(problem: SingleSourceProblem, design: Ints) -> Ints:
     pushed[rows, first], pushed[rows, second] = design[second], opened[onward]
     moved = np.where(design == opened[:, None, None], supplies[:, None], design)
     return np.vstack([shifted, pushed, moved.reshape(-1, len(design))])
-
-
-def _feasible(problem: SingleSourceProblem, designs: Ints) -> Bools:
-    count, supplies = len(designs), len(problem.dc)
-    cells = designs + supplies * np.arange(count)[:, None]
-    loads = np.bincount(cells.ravel(), np.tile(problem.units, count), count * supplies)
-    loads = loads.reshape(count, supplies)
-    plants_of_dc = (loads > 0) @ np.eye(len(problem.opening))[problem.dc]
-    made = loads @ np.eye(len(problem.plant_capacity))[problem.plant]
-    return (
-        problem.usable[designs, problem.zones].all(axis=1)
-        & (loads <= problem.dc_capacity[problem.dc]).all(axis=1)
-        & (made <= problem.plant_capacity).all(axis=1)
-        & (plants_of_dc <= 1).all(axis=1)
-        & (plants_of_dc.sum(axis=1) <= problem.max_dcs)
-    )

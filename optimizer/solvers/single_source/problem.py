@@ -151,15 +151,25 @@ class SingleSourceProblem:
         return self.points(assignment[None])[0]
 
     def feasible(self, assignment: Ints) -> bool:
-        """Whether an assignment meets every constraint."""
-        supplies = np.unique(assignment)
-        dc_load = np.bincount(self.dc[assignment], self.units, len(self.dc_capacity))
-        plant_load = np.bincount(self.plant[assignment], self.units, len(self.plant_capacity))
-        return bool(
-            self.usable[assignment, self.zones].all()
-            and len(np.unique(self.dc[supplies])) == len(supplies) <= self.max_dcs
-            and (dc_load <= self.dc_capacity).all()
-            and (plant_load <= self.plant_capacity).all()
+        return bool(self.are_feasible(assignment[None])[0])
+
+    def are_feasible(self, assignments: Ints) -> Bools:
+        """[design]: whether each assignment, given as [design, zone], meets every constraint."""
+        count, supplies = len(assignments), len(self.dc)
+        cells = assignments + supplies * np.arange(count)[:, None]
+        loads = np.bincount(cells.ravel(), np.tile(self.units, count), count * supplies)
+        loads = loads.reshape(count, supplies)
+        in_use = loads > 0
+        # Supplies are in the order of their DCs, so a DC with two plants shows as a repeat.
+        design, supply = np.nonzero(in_use)
+        repeats = (np.diff(design) == 0) & (np.diff(self.dc[supply]) == 0)
+        made = loads @ (self.plant[:, None] == np.arange(len(self.plant_capacity)))
+        return (
+            self.usable[assignments, self.zones].all(axis=1)
+            & (loads <= self.dc_capacity[self.dc]).all(axis=1)
+            & (made <= self.plant_capacity).all(axis=1)
+            & (np.bincount(design[1:][repeats], minlength=count) == 0)
+            & (in_use.sum(axis=1) <= self.max_dcs)
         )
 
     def in_network_order(self, assignments: Ints) -> tuple[Ints, Ints]:

@@ -9,15 +9,8 @@ from optimizer.solvers.single_source.convex_front import MoveSequence, sweep
 from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.site_heuristics import rounded_supplies
 from optimizer.solvers.single_source.subgradient import LagrangianSolution
+from optimizer.solvers.single_source.tuning import ROUNDING
 from optimizer.solvers.single_source.zone_heuristics import ZonePlacement, place
-
-# Shares of the front's range. A crowded archive takes a design only if it improves on the rest
-# by the margin or stands in an empty stretch, which holds it to a few thousand designs.
-_MARGIN = 2.5e-4
-_SPACING = 1e-3
-_STRETCH = 4e-3
-_UNCROWDED = 500
-_WALK = 40
 
 
 class Rounding:
@@ -44,7 +37,7 @@ class Rounding:
 
     def walk_from(self, placement: ZonePlacement) -> None:
         for objective in (0, 1):
-            self._offer(placement.walk(objective, _WALK))
+            self._offer(placement.walk(objective, ROUNDING.trade_off_moves))
 
     def _offer(self, chain: MoveSequence) -> None:
         steps = np.flatnonzero(self.archive.unmatched(chain.points))
@@ -57,15 +50,19 @@ class Rounding:
 
 def worth_keeping(archive: AssignmentArchive, points: Floats) -> Bools:
     """Which of these unmatched points, in order along the front, an incomplete front can use."""
-    if len(archive) + len(points) <= _UNCROWDED:
+    if len(archive) + len(points) <= ROUNDING.uncrowded:
         return np.ones(len(points), dtype=bool)
     if len(archive) < 2:
         span = np.maximum(np.ptp(np.vstack([archive.points, points]), axis=0), 1e-300)
     else:
         span = archive.span
     along, held = (part @ ([1, -1] / span) for part in (points, archive.points))
-    keep = archive.unmatched(points, _MARGIN * span) & _first_in_cell(along // _SPACING)
-    keep |= _first_in_cell(along // _STRETCH) & ~np.isin(along // _STRETCH, held // _STRETCH)
+    keep = archive.unmatched(points, ROUNDING.margin * span) & _first_in_cell(
+        along // ROUNDING.spacing
+    )
+    keep |= _first_in_cell(along // ROUNDING.empty_stretch) & ~np.isin(
+        along // ROUNDING.empty_stretch, held // ROUNDING.empty_stretch
+    )
     for weight in GOALS.values():
         cost = points @ weight
         keep[cost.argmin()] |= cost.min() < archive.least(weight)

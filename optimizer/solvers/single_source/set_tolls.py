@@ -12,9 +12,7 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.model.threads import one_thread
 from optimizer.solvers.single_source.lagrangian import LagrangianCut, Multipliers
 from optimizer.solvers.single_source.problem import SingleSourceProblem
-
-_SOFTNESS = 0.004  # of a choice, against the spread of a unit's cost
-_STEPS = 40
+from optimizer.solvers.single_source.tuning import DUAL
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +29,7 @@ def set_tolls(problem: SingleSourceProblem, supplies: Ints, start: Multipliers) 
     dc, plant, total = problem.dc[supplies], problem.plant[supplies], units.sum()
     cost = problem.weighted(weight, supplies)
     scale = float((weight @ problem.spread).sum() / total) or 1.0
-    rate = ((cost - cost.min(axis=0)) / (units * scale * _SOFTNESS)).astype(np.float32)
+    rate = ((cost - cost.min(axis=0)) / (units * scale * DUAL.smoothing)).astype(np.float32)
     share = units / total
     room = np.append(problem.room[supplies], problem.plant_room) / total
     # A toll is kept in units of the softness, and only where a capacity can bind.
@@ -50,7 +48,7 @@ def set_tolls(problem: SingleSourceProblem, supplies: Ints, start: Multipliers) 
         loads = np.append(loads, np.bincount(plant, loads, len(problem.plant_room)))
         return float(tolls @ room - paid @ share), room - loads
 
-    first = np.minimum(np.append(start.dc[dc], start.plant) / (scale * _SOFTNESS), upper)
+    first = np.minimum(np.append(start.dc[dc], start.plant) / (scale * DUAL.smoothing), upper)
     with one_thread():
         found = minimize(
             shortfall,
@@ -58,9 +56,9 @@ def set_tolls(problem: SingleSourceProblem, supplies: Ints, start: Multipliers) 
             jac=True,
             method="L-BFGS-B",
             bounds=np.column_stack([0 * first, upper]),
-            options={"maxiter": _STEPS, "ftol": 1e-7, "gtol": 1e-4},
+            options={"maxiter": DUAL.smoothed_steps, "ftol": 1e-7, "gtol": 1e-4},
         ).x
-    tolls, dc_tolls = found * scale * _SOFTNESS, np.zeros(len(problem.opening))
+    tolls, dc_tolls = found * scale * DUAL.smoothing, np.zeros(len(problem.opening))
     dc_tolls[dc] = tolls[:count]
     zone = (cost + np.outer(tolls[:count] + tolls[count:][plant], units)).min(axis=0)
     value = weight[0] * problem.fixed_cost(supplies) + zone.sum() - tolls @ room * total

@@ -18,16 +18,8 @@ from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.lagrangian import Multipliers
 from optimizer.solvers.single_source.set_tolls import set_tolls
 from optimizer.solvers.single_source.tabu_search import tabu_assignment
+from optimizer.solvers.single_source.tuning import SITES, TABU
 from optimizer.solvers.single_source.zone_heuristics import place
-
-_MANY_ZONES = 400
-_ENTRANTS = 40  # the closed supplies that may open in pairs
-_RATED_CELLS = 2_500_000  # sets × supplies × zones rated in one visit
-_MOST_RATED = 400
-_TOLL_STEPS = (4, 8, 28)  # after each stage, only the best third of the sets goes on
-_REMEMBERED_PRICES = 12
-_FEWER = 4
-_TABU_STEPS, _LONG_TABU_STEPS = 300, 2_000
 
 
 @dataclass(order=True)
@@ -56,7 +48,9 @@ class SiteSearch:
         self._dc, self._plant = np.append(problem.dc, -1), np.append(problem.plant, -1)
         self._first_tolls = np.zeros((2, len(self._room)))
         self._first_tolls[:, :-1] = prices.dc[problem.dc], prices.plant[problem.plant]
-        self._stride = float((self.weight @ problem.spread).sum() / problem.units.sum()) / 40
+        self._stride = (
+            float((self.weight @ problem.spread).sum() / problem.units.sum()) * SITES.first_stride
+        )
         self._lines = [self._line(prices.zone - cost.min(axis=0), prices.plant)]
         self._seen: set[bytes] = set()
         self._queue: list[_Rated] = []
@@ -74,13 +68,13 @@ class SiteSearch:
                 heapq.heappush(self._queue, self._settled(rated))
                 continue
             if rated.bound < least:
-                self._packed.append((self._pack(rated, _TABU_STEPS, clock), rated))
+                self._packed.append((self._pack(rated, TABU.steps, clock), rated))
             self._expand(rated)
             idle = idle + 1 if archive.least(self.weight) >= least else 0
 
     def polish(self, count: int, clock: Clock) -> None:
         """Give ever longer tabu searches to ever fewer of the sets that did best."""
-        packed, steps = self._packed, _LONG_TABU_STEPS
+        packed, steps = self._packed, TABU.polish_steps
         while count:
             packed.sort(key=lambda pair: (pair[0] + pair[1].bound, pair[1].bound))
             packed = [
@@ -88,7 +82,7 @@ class SiteSearch:
                 for _, rated in packed[:count]
                 if rated.bound < self.archive.least(self.weight) and not clock.expired()
             ]
-            count, steps = count // _FEWER, steps * _FEWER
+            count, steps = count // SITES.polish_factor, steps * SITES.polish_factor
 
     def _settled(self, rated: _Rated) -> _Rated:
         """Its rating by the best tolls. The quick ones fall far short where plants are full."""
@@ -109,7 +103,9 @@ class SiteSearch:
 
     def _pack(self, rated: _Rated, steps: int, clock: Clock) -> float:
         problem, tolls = self.problem, rated.tolls.sum(axis=0)
-        if rated.settled and len(problem.zones) > _MANY_ZONES:  # it has been placed well enough
+        if (
+            rated.settled and len(problem.zones) > SITES.many_zones
+        ):  # it has been placed well enough
             return self.archive.least(self.weight)
         found = tabu_assignment(problem, rated.supplies, self.weight, tolls, steps, clock)
         if found is None:
@@ -135,14 +131,19 @@ class SiteSearch:
         plant_tolls[problem.plant[supplies]] = rated.tolls[1]
         tolled = self._padded[supplies] + np.outer(rated.tolls.sum(axis=0), problem.units)
         best, second = np.sort(np.vstack([tolled, self._padded[-1]]), axis=0)[:2]
-        second = np.minimum(second, best + 4 * (self.weight @ problem.spread))
+        second = np.minimum(second, best + SITES.widest_regret * (self.weight @ problem.spread))
         self._lines += [self._line((best + second) / 2, plant_tolls)]
-        del self._lines[1:-_REMEMBERED_PRICES]
+        del self._lines[1 : -SITES.remembered_bounds]
         constants, terms = map(np.array, zip(*self._lines, strict=True))
 
         closed = np.setdiff1d(np.arange(len(problem.dc)), supplies)
-        likely = closed[np.argsort(terms[[0, -1]].sum(axis=0)[closed], kind="stable")[:_ENTRANTS]]
-        leaving, entering = _up_to_two(supplies, supplies[:_ENTRANTS]), _up_to_two(closed, likely)
+        likely = closed[
+            np.argsort(terms[[0, -1]].sum(axis=0)[closed], kind="stable")[: SITES.paired_entrants]
+        ]
+        leaving, entering = (
+            _up_to_two(supplies, supplies[: SITES.paired_entrants]),
+            _up_to_two(closed, likely),
+        )
         room = self._room[supplies].sum() - self._room[leaving].sum(axis=1)
         possible = room[:, None] + self._room[entering].sum(axis=1) >= problem.units.sum()
         # An open DC takes another plant only in place of its own.
@@ -153,9 +154,12 @@ class SiteSearch:
         kept = (constants + terms[:, supplies].sum(axis=1))[:, None] - terms[:, leaving].sum(axis=2)
         bounds = kept[:, out] + terms[:, entering].sum(axis=2)[:, into]
         count = min(
-            _MOST_RATED, max(20, _RATED_CELLS // tolled.size // (1 + 2 * self._plants_bind))
+            SITES.most_rated,
+            max(
+                SITES.fewest_rated, SITES.rated_cells // tolled.size // (1 + 2 * self._plants_bind)
+            ),
         )
-        order = np.argsort(bounds.max(axis=0), kind="stable")[: 30 * count]
+        order = np.argsort(bounds.max(axis=0), kind="stable")[: SITES.shortlist_factor * count]
         stays = (leaving[out[order], :, None] != supplies).all(axis=1)
         sets = np.hstack([np.where(stays, supplies, -1), entering[into[order]]])
         tolls = self._first_tolls.copy()
@@ -190,7 +194,7 @@ class SiteSearch:
         sharing = (plant[:, :, None] == plant[:, None]).astype(float)
         stride, last = np.full(tolls.shape, self._stride), np.zeros(tolls.shape)
         best_tolls, bound = tolls.copy(), np.full(len(sets), -np.inf)
-        for steps in _TOLL_STEPS:
+        for steps in SITES.rating_steps:
             cost, fixed = self._padded[sets], self._offset + self._opening[sets].sum(axis=1)
             share = 1 / sharing.sum(axis=2)  # a plant's toll is counted once, not for each DC
             for _ in range(steps):

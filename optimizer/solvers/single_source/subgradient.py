@@ -6,20 +6,20 @@ solution of the linear relaxation, which shows where to branch and which DCs to 
 """
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.shared.volume import volume_iterates
 from optimizer.solvers.single_source.lagrangian import LagrangianCut, Multipliers, Openings, cut_at
 from optimizer.solvers.single_source.problem import SingleSourceProblem
 from optimizer.solvers.single_source.region import SupplyRegion
+from optimizer.solvers.single_source.tuning import DUAL
 
-_FIRST_STEP, _LEAST_STEP = 0.02, 0.002
-_GROWTH, _SHRINKAGE = 1.4, 0.8  # of the step, after a success and after a failure
-_NEWEST_SHARE = 0.04  # of the running average
-_TOLL_PACE, _TILT_PACE = 4.0, 0.4  # against a zone's price
-_GRACE = 10_000_000  # paths priced, in some 20 ms, before a time limit counts
+_UNUSABLE = 1e30  # the cost of a barred path: finite, as single precision must not meet inf - inf
+_CAN_BIND = 0.99999  # a capacity above this share of all demand is one only by rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,23 +63,20 @@ def solve_dual(
     """Improve prices for a region that is not empty."""
     paths = region.paths(problem)
     dual = _Dual(problem, region, paths, start, aim)
-    best = dual.origin
-    value, direction, chosen, taken = dual.evaluate(best)
-    best_chosen = chosen
     opened, served = np.zeros(len(dual.rows)), np.zeros(dual.cost.shape, dtype=np.float32)
-    step, count = _FIRST_STEP, 0
-    for number in range(1, steps + 1):
-        trial = np.clip(best + step * dual.metric * direction, dual.lowest, dual.highest)
-        reached, gradient, chosen, taken = dual.evaluate(trial)
-        if reached > value:
-            if (gradient * direction) @ dual.metric > 0:
-                step *= _GROWTH
-            best, value, best_chosen = trial, reached, chosen
-        else:
-            step = max(step * _SHRINKAGE, _LEAST_STEP)
-        direction += max(_NEWEST_SHARE, 1 / (number + 1)) * (gradient - direction)
-        done = value >= dual.enough or (number * dual.cost.size > _GRACE and clock.expired())
-        if done or number > steps / 2:
+    iterates = volume_iterates(
+        dual.evaluate,
+        dual.origin,
+        DUAL.volume,
+        bounds=(dual.lowest, dual.highest),
+        step_scale=dual.metric,
+    )
+    count = 0
+    for last in islice(iterates, 1, steps + 1):
+        late = last.number * dual.cost.size > DUAL.grace_cells and clock.expired()
+        done = last.value >= dual.enough or late
+        if done or last.number > steps / 2:  # the early solutions would only blur the average
+            chosen, taken = last.latest
             opened[chosen] += 1
             served[chosen] += taken
             count += 1
@@ -87,8 +84,8 @@ def solve_dual(
             break
     all_opened, all_served = np.zeros(len(paths)), np.zeros(paths.shape, dtype=np.float32)
     all_opened[dual.rows], all_served[dual.rows] = opened / count, served / count
-    cut = cut_at(problem, region, paths, dual.prices(best))
-    return LagrangianSolution(cut, all_opened, all_served, dual.rows[best_chosen])
+    cut = cut_at(problem, region, paths, dual.prices(last.multipliers))
+    return LagrangianSolution(cut, all_opened, all_served, dual.rows[last.at_best[0]])
 
 
 def _zone_scale(problem: SingleSourceProblem, weight: Floats) -> Floats:
@@ -121,7 +118,7 @@ class _Dual:
         self.room, self.plant_room = problem.room[rows] / load, problem.plant_room / load
         cost = (problem.weighted(start.weight, rows) - start.zone) / money
         cost[~paths[rows]] = np.inf
-        self.cost = np.minimum(cost, 1e30).astype(np.float32)
+        self.cost = np.minimum(cost, _UNUSABLE).astype(np.float32)
         self.opening = problem.opening[self.dc] / money
         zones, dcs = len(scale), len(problem.opening)
         self.parts = slice(zones), slice(zones, zones + dcs), slice(zones + dcs, -1)
@@ -129,10 +126,15 @@ class _Dual:
         self.lowest = np.concatenate([np.full(zones, -np.inf), 0 * self.origin[zones:]])
         self.highest = np.append(np.full(len(self.origin) - 1, np.inf), 0)
         dc_room = np.zeros(dcs)
-        dc_room[self.dc] = np.where(self.room < self.units.sum() * 0.99999, self.room, 0)
+        dc_room[self.dc] = np.where(self.room < self.units.sum() * _CAN_BIND, self.room, 0)
         limited = np.where(np.isfinite(problem.plant_capacity), self.plant_room, 0)
         self.metric = np.concatenate(
-            [scale / money, _TOLL_PACE * _inverse(dc_room), _TOLL_PACE * _inverse(limited), [0]]
+            [
+                scale / money,
+                DUAL.capacity_step * _inverse(dc_room),
+                DUAL.capacity_step * _inverse(limited),
+                [0],
+            ]
         )
         self.enough = np.inf
         self.turn, self.centre, self.pull = np.zeros(2), 0 * scale, 0.0
@@ -174,7 +176,7 @@ class _Dual:
         tilt = (tilt - self.centre) / self.money
         self.tilt = np.clip(tilt, -1e15, 1e15).astype(np.float32)
         variance = (tilt * tilt * likely).sum(axis=0) / counts
-        self.metric[-1] = _TILT_PACE / ((variance / scale).sum() + 1e-3 * len(scale))
+        self.metric[-1] = DUAL.weight_step / ((variance / scale).sum() + 1e-3 * len(scale))
         self.pull = (self.centre.sum() + turn[0] * problem.constant - turn @ aim.point) / self.money
         self.lowest[-1], self.highest[-1] = (
             -start.weight[1] * aim.span[1],
@@ -183,7 +185,7 @@ class _Dual:
         wanted = start.weight @ aim.point - aim.enough
         self.enough = (wanted - start.zone.sum() - start.weight[0] * problem.constant) / self.money
 
-    def evaluate(self, vector: Floats) -> tuple[float, Floats, Ints, np.ndarray]:
+    def evaluate(self, vector: Floats) -> tuple[float, Floats, tuple[Ints, np.ndarray]]:
         """The bound, a subgradient, the supplies that open and the zones that each serves."""
         zone, dc_toll, plant_toll = self._unpack(vector)
         work, tilt = self._work, float(vector[-1])
@@ -212,7 +214,7 @@ class _Dual:
         if self.tilt is not None:
             fixed = self.turn[0] * self.opening[chosen].sum()
             gradient[-1] = self.pull + fixed + np.vdot(taken, self.tilt[chosen])
-        return float(value), gradient, chosen, taken
+        return float(value), gradient, (chosen, taken)
 
     def prices(self, vector: Floats) -> Multipliers:
         zone, dc_toll, plant_toll = (part * self.money for part in self._unpack(vector))

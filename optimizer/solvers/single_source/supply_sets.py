@@ -4,9 +4,7 @@ It leaves out every set that weighted bounds show to add nothing to an archive. 
 capacities, and so hold with them too.
 """
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,18 +15,9 @@ from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
+from optimizer.solvers.single_source.tuning import FRONT, WorkLimit
 
-_WEIGHTS = 17
-_PRICING_STEPS, _WORTH_PRICING = 60, 1e7  # Lagrangian prices repay their cost only in a long job
 _STEP_WORK = 1_000  # the overhead of one step, in partial sums handled in the same time
-
-
-@dataclass(frozen=True)
-class WorkLimit:
-    """How large a job may grow before it is given up. Counting work, not time, repeats exactly."""
-
-    points: int
-    work: float = math.inf  # partial sums handled; some ten million a second
 
 
 class TooLarge(Exception):
@@ -42,23 +31,23 @@ class SetSearch:
         self.archive, self.problem = archive, archive.problem
         self.allowance, self.clock = allowance, clock
         self.work = 0.0
-        share = np.sin(np.linspace(0, np.pi / 2, _WEIGHTS)) ** 2
+        share = np.sin(np.linspace(0, np.pi / 2, FRONT.bounding_weights)) ** 2
         self.weights = np.column_stack([1 - share, share]) / archive.span
         self._corners: tuple[Floats, Floats] | None = None
-        self.spend(_WEIGHTS * self.problem.usable.size / 2)
+        self.spend(FRONT.bounding_weights * self.problem.usable.size / 2)
         # [supply, weight, zone]
         self.cost = np.stack([self.problem.weighted(weight) for weight in self.weights], axis=1)
         # [weight, zone]
         self.prices = np.full_like(self.cost[0], np.inf)
-        if allowance.work > _WORTH_PRICING and not self.problem.capacitated:
+        if allowance.work > FRONT.worth_pricing and not self.problem.capacitated:
             self.prices = np.stack([self._zone_prices(weight) for weight in self.weights])
 
     def _zone_prices(self, weight: Floats) -> Floats:
         problem = self.problem
-        self.spend(_PRICING_STEPS * (_STEP_WORK + problem.usable.size / 20))
+        self.spend(FRONT.pricing_steps * (_STEP_WORK + problem.usable.size / 20))
         start = first_multipliers(problem, weight)
         return solve_dual(
-            problem, SupplyRegion.whole(problem), start, _PRICING_STEPS, self.clock
+            problem, SupplyRegion.whole(problem), start, FRONT.pricing_steps, self.clock
         ).cut.prices.zone
 
     def spend(self, work: float) -> None:

@@ -10,10 +10,7 @@ import numpy as np
 from optimizer.model.arrays import Floats, Ints, summed_at
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.single_source.problem import SingleSourceProblem
-
-_MOVABLE_ZONES = 100  # only those nearest to indifference move, as pairs grow with the square
-_RISE, _FALL = 1.06, 0.75  # of a penalty, in one step
-_SHORTEST_BAN, _BAN_SPREAD = 3, 7  # steps for which a zone may not go back
+from optimizer.solvers.single_source.tuning import TABU
 
 
 class _Capacities:
@@ -58,7 +55,7 @@ def tabu_assignment(
     if len(supplies) == 1 or not np.isfinite(cost.min(axis=0)).all():
         return supplies[start] if problem.feasible(supplies[start]) else None
     regret = np.diff(np.partition(tolled, 1, axis=0)[:2], axis=0)[0]
-    zones = np.argsort(regret, kind="stable")[:_MOVABLE_ZONES]
+    zones = np.argsort(regret, kind="stable")[: TABU.movable_zones]
     cost, units, at = cost[:, zones], problem.units[zones], start[zones]
     penalty = float(
         tolls.mean() + np.median(np.minimum(regret[zones], cost.min(axis=0))) / units.mean()
@@ -84,7 +81,9 @@ def tabu_assignment(
         shifts[at, each] = np.inf
         swaps = shifts[at]
         for limit in limits:
-            limit.penalty *= _FALL if fits else np.where(limit.excess > 0, _RISE, 1)
+            limit.penalty *= (
+                TABU.penalty_fall if fits else np.where(limit.excess > 0, TABU.penalty_rise, 1)
+            )
             np.clip(limit.penalty, 1e-3 * penalty, 1e3 * (penalty or 1.0), out=limit.penalty)
             shifts += limit.of_shifts(at, units)
             swaps += limit.of_swaps(at, gained)
@@ -96,7 +95,9 @@ def tabu_assignment(
         else:
             moves = [divmod(shift, len(zones))] if np.isfinite(shifts.flat[shift]) else []
         for target, zone in moves:
-            banned_until[at[zone], zone] = step + _SHORTEST_BAN + (step * step + zone) % _BAN_SPREAD
+            banned_until[at[zone], zone] = (
+                step + TABU.shortest_tenure + (step * step + zone) % TABU.tenure_spread
+            )
             for limit in limits:
                 limit.move(at[zone], target, units[zone])
             at[zone] = target

@@ -9,11 +9,7 @@ from optimizer.solvers.single_source.lagrangian import LagrangianCut, Multiplier
 from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.rounding import Rounding
 from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
-
-# The share of the weight on c(E), coarse to fine. Those near the ends bound the front's range.
-_SHARES = (0, 1, 0.5, 0.9, 0.1, 0.98, 0.02, 0.7, 0.3, 0.995, 0.005, 0.8, 0.2, 0.6, 0.4, 0.95, 0.999)
-_STEPS = 120
-_ESSENTIAL_WEIGHTS = 7
+from optimizer.solvers.single_source.tuning import DUAL
 
 
 def weighted_cuts(rounding: Rounding, clock: Clock) -> Iterator[LagrangianCut]:
@@ -21,15 +17,15 @@ def weighted_cuts(rounding: Rounding, clock: Clock) -> Iterator[LagrangianCut]:
     problem, span = rounding.problem, rounding.archive.span
     region = SupplyRegion.whole(problem)
     done: dict[float, Multipliers] = {}
-    for share in _SHARES:
-        if len(done) >= _ESSENTIAL_WEIGHTS and clock.expired():
+    for share in DUAL.sweep_shares:
+        if len(done) >= DUAL.essential_weights and clock.expired():
             return
         if share in (0, 1):
             start = first_multipliers(problem, np.array([1 - share, share]) / span)
         else:
             low, high = max(s for s in done if s < share), min(s for s in done if s > share)
             start = done[low].toward(done[high], (share - low) / (high - low))
-        relaxation = solve_dual(problem, region, start, _STEPS, clock)
+        relaxation = solve_dual(problem, region, start, DUAL.sweep_steps, clock)
         done[share] = relaxation.cut.prices
         rounding.take(relaxation, region)
         yield relaxation.cut

@@ -9,9 +9,7 @@ from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.solvers.single_source.convex_front import MoveSequence
 from optimizer.solvers.single_source.lagrangian import Multipliers
 from optimizer.solvers.single_source.problem import SingleSourceProblem
-
-_PASSES = 8
-_SWAPPING_ZONES = 120  # only so many zones are tried in pairs, as pairs grow with the square
+from optimizer.solvers.single_source.tuning import ROUNDING
 
 
 class ZonePlacement:
@@ -37,7 +35,7 @@ class ZonePlacement:
 
     def repair(self, cost: Floats) -> bool:
         """Take load off whatever is overloaded, at the least regret a unit. True if all fits."""
-        for _ in range(3 * _PASSES):
+        for _ in range(3 * ROUNDING.local_passes):
             before = self.overload
             if before == 0:
                 return True
@@ -55,7 +53,7 @@ class ZonePlacement:
     def improve(self, cost: Floats, tolled: Floats) -> None:
         """Shift and swap zones while that lowers the cost. Tolls show which are worth pairing."""
         noise = 1e-12 * float(cost[self.at, self.problem.zones].sum())
-        for _ in range(_PASSES):
+        for _ in range(ROUNDING.local_passes):
             regret = self._regret(cost)
             shifts = _ranked(regret, self._open_moves() & (regret < -noise))
             for zone, target in shifts:
@@ -122,7 +120,7 @@ class ZonePlacement:
         """The zones nearest to moving and, by pair, what a swap adds to cost and to overload."""
         regret = self._regret(guide)
         regret[self.at, self.problem.zones] = np.inf
-        zones = np.argsort(regret.min(axis=0), kind="stable")[:_SWAPPING_ZONES]
+        zones = np.argsort(regret.min(axis=0), kind="stable")[: ROUNDING.swapping_zones]
         at, units = self.at[zones], self.units[zones]
         one_way = cost[at[:, None], zones] - cost[at, zones]
         gained = units - units[:, None]  # by the site of the row's zone

@@ -10,21 +10,23 @@ from benchmarks import instances
 from benchmarks.networks import build_network, generated_network
 from benchmarks.recommend import WITH_BACKUPS, protected, with_backups
 from benchmarks.route_networks import company_network, with_sizes
-from optimizer.advice.recommended import layout_search, solve_net, total_cost
+from optimizer.advice.recommended import solve_net, total_cost
 from optimizer.advice.recommended.backup_value import BackupValue
 from optimizer.advice.recommended.costing import Costing
 from optimizer.advice.recommended.layouts import SiteLayouts
+from optimizer.advice.recommended.tuning import SEARCH
 from optimizer.model.design import Design
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.solve import solve_named
 from tests.support.net_loss import case, designs_with_standbys, tiny_network
+from tests.support.tuning import retune
 from validation.audit import audit_design
 
 
 @pytest.fixture
 def unlisted(monkeypatch):
     """Search as on a network with too many layouts to cost them all."""
-    return lambda: monkeypatch.setattr(layout_search, "_MOST_LISTED", 0)
+    return lambda: retune(monkeypatch, SEARCH, most_listed=0)
 
 
 @pytest.mark.parametrize(

@@ -10,33 +10,37 @@ import pytest
 from benchmarks.route_networks import company_network, with_lanes
 from optimizer.model.errors import InputError
 from optimizer.model.progress import watching
-from optimizer.solvers.general import fronts, subgradient
+from optimizer.solvers.general import fronts
 from optimizer.solvers.general.program import Program
+from optimizer.solvers.general.tuning import DUAL, FRONT
 from optimizer.solvers.shared import clock
 from optimizer.solvers.shared.archive import GOALS
 from optimizer.solvers.solve import solve_front
 from tests.support.exact import check_claims, points_of, tangled_network, true_front
 from tests.support.general import least_cost, linear_pieces, tiny_network
 from tests.support.networks import hand_network
+from tests.support.tuning import retune
 from validation.audit import audit_design
 
 
 def general_front(network, **options):
-    search = fronts.FrontSearch(Program(network), clock.Clock(options.pop("seconds", np.inf)))
+    search = fronts.GeneralFrontSearch(
+        Program(network), clock.Clock(options.pop("seconds", np.inf))
+    )
     search.run(patient=False, **options)
     return search.front()
 
 
 @pytest.fixture
 def coarse(monkeypatch):
-    monkeypatch.setattr(fronts, "_GOOD_GAP", 0.06)
+    retune(monkeypatch, FRONT, good_gap=0.06)
 
 
 @pytest.mark.parametrize("insist", [False, True])
 @pytest.mark.parametrize("seed", [0, 2])
 def test_on_the_papers_case_it_equals_brute_force(seed, insist, monkeypatch):
-    monkeypatch.setattr(fronts, "_FEWEST_SOLVES", np.inf)
-    monkeypatch.setattr(fronts, "_NODES_BEFORE_COMPLETING", 3)
+    retune(monkeypatch, FRONT, fewest_solves=np.inf)
+    retune(monkeypatch, FRONT, nodes_before_completing=3)
     network = tangled_network(seed, capacitated=True, dcs=3, zones=4)
     front = general_front(network, insist=insist)
     assert front.complete if insist else front.gap <= 0.01
@@ -47,7 +51,7 @@ def test_on_the_papers_case_it_equals_brute_force(seed, insist, monkeypatch):
     ("seed", "rule"), list(itertools.product([5, 13, 10], ["single-zone", "split"]))
 )
 def test_no_design_beats_the_front_by_more_than_its_gap(seed, rule, coarse, monkeypatch):
-    monkeypatch.setattr(subgradient, "_MANY_BLOCKS", 10 * (seed != 13))
+    retune(monkeypatch, DUAL, many_blocks=10 * (seed != 13))
     network = tiny_network(seed).adjust(sourcing=rule)
     front, listing = solve_front(network), linear_pieces(network)
     assert front.gap <= 0.06 and front.proven >= set(GOALS) and len(front) > 1
@@ -94,7 +98,7 @@ def test_the_unit_of_money_changes_no_named_design(factor, coarse):
 @pytest.mark.parametrize("ticks", [1, 60, 400])
 def test_claims_hold_wherever_the_time_runs_out(ticks, monkeypatch):
     network = tangled_network(0, capacitated=True, dcs=3, zones=4)
-    monkeypatch.setattr(fronts, "_FEWEST_SOLVES", np.inf)
+    retune(monkeypatch, FRONT, fewest_solves=np.inf)
     # Each look at the clock takes a tenth of a second, whatever the machine.
     monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=itertools.count(0, 0.1).__next__))
     check_claims(general_front(network, insist=False, seconds=ticks / 10), true_front(network))

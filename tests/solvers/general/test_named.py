@@ -11,20 +11,21 @@ from benchmarks.route_networks import company_network, with_lanes, with_sizes
 from optimizer.model.assumptions import SOURCING_RULES
 from optimizer.model.errors import InfeasibleError
 from optimizer.model.operating import route_operating_cost
-from optimizer.solvers.general import named, subgradient
+from optimizer.solvers.general.tuning import DUAL, NAMED
 from optimizer.solvers.shared.archive import GOALS, tie_weight
 from optimizer.solvers.solve import solve_named, solve_routes
 from tests.support.general import least_cost, linear_pieces, point_of, tiny_network
 from tests.support.networks import hand_network
+from tests.support.tuning import retune
 from validation.audit import audit_design
 
 
 @pytest.mark.parametrize("seed", range(18))
 def test_optima_and_ties_equal_the_listing_and_fall_as_the_rule_loosens(seed, monkeypatch):
     if seed % 2:  # as if it were large
-        monkeypatch.setattr(named, "SMALL_MODEL", 0)
-        monkeypatch.setattr(subgradient, "_MANY_BLOCKS", 10 * (seed % 4 == 1))
-        monkeypatch.setattr(named, "_STEPS", 20)
+        retune(monkeypatch, NAMED, small_milp=0)
+        retune(monkeypatch, DUAL, many_blocks=10 * (seed % 4 == 1))
+        retune(monkeypatch, NAMED, dual_steps=20)
     name, weight = list(GOALS.items())[seed % 3]
     optima = []
     for rule in SOURCING_RULES:
@@ -49,8 +50,8 @@ def test_optima_and_ties_equal_the_listing_and_fall_as_the_rule_loosens(seed, mo
 def test_branch_and_bound_agrees_with_highs_on_the_whole_model(rule, monkeypatch):
     network = company_network(2, 5, 7, 2, sourcing=rule, hubs=1, direct=0.3, sizes=True, seed=3)
     whole = solve_named(network, "min-total")
-    monkeypatch.setattr(named, "SMALL_MODEL", 0)
-    monkeypatch.setattr(subgradient, "_MANY_BLOCKS", 0)
+    retune(monkeypatch, NAMED, small_milp=0)
+    retune(monkeypatch, DUAL, many_blocks=0)
     solution = solve_named(network, "min-total")
     assert solution.proven and whole.proven
     assert solution.cost == pytest.approx(whole.cost, rel=1e-9)

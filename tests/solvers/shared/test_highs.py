@@ -11,7 +11,7 @@ from optimizer.solvers.shared import highs
 
 _NOISY_COMMAND = """
 import ctypes, os, highspy, scsim.cli
-from optimizer import solve
+from optimizer.solvers import solve
 from optimizer.solvers.shared import highs
 
 def noisy_solve(*arguments, quiet=solve.solve_best):

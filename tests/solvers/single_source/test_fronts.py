@@ -13,11 +13,11 @@ from optimizer.model.errors import InfeasibleError
 from optimizer.model.front import DESIGN_NAMES
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.epsilon_constraint import complete_by_milp
-from optimizer.solvers.single_source import fronts, packing
+from optimizer.solvers.single_source import fronts
 from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.milp import AssignmentMilp
 from optimizer.solvers.single_source.problem import SingleSourceProblem
-from optimizer.solvers.single_source.supply_sets import WorkLimit
+from optimizer.solvers.single_source.tuning import FRONT, WorkLimit
 from optimizer.solvers.solve import solve_front
 from tests.support.exact import (
     check_claims,
@@ -27,6 +27,7 @@ from tests.support.exact import (
     varied_networks,
 )
 from tests.support.networks import hand_network
+from tests.support.tuning import retune
 from validation.audit import audit_design
 
 FRONTS = Path(__file__).parents[2] / "fronts"
@@ -90,7 +91,7 @@ def test_tangled_fronts_equal_brute_force(seed, capacitated):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_second_try_with_lagrangian_prices_equals_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(fronts, "_QUICK", WorkLimit(points=0, work=0))
+    retune(monkeypatch, FRONT, quick=WorkLimit(points=0, work=0))
     network = tangled_network(seed, capacitated=False, dcs=5, zones=5)
     front = solve_front(network)
     assert front.complete
@@ -99,8 +100,8 @@ def test_the_second_try_with_lagrangian_prices_equals_brute_force(seed, monkeypa
 
 @pytest.mark.parametrize("seed", range(4))
 def test_packing_with_tolls_and_small_blocks_equals_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(fronts, "_QUICK", WorkLimit(points=0, work=0))
-    monkeypatch.setattr(packing, "_BLOCK", 3)
+    retune(monkeypatch, FRONT, quick=WorkLimit(points=0, work=0))
+    retune(monkeypatch, FRONT, packing_block=3)
     monkeypatch.setattr(fronts, "complete_by_milp", None)
     network = tangled_network(seed, capacitated=True)
     front = solve_front(network)
@@ -109,7 +110,7 @@ def test_packing_with_tolls_and_small_blocks_equals_brute_force(seed, monkeypatc
 
 
 def test_the_milp_fills_in_where_capacities_spoil_the_front(monkeypatch):
-    monkeypatch.setattr(fronts, "_FEW_ZONES", 0)
+    retune(monkeypatch, FRONT, few_zones=0)
     network = tangled_network(1, capacitated=True, zones=5)
     front = solve_front(network)
     assert front.complete

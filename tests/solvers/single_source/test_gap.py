@@ -19,7 +19,7 @@ from optimizer.solvers.single_source.lagrangian import least_through
 from optimizer.solvers.single_source.problem import SingleSourceProblem
 from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
-from optimizer.solvers.single_source.supply_sets import WorkLimit
+from optimizer.solvers.single_source.tuning import FRONT, WorkLimit
 from optimizer.solvers.solve import SearchTimeout, solve_front
 from tests.support.exact import (
     check_claims,
@@ -30,12 +30,13 @@ from tests.support.exact import (
     true_gap,
     varied_networks,
 )
+from tests.support.tuning import retune
 
 
 def treat_as_large(patch):
     """Turn off the short cuts that only small networks can take."""
-    for allowance in ("_QUICK", "_AFFORDABLE", "_PACKING"):
-        patch.setattr(fronts, allowance, WorkLimit(points=0, work=0))
+    for allowance in ("quick", "affordable", "packing"):
+        retune(patch, FRONT, **{allowance: WorkLimit(points=0, work=0)})
     patch.setattr(named, "best_of_few", lambda *_: None)
 
 

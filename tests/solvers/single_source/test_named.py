@@ -24,8 +24,10 @@ from optimizer.solvers.single_source.problem import SingleSourceProblem
 from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.site_search import SiteSearch
 from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
+from optimizer.solvers.single_source.tuning import NAMED
 from optimizer.solvers.solve import solve_named
 from tests.support.exact import named_point, tangled_network, true_front, varied_networks
+from tests.support.tuning import retune
 from validation.audit import audit_design
 
 
@@ -55,8 +57,8 @@ def test_named_designs_equal_brute_force_ties_included(by_milp, network):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_paths_left_out_of_the_first_milp_are_not_forgotten(seed, monkeypatch):
-    monkeypatch.setattr(named, "_SMALL_MODEL", 0)
-    monkeypatch.setattr(named, "_CORE_PATHS_A_ZONE", 2)
+    retune(monkeypatch, NAMED, core_paths=0)
+    retune(monkeypatch, NAMED, core_paths_a_zone=2)
     network = tangled_network(seed, capacitated=True)
     check_named(network, true_front(network))
 

@@ -6,10 +6,10 @@ import pytest
 
 import scsim
 from benchmarks.networks import generated_network
-from optimizer.solvers.single_source import fronts
-from optimizer.solvers.single_source.supply_sets import WorkLimit
+from optimizer.solvers.single_source.tuning import FRONT, WorkLimit
 from tests.support.commands import scsim_json
 from tests.support.networks import hand_network
+from tests.support.tuning import retune
 
 
 def test_the_json_of_a_complete_front():
@@ -58,10 +58,10 @@ def test_a_gap_is_rounded_up():
 
 
 def test_exact_says_when_the_complete_front_is_too_large(monkeypatch):
-    for allowance in ("_QUICK", "_AFFORDABLE"):
-        monkeypatch.setattr(fronts, allowance, WorkLimit(points=0, work=0))
-    monkeypatch.setattr(fronts, "_LARGEST_FRONT", 100)
-    monkeypatch.setattr(fronts, "_NODES_BEFORE_COMPLETING", 0)
+    for allowance in ("quick", "affordable"):
+        retune(monkeypatch, FRONT, **{allowance: WorkLimit(points=0, work=0)})
+    retune(monkeypatch, FRONT, largest_front=100)
+    retune(monkeypatch, FRONT, nodes_before_completing=0)
     result = scsim.optimize(scsim.load("china").adjust(risk="dc"), method="exact")
     assert not result.front.complete and result.front.gap > 0
     assert "too large" in result.warnings[0]
