@@ -15,7 +15,7 @@ from optimizer.model.routes import Routes
 from optimizer.model.tables import Sizes
 from scsim.simulation import Outage, play_outages, simulate_years
 from scsim.simulation.flow import blueprint, detours, dual_simplex, planner
-from scsim.simulation.flow.dual_simplex import DualSimplex, Problem
+from scsim.simulation.flow.dual_simplex import AllocationProblem, DualSimplex
 from tests.support.simulation import (
     assert_mean,
     chain,
@@ -142,8 +142,8 @@ def test_the_dual_simplex_matches_highs_from_one_problem_to_the_next(seed):
     for _ in range(4):
         some, room = np.flatnonzero(rng.random(flows) < 0.8), rng.integers(0, 40, resources) * 1.0
         row, option, units = simplex.solve(
-            Problem(
-                flows=some, need=need[some], cost=cost[some], kind=kind[some], uses=uses, room=room
+            AllocationProblem(
+                flows=some, need=need[some], cost=cost[some], kind=kind[some], uses=uses, spare=room
             )
         )
         assert units.min() > -1e-8

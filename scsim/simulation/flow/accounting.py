@@ -11,7 +11,7 @@ from optimizer.model.assumptions import DAYS_A_YEAR
 from scsim.simulation.flow.bitsets import positions
 from scsim.simulation.flow.cohorts import Journal
 from scsim.simulation.flow.faults import OWN_LANE
-from scsim.simulation.flow.flows import DesignFlows, Layout
+from scsim.simulation.flow.flows import DesignFlows, FlowTable
 from scsim.simulation.outages.clock import INSTANT
 
 
@@ -39,11 +39,11 @@ class Entries:
         return Entries(keys % columns, keys // columns, sums)
 
 
-class Page:
+class JournalSums:
     """What a journal holds from day 0 on. A party is a set of flows that lost together."""
 
-    def __init__(self, layout: Layout, journal: Journal) -> None:
-        self.layout = layout
+    def __init__(self, flow_table: FlowTable, journal: Journal) -> None:
+        self.flow_table = flow_table
         self._accounts = list(journal.accounts)
         self.parties = sorted({(group, flows) for group, flows, _ in self._accounts})
         number = {party: number for number, party in enumerate(self.parties)}
@@ -62,8 +62,8 @@ class Page:
         for account, (group, flows, condition) in enumerate(self._accounts):
             for source, share in condition.blame:
                 if source == OWN_LANE:  # all these flows have the same
-                    flow = self.layout.groups[group].first_flow + flows.bit_length() - 1
-                    rows += (account, self.layout.lane_of_flow.item(flow), share)
+                    flow = self.flow_table.groups[group].first_flow + flows.bit_length() - 1
+                    rows += (account, self.flow_table.lane_of_flow.item(flow), share)
                 else:
                     rows += (account, source, share)
         table = np.fromiter(rows, float, len(rows)).reshape(-1, 3)
@@ -115,12 +115,12 @@ class Page:
         """Each party as columns and signs: its flows, or if shorter its group less the others."""
         rows = []
         for party, (group, flows) in enumerate(self.parties):
-            spec = self.layout.groups[group]
+            spec = self.flow_table.groups[group]
             sign = 1
             if 2 * flows.bit_count() > spec.size:
                 rows.append((party, group, 1))
                 flows, sign = flows ^ ((1 << spec.size) - 1), -1
-            first = len(self.layout.groups) + spec.first_flow
+            first = len(self.flow_table.groups) + spec.first_flow
             rows += [(party, first + flow, sign) for flow in positions(flows)]
         party_of, column_of, sign_of = np.array(rows, dtype=int).reshape(-1, 3).T
         return party_of, column_of, sign_of
@@ -128,8 +128,8 @@ class Page:
 
 def zone_losses(design: DesignFlows, by_source: Entries) -> Floats:
     """[zone, product]: the units that a design lost."""
-    by_column = np.bincount(by_source.column, by_source.value, design.layout.columns)
-    return design.zone_units(design.layout.by_flow(by_column.astype(float)))
+    by_column = np.bincount(by_source.column, by_source.value, design.flow_table.columns)
+    return design.zone_units(design.flow_table.by_flow(by_column.astype(float)))
 
 
 def source_losses(design: DesignFlows, by_source: Entries) -> dict[str, float]:

@@ -9,9 +9,9 @@ import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
-from scsim.simulation.flow.accounting import Entries, Page
+from scsim.simulation.flow.accounting import Entries, JournalSums
 from scsim.simulation.flow.blueprint import Blueprint
-from scsim.simulation.flow.model import Model
+from scsim.simulation.flow.model import FlowModelRun
 from scsim.simulation.flow.spare_lanes import SpareLaneLaws
 from scsim.simulation.outages.clock import WARM_UP_YEARS, Block
 from scsim.simulation.outages.history import OutageSampler, counted_outages
@@ -21,7 +21,7 @@ _MOST_PIECES = 16  # of the losses by source, before they are added up
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Job:
+class BlockJob:
     """How to simulate one blueprint, and what to keep."""
 
     blueprint: Blueprint
@@ -33,7 +33,7 @@ class Job:
 
 
 @dataclass(eq=False, kw_only=True)
-class Record:
+class BlockRecord:
     """What some blocks gave. Lists hold their pieces in order of time."""
 
     rerouted_years: Floats  # [flow]
@@ -45,15 +45,15 @@ class Record:
     reroute_costs: list[Years] = field(default_factory=list)
 
     @classmethod
-    def blank(cls, job: Job) -> "Record":
+    def blank(cls, job: BlockJob) -> "BlockRecord":
         return cls(
-            rerouted_years=np.zeros(len(job.blueprint.layout.group_of_flow)),
+            rerouted_years=np.zeros(len(job.blueprint.flow_table.group_of_flow)),
             down_days=np.zeros(len(job.blueprint.sources)),
             outage_counts=np.zeros(len(job.blueprint.sources), dtype=int),
             losses=[[] for _ in job.margins],
         )
 
-    def extend(self, later: "Record") -> None:
+    def extend(self, later: "BlockRecord") -> None:
         self.rerouted_years += later.rerouted_years
         self.down_days += later.down_days
         self.outage_counts += later.outage_counts
@@ -69,10 +69,10 @@ class Record:
             self.by_source = [Entries.join(self.by_source).summed()]
 
 
-def simulate_blocks(jobs: Sequence[Job], task: tuple[int, Sequence[Block]]) -> Record:
+def simulate_blocks(jobs: Sequence[BlockJob], task: tuple[int, Sequence[Block]]) -> BlockRecord:
     """Simulate some blocks of the job with a given number."""
     number, blocks = task
-    record = Record.blank(jobs[number])
+    record = BlockRecord.blank(jobs[number])
     for block in blocks:
         with _collector_paused():
             _simulate_block(jobs[number], block, record)
@@ -92,7 +92,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _simulate_block(job: Job, block: Block, record: Record) -> None:
+def _simulate_block(job: BlockJob, block: Block, record: BlockRecord) -> None:
     outages = job.outages.draw(block)
     if not outages:
         return
@@ -104,7 +104,7 @@ def _simulate_block(job: Job, block: Block, record: Record) -> None:
     spare_lanes = None
     if job.spare_lanes and (detours := job.blueprint.detours):
         spare_lanes = job.spare_lanes.during(block, detours.spare_lanes)
-    model = Model(job.blueprint, -WARM_UP_YEARS * DAYS_A_YEAR, spare_lanes)
+    model = FlowModelRun(job.blueprint, -WARM_UP_YEARS * DAYS_A_YEAR, spare_lanes)
     for each in outages:
         model.play(each.source, (each.starts, each.ends), each.severity)
     for page in _pages(model, block.years, job.page_years):
@@ -122,8 +122,8 @@ def _simulate_block(job: Job, block: Block, record: Record) -> None:
             record.rerouted_years += model.dispatcher.take_rerouted_years()
 
 
-def _pages(model: Model, years: int, page_years: int) -> Iterator[Page]:
+def _pages(model: FlowModelRun, years: int, page_years: int) -> Iterator[JournalSums]:
     for first_year in range(0, years, page_years):
         model.run_until(min(first_year + page_years, years) * DAYS_A_YEAR)
-        yield Page(model.layout, model.journal)
+        yield JournalSums(model.flow_table, model.journal)
         model.journal.clear()

@@ -1,4 +1,7 @@
-"""All that a model needs apart from its outages. It is built once and used for every block."""
+"""The fixed structure of a flow model: its flows, supply tree and detours, without the outages.
+
+It is built once, and used for every block of years.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,13 +16,13 @@ from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 from optimizer.model.sites import open_sites
 from scsim.simulation.flow.detours import MOST_DETOURS, Detours, find_detours
-from scsim.simulation.flow.flows import DesignFlows, Layout, by_product, lay_out
+from scsim.simulation.flow.flows import DesignFlows, FlowTable, by_product, tabulate_flows
 from scsim.simulation.outages.supply_tree import SupplyTree, supply_tree
 
 
 @dataclass(frozen=True, eq=False)
 class Blueprint:
-    layout: Layout
+    flow_table: FlowTable
     tree: SupplyTree
     detours: Detours | None
 
@@ -27,8 +30,10 @@ class Blueprint:
     def sources(self) -> list[int]:
         """The sources that are always played. A spare lane is, from when a plan first needs it."""
         open_sites = self.detours.sites_hit if self.detours else {}
-        layout = self.layout
-        return sorted({*layout.shared_hits, *layout.lane_hits, *self.tree.sites_hit, *open_sites})
+        flow_table = self.flow_table
+        return sorted(
+            {*flow_table.shared_hits, *flow_table.lane_hits, *self.tree.sites_hit, *open_sites}
+        )
 
     @cached_property
     def resources_of_maker(self) -> dict[int, list[int]]:
@@ -51,7 +56,7 @@ class Blueprint:
 Batch = tuple[Blueprint, list[DesignFlows]]
 
 
-def draw_up(network: Network, designs: Sequence[Design], can_fail: Bools) -> list[Batch]:
+def build_blueprints(network: Network, designs: Sequence[Design], can_fail: Bools) -> list[Batch]:
     """One blueprint for all the designs, or one each if their flows depend on each other.
 
     Rerouting ties them together, and so does a stock of parts that different products draw on.
@@ -65,7 +70,7 @@ def draw_up(network: Network, designs: Sequence[Design], can_fail: Bools) -> lis
     if reroute or (own_parts and parts.stock_days.any()):
         batches, detours = [], 0
         for design, each in zip(designs, routes, strict=True):
-            batches.append(_draw_up(network, [each], can_fail, design if reroute else None))
+            batches.append(_build_blueprint(network, [each], can_fail, design if reroute else None))
             if found := batches[-1][0].detours:
                 detours += found.cost.size
             if detours > MOST_DETOURS and len(designs) > 1:
@@ -75,10 +80,10 @@ def draw_up(network: Network, designs: Sequence[Design], can_fail: Bools) -> lis
                     "reroute to off"
                 )
         return batches
-    return [_draw_up(network, routes, can_fail, None)]
+    return [_build_blueprint(network, routes, can_fail, None)]
 
 
-def _draw_up(
+def _build_blueprint(
     network: Network, designs: list[Routes], can_fail: Bools, rerouted: Design | None
 ) -> Batch:
     output = np.full(network.plants.makes.shape, np.nan)
@@ -89,6 +94,6 @@ def _draw_up(
             output[open_sites(network, rerouted).plants.open] = 0.0
         np.add.at(output, routes.plant, routes.units(network))
     tree = supply_tree(network, output, can_fail)
-    flows = lay_out(network, designs, can_fail, tree.maker_of)
+    flows = tabulate_flows(network, designs, can_fail, tree.maker_of)
     detours = find_detours(network, rerouted, flows[0], can_fail) if rerouted else None
-    return Blueprint(flows[0].layout, tree, detours), flows
+    return Blueprint(flows[0].flow_table, tree, detours), flows

@@ -1,4 +1,4 @@
-"""What each site and lane has room for now."""
+"""The spare capacity of each site and lane, as outages change it."""
 
 import math
 from collections import defaultdict
@@ -7,11 +7,11 @@ from functools import lru_cache
 from scsim.simulation.flow.bitsets import to_positions
 from scsim.simulation.flow.cohorts import Cohort
 from scsim.simulation.flow.detours import Detours
-from scsim.simulation.flow.plans import ROUNDING, Plan, lane_usage
+from scsim.simulation.flow.plans import ROUNDING, ReroutingPlan, lane_usage
 
 
 class Capacity:
-    """Room is capacity less the flows that use it as usual, which are never displaced.
+    """Spare capacity is capacity less the flows that use it as usual, which are never displaced.
 
     What works only in part carries at most that share of its normal flow.
     """
@@ -22,7 +22,7 @@ class Capacity:
         self.slowed: dict[int, float] = {}  # levels
         self.full: set[int] = set()
         self._outages: dict[int, dict[object, float]] = defaultdict(dict)  # levels, by resource
-        self._rooms: dict[int, float] = {}  # where they differ from normal
+        self._spare_now: dict[int, float] = {}  # where they differ from normal
 
     def set_level(self, resource: int, cause: object, level: float | None) -> None:
         """From now on this cause holds a resource to a share of its normal flow, or does not."""
@@ -38,10 +38,10 @@ class Capacity:
         elif levels:
             self.closed.add(resource)
 
-    def free_up(self, cut_off: list[Cohort]) -> None:
-        """Work out the room when these cohorts are cut off from their routes."""
+    def release_cut_off(self, cut_off: list[Cohort]) -> None:
+        """Work out the spare capacity when these cohorts are cut off from their routes."""
         spare, slowed, load = self.detours.spare, self.slowed, self.detours.load
-        self._rooms = rooms = {
+        self._spare_now = spare_now = {
             resource: min(spare.get(resource, math.inf), (level - 1) * load[resource])
             for resource, level in slowed.items()
         }
@@ -52,14 +52,14 @@ class Capacity:
         for (share, _), flows in sorted(by_trunk.items()):
             capped, freed = load_of(self.detours, flows)
             for resource in {*capped, *(slowed.keys() & freed.keys())} if slowed else capped:
-                rooms[resource] = self.room(resource) + share * freed[resource]
-        self.full = self.detours.full.difference(rooms)
-        self.full.update([r for r, room in rooms.items() if room <= ROUNDING * load[r]])
+                spare_now[resource] = self.spare(resource) + share * freed[resource]
+        self.full = self.detours.full.difference(spare_now)
+        self.full.update([r for r, left in spare_now.items() if left <= ROUNDING * load[r]])
 
-    def room(self, resource: int) -> float:
+    def spare(self, resource: int) -> float:
         """In units a year. It is below 0 where a design overloads the resource."""
-        if resource in self._rooms:
-            return self._rooms[resource]
+        if resource in self._spare_now:
+            return self._spare_now[resource]
         return self.detours.spare.get(resource, math.inf)
 
     @property
@@ -67,8 +67,8 @@ class Capacity:
         """Whether any last lane can be overfilled."""
         return self.detours.limits_lanes or not all(map(self.detours.on_trunks, self.slowed))
 
-    def overfull(self, plans: list[Plan]) -> set[int]:
-        """The resources that these plans together fill past their room."""
+    def overfull(self, plans: list[ReroutingPlan]) -> set[int]:
+        """The resources that these plans together fill past their spare capacity."""
         usages = [plan.trunk_usage for plan in plans]
         if self.limits_lanes:
             usages += [lane_usage(self.detours, plan) for plan in plans]
@@ -76,7 +76,7 @@ class Capacity:
         for usage in usages:
             for resource, units in usage.items():
                 used[resource] += units
-        return {r for r, units in used.items() if units > self.room(r) * (1 + ROUNDING)}
+        return {r for r, units in used.items() if units > self.spare(r) * (1 + ROUNDING)}
 
 
 @lru_cache(maxsize=16384)

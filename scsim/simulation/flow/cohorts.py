@@ -34,7 +34,7 @@ class Cohort:
 
     __slots__ = ("condition", "cut_on", "drawn", "flows", "group", "rerouted", "since", "stock")
 
-    def __init__(self, group: "Group", flows: int, condition: Condition, since: float) -> None:
+    def __init__(self, group: "FlowGroup", flows: int, condition: Condition, since: float) -> None:
         self.group = group
         self.flows = flows  # a bit for each flow of the group
         self.condition = condition
@@ -120,7 +120,7 @@ class Cohort:
         return part
 
 
-class Group:
+class FlowGroup:
     """Flows that behave alike, and so are nearly always one cohort.
 
     A lane's outage or a rerouting plan splits a cohort. Parts that have become alike join again

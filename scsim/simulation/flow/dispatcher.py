@@ -10,10 +10,10 @@ from simpy.events import ProcessGenerator
 from optimizer.model.arrays import Floats
 from optimizer.model.assumptions import DAYS_A_YEAR
 from scsim.simulation.flow.capacity import Capacity
-from scsim.simulation.flow.cohorts import Cohort, Group, Journal
+from scsim.simulation.flow.cohorts import Cohort, FlowGroup, Journal
 from scsim.simulation.flow.detours import Detours
 from scsim.simulation.flow.planner import Planner
-from scsim.simulation.flow.plans import Plan, Request
+from scsim.simulation.flow.plans import DetourRequest, ReroutingPlan
 from scsim.simulation.flow.spare_lanes import SpareLanes
 from scsim.simulation.outages.clock import INSTANT
 
@@ -26,11 +26,15 @@ class Dispatcher:
         self, env: simpy.Environment, detours: Detours, journal: Journal, spare_lanes: SpareLanes
     ) -> None:
         self.env, self.detours, self.journal = env, detours, journal
-        self.plans: dict[Plan, float] = {}  # in force, and the day up to which each is accounted
+        self.plans: dict[
+            ReroutingPlan, float
+        ] = {}  # in force, and the day up to which each is accounted
         self._capacity = Capacity(detours)
         self._planner = Planner(self._capacity, spare_lanes)
-        self._spells: list[tuple[Plan, float]] = []  # each with its days
-        self._disturbed: dict[Group, None] = {}  # in order of arrival, which a set would not keep
+        self._spells: list[tuple[ReroutingPlan, float]] = []  # each with its days
+        self._disturbed: dict[
+            FlowGroup, None
+        ] = {}  # in order of arrival, which a set would not keep
         self._rerouted: dict[float, int] = {}  # as in a plan, for all those in force
         self._down: set[tuple[float, int]] = set()
         self._next_change = math.inf  # the day on which a wait ends or a spare lane changes
@@ -38,7 +42,7 @@ class Dispatcher:
         self._alarm = env.event()
         env.process(self._work())
 
-    def watch(self, groups: Sequence[Group], now: float) -> None:
+    def watch(self, groups: Sequence[FlowGroup], now: float) -> None:
         """A fault on the usual route of these groups has begun or ended."""
         for group in groups:
             self._disturbed[group] = None
@@ -75,7 +79,7 @@ class Dispatcher:
         units *= np.repeat(days, [len(plan.flows) for plan in plans]) / DAYS_A_YEAR
         return np.bincount(flows, units, len(self.detours.units)) / self.detours.units
 
-    def _book(self, plan: Plan, start: float, end: float) -> None:
+    def _book(self, plan: ReroutingPlan, start: float, end: float) -> None:
         start = max(start, 0.0)
         if end - start > INSTANT and plan.rerouted:
             self.journal.detours += (start, end, plan.extra_cost)
@@ -96,7 +100,7 @@ class Dispatcher:
         cohorts = [c for group in self._disturbed for c in group.cohorts if c.condition.shortfall]
         self._disturbed = {cohort.group: None for cohort in cohorts}
         requests, next_change = self._requests(cohorts, now)
-        plans: list[Plan] = []
+        plans: list[ReroutingPlan] = []
         if requests:
             plans, lanes_hold_until = self._planner.plan(requests, cohorts, now + INSTANT)
             if lanes_hold_until < next_change:
@@ -108,7 +112,7 @@ class Dispatcher:
         for cohort in cohorts:
             _follow(self._rerouted, cohort, now)
 
-    def _requests(self, cohorts: list[Cohort], now: float) -> tuple[list[Request], float]:
+    def _requests(self, cohorts: list[Cohort], now: float) -> tuple[list[DetourRequest], float]:
         """The flows that may take a detour, trunk by trunk, and the day when that next changes."""
         delay, stock_first = self.detours.delay_days, self.detours.rule == "after-stock"
         waiting: dict[tuple[float, int], int] = {}
@@ -129,7 +133,7 @@ class Dispatcher:
                 waiting[key] = waiting.get(key, 0) | cohort.flows << spec.first_flow
         return [(share, flows) for (share, _), flows in waiting.items()], min(changes)
 
-    def _adopt(self, plans: list[Plan], now: float) -> None:
+    def _adopt(self, plans: list[ReroutingPlan], now: float) -> None:
         before, self.plans, self._rerouted = self.plans, {}, {}
         for plan in plans:
             self.plans[plan] = before.pop(plan, now)

@@ -1,11 +1,20 @@
-"""Shares a few scarce resources among many flows: the dual simplex method, with long steps.
+"""The dual simplex method with the long-step (bound-flipping) ratio test, for rerouting plans.
 
-Each resource has a price, and each flow takes the option that is cheapest at those prices. A step
-moves the prices until a resource that was overfull just fits, and all the flows that this turns
-away move together. A general solver moves them one a step, which takes ten times as long.
+It solves this linear program, in which x[f, o] is the units of flow f that take option o:
 
-The basis has a column for each resource. It is the resource's own spare room, at a price of 0, or
-else a tie: a second option for a flow that is split between the two.
+    minimise    Σ cost[f, o] · x[f, o]
+    subject to  Σ_o x[f, o] = need[f]                   for each flow
+                Σ uses[f, o, r] · x[f, o] ≤ spare[r]    for each resource, such as a DC
+                x ≥ 0
+
+The first rows are generalised upper bounds (Dantzig and Van Slyke 1967), so the working basis needs
+only a column for each resource. That is the resource's slack, at a dual price of 0, or else a tie:
+a second option of a flow that is split between two. Every other flow takes the option that is
+cheapest at the dual prices. A step moves the prices until a resource that was overfull just fits,
+and all the flows that this turns away move together.
+
+HiGHS moves them one a pivot. With one warm HiGHS model in place of this file, simulating 1,000
+zones with binding capacities took 21 times as long, and 30 zones about the same time.
 """
 
 from dataclasses import dataclass
@@ -20,7 +29,7 @@ _MOST_STEPS_A_RESOURCE = 12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Problem:
+class AllocationProblem:
     """Option 0 of every flow has a finite cost and uses no resource."""
 
     flows: Ints  # [row]: a number by which the flow is known again in a later problem
@@ -28,7 +37,7 @@ class Problem:
     cost: Floats  # [row, option], a unit; inf where it is barred
     kind: Ints  # [row]
     uses: Floats  # [kind, option, resource]: 1 or 0
-    room: Floats  # [resource], in units
+    spare: Floats  # [resource], in units
 
 
 class DualSimplex:
@@ -44,7 +53,7 @@ class DualSimplex:
         self._inverse = np.eye(resources)
         self._basis = [(_SPARE, resource) for resource in range(resources)]  # (row, option)
 
-    def solve(self, problem: Problem) -> tuple[Ints, Ints, Floats] | None:
+    def solve(self, problem: AllocationProblem) -> tuple[Ints, Ints, Floats] | None:
         """The rows, options and units of the cheapest plan; or None, if the method has stalled."""
         choice = self._start(problem)
         kinds, options, resources = problem.uses.shape
@@ -52,7 +61,7 @@ class DualSimplex:
         rounding = 1e-11 * problem.need.sum()
         for _ in range(_MOST_STEPS_A_RESOURCE * (resources + 4)):
             load = np.bincount(first_cell + choice, problem.need, kinds * options) @ uses
-            values = (self._inverse @ (problem.room - load)).tolist()
+            values = (self._inverse @ (problem.spare - load)).tolist()
             column, value, of_choice = self._worst(problem, values)
             if abs(value) <= rounding:
                 self._last_flows = problem.flows
@@ -65,7 +74,7 @@ class DualSimplex:
         self._forget(resources)
         return None
 
-    def _start(self, problem: Problem) -> Ints:
+    def _start(self, problem: AllocationProblem) -> Ints:
         """Each flow's cheapest option: the same as before if it can be, so that ties still hold."""
         priced = problem.cost + (problem.uses @ self.prices)[problem.kind]
         rows, choice = np.arange(len(priced)), priced.argmin(axis=1)
@@ -79,7 +88,7 @@ class DualSimplex:
                 self._basis[column] = (found[0] if tied else _STALE), option
         return np.where(kept, before, choice)
 
-    def _worst(self, problem: Problem, values: list[float]) -> tuple[int, float, bool]:
+    def _worst(self, problem: AllocationProblem, values: list[float]) -> tuple[int, float, bool]:
         """The column that is farthest out of its bounds, and its value. With True, that is the
         value left to the choice of the column's flow."""
         worst = 0, 0.0, False
@@ -101,7 +110,7 @@ class DualSimplex:
         choice[row] = option
 
     def _step(
-        self, problem: Problem, choice: Ints, column: int, value: float, rounding: float
+        self, problem: AllocationProblem, choice: Ints, column: int, value: float, rounding: float
     ) -> bool:
         """Move the prices until this column is 0, and put what then changes in its place."""
         self._basis[column] = _STALE, 0
@@ -142,7 +151,9 @@ class DualSimplex:
         self._enter(problem, choice, column, entering)
         return True
 
-    def _enter(self, problem: Problem, choice: Ints, column: int, new: tuple[int, int]) -> None:
+    def _enter(
+        self, problem: AllocationProblem, choice: Ints, column: int, new: tuple[int, int]
+    ) -> None:
         row, option = self._basis[column] = new
         if row == _SPARE:
             self.prices[option] = 0.0
@@ -155,7 +166,7 @@ class DualSimplex:
         self._inverse[column] = pivot
 
     def _plan(
-        self, problem: Problem, choice: Ints, values: list[float]
+        self, problem: AllocationProblem, choice: Ints, values: list[float]
     ) -> tuple[Ints, Ints, Floats]:
         units = problem.need.copy()
         ties = [

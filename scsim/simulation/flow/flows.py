@@ -45,7 +45,7 @@ class _Trunk(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Layout:
+class FlowTable:
     """Flows in the order of their groups, and groups in an order that no row order changes.
 
     Lost days are booked in columns: one for each group, which holds for all its flows, and then
@@ -105,20 +105,20 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class DesignFlows:
-    """Where one design's routes are among the flows of a layout."""
+    """Where one design's routes are among the flows of a table."""
 
     network: Network
-    layout: Layout
+    flow_table: FlowTable
     routes: Routes
     flow: Ints  # [route]
     margin: Floats  # [route], a year
 
     def column_margins(self) -> Floats:
         """The yearly margin that each column holds in this design."""
-        return self.layout.column_sums(self.flow_sums(self.margin))
+        return self.flow_table.column_sums(self.flow_sums(self.margin))
 
     def flow_sums(self, by_route: Floats) -> Floats:
-        return np.bincount(self.flow, by_route, len(self.layout.group_of_flow)).astype(float)
+        return np.bincount(self.flow, by_route, len(self.flow_table.group_of_flow)).astype(float)
 
     def zone_units(self, years_by_flow: Floats) -> Floats:
         """[zone, product]: the units in so many years of each flow's demand."""
@@ -135,10 +135,10 @@ def by_product(network: Network, routes: Routes) -> Routes:
     return Routes.of(rows.zone, rows.plant, rows.dcs, product, rows.share)
 
 
-def lay_out(
+def tabulate_flows(
     network: Network, designs: Sequence[Routes], can_fail: Bools, makers: Ints
 ) -> list[DesignFlows]:
-    """One layout for the routes of some designs, with only the sources that `can_fail`.
+    """One table of flows for the routes of some designs, with only the sources that `can_fail`.
 
     Args:
         makers: [plant, product]: its place in the supply tree, or NONE.
@@ -163,7 +163,7 @@ def lay_out(
     ]
     order = np.lexsort([*ranks, group])
     lane = places[order, -1]
-    layout = Layout(
+    flow_table = FlowTable(
         groups=groups,
         group_of_flow=group[order],
         lane_of_flow=np.where(can_fail[lane], lane, NONE),
@@ -172,7 +172,9 @@ def lay_out(
     edges = np.cumsum([len(design) for design in designs])[:-1]
     flow = np.split(np.argsort(order).astype(np.int32)[flow_of_route], edges)
     margin = np.split(_whole_margin(network, flows)[flow_of_route] * routes.share, edges)
-    return [DesignFlows(network, layout, *own) for own in zip(designs, flow, margin, strict=True)]
+    return [
+        DesignFlows(network, flow_table, *own) for own in zip(designs, flow, margin, strict=True)
+    ]
 
 
 def _whole_margin(network: Network, flows: Routes) -> Floats:

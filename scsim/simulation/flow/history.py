@@ -12,7 +12,7 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from scsim.simulation.flow.accounting import Entries, source_losses, zone_losses
-from scsim.simulation.flow.blocks import Job, Record, simulate_blocks
+from scsim.simulation.flow.blocks import BlockJob, BlockRecord, simulate_blocks
 from scsim.simulation.flow.flows import DesignFlows
 from scsim.simulation.flow.yearly_losses import DesignLosses, SharedLosses, joined
 from scsim.simulation.outages.clock import blocks_of
@@ -23,10 +23,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Run:
+class JobYears:
     """All the years of one job."""
 
-    def __init__(self, job: Job, designs: list[DesignFlows], record: Record, years: int) -> None:
+    def __init__(
+        self, job: BlockJob, designs: list[DesignFlows], record: BlockRecord, years: int
+    ) -> None:
         self.job, self.designs, self.record = job, designs, record
         self.by_source = Entries.join(record.by_source).summed()
         record.by_source.clear()
@@ -80,7 +82,7 @@ class History:
     outages: OutageHistory  # with the years that were done
     #: Those that can fail and matter to a design. Spare lanes, played on demand, are left out.
     sources: Ints = field(repr=False)
-    runs: tuple[Run, ...] = field(repr=False)
+    runs: tuple[JobYears, ...] = field(repr=False)
     has_event_log: bool = field(repr=False)
 
     @property
@@ -183,8 +185,8 @@ class History:
         }
         return pd.DataFrame(log)
 
-    def _find(self, design: int) -> tuple[Run, int]:
-        """The run that simulated a design, and the design's place in its layout."""
+    def _find(self, design: int) -> tuple[JobYears, int]:
+        """The run that simulated a design, and the design's place among that run's designs."""
         return (self.runs[0], design) if len(self.runs) == 1 else (self.runs[design], 0)
 
 
@@ -193,12 +195,14 @@ def _ledger_by_year(history: History, design: int, ledger: Ledger) -> "pd.DataFr
     from scipy.sparse import csr_array
 
     network, (run, place) = history.network, history._find(design)
-    flows, layout = run.designs[place], run.job.blueprint.layout
+    flows, flow_table = run.designs[place], run.job.blueprint.flow_table
     task = 0, list(blocks_of(history.years))
     by_year = Entries.join(simulate_blocks([replace(run.job, margins=[])], task).by_year)
     years, year = np.unique(by_year.key, return_inverse=True)
-    table = csr_array((by_year.value, (by_year.column, year)), (layout.columns, len(years)))
-    by_route = table[layout.group_of_flow[flows.flow]] + table[len(layout.groups) + flows.flow]
+    table = csr_array((by_year.value, (by_year.column, year)), (flow_table.columns, len(years)))
+    by_route = (
+        table[flow_table.group_of_flow[flows.flow]] + table[len(flow_table.groups) + flows.flow]
+    )
     carried = flows.routes.shares(len(network.products.ids))
     route, product = np.nonzero(carried)
     cell = np.ravel_multi_index((flows.routes.zone[route], product), ledger.demand.shape)

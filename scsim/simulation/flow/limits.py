@@ -11,7 +11,7 @@ from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
-from scsim.simulation.flow.blueprint import Batch, Blueprint, draw_up
+from scsim.simulation.flow.blueprint import Batch, Blueprint, build_blueprints
 from scsim.simulation.outages.clock import (
     FIRST_BLOCK_YEARS,
     LONGEST_DAYS,
@@ -118,7 +118,7 @@ def random_blueprints(
     """The blueprints of a run with random outages."""
     if not designs:
         raise InputError("there is no design to simulate")
-    return draw_up(network, designs, history.can_fail(network))
+    return build_blueprints(network, designs, history.can_fail(network))
 
 
 def size_of(network: Network, batches: Sequence[Batch], history: OutageHistory) -> RunSize:
@@ -167,7 +167,7 @@ def check_durations(network: Network, sources: Ints) -> None:
             f"{network.sources.outage_days[source]:g}, which cannot be simulated; "
             f"use from {SHORTEST_MEAN_DAYS:g} to {LONGEST_DAYS:,.0f}"
         )
-    if (cv := network.assumptions.duration_cv) > _MOST_CV:
+    if (cv := network.sources.duration_cv[sources].max(initial=0)) > _MOST_CV:
         raise InputError(
             f"outage_cv is {cv:g}, so nearly all the time down would lie in outages too rare to "
             f"simulate; use at most {_MOST_CV}"
@@ -187,32 +187,34 @@ def _spare_lanes_needed(blueprint: Blueprint) -> int:
 
 
 def _figures_a_year(blueprint: Blueprint, designs: int, years_hit: Floats) -> float:
-    layout = blueprint.layout
+    flow_table = blueprint.flow_table
     of_parts = years_hit[list(blueprint.tree.sites_hit)].sum()
     groups = [
         min(1.0, years_hit[[fault.sources[0] for fault in group.faults]].sum() + of_parts)
-        for group in layout.groups
+        for group in flow_table.groups
     ]
-    columns = float(sum(groups) + years_hit[layout.lane_of_flow[layout.lane_of_flow >= 0]].sum())
+    columns = float(
+        sum(groups) + years_hit[flow_table.lane_of_flow[flow_table.lane_of_flow >= 0]].sum()
+    )
     if designs > FEW_DESIGNS:
         return columns
     return min(1.0, columns) * designs * (2 if blueprint.detours else 1)
 
 
 def _seconds_a_year(blueprint: Blueprint, outages: Floats, years_hit: Floats) -> float:
-    layout = blueprint.layout
+    flow_table = blueprint.flow_table
     seconds = _SECONDS_AN_OUTAGE * outages[blueprint.sources].sum()
-    for source, groups in layout.shared_hits.items():
+    for source, groups in flow_table.shared_hits.items():
         seconds += _SECONDS_A_GROUP_HIT * len(groups) * max(outages[source], years_hit[source] / 10)
-    for source, flows in layout.lane_hits.items():
+    for source, flows in flow_table.lane_hits.items():
         seconds += _SECONDS_A_LANE_HIT * len(flows) * max(outages[source], years_hit[source] / 10)
     for source in blueprint.tree.sites_hit:
         sites = blueprint.tree.sites_behind(source)
-        hits = _SECONDS_A_SUPPLIER_HIT * sites + _SECONDS_A_GROUP_HIT * len(layout.groups)
+        hits = _SECONDS_A_SUPPLIER_HIT * sites + _SECONDS_A_GROUP_HIT * len(flow_table.groups)
         seconds += hits * outages[source]
     if detours := blueprint.detours:
-        shared = outages[[*layout.shared_hits, *blueprint.tree.sites_hit]].sum()
-        seconds += _SECONDS_A_PLAN * (shared + outages[list(layout.lane_hits)].sum())
+        shared = outages[[*flow_table.shared_hits, *blueprint.tree.sites_hit]].sum()
+        seconds += _SECONDS_A_PLAN * (shared + outages[list(flow_table.lane_hits)].sum())
         if detours.capacity:  # the more sources there are, the fewer programs come twice
             seconds += _SECONDS_A_PROGRAM * shared * min(1.0, len(blueprint.sources) / 200)
     return float(seconds)

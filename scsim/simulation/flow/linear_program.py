@@ -8,7 +8,7 @@ _DEAREST = 1e8  # costs are scaled to this, which lifts the smallest above the s
 
 
 def cheapest_units(
-    row: Ints, cost: Floats, uses: tuple[Ints, Ints], need: Floats, room: Floats
+    row: Ints, cost: Floats, uses: tuple[Ints, Ints], need: Floats, spare: Floats
 ) -> Floats:
     """[option]: the units that take it, at the least cost in all.
 
@@ -17,7 +17,7 @@ def cheapest_units(
         cost: [option], a unit.
         uses: The option and the resource of each use.
         need: [flow], in units.
-        room: [resource], in units.
+        spare: [resource], in units.
     """
     from scipy.optimize import linprog  # slow to import, and most runs need no program
     from scipy.sparse import csr_array
@@ -25,8 +25,8 @@ def cheapest_units(
     options, unit = np.arange(len(row)), need.mean()
     solution = linprog(
         cost * (_DEAREST / (cost.max() or 1.0)),
-        csr_array((np.ones(len(uses[0])), uses[::-1]), (len(room), len(row))),
-        room / unit,
+        csr_array((np.ones(len(uses[0])), uses[::-1]), (len(spare), len(row))),
+        spare / unit,
         csr_array((np.ones(len(row)), (row, options))),
         need / unit,
         method="highs-ds",

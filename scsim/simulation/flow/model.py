@@ -8,7 +8,7 @@ from simpy.events import ProcessGenerator
 
 from optimizer.model.arrays import Floats
 from scsim.simulation.flow.blueprint import Blueprint
-from scsim.simulation.flow.cohorts import Group, Journal
+from scsim.simulation.flow.cohorts import FlowGroup, Journal
 from scsim.simulation.flow.dispatcher import Dispatcher
 from scsim.simulation.flow.faults import Fault, at_level
 from scsim.simulation.flow.spare_lanes import SpareLanes, no_spare_lanes
@@ -19,17 +19,19 @@ from scsim.simulation.outages.suppliers import FULL, Level, Suppliers
 Watcher = tuple[Callable[[Any, float], None], Any]
 
 
-class Model:
+class FlowModelRun:
     """One run of SimPy, from a first day on which all stock is full."""
 
     def __init__(
         self, blueprint: Blueprint, first_day: float = 0.0, spare_lanes: SpareLanes | None = None
     ) -> None:
-        self.blueprint, self.layout, self.first_day = blueprint, blueprint.layout, first_day
+        self.blueprint, self.flow_table, self.first_day = blueprint, blueprint.flow_table, first_day
         self.env = env = simpy.Environment(first_day)
         self.journal = Journal()
-        self.groups: dict[int, Group] = {}  # those that an outage can reach
-        self.suppliers = Suppliers(env, blueprint.tree, self.layout.refill_days, self._limit_plant)
+        self.groups: dict[int, FlowGroup] = {}  # those that an outage can reach
+        self.suppliers = Suppliers(
+            env, blueprint.tree, self.flow_table.refill_days, self._limit_plant
+        )
         self.dispatcher: Dispatcher | None = None
         self._shortages: dict[int, tuple[Level, bool]] = {}  # by maker
         self._faults: dict[Level, Fault] = {}
@@ -56,21 +58,21 @@ class Model:
         if self.dispatcher:
             self.dispatcher.settle(day)
 
-    def _group(self, number: int) -> Group:
+    def _group(self, number: int) -> FlowGroup:
         if number not in self.groups:
-            spec, refill_days = self.layout.groups[number], self.layout.refill_days
-            self.groups[number] = Group(number, spec, refill_days, self.journal, self.first_day)
+            spec, refill_days = self.flow_table.groups[number], self.flow_table.refill_days
+            self.groups[number] = FlowGroup(number, spec, refill_days, self.journal, self.first_day)
         return self.groups[number]
 
     def _watchers(self, source: int, level: float) -> list[Watcher]:
         watchers: list[Watcher] = []
         groups = []
-        for number, fault in self.layout.shared_hits.get(source, ()):
+        for number, fault in self.flow_table.shared_hits.get(source, ()):
             groups.append(group := self._group(number))
             watchers.append((group.switch_shared, at_level(fault, level)))
-        for number, flows in self.layout.lane_hits.get(source, {}).items():
+        for number, flows in self.flow_table.lane_hits.get(source, {}).items():
             groups.append(group := self._group(number))
-            fault = self.layout.lane_faults[number]
+            fault = self.flow_table.lane_faults[number]
             watchers.append((group.switch_lane, (flows, at_level(fault, level))))
         if source in self.blueprint.tree.sites_hit:
             watchers.append((self.suppliers.switch, (level, source)))
@@ -87,7 +89,7 @@ class Model:
             return
         self._shortages[maker] = level, short
         if level != before:
-            groups = [self._group(n) for n in self.layout.groups_of_maker.get(maker, ())]
+            groups = [self._group(n) for n in self.flow_table.groups_of_maker.get(maker, ())]
             for shortage in (before, level):
                 if shortage.blamed:
                     fault = Fault(tuple(sorted(shortage.blamed)), shortage.share, 0, 0)

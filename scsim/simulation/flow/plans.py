@@ -1,4 +1,4 @@
-"""Rerouting plans: the best detours for some flows, given what is blocked or short of room."""
+"""Rerouting plans: the best detours for some flows, given what is blocked or short of capacity."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,19 +10,19 @@ import numpy as np
 from optimizer.model.arrays import ALL, NONE, Floats, Ints, summed_at
 from scsim.simulation.flow.bitsets import from_positions, to_positions
 from scsim.simulation.flow.detours import UNSERVED, Detours
-from scsim.simulation.flow.dual_simplex import DualSimplex, Problem
+from scsim.simulation.flow.dual_simplex import AllocationProblem, DualSimplex
 from scsim.simulation.flow.linear_program import cheapest_units
 
 #: Flows that wait for a detour: the share of their demand that needs one, and a bit for each.
-Request = tuple[float, int]
-#: A resource, and the units a year that it has room for.
+DetourRequest = tuple[float, int]
+#: A resource, and its spare capacity in units a year.
 Limit = tuple[int, float]
 
 ROUNDING = 1e-9  # of a flow or a load
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Plan:
+class ReroutingPlan:
     """What is rerouted while nothing changes: a move for each flow and option used."""
 
     flows: Ints  # [move]
@@ -39,11 +39,11 @@ class Plan:
 
 def best_plan(
     detours: Detours,
-    requests: tuple[Request, ...],
+    requests: tuple[DetourRequest, ...],
     blocked: frozenset[int],
     limits: tuple[Limit, ...] = (),
     simplex: DualSimplex | None = None,
-) -> Plan:
+) -> ReroutingPlan:
     """The plan that leaves the least loss within these limits. It heeds no others.
 
     Args:
@@ -66,7 +66,7 @@ def best_plan(
     lanes = detours.last_lanes(moved, options)
     if detours.by_product and detours.limits_lanes:
         lanes = np.append(lanes, lanes + detours.places * (detours.product[moved] + 1))
-    return Plan(
+    return ReroutingPlan(
         flows=moved,
         options=options,
         units=units,
@@ -89,18 +89,20 @@ def _share(
     simplex: DualSimplex | None,
 ) -> tuple[tuple[Ints, Ints, Floats], list[Limit]]:
     """The rows, options and units of the best plan, and the limits that may have shaped it."""
-    resources, room = tuple([r for r, _ in limits]), np.array([room for _, room in limits])
+    resources, spare = tuple([r for r, _ in limits]), np.array([spare for _, spare in limits])
     if detours.limited_trunks.issuperset(resources) or all(map(detours.on_trunks, resources)):
         kind, uses = detours.product[flows], _trunk_uses(detours, resources)
-        problem = Problem(flows=flows, need=need, cost=cost, kind=kind, uses=uses, room=room)
+        problem = AllocationProblem(
+            flows=flows, need=need, cost=cost, kind=kind, uses=uses, spare=spare
+        )
         simplex = simplex or DualSimplex(len(limits), len(detours.units))
         if solution := simplex.solve(problem):
             return solution, list(compress(limits, simplex.prices.tolist()))
-    return _by_program(detours, flows, need, cost, resources, room), list(limits)
+    return _by_program(detours, flows, need, cost, resources, spare), list(limits)
 
 
 def _by_share(
-    requests: tuple[Request, ...], flows: Ints, wanted: Floats, served: Floats
+    requests: tuple[DetourRequest, ...], flows: Ints, wanted: Floats, served: Floats
 ) -> dict[float, int]:
     in_full = served > 1 - ROUNDING
     whole = -1 if in_full.all() else from_positions(flows[in_full])  # −1 has every bit
@@ -128,7 +130,7 @@ def _fullest(detours: Detours, usage: dict[int, float]) -> float:
     return max([units / detours.spare.get(r, np.inf) for r, units in usage.items()], default=0.0)
 
 
-def lane_usage(detours: Detours, plan: Plan) -> dict[int, float]:
+def lane_usage(detours: Detours, plan: ReroutingPlan) -> dict[int, float]:
     """The units a year that a plan puts on last lanes, by resource."""
     lanes = detours.last_lanes(plan.flows, plan.options)
     return detours.usage(lanes[:, None], detours.product[plan.flows], plan.units)
@@ -170,7 +172,7 @@ def _by_program(
     need: Floats,
     cost: Floats,
     limited: tuple[int, ...],
-    room: Floats,
+    spare: Floats,
 ) -> tuple[Ints, Ints, Floats]:
     row, option = np.isfinite(cost).nonzero()
     places = detours.places_of(flows[row], option)
@@ -185,4 +187,4 @@ def _by_program(
     kept = (cost[row, option] < cost[row, fallback]) | (option == fallback)
     row, option, resources, is_limited = row[kept], option[kept], resources[kept], is_limited[kept]
     uses = is_limited.nonzero()[0], np.searchsorted(limited, resources[is_limited])
-    return row, option, cheapest_units(row, cost[row, option], uses, need, room)
+    return row, option, cheapest_units(row, cost[row, option], uses, need, spare)

@@ -10,8 +10,8 @@ from optimizer.model.arrays import Ints
 from optimizer.model.design import Design
 from optimizer.model.errors import require_number
 from optimizer.model.network import Network
-from scsim.simulation.flow.blueprint import draw_up
-from scsim.simulation.flow.stage import Script, Stage
+from scsim.simulation.flow.blueprint import build_blueprints
+from scsim.simulation.flow.scripted_design import Script, ScriptedDesign
 from scsim.simulation.flow.timeline import Timeline, play
 from scsim.simulation.outages.clock import LONGEST_DAYS
 from scsim.simulation.outages.overlaps import spells_by_severity
@@ -45,14 +45,16 @@ def play_scenarios(
 ) -> list[Timeline]:
     """`play_outages` for each of many scenarios, setting the design up only once."""
     scripts = [_script(network, outages) for outages in scenarios]
-    ((blueprint, (flows,)),) = draw_up(network, [design], network.sources.exists)
-    stage = Stage(blueprint, flows)
-    return [play(stage, script) for script in scripts]
+    ((blueprint, (flows,)),) = build_blueprints(network, [design], network.sources.exists)
+    scripted = ScriptedDesign(blueprint, flows)
+    return [play(scripted, script) for script in scripts]
 
 
 def exposed_sources(network: Network, design: Design) -> Ints:
     """The sources on a design's own routes and among its suppliers, whatever their probability."""
-    ((blueprint, _),) = draw_up(network.adjust(reroute="off"), [design], network.sources.exists)
+    ((blueprint, _),) = build_blueprints(
+        network.adjust(reroute="off"), [design], network.sources.exists
+    )
     return np.array(blueprint.sources, dtype=int)
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from optimizer.model.arrays import NONE, Floats
 from optimizer.model.assumptions import DAYS_A_YEAR
-from scsim.simulation.flow.accounting import Page, source_losses, zone_losses
+from scsim.simulation.flow.accounting import JournalSums, source_losses, zone_losses
 from scsim.simulation.flow.bitsets import to_positions
-from scsim.simulation.flow.model import Model
-from scsim.simulation.flow.stage import Script, Stage, last_day
+from scsim.simulation.flow.model import FlowModelRun
+from scsim.simulation.flow.scripted_design import Script, ScriptedDesign, last_day
 from scsim.simulation.flow.traces import trace_loads, trace_parts, trace_service
 from scsim.simulation.outages.clock import INSTANT, LONGEST_DAYS
 from scsim.simulation.outages.sampling import NEVER
@@ -36,7 +36,7 @@ class Timeline:
     # [spell, 3]: its first day, its last day, and money a year
     _losses: Floats = field(repr=False)
     _detours: Floats = field(repr=False)
-    _stage: Stage = field(repr=False)
+    _scripted: ScriptedDesign = field(repr=False)
     _script: Script = field(repr=False)
 
     @property
@@ -51,20 +51,20 @@ class Timeline:
             return self.first_loss_day
         never = np.array([LONGEST_DAYS])
         endless = {key: (starts[:1], never) for key, (starts, _) in self._script.items()}
-        day = play(self._stage, endless).first_loss_day
+        day = play(self._scripted, endless).first_loss_day
         return math.inf if day is None else day
 
     @cached_property
     def lost_units(self) -> Floats:
-        return zone_losses(self._stage.design, self._replay[1].by_source())
+        return zone_losses(self._scripted.design, self._replay[1].by_source())
 
     @property
     def lost_margin(self) -> Floats:
-        return self.lost_units * self._stage.design.network.products.margin
+        return self.lost_units * self._scripted.design.network.products.margin
 
     @cached_property
     def rerouted_units(self) -> Floats:
-        design, dispatcher = self._stage.design, self._replay[0].dispatcher
+        design, dispatcher = self._scripted.design, self._replay[0].dispatcher
         if dispatcher is None:
             return np.zeros(design.network.zones.demand.shape)
         return design.zone_units(dispatcher.take_rerouted_years())
@@ -72,17 +72,17 @@ class Timeline:
     @cached_property
     def loss_by_source(self) -> dict[str, float]:
         """The lost profit by source, largest first. Sources that are down together share it."""
-        return source_losses(self._stage.design, self._replay[1].by_source())
+        return source_losses(self._scripted.design, self._replay[1].by_source())
 
     @cached_property
     def zone_first_loss_day(self) -> Floats:
         """The day on which each zone first went short, or NaN."""
-        design, page = self._stage.design, self._replay[1]
+        design, page = self._scripted.design, self._replay[1]
         of_party = np.full(len(page.parties), math.nan)
         np.fmin.at(of_party, page.party, page.start)
-        of_flow = np.full(len(design.layout.group_of_flow), math.nan)
+        of_flow = np.full(len(design.flow_table.group_of_flow), math.nan)
         for (group, bits), day in zip(page.parties, of_party, strict=True):
-            flows = design.layout.groups[group].first_flow + to_positions(bits)
+            flows = design.flow_table.groups[group].first_flow + to_positions(bits)
             of_flow[flows] = np.fmin(of_flow[flows], day)
         used = design.routes.units(design.network).any(axis=1)
         of_zone = np.full(len(design.network.zones.ids), math.nan)
@@ -100,7 +100,7 @@ class Timeline:
             np.minimum(spells[spells[:, 0] < day - INSTANT], [day, day, math.inf])
             for spells in (self._losses, self._detours)
         )
-        return _timeline(self._stage, script, losses, detours)
+        return _timeline(self._scripted, script, losses, detours)
 
     def loss_curve(self) -> tuple[Floats, Floats]:
         """Days from 0, and the net loss by each of them. It runs straight from one to the next."""
@@ -122,33 +122,35 @@ class Timeline:
         units, and `lost_profit` is the total so far. All run straight from one row to the next,
         and a jump has two rows with the same `day`.
         """
-        return trace_service(self._stage, self._script, zone)
+        return trace_service(self._scripted, self._script, zone)
 
     def rerouting(self) -> "pd.DataFrame":
         """Each spell of rerouting: start_day, days, zone, product, dc, plant and units_a_day.
 
         `dc` is blank on a direct route. With transfer lanes, `via` has the DCs before it.
         """
-        return trace_loads(self._stage, self._script)
+        return trace_loads(self._scripted, self._script)
 
     def parts(self) -> "pd.DataFrame":
         """The stock of each part that fell short, until the outages end: day, site, part and
         stock_days, which runs straight from one of its rows to the next."""
-        return trace_parts(self._stage, self._script)
+        return trace_parts(self._scripted, self._script)
 
     @cached_property
-    def _replay(self) -> tuple[Model, Page]:
-        return _run(self._stage, self._script)
+    def _replay(self) -> tuple[FlowModelRun, JournalSums]:
+        return _run(self._scripted, self._script)
 
 
-def play(stage: Stage, script: Script) -> Timeline:
-    page = _run(stage, script)[1]
-    real = page.party_sums(stage.column_units)[page.party] > stage.no_units
-    losses = page.loss_spells(stage.column_margins)
-    return _timeline(stage, script, losses[real], page.detour_spells)
+def play(scripted: ScriptedDesign, script: Script) -> Timeline:
+    page = _run(scripted, script)[1]
+    real = page.party_sums(scripted.column_units)[page.party] > scripted.no_units
+    losses = page.loss_spells(scripted.column_margins)
+    return _timeline(scripted, script, losses[real], page.detour_spells)
 
 
-def _timeline(stage: Stage, script: Script, losses: Floats, detours: Floats) -> Timeline:
+def _timeline(
+    scripted: ScriptedDesign, script: Script, losses: Floats, detours: Floats
+) -> Timeline:
     return Timeline(
         lost_profit=_total(losses),
         reroute_cost=_total(detours),
@@ -156,7 +158,7 @@ def _timeline(stage: Stage, script: Script, losses: Floats, detours: Floats) -> 
         last_loss_day=float(losses[:, 1].max()) if len(losses) else None,
         _losses=losses,
         _detours=detours,
-        _stage=stage,
+        _scripted=scripted,
         _script=script,
     )
 
@@ -166,10 +168,10 @@ def _total(spells: Floats) -> float:
     return float(((end - start) * a_year).sum()) / DAYS_A_YEAR
 
 
-def _run(stage: Stage, script: Script) -> tuple[Model, Page]:
-    model = stage.model(script)
+def _run(scripted: ScriptedDesign, script: Script) -> tuple[FlowModelRun, JournalSums]:
+    model = scripted.model(script)
     (source, severity), (starts, _) = next(iter(script.items()), ((NONE, 0.0), NEVER))
-    if len(script) == len(starts) == 1 and source in stage.blueprint.tree.sites_hit:
+    if len(script) == len(starts) == 1 and source in scripted.blueprint.tree.sites_hit:
         model.suppliers.follow_plants_only((1 - severity, source))
     model.run_until(last_day(script))
-    return model, Page(model.layout, model.journal)
+    return model, JournalSums(model.flow_table, model.journal)

@@ -11,8 +11,8 @@ from optimizer.model.errors import InputError, suggest
 from scsim.simulation.flow.bitsets import to_positions
 from scsim.simulation.flow.cohorts import Cohort
 from scsim.simulation.flow.flows import DesignFlows
-from scsim.simulation.flow.model import Model
-from scsim.simulation.flow.stage import Script, Stage, last_day
+from scsim.simulation.flow.model import FlowModelRun
+from scsim.simulation.flow.scripted_design import Script, ScriptedDesign, last_day
 from scsim.simulation.outages.clock import INSTANT
 
 if TYPE_CHECKING:
@@ -22,16 +22,16 @@ _SERVICE_COLUMNS = ["day", "service", "rerouted", "dc_stock", "zone_stock", "los
 _LOAD_COLUMNS = ["start_day", "days", "zone", "product", "dc", "plant", "units_a_day", "via"]
 
 
-def trace_service(stage: Stage, script: Script, zone: str | None) -> "pd.DataFrame":
+def trace_service(scripted: ScriptedDesign, script: Script, zone: str | None) -> "pd.DataFrame":
     """The table of `Timeline.steps`."""
     import pandas as pd
 
-    model, gauge = stage.model(script), _Gauge(stage.design, zone)
+    model, gauge = scripted.model(script), _Gauge(scripted.design, zone)
     lost_profit = 0.0
     rows = [(0.0, 1.0, 0.0, *gauge.stock(model), lost_profit)]
     for start, end in _calm_spells(model, last_day(script), _stock_changes):
         # Stock that refills at once has done so by the first moment of the spell.
-        stock = gauge.stock(model, refilled=not model.layout.refill_days)
+        stock = gauge.stock(model, refilled=not model.flow_table.refill_days)
         service, rerouted, loss_a_day = gauge.rates(model)
         rows.append((start, service, rerouted, *stock, lost_profit))
         if math.isfinite(end):
@@ -41,11 +41,11 @@ def trace_service(stage: Stage, script: Script, zone: str | None) -> "pd.DataFra
     return pd.DataFrame(rows, columns=_SERVICE_COLUMNS).drop_duplicates(ignore_index=True)
 
 
-def trace_loads(stage: Stage, script: Script) -> "pd.DataFrame":
+def trace_loads(scripted: ScriptedDesign, script: Script) -> "pd.DataFrame":
     """The table of `Timeline.rerouting`."""
     import pandas as pd
 
-    network, model = stage.design.network, stage.model(script)
+    network, model = scripted.design.network, scripted.model(script)
     spells: list[list] = []
     if dispatcher := model.dispatcher:
         detours = dispatcher.detours
@@ -71,12 +71,12 @@ def trace_loads(stage: Stage, script: Script) -> "pd.DataFrame":
     return table if network.transfer.present else table.drop(columns="via")
 
 
-def trace_parts(stage: Stage, script: Script) -> "pd.DataFrame":
+def trace_parts(scripted: ScriptedDesign, script: Script) -> "pd.DataFrame":
     """The table of `Timeline.parts`."""
     import pandas as pd
 
-    model, last = stage.model(script), last_day(script)
-    refill_days, site_ids = model.layout.refill_days, stage.blueprint.tree.site_ids
+    model, last = scripted.model(script), last_day(script)
+    refill_days, site_ids = model.flow_table.refill_days, scripted.blueprint.tree.site_ids
     rows = []
     for start, end in _calm_spells(model, last, _part_changes):
         if start > last - INSTANT:
@@ -92,7 +92,7 @@ def trace_parts(stage: Stage, script: Script) -> "pd.DataFrame":
 
 
 def _calm_spells(
-    model: Model, last_day: float, other_changes: Callable[[Model], list[float]]
+    model: FlowModelRun, last_day: float, other_changes: Callable[[FlowModelRun], list[float]]
 ) -> Iterator[tuple[float, float]]:
     """The spells in which no rate changes. The last has no end. The caller settles each."""
     start = 0.0
@@ -106,21 +106,21 @@ def _calm_spells(
         start = end
 
 
-def _stock_changes(model: Model) -> list[float]:
+def _stock_changes(model: FlowModelRun) -> list[float]:
     """The days on which a stock runs out or is full."""
     days = []
     for cohort in _cohorts(model):
         waits = [cohort.stock[s] / rate for s, rate in cohort.draws(cohort.rerouted)[0].items()]
         for stock in cohort.condition.refilling:
-            waits.append(model.layout.refill_days * _emptied(cohort, stock))
+            waits.append(model.flow_table.refill_days * _emptied(cohort, stock))
         days += [cohort.since + wait for wait in waits if wait > INSTANT]
     return days
 
 
-def _part_changes(model: Model) -> list[float]:
+def _part_changes(model: FlowModelRun) -> list[float]:
     """The days on which a stock of parts is full again."""
     refilling = [s for at in model.suppliers.stocks.values() for s in at.values() if s.refilling]
-    waits = [(s.since, model.layout.refill_days * (1 - s.days / s.full)) for s in refilling]
+    waits = [(s.since, model.flow_table.refill_days * (1 - s.days / s.full)) for s in refilling]
     return [since + wait for since, wait in waits if wait > INSTANT]
 
 
@@ -128,7 +128,7 @@ def _emptied(cohort: Cohort, stock: int) -> float:
     return 1 - cohort.stock[stock] / cohort.group.full[stock]
 
 
-def _cohorts(model: Model) -> list[Cohort]:
+def _cohorts(model: FlowModelRun) -> list[Cohort]:
     return [cohort for group in model.groups.values() for cohort in group.cohorts]
 
 
@@ -136,17 +136,19 @@ class _Gauge:
     """Reads a model's state in units and money, for one zone or for all."""
 
     def __init__(self, design: DesignFlows, zone: str | None) -> None:
-        ids, layout = design.network.zones.ids, design.layout
+        ids, flow_table = design.network.zones.ids, design.flow_table
         if zone is not None and zone not in ids:
             raise InputError(f"the network has no zone {zone!r}{suggest(zone, ids)}")
         watched = np.array([zone in (None, id_) for id_ in ids])[design.routes.zone] / DAYS_A_YEAR
         units = design.flow_sums(design.routes.units(design.network).sum(axis=1) * watched)
         self._by_flow = np.column_stack([units, design.flow_sums(design.margin * watched)])
         self._all_units = float(units.sum()) or math.inf
-        self._groups = list(zip(layout.groups, layout.column_sums(units).tolist(), strict=False))
+        self._groups = list(
+            zip(flow_table.groups, flow_table.column_sums(units).tolist(), strict=False)
+        )
         self._known: dict[tuple[int, int], list[float]] = {}
 
-    def stock(self, model: Model, *, refilled: bool = False) -> tuple[float, float]:
+    def stock(self, model: FlowModelRun, *, refilled: bool = False) -> tuple[float, float]:
         """The units at DCs and in zones. With `refilled`, whatever is supplied counts as full."""
         held = []
         for number, (spec, units) in enumerate(self._groups):
@@ -160,7 +162,7 @@ class _Gauge:
         in_zones = math.fsum(units * sum(days[spec.stocks_at_dcs :]) for spec, units, days in held)
         return at_dcs, in_zones
 
-    def rates(self, model: Model) -> tuple[float, float, float]:
+    def rates(self, model: FlowModelRun) -> tuple[float, float, float]:
         """The shares of demand served and rerouted, and the margin lost a day."""
         lost = rerouted = loss = 0.0
         for cohort in _cohorts(model):

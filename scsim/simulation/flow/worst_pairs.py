@@ -22,7 +22,7 @@ from scsim.simulation.flow.timeline import Timeline
 WORST_PAIRS = 10
 
 _MOST_LEADERS = 200  # a pair that is looked at has one of this many sources with most at stake
-_WORK = 20_000_000  # pairs played × ways to reroute: a few seconds
+_WORK = 20_000_000  # pairs played × possible detours: a few seconds
 _FEWEST_PLAYED, _MOST_PLAYED = 100, 4_000
 _ROUNDING = 1 + 1e-9
 
@@ -45,8 +45,10 @@ def worst_pairs(
     """
     alone = np.array([single.timeline.net_loss for single in singles])
     first, second, bound, unlisted_bound = _candidates(network, design, singles, alone)
-    ways = network.zones.demand.size * max(1, len(design.open_dcs)) + 10 * len(network.parts.need)
-    budget = int(np.clip(_WORK // ways, _FEWEST_PLAYED, _MOST_PLAYED))
+    detours = network.zones.demand.size * max(1, len(design.open_dcs)) + 10 * len(
+        network.parts.need
+    )
+    budget = int(np.clip(_WORK // detours, _FEWEST_PLAYED, _MOST_PLAYED))
 
     found: list[tuple[int, int, Timeline]] = []
     waiting, played, to_beat = np.arange(len(bound)), 0, 0.0

@@ -49,7 +49,7 @@ class SharedLosses:
         is_new = np.diff(lost.key, prepend=-1) > 0
         self._loss_years = lost.key[is_new]
         place = is_new.cumsum(dtype=np.int32) - 1
-        shape = designs[0].layout.columns, len(self._loss_years)
+        shape = designs[0].flow_table.columns, len(self._loss_years)
         self._table = csr_array((lost.value, (lost.column, place)), shape)
         self._has_loss = np.diff(self._table.indptr) > 0
 

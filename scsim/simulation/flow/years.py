@@ -13,9 +13,9 @@ from optimizer.model.network import Network
 from optimizer.model.progress import STOPS
 from scsim.interrupts import CutShort, interrupts_delayed
 from scsim.parallel import Workers, run_tasks
-from scsim.simulation.flow.blocks import Job, Record, simulate_blocks
+from scsim.simulation.flow.blocks import BlockJob, BlockRecord, simulate_blocks
 from scsim.simulation.flow.blueprint import Batch
-from scsim.simulation.flow.history import History, Run
+from scsim.simulation.flow.history import History, JobYears
 from scsim.simulation.flow.limits import (
     FEW_DESIGNS,
     check_durations,
@@ -75,7 +75,7 @@ def play_history(
     bundles = _bundles(years, size.years_within(_SECONDS_A_TASK * len(jobs)))
     tasks = [(number, bundle) for bundle in bundles for number in range(len(jobs))]
     parts = run_tasks(simulate_blocks, jobs, tasks, workers, f"Simulating {years:,} years")
-    records, done = [Record.blank(job) for job in jobs], 0
+    records, done = [BlockRecord.blank(job) for job in jobs], 0
     try:
         # All designs advance together, so after each bundle the records are those of a shorter run.
         with closing(parts):
@@ -96,7 +96,7 @@ def play_history(
         sources=np.array(
             sorted({source for job in jobs for source in job.blueprint.sources}), dtype=int
         ),
-        runs=tuple(Run(job, flows, record, done) for job, (_, flows), record in runs),
+        runs=tuple(JobYears(job, flows, record, done) for job, (_, flows), record in runs),
         has_event_log=event_log,
     )
     if done < years:
@@ -120,12 +120,12 @@ def sample_outages(
     return outages.log(network, sources)
 
 
-def _jobs(network: Network, batches: list[Batch], outages: OutageHistory) -> list[Job]:
+def _jobs(network: Network, batches: list[Batch], outages: OutageHistory) -> list[BlockJob]:
     for blueprint, _ in batches:
         check_durations(network, blueprint.sources_and_spare_lanes)
     spare_lanes = SpareLaneLaws(network, outages)
     return [
-        Job(
+        BlockJob(
             blueprint=blueprint,
             outages=outages.sampler(network, np.array(blueprint.sources, dtype=int)),
             spare_lanes=spare_lanes if blueprint.detours else None,

@@ -3,6 +3,7 @@
 A source's stream lists shocks at random times, from the likeliest to the rarest, and its failure
 rate decides how many of them happen. A higher rate adds shocks and moves none, which is what
 makes what-if curves smooth. Drawing the gaps between outages would shift every later one.
+This is the thinning of a Poisson process, used for common random numbers.
 """
 
 import hashlib
@@ -74,7 +75,7 @@ def stream_entropy(seed: int, stream: int, name: str) -> np.ndarray:
 
 def outage_laws(network: Network, sources: Ints, seed: int, stream: int) -> dict[int, OutageLaw]:
     """The law of each of these sources, keyed by its name so that row order changes nothing."""
-    table, assumed = network.sources, network.assumptions
+    table = network.sources
     laws = {}
     for source in sources.tolist():
         entropy = stream_entropy(seed, stream, table.name(source))
@@ -82,8 +83,8 @@ def outage_laws(network: Network, sources: Ints, seed: int, stream: int) -> dict
         laws[source] = OutageLaw(
             share=float(table.share[source]),
             mean_days=float(table.outage_days[source]),
-            shape=assumed.outage_shape,
-            cv=assumed.duration_cv,
+            shape=str(table.outage_shape[source]),
+            cv=float(table.duration_cv[source]),
             key=(key[0] | key[1] << 32, key[2] | key[3] << 32),
         )
     return laws
