@@ -1,22 +1,21 @@
 """The bridge from c(E) to the net loss: one history, replayed as each protection is added."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 
 from optimizer.loss import has_stock
+from optimizer.model.alternative import Alternative
 from optimizer.model.changes import assume, unprotected
 from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.network import Network
-from scsim.comparison.estimation import design_samples
+from scsim.comparison.comparer import Comparer
+from scsim.comparison.figures import Figures, exactly, shifted
 from scsim.parallel import Workers
-from scsim.simulation import simulate_years
+from scsim.simulation import History
 from validation.closed_forms import can_reroute
 from validation.design_sample import DesignSample, uncertainty
 from validation.risk import Estimate
-
-_NO_CHANGE = Estimate(0.0, 0.0, 0.0, 0.0)
 
 
 def earlier_stages(network: Network) -> dict[str, Network]:
@@ -29,21 +28,28 @@ def earlier_stages(network: Network) -> dict[str, Network]:
     return stages
 
 
-def bridge(samples: Sequence[DesignSample], seed: int, workers: Workers) -> pd.DataFrame:
-    """Each design's steps. Their changes sum to its net loss."""
-    network, years = samples[0].network, samples[0].loss.years
-    designs = [sample.design for sample in samples]
-    estimator = "controlled" if samples[0].controlled else "plain"
-    stages = {
-        step: design_samples(
-            simulate_years(stage, designs, years, seed=seed, workers=workers), estimator
-        )
-        for step, stage in earlier_stages(network).items()
-    }
+def bridge(
+    record: History, places: Sequence[int], estimator: str, workers: Workers
+) -> pd.DataFrame:
+    """The steps of the designs at these places of a run. Each one's sum to its net loss."""
+    network, designs = record.network, [record.designs[place] for place in places]
+    stages = {**earlier_stages(network), "all": network}
+    comparer = Comparer(
+        seed=record.seed,
+        years=record.years,
+        estimator=estimator,
+        workers=workers,
+        custom=record.outages,
+    )
+    comparer.adopt(record)
+    played = {}
+    for step, stage in stages.items():
+        alternatives = [Alternative(design.name, stage, design) for design in designs]
+        played[step] = comparer.compare(alternatives, stream=record.stream, simulate="only").figures
     return _table(
         {
-            sample.design.name: _steps(sample, {step: next(own) for step, own in stages.items()})
-            for sample in samples
+            design.name: _steps({step: figures[place] for step, figures in played.items()})
+            for place, design in enumerate(designs)
         }
     )
 
@@ -51,7 +57,7 @@ def bridge(samples: Sequence[DesignSample], seed: int, workers: Workers) -> pd.D
 def first_step(samples: Sequence[DesignSample]) -> pd.DataFrame:
     """Only c(E), where the bridge starts."""
     costs = {s.design.name: expected_disruption_cost(s.network, s.design) for s in samples}
-    return _table({name: {"expected_disruption_cost": _known(c)} for name, c in costs.items()})
+    return _table({name: {"expected_disruption_cost": exactly(c)} for name, c in costs.items()})
 
 
 def _table(steps: dict[str, dict[str, Estimate]]) -> pd.DataFrame:
@@ -65,31 +71,25 @@ def _table(steps: dict[str, dict[str, Estimate]]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _steps(sample: DesignSample, before: dict[str, DesignSample]) -> dict[str, Estimate]:
-    network, sampling = sample.network, sample.sampling
-    with_stock = before.get("rerouting", sample)
+def _steps(before: dict[str, Figures]) -> dict[str, Estimate]:
+    """`before` has one design's figures before each of `earlier_stages`, and with "all"."""
+    protected = before["all"]
+    with_stock = before.get("rerouting", protected)
     bare = before.get("stock", with_stock)
+    network, design = protected.network, protected.design
 
-    formula = expected_disruption_cost(network, sample.design)
-    steps = {"expected_disruption_cost": _known(formula)}
+    formula = expected_disruption_cost(network, design)
+    steps = {"expected_disruption_cost": exactly(formula)}
     if network.assumptions.max_failures is not None:
-        whole = expected_disruption_cost(assume(network, {"max_failures": None}), sample.design)
-        steps["cut_off"], formula = _known(whole - formula), whole
-    mean = bare.mean_loss(sampling)
-    steps["sampling"] = replace(
-        mean,
-        value=mean.value - formula,
-        ci_low=mean.ci_low - formula,
-        ci_high=mean.ci_high - formula,
-    )
-    steps |= dict.fromkeys(["stock", "rerouting", "reroute_cost"], _NO_CHANGE)
+        whole = expected_disruption_cost(assume(network, {"max_failures": None}), design)
+        steps["cut_off"], formula = exactly(whole - formula), whole
+    # This step is no saving: it shows how far the luck of the run took it from the formula.
+    steps["sampling"] = shifted(bare.lost_margin, -formula)
+    steps |= dict.fromkeys(["stock", "rerouting", "reroute_cost"], exactly(0.0))
+    # What the earlier stage saves over the later one is what the later one adds.
     if "stock" in before:
-        steps["stock"] = with_stock.excess_over(bare, sampling)
-    if "rerouting" in before and can_reroute(network, sample.design):
-        steps["rerouting"] = sample.without_cost().excess_over(with_stock, sampling)
-        steps["reroute_cost"] = sample.mean_reroute_cost()
+        steps["stock"] = bare.saving_parts(with_stock)["lost_margin"]
+    if "rerouting" in before and can_reroute(network, design):
+        added = with_stock.saving_parts(protected)
+        steps["rerouting"], steps["reroute_cost"] = added["lost_margin"], added["reroute_cost"]
     return steps
-
-
-def _known(value: float) -> Estimate:
-    return Estimate(value, 0.0, value, value)

@@ -30,7 +30,7 @@ from scsim.interrupts import CutShort
 from scsim.parallel import Workers
 from scsim.simulation import History, simulate_years
 from validation import sample_tables
-from validation.design_sample import DesignSample, worse_rarer_tail
+from validation.design_sample import worse_rarer_tail
 
 _MOST_SURVEYED = 100
 
@@ -104,7 +104,9 @@ def simulate(
     closely = [sample.design for sample in samples.values()]
     excesses = proven_excesses(network, closely, seed) if used == "controlled" else []
     warning, finding = _tail_of_robust(history, chosen.front, results, level)
-    steps, cut_short = _bridge([*samples.values()], seed, workers, cut_short)
+    steps = None if cut_short else _bridge(history, detailed, used, workers)
+    if steps is None:
+        steps, cut_short = first_step([*samples.values()]), True
     result = SimulateResult(
         network=network,
         options={
@@ -176,13 +178,12 @@ def simulate_front(
 
 
 def _bridge(
-    samples: Sequence[DesignSample], seed: int, workers: Workers, cut_short: bool
-) -> tuple[pd.DataFrame, bool]:
-    """The bridge and whether the work was cut short. It plays the years again, unless it was."""
-    if not cut_short:
-        with suppress(*STOPS):
-            return bridge(samples, seed, workers), False
-    return first_step(samples), True
+    history: History, places: Sequence[int], estimator: str, workers: Workers
+) -> pd.DataFrame | None:
+    """The bridge, which plays the years again. None if that is cut short."""
+    with suppress(*STOPS):
+        return bridge(history, places, estimator, workers)
+    return None
 
 
 def _summaries(history: History, level: float, estimator: str) -> pd.DataFrame:
