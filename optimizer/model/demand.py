@@ -98,32 +98,42 @@ def scaled_seasons(factors: Floats) -> Floats:
     return np.where(flat, 1.0, factors / np.where(flat, 1.0, mean))
 
 
-def daily_demand(
+def with_estimates(
     stated: StatedDemand, observed: ObservedDemand, zones: int, products: int
-) -> DailyDemand:
-    """What is stated, else what is observed, else steady demand for which nobody waits."""
+) -> StatedDemand:
+    """What is stated, with the observed spread and seasons in its blanks, all at full shape."""
 
     def each(values: NDArray[Any]) -> NDArray[Any]:
         return np.broadcast_to(values, (zones, products))
 
-    named = each(stated.distribution)
-    estimated_cv = (
-        np.isnan(each(stated.cv)) & np.isin(named, ("", *WITH_SPREAD)) & (each(observed.cv) > 0)
+    spreads = np.isin(each(stated.distribution), ("", *WITH_SPREAD))
+    estimated = spreads & np.isnan(stated.cv) & (observed.cv > 0)
+    given, seen = (np.broadcast_to(of.seasons, (products, 12)) for of in (stated, observed))
+    return StatedDemand(
+        distribution=each(stated.distribution),
+        cv=np.where(estimated, observed.cv, stated.cv),
+        cv_days=np.where(estimated, observed.cv_days, stated.cv_days),
+        backorder_share=each(stated.backorder_share),
+        backorder_cost=each(stated.backorder_cost),
+        seasons=np.where(np.isnan(given), seen, given),
     )
-    cv = np.where(estimated_cv, observed.cv, stated.cv)
+
+
+def daily_demand(
+    stated: StatedDemand, observed: ObservedDemand, zones: int, products: int
+) -> DailyDemand:
+    """What is stated, else what is observed, else steady demand for which nobody waits."""
+    known = with_estimates(stated, observed, zones, products)
+    named, cv = known.distribution, known.cv
     distribution = np.where(named != "", named, np.where(cv > 0, "gamma", "steady"))
     cv = np.where(np.isin(distribution, WITH_SPREAD), np.nan_to_num(cv), 0.0)
-    period = np.where(estimated_cv, observed.cv_days, np.nan_to_num(stated.cv_days, nan=1))
-
-    given, seen = (np.broadcast_to(of.seasons, (products, 12)) for of in (stated, observed))
-    estimated_seasons = any_along(~np.isnan(seen), 1) & ~any_along(~np.isnan(given), 1)
     return DailyDemand(
         distribution=distribution,
         cv=cv,
-        cv_days=np.where(cv > 0, period, 1).astype(np.intp),
-        backorder_share=each(np.nan_to_num(stated.backorder_share)),
-        backorder_cost=each(np.nan_to_num(stated.backorder_cost)),
-        seasons=scaled_seasons(np.where(estimated_seasons[:, None], seen, given)),
-        estimated_cv=estimated_cv,
-        estimated_seasons=estimated_seasons,
+        cv_days=np.where(cv > 0, np.nan_to_num(known.cv_days, nan=1), 1).astype(np.intp),
+        backorder_share=np.nan_to_num(known.backorder_share),
+        backorder_cost=np.nan_to_num(known.backorder_cost),
+        seasons=scaled_seasons(known.seasons),
+        estimated_cv=np.isnan(stated.cv) & (cv > 0),
+        estimated_seasons=any_along(np.isnan(stated.seasons) & ~np.isnan(known.seasons), 1),
     )

@@ -1,12 +1,22 @@
 """From a network's sheets to a `Network`, with every error that can be found on the way."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import cache
 
+from optimizer.model.demand import ObservedDemand
 from optimizer.model.network import Network
 from optimizer.model.network_data import About
 from optimizer.model.tables import Lanes
+from scsim.files.network.additions import (
+    STRICT_FROM,
+    LeftOut,
+    more_to_leave_out,
+    say_what_is_left_out,
+)
 from scsim.files.network.coordinates import check_places
+from scsim.files.network.daily_demand import read_stated_demand
 from scsim.files.network.gathering import read_table_of, read_tables
 from scsim.files.network.lane_kinds import ENDS
 from scsim.files.network.lanes import End, read_lanes
@@ -24,7 +34,9 @@ from scsim.files.network.sites import (
     read_zones,
 )
 from scsim.files.network.sizes import read_sizes
-from scsim.files.network.suppliers import read_parts
+from scsim.files.network.stock import read_stock
+from scsim.files.network.suppliers import check_supply, read_parts
+from scsim.files.tables.grid import Grid
 from scsim.files.tables.ids import Ids
 from scsim.files.tables.messages import Messages
 from scsim.files.tables.schema import NETWORK
@@ -32,12 +44,68 @@ from scsim.files.tables.sheets import Sheet
 from scsim.files.tables.table import Table
 
 
-def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> Network:
-    """Read every table. After an error the arrays hold stand-ins, so the checks can go on."""
-    settings = read_settings(read_table_of(NETWORK["settings"], sheets, messages, {}))
-    tables, ids = read_tables(sheets, messages, settings)
-    settings = replace(settings, distance_unit=tables["demand"].distance_unit)
+@dataclass(frozen=True, eq=False)
+class ReadTables:
+    """A network's tables with their numbers read, before anything is taken from one to another."""
 
+    settings: Settings
+    tables: Mapping[str, Table]  # every table of the format; an absent one has no rows
+    ids: Mapping[str, Ids]
+    observed: ObservedDemand
+
+
+def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> tuple[Network, ReadTables]:
+    """Read every table, and build the network. Raise all the errors together.
+
+    In a file that does not say format 3, what that format adds is left out where it causes errors.
+    """
+    sheets = {name: _read_once(sheet, messages) for name, sheet in sheets.items()}
+    before, left_out = deepcopy((messages.errors, messages.warnings, messages.clues)), LeftOut()
+    while True:
+        stated = read_table_of(NETWORK["settings"], sheets, messages, {})
+        settings = read_settings(stated, [key for name, key in left_out if name == "settings"])
+        tables, ids = read_tables(sheets, messages, settings, left_out)
+        read = ReadTables(
+            replace(settings, distance_unit=tables["demand"].distance_unit),
+            tables | {"settings": stated},
+            ids,
+            ObservedDemand(),
+        )
+        network = build(read, messages)
+        lenient = messages.errors and settings.format < STRICT_FROM
+        if not (more := more_to_leave_out(sheets, messages, left_out) if lenient else {}):
+            break
+        left_out |= more
+        messages.errors, messages.warnings, messages.clues = deepcopy(before)
+        messages.read_as.clear()
+        messages.unread.clear()
+    say_what_is_left_out(sheets, left_out, messages)
+    return replace(network, warnings=messages.finish()), read
+
+
+def _read_once(sheet: Sheet, messages: Messages) -> Sheet:
+    """The sheet, which on a second reading gives the same grid and the same warnings at once."""
+    said: list[tuple[list[str], list[str]]] = []
+
+    @cache
+    def first_reading() -> Grid:
+        warnings, clues = len(messages.warnings), len(messages.clues)
+        grid = sheet.read()
+        said.append((messages.warnings[warnings:], messages.clues[clues:]))
+        return grid
+
+    def read() -> Grid:
+        for warnings, clues in said:
+            messages.warnings += warnings
+            messages.clues += clues
+        return first_reading()
+
+    return replace(sheet, read=read)
+
+
+def build(read: ReadTables, messages: Messages) -> Network:
+    """The network of these tables. After an error it holds stand-ins, so the checks can go on."""
+    settings, tables, ids = read.settings, read.tables, read.ids
     products, sizes = tables["products"], read_sizes(tables["sizes"], ids)
     made = read_production(tables["production"], tables["plants"], ids["plant"], ids["product"])
     plants = read_plants(tables["plants"], products, made, sizes["plant"])
@@ -61,6 +129,9 @@ def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> Network:
         hazards=read_hazards(tables["hazards"], ids["hazard"], *exposed),
         suppliers=read_suppliers(tables["suppliers"]),
         parts=read_parts(tables["parts"], tables["suppliers"], ids),
+        stock=read_stock(tables["stock"], ids, {"dc": dcs.stock_days, "zone": zones.stock_days}),
+        stated_demand=read_stated_demand(tables, ids, read.observed),
+        observed_demand=read.observed,
         about=About(
             name=settings.name,
             note=settings.note,
@@ -72,10 +143,11 @@ def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> Network:
     check_places(*ends.values(), miles=settings.distance_unit == "mi")
     if not messages.errors:
         check_sense(network, tables)
+        check_supply(network, tables["suppliers"])
     if not any(table.lost for table in tables.values()):
         check_reach(network, tables)
         network = with_read_measures(network, tables["measures"])
-    return replace(network, warnings=messages.finish())
+    return network
 
 
 def _all_lanes(

@@ -6,17 +6,20 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from optimizer.model.arrays import NONE
 from optimizer.model.assumptions import RISK_KINDS
-from optimizer.model.holding import parts_holding, site_holding
+from optimizer.model.demand import DISTRIBUTIONS, ObservedDemand, StatedDemand, with_estimates
+from optimizer.model.holding import lane_holding, parts_holding, site_holding
 from optimizer.model.network import Network
 from optimizer.model.network_data import LANE_ENDS
 from optimizer.model.sources import TABLE_OF_KIND
+from optimizer.model.stock import StockPolicy
 
 _TABLES = ("products", "plants", "dcs", "zones", "hazards")
 # The ids that each kind of source runs over.
 _AXES = {kind: " ".join(LANE_ENDS.get(kind, [table])) for kind, table in TABLE_OF_KIND.items()}
 _Array = tuple[str, np.ndarray]  # its axes, and its values
-# What format 2 adds, by name: the axes, the values, and the value that format 1 has throughout.
+# What later formats add, by name: the axes, the values, and the value that format 1 has throughout.
 _Additions = dict[str, tuple[str, np.ndarray, float]]
 
 
@@ -37,7 +40,13 @@ def problem_hash(network: Network) -> str:
         for kind in ("outbound", "direct"):
             far = network.lanes(kind).distance > assumed.max_distance
             added[f"{kind} too far"] = (_AXES[kind], far, False)
+    for kind in LANE_ENDS:
+        by_product = f"{_AXES[kind]} products"
+        added[f"{kind} transit"] = (by_product, lane_holding(network, kind), 0)
+        if kind in ("outbound", "direct"):
+            added[f"{kind} too slow"] = (by_product, network.too_slow(kind), False)
     facts = _added_rows(network, with_stock=False) | {
+        "suppliers": round(network.suppliers.paid, 6),
         "sourcing": network.sourcing != "single" and network.sourcing,
         "measures": round(network.measures.paid, 6),
     }
@@ -63,16 +72,70 @@ def input_hash(network: Network) -> str:
         names.append(sorted(zip(sites.ids, sites.names, strict=True)))
     settings = [about.name, about.note, about.currency, about.distance_unit]
     facts = [names, settings, network.assumptions.probability_means]
-    return _digest(network, arrays, facts, *_added_inputs(network))
+    (second, second_facts), (third, third_facts) = _format_2(network), _format_3(network)
+    return _digest(network, arrays, facts, second | third, second_facts | third_facts)
+
+
+def format_needed(network: Network) -> int:
+    """The earliest format that can say all that the network says."""
+    for version, additions in ((3, _format_3), (2, _format_2)):
+        arrays, facts = additions(network)
+        if _in_use(arrays) or any(facts.values()):
+            return version
+    return 1
 
 
 def uses_format_2(network: Network) -> bool:
     """Whether format 1 could not say all that the network says."""
-    arrays, facts = _added_inputs(network)
-    return bool(_in_use(arrays)) or any(facts.values())
+    return format_needed(network) > 1
 
 
-def _added_inputs(network: Network) -> tuple[_Additions, dict[str, object]]:
+def demand_as_stated(network: Network) -> StatedDemand:
+    """What tables must state of daily demand. That includes any estimates that are in use."""
+    observed = network.observed_demand if network.model == "orders" else ObservedDemand()
+    return with_estimates(network.stated_demand, observed, *network.zones.demand.shape)
+
+
+def _format_3(network: Network) -> tuple[_Additions, dict[str, object]]:
+    added: _Additions = {}
+    for kind in network.kinds:
+        risk = getattr(network, TABLE_OF_KIND[kind]).risk
+        added[f"{kind} outage_shape"] = (_AXES[kind], risk.outage_shape, NONE)
+        added[f"{kind} outage_cv"] = (_AXES[kind], risk.outage_cv, np.nan)
+    for kind in LANE_ENDS:
+        lanes, axes = network.lanes(kind), f"{_AXES[kind]} products"
+        added[f"{kind} lead_days"] = (axes, lanes.lead_days, 0)
+        if lanes.timed:  # stated lead times of 0 days choose the order model too
+            added[f"{kind} timed"] = (_AXES[kind], lanes.listed, False)
+    demand, wanted = demand_as_stated(network), network.zones.demand > 0
+    named = sum((demand.distribution == name) * code for code, name in enumerate(DISTRIBUTIONS, 1))
+    added["distribution"] = ("zones products", named * wanted, 0)
+    for name in ("cv", "cv_days", "backorder_share", "backorder_cost"):
+        added[name] = ("zones products", np.where(wanted, getattr(demand, name), np.nan), np.nan)
+    added["suppliers fixed_cost"] = ("suppliers", network.suppliers.fixed_cost, 0)
+    added["suppliers existing"] = ("suppliers", network.suppliers.existing, True)
+    added["suppliers candidate"] = ("suppliers", network.suppliers.candidate, False)
+
+    stock, measures, parts = network.stock, network.measures, network.parts
+    products, assumed = (*network.products.ids, ""), network.assumptions
+    sites = {"dc": network.dcs.ids, "zone": network.zones.ids}
+    stocks = [
+        (kind, sites[kind][site], products[product])
+        for kind, site, product in zip(stock.kind.tolist(), stock.site, stock.product, strict=True)
+    ]
+    seasonal, by_frequency = ~np.isnan(demand.seasons).all(), ~np.isnan(measures.frequency).all()
+    settings = (assumed.speed, assumed.promise_days)
+    return added, {
+        "seasons": bool(seasonal) and _rows(network.products.ids, demand.seasons),
+        "stock": _rows(stocks, *(getattr(stock, name) for name in StockPolicy._fields)),
+        "measures frequency": bool(by_frequency)
+        and _rows(measures.names, measures.sources, measures.frequency),
+        "stated shares": bool(parts.withheld) and _rows(*_links(network), *parts.stated_shares),
+        "speed and promise": settings != (None, None) and settings,
+    }
+
+
+def _format_2(network: Network) -> tuple[_Additions, dict[str, object]]:
     sources, assumed, suppliers = network.sources, network.assumptions, network.suppliers
     added = _added_costs(network)
     for name, usual in (("probability", 0), ("outage_days", np.nan)):
@@ -141,6 +204,14 @@ def _added_rows(network: Network, with_stock: bool) -> dict[str, object]:
         sizes = sites.sizes
         owners = [sites.ids[site] for site in sizes.site]
         found[f"{table} sizes"] = _rows(owners, sizes.names, sizes.fixed_cost, sizes.capacity)
+    parts = network.parts
+    stock = (parts.stock_days[parts.need], parts.holding_cost[parts.need]) if with_stock else ()
+    found["parts"] = _rows(*_links(network), parts.share, parts.max_share, *stock)
+    return found
+
+
+def _links(network: Network) -> tuple[list[tuple[str, bool, str, str]], list[str]]:
+    """The need and the supplier of each row of the parts table, by their ids."""
     parts, suppliers, products = network.parts, network.suppliers.ids, (*network.products.ids, "")
     needs = [
         (name, at_plant, (network.plants.ids if at_plant else suppliers)[site], products[product])
@@ -148,10 +219,7 @@ def _added_rows(network: Network, with_stock: bool) -> dict[str, object]:
             parts.names, parts.at_plant.tolist(), parts.site, parts.product, strict=True
         )
     ]
-    stock = (parts.stock_days[parts.need], parts.holding_cost[parts.need]) if with_stock else ()
-    links = ([needs[need] for need in parts.need], [suppliers[each] for each in parts.supplier])
-    found["parts"] = _rows(*links, parts.share, parts.max_share, *stock)
-    return found
+    return [needs[need] for need in parts.need], [suppliers[each] for each in parts.supplier]
 
 
 def _rows(*columns: Iterable[object]) -> list[str]:

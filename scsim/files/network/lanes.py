@@ -6,20 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optimizer.model.arrays import ALL, Bools, Floats, Ints
+from optimizer.model.arrays import ALL, NONE, Bools, Floats, Ints
 from optimizer.model.sources import Risk
 from optimizer.model.tables import DC_STATUSES, Lanes, Sites
 from scsim.files.network.lane_kinds import rate_of
-from scsim.files.network.risks import HOW_OFTEN, read_risk
+from scsim.files.network.risks import HOW_OFTEN, OF_AN_OUTAGE, read_risk
 from scsim.files.network.row_groups import agreed, row_products, taken_from
 from scsim.files.network.settings import Settings
 from scsim.files.network.sites import unit_costs
 from scsim.files.tables.ids import UNKNOWN, Ids, refer
 from scsim.files.tables.messages import quoted
+from scsim.files.tables.schema import NETWORK
 from scsim.files.tables.statuses import read_statuses
 from scsim.files.tables.table import Table, first_rows, unrepeated
 
-_OF_THE_LANE = ("distance", *HOW_OFTEN, "outage_days", "severity")  # and not of a product on it
+_OF_THE_LANE = ("distance", *HOW_OFTEN, *OF_AN_OUTAGE)  # and not of a product on it
+_ROUNDING = 1e-9  # of a lead time that was converted from other units
 _EARTH_RADIUS = {"km": 6371.0088, "mi": 6371.0088 / 1.609344}  # the mean radius
 
 
@@ -82,6 +84,10 @@ def read_lanes(
     freight = distance[:, None] * rate + unit_costs(table, "unit_cost", products, used)
     risk = read_risk(table)
     listed = carries.any(axis=2)
+    lead_days: dict[str, Any] = {}
+    if (lead := _lead_days(table, product_ids, used, distance, settings.speed)) is not None:
+        lead_days["lead_days"] = _by_product(rows, shape, lead[0], 0)
+        lead_days["lead_stated"] = _by_product(rows, shape, lead[1], False)
     return Lanes(
         listed=listed,
         distance=_by_lane(rows, shape, distance, 0.0),
@@ -91,11 +97,41 @@ def read_lanes(
             _by_lane(rows, shape, risk.outage_days, np.nan),
             _by_lane(rows, shape, risk.severity, 1.0),
             _by_lane(rows, shape, risk.by_frequency, False),
+            _by_lane(rows, shape, risk.outage_shape, NONE),
+            _by_lane(rows, shape, risk.outage_cv, np.nan),
         ),
         carries=np.broadcast_to(True, shape) if general.all() else carries | ~listed[..., None],
         capacity=capacity,
         product_capacity=product_capacity,
+        **lead_days,
     )
+
+
+def _lead_days(
+    table: Table, products: Ids, used: Bools, distance: Floats, speed: float | None
+) -> tuple[Ints, Bools] | None:
+    """[row, product]: whole days on the lane, and whether the table states them. None if none."""
+    if speed is None and not any(name.startswith("lead_days") for name in table.values):
+        return None
+    general = table.numbers("lead_days")
+    own = np.column_stack([table.numbers(f"lead_days:{product}") for product in products.ids])
+    days = np.where(used, np.where(np.isnan(own), general[:, None], own), np.nan)
+    stated = ~np.isnan(days)
+    whole = np.ceil(np.where(stated, days, distance[:, None] / (speed or np.inf)) - _ROUNDING)
+    table.warn(
+        np.any(whole - days > _ROUNDING, axis=1),
+        "lead_days is rounded up to whole days, in which the order model runs",
+    )
+    if stated.any() or speed:
+        unknown = np.any(used & ~stated & (whole == 0), axis=1)
+        lacks = "lead_days is blank" + " and the lane has no distance" * bool(speed)
+        table.warn(unknown, f"{lacks}, so goods arrive on the day that they are sent")
+    longest = NETWORK["lanes"].column("lead_days").high
+    table.refuse(
+        np.any(whole > longest, axis=1),
+        lambda i: f"at a speed of {speed:g} a day the lane takes over {longest:g} days; raise it",
+    )
+    return (np.minimum(whole, longest) * used).astype(np.intp), stated
 
 
 def _by_lane(rows: _Rows, shape: tuple[int, ...], values: np.ndarray, elsewhere: float) -> Any:

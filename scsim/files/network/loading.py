@@ -114,7 +114,7 @@ def _path_sheets(path: Path, messages: Messages) -> list[Sheet]:
 
 def _read(sheets: Sequence[Sheet], origin: str, name: str, messages: Messages) -> Network:
     chosen = assign_sheets(sheets, origin or "the mapping of frames", messages)
-    network = assemble(chosen, messages)
+    network, _ = assemble(chosen, messages)
     reading = account_for(sheets, chosen, network, messages)
     files = dict.fromkeys(sheet.path.resolve() for sheet in chosen.values() if sheet.path)
     about = replace(

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimizer.model.arrays import Ints
-from optimizer.model.assumptions import DAYS_A_YEAR
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.assumptions import DAYS_A_YEAR, OUTAGE_SHAPES
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from optimizer.model.sources import Risk
+from scsim.files.network.choices import read_choices, read_spread
 from scsim.files.tables.grid import distinct, text_of
 from scsim.files.tables.ids import UNKNOWN, refuse_once, usable_ids
 from scsim.files.tables.messages import MOST_ALIKE
@@ -17,7 +18,9 @@ from scsim.files.tables.table import Table
 
 PROBABILITY = "disruption_probability"
 HOW_OFTEN = (PROBABILITY, "frequency", "return_period")
+OF_AN_OUTAGE = ("outage_days", "severity", "outage_shape", "outage_cv")
 SHORTEST_OUTAGE = 0.001  # days; ever shorter outages would take the simulator ever longer
+_OTHER_SHAPE_NAMES = {"constant": "fixed", "deterministic": "fixed", "exp": "exponential"}
 _ONE_IN = re.compile(
     r"(?:1|one|once)[\s-]*(?:in|every)[\s-]*(\d[\d.,' ]*?)[\s-]*(?:years?|yrs?|y)?", re.IGNORECASE
 )
@@ -46,21 +49,12 @@ def with_return_periods(table: Table) -> Table:
 
 def read_risk(table: Table) -> Risk:
     """Each row's risk. A frequency, or a return period with a duration, becomes a share of time."""
-    if not {*HOW_OFTEN, "outage_days", "severity"} & set(table.cells):
+    if not {*HOW_OFTEN, *OF_AN_OUTAGE} & set(table.cells):
         return Risk.none(len(table))
-    stated = sum((~table.blank(name)).astype(int) for name in HOW_OFTEN)
-    table.refuse(
-        np.asarray(stated) > 1,
-        lambda i: (
-            f"{' and '.join(name for name in HOW_OFTEN if table.column(name)[i] != '')} each say "
-            "how often it fails; keep one of them"
-        ),
-    )
-    if np.any(stated):
+    stated = says_how_often(table)
+    if stated.any():
         used = next(name for name in HOW_OFTEN if not table.blank(name).all())
-        table.warn(
-            np.asarray(stated) == 0, f"{used} is blank, so it is read as 0: this never fails"
-        )
+        table.warn(~stated, f"{used} is blank, so it is read as 0: this never fails")
 
     days, period = table.numbers("outage_days"), table.numbers("return_period")
     timed = days >= SHORTEST_OUTAGE
@@ -97,7 +91,35 @@ def read_risk(table: Table) -> Risk:
         np.where(timed, days, np.nan),
         table.numbers("severity", 1),
         by_frequency,
+        *_read_shapes(table),
     )
+
+
+def says_how_often(table: Table) -> Bools:
+    """The rows that say how often a source fails. To say it in two ways is an error."""
+    stated = np.sum([~table.blank(name) for name in HOW_OFTEN], axis=0)
+    table.refuse(
+        stated > 1,
+        lambda i: (
+            f"{' and '.join(name for name in HOW_OFTEN if table.column(name)[i] != '')} each say "
+            "how often it fails; keep one of them"
+        ),
+    )
+    return stated > 0
+
+
+def _read_shapes(table: Table) -> tuple[Ints, Floats]:
+    """Each row's place in OUTAGE_SHAPES or NONE, and its outage_cv."""
+    named = read_choices(table, "outage_shape", OUTAGE_SHAPES, _OTHER_SHAPE_NAMES)
+    cv = read_spread(table, "outage_cv")
+    table.refuse_cells("outage_cv", cv == 0, "write a spread above 0, or the outage_shape fixed")
+    other = ((named == "exponential") & (cv != 1)) | (named == "fixed")
+    remedy = "it applies to lognormal outages, so make that the outage_shape, or leave it blank"
+    table.refuse_cells("outage_cv", other & (cv > 0), remedy)
+    shape = np.full(len(table), NONE)
+    for place, name in enumerate(OUTAGE_SHAPES):
+        shape[named == name] = place
+    return shape, np.where(cv > 0, cv, np.nan)
 
 
 def source_places(table: Table, network: Network) -> Ints:

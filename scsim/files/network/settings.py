@@ -1,6 +1,7 @@
 """The settings table."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,7 @@ _MOST_CIRCUITY = 100
 
 @dataclass(frozen=True)
 class Settings:
+    format: int = 0  # 0 if it is not set
     name: str = ""
     note: str = ""
     currency: str = ""
@@ -32,6 +34,8 @@ class Settings:
     max_distance: float | None = None
     max_distance_unit: str = ""  # if it was typed with one
     holding_rate: float | None = None
+    speed: float | None = None  # in the distance unit, a day
+    promise_days: float | None = None
 
     def assumptions(self) -> Assumptions:
         farthest, unit = self.max_distance, self.max_distance_unit
@@ -42,11 +46,16 @@ class Settings:
             sourcing=self.sourcing,
             max_distance=farthest,
             holding_rate=self.holding_rate,
+            speed=self.speed,
+            promise_days=self.promise_days,
         )
 
 
-def read_settings(table: Table) -> Settings:
-    """The settings. A newer format is refused at once: its other tables cannot be judged."""
+def read_settings(table: Table, left_out: Collection[str] = ()) -> Settings:
+    """The settings, but for those `left_out`.
+
+    A newer format is refused at once: its other tables cannot be judged.
+    """
     table = row_for_each(table, define(table, "key", "setting"))
     given: dict[str, str] = {}
     places: dict[str, int] = {}
@@ -55,6 +64,8 @@ def read_settings(table: Table) -> Settings:
         if key is None:
             hint = suggest(typed, SETTINGS) or f"; the settings are {', '.join(SETTINGS)}."
             table.messages.warn(f"{table.where(place)}: {quoted(typed)} is ignored{hint}")
+        elif key in left_out:
+            continue
         elif value and given.setdefault(key, value) != value:
             table.messages.error(f"{table.where(place)}: {key} is set twice; keep one of the rows")
         elif value:
@@ -70,7 +81,7 @@ def read_settings(table: Table) -> Settings:
             f"format {FORMAT}, the latest that this scsim reads; upgrade scsim"
         )
     if not version or _number(version[1]) not in range(1, FORMAT + 1):
-        refuse("format", f"write 1 or {FORMAT}")
+        refuse("format", f"write a whole number from 1 to {FORMAT}")
 
     def choice(key: str, choices: tuple[str, ...]) -> str | None:
         chosen = {spelling(word): word for word in choices}.get(spelling(given.get(key, "")))
@@ -93,6 +104,12 @@ def read_settings(table: Table) -> Settings:
 
     farthest = amount("max_distance", "distance", LARGEST_NUMBER, "write a distance such as 500")
     rate = amount("holding_rate", "share", 1, "write a yearly share, such as 0.2 or 20%")
+    speed = _number(given.get("speed", ""), "distance")
+    if "speed" in given and not 1 <= speed <= LARGEST_NUMBER:
+        refuse("speed", "write the distance covered in a day as a plain number, such as 600")
+    promise = _number(given.get("promise_days", "").removesuffix("s").removesuffix("day").strip())
+    if "promise_days" in given and not 0 <= promise <= LARGEST_NUMBER:
+        refuse("promise_days", "write a number of days, such as 2")
     unit = unit_of(given.get("distance_unit", ""), "distance")
     if "distance_unit" in given and unit not in ("km", "mi"):
         refuse("distance_unit", "write km or mi")
@@ -102,6 +119,9 @@ def read_settings(table: Table) -> Settings:
         refuse("circuity", f"write a number above 0 and at most {_MOST_CIRCUITY}, such as 1.2")
         circuity = 1.0
     return Settings(
+        format=int(_number(version[1])) if version and "format" in given else 0,
+        speed=speed if speed >= 1 else None,
+        promise_days=promise if 0 <= promise < np.inf else None,
         name=given.get("name", ""),
         note=given.get("note", ""),
         currency=given.get("currency", ""),
@@ -116,6 +136,9 @@ def read_settings(table: Table) -> Settings:
     )
 
 
-def _number(text: str) -> float:
+def _number(text: str, measure: str = "") -> float:
+    """A number with no unit, or NaN. A distance of 1,200 is over a thousand."""
     numeral = read_numeral(text, "")
+    if numeral and numeral.doubtful_mark and measure == "distance":
+        return round(numeral.value * 1000) if numeral.doubtful_mark == "," else np.nan
     return numeral.value if numeral else np.nan

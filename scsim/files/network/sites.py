@@ -7,6 +7,7 @@ import numpy as np
 from optimizer.model.arrays import Bools, Floats
 from optimizer.model.tables import (
     DC_STATUSES,
+    SUPPLIER_STATUSES,
     Dcs,
     Hazards,
     Plants,
@@ -59,7 +60,12 @@ def read_dcs(table: Table, products: Table, sizes: Sizes) -> Dcs:
 
 
 def read_suppliers(table: Table) -> Suppliers:
-    return Suppliers(**_place(table), risk=read_risk(table))
+    return Suppliers(
+        **_place(table),
+        risk=read_risk(table),
+        status=read_statuses(table, SUPPLIER_STATUSES),
+        fixed_cost=table.numbers("fixed_cost", 0),
+    )
 
 
 def read_zones(table: Table, demand: Table, zones: Ids, products: Ids) -> Zones:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from optimizer.model.arrays import ALL, Floats, Ints
+from optimizer.model.network import Network
 from optimizer.model.tables import Parts
 from scsim.files.network.lane_kinds import places_among
 from scsim.files.network.row_groups import agreed, row_products, whole_shares
@@ -56,6 +57,27 @@ def read_parts(table: Table, suppliers: Table, ids: Mapping[str, Ids]) -> Parts:
         share=share,
         max_share=np.fmax(max_share, share),
     )
+
+
+def check_supply(network: Network, table: Table) -> None:
+    """Refuse a need that no existing supplier can meet, and warn of one that they meet in part."""
+    parts = network.parts
+    if not parts.withheld:
+        return
+    most = np.bincount(parts.need, parts.withheld.max_share * parts.withheld.active, len(parts))
+    for need in np.flatnonzero(most < 1 - _ROUNDING):
+        sites = network.plants if parts.at_plant[need] else network.suppliers
+        what = f"part {quoted(parts.names[need])} at {quoted(sites.ids[parts.site[need]])}"
+        if most[need] == 0:
+            table.messages.error(
+                f"{table.label}: no supplier of {what} has the status existing; change a status, "
+                "or add a supplier to the parts table"
+            )
+        else:
+            table.messages.warn(
+                f"{table.label}: the existing suppliers of {what} have shares for "
+                f"{100 * most[need]:.3g}% of it, and are taken to supply all of it."
+            )
 
 
 def _known_rows(table: Table, ids: Mapping[str, Ids]) -> tuple[Table, pd.DataFrame]:

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optimizer.model.arrays import Bools, Floats
-from optimizer.model.assumptions import DAYS_A_YEAR
+from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.assumptions import DAYS_A_YEAR, OUTAGE_SHAPES
 from optimizer.model.network import Network
 from optimizer.model.sources import Risk
 from optimizer.model.tables import Facilities, Sites, Stocked
-from scsim.files.network.fingerprint import uses_format_2
+from scsim.files.network.fingerprint import format_needed
 from scsim.files.network.lane_kinds import ENDS, rate_of
-from scsim.files.tables.schema import NETWORK
+from scsim.files.network.writing_daily import daily_columns, seasons_table, stock_table
+from scsim.files.tables.schema import NETWORK, SETTINGS_OF_FORMAT_3
 
 _Columns = dict[str, Any]
 
@@ -24,17 +25,28 @@ def network_tables(network: Network) -> dict[str, pd.DataFrame]:
     Of its assumptions, they keep those that are settings.
     """
     rates = {rate: _freight_rates(network, rate) for rate in ("inbound_rate", "outbound_rate")}
+    zone, product = _demand_rows(network)
+    of_products, of_demand = daily_columns(network, zone, product)
     tables = {
         "settings": _settings(network),
-        "products": _products(network) | {name: _unless(rate, 0) for name, rate in rates.items()},
+        "products": _products(network)
+        | {name: _unless(rate, 0) for name, rate in rates.items()}
+        | of_products,
         **_sites(network),
-        "demand": _demand(network),
+        "demand": {
+            "zone": _at(network.zones.ids, zone),
+            "product": _at(network.products.ids, product),
+            "quantity": network.zones.demand[zone, product],
+            **of_demand,
+        },
         **{kind: _lanes(network, kind, rates[rate_of(kind)]) for kind in ENDS},
         "hazards": {"hazard": network.hazards.ids, **_risk(network.hazards.risk, always=True)},
         "production": _production(network),
         "sizes": _sizes(network),
         "parts": _parts(network),
         "measures": _measures(network),
+        "seasons": seasons_table(network),
+        "stock": stock_table(network),
     }
     frames = {name: pd.DataFrame(columns) for name, columns in tables.items()}
     return {
@@ -47,12 +59,13 @@ def network_tables(network: Network) -> dict[str, pd.DataFrame]:
 def _settings(network: Network) -> _Columns:
     about, assumed = network.about, network.assumptions
     settings = {
-        "format": 2 if uses_format_2(network) else 1,
+        "format": format_needed(network),
         **{key: getattr(about, key) for key in ("name", "note", "currency", "distance_unit")},
         **{
             key: getattr(assumed, key)
             for key in ("probability_means", "sourcing", "max_distance", "holding_rate")
         },
+        **{key: getattr(assumed, key) for key in SETTINGS_OF_FORMAT_3},
     }
     given = {key: value for key, value in settings.items() if value not in (None, "")}
     return {"key": list(given), "value": list(given.values())}
@@ -90,8 +103,12 @@ def _sites(network: Network) -> dict[str, _Columns]:
             **_by_product("handling_cost", _unless(dcs.handling_cost, 0), products.ids),
         },
         "zones": _place("zone", zones) | _stock(zones),
-        "suppliers": _place("supplier", suppliers)
-        | exposure(suppliers.risk, hazards.hits_supplier),
+        "suppliers": {
+            **_place("supplier", suppliers),
+            **exposure(suppliers.risk, hazards.hits_supplier),
+            "status": [word if word != "existing" else "" for word in suppliers.status],
+            "fixed_cost": _unless(suppliers.fixed_cost, 0),
+        },
     }
 
 
@@ -129,6 +146,8 @@ def _risk(risk: Risk, at: Any = slice(None), always: bool = False) -> _Columns:
         "frequency": np.where(by_frequency, _frequencies(probability, days), np.nan),
         "outage_days": days,
         "severity": _unless(risk.severity[at], 1),
+        "outage_shape": _at((*OUTAGE_SHAPES, ""), risk.outage_shape[at]),  # NONE is the last
+        "outage_cv": risk.outage_cv[at],
     }
 
 
@@ -140,17 +159,13 @@ def _frequencies(share: Floats, days: Floats) -> Floats:
     return found
 
 
-def _demand(network: Network) -> _Columns:
+def _demand_rows(network: Network) -> tuple[Ints, ...]:
+    """The zone and the product of each row of demand."""
     demand = network.zones.demand
     listed = demand > 0
     listed[~listed.any(axis=1), 0] = True  # a zone or product with no row would be warned of
     listed[0, ~listed.any(axis=0)] = True
-    zone, product = np.nonzero(listed)
-    return {
-        "zone": _at(network.zones.ids, zone),
-        "product": _at(network.products.ids, product),
-        "quantity": demand[listed],
-    }
+    return np.nonzero(listed)
 
 
 def _freight_rates(network: Network, rate: str) -> Floats:
@@ -181,6 +196,9 @@ def _lanes(network: Network, kind: str, rates: Floats) -> _Columns | pd.DataFram
     ends = {first: _at(start.ids, at[0]), second: _at(end.ids, at[1])}
     distance, freight, carries = lanes.distance[at], lanes.freight[at], lanes.carries[at]
     by_rate = (distance[:, None] * rates == freight) | ~carries
+    lead_days = np.where(lanes.lead_stated[at], lanes.lead_days[at], np.nan)
+    if network.assumptions.speed is None and lanes.timed:  # blanks among others are warned of
+        lead_days = lanes.lead_days[at].astype(float)
     rows = {
         **ends,
         "distance": distance if rates.any() else _unless(distance, 0),
@@ -188,6 +206,7 @@ def _lanes(network: Network, kind: str, rates: Floats) -> _Columns | pd.DataFram
         **_by_product("unit_cost", _unless(np.where(by_rate, 0, freight), 0), products),
         "capacity": _limits(lanes.capacity[at]),
         **_risk(lanes.risk, at),
+        **_by_product("lead_days", lead_days, products),
     }
     limit = lanes.product_capacity[at]
     lane, product = np.nonzero(~carries | np.isfinite(limit))
@@ -232,6 +251,7 @@ def _sizes(network: Network) -> pd.DataFrame:
 
 def _parts(network: Network) -> _Columns:
     parts, plants, suppliers = network.parts, network.plants.ids, network.suppliers.ids
+    share, max_share = parts.stated_shares
     shared = set(plants) & set(suppliers)
     sites = []
     for at_plant, site in zip(parts.at_plant, parts.site, strict=True):
@@ -242,8 +262,8 @@ def _parts(network: Network) -> _Columns:
         "supplier": _at(suppliers, parts.supplier),
         "site": _at(sites, parts.need),
         "product": _at((*network.products.ids, ""), parts.product[parts.need]),  # ALL is the last
-        "share": parts.share,
-        "max_share": np.where(parts.max_share > parts.share, parts.max_share, np.nan),
+        "share": share,
+        "max_share": np.where(max_share > share, max_share, np.nan),
         "stock_days": _unless(parts.stock_days[parts.need], 0),
         "holding_cost": parts.holding_cost[parts.need],
     }
@@ -257,6 +277,7 @@ def _measures(network: Network) -> _Columns:
         "cost": measures.cost,
         "status": measures.status,
         "disruption_probability": measures.probability,
+        "frequency": measures.frequency,
         "outage_days": measures.outage_days,
         "severity": measures.severity,
     }

@@ -7,9 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.model.assumptions import PROBABILITY_MEANINGS, SOURCING_RULES
+from optimizer.model.assumptions import OUTAGE_SHAPES, PROBABILITY_MEANINGS, SOURCING_RULES
+from optimizer.model.demand import DISTRIBUTIONS
 from optimizer.model.errors import InputError
-from optimizer.model.tables import DC_STATUSES
+from optimizer.model.stock import POLICIES
+from optimizer.model.tables import DC_STATUSES, SUPPLIER_STATUSES
 from scsim.files.network.lane_kinds import ENDS
 from scsim.files.network.loading import example_folder
 from scsim.files.network.measures import MEASURE_STATUSES
@@ -33,7 +35,12 @@ _SETTING_CHOICES = {
     "probability_means": PROBABILITY_MEANINGS,
     "sourcing": SOURCING_RULES,
 }
-_STATUSES = {"measures": MEASURE_STATUSES, **dict.fromkeys(ENDS, ("candidate", "excluded"))}
+_COLUMN_CHOICES = {"distribution": DISTRIBUTIONS, "policy": POLICIES, "outage_shape": OUTAGE_SHAPES}
+_STATUSES = {
+    "measures": MEASURE_STATUSES,
+    "suppliers": SUPPLIER_STATUSES,
+    **dict.fromkeys(ENDS, ("candidate", "excluded")),
+}
 _WITHOUT = {
     "products": "nothing has a margin",
     "plants": "one free plant that never fails",
@@ -43,6 +50,8 @@ _WITHOUT = {
     "outbound": "every pair is a lane",
     "production": "every plant makes everything",
     "direct": "none; with no dcs, every pair",
+    "seasons": "every month is alike, unless monthly or dated demand shows otherwise",
+    "stock": "each site's stock_days are its safety_days",
 }
 _HOW_TO = (
     "Replace the example's rows with your own, and its name, note and currency in settings.",
@@ -124,7 +133,7 @@ def _editable(source: Path, layout: Layout) -> pd.DataFrame:
         column.name
         for column in layout.columns
         if column.name not in table
-        and (column.name == "unit_cost" or not column.by_product)
+        and (column.name in ("unit_cost", "lead_days") or not column.by_product)
         and (layout.name, column.name) != ("plants", "product")
     ]
     table = table.reindex(columns=[*table.columns, *unused], fill_value="")
@@ -178,8 +187,9 @@ def _add_table(book: Any, layout: Layout, table: pd.DataFrame) -> None:
         letter = get_column_letter(number)
         if not column.unit:  # as text, 01234 keeps its zero and 1-2 does not become a date
             sheet.column_dimensions[letter].number_format = "@"
-        if column.name == "status":
-            _offer(sheet, f"{letter}2:{letter}{_LAST_ROW}", _STATUSES.get(layout.name, DC_STATUSES))
+        choices = _COLUMN_CHOICES | {"status": _STATUSES.get(layout.name, DC_STATUSES)}
+        if column.name in choices:
+            _offer(sheet, f"{letter}2:{letter}{_LAST_ROW}", choices[column.name])
     for row, key in enumerate(table.get("key", ()), 2):
         if key in _SETTING_CHOICES:
             _offer(sheet, f"B{row}", _SETTING_CHOICES[key])

@@ -1,73 +1,12 @@
 """The file format: every table and column, with its meaning, unit and other accepted names."""
 
-import re
-import unicodedata
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import replace
 
-from scsim.files.tables.limits import LARGEST_NUMBER
+from scsim.files.tables.layout import Column as Column
+from scsim.files.tables.layout import Layout as Layout
+from scsim.files.tables.layout import spelling as spelling
 
-FORMAT = 2  # the latest; each only adds to the one before
-
-
-@lru_cache(maxsize=10_000)
-def spelling(name: str) -> str:
-    """A table's or column's name without letter case, spacing or punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    meaning: str
-    unit: str = ""  # as the guide shows it; text has none
-    synonyms: str = ""  # separated by commas
-    fallbacks: str = ""  # vaguer names, which count only when no better one is there
-    stems: str = ""  # an unknown column that holds one of these may have been meant as this
-    measure: str = ""  # which units may be typed with it: money, distance, days, units, ...
-    required: bool = False
-    blank: str = ""  # what an empty cell means
-    low: float = 0.0
-    high: float = LARGEST_NUMBER
-    bulk: bool = False  # often in the thousands, and seldom given to three decimals
-    by_product: bool = False  # also accepted as `name:product`
-    since: int = 1  # the format that added it to its table
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A table. `keys` name the columns that tell its rows apart."""
-
-    name: str
-    meaning: str
-    keys: tuple[str, ...]
-    columns: tuple[Column, ...]
-    synonyms: str = ""
-    required: bool = False
-    matrix_of: str = ""  # the column that the cells of a matrix hold, if it may be one
-    since: int = 1
-
-    def __hash__(self) -> int:  # the default would hash every column, for each heading read
-        return hash(self.name)
-
-    def column(self, name: str) -> Column:
-        """The column with this name, which may end in `:product`."""
-        return next(column for column in self.columns if column.name == name.partition(":")[0])
-
-    def has(self, name: str) -> bool:
-        return any(column.name == name for column in self.columns)
-
-    def without_need_of(self, *names: str) -> "Layout":
-        """The same table, in which these columns may be blank or left out."""
-
-        def optional(column: Column) -> Column:
-            words = f"{column.name}, {column.synonyms}".split(", ") if not column.unit else []
-            ids = [f"{word} {end}" for word in words for end in ("id", "code")]
-            return replace(column, required=False, synonyms=", ".join([column.synonyms, *ids]))
-
-        columns = [optional(column) if column.name in names else column for column in self.columns]
-        keys = tuple(key for key in self.keys if key not in names)
-        return replace(self, columns=tuple(columns), keys=keys)
+FORMAT = 3  # the latest; each only adds to the one before
 
 
 def _id(name: str, meaning: str, synonyms: str, fallbacks: str = "id, code, name") -> Column:
@@ -87,8 +26,20 @@ def _end(site: Column, meaning: str, fallbacks: str) -> Column:
     return replace(site, meaning=meaning, fallbacks=fallbacks)
 
 
-def _added(*columns: Column) -> tuple[Column, ...]:
-    return tuple(replace(column, since=2) for column in columns)
+def _added(*columns: Column, since: int = 2) -> tuple[Column, ...]:
+    return tuple(replace(column, since=since) for column in columns)
+
+
+def _units(name: str, meaning: str, synonyms: str, low: float = 0.0) -> Column:
+    return Column(
+        name, meaning, "units", synonyms, measure="units", blank="not used", low=low, bulk=True
+    )
+
+
+def _spread(name: str, meaning: str, synonyms: str, blank: str) -> Column:
+    """A coefficient of variation. Its reader checks the range, since it is not that of a share."""
+    unit = "a ratio such as 0.4, or 40%"
+    return Column(name, meaning, unit, synonyms, measure="share", blank=blank, low=-999, high=999)
 
 
 def _optional(id_: Column, meaning: str, blank: str) -> Column:
@@ -167,15 +118,34 @@ _OUTAGE = Column("outage_days", "The mean length of an outage", "days",
                  stems="outage, duration, recover, downtime", measure="days",
                  blank="a whole year", high=1e6)
 _SEVERITY = _share("severity", "The share of the normal flow that an outage stops", "", "1")
-_RISK = (_PROBABILITY, _OUTAGE, *_added(
-    _SEVERITY,
+_FREQUENCIES = (
     Column("frequency", "How often it fails, in place of disruption_probability; it needs "
            "outage_days", "outages a year", "outage frequency, outages per year, outages a year",
            stems="frequen", measure="frequency", blank="not given", high=1e6),
     Column("return_period", "In place of disruption_probability: 50, or 1 in 50, is one outage "
            "in 50 years", "years", "recurrence interval, years between outages",
            stems="returnperiod", measure="years", blank="not given", bulk=True),
+)
+_RISK = (_PROBABILITY, _OUTAGE, *_added(_SEVERITY, *_FREQUENCIES), *_added(
+    Column("outage_shape", "The distribution of an outage's length: exponential, lognormal or "
+           "fixed", blank="lognormal with an outage_cv, else as --outage-shape says"),
+    _spread("outage_cv", "A lognormal outage's standard deviation over its mean", "",
+            "as --outage-cv says, else 1"),
+    since=3,
 ))
+_DAILY_DEMAND = _added(
+    Column("distribution", "How demand varies: steady, poisson, normal (cut at 0) or gamma",
+           synonyms="demand distribution", blank="gamma with a demand_cv, else steady"),
+    _spread("demand_cv", "The standard deviation of normal or gamma demand over its forecast, "
+            "in a period of cv_days", "cv, coefficient of variation", "no spread"),
+    Column("cv_days", "The period that demand_cv refers to: 1, 7 or 30 for a day, week or month",
+           "days", "cv period", measure="days", blank="needed with a demand_cv", high=365),
+    _share("backorder_share", "The share of unmet demand that waits; the rest is lost",
+           "backlog share", "0"),
+    _cost("backorder_cost", "A unit that is waited for", "backlog cost", "backorder",
+          "a unit and day"),
+    since=3,
+)
 _HAZARDS = Column("hazards", "The hazards that take it down, separated by |", synonyms="hazard",
                   blank="none")
 _LANE = (
@@ -192,6 +162,10 @@ _LANE = (
         Column("status", "excluded closes the lane, for the row's product or for all",
                blank="candidate"),
     ),
+    Column("lead_days", "From dispatch until the goods are usable, production included; a "
+           "fraction is rounded up", "days", "lead time, transit days, transit time",
+           measure="days", blank="from the setting speed, else 0", high=3650, by_product=True,
+           since=3),
 )
 _INBOUND_LANE = (*_LANE, replace(_override(_INBOUND_RATE), fallbacks="rate, freight rate"))
 _OUTBOUND_LANE = (*_LANE, replace(_override(_OUTBOUND_RATE), fallbacks="rate, freight rate"))
@@ -207,7 +181,7 @@ NETWORK = {layout.name: layout for layout in (
                "unit margin, profit margin, unit profit, margin per unit, profit",
                measure="money", required=True),
         _PRODUCTION, _VARIABLE, _HANDLING, _INBOUND_RATE, _OUTBOUND_RATE,
-        *_added(replace(_HOLDING, blank="from the setting holding_rate")),
+        *_added(replace(_HOLDING, blank="from the setting holding_rate")), *_DAILY_DEMAND,
     ), "product, skus, items"),
     Layout("plants", "Where products are made", ("plant",), (
         _PLANT, *_PLACE, _CAPACITY, *_RISK, _HAZARDS, _override(_PRODUCTION),
@@ -229,6 +203,7 @@ NETWORK = {layout.name: layout for layout in (
         Column("quantity", "Demand", "units a year",
                "demand, qty, volume, units, annual demand, yearly demand",
                measure="units", required=True, bulk=True),
+        *(replace(column, blank="as in products") for column in _DAILY_DEMAND),
     ), "demands", required=True, matrix_of="quantity"),
     Layout("inbound", "The lanes from plants to DCs; a lane not listed cannot be used",
            ("plant", "dc"), (
@@ -279,6 +254,9 @@ NETWORK = {layout.name: layout for layout in (
     ), "size, site sizes", since=2),
     Layout("suppliers", "Who supplies parts to plants, and to other suppliers", ("supplier",), (
         _SUPPLIER, *_PLACE, *_RISK, _HAZARDS,
+        Column("status", "existing, candidate (it supplies nothing until `protect` qualifies it) "
+               "or excluded", blank="existing", since=3),
+        replace(_FIXED, meaning="Keeping it qualified", required=False, since=3),
     ), "supplier, vendors", since=2),
     Layout("parts", "What each plant or supplier needs, and from whom",
            ("part", "supplier", "site"), (
@@ -299,12 +277,47 @@ NETWORK = {layout.name: layout for layout in (
         Column("status", "candidate, existing (in force, and paid for) or excluded",
                blank="candidate"),
         *(replace(column, meaning=f"The source's {column.name} with the measure", blank="as it is")
-          for column in (_PROBABILITY, _OUTAGE, _SEVERITY)),
+          for column in (_PROBABILITY, _OUTAGE, _SEVERITY, *_added(*_FREQUENCIES, since=3))),
     ), "measure, mitigations", since=2),
+    Layout("seasons", "How daily demand differs between months; the year's quantity stays",
+           ("month",), (
+        _id("month", "1 to 12, or the month's name", "", ""),
+        Column("factor", "Demand on a day of that month, at any scale", "a ratio",
+               "seasonal factor, seasonal index, index, multiplier", required=True),
+        _optional(_PRODUCT, "The one product that the row holds for", "all products"),
+    ), "season, seasonality", since=3),
+    Layout("stock", "The inventory policies of DCs and zones in the order model", ("site",), (
+        _id("site", "A DC or zone; write dc:ID or zone:ID if both have the id", "location",
+            "dc, warehouse, zone"),
+        _optional(_PRODUCT, "The one product that the row holds for", "all products"),
+        Column("policy", "base-stock (order up to the level), s-S (do so at or below the reorder "
+               "point) or r-Q (order whole batches at or below it)", synonyms="inventory policy",
+               blank="base-stock"),
+        Column("safety_days", "Safety stock, which sets the level from the forecast, or for r-Q "
+               "the reorder point", "days of demand", "safety stock days, stock days",
+               measure="days", blank="the site's stock_days, unless given in units", high=3650),
+        _units("level", "The order-up-to level", "order up to level, base stock level"),
+        _units("reorder_point", "The inventory position at or below which it orders",
+               "rop, reorder level", low=-1e12),
+        _units("order_quantity", "The batch of r-Q", "order qty, batch size, lot size"),
+        Column("review_days", "The review period", "days", "review period", measure="days",
+               blank="1", high=365),
+        _cost("order_cost", "Placing an order, or for r-Q a batch", "ordering cost", "",
+              "an order"),
+    ), "stock policies, inventory policies", since=3),
+    Layout("alternatives", "Changes to the network that `compare` sets beside it",
+           ("alternative", "target", "column"), (
+        _id("alternative", "Its name; rows that share one apply together", "", "name, scenario"),
+        _id("target", "What changes, such as dc:BJ, product:N, demand:Z:N or settings", "", ""),
+        _id("column", "The target's column or setting; design gives the alternative its own",
+            "field", ""),
+        Column("value", "What the table would take, a factor such as x1.25, or +10% or -10%",
+               synonyms="new value", required=True),
+    ), "alternative", since=3),
 )}
 
 SETTINGS = {
-    "format": f"The version of the file format: 1 or {FORMAT}",
+    "format": "The version of the file format: 1, 2 or 3",
     "name": "The network's name",
     "note": "A remark that is shown with results",
     "currency": "The name of the money in every table, such as USD",
@@ -319,7 +332,13 @@ SETTINGS = {
     "max_distance": "The longest last leg in normal service, in the distance unit",
     "holding_rate": "The yearly cost of holding stock as a share of production_cost in products, "
                     "such as 20%, for products with no holding_cost",
+    "speed": "The distance covered in a day, which gives the lanes with no lead_days theirs",
+    "promise_days": "The longest lead time of a last leg in normal service, to a zone that holds "
+                    "no stock",
 }
+SETTINGS_OF_FORMAT_3 = ("speed", "promise_days")
+_SCENARIO = Column("scenario", "Rows that share a name are one design",
+                   synonyms="scenario name, scenario id, alternative", blank="one design", since=3)
 
 DESIGN = Layout("design", "Who serves whom", ("zone", "dc", "plant"), (
     _end(_ZONE, "A zone's id; blank for a standby site", "region, city"),
@@ -331,12 +350,13 @@ DESIGN = Layout("design", "Who serves whom", ("zone", "dc", "plant"), (
         Column("via", "The DCs before dc, in order and separated by |", synonyms="hubs, through"),
         Column("size", "The size of the row's DC, or of its plant if it has no DC"),
     ),
+    _SCENARIO,
 ), "designs", required=True)
 SHIPMENTS = Layout("shipments", "What moves where today", ("from", "to"), (
     _id("from", "A plant or DC", "origin, ship from", "source"),
     _id("to", "A DC or zone", "destination, ship to", ""),
     NETWORK["demand"].column("quantity"),
-    _optional(_PRODUCT, "The product shipped", "all products"),
+    _optional(_PRODUCT, "The product shipped", "all products"), _SCENARIO,
 ), "flows, design", required=True, since=2)
 SCENARIOS = Layout("scenarios", "Outages to play", ("source",), (
     Column("scenario", "Rows that share a name happen together", fallbacks="name, id"),
@@ -346,6 +366,13 @@ SCENARIOS = Layout("scenarios", "Outages to play", ("source",), (
     Column("days", "How long it lasts", "days", "duration, outage days, length",
            measure="days", required=True, high=1e6),
     *_added(replace(_SEVERITY, blank="the source's own")),
+    *_added(
+        Column("factor", "For the source demand: what demand is multiplied by", "a ratio",
+               "multiplier", blank="needed for the source demand", high=999),
+        _optional(_ZONE, "For the source demand: the one zone whose demand changes", "all zones"),
+        _optional(_PRODUCT, "For the source demand: the one product", "all products"),
+        since=3,
+    ),
 ), "scenario, outages", required=True)
 HISTORY = Layout("history", "Outages that have happened", ("source",), (
     _id("source", "A risk source, or a site's id or name", "risk source",
