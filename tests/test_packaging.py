@@ -21,12 +21,15 @@ SCRIPT = """
 import json, sys
 import scsim
 from scsim._optimizer.model.costs import expected_disruption_cost
-from scsim.parallel.local import run_in_processes
+from scsim.parallel.local import keeping_workers
 
 if __name__ == "__main__":
     assert isinstance(scsim.load("china"), scsim.Network)
     result = scsim.evaluate(sys.argv[1], sys.argv[2])
-    (loss,) = run_in_processes(expected_disruption_cost, result.network, result.designs, 1)
+    with keeping_workers() as pool:
+        pool.grow(1)
+        (call,) = pool.offer(expected_disruption_cost, result.network, [result.designs])
+        (loss,) = call.outcomes()
     print(json.dumps([scsim.__file__, result.to_dict()["results"][0]["operating_cost"], loss]))
 """
 

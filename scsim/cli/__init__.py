@@ -1,5 +1,6 @@
 """The `scsim` command: arguments, progress and terminal tables over the library."""
 
+import gc
 import os
 import sys
 
@@ -8,16 +9,21 @@ from scsim.cli.streams import guard_streams
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # see optimizer.model.threads
+    # Figures go to files. Jupyter exports a backend of its own, without which matplotlib would
+    # refuse to be imported.
+    os.environ["MPLBACKEND"] = "agg"
     try:
-        # Worker processes import this module again, and have no use for the commands.
         from scsim.cli.commands import app
         from scsim.cli.job import BAD_INPUT
+        from scsim.parallel.worker import GARBAGE_THRESHOLD
     except KeyboardInterrupt:  # the commands, which handle Ctrl-C later, are not there yet
         sys.exit(130)
 
+    gc.set_threshold(GARBAGE_THRESHOLD)
     output = guard_streams()
     try:
-        app(prog_name="scsim")
+        # On Windows typer would otherwise take the * in "dc:*.status=..." for a file name.
+        app(prog_name="scsim", windows_expand_args=False)
     except SystemExit as end:
         output.flush()
         if output.lost is None:

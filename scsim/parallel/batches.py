@@ -5,6 +5,8 @@ import pickle
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import cloudpickle
+
 from optimizer.model.errors import WorkerError
 from optimizer.model.progress import watching
 from optimizer.model.threads import one_thread
@@ -16,7 +18,7 @@ _BATCHES_A_WORKER = 32
 
 def pack(task: Callable[[Any, Any], Any], shared: Any) -> bytes:
     """What every batch needs, serialised once."""
-    return pickle.dumps((task, shared), protocol=pickle.HIGHEST_PROTOCOL)
+    return cloudpickle.dumps((task, shared))
 
 
 def split(items: Sequence[Any], workers: int) -> list[Sequence[Any]]:
@@ -25,7 +27,7 @@ def split(items: Sequence[Any], workers: int) -> list[Sequence[Any]]:
 
 
 def run_batch(version: str, job: bytes, items: bytes) -> list[Any]:
-    """Run on a worker. The items come as bytes, since Dask would search them for its own keys."""
+    """Run on a Dask worker. The items come as bytes, or Dask would search them for its keys."""
     if version != __version__:
         raise WorkerError(
             f"a worker has scsim {__version__}, but this is {version}; "

@@ -1,83 +1,186 @@
-"""Tasks in local processes, which never outlive the process that started them."""
+"""A queue of calls that this process shares with worker processes on the same machine.
 
-import multiprocessing
+This process works too, so two cores need only one more process, and nothing waits for that to
+start: each call goes to whoever is free first. `concurrent.futures` would leave this process
+idle, run the user's script again in each worker, and fail inside a daemon process.
+"""
+
+import json
 import os
 import pickle
-import signal
+import subprocess
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from typing import Any
 
+import cloudpickle
+
 from optimizer.model.errors import WorkerError
-from scsim.parallel.batches import pack, run_batch, split
-from scsim.version import __version__
+from optimizer.model.progress import check_cancelled
+from scsim.parallel.batches import pack
+from scsim.parallel.worker import send
 
-_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more there
+# The worker finds its modules where this process does, and never in the current folder first.
+_START = (
+    "import json, sys; sys.path[:], preload = json.loads(sys.argv[1]); "
+    "from scsim.parallel.worker import serve; serve(preload)"
+)
+_POLL_SECONDS = 0.1  # between looks for a cancellation
+# How long Python lets a busy thread keep the others waiting. At its usual 5 ms, a worker would
+# stand idle that long for each 64 kB that it sends.
+_SWITCH_SECONDS = 0.0002
 
 
-def run_in_processes(
-    task: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any], workers: int
-) -> Iterator[Any]:
-    """Yield the outcomes in order, from `workers` new processes."""
-    if sys.platform == "win32":
-        workers = min(workers, _MOST_ON_WINDOWS)
-    # Always spawn: it works on every system, and a fork would copy the solver's threads' locks.
-    context = multiprocessing.get_context("spawn")
-    workers_end, lifeline = context.Pipe(duplex=False)
-    job = pack(task, shared)
-    pool = ProcessPoolExecutor(workers, context, _start_worker, (workers_end,))
-    try:
-        with _interrupts_held():
-            pending = deque(
-                pool.submit(run_batch, __version__, job, pickle.dumps(batch))
-                for batch in split(items, workers)
+@dataclass(eq=False)
+class Call:
+    """`task(shared, item)` for some items. It waits in the queue until someone takes it."""
+
+    job: bytes  # the task and what is shared
+    items: bytes
+    finished: threading.Event = field(default_factory=threading.Event)
+    reply: bytes | None = None  # None if its worker was lost
+
+    def outcomes(self) -> list[Any]:
+        """Wait for the worker that took it, and raise whatever the task raised."""
+        while not self.finished.wait(_POLL_SECONDS):
+            check_cancelled()
+        if self.reply is None:
+            raise WorkerError(
+                "a worker process died before it finished, perhaps for lack of memory; "
+                "try fewer workers"
             )
-        while pending:
-            yield from pending.popleft().result()
-    except BrokenProcessPool:
-        raise WorkerError(
-            "a worker process died before it finished, perhaps for lack of memory; try fewer "
-            'workers. A script that uses workers must start under `if __name__ == "__main__":`'
-        ) from None
-    finally:
-        lifeline.close()
-        # A worker may exit halfway through sending a result. The pool would wait for the rest for
-        # ever, unless this end of the pipe is closed too, for which it has no public way.
-        pool._result_queue._writer.close()  # type: ignore[attr-defined]
-        pool.shutdown()
-        workers_end.close()
+        found = pickle.loads(self.reply)
+        if isinstance(found, Exception):
+            raise found
+        return found
+
+
+class LocalPool:
+    """The worker processes, which start only when asked for, and the calls that wait for them."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[Call] = deque()
+        self._changed = threading.Condition()
+        self._processes: list[subprocess.Popen[bytes]] = []
+        self._threads: list[threading.Thread] = []
+        self._usual_switch = sys.getswitchinterval()
+
+    @property
+    def size(self) -> int:
+        """The worker processes that were started, not counting this process."""
+        return len(self._processes)
+
+    def grow(self, size: int, preload: Sequence[str] = ()) -> None:
+        """Start workers until there are `size`. Each imports `preload` before it takes a call."""
+        path = [os.fspath(entry) for entry in sys.path]
+        while self.size < size:
+            sys.setswitchinterval(_SWITCH_SECONDS)
+            try:
+                process = subprocess.Popen(
+                    [sys.executable, "-P", "-c", _START, json.dumps([path, preload])],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "MPLBACKEND": "agg"},
+                    # In a group of its own, since Ctrl-C is for this process to handle.
+                    start_new_session=True,
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                )
+            except OSError:  # this process can do all the work, with the same results
+                return
+            self._processes.append(process)
+            self._threads.append(threading.Thread(target=self._feed, args=(process,), daemon=True))
+            self._threads[-1].start()
+
+    def offer(
+        self, task: Callable[[Any, Any], Any], shared: Any, batches: Sequence[Sequence[Any]]
+    ) -> list[Call]:
+        """Queue a call for each batch of items."""
+        job = pack(task, shared)
+        calls = [Call(job, cloudpickle.dumps(batch)) for batch in batches]
+        with self._changed:
+            self._waiting.extend(calls)
+            self._changed.notify_all()
+        return calls
+
+    def take_back(self, call: Call) -> bool:
+        """Take a call out of the queue, to do it here or not at all. False if a worker has it."""
+        with self._changed:
+            try:
+                self._waiting.remove(call)
+            except ValueError:
+                return False
+        return True
+
+    def stop(self) -> None:
+        """End the workers at once, whatever they are doing. The pool can grow again afterwards."""
+        with self._changed:
+            processes, self._processes = self._processes, []
+            self._waiting.clear()
+            self._changed.notify_all()
+        for process in processes:
+            process.kill()
+        for process in processes:
+            process.wait()
+        while self._threads:
+            self._threads.pop().join()
+        if processes:
+            sys.setswitchinterval(self._usual_switch)
+
+    def _feed(self, process: "subprocess.Popen[bytes]") -> None:
+        """Hand one worker a call whenever it is free. It keeps the last job that it was sent."""
+        assert process.stdout is not None
+        call, job = None, None
+        with suppress(EOFError, OSError, pickle.UnpicklingError), process:
+            pickle.load(process.stdout)  # it has started
+            while (call := self._next_call(process)) is not None:
+                send(process.stdin, (None if call.job is job else call.job, call.items))
+                job, call.reply = call.job, pickle.load(process.stdout)
+                call.finished.set()
+        if call is not None:
+            call.finished.set()
+
+    def _next_call(self, process: "subprocess.Popen[bytes]") -> Call | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting or process not in self._processes)
+            return self._waiting.popleft() if process in self._processes else None
+
+
+_open_pool: ContextVar[LocalPool | None] = ContextVar("pool", default=None)
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Delay Ctrl-C. Workers started meanwhile inherit that, and so print no traceback."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
+def keeping_workers() -> Iterator[LocalPool]:
+    """Keep the workers that start within the block for all the work in it, and then end them.
+
+    An inner block shares the pool of an outer one. It also serves as a decorator.
+    """
+    if (pool := _open_pool.get()) is not None:
+        yield pool
         return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    pool = LocalPool()
+    token = _open_pool.set(pool)
     try:
-        yield
+        yield pool
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        _open_pool.reset(token)
+        pool.stop()
 
 
-def _start_worker(lifeline: Connection) -> None:
-    for each in (
-        signal.SIGINT,
-        signal.SIGTERM,
-    ):  # sent to the group, they are the parent's to handle
-        signal.signal(each, signal.SIG_IGN)
-    threading.Thread(target=_exit_when_cut, args=(lifeline,), daemon=True).start()
+@contextmanager
+def pool_for_one_job() -> Iterator[LocalPool]:
+    """The pool that is being kept, or else one for this block alone.
 
-
-def _exit_when_cut(lifeline: Connection) -> None:
-    """Nothing is ever sent: the wait ends when the parent closes its end, or dies."""
-    with suppress(EOFError, OSError):
-        lifeline.recv_bytes()
-    os._exit(0)
+    A generator uses this, since it must leave its caller's context as it found it.
+    """
+    kept = _open_pool.get()
+    pool = kept or LocalPool()
+    try:
+        yield pool
+    finally:
+        if kept is None:
+            pool.stop()

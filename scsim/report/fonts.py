@@ -1,14 +1,16 @@
 """The installed fonts that figures use, and what to write when none of them has a character."""
 
+import logging
 from functools import cache
 from itertools import groupby
 
 from matplotlib import font_manager
+from matplotlib.text import Text
 
 from optimizer.model.network import Network
 from scsim.formats import listing
 
-_BUNDLED = "DejaVu Sans"  # ships with matplotlib, and has Latin, Greek and Cyrillic
+BUNDLED_FONT = "DejaVu Sans"  # ships with matplotlib, and has Latin, Greek and Cyrillic
 # Fonts with Chinese, Japanese or Korean characters on Linux, macOS and Windows, best first.
 _EAST_ASIAN = (
     "Noto Sans CJK SC",
@@ -31,8 +33,14 @@ _EAST_ASIAN = (
 @cache
 def font_families() -> tuple[str, ...]:
     """The fonts to try for each character in turn. Naming an absent one would log warnings."""
+    # Many of these fonts have one weight only, and matplotlib would log each use of another.
+    logging.getLogger(font_manager.__name__).addFilter(_is_not_about_weight)
     installed = set(font_manager.get_font_names())
-    return (_BUNDLED, *(family for family in _EAST_ASIAN if family in installed))
+    return (BUNDLED_FONT, *(family for family in _EAST_ASIAN if family in installed))
+
+
+def _is_not_about_weight(record: logging.LogRecord) -> bool:
+    return not str(record.msg).startswith("findfont: Failed to find font weight")
 
 
 def can_draw(text: str) -> bool:
@@ -50,6 +58,17 @@ def legible(text: str) -> str:
         run if drawable else "[" + " ".join(f"{ord(letter):04X}" for letter in run) + "]"
         for drawable, run in runs
     )
+
+
+def make_legible(text: Text) -> None:
+    """Give a text the fonts that it needs, and code points for the characters that none has.
+
+    Only such a text gets the further fonts, since matplotlib opens every one for every text.
+    """
+    words = legible(text.get_text())
+    text.set_text(words)
+    if not words.isascii() and not _characters(BUNDLED_FONT).issuperset(map(ord, words)):
+        text.set_fontfamily(list(font_families()))
 
 
 def font_warnings(network: Network) -> tuple[str, ...]:

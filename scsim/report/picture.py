@@ -15,7 +15,7 @@ from PIL.PngImagePlugin import PngInfo
 from scipy.spatial import KDTree
 
 from scsim.report.chart import Chart
-from scsim.report.fonts import can_draw, legible
+from scsim.report.fonts import can_draw, legible, make_legible
 from scsim.report.style import RISK_COLOURS, style
 
 _DOTS_AN_INCH = 160
@@ -67,7 +67,7 @@ def png_bytes(chart: Chart) -> bytes:
         for axes in figure.axes:
             _keep_text_plain(axes)
         for text in figure.texts:
-            text.set_text(legible(text.get_text()))
+            make_legible(text)
         canvas.draw()
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     notes = PngInfo()
@@ -88,7 +88,7 @@ def _keep_text_plain(ax: Axes) -> None:
         if not all(map(can_draw, labels)):
             axis.set_ticks(axis.get_ticklocs(), [legible(label) for label in labels])
     for text in ax.findobj(Text):
-        text.set_text(legible(text.get_text()))
+        make_legible(text)
         if "\\mathdefault" not in text.get_text():
             text.set_parse_math(False)
 

@@ -1,5 +1,6 @@
 """The one look of every figure: colour-blind safe, with readable money and names as plain text."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -15,7 +16,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from optimizer.model.front import DESIGN_NAMES
 from scsim.formats import money, percent
-from scsim.report.fonts import font_families
+from scsim.report.fonts import BUNDLED_FONT
 from scsim.report.ticks import DistinctLabels, FittingTicks
 
 PALETTE = tuple(sns.color_palette("colorblind").as_hex())
@@ -45,7 +46,7 @@ def style() -> Iterator[None]:
         "axes.titlepad": 10,
         "axes.titlesize": 12,
         "axes.titleweight": "bold",
-        "font.family": list(font_families()),
+        "font.family": [BUNDLED_FONT],  # see `make_legible` for other scripts
         "grid.color": FAINT,
         "grid.linewidth": 0.8,
         "legend.edgecolor": "none",
@@ -56,7 +57,9 @@ def style() -> Iterator[None]:
         "xtick.color": INK,
         "ytick.color": INK,
     }
-    with mpl.rc_context(settings):
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        # Text may be measured before `make_legible` has given it a font that has its characters.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
 

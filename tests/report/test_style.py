@@ -1,5 +1,6 @@
 import io
 import warnings
+from dataclasses import replace
 
 import matplotlib as mpl
 import numpy as np
@@ -105,16 +106,17 @@ def bars(names):
 
 @pytest.fixture
 def no_chinese_font(monkeypatch):
-    for module in ("fonts", "style"):
-        monkeypatch.setattr(f"scsim.report.{module}.font_families", lambda: ("DejaVu Sans",))
+    monkeypatch.setattr("scsim.report.fonts.font_families", lambda: ("DejaVu Sans",))
 
 
-def test_chinese_names_are_drawn_where_a_font_has_them():
+def test_chinese_names_are_drawn_where_a_font_has_them(caplog):
     if len(fonts.font_families()) == 1:
         pytest.skip("no font with Chinese characters is installed")
     with warnings.catch_warnings(action="error"):  # matplotlib warns of each missing glyph
         ax = drawn(lambda ax: draw_chart(bars(["dc:北京", "dc:上海"]), ax))
     assert [label.get_text() for label in ax.get_yticklabels()] == ["dc:北京", "dc:上海"]
+    png_bytes(replace(bars(["dc:北京"]), title="北京, in a bold title"))
+    assert "findfont" not in caplog.text
 
 
 def test_without_such_a_font_names_stay_distinct_and_the_user_is_told(no_chinese_font):

@@ -200,7 +200,7 @@ def test_row_order_changes_nothing(rule):
 
 def test_workers_change_no_bit(monkeypatch):
     monkeypatch.setattr(scsim.parallel, "TRIAL_SECONDS", 0)
-    monkeypatch.setattr(scsim.parallel, "WORTH_SHARING_SECONDS", 0)
+    monkeypatch.setattr(scsim.parallel, "SECONDS_A_WORKER", 1e-9)
     network, design = random_case(3, rules=["always"])
     network = network.adjust(outage_days=900)
     one, two = (simulate_years(network, [design], 1000, workers=n).ledger(0) for n in (1, 2))

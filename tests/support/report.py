@@ -34,13 +34,13 @@ def drawn(draw, size=(6.4, 4.2)):
     return ax
 
 
-def blank_pictures(figures):
+def blank_pictures(result, workers=1):
     """In place of `pictures`, for a test that looks at none of them."""
-    return dict.fromkeys(figures, png_bytes(Chart("", "", lambda ax: ax, (1, 1))))
+    return dict.fromkeys(charts(result), png_bytes(Chart("", "", lambda ax: ax, (1, 1))))
 
 
 def page_without_figures(result):
-    return render_report(result, blank_pictures(charts(result)))
+    return render_report(result, blank_pictures(result))
 
 
 def shown(texts):

@@ -18,14 +18,24 @@ def slow(folder, item):
     return item
 
 
+def by_a_worker(job, item):
+    """Run a task, but in the parent only once a worker has begun one, so that both take part."""
+    parent, folder, task, shared = job
+    if os.getpid() != parent:
+        (folder / "begun").touch()
+    while item and not (folder / "begun").exists():
+        time.sleep(0.01)
+    return task(shared, item)
+
+
 def die_in_a_worker(parent, item):
     if os.getpid() != parent:
         os._exit(9)
     return item
 
 
-def refuse(_, item):
-    if item == 3:
+def refuse(parent, item):
+    if os.getpid() != parent and (item == 3 or parent):
         raise InputError("first", "second")
     return item
 

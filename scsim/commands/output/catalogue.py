@@ -1,13 +1,14 @@
 """The figures of any result: listed by name, drawn on axes, or saved as pictures."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 
 from matplotlib.axes import Axes
 
 from optimizer.model.errors import InputError, require_choice, wrong_type
-from optimizer.model.progress import report_progress
 from scsim.commands.result import Result
+from scsim.parallel import Workers, local_processes, run_tasks
 from scsim.report.chart import Chart
 from scsim.report.picture import draw_chart, png_bytes
 from scsim.report.style import style
@@ -37,14 +38,30 @@ def charts(result: Result) -> dict[str, Chart]:
     return import_module(f"scsim.commands.{command}.figures").charts(result)
 
 
-def pictures(figures: Mapping[str, Chart]) -> dict[str, bytes]:
-    """Each figure as a PNG file, under the same name."""
-    drawn: dict[str, bytes] = {}
-    for name, chart in figures.items():
-        report_progress("Drawing figures", len(drawn), len(figures))
-        drawn[name] = png_bytes(chart)
-    report_progress("Drawing figures", len(drawn), len(figures))
-    return drawn
+def pictures(result: Result, workers: Workers = 1) -> dict[str, bytes]:
+    """Each figure of a result as a PNG file, by its name. Local `workers` share the drawing."""
+    drawing = _Drawing(result)
+    names = list(drawing.charts)
+    processes = local_processes(workers) or 1  # a cluster may have other fonts
+    drawn = run_tasks(_Drawing.draw, drawing, names, processes, "Drawing figures")
+    return dict(zip(names, drawn, strict=True))
+
+
+@dataclass
+class _Drawing:
+    """Goes to a worker as the result alone, from which that makes the same charts."""
+
+    result: Result
+
+    def __reduce__(self) -> tuple[type, tuple[Result]]:
+        return _Drawing, (self.result,)
+
+    @cached_property
+    def charts(self) -> dict[str, Chart]:
+        return charts(self.result)
+
+    def draw(self, name: str) -> bytes:
+        return png_bytes(self.charts[name])
 
 
 def plot(result: Result, figure: str | None = None, ax: Axes | None = None) -> Axes:

@@ -9,9 +9,10 @@ import pandas as pd
 from optimizer.model.design import Design
 from optimizer.model.errors import wrong_type
 from optimizer.model.front import Front
+from optimizer.model.progress import STOPS
 from scsim.commands.assumptions import assumption_keys
 from scsim.commands.optimize.study import OptimizeResult
-from scsim.commands.output.catalogue import charts, pictures
+from scsim.commands.output.catalogue import pictures
 from scsim.commands.output.page import REPORTED, render_report
 from scsim.commands.result import Result, plain
 from scsim.commands.run.result import RunResult
@@ -25,18 +26,28 @@ from scsim.files import (
     write_results,
     write_workbook,
 )
+from scsim.interrupts import CutShort
+from scsim.parallel import Workers
 
 _MOST_DESIGN_FILES = 50  # past this a whole front was studied, and its ids are left out
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> Path:
+def save(result: Result, path: str | os.PathLike[str], *, workers: Workers = 1) -> Path:
     """Write a result into a folder, or as one workbook if `path` ends in .xlsx.
 
     The same command's earlier results there are replaced. An input, or a file that scsim did not
     write, never is.
 
+    Args:
+        result: What any command's function returned.
+        path: A folder, or a workbook.
+        workers: The number of processes that draw the figures.
+
     Returns:
         What to open: the report if there is one, or else `path`.
+
+    Raises:
+        KeyboardInterrupt: On Ctrl-C while figures are drawn, once the tables have been saved.
     """
     if not isinstance(result, Result):
         raise wrong_type("the result to save", result, "what a command's function returned")
@@ -73,7 +84,11 @@ def save(result: Result, path: str | os.PathLike[str]) -> Path:
             files |= {prefix + name: content for name, content in front_files(front).items()}
     if result.changed_network is not None:
         files |= network_files(result.changed_network)
-    images = pictures(charts(result))
+    try:
+        images = pictures(result, workers)
+    except STOPS:
+        write_results(path, files, record=record, inputs=inputs)
+        raise CutShort(result) from None
     files |= {f"{name}.png": image for name, image in images.items()}
     if result.command in REPORTED:
         files["report.html"] = render_report(result, images).encode()

@@ -1,14 +1,15 @@
 """The test of c(E) in `run`: for the designs studied, and along the front."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from optimizer.model.design import Design
 from optimizer.model.front import Front
 from scsim.commands.designs import WHOLE_FRONT, spread_ids
-from scsim.commands.run.hurry import Pace
 from scsim.commands.run.request import Request
+from scsim.commands.run.scheduling import Step
 from scsim.commands.validate.result import ValidateResult
 from scsim.commands.validate.study import validate
 from scsim.comparison.estimation import choose_estimator
@@ -16,28 +17,47 @@ from scsim.interrupts import CutShort
 
 _MOST_ROUTES = 100_000  # of all the designs of a front together
 _FEWEST_DESIGNS = 20
+_ALONE, _WITH_THE_FRONT = "plain check", "check along the front"
 
 
-def check_formula(
-    front: Front, designs: Sequence[Design], pace: Pace
-) -> tuple[ValidateResult, ValidateResult]:
-    """The verdicts on the designs, and those along the front.
+@dataclass(frozen=True, eq=False)
+class FormulaChecks:
+    """Which designs get a plain Monte Carlo run of their own, and which share the front's."""
 
-    Neighbours on a huge front differ by a zone or two, so an even spread of them is checked,
-    unless the whole is asked for.
-    """
-    request, most = pace.request, max(_MOST_ROUTES // len(designs[0].routes), _FEWEST_DESIGNS)
-    whole = len(front) <= most or WHOLE_FRONT in request.words
-    ids = [*map(str, spread_ids(front, len(front) if whole else most))]
-    along = [WHOLE_FRONT] if whole else ids
-    if choose_estimator(request.estimator, front.network, designs, request.years) == "plain":
-        # A quick plain run is the most direct test there is, so the designs keep their own.
-        return (
-            pace.needed(partial(_check, front, designs, True)),
-            pace.needed(partial(_check, front, along, False)),
-        )
-    both = pace.needed(partial(_check, front, [*designs, *along], True))
-    return both.among({design.name for design in designs}), both.among(set(ids))
+    front: Front
+    alone: Sequence[Design]
+    with_the_front: Sequence[Design]
+    ids: Sequence[str]  # of the front's designs that are checked
+
+    @classmethod
+    def plan(cls, front: Front, designs: Sequence[Design], request: Request) -> "FormulaChecks":
+        """Plain Monte Carlo is the most direct test, so the first design has it where it is quick.
+
+        The safest designs would need a hundred million years of it, and so use control variates.
+        Neighbours on a huge front differ by a zone or two, so an even spread of them is checked,
+        unless the whole is asked for.
+        """
+        most = max(_MOST_ROUTES // len(designs[0].routes), _FEWEST_DESIGNS)
+        ids = spread_ids(front, len(front) if WHOLE_FRONT in request.words else most)
+        plain = 0
+        if choose_estimator(request.estimator, front.network, designs, request.years) == "plain":
+            plain = len(designs) if request.years or request.estimator == "plain" else 1
+        return cls(front, designs[:plain], designs[plain:], [*map(str, ids)])
+
+    def steps(self) -> dict[str, Step]:
+        along = [WHOLE_FRONT] if len(self.ids) == len(self.front) else self.ids
+        shared = [*self.with_the_front, *along]
+        checks = {_ALONE: partial(_check, self.front, self.alone, True)} if self.alone else {}
+        checks[_WITH_THE_FRONT] = partial(_check, self.front, shared, bool(self.with_the_front))
+        return {name: Step(check, required=True, simulates=True) for name, check in checks.items()}
+
+    def results(self, found: Mapping[str, Any]) -> tuple[ValidateResult, ValidateResult]:
+        """The verdicts on the designs, and those along the front, from the steps' results."""
+        shared: ValidateResult = found[_WITH_THE_FRONT]
+        if not self.with_the_front:
+            return found[_ALONE], shared
+        own = shared.among({design.name for design in self.with_the_front})
+        return found[_ALONE].followed_by(own) if self.alone else own, shared.among(set(self.ids))
 
 
 def _check(front: Front, designs: Sequence[Any], further: bool, request: Request) -> ValidateResult:

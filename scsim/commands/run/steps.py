@@ -1,5 +1,6 @@
 """The steps of one study of `run`, each kept within seconds unless the user asks for more."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
@@ -11,12 +12,13 @@ from optimizer.model.errors import InputError
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from scsim.commands.designs import Chosen, choose_designs, given_front
+from scsim.commands.evaluate.study import EvaluateResult, evaluate
 from scsim.commands.optimize.study import OptimizeResult, optimize
 from scsim.commands.optimize.tail import TailResult, front_among, tail_front
 from scsim.commands.protect.study import first_actions
 from scsim.commands.recommend.study import Recommendation, recommend
-from scsim.commands.run.hurry import HURRIED_SECONDS
 from scsim.commands.run.request import Request
+from scsim.commands.run.scheduling import SECONDS_AFTER_INTERRUPT
 from scsim.commands.run.text.evidence import RECOMMENDED
 from scsim.commands.simulate.result import SimulateResult
 from scsim.commands.simulate.scope import default_years
@@ -33,16 +35,28 @@ _BRIEF_SHARE = 0.25  # of the years that `simulate` takes by default
 _FRONT_TAIL_SHARE = 0.2  # of the years that the named designs get
 _FEWEST_TAIL_YEARS = 10  # beyond the level
 _MOST_ROUTES_FOR_A_TAIL = 400
-_TAIL_SECONDS, _BREAKEVEN_SECONDS, _PROTECT_SECONDS = 20.0, 10.0, 20.0
+_TAIL_SECONDS, _BREAKEVEN_SECONDS, _PROTECT_SECONDS = 20.0, 10.0, 20.0  # with no time limit
+# A time limit is for all the searches. The front may take half, and the others share what it
+# leaves. The shares were chosen by judgement: the more that rests on a search, the more it gets.
+_FRONT_SHARE = 0.5
+_RECOMMEND_SHARE, _TAIL_SHARE, _PROTECT_SHARE, _BREAKEVEN_SHARE = 0.4, 0.25, 0.2, 0.15
 
 
 def find_front(network: Network, request: Request) -> OptimizeResult:
     if request.front is None:
-        options = request.picked("method", "time_limit", "seed")
-        return cast(OptimizeResult, optimize(network, **options))
+        seconds, options = request.seconds(_FRONT_SHARE), request.picked("method", "seed")
+        return cast(OptimizeResult, optimize(network, time_limit=seconds, **options))
     front, warnings = given_front(network, request.front)
     found = OptimizeResult.of(front, {})
     return replace(found, warnings=(*warnings, *found.warnings))
+
+
+def after_the_front(request: Request, started: float) -> Request:
+    """The request with the time that is left by a search for the front, begun at `started`."""
+    if request.time_limit is None:
+        return request
+    spent = min(time.monotonic() - started, _FRONT_SHARE * request.time_limit)
+    return replace(request, time_limit=request.time_limit - spent)
 
 
 def studied_designs(front: Front, own: Chosen, request: Request) -> tuple[Design, ...]:
@@ -67,7 +81,7 @@ def advise(
     return recommend(
         front.network,
         rivals,
-        time_limit=request.time_limit if search_on else HURRIED_SECONDS,
+        time_limit=request.seconds(_RECOMMEND_SHARE) if search_on else SECONDS_AFTER_INTERRUPT,
         brief=request.max_cvar is None,
         min_total_proven="min-total" in front.proven,
         **request.picked("max_cvar", "level", "years", "seed", "workers"),
@@ -75,23 +89,32 @@ def advise(
 
 
 def find_protection(network: Network, best: Design, request: Request) -> pd.DataFrame | None:
-    return first_actions(network, best, time_limit=request.time_limit or _PROTECT_SECONDS)
+    seconds = request.seconds(_PROTECT_SHARE) or _PROTECT_SECONDS
+    return first_actions(network, best, time_limit=seconds)
+
+
+def cost_designs(front: Front, designs: Sequence[Design], _: Request) -> EvaluateResult:
+    return evaluate(front.network, designs, front=front)
 
 
 def simulate_briefly(network: Network, designs: list[Design], request: Request) -> SimulateResult:
-    """Shorter than `simulate` alone would be: the figures that decide are the recommendation's."""
-    years, level = request.years, request.level
-    if years is None:
-        full = default_years(network, designs, level)
-        years = max(round_up(full * _BRIEF_SHARE), min(full, years_for_level(network, level)))
+    years = request.years or _brief_years(network, designs, request.level)
     estimator = choose_estimator(request.estimator, network, designs, request.years)
     options = request.picked("level", "seed", "workers")
     return simulate(network, designs, years=years, estimator=estimator, **options)
 
 
-def survey_front(front: Front, named_years: int, request: Request) -> SimulateResult | None:
+def _brief_years(network: Network, designs: list[Design], level: float) -> int:
+    """Fewer than `simulate` alone would take: the figures that decide are the recommendation's."""
+    full = default_years(network, designs, level)
+    return max(round_up(full * _BRIEF_SHARE), min(full, years_for_level(network, level)))
+
+
+def survey_front(front: Front, named: list[Design], request: Request) -> SimulateResult | None:
     """Bad years along the front; None if too few of them could be afforded to tell anything."""
-    years = request.years or round_up(named_years * _FRONT_TAIL_SHARE)
+    years = request.years or round_up(
+        _brief_years(front.network, named, request.level) * _FRONT_TAIL_SHARE
+    )
     if years * (1 - request.level) < _FEWEST_TAIL_YEARS:
         return None
     options = request.picked("level", "seed", "workers", "estimator")
@@ -121,12 +144,12 @@ def find_tail(network: Network, advice: Recommendation, request: Request) -> Tai
         start=advice if request.max_cvar is None else None,  # the front starts with no limit
         brief=True,
         years=advice.years or request.years,  # the same years, so that the figures agree
-        time_limit=request.time_limit or _TAIL_SECONDS,
+        time_limit=request.seconds(_TAIL_SHARE) or _TAIL_SECONDS,
         **request.picked("level", "seed", "workers"),
     )
 
 
 def seek_breakeven(network: Network, best: Design, request: Request) -> BreakevenResult:
-    seconds = min(request.time_limit or _BREAKEVEN_SECONDS, _BREAKEVEN_SECONDS)
+    seconds = min(request.seconds(_BREAKEVEN_SHARE) or _BREAKEVEN_SECONDS, _BREAKEVEN_SECONDS)
     limits = request.picked("level", "max_cvar", "years", "seed")
     return first_breakeven(network, start=best, time_limit=seconds, objective="net", **limits)

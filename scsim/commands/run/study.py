@@ -1,6 +1,7 @@
 """`scsim run`: optimize, simulate and validate, for one set of risks or for several in turn."""
 
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -14,18 +15,17 @@ from scsim.commands.designs import (
     listed,
     needs_solving,
 )
-from scsim.commands.evaluate.study import evaluate
-from scsim.commands.optimize.study import OptimizeResult
 from scsim.commands.run import steps
-from scsim.commands.run.formula_checks import check_formula
-from scsim.commands.run.hurry import Found, Pace
+from scsim.commands.run.formula_checks import FormulaChecks
 from scsim.commands.run.request import Request
 from scsim.commands.run.result import RunResult
 from scsim.commands.run.risk_study import Study, study_name
+from scsim.commands.run.scheduling import Scheduler, Step
 from scsim.commands.run.text.evidence import first_names
 from scsim.files import NetworkLike, load
 from scsim.interrupts import CutShort
-from scsim.parallel import Workers
+from scsim.parallel import Workers, keeping_workers
+from scsim.parallel.preloading import start_workers_for_run
 
 
 def run(
@@ -61,7 +61,7 @@ def run(
         level: For VaR and CVaR: 0.99 looks at the worst year in a hundred.
         seed: The same seed gives the same result.
         front: A front already found, in place of searching.
-        time_limit: Seconds for each search. Ctrl-C also ends that for the front.
+        time_limit: Seconds for all the searches together. Ctrl-C also ends that for the front.
         workers: A number of processes, a Dask scheduler's address, or a Dask client.
         max_cvar: The most that the recommended design may lose in a bad year: its net CVaR.
         estimator: How a mean is estimated from simulated years: "auto", "plain" or "controlled".
@@ -87,15 +87,19 @@ def run(
     network = load(network)
     variants = _variants(network, risks)
     own = _read_own_designs(network, request)
-    pace, studies = Pace(request), list[Study]()
-    for variant in variants:
-        # With no front there is nothing to keep, so an interrupt there ends the first study.
-        search = partial(steps.find_front, variant)
-        if found := pace.optional(search) if studies else search(request):
-            studies.append(_carry_out(found, own, pace))
+    per_study = request.time_limit and request.time_limit / len(variants)
+    studies, cut_short = list[Study](), False
+    with keeping_workers() as pool:
+        start_workers_for_run(workers)
+        for variant in variants:
+            scheduler = Scheduler(replace(request, time_limit=per_study), pool)
+            if study := _carry_out(variant, own, scheduler, is_first=not studies):
+                studies.append(study)
+            if cut_short := scheduler.cut_short:
+                break
     kinds = [kind for study in studies for kind in study.network.assumptions.risk]
     result = RunResult.of(network.adjust(risk=kinds), studies, request, own)
-    if pace.cut_short:
+    if cut_short:
         raise CutShort(replace(result, cut_short=True))
     return result
 
@@ -117,37 +121,55 @@ def _read_own_designs(network: Network, request: Request) -> Chosen:
     return choose_designs(network, own) if own else Chosen((), (), None, {}, ())
 
 
-def _carry_out(found: OptimizeResult, own: Chosen, pace: Pace) -> Study:
-    """One study: of one network, under one set of risks."""
-    network, front, request = found.network, found.front, pace.request
+def _carry_out(network: Network, own: Chosen, scheduler: Scheduler, is_first: bool) -> Study | None:
+    """One study: of one network, under one set of risks. None if Ctrl-C left it with no front."""
+    # With no front there is nothing to keep, so an interrupt there ends the first study.
+    started, search = time.monotonic(), partial(steps.find_front, network)
+    found = search(scheduler.request) if is_first else scheduler.optional(search)
+    if found is None:
+        return None
+    request = scheduler.request = steps.after_the_front(scheduler.request, started)
+    network, front = found.network, found.front
     search_on = front.stopped != "interrupt" or request.front is not None
     rivals = steps.studied_designs(front, own, request)
-    advice = pace.needed(partial(steps.advise, front, rivals, search_on))
+    advice = scheduler.required(partial(steps.advise, front, rivals, search_on))
     best, designs = advice.design, (*rivals, advice.design)
     first_name = first_names(designs)
     distinct = [design for design in designs if first_name[design.name] == design.name]
     distinct.sort(key=lambda design: not design.same_as(best))  # each step dwells on its first
-    losses = pace.needed(partial(steps.simulate_briefly, network, distinct))
-    checked, checked_front = check_formula(front, distinct, pace)
 
-    def searched(step: Callable[..., Found], start: object) -> Found | None:
-        """A further search, which is left out if Ctrl-C ended that for the front."""
-        return pace.optional(partial(step, network, start)) if search_on else None
-
+    # The rest need the recommended design, but not each other.
+    checks = FormulaChecks.plan(front, distinct, request)
+    simulation = partial(steps.simulate_briefly, network, distinct)
+    evidence = {
+        "simulate": Step(simulation, required=True, simulates=True),
+        **checks.steps(),
+        "simulate_front": Step(partial(steps.survey_front, front, distinct), simulates=True),
+        "evaluate": Step(partial(steps.cost_designs, front, designs), required=True),
+        "stress": Step(partial(steps.rank_outages, network, distinct), required=True),
+        "tornado": Step(partial(steps.move_probabilities, network, best), required=True),
+    }
+    further_searches = {  # left out if Ctrl-C ended the search for the front
+        "tail": Step(partial(steps.find_tail, network, advice), simulates=True, long=True),
+        "breakeven": Step(partial(steps.seek_breakeven, network, best), long=True),
+        "actions": Step(partial(steps.find_protection, network, best), long=True),
+    }
+    done = scheduler.run_all(evidence | further_searches if search_on else evidence)
+    checked, checked_front = checks.results(done)
     return Study(
         designs=designs,
         recommendation=advice,
         max_cvar=request.max_cvar,
         optimize=found,
-        actions=searched(steps.find_protection, best),
-        evaluate=pace.needed(lambda _: evaluate(network, designs, front=front)),
+        actions=done.get("actions"),
+        evaluate=done["evaluate"],
         validate=checked,
         validate_front=checked_front,
-        simulate=losses,
-        simulate_front=pace.optional(partial(steps.survey_front, front, losses.years)),
-        stress=pace.needed(partial(steps.rank_outages, network, distinct)),
-        tornado=pace.needed(partial(steps.move_probabilities, network, best)),
-        tail=searched(steps.find_tail, advice),
+        simulate=done["simulate"],
+        simulate_front=done["simulate_front"],
+        stress=done["stress"],
+        tornado=done["tornado"],
+        tail=done.get("tail"),
         tail_sought=steps.seeks_tail(best),
-        breakeven=searched(steps.seek_breakeven, best),
+        breakeven=done.get("breakeven"),
     )

@@ -57,6 +57,28 @@ class ValidateResult(Result):
             ),
         )
 
+    def followed_by(self, other: "ValidateResult") -> "ValidateResult":
+        """With the verdicts and checks of other designs, which were tested in another run."""
+
+        def joined(name: str) -> pd.DataFrame:
+            tables = [getattr(self, name), getattr(other, name)]
+            return pd.concat([each for each in tables if len(each)] or tables, ignore_index=True)
+
+        sources = joined("sources").sort_values("years", kind="stable")
+        return replace(
+            self,
+            designs=(*self.designs, *other.designs),
+            verdicts=joined("verdicts"),
+            convergence=joined("convergence"),
+            distribution=joined("distribution"),
+            sources=sources.drop_duplicates("source", keep="last").sort_index(ignore_index=True),
+            closed_forms=joined("closed_forms"),
+            exact_distributions=self.exact_distributions | other.exact_distributions,
+            violations=self.violations | other.violations,
+            warnings=(*self.warnings, *other.warnings),
+            cut_short=self.cut_short or other.cut_short,
+        )
+
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {
             "validation": self.verdicts,

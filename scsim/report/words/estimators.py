@@ -4,13 +4,15 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from scsim.formats import percent
+from scsim.formats import design_label, listing, percent
 
 
 def estimator_sentences(results: pd.DataFrame) -> list[str]:
     if not plain_column(results):
         return []
-    return ["Means are controlled: corrected for the luck in how long each source was down."]
+    plain = results.loc[results["estimator"] != "controlled", "design"].unique()
+    but = f", but for {listing([*map(design_label, plain)])}" if len(plain) else ""
+    return [f"Means are controlled{but}: corrected for the luck in how long each source was down."]
 
 
 def plain_column(results: pd.DataFrame) -> dict[str, tuple[str, str]]:

@@ -108,7 +108,7 @@ def test_controlled_means_take_one_history_for_the_designs_and_the_front():
 def test_ctrl_c_before_some_design_has_any_years_still_gives_each_a_verdict(monkeypatch):
     def first_only(*arguments, years, **options):
         found = scsim.validate(*arguments, years=years, **options)
-        if years == 100:  # as in a hurry
+        if years == 100:  # as after an interrupt
             return found
         raise CutShort(replace(found, verdicts=found.verdicts[:1], cut_short=True))
 
@@ -257,7 +257,7 @@ def test_ctrl_c_during_the_search_keeps_what_was_found():
 
 
 @pytest.mark.parametrize("task", ["Simulating 200,000", "Taking each source down"])
-def test_ctrl_c_in_a_later_step_keeps_the_front_and_hurries_the_rest(task, tmp_path, monkeypatch):
+def test_ctrl_c_in_a_later_step_keeps_the_front_and_shortens_the_rest(task, tmp_path, monkeypatch):
     years = 200_000 if task.startswith("Sim") else 200
     study = partial(scsim.run, hand_network(), risks=["dc", "plant"], years=years)
     result = interrupted(study, task, after=1)

@@ -1,6 +1,5 @@
 """What Windows and macOS need, through the branches and the errors that they would bring."""
 
-import os
 import stat
 import sys
 from pathlib import Path
@@ -9,7 +8,6 @@ import pytest
 
 from scsim import InputError
 from scsim.files import check_writable, write_results
-from scsim.parallel import local
 from scsim.report.words.commands import command_line
 
 RECORD = {"command": "evaluate"}
@@ -68,16 +66,6 @@ def test_a_file_that_is_opened_during_the_work_is_named_too(tmp_path, monkeypatc
     with pytest.raises(InputError, match=r"b\.csv cannot be written"):
         write_results(tmp_path, {"a.csv": b"3", "b.csv": b"4"}, record=RECORD)
     assert (tmp_path / "a.csv").read_bytes() == b"1"
-
-
-def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
-    def pool(workers, *_):
-        raise RuntimeError(workers)
-
-    monkeypatch.setattr(local, "ProcessPoolExecutor", pool)
-    monkeypatch.setattr(local, "sys", type("Windows", (), {"platform": "win32"}))
-    with pytest.raises(RuntimeError, match=r"^61$"):
-        next(local.run_in_processes(os.path.join, "", ["a"] * 64, 64))
 
 
 def test_commands_are_quoted_for_the_shell_at_hand(monkeypatch):
