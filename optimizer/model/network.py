@@ -1,12 +1,40 @@
 """The frozen network that users hold, and the changed copies that they make of it."""
 
-from collections.abc import Iterable, Mapping
+import functools
+import inspect
+import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from optimizer.model import changes
+from optimizer.model.assumptions import ASSUMPTION_OPTIONS
 from optimizer.model.network_data import NetworkData
+
+
+def _taking_assumptions(method: Callable[..., "Network"]) -> Callable[..., "Network"]:
+    """Give a method the declared assumptions as its keyword arguments, in its help too."""
+    own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    keywords = {
+        option.name: inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=None)
+        for option in ASSUMPTION_OPTIONS
+    }
+
+    @functools.wraps(method)
+    def checked(self: "Network", **options: Any) -> "Network":
+        for name in options.keys() - keywords.keys():
+            raise TypeError(f"{method.__name__}() got an unexpected keyword argument {name!r}")
+        return method(self, **options)
+
+    arguments = (
+        textwrap.fill(f"{o.name}: {o.help}", 92, initial_indent=" " * 4, subsequent_indent=" " * 8)
+        for o in ASSUMPTION_OPTIONS
+    )
+    checked.__doc__ = "\n".join([inspect.getdoc(method) or "", "", "Args:", *arguments])
+    checked.__signature__ = inspect.Signature([own, *keywords.values()])  # type: ignore[attr-defined]
+    return checked
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -22,67 +50,19 @@ class Network(NetworkData):
             f"{len(self.dcs.ids)} DCs, {len(self.zones.ids)} zones>"
         )
 
-    def adjust(
-        self,
-        *,
-        risk: str | Iterable[str] | None = None,
-        max_failures: int | None = None,
-        max_dcs: int | None = None,
-        scale: Mapping[str, float] | None = None,
-        probabilities: Mapping[str, float] | None = None,
-        probability_means: str | None = None,
-        outage_days: float | None = None,
-        outage_shape: str | None = None,
-        outage_cv: float | None = None,
-        stock_days: float | None = None,
-        refill_days: float | None = None,
-        reroute: str | None = None,
-        reroute_days: float | None = None,
-        sourcing: str | None = None,
-        max_distance: float | None = None,
-        holding_rate: float | None = None,
-        model: str | None = None,
-    ) -> "Network":
+    @_taking_assumptions
+    def adjust(self, **options: Any) -> "Network":
         """Return a copy under other assumptions. Whatever is left as None stays as it is.
 
-        Args:
-            risk: The kinds of source that count, such as "dc" or "dc,inbound".
-            max_failures: Count in c(E) only scenarios with at most this many sources down.
-            max_dcs: The most DCs that may be open.
-            scale: Factors for "probabilities", one kind's probabilities ("dc"), "freight",
-                "fixed_cost", "margin" or "demand". A probability past 1 is capped, with a warning.
-            probabilities: New probabilities by source name, applied after `scale`.
-            probability_means: "share-of-time" or "yearly-chance", for sources with a duration.
-            outage_days: The mean duration of every source's outages.
-            outage_shape: "exponential", "lognormal" or "fixed".
-            outage_cv: The standard deviation of a lognormal duration over its mean; 1 if not set.
-            stock_days: Every zone's days of cover.
-            refill_days: The time for stock to refill from empty.
-            reroute: "off", "always", "profitable" or "after-stock".
-            reroute_days: The delay before a cut-off zone is rerouted.
-            sourcing: "single", "single-zone" or "split": how many feeders a site may have.
-            max_distance: The longest last leg in normal service.
-            holding_rate: The yearly cost of stock, as a share of its production cost.
-            model: "flow", "orders" (day by day), or "auto" to go by what the tables give.
+        The arguments are the options of the command line. `scale` and `probabilities` are
+        mappings, such as {"freight": 2} and {"dc:BJ": 0.2}, and shares are numbers, such as 0.2.
         """
-        given = {
-            "risk": None if risk is None else changes.parse_risk(risk, self.kinds),
-            "max_failures": max_failures,
-            "max_dcs": max_dcs,
-            "probability_means": probability_means,
-            "outage_days": outage_days,
-            "outage_shape": outage_shape,
-            "outage_cv": outage_cv,
-            "stock_days": stock_days,
-            "refill_days": refill_days,
-            "reroute": reroute,
-            "reroute_days": reroute_days,
-            "sourcing": sourcing,
-            "max_distance": max_distance,
-            "holding_rate": holding_rate,
-            "model": model,
-        }
-        network = changes.assume(self, {k: v for k, v in given.items() if v is not None})
+        given = {name: value for name, value in options.items() if value is not None}
+        scale, probabilities = given.pop("scale", None), given.pop("probabilities", None)
+        outage_days, stock_days = given.get("outage_days"), given.get("stock_days")
+        if "risk" in given:
+            given["risk"] = changes.parse_risk(given["risk"], self.kinds)
+        network = changes.assume(self, given)
         for name, factor in changes.named_numbers("scale", scale, '{"freight": 2}').items():
             network = changes.scale(network, name, factor)
         replaced = changes.named_numbers("probabilities", probabilities, '{"dc:BJ": 0.2}')

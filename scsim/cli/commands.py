@@ -1,19 +1,39 @@
 """The commands. Each hands its options to the library function of the same name."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import scsim
-from scsim.cli import fit, protect, whatif
-from scsim.cli import options as opt
-from scsim.cli.declaring import App
-from scsim.cli.job import Job, perform
-from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, WorkerOptions
+from optimizer.model.options import Option
+from scsim.cli import whatif
+from scsim.cli.declaring import App, call_library
+from scsim.cli.job import Job
+from scsim.cli.options import (
+    ASSUMPTIONS,
+    DESIGNS,
+    ESTIMATOR,
+    FORMULA_ASSUMPTIONS,
+    FRONT,
+    JSON,
+    LEVEL,
+    LIMITS,
+    MAX_CVAR,
+    METHOD,
+    NETWORK,
+    OUTPUT,
+    POSITIONAL,
+    SEED,
+    TIME_LIMIT,
+    TOLERANCE,
+    WORKERS,
+    YEARS,
+)
 
 DEFAULT_RESULTS = Path("scsim-results")
+#: What every study of given designs takes, after its own options.
+_STUDY = (*LIMITS, *ASSUMPTIONS, TIME_LIMIT, FRONT, SEED, *WORKERS, *OUTPUT)
 
 app = App(
     add_completion=False,
@@ -42,292 +62,176 @@ def _top(
     """
 
 
-@app.add
-def run(
-    *,
-    network: opt.OptionalNetworkName = None,
-    design: opt.AddedDesigns = None,
-    years: opt.Years = None,
-    tolerance: opt.Tolerance = 0.02,
-    level: opt.Level = 0.99,
-    max_cvar: opt.MaxCvar = None,
-    risk: opt.RiskStudies = None,
-    model: ModelOptions,
-    outages: OutageOptions,
-    method: opt.Method = "auto",
-    time_limit: opt.TimeLimit = None,
-    front: opt.SavedFront = None,
-    seed: opt.Seed = 0,
-    estimator: opt.Estimator = "auto",
-    compute: WorkerOptions,
-    output: OutputOptions,
-) -> None:
-    """Recommend a design, test the advice by simulation, and write a report.
+def _run(job: Job, arguments: dict[str, Any]) -> "scsim.Result":
+    """Each --risk is a study of its own. With no network, the paper's two studies are run."""
+    if "network" not in arguments:
+        arguments = {"network": "china", "risk": ["dc", "inbound"]} | arguments
+    return call_library(job, arguments | {"risks": arguments.get("risk")})
 
-    With no network it studies the china example twice: for dc risk and for inbound risk.
 
-    Results go to scsim-results unless --out says otherwise.
-    """
-    risks = risk or (None if network else ["dc", "inbound"])
-    perform(
-        "run",
-        lambda job: scsim.run(
-            job.network(network or "china", risks, model, outages),
-            design or (),
-            risks=risks,
-            method=method,
-            years=years,
-            tolerance=tolerance,
-            level=level,
-            seed=seed,
-            front=front,
-            time_limit=time_limit,
-            workers=job.workers(compute),
-            max_cvar=max_cvar,
-            estimator=estimator,
+app.declare(
+    "run",
+    "Recommend a design, test the advice by simulation, and write a report.\n\n"
+    "With no network it studies the china example twice: for dc risk and for inbound risk.\n\n"
+    "Results go to scsim-results unless --out says otherwise.",
+    [
+        NETWORK.but(f"{NETWORK.help} Default: china.", required=False),
+        DESIGNS.but(
+            "A design to study beside the named ones: a file, such as today's network, or an id on "
+            "the front. May be repeated; the first file is the one to change from."
         ),
-        replace(output, out=output.out or DEFAULT_RESULTS),
-    )
-
-
-@app.add
-def init(
-    path: Annotated[
-        Path, typer.Argument(metavar="PATH", help="A new folder, or a workbook ending in .xlsx.")
+        YEARS,
+        TOLERANCE,
+        METHOD,
+        ESTIMATOR,
+        *_STUDY,
+        *(o.but(f"{o.help} Repeat for one study each.") for o in ASSUMPTIONS if o.name == "risk"),
     ],
-    example: Annotated[
-        str, opt.option("--example", "NAME", "The example: china (default), us or europe.")
-    ] = "china",
-    json: opt.Json = False,
-) -> None:
-    """Write an editable network. Nothing is overwritten."""
-    perform("init", lambda _: scsim.init(path, example), OutputOptions(json=json))
+    study=_run,
+    default_out=DEFAULT_RESULTS,
+)
 
+app.declare(
+    "init",
+    "Write an editable network. Nothing is overwritten.",
+    [
+        Option(
+            "path",
+            "PATH",
+            "A new folder, or a workbook ending in .xlsx.",
+            POSITIONAL,
+            required=True,
+        ),
+        Option("example", "NAME", "The example: china (default), us, europe or importer."),
+        JSON,
+    ],
+)
 
-@app.add
-def check(
-    *, network: opt.NetworkName, risk: opt.Risk = None, model: ModelOptions, output: OutputOptions
-) -> None:
-    """Summarise a network, or list everything wrong with it."""
-    perform("check", lambda job: scsim.check(job.network(network, risk, model)), output)
+app.declare(
+    "check",
+    "Summarise a network, or list everything wrong with it.",
+    [NETWORK, *FORMULA_ASSUMPTIONS, *OUTPUT],
+)
 
-
-@app.add
-def optimize(
-    *,
-    network: opt.NetworkName,
-    objective: Annotated[
-        str,
-        opt.option(
-            "--objective",
+app.declare(
+    "optimize",
+    "Find the designs that best trade operating cost c(O) against expected disruption cost c(E)."
+    "\n\nCtrl-C ends that search and keeps what was found.",
+    [
+        NETWORK,
+        Option(
+            "objective",
             "NAME",
             "formula (default): c(O) against c(E). tail: total cost, with stock and rerouting, "
             "against the loss of a bad year.",
         ),
-    ] = "formula",
-    level: opt.Level = 0.99,
-    risk: opt.Risk = None,
-    model: ModelOptions,
-    outages: OutageOptions,
-    method: opt.Method = "auto",
-    time_limit: opt.TimeLimit = None,
-    seed: opt.Seed = 0,
-    compute: WorkerOptions,
-    output: OutputOptions,
-) -> None:
-    """Find the designs that best trade operating cost c(O) against expected disruption cost c(E).
+        LEVEL,
+        *ASSUMPTIONS,
+        METHOD,
+        TIME_LIMIT,
+        SEED,
+        *WORKERS,
+        *OUTPUT,
+    ],
+)
 
-    Ctrl-C ends that search and keeps what was found.
-    """
-    perform(
-        "optimize",
-        lambda job: scsim.optimize(
-            job.network(network, risk, model, outages),
-            method=method,
-            time_limit=time_limit,
-            seed=seed,
-            objective=objective,
-            level=level,
-            workers=job.workers(compute),
-        ),
-        output,
-    )
+app.declare(
+    "evaluate",
+    "Cost designs by the formulas, and audit their constraints.",
+    [NETWORK, DESIGNS, *_STUDY],
+)
 
+app.declare(
+    "simulate",
+    "Simulate years of outages: the mean loss, a bad year, and where losses come from.",
+    [
+        NETWORK,
+        DESIGNS,
+        YEARS,
+        Option("event_log", "", "Keep every outage, for --out to write."),
+        ESTIMATOR,
+        *_STUDY,
+    ],
+)
 
-@app.add
-def evaluate(
-    *,
-    network: opt.NetworkName,
-    design: opt.Designs = None,
-    max_cvar: opt.MaxCvar = None,
-    level: opt.Level = 0.99,
-    risk: opt.Risk = None,
-    model: ModelOptions,
-    outages: OutageOptions,
-    time_limit: opt.TimeLimit = None,
-    front: opt.SavedFront = None,
-    seed: opt.Seed = 0,
-    compute: WorkerOptions,
-    output: OutputOptions,
-) -> None:
-    """Cost designs by the formulas, and audit their constraints."""
-    perform(
-        "evaluate",
-        lambda job: scsim.evaluate(
-            job.network(network, risk, model, outages),
-            design or "efficient",
-            front=front,
-            time_limit=time_limit,
-            max_cvar=max_cvar,
-            level=level,
-            seed=seed,
-            workers=job.workers(compute),
-        ),
-        output,
-    )
+app.declare(
+    "validate",
+    "Test c(E) against simulation with no stock or rerouting. Exits 1 if it is refuted.",
+    [NETWORK, DESIGNS, YEARS, TOLERANCE, ESTIMATOR, *_STUDY],
+)
 
-
-@app.add
-def simulate(
-    *,
-    network: opt.NetworkName,
-    design: opt.Designs = None,
-    years: opt.Years = None,
-    level: opt.Level = 0.99,
-    event_log: Annotated[
-        bool, opt.option("--event-log", "", "Keep every outage, for --out to write.")
-    ] = False,
-    max_cvar: opt.MaxCvar = None,
-    risk: opt.Risk = None,
-    model: ModelOptions,
-    outages: OutageOptions,
-    time_limit: opt.TimeLimit = None,
-    front: opt.SavedFront = None,
-    estimator: opt.Estimator = "auto",
-    seed: opt.Seed = 0,
-    compute: WorkerOptions,
-    output: OutputOptions,
-) -> None:
-    """Simulate years of outages: the mean loss, a bad year, and where losses come from."""
-    perform(
-        "simulate",
-        lambda job: scsim.simulate(
-            job.network(network, risk, model, outages),
-            design or "efficient",
-            years=years,
-            level=level,
-            max_cvar=max_cvar,
-            seed=seed,
-            estimator=estimator,
-            event_log=event_log,
-            front=front,
-            time_limit=time_limit,
-            workers=job.workers(compute),
-        ),
-        output,
-    )
-
-
-@app.add
-def validate(
-    *,
-    network: opt.NetworkName,
-    design: opt.Designs = None,
-    years: opt.Years = None,
-    tolerance: opt.Tolerance = 0.02,
-    max_cvar: opt.MaxCvar = None,
-    level: opt.Level = 0.99,
-    risk: opt.Risk = None,
-    model: ModelOptions,
-    outages: OutageOptions,
-    time_limit: opt.TimeLimit = None,
-    front: opt.SavedFront = None,
-    estimator: opt.Estimator = "auto",
-    seed: opt.Seed = 0,
-    compute: WorkerOptions,
-    output: OutputOptions,
-) -> None:
-    """Test c(E) against simulation with no stock or rerouting. Exits 1 if it is refuted."""
-    perform(
-        "validate",
-        lambda job: scsim.validate(
-            job.network(network, risk, model, outages),
-            design or "efficient",
-            years=years,
-            tolerance=tolerance,
-            max_cvar=max_cvar,
-            level=level,
-            seed=seed,
-            estimator=estimator,
-            front=front,
-            time_limit=time_limit,
-            workers=job.workers(compute),
-        ),
-        output,
-    )
-
-
-@app.add
-def stress(
-    *,
-    network: opt.NetworkName,
-    design: opt.Designs = None,
-    outage: Annotated[
-        list[str] | None,
-        opt.option(
-            "--outage",
+app.declare(
+    "stress",
+    "Play chosen outages, or with none chosen, rank every source by what it would cost.",
+    [
+        NETWORK,
+        DESIGNS,
+        Option(
+            "outages",
             "SOURCE=DAYS",
             "Take a source down: dc:BJ=60, or in part: dc:BJ=60@50%. May be repeated.",
+            "--outage",
+            repeats=True,
         ),
-    ] = None,
-    scenario: Annotated[
-        Path | None,
-        opt.option(
-            "--scenario", "FILE", "A log with dates, or a table of source, start_day and days."
+        Option("scenario", "FILE", "A log with dates, or a table of source, start_day and days."),
+        *(option for option in _STUDY if option is not SEED),
+    ],
+)
+
+app.declare(
+    "protect",
+    "What to buy, where, and what it saves: stock, measures and standby sites.",
+    [
+        NETWORK,
+        Option(
+            "design",
+            "DESIGN",
+            "The design that runs today, whose routes then stay: a design file, an id on the front "
+            "or a name. Default: start from recommended, and choose the design too.",
         ),
-    ] = None,
-    max_cvar: opt.MaxCvar = None,
-    level: opt.Level = 0.99,
-    risk: opt.Risk = None,
-    model: ModelOptions,
-    outages: OutageOptions,
-    time_limit: opt.TimeLimit = None,
-    front: opt.SavedFront = None,
-    compute: WorkerOptions,
-    output: OutputOptions,
-) -> None:
-    """Play chosen outages, or with none chosen, rank every source by what it would cost."""
-    perform(
-        "stress",
-        lambda job: scsim.stress(
-            job.network(network, risk, model, outages),
-            design or "efficient",
-            outages=opt.assignments("--outage", outage, "dc:BJ=60 or dc:BJ=60@50%", opt.days_down)
-            or None,
-            scenario=scenario,
-            front=front,
-            time_limit=time_limit,
-            max_cvar=max_cvar,
-            level=level,
-            workers=job.workers(compute),
+        Option("budget", "MONEY", "The most that the operating cost may rise, a year."),
+        Option(
+            "stock_at",
+            "PLACES",
+            "Where stock may change: dcs, zones, parts, or both (default), which takes in parts.",
         ),
-        output,
-    )
+        YEARS,
+        ESTIMATOR,
+        *_STUDY,
+        MAX_CVAR.but("The most that a bad year may cost: the CVaR of the net loss."),
+    ],
+)
 
+app.declare(
+    "fit",
+    "Estimate probabilities and durations from a log of past outages.",
+    [
+        NETWORK,
+        Option(
+            "history",
+            "HISTORY",
+            "A table of source, start, and end or days, and perhaps severity.",
+            POSITIONAL,
+            required=True,
+        ),
+        Option("start", "DATE", "The first day observed: 2021-01-01.", "--from", required=True),
+        Option("end", "DATE", "The last day observed.", "--to", required=True),
+        Option("pool", "HOW", "kind (default) lets like sources borrow data; off does not."),
+        Option("design", "DESIGN", "The design that ran. Sources off it count as not watched."),
+        Option(
+            "day_first",
+            "",
+            "How to read 01/02/2024, if the log does not show.",
+            "--day-first/--month-first",
+        ),
+        *OUTPUT,
+    ],
+)
 
-app.add(protect.protect)
-app.add(fit.fit)
-
-
-@app.add
-def paper(*, seed: opt.Seed = 0, compute: WorkerOptions, output: OutputOptions) -> None:
-    """Redo the experiments of Shu et al. 2016 beside its printed figures.
-
-    Results go to scsim-results/paper unless --out says otherwise.
-    """
-
-    def study(job: Job) -> "scsim.Result":
-        job.check_out()
-        return scsim.paper(seed=seed, workers=job.workers(compute))
-
-    perform("paper", study, replace(output, out=output.out or DEFAULT_RESULTS / "paper"))
+app.declare(
+    "paper",
+    "Redo the experiments of Shu et al. 2016 beside its printed figures.\n\n"
+    "Results go to scsim-results/paper unless --out says otherwise.",
+    [SEED, *WORKERS, *OUTPUT],
+    default_out=DEFAULT_RESULTS / "paper",
+)

@@ -1,16 +1,24 @@
-"""How a function becomes a command: groups of options, options that it ignores, and its help."""
+"""How a list of options becomes a command that calls the library function of the same name."""
 
-import functools
 import inspect
-from collections.abc import Callable
-from dataclasses import fields, is_dataclass
-from typing import Annotated, Any
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-# A script may pass these to every command. One that has no use for them gives the same result.
-_HARMLESS = ("workers", "scheduler", "seed", "time_limit", "estimator")
+import scsim
+from optimizer.model.options import Option
+from scsim.cli import options as shared
+from scsim.cli.job import Job, OutputOptions, perform
+from scsim.cli.values import TYPES, for_library
+
+if TYPE_CHECKING:
+    from scsim import Result
+
+#: Runs a command, given the options that the user gave, by their names in the library.
+Study = Callable[[Job, dict[str, Any]], "Result"]
 
 
 class _PlainHelp:
@@ -23,52 +31,100 @@ class _PlainHelp:
         return option
 
 
-class Command(_PlainHelp, TyperCommand):
+class _PlainCommand(_PlainHelp, TyperCommand):
     pass
 
 
-class Group(_PlainHelp, TyperGroup):
+class _PlainGroup(_PlainHelp, TyperGroup):
     pass
 
 
 class App(typer.Typer):
-    """Commands whose parameters may be dataclasses of options."""
+    """Commands that are declared by their options."""
 
     def __init__(self, **settings: Any) -> None:
-        super().__init__(cls=Group, no_args_is_help=True, **settings)
+        super().__init__(cls=_PlainGroup, no_args_is_help=True, **settings)
 
-    def add(self, command: Callable[..., None]) -> Callable[..., None]:
-        """Make a function the command of its name."""
-        return self.command(cls=Command)(_with_groups(command))
+    def declare(
+        self,
+        name: str,
+        help: str,
+        options: Sequence[Option],
+        *,
+        study: Study | None = None,
+        default_out: Path | None = None,
+    ) -> None:
+        """Add a command.
+
+        Args:
+            name: As typed after `scsim`, such as "whatif sweep".
+            study: What it does, if that is not just `call_library`.
+            default_out: Where results go without --out. By default they are not saved.
+        """
+        named = {option.name: option for option in options}
+
+        def command(**typed: Any) -> None:
+            given = {key: typed[key] for key in named if typed[key] not in (None, [], ())}
+            output = OutputOptions(given.pop("out", default_out), given.pop("json", False))
+
+            def run(job: Job) -> "Result":
+                arguments = {key: for_library(named[key], value) for key, value in given.items()}
+                if "workers" in named:
+                    wanted = arguments.pop("workers", None), arguments.pop("scheduler", None)
+                    arguments["workers"] = job.workers(*wanted)
+                return (study or call_library)(job, arguments)
+
+            perform(name, run, output)
+
+        parameters = [_parameter(option) for option in named.values()]
+        parameters += [_hidden(each) for each in shared.HARMLESS if each.name not in named]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in parameters}
+        self.command(name.split()[-1], cls=_PlainCommand, help=help)(command)
 
 
-def _with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of each dataclass parameter as options, and pass the dataclass."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {n: p.annotation for n, p in own.items() if is_dataclass(p.annotation)}
-    flat = [
-        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for name in own
-        for parameter in (
-            inspect.signature(groups[name]).parameters.values() if name in groups else [own[name]]
+def call_library(job: Job, arguments: dict[str, Any]) -> "Result":
+    """Read the network, put it under the assumptions, and pass the other options on."""
+    assumptions = take_assumptions(arguments)
+    if "history" in arguments or "network" not in arguments:
+        job.check_out(*filter(None, [arguments.get("history")]))
+    if "network" in arguments:
+        arguments["network"] = job.network(arguments["network"], assumptions)
+    function, *study = job.command.split()
+    return getattr(scsim, function)(*study, **arguments)
+
+
+def take_assumptions(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Remove the arguments of `Network.adjust` from a command's, and return them."""
+    taken = {o.name: arguments.pop(o.name) for o in shared.ASSUMPTIONS if o.name in arguments}
+    if "risk" in taken:
+        taken["risk"] = ",".join(taken["risk"])
+    return taken
+
+
+def _parameter(option: Option) -> inspect.Parameter:
+    kind, parser = TYPES.get(option.metavar, (str, None))
+    shown: dict[str, Any] = {"metavar": option.metavar, "help": option.help, "show_default": False}
+    if option.flag == shared.POSITIONAL:
+        described = typer.Argument(**shown)
+    else:
+        described = typer.Option(
+            option.spelling, rich_help_panel=option.group, parser=parser, **shown
         )
-    ]
-    ignored = [name for name in _HARMLESS if name not in {parameter.name for parameter in flat}]
-    flat += map(_hidden, ignored)
-
-    @functools.wraps(command)
-    def grouped(**values: Any) -> None:
-        for name, group in groups.items():
-            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
-        command(**{name: value for name, value in values.items() if name not in ignored})
-
-    grouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    grouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return grouped
-
-
-def _hidden(name: str) -> inspect.Parameter:
-    option = typer.Option(f"--{name.replace('_', '-')}", hidden=True)
+    holds: Any = list[kind] if option.repeats else kind  # type: ignore[valid-type]
     return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[str | None, option]
+        option.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=inspect.Parameter.empty if option.required else None,
+        annotation=Annotated[holds if option.required else holds | None, described],
+    )
+
+
+def _hidden(option: Option) -> inspect.Parameter:
+    described = typer.Option(option.spelling, hidden=True)
+    return inspect.Parameter(
+        option.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[str | None, described],
     )

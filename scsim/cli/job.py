@@ -5,17 +5,16 @@ import os
 import sys
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
 import scsim
 from optimizer.model.errors import InputError, WorkerError, require_whole
-from scsim.cli.options import ModelOptions, OutageOptions, OutputOptions, WorkerOptions
 from scsim.cli.progress import showing_progress
 from scsim.cli.signals import StopNow, handling_signals
 from scsim.cli.terminal import print_result, say
@@ -30,6 +29,14 @@ REFUTED, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 3, 130
 
 
 @dataclass(frozen=True)
+class OutputOptions:
+    """Where a result goes."""
+
+    out: Path | None
+    json: bool
+
+
+@dataclass(frozen=True)
 class Job:
     """What a study may ask for while it runs."""
 
@@ -37,12 +44,9 @@ class Job:
     out: Path | None
     resources: ExitStack
 
-    def network(
-        self, name: str, risk: list[str] | None, *groups: ModelOptions | OutageOptions
-    ) -> "Network":
+    def network(self, name: str, assumptions: Mapping[str, Any]) -> "Network":
         """The network as the options change it."""
-        changes = {key: value for group in groups for key, value in group.keywords().items()}
-        network = scsim.load(name).adjust(risk=",".join(risk) if risk else None, **changes)
+        network = scsim.load(name).adjust(**assumptions)
         self.check_out(*network.about.input_files)
         return network
 
@@ -53,13 +57,19 @@ class Job:
         if self.out is not None:
             check_writable(self.out, inputs, self.command)
 
-    def workers(self, options: WorkerOptions) -> Workers:
-        """A number of processes, or a client that is already connected."""
-        if options.scheduler is None:
-            return require_whole("workers", options.processes(), 1, MOST_WORKERS)
-        if options.workers is not None:
+    def workers(self, processes: int | None, scheduler: str | None) -> Workers:
+        """A number of processes, by default one a core, or a client that is already connected."""
+        if scheduler is None:
+            count = _usable_cores() if processes is None else processes
+            return require_whole("workers", count, 1, MOST_WORKERS)
+        if processes is not None:
             raise InputError("give --workers for local processes or --scheduler, but not both")
-        return self.resources.enter_context(connect(options.scheduler))
+        return self.resources.enter_context(connect(scheduler))
+
+
+def _usable_cores() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else os.cpu_count() or 1
 
 
 def perform(command: str, study: Callable[[Job], "Result"], output: OutputOptions) -> None:
