@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from optimizer.loss.coverage import covers
 from optimizer.loss.detours import DetourTable, open_chains
 from optimizer.loss.rerouting import losses_with_detours
 from optimizer.loss.spare_capacity import capacity_losses
@@ -18,7 +19,7 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 
-__all__ = ["NetLoss", "has_stock", "is_plain", "net_loss", "route_losses"]
+__all__ = ["NetLoss", "covers", "has_stock", "is_plain", "net_loss", "route_losses"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ import numpy as np
 from optimizer.loss.exposure import SourceExposure, chain_keys, last_legs
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.design import Design
+from optimizer.model.holding import lane_holding, transit_holding
 from optimizer.model.network import Network
 from optimizer.model.routes import MOST_DCS, Routes
 from optimizer.model.sites import feeders, open_sites
@@ -63,19 +64,29 @@ def _cheapest_to_each_dc(network: Network, chains: Routes) -> Routes:
 def delivered_costs(
     network: Network, chains: Routes, zone: Ints, product: Ints, *, detour: bool = True
 ) -> Floats:
-    """[flow, way]: the cost of a unit that reaches the zone by that way; inf if it cannot."""
+    """[flow, chain]: the cost of a unit that reaches the zone by that chain; inf if it cannot.
+
+    Unless it is a `detour`, the last leg must keep to `max_distance` and `promise_days`, and the
+    cost includes holding the unit in transit, as c(O) does.
+    """
     cost = np.where(chains.can_carry(network), chains.unit_costs(network), np.inf).T[product]
+    if not detour:
+        cost += transit_holding(network, chains).T[product]
     farthest = None if detour else network.assumptions.max_distance
-    for lanes, ends, which in (
-        (network.outbound, chains.dc, chains.dc != NONE),
-        (network.direct, chains.plant, chains.dc == NONE),
+    for kind, ends, which in (
+        ("outbound", chains.dc, chains.dc != NONE),
+        ("direct", chains.plant, chains.dc == NONE),
     ):
         origins, place = np.unique(ends[which], return_inverse=True)
-        lane = origins, zone[:, None]
+        lanes, lane = network.lanes(kind), (origins, zone[:, None])
         usable = lanes.listed[lane] & lanes.carries[*lane, product[:, None]]
         if farthest is not None:
             usable &= lanes.distance[lane] <= farthest
-        cost[:, which] += np.where(usable, lanes.freight[*lane, product[:, None]], np.inf)[:, place]
+        a_unit = lanes.freight[*lane, product[:, None]]
+        if not detour:
+            usable &= ~network.too_slow(kind)[*lane, product[:, None]]
+            a_unit = a_unit + lane_holding(network, kind)[*lane, product[:, None]]
+        cost[:, which] += np.where(usable, a_unit, np.inf)[:, place]
     return cost
 
 

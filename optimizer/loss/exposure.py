@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from optimizer.loss.durations import older_than
+from optimizer.loss.durations import lognormal_cvs, older_than
 from optimizer.loss.part_supply import supply_risk
-from optimizer.model.arrays import NONE, Floats, Ints
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 
@@ -20,6 +20,7 @@ class SourceExposure:
     source: Ints
     share: Floats
     mean_days: Floats
+    lognormal_cv: Floats  # see `lognormal_cvs`
     severity: Floats
     stock_days: Floats
 
@@ -29,9 +30,10 @@ class SourceExposure:
     ) -> "SourceExposure":
         """With no stock. A plant's supply is that for `product`, or else for its usual mix."""
         table = network.sources
-        own = (table.share, table.outage_days, table.severity)
-        columns = zip(own, supply_risk(network, product)[:3], (0.0, np.nan, 1.0), strict=True)
-        share, days, severity = (
+        own = (table.share, table.outage_days, lognormal_cvs(network), table.severity)
+        blanks = (0.0, np.nan, np.nan, 1.0)
+        columns = zip(own, supply_risk(network, product)[:4], blanks, strict=True)
+        share, days, cv, severity = (
             np.concatenate([of_sources, of_supply, [blank]])[source]
             for of_sources, of_supply, blank in columns
         )
@@ -41,6 +43,7 @@ class SourceExposure:
             np.where(live, source, NONE),
             np.where(live, share, 0.0),
             np.where(live, days, np.nan),
+            np.where(live, cv, np.nan),
             np.where(live, severity, 1.0),
             np.zeros(source.shape),
         )
@@ -74,7 +77,14 @@ class SourceExposure:
 
     @property
     def _arrays(self) -> tuple[np.ndarray, ...]:
-        return self.source, self.share, self.mean_days, self.severity, self.stock_days
+        return (
+            self.source,
+            self.share,
+            self.mean_days,
+            self.lognormal_cv,
+            self.severity,
+            self.stock_days,
+        )
 
     def __getitem__(self, rows: Ints | tuple[Ints, Ints]) -> "SourceExposure":
         return SourceExposure(self.network, *(array[rows] for array in self._arrays))
@@ -89,9 +99,14 @@ class SourceExposure:
         """The days that the stock lasts. A partial outage drains it more slowly."""
         return self.stock_days / self.severity
 
+    @cached_property
+    def exponential(self) -> Bools:
+        """[row]: whether its sources that have a duration all have exponential ones."""
+        return (np.isnan(self.lognormal_cv) | np.isnan(self.mean_days)).all(axis=-1)
+
     def older_than(self, days: Floats) -> Floats:
         """For each source, the part of its time down that comes after `days` of an outage."""
-        return older_than(self.network.assumptions, self.share, self.mean_days, days)
+        return older_than(self.share, self.mean_days, self.lognormal_cv, days)
 
 
 def chain_keys(network: Network, routes: Routes) -> Ints:

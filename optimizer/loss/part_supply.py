@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optimizer.loss.durations import older_than
+from optimizer.loss.durations import lognormal_cvs, older_than
 from optimizer.model.arrays import Bools, Floats
 from optimizer.model.network import Network
 from optimizer.model.supply import supply_of
@@ -27,6 +27,7 @@ class SupplyRisk(NamedTuple):
     # [slot]: a slot for each plant, then one for each set of plants
     share: Floats
     mean_days: Floats
+    lognormal_cv: Floats
     severity: Floats
     hits: Bools  # [slot, plant]
     # [plant, hazard]: the share of its output that the hazard stops, and the days of full output
@@ -36,7 +37,7 @@ class SupplyRisk(NamedTuple):
 
 
 _known: WeakKeyDictionary[Network, dict[int | None, SupplyRisk]] = WeakKeyDictionary()
-_NO_RISK = SupplyRisk(*np.zeros((3, 0)), np.zeros((0, 0), dtype=bool), *np.zeros((2, 0, 0)))  # type: ignore[call-arg]
+_NO_RISK = SupplyRisk(*np.zeros((4, 0)), np.zeros((0, 0), dtype=bool), *np.zeros((2, 0, 0)))  # type: ignore[call-arg]
 
 
 def supply_risk(network: Network, product: int | None = None) -> SupplyRisk:
@@ -92,18 +93,28 @@ def _fit(
     share, lost, lost_later = figures
     severity = np.clip(lost / np.maximum(share, 1e-300), 1e-9, 1.0)
     kept = lost_later / np.maximum(lost, 1e-300)
-    older = older_than(network.assumptions, np.zeros(1), _FITTED_DAYS, days / severity[:, None])
+    cv = _fitted_shape(network)
+    older = older_than(np.zeros(1), _FITTED_DAYS, cv, days / severity[:, None])
     mean_days = [
         np.interp(part, curve, _FITTED_DAYS) for part, curve in zip(kept, older, strict=True)
     ]
     return SupplyRisk(
         np.minimum(lost / severity, 1 - 1e-9),
         np.array(mean_days),
+        np.repeat(cv, len(severity)),
         severity,
         hits,
         hazards[0],
         hazards[1],
     )
+
+
+def _fitted_shape(network: Network) -> Floats:
+    """The shape of the fitted sources' outages, as one value: that of the riskiest supplier."""
+    table = network.sources
+    suppliers = table.span["supplier"]
+    timed_share = np.where(np.isnan(table.outage_days), 0.0, table.share)[suppliers]
+    return lognormal_cvs(network)[suppliers][[timed_share.argmax()]]
 
 
 def _shortfalls(network: Network, product: int, days: float) -> tuple[Floats, Floats]:
@@ -117,7 +128,7 @@ def _shortfalls(network: Network, product: int, days: float) -> tuple[Floats, Fl
     share, mean_days = table.share[tree.sources], table.outage_days[tree.sources]
 
     def older(days: Floats) -> Floats:
-        return older_than(network.assumptions, share, mean_days, days)
+        return older_than(share, mean_days, lognormal_cvs(network)[tree.sources], days)
 
     cut, holds = stopped_alone(network, tree)
     both = np.array([supply.shortage(plant).mean for plant in plants]) - _union(share * cut)
@@ -156,7 +167,9 @@ def stopped_alone(network: Network, tree: SupplyTree) -> tuple[Floats, Floats]:
         after = most @ (cut[each] * holds[each]) / missing[felt] + parts.stock_days[need] / short
         site = parts.site[need] + tree.suppliers * parts.at_plant[need]
         starts = np.array([after, holds[site, felt]])
-        older = older_than(network.assumptions, share[felt], mean_days[felt], starts)
+        older = older_than(
+            share[felt], mean_days[felt], lognormal_cvs(network)[tree.sources[felt]], starts
+        )
         worse = (short * older[0] > cut[site, felt] * older[1]) | (cut[site, felt] == 0)
         cut[site, felt[worse]], holds[site, felt[worse]] = np.minimum(short[worse], 1), after[worse]
     return cut[tree.suppliers :], holds[tree.suppliers :]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optimizer.loss.coverage import covers
 from optimizer.loss.detours import DetourTable, places_in
 from optimizer.loss.exposure import SourceExposure
 from optimizer.loss.states import States, likely_states
@@ -51,7 +52,9 @@ def losses_with_detours(detours: DetourTable, *, quick: bool = False) -> Losses:
     rerouted_exactly = timed & whole & sharing.states.complete & (not network.parts)
     exact = (sure & (rerouted_exactly | ~detours.allowed.any(axis=1))) | (detours.margin == 0)
     exact |= own.count[route] == 0
-    return Losses(detours.by_route(lost), detours.by_route(paid), bool(exact.all()))
+    return Losses(
+        detours.by_route(lost), detours.by_route(paid), covers(network) and bool(exact.all())
+    )
 
 
 def _timing_is_exact(detours: DetourTable, never_blocked: Bools) -> Bools:

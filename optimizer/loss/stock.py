@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optimizer.loss.coverage import covers
 from optimizer.loss.durations import all_older_than, older_than
 from optimizer.loss.exposure import SourceExposure
 from optimizer.model.arrays import NONE, Bools, Floats, any_along
@@ -40,7 +41,9 @@ def losses_with_stock(network: Network, routes: Routes, *, quick: bool = False) 
     margin = routes.units(network) * network.products.margin
     short, exact = short_by_product(network, routes, quick=quick)
     lost = (margin * short).sum(axis=1)
-    return Losses(lost, np.zeros(len(routes)), bool((exact | (margin == 0)).all()))
+    return Losses(
+        lost, np.zeros(len(routes)), covers(network) and bool((exact | (margin == 0)).all())
+    )
 
 
 def short_by_product(
@@ -110,18 +113,19 @@ def _overlapping(
     `apart` is the share that single outages leave short. A row is exact if its sources are
     alike: each stops the whole flow, has the same cover, and is of whole years or exponential.
     """
-    assumed, live = exposure.network.assumptions, exposure.source != NONE
+    live = exposure.source != NONE
     cover = days.max(axis=1)
     alike = (~live | ((days == cover[:, None]) & (exposure.severity == 1))).all(axis=1)
     timed = (~np.isnan(exposure.mean_days)).sum(axis=1)
     short, exact = apart.copy(), alike & (timed == 0)
     cut = _worst(exposure, exposure.share)[exact]
-    short[exact] = cut * older_than(assumed, cut, np.full(len(cut), np.nan), cover[exact])
+    untimed = np.full(len(cut), np.nan)
+    short[exact] = cut * older_than(cut, untimed, untimed, cover[exact])
     if quick:
         return short, exact
 
-    chained = alike & (timed == exposure.count) & (timed <= _MOST_CHAINED)
-    if assumed.outage_shape == "exponential" and (8.0 ** timed[chained]).sum() <= _CHAIN_WORK:
+    chained = alike & exposure.exponential & (timed == exposure.count) & (timed <= _MOST_CHAINED)
+    if (8.0 ** timed[chained]).sum() <= _CHAIN_WORK:
         for count in np.unique(timed[chained]):
             rows = chained & (timed == count)
             share, mean_days = (
@@ -139,10 +143,11 @@ def _handovers(exposure: SourceExposure, days: Floats) -> Floats:
     """[row]: the share short because an outage met stock that another, now over, had drawn on."""
     share, total = exposure.share, np.zeros(len(days))
     for place in range(days.shape[1]):
-        own, cover = (share[:, [place]], exposure.mean_days[:, [place]]), days[:, [place]]
+        own = [each[:, [place]] for each in (share, exposure.mean_days, exposure.lognormal_cv)]
+        cover = days[:, [place]]
         common = np.minimum(cover, days)
         edges = [
-            older_than(exposure.network.assumptions, *own, cover - common * step / _HANDOVER_STEPS)
+            older_than(*own, cover - common * step / _HANDOVER_STEPS)
             for step in range(_HANDOVER_STEPS + 1)
         ]
         both = np.zeros(days.shape)
@@ -168,16 +173,18 @@ def slow_refill(exposure: SourceExposure, days: Floats) -> tuple[Floats, Bools]:
     refill, whole_years = network.assumptions.refill_days, np.isnan(exposure.mean_days)
     mend = np.where(whole_years, np.maximum(1 - share, 1e-12) / DAYS_A_YEAR, 1 / exposure.mean_days)
     fail = np.where(whole_years, share / DAYS_A_YEAR, mend * share / np.maximum(1 - share, 1e-12))
-    covers = np.minimum(mend * days, 300.0)
-    growth = np.clip(covers - fail.sum(axis=1, keepdims=True) * refill, -300.0, None)
+    mean_outages = np.minimum(mend * days, 300.0)
+    growth = np.clip(mean_outages - fail.sum(axis=1, keepdims=True) * refill, -300.0, None)
     level = np.abs(growth) < 1e-9
-    empty = 1 / (1 + covers * np.where(level, 1.0, np.expm1(growth) / np.where(level, 1, growth)))
+    empty = 1 / (
+        1 + mean_outages * np.where(level, 1.0, np.expm1(growth) / np.where(level, 1, growth))
+    )
     instant = share * exposure.older_than(days)
-    slow = np.minimum(instant * empty * np.exp(covers), share)
+    slow = np.minimum(instant * empty * np.exp(mean_outages), share)
     factor = (slow.sum(axis=1) + 1e-300) / (instant.sum(axis=1) + 1e-300)
 
     a_year_refills = whole_years.all(axis=1) & (refill <= DAYS_A_YEAR)
-    exponential = ~whole_years.all(axis=1) & (network.assumptions.outage_shape == "exponential")
+    exponential = ~whole_years.all(axis=1) & exposure.exponential
     sure = exponential & (exposure.count == 1) & _one_stock(exposure)
     return np.where(a_year_refills, 1.0, factor), a_year_refills | sure
 

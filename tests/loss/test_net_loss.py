@@ -13,8 +13,10 @@ from benchmarks.networks import build_network
 from benchmarks.random_cases import routed_case
 from benchmarks.route_networks import with_lanes
 from benchmarks.supply_networks import with_suppliers
-from optimizer.loss import net_loss
+from optimizer.advice.recommended import solve_net
+from optimizer.loss import covers, net_loss
 from optimizer.loss.states import likely_states
+from optimizer.model.assumptions import OUTAGE_SHAPES
 from optimizer.model.costs import expected_disruption_cost
 from optimizer.model.design import Design
 from optimizer.model.routes import Routes
@@ -58,6 +60,56 @@ def test_stock_behind_one_source_leaves_what_outlasts_it(shape, cv, law):
     loss = net_loss(network.adjust(outage_days=30, outage_shape=shape, outage_cv=cv), design)
     covered = integrate.quad(law.sf, 0, 12)[0]
     assert loss.exact and loss.total == approx(50 * (1 - covered / 30))
+
+
+def with_shapes(network, table, shapes, cvs):
+    sites, places = getattr(network, table), [OUTAGE_SHAPES.index(shape) for shape in shapes]
+    risk = replace(sites.risk, outage_shape=np.array(places), outage_cv=np.array(cvs, dtype=float))
+    return replace(network, **{table: replace(sites, risk=risk)})
+
+
+def test_each_source_has_its_own_shape_of_outage():
+    network = build_network(
+        demand=[[100]] * 3, margin=10, fixed_cost=[0] * 3, dc_probability=0.05, zone_stock_days=12
+    ).adjust(outage_days=30)
+    network = with_shapes(network, "dcs", ["fixed", "exponential", "lognormal"], [None, None, 2])
+    loss = net_loss(network, Design.from_indices(network, [0, 1, 2], [0] * 3))
+    covered = integrate.quad(stats.lognorm(np.log(5) ** 0.5, scale=30 / 5**0.5).sf, 0, 12)[0]
+    assert loss.exact and loss.by_zone == approx([30, 50 * exp(-0.4), 50 * (1 - covered / 30)])
+
+
+def test_one_fixed_length_among_a_routes_sources_makes_it_an_estimate():
+    network, design = one_route(plant_probability=0.1, dc_probability=0.1, zone_stock_days=9)
+    network = network.adjust(outage_days=30)
+    assert net_loss(network, design).exact
+    assert not net_loss(with_shapes(network, "dcs", ["fixed"], [None]), design).exact
+
+
+def test_a_supplier_has_its_own_shape_of_outage():
+    network, design = one_route(zone_stock_days=5)
+    needs = [("A", "P0", {"S": (1, 1)})]
+    network = with_suppliers(network, {"S": 0.1}, needs, outage_days=30, stock_days=10)
+    network = with_shapes(network, "suppliers", ["fixed"], [None])
+    assert net_loss(network, design).total == approx(50, rel=1e-3)
+
+
+@pytest.mark.parametrize("rule", ["off", "profitable"])
+def test_the_order_model_is_not_covered(rule):
+    network, design = one_route(dc_probability=0.1)
+    flow, orders = (network.adjust(reroute=rule, model=model) for model in ("flow", "orders"))
+    assert covers(flow) and net_loss(flow, design).exact
+    assert not covers(orders) and not net_loss(orders, design).exact
+    assert solve_net(flow).proven and solve_net(orders).bound is None
+
+
+@pytest.mark.parametrize("stock_days", [0, 6])
+def test_two_suppliers_that_back_each_other_up_stop_a_plant_when_both_are_down(stock_days):
+    # Both are down 0.1 × 0.2 of the time, and the first of the two mends after 15 days on average.
+    network, design = one_route(zone_stock_days=2)
+    needs = [("A", "P0", {"S": (0.5, 1), "T": (0.5, 1)})]
+    suppliers = {"S": 0.1, "T": 0.2}
+    network = with_suppliers(network, suppliers, needs, outage_days=30, stock_days=stock_days)
+    assert net_loss(network, design).total == approx(20 * exp(-(2 + stock_days) / 15), rel=1e-3)
 
 
 def test_whole_years_draw_on_stock_only_after_a_working_year():

@@ -33,6 +33,7 @@ class LossCurves:
     # [place, route]
     share: Floats
     mean_days: Floats
+    lognormal_cv: Floats
     severity: Floats
     parts: Floats  # days of parts between a hazard at a supplier and the plant
     reach: Floats  # [stop, place, route]: 1 where that stock is downstream of that source
@@ -57,7 +58,7 @@ class LossCurves:
         held = np.vstack([at_dcs, network.zones.stock_days[routes.zone]])
         parts = np.maximum(by_place(own.stock_days) - (reach * held[:, None]).sum(axis=0), 0.0)
         severity = own.severity * (own.source != NONE)
-        columns = map(by_place, (own.share, own.mean_days, severity))
+        columns = map(by_place, (own.share, own.mean_days, own.lognormal_cv, severity))
         detours = () if ways is None else map(by_place, _first_detours(network, routes, ways))
         margin, holding = routes.margin(network), _holding(network, routes)
         return cls(network, margin, holding, *columns, parts, reach.astype(float), *detours)  # type: ignore[call-arg]
@@ -97,15 +98,16 @@ class LossCurves:
         return [step if step.any() else None for step in steps]
 
     def _later_than(self, days: Floats) -> Floats:
-        return self.share * older_than(self.network.assumptions, self.share, self.mean_days, days)
+        return self.share * older_than(self.share, self.mean_days, self.lognormal_cv, days)
 
     def _refill(self, cover: Floats) -> Floats:
         """[trial, route]: how many times more is lost because stock refills slowly."""
         trials, places, routes = cover.shape
-        share, mean_days = (np.tile(each.T, (trials, 1)) for each in (self.share, self.mean_days))
+        columns = self.share, self.mean_days, self.lognormal_cv
+        share, mean_days, cv = (np.tile(each.T, (trials, 1)) for each in columns)
         days = cover.transpose(0, 2, 1).reshape(-1, places)
         source = np.where(share > 0, 0, NONE)
-        rows = SourceExposure(self.network, source, share, mean_days, np.ones_like(share), days)
+        rows = SourceExposure(self.network, source, share, mean_days, cv, np.ones_like(share), days)
         return slow_refill(rows, days)[0].reshape(trials, routes)
 
 

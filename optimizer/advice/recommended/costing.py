@@ -199,7 +199,7 @@ class Costing:
             return None
         if all(exact) and not layout.sizes:
             fixed = self.layouts.fixed(layout.on)
-            bound = fixed + self.layouts.paid - network.measures.paid + found.bound
+            bound = fixed + self.layouts.paid - network.standing_cost + found.bound
             self.floors[layout] = floor._replace(cost=max(floor.cost, bound))
         return found.design.routes
 

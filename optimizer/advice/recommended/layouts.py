@@ -51,7 +51,7 @@ class SiteLayouts:
         )
         #: What a site adds to c(O) by being open at its cheapest size, and what is paid anyway.
         self.fixed_cost: Floats = np.where(existing, 0.0, least)
-        self.paid = float(least[existing].sum()) + network.measures.paid
+        self.paid = float(least[existing].sum()) + network.standing_cost
         free = existing | ((least == 0) & ~of_sites("sized"))
         required[: self.first_dc] |= (free & usable)[: self.first_dc]
         required[self.first_dc :] &= np.isin(np.arange(len(dcs.ids)), self.chains.dc)

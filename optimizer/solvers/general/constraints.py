@@ -76,7 +76,7 @@ class _Builder:
         by_product = network.zones.demand[routes.zone, routes.product]
         self.units = np.where(routes.product == ALL, network.zone_units[routes.zone], by_product)
         self.total = float(network.zone_units.sum())
-        self.constant = network.measures.paid
+        self.constant = network.standing_cost
         self.limits: list[Limit] = []
         self.most, self.linked = np.zeros(0), np.zeros(0, dtype=np.intp)
         sites = len(network.plants.ids) + len(network.dcs.ids)

@@ -27,6 +27,7 @@ from optimizer.solvers.shared.infeasible import (
     some_of,
 )
 
+_LAST_LEGS = ("outbound", "direct")
 _RULES = {
     "single": "each zone and each DC has one feeder",
     "single-zone": "each zone has one feeder",
@@ -102,10 +103,10 @@ def _unreached(network: Network) -> Iterator[tuple[int, str | None]]:
     """The zones that some product cannot reach at all."""
     supplied = _supplied(network)[:, None]
     missing = (network.zones.demand > 0) & ~(last_legs(network) & supplied).any(axis=0)
-    at_any_distance = last_legs(network, any_distance=True)
+    unlimited = last_legs(network, any_distance=True, any_lead_time=True)
     for count, zone in enumerate(np.flatnonzero(missing.any(axis=1)).tolist()):
         product = int(missing[zone].argmax())
-        lanes, stocked = at_any_distance[:, zone, product], supplied[:, 0, product]
+        lanes, stocked = unlimited[:, zone, product], supplied[:, 0, product]
         yield (
             zone,
             _why_unreached(network, zone, product, lanes, stocked) if count < MOST_NAMED else None,
@@ -130,13 +131,25 @@ def _why_unreached(network: Network, zone: int, product: int, lanes: Bools, stoc
         return f"needs {name}, which none of its lanes carries; add a lane for that product"
     feeders = (*network.dcs.ids, *plants.ids)
     if (lanes & stocked).any():
+        slow = np.append(*(network.too_slow(kind)[:, zone, product] for kind in _LAST_LEGS))
+        if not (lanes & stocked & ~slow).any():
+            days = np.append(*(network.lanes(k).lead_days[:, zone, product] for k in _LAST_LEGS))
+            quickest = np.where(lanes & stocked, days, np.inf).argmin()
+            wait = "1 day" if days[quickest] == 1 else f"{days[quickest]:,} days"
+            return (
+                f"waits {wait} for {name} from the "
+                f"quickest site that can serve it ({feeders[quickest]!r}), and promise_days is "
+                f"{network.assumptions.promise_days:,g}; raise that, add a site or give the zone stock"
+            )
+        lanes = lanes & ~slow
+        in_time = " in time" if (slow & stocked).any() else ""
         distance = np.append(network.outbound.distance[:, zone], network.direct.distance[:, zone])
         nearest, unit = (
             np.where(lanes & stocked, distance, np.inf).argmin(),
             network.about.distance_unit,
         )
         return (
-            f"is {distance[nearest]:,g} {unit} from the nearest site that can serve it "
+            f"is {distance[nearest]:,g} {unit} from the nearest site that can serve it{in_time} "
             f"({feeders[nearest]!r}), and max_distance is {network.assumptions.max_distance:,g}; "
             "raise that or add a site"
         )

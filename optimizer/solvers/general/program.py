@@ -186,7 +186,7 @@ class Program:
     def point(self, plan: FlowPlan) -> Floats:
         """Its two objectives. Sites are paid for as the evaluator opens and sizes them."""
         fixed = sum(use.fixed_cost.sum() for use in open_sites(self.network, self.design(plan)))
-        fixed += self.network.measures.paid - self.rows.constant
+        fixed += self.network.standing_cost - self.rows.constant
         return self.base + self.costs[:, plan.routes] @ plan.shares + np.array([fixed, 0])
 
     def routes_of(self, design: Design) -> Bools:

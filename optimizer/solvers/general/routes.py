@@ -124,13 +124,20 @@ def all_chains(network: Network) -> tuple[Routes, Bools]:
     return Routes.join(chains), np.vstack([level[2] for level in levels])
 
 
-def last_legs(network: Network, *, any_distance: bool = False) -> Bools:
-    """[feeder, zone, product]: whether a lane may deliver a product that the zone needs."""
+def last_legs(
+    network: Network, *, any_distance: bool = False, any_lead_time: bool = False
+) -> Bools:
+    """[feeder, zone, product]: whether a lane may deliver a product that the zone needs.
+
+    `any_distance` leaves `max_distance` aside, and `any_lead_time` does so with `promise_days`.
+    """
     farthest = None if any_distance else network.assumptions.max_distance
     legs = []
-    for lanes in (network.outbound, network.direct):
+    for kind in ("outbound", "direct"):
+        lanes = network.lanes(kind)
         near = lanes.listed if farthest is None else lanes.listed & (lanes.distance <= farthest)
-        legs.append(near[..., None] & lanes.carries & (network.zones.demand > 0))
+        carries = lanes.carries if any_lead_time else lanes.carries & ~network.too_slow(kind)
+        legs.append(near[..., None] & carries & (network.zones.demand > 0))
     return np.concatenate(legs)
 
 
