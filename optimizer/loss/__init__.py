@@ -1,8 +1,10 @@
 """The expected net loss: margin lost despite stock and rerouting, plus the cost of rerouting.
 
 It is built in three steps: what stock alone would leave short (`stock`), what detours change
-(`rerouting`), and what their capacities take back (`spare_capacity`). Each step knows where it
-is exact. `max_failures` cuts off c(E) only, and plays no part here.
+(`rerouting`), and what their capacities take back (`spare_capacity`). Each step's file says what it
+covers and when it is exact. A caller asks `covers(network)` whether the formulas describe a
+network's model at all, and `NetLoss.exact` whether one figure is exact. `max_failures` cuts off
+c(E) only, and plays no part here.
 """
 
 from dataclasses import dataclass, field
@@ -37,9 +39,14 @@ class NetLoss:
 
 
 def net_loss(network: Network, design: Design, *, quick: bool = False) -> NetLoss:
-    """The net loss under the network's own stock and rerouting.
+    """The expected net loss of a design in the flow model.
 
-    `quick` is for searches: it leaves out the smallest terms, and is then not called exact.
+    Args:
+        network: Gives the risks, the stock and the rule for rerouting. Under the order model the
+            figure is still the flow model's, and is not exact.
+        design: Its routes carry the flows, and its open sites, standbys included, offer the
+            detours.
+        quick: For searches. It leaves out the smallest terms, and is not exact if there were any.
     """
     design = design.on(network)
     routes = design.routes

@@ -1,6 +1,7 @@
 """The detours that each flow may take, cheapest first.
 
-A way is a route with no zone: a plant and then any DCs. A flow is one product on one route.
+A *chain* is a route without its last leg: a plant and then any DCs. A *flow* is one product on one
+route. A *detour* is another open chain, with its own last leg to the flow's zone.
 """
 
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ _MOST_CHAINS = 600  # of one length; a mesh of transfer lanes has far more, and 
 
 
 def open_chains(network: Network, design: Design) -> tuple[Routes, bool]:
-    """The ways that a design's detours may take, its own included, and whether that is all."""
+    """The chains that a design's detours may take, its own included, and whether that is all."""
     sites = open_sites(network, design)
     if network.sourcing == "single":
         direct, complete = chains_through(network, sites.plants.open, np.zeros_like(sites.dcs.open))
@@ -37,7 +38,7 @@ def as_chains(plant: Ints, dcs: Ints) -> Routes:
 
 
 def chains_through(network: Network, plants: Bools, dcs: Bools) -> tuple[Routes, bool]:
-    """The ways over listed lanes through the given sites, and whether none was left out."""
+    """The chains over listed lanes through the given sites, and whether none was left out."""
     starts = np.flatnonzero(plants if network.direct.present else np.zeros_like(plants))
     found, complete = [as_chains(starts, np.full(len(starts), NONE))], True
     chains = as_chains(*np.nonzero(network.inbound.listed & plants[:, None] & dcs))
@@ -110,7 +111,7 @@ class DetourTable:
 
     @classmethod
     def of(cls, network: Network, routes: Routes, chains: Routes) -> "DetourTable":
-        """`ways` must hold the routes' own."""
+        """`chains` must hold the routes' own."""
         units = routes.units(network)
         route, product = np.nonzero(units)
         zone, margin = routes.zone[route], network.products.margin[product, None]
@@ -146,12 +147,12 @@ class DetourTable:
 
     @cached_property
     def sources(self) -> Ints:
-        """The distinct sources on the ways, in order."""
+        """The distinct sources on the chains, in order."""
         return np.unique(self.of_chains.source[self.of_chains.source != NONE])
 
     @cached_property
     def hits(self) -> Bools:
-        """[source, way]: which ways each of `sources` breaks."""
+        """[source, chain]: which chains each of `sources` breaks."""
         chain, place = np.nonzero(self.of_chains.source != NONE)
         hits = np.zeros((len(self.sources), len(self.chains)), dtype=bool)
         hits[np.searchsorted(self.sources, self.of_chains.source[chain, place]), chain] = True
@@ -169,7 +170,7 @@ class DetourTable:
         """[route]: the part of the time without a detour that comes after the stock is gone.
 
         That is for detours blocked by other sources than the route's own. It takes their outages
-        to be like those of the ways' sources as a whole, and is an estimate.
+        to be like those of the chains' sources as a whole, and is an estimate.
         """
         own = self.of_routes
         left = np.maximum(own.cover - self.waiting_days, 0.0)

@@ -1,4 +1,10 @@
-"""How long an outage has lasted, when it is met at a random moment."""
+"""How long an outage has lasted, when it is met at a random moment.
+
+That is the age of a renewal process, whose distribution is the equilibrium distribution of the
+outage's length. See Ross, Stochastic Processes, Wiley, 1996, chapter 3.
+
+Covers: exponential, fixed and lognormal lengths, and whole years. Both formulas are exact.
+"""
 
 from weakref import WeakKeyDictionary
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.loss.durations import lognormal_cvs, older_than
 from optimizer.loss.part_supply import supply_risk
-from optimizer.model.arrays import NONE, Bools, Floats, Ints
+from optimizer.model.arrays import NONE, Bools, Floats, Ints, any_along
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 
@@ -52,7 +52,7 @@ class SourceExposure:
     def of_chains(
         cls, network: Network, chains: Routes, product: int | None = None, added: float = 0.0
     ) -> "SourceExposure":
-        """A row a way, with its sources short of the last leg and the DCs' stock."""
+        """A row a chain, with its sources short of the last leg and the DCs' stock."""
         source, days, severity = _chain_sources(network, chains, product, added)
         exposure = cls.of_sources(network, source, product)
         live = exposure.source != NONE
@@ -102,7 +102,7 @@ class SourceExposure:
     @cached_property
     def exponential(self) -> Bools:
         """[row]: whether its sources that have a duration all have exponential ones."""
-        return (np.isnan(self.lognormal_cv) | np.isnan(self.mean_days)).all(axis=-1)
+        return ~any_along(~np.isnan(self.lognormal_cv) & ~np.isnan(self.mean_days), 1)
 
     def older_than(self, days: Floats) -> Floats:
         """For each source, the part of its time down that comes after `days` of an outage."""
@@ -110,7 +110,7 @@ class SourceExposure:
 
 
 def chain_keys(network: Network, routes: Routes) -> Ints:
-    """[route]: a number for its way, which is its plant and its DCs."""
+    """[route]: a number for its chain, which is its plant and its DCs."""
     key = np.zeros(len(routes), dtype=np.int64)
     for dc in routes.dcs.T:
         key = key * (len(network.dcs.ids) + 1) + dc + 1
@@ -118,7 +118,7 @@ def chain_keys(network: Network, routes: Routes) -> Ints:
 
 
 def last_legs(network: Network, chains: Routes, zone: Ints) -> Ints:
-    """The source that is the lane from the end of each way to a zone. The two broadcast."""
+    """The source that is the lane from the end of each chain to a zone. The two broadcast."""
     span, zones = network.sources.span, len(network.zones.ids)
     outbound = span["outbound"].start + chains.dc * zones + zone
     direct = span["direct"].start + chains.plant * zones + zone if network.direct.present else NONE
@@ -128,7 +128,7 @@ def last_legs(network: Network, chains: Routes, zone: Ints) -> Ints:
 def _chain_sources(
     network: Network, chains: Routes, product: int | None, added: float
 ) -> tuple[Ints, Floats, Floats]:
-    """[way, place]: a source or NONE, the stock downstream of it, and any severity not its own."""
+    """[chain, place]: a source or NONE, the stock downstream, and any severity not its own."""
     table, hazards, dcs = network.sources, network.hazards, len(network.dcs.ids)
     supply = supply_risk(network, product)
     stock = np.append(network.dcs.stock_days + added, 0.0)[chains.dcs]
@@ -150,7 +150,7 @@ def _chain_sources(
         before = dc
 
     weaker = np.zeros(past_hazard.shape)
-    if network.parts:  # a hazard that reaches the way only through its plant's suppliers
+    if network.parts:  # a hazard that reaches the chain only through its plant's suppliers
         weaker = supply.hazard_cut[chains.plant] * np.isinf(past_hazard)
         past_parts = from_here[:, :1] + supply.hazard_stock[chains.plant]
         past_hazard = np.where(weaker > 0, past_parts, past_hazard)

@@ -1,10 +1,14 @@
 """A plant's suppliers, with their stock of parts, summed up as a few more risk sources.
 
 This is an estimate. Each supplier's outage is followed down the tree alone, which gives the share
-of a plant's output that it stops and the days that the parts hold out. What c(E) counts beyond
-that is due to two outages at once. The sum is fitted by one source a plant, and one for each set
-of plants that depend on the same suppliers, since those are no backup for each other. A
-hazard stays a source of its own, because it can hit routes too.
+of a plant's output that it stops and the days that the parts hold out. What c(E) counts beyond that
+is due to two outages at once. The sum is fitted by one source a plant, and one for each set of
+plants that depend on the same suppliers, since those are no backup for each other. A hazard stays a
+source of its own, because it can hit routes too.
+
+Covers: supply trees of any depth in the flow model, with second sources and stock of parts.
+
+Exact: never claimed. Without stock or rerouting, `stock` uses the formula for c(E) in its place.
 """
 
 from collections import Counter

@@ -1,8 +1,13 @@
 """What rerouting saves and costs where capacity is no limit.
 
 A flow takes the cheapest detour that works. Detours share plants, hubs and hazards with each other
-and with the flow's own route, so the states of those sources are listed. In each state the rest
-is independent, but for the ways that end at one DC: they share it and its lane, their gate.
+and with the flow's own route, so the states of those sources are listed. In each state the rest is
+independent, but for the chains that end at one DC: they share it and its lane, their gate.
+
+Covers: the flow model under every rule for rerouting, with stock and a delay.
+
+Exact: if the loss with stock alone is, all shared states can be listed, there are no suppliers or
+partial outages, and timing adds nothing to estimate (see `_timing_is_exact`).
 """
 
 from dataclasses import dataclass
@@ -81,14 +86,14 @@ def _ratio(part: Floats, whole: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class _Sharing:
-    """The ways' sources, sorted by who shares them."""
+    """The chains' sources, sorted by who shares them."""
 
     detours: DetourTable
-    gate: Ints  # [way]: a number for its last site
-    at_gate: Ints  # the sources that break all the ways of one gate, and no other
-    shared: Ints  # the other sources that break several ways
+    gate: Ints  # [chain]: a number for its last site
+    at_gate: Ints  # the sources that break all the chains of one gate, and no other
+    shared: Ints  # the other sources that break several chains
     states: States  # of `shared`
-    chain_works: Floats  # [way, state], its gate apart
+    chain_works: Floats  # [chain, state], its gate apart
     gate_works: Floats  # [flow, rank], with the last leg; 0 where there is no detour
 
     @classmethod
@@ -167,7 +172,7 @@ class _Sharing:
         rows, gates = np.arange(len(chain)), self.gate.max() + 1
         none = np.ones((len(chain), len(self.states.weight)))
         cost = np.zeros_like(none)
-        # For each gate, the chance that the ways tried so far fail upstream of it.
+        # For each gate, the chance that the chains tried so far fail upstream of it.
         failed = np.ones((gates, *none.shape)) if gates < len(self.gate) else None
         for rank in range(chain.shape[1]):
             works, passes = self.chain_works[chain[:, rank]], gate_works[:, rank, None]

@@ -1,4 +1,9 @@
-"""Who is rerouted where while given sources are down, with spare capacity handed out optimally."""
+"""Who is rerouted where while given sources are down, with spare capacity handed out optimally.
+
+In each state that is a linear program: maximise the margin saved less the extra cost, over the
+share of each cut flow on each working detour, within the spare capacities. Under `always` the
+margin comes first, and the cost second.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -87,10 +92,10 @@ class Situations:
             entries = (units[cuts], (state[cuts], np.arange(len(cuts))))
             return (sparse.csr_array(entries, (len(down), len(cuts))) @ use).toarray()
 
-        room = np.maximum(self.spare + by_state(np.arange(len(flow)), self.own_use[flow]), 0.0)
+        available = np.maximum(self.spare + by_state(np.arange(len(flow)), self.own_use[flow]), 0.0)
         cut, rank = np.nonzero(free)
         wanted = by_state(cut, self.detour_use[flow[cut] * works.shape[1] + rank])
-        crowded = any_along(wanted > room, 1)[state]
+        crowded = any_along(wanted > available, 1)[state]
         limited = free * ~crowded[:, None]
         cut, rank = np.nonzero(works & crowded[:, None])
         batch = np.searchsorted(state[cut], state[cut]) // _COLUMNS_AT_ONCE
@@ -98,12 +103,12 @@ class Situations:
             cuts, ranks = cut[part], rank[part]
             if part.size:
                 limited[cuts, ranks] = self._share_out(
-                    cuts, state[cuts], flow[cuts], ranks, units[cuts], room
+                    cuts, state[cuts], flow[cuts], ranks, units[cuts], available
                 )
         return free, limited
 
     def _share_out(
-        self, cut: Ints, state: Ints, flow: Ints, rank: Ints, units: Floats, room: Floats
+        self, cut: Ints, state: Ints, flow: Ints, rank: Ints, units: Floats, available: Floats
     ) -> Floats:
         """The best share of its cut flow for each working detour, in several states at once."""
         from scipy.optimize import LinearConstraint, milp  # slow to import, and seldom needed
@@ -112,7 +117,7 @@ class Situations:
             found = milp(-gain / max(np.abs(gain).max(), 1e-300), constraints=rows, bounds=(0, 1))
             return np.clip(found.x, 0.0, 1.0)
 
-        detours, limits = self.detours, room.shape[1]
+        detours, limits = self.detours, available.shape[1]
         column, limit = self.detour_use[flow * detours.chain.shape[1] + rank].nonzero()
         used, row = np.unique(state[column] * limits + limit, return_inverse=True)
         loads = sparse.csr_array(
@@ -120,7 +125,7 @@ class Situations:
         )
         demand = np.unique(cut, return_inverse=True)[1]
         rows = [
-            LinearConstraint(loads, ub=room.ravel()[used] / units.max()),
+            LinearConstraint(loads, ub=available.ravel()[used] / units.max()),
             LinearConstraint(
                 sparse.csr_array((np.ones(len(cut)), (demand, range(len(cut))))), ub=1
             ),

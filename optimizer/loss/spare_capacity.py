@@ -2,6 +2,11 @@
 
 In each likely state of the sources, the cheapest detours either fit, or spare capacity is handed
 out by a linear program. The difference is added to the loss without limits.
+
+Covers: the capacities of sites and lanes in the flow model, in all and by product.
+
+Exact: if no capacity can bind; or if every state is listed, and either the detours fit in each or
+there is no stock or delay.
 """
 
 import numpy as np
@@ -47,7 +52,7 @@ def _any(chances: Floats) -> Floats:
 
 
 def _lost(detours: DetourTable, flow: Ints, hit: Bools, unserved: Floats, alone: Bools) -> Floats:
-    """The share of each cut flow that is lost, when `unserved` of it finds no room.
+    """The share of each cut flow that is lost, when `unserved` of it finds no spare capacity.
 
     What it would lose to its own source alone is lost once the stock is gone. The rest needs a
     second outage to last as long.

@@ -1,4 +1,9 @@
-"""Which sources are down together: every state, or a weighted choice that stands for them all."""
+"""Which sources are down together: every state, or a weighted choice that stands for them all.
+
+The thinning is the resampling of Fearnhead and Clifford, "On-line inference for hidden Markov
+models via particle filters", Journal of the Royal Statistical Society B 65, 2003. Sums over the
+states are exact only if `States.complete`.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple

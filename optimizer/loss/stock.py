@@ -1,4 +1,18 @@
-"""The margin that a route loses with stock alone."""
+"""The margin that a route loses with stock alone.
+
+A route loses its flow once a break has outlasted the stock downstream of it. For one source that is
+down for a share p of the time, in outages of length D, and c days of cover:
+
+    share lost = p · E[(D − c)⁺] / E[D]
+
+Covers: any routes of the flow model, with partial outages, suppliers and a refill time.
+
+Exact: for a route with no stock; with one source; or whose sources all stop the whole flow, have
+the same cover, and are all of whole years or at most seven exponential ones (a Markov chain).
+Otherwise overlapping outages are counted to the second order. A refill time keeps it exact only for
+whole years, or for one exponential source and one stock. With stock, suppliers at risk make it an
+estimate.
+"""
 
 from dataclasses import dataclass
 
@@ -143,7 +157,7 @@ def _handovers(exposure: SourceExposure, days: Floats) -> Floats:
     """[row]: the share short because an outage met stock that another, now over, had drawn on."""
     share, total = exposure.share, np.zeros(len(days))
     for place in range(days.shape[1]):
-        own = [each[:, [place]] for each in (share, exposure.mean_days, exposure.lognormal_cv)]
+        own = share[:, [place]], exposure.mean_days[:, [place]], exposure.lognormal_cv[:, [place]]
         cover = days[:, [place]]
         common = np.minimum(cover, days)
         edges = [

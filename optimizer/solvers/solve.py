@@ -36,7 +36,7 @@ from optimizer.solvers.shared.clock import time_limit_clock
 from optimizer.solvers.shared.gap import NEAR_ENOUGH
 from optimizer.solvers.shared.infeasible import SearchTimeout
 from optimizer.solvers.single_source.archive import AssignmentArchive
-from optimizer.solvers.single_source.feasibility import require_enough_room
+from optimizer.solvers.single_source.feasibility import require_enough_capacity
 from optimizer.solvers.single_source.fronts import SingleSourceFrontSearch
 from optimizer.solvers.single_source.named import solve_best
 from optimizer.solvers.single_source.problem import SingleSourceProblem
@@ -110,7 +110,15 @@ def solve_named(
 ) -> Solution:
     """The `efficient`, `robust` or `min-total` design, with no front.
 
-    `start` is a design that is likely to be good. It is ignored if it is infeasible.
+    Args:
+        network: Any network.
+        name: Which of the three.
+        time_limit: Seconds. If None it is `DEFAULT_TIME_LIMIT`, and a long search may stop within
+            0.01% of its bound.
+        start: A design that is likely to be good. It is ignored if it is infeasible.
+
+    Raises:
+        InfeasibleError: There is no feasible design, or (`SearchTimeout`) none was found in time.
     """
     require_choice("design", name, tuple(GOALS))
     return _solve(network, None, GOALS[name], name, time_limit, start)
@@ -180,7 +188,7 @@ def _program(network: Network, route_cost: RouteCost | None = None) -> Program:
 
 def _problem(network: Network, paths: PathCosts | None = None) -> SingleSourceProblem:
     problem = SingleSourceProblem.of(network, paths)
-    require_enough_room(problem)
+    require_enough_capacity(problem)
     return problem
 
 

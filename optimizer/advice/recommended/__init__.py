@@ -57,7 +57,16 @@ def total_cost(network: Network, design: Design) -> float:
 def solve_net(
     network: Network, *, starts: Sequence[Design] = (), time_limit: float | None = None
 ) -> NetSolution:
-    """The design of least total cost. `starts` are likely good designs, feasible or not."""
+    """The design of least c(O) + expected net loss, with a bound where the formula is exact.
+
+    Args:
+        network: Gives the stock and the rule for rerouting.
+        starts: Designs that are likely to be good, feasible or not.
+        time_limit: Seconds; `DEFAULT_TIME_LIMIT` if None.
+
+    Raises:
+        InfeasibleError: There is no feasible design, or none was found in time.
+    """
     if network.assumptions.reroute == "off":
         return _with_stock_alone(network, starts[0] if starts else None, time_limit)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)

@@ -1,15 +1,18 @@
-"""What one more way would save, in a simpler model whose cost is never above the true one.
+"""The Benders subproblem: what a set of open chains costs, and the coefficients of its cut.
 
-In that model a flow pays, at every moment, for the cheapest of its open ways that works. If none
-works, or none is worth it, it pays for the cheapest open way and loses its margin. That is the
-mean of facility-location costs, so each further way saves less the more are open, and
+It is a simpler model whose cost is never above the true one. A flow pays, at every moment, for the
+cheapest of its open chains that works. If none works, or none is worth it, it pays for the cheapest
+open chain and loses its margin. That is a mean of facility-location costs, so it is supermodular:
+each further chain saves less the more are open. Hence the cut
 
-    cost(any ways) ≥ cost(these) − Σ what an added way saves alone + Σ a closed way's worth.
+    cost(any chains) ≥ cost(these) − Σ what an added chain saves alone + Σ a closed chain's worth.
 
-A closed way that fails with the chance q is worth at least q̲/q of what a twin of it would save,
-where q̲ is the least such chance of any way. That term is what makes the bound tight.
+A closed chain that fails with the chance q is worth at least q̲/q of what a twin of it would save,
+where q̲ is the least such chance of any chain. That term is what makes the bound tight. For cuts of
+this kind see Nemhauser and Wolsey, Integer and Combinatorial Optimization, Wiley, 1988, on
+submodular functions.
 
-Sources that break several ways are listed in a few states. Taking all else as independent can
+Sources that break several chains are listed in a few states. Taking all else as independent can
 only lower the cost. Stock is the exception: with it, the figures are only good for ranking.
 """
 
@@ -37,14 +40,14 @@ class BackupValue:
         source, count = np.unique(own.source[own.source != NONE], return_counts=True)
         shared = source[count > 1]
         hits = (own.source == shared[:, None, None]).any(axis=2)
-        if layouts.one_feeder:  # a DC's ways are never open together
+        if layouts.one_feeder:  # a DC's chains are never open together
             apart = np.array(
                 [len(set(chains.dc[hit])) > 1 or NONE in chains.dc[hit] for hit in hits], bool
             )
             shared, hits = shared[apart], hits[apart]
         risk = SourceExposure.of_sources(network, shared)
         down, self._weight = _few_states(risk.share * risk.severity, len(layouts.units))
-        self._spared: Bools = down.astype(float) @ hits == 0  # [state, way]
+        self._spared: Bools = down.astype(float) @ hits == 0  # [state, chain]
 
         step = max(1, len(layouts.units) * len(down) // BENDERS.state_work) if for_ranking else 1
         flows = np.flatnonzero(layouts.zone % step == layouts.zone[0] % step)
@@ -53,7 +56,9 @@ class BackupValue:
         self._units = layouts.units[flows] * layouts.units.sum() / layouts.units[flows].sum()
         lane = SourceExposure.of_sources(network, last_legs(network, chains, zone[:, None]))
         alone = (1 - own.share * own.severity * ~np.isin(own.source, shared)).prod(axis=1)
-        self._works = alone * (1 - lane.share * lane.severity)  # [flow, way], shared sources apart
+        self._works = alone * (
+            1 - lane.share * lane.severity
+        )  # [flow, chain], shared sources apart
 
         self._cost = delivered_costs(network, chains, zone, product)
         normal = layouts.normal_cost[flows]
@@ -69,13 +74,13 @@ class BackupValue:
         self._least_broken = self._broken.min(axis=1, keepdims=True)
         fails = np.where(np.isfinite(self._cost), 1 - self._works, 1.0)
         self._reliability = fails.min(axis=1, keepdims=True) / np.maximum(fails, 1e-300)
-        self.order: Ints = np.argsort(self._cost, axis=1, kind="stable")  # [flow, rank]: a way
+        self.order: Ints = np.argsort(self._cost, axis=1, kind="stable")  # [flow, rank]: a chain
         self._patterns, self._pattern = np.unique(self._spared.T, axis=0, return_inverse=True)
 
     def of(self, is_open: Bools) -> tuple[Floats, Floats]:
-        """[flow]: its yearly cost; [flow, way]: the most that it saves, or an open one's worth.
+        """[flow]: its yearly cost; [flow, chain]: the most that it saves, or an open one's worth.
 
-        `is_open` is by way, or by flow and way.
+        `is_open` is by chain, or by flow and chain.
         """
         is_open = np.broadcast_to(is_open, self._cost.shape)
         flows = np.arange(len(self._cost))[:, None]
@@ -110,7 +115,7 @@ class BackupValue:
 
         pattern = self._pattern.ravel()
         saved = self._works * excess(self._cost, pattern)
-        # Past the cheapest way's cost when broken, another way can make any open one worthless.
+        # Past the cheapest chain's cost when broken, another chain can make any open one worthless.
         worth = (saved - self._works * excess(self._least_broken, pattern)) * self._reliability
         if (self._broken < steps[:, -1:]).any():
             saved += excess(self._broken, -1) - self._works * excess(self._broken, pattern)
@@ -127,7 +132,7 @@ def _few_states(share: Floats, flows: int) -> tuple[Bools, Floats]:
 
 
 def _with_stock(layouts: SiteLayouts, zone: Ints) -> tuple[Floats, Floats]:
-    """[flow, way]: the share lost before rerouting starts, and the part of the time cut off that
+    """[flow, chain]: the share lost before rerouting starts, and the part of the time cut off that
     is lost later if there is no detour."""
     network, chains = layouts.network, layouts.chains
     zones, of_flow = np.unique(zone, return_inverse=True)

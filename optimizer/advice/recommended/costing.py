@@ -104,7 +104,7 @@ class Costing:
         return [costed for _, costed in sorted(by_key.values(), key=lambda pair: pair[0])]
 
     def choices(self, layout: SiteLayout) -> tuple[Routes, Floats]:
-        """The layout's ways, and [flow, way]: the yearly operating cost of each choice."""
+        """The layout's chains, and [flow, chain]: the yearly operating cost of each choice."""
         layouts, usable = self.layouts, self.layouts.usable(layout.on)
         return layouts.chains[usable], layouts.normal_cost[:, usable] * layouts.units[:, None]
 
@@ -232,7 +232,7 @@ def paid_for(layouts: SiteLayouts, layout: SiteLayout) -> Network:
 
 
 class _Sourcing:
-    """The sourcing rule over some ways: a zone's flows share their last site, unless they split."""
+    """The sourcing rule: a zone's flows share their last site, unless they may split."""
 
     def __init__(self, layouts: SiteLayouts, chains: Routes) -> None:
         last = np.where(chains.dc == NONE, -1 - chains.plant, chains.dc)
@@ -248,13 +248,13 @@ class _Sourcing:
         return least, np.add.reduceat(least, self.starts)[self.block]
 
     def best(self, cost: Floats) -> Ints:
-        """[flow]: its way."""
+        """[flow]: its chain."""
         chosen = self._by_gate(cost)[1].argmin(axis=1)
         there = self.gate == chosen[:, None]
         return np.where(there, np.minimum(cost, np.finfo(float).max), np.inf).argmin(axis=1)
 
     def could_beat(self, cost: Floats, known: Floats) -> np.ndarray:
-        """[flow, way]: whether that choice can leave its zone below the flows' `known` costs."""
+        """[flow, chain]: whether that choice can leave its zone below the flows' `known` costs."""
         least, together = (each[:, self.gate] for each in self._by_gate(cost))
         with np.errstate(invalid="ignore"):
             return together - least + cost < np.add.reduceat(known, self.starts)[self.block, None]

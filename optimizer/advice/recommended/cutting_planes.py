@@ -1,8 +1,19 @@
-"""A bound on every layout's cost, by cutting planes on HiGHS.
+"""A lower bound on every layout's cost, by Benders decomposition on HiGHS.
 
-The program chooses the switches, and has a column for the cost of each group of zones. Cuts from
-`BackupValue` hold those columns up: first at fractional layouts, then at whole ones. Each whole
-layout that it proposes is costed by the formula and ruled out, until none left can be better.
+The master problem chooses the switches y, and has a variable θ for each group of zones:
+
+    minimise    Σ fixed_cost · y + Σ θ
+    subject to  θ[group] ≥ cost − Σ saved[chain] · y[chain]     optimality cuts
+                the rules on feeders, max_dcs and total capacity
+
+`BackupValue` is the subproblem, and gives each cut's coefficients. Cuts are added first at the
+solutions of the linear relaxation, then at integer ones. The subproblem can understate a cost, so
+each layout that the master proposes is costed by the formula and excluded by a no-good cut, until
+none that is left can be better.
+
+See Benders, "Partitioning procedures for solving mixed-variables programming problems", Numerische
+Mathematik 4, 1962. For the model see Snyder and Daskin, "Reliability models for facility location:
+the expected failure cost case", Transportation Science 39, 2005.
 """
 
 import math
@@ -23,7 +34,12 @@ _TOLERANCE = 1e-4  # on that scale
 
 
 def least_cost_bound(costing: Costing) -> float:
-    """No design costs less. Layouts that are met on the way are left in `costing`."""
+    """A cost that no design is below, or -inf if none was proven.
+
+    Args:
+        costing: Must hold a design, of a network with no stock, suppliers or partial outages. It
+            takes the layouts that are met on the way, and half of its time left may be used.
+    """
     master, clock = _Master(costing), costing.clock.part(0.5)
     bound, unsettled = -math.inf, math.inf
     for round_ in range(BENDERS.fractional_rounds):
@@ -37,7 +53,7 @@ def least_cost_bound(costing: Costing) -> float:
         ):
             break
     costing.cost(master.layout())
-    master.make_whole(costing.least)
+    master.make_integer(costing.least)
     spent = 0
     while bound < costing.least * (1 - 1e-10) and not clock.expired():
         tight = master.relaxed_cost(costing.ranked()[0]) >= costing.least * (1 - BENDERS.tight)
@@ -55,12 +71,12 @@ def least_cost_bound(costing: Costing) -> float:
         floor = costing.floor(layout)
         unsettled = min(unsettled, max(bound, floor.cost if floor.exact else -math.inf))
         master.cut()
-        master.rule_out()
+        master.add_no_good_cut()
     return min(bound, unsettled, costing.least)
 
 
 class _Master:
-    """Columns: the sites, the ways, and the groups' costs above their least."""
+    """The master problem. Its columns are sites, chains, and groups' costs above their least."""
 
     def __init__(self, costing: Costing) -> None:
         self.layouts = layouts = costing.layouts
@@ -72,7 +88,7 @@ class _Master:
         self.least = self.grouped @ self.value.of(np.ones(len(layouts.chains), dtype=bool))[0]
         self.switches = layouts.sites + len(layouts.chains)
         self.count = self.switches + len(self.least)
-        self.values, self.bound, self.whole = np.zeros(self.count), -math.inf, False
+        self.values, self.bound, self.integer = np.zeros(self.count), -math.inf, False
 
         self.solver = highs.new_solver()
         lower, upper = np.zeros(self.count), np.ones(self.count)
@@ -119,13 +135,13 @@ class _Master:
             self._add(np.hstack([-np.eye(sites)[is_dc], fed]), 0, 0)
         if network.assumptions.max_dcs:
             self._add(is_dc[None].astype(float), 0, network.assumptions.max_dcs)
-        room = np.minimum(layouts.capacity / layouts.units.sum(), 1.0)
+        capacity_share = np.minimum(layouts.capacity / layouts.units.sum(), 1.0)
         tiers = [~is_dc] if network.direct.present else [~is_dc, is_dc]
-        self._add(np.array(tiers) * room, 1 - 1e-9, math.inf)
+        self._add(np.array(tiers) * capacity_share, 1 - 1e-9, math.inf)
         reach = np.unique(np.isfinite(layouts.normal_cost), axis=0)
         self._add(np.hstack([np.zeros((len(reach), sites)), reach]), 1, math.inf)
 
-    def make_whole(self, to_beat: float) -> None:
+    def make_integer(self, to_beat: float) -> None:
         """After a fractional solve. Slack cuts go, and so do switches too dear to be changed."""
         solution, rows = self.solver.getSolution(), np.arange(self.solver.getNumRow())
         price = np.abs(solution.col_dual[: self.switches])
@@ -135,25 +151,25 @@ class _Master:
         slack = rows[slack & (rows >= self.rules)]
         self.solver.deleteRows(len(slack), slack)
         count = self.switches if self.layouts.one_feeder else self.layouts.sites
-        whole = np.full(count, highspy.HighsVarType.kInteger)
-        self.solver.changeColsIntegrality(count, np.arange(count), whole)
+        kinds = np.full(count, highspy.HighsVarType.kInteger)
+        self.solver.changeColsIntegrality(count, np.arange(count), kinds)
         self.solver.setOptionValue("mip_max_nodes", BENDERS.most_nodes)
         for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
             self.solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
-        self.whole = True
+        self.integer = True
 
     def solve(self, seconds: float) -> bool:
         """Whether there is a layout to look at. It sets `bound`."""
-        status = highs.run(self.solver, seconds + (0 if self.whole else self.solver.getRunTime()))
+        status = highs.run(self.solver, seconds + (0 if self.integer else self.solver.getRunTime()))
         info, optimal = self.solver.getInfo(), status == highspy.HighsModelStatus.kOptimal
         bound = info.objective_function_value if optimal else -math.inf
         if status == highspy.HighsModelStatus.kInfeasible:
-            bound = math.inf if self.whole else -math.inf
-        elif self.whole:
+            bound = math.inf if self.integer else -math.inf
+        elif self.integer:
             bound = info.mip_dual_bound
         self.bound = (bound + self.least.sum()) / self.scale + self.layouts.paid
         self.values = np.array(self.solver.getSolution().col_value)
-        return optimal or (self.whole and info.primal_solution_status == 2)
+        return optimal or (self.integer and info.primal_solution_status == 2)
 
     def relaxed_cost(self, layout: SiteLayout) -> float:
         """The most that the cuts can prove of a layout."""
@@ -168,8 +184,8 @@ class _Master:
     def cut(self) -> bool:
         """Add the cuts that the last solution breaks, and say whether there were any.
 
-        Going through a flow's ways from the cheapest, those count as open at which the sum of their
-        values reaches another whole number. For a whole layout those are its own ways.
+        Going through a flow's chains from the cheapest, those count as open at which the sum of
+        their values reaches another whole number. For an integer layout those are its own chains.
         """
         order = self.value.order
         passed = np.floor(np.cumsum(self.values[self.layouts.sites :][order], axis=1) + 1e-6)
@@ -189,7 +205,7 @@ class _Master:
         self._add(rows[wanted], cost[wanted], math.inf)
         return bool(wanted.any())
 
-    def rule_out(self) -> None:
+    def add_no_good_cut(self) -> None:
         """Bar the last solution's switches."""
         on = self.values[: self.switches if self.layouts.one_feeder else self.layouts.sites] > 0.5
         self._add(np.where(on, -1.0, 1.0)[None], 1 - on.sum(), math.inf)

@@ -1,4 +1,9 @@
-"""The steps of the search over layouts, and what it can prove."""
+"""The search over layouts: reliable facility location, in which an open site is also a backup.
+
+It starts from the best design without rerouting. Few layouts are all costed. Many are bounded by
+Benders decomposition (`cutting_planes`) where that is valid. Unless a design is then proven,
+`local_search` improves the best few.
+"""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +33,11 @@ def search_layouts(
 ) -> tuple[Costing, float]:
     """The layouts that were costed, and a cost that no design is below (-inf if none is known).
 
-    The net loss counts `weight` times.
+    Args:
+        network: One with rerouting.
+        starts: Designs that are likely to be good, feasible or not.
+        clock: The time limit.
+        weight: The factor on the net loss. The Benders bound is sought only at 1.
     """
     report_progress(_STEP, 0, 3)
     layouts = SiteLayouts(network)

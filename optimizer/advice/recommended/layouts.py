@@ -1,7 +1,7 @@
 """Layouts: which sites are open, how each DC is fed, and which sites are larger than they need be.
 
 A layout is a set of switches: one for each plant, then each DC, and under `single` sourcing each
-way to a DC. A way can be used when all the switches that it needs are on.
+chain to a DC. A chain can be used when all the switches that it needs are on.
 """
 
 from collections.abc import Iterable, Iterator
@@ -26,7 +26,7 @@ class SiteLayout(NamedTuple):
 
 
 class SiteLayouts:
-    """All the layouts of a network, with what each flow would cost on each way."""
+    """All the layouts of a network, with what each flow would cost on each chain."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -75,15 +75,15 @@ class SiteLayouts:
 
     @cached_property
     def normal_cost(self) -> Floats:
-        """[flow, way]: what a unit adds to c(O) in normal service; inf where it is barred."""
+        """[flow, chain]: what a unit adds to c(O) in normal service; inf where it is barred."""
         network = self.network
         at_zones = site_holding(network, network.zones)
-        held = unit_holding(network, self.chains) - at_zones[NONE]  # a way has no zone's stock
+        held = unit_holding(network, self.chains) - at_zones[NONE]  # a chain has no zone's stock
         cost = delivered_costs(network, self.chains, self.zone, self.product, detour=False)
         return cost + held.T[self.product] + at_zones[self.zone, self.product, None]
 
     def usable(self, on: frozenset[int]) -> Bools:
-        """[way]"""
+        """[chain]"""
         return np.array([needs <= on for needs in self.needs], dtype=bool)
 
     def open_sites(self, on: Iterable[int]) -> Ints:
@@ -93,13 +93,13 @@ class SiteLayouts:
         return float(self.fixed_cost[self.open_sites(on)].sum())
 
     def tidy(self, on: Iterable[int], sizes: Iterable[tuple[int, int]] = ()) -> SiteLayout:
-        """Without the switches that no usable way needs."""
+        """Without the switches that no usable chain needs."""
         on = frozenset(on) | self.always_on
         kept = self.always_on.union(*(needs for needs in self.needs if needs <= on))
         return SiteLayout(kept, frozenset(size for size in sizes if size[0] in kept))
 
     def allows(self, layout: SiteLayout) -> bool:
-        """Whether it keeps to the limits on DCs and feeders, and has room for all the demand."""
+        """Whether it keeps to the limits on DCs and feeders, and can carry all the demand."""
         network, sites = self.network, self.open_sites(layout.on)
         plants, dcs = sites[sites < self.first_dc], sites[sites >= self.first_dc]
         if self.one_feeder and len(layout.on) - len(sites) != len(dcs):
@@ -112,14 +112,14 @@ class SiteLayouts:
         )
 
     def with_chain(self, layout: SiteLayout, chain: int) -> SiteLayout:
-        """It opens the way's sites, and takes the place of their DCs' other feeders."""
+        """It opens the chain's sites, and takes the place of their DCs' other feeders."""
         needs, on = self.needs[chain], layout.on
         if self.one_feeder:
             on = on - {s for s in on if self.feeds(s) in needs}
         return self.tidy(on | needs, layout.sizes)
 
     def feeds(self, switch: int) -> int:
-        """The switch of the DC that a way's switch feeds; NONE for a site's."""
+        """The switch of the DC that a chain's switch feeds; NONE for a site's."""
         if switch < self.sites:
             return NONE
         return self.first_dc + int(self.chains.dc[switch - self.sites])

@@ -1,4 +1,8 @@
-"""Improving a layout a step at a time: open, close, swap or resize a site, or move a zone."""
+"""Add-drop-swap local search over layouts, which also resizes sites and moves zones.
+
+The coefficients of the Benders cut (`backup_value`) rank the neighbours, so that only the most
+promising are costed by the formula. It takes the best of the first few that improve.
+"""
 
 from collections import defaultdict
 
@@ -53,7 +57,7 @@ def _better_of(costing: Costing, tried: list[SiteLayout], cost: float) -> SiteLa
 
 
 def _neighbours(layouts: SiteLayouts, value: BackupValue, layout: SiteLayout) -> list[SiteLayout]:
-    """The layouts with a site less, a way more or both, the most promising first."""
+    """The layouts with a site less, a chain more or both, the most promising first."""
     changed: dict[SiteLayout, float] = {}
     sites = layouts.open_sites(layout.on).tolist()
     for base in dict.fromkeys([layout, *(layouts.without(layout, site) for site in sites)]):
@@ -70,7 +74,7 @@ def _neighbours(layouts: SiteLayouts, value: BackupValue, layout: SiteLayout) ->
 def _best_additions(
     layouts: SiteLayouts, base: SiteLayout, saved: Floats
 ) -> list[tuple[int, float]]:
-    """A way for each promising set of switches to turn on, and the change in cost."""
+    """A chain for each promising set of switches to turn on, and the change in cost."""
     by_switches, fed = defaultdict(list), set(map(layouts.feeds, base.on)) - {NONE}
     for chain, needs in enumerate(layouts.needs):
         missing = needs - base.on
@@ -84,7 +88,7 @@ def _best_additions(
 
 
 def move_zones(costing: Costing, layout: SiteLayout) -> None:
-    """Try zones on other ways, where that leaves more room for detours than it costs."""
+    """Try zones on other chains, where the capacity that this frees for detours repays it."""
     for _ in range(SEARCH.most_zones_moved):
         if not _move_a_zone(costing, layout):
             return
@@ -103,7 +107,7 @@ def _move_a_zone(costing: Costing, layout: SiteLayout) -> bool:
     cost = route_operating_cost(network, both) + costing.weight * losses
     now = np.bincount(routes.zone, cost[: len(routes)], len(network.zones.ids))
     dearer = cost[len(routes) :] - now[moved.zone]
-    # Only what is lost for lack of room can be won back.
+    # Only what is lost for lack of spare capacity can be won back.
     at_stake = costed.cost - now.sum() - operating_cost(network, costed.design).fixed
     held = set(zip(routes.zone.tolist(), chain_keys(network, routes).tolist(), strict=True))
     keys, tried = chain_keys(network, moved), 0

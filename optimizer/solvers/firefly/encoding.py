@@ -92,7 +92,7 @@ class Encoding:
         """[design, dc]: how many zones each DC serves."""
         return _totals(self.split(positions)[0], None, self.serves.shape[1])
 
-    def room(self, positions: Ints) -> Floats:
+    def spare(self, positions: Ints) -> Floats:
         """[design, site]: the units left before each of `limits`; negative where overloaded."""
         dc_of_zone, plant_of_dc = self.split(positions)
         dc_load = _totals(dc_of_zone, self.units, len(self.network.dcs.ids))
@@ -106,7 +106,7 @@ class Encoding:
         """The share of demand past a capacity, plus the share of zones at DCs past `max_dcs`."""
         violation = np.zeros(len(positions))
         if self.capacitated:
-            overload = np.maximum(-self.room(positions), 0).sum(axis=1)
+            overload = np.maximum(-self.spare(positions), 0).sum(axis=1)
             violation += overload / self.units.sum()
         if self.max_dcs < len(self.network.dcs.ids):
             smallest_first = np.sort(self.zone_counts(positions), axis=1)

@@ -29,8 +29,17 @@ def firefly_front(
 ) -> Front:
     """Feasible designs that approximate the front. Nothing about them is proven.
 
-    The search ends when its `evaluations` are spent, at `time_limit` seconds or on Ctrl-C, and
-    `Front.stopped` names the last two. It raises `InfeasibleError` if it found no feasible design.
+    `Front.stopped` says if the time limit, Ctrl-C or a cancellation ended the search.
+
+    Args:
+        network: One in the paper's case.
+        seed: Of the random numbers.
+        preset: "default", or "paper" for the algorithm as published.
+        evaluations: How many designs may be costed.
+        time_limit: Seconds, or None for no limit.
+
+    Raises:
+        InfeasibleError: It found no feasible design, though one may exist.
     """
     require_choice("preset", preset, PRESETS)
     budget = Budget(evaluations, time_limit)

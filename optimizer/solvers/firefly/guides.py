@@ -35,15 +35,16 @@ def weighted_leaders(archive: Swarm, count: int, rng: np.random.Generator) -> In
 def spread_leaders(archive: Swarm, count: int, rng: np.random.Generator) -> Ints:
     """Leaders from all along the archive: a weighted sum only ever picks its convex corners.
 
-    Half the chance is shared evenly and half by elbow room, so that gaps fill. The ends get extra.
+    Half the chance is shared evenly and half by crowding distance, so that gaps fill. The
+    ends get extra.
     """
-    room = crowding_distance(archive.objectives)
-    inner = np.isfinite(room)
-    room[~inner] = room[inner].max(initial=1e-9)
-    chance = (1 - SWARM.share_at_ends) * (room / room.sum() + 1 / len(room)) / 2
+    crowding = crowding_distance(archive.objectives)
+    inner = np.isfinite(crowding)
+    crowding[~inner] = crowding[inner].max(initial=1e-9)
+    chance = (1 - SWARM.share_at_ends) * (crowding / crowding.sum() + 1 / len(crowding)) / 2
     ends = archive.objectives.argmin(axis=0)
     np.add.at(chance, ends, SWARM.share_at_ends / len(ends))
-    return rng.choice(len(room), count, p=chance)
+    return rng.choice(len(crowding), count, p=chance)
 
 
 def neighbours(archive: Swarm, rows: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:

@@ -1,4 +1,13 @@
-"""The multi-objective firefly algorithm of the paper's Section 3.3, on any search space."""
+"""The multi-objective firefly algorithm of Shu et al. 2016, Section 3.3, on any search space.
+
+It is a population metaheuristic for min (f1(x), f2(x), …), and proves nothing. A dominated firefly
+x moves toward a brighter one y, at the distance r, by
+
+    x ← x + β0 · exp(−γ r²) · (y − x) + α · (rand − ½)
+
+The others take a random step from a leader, and an archive keeps the non-dominated. See also Yang,
+"Multiobjective firefly algorithm for continuous optimization", Engineering with Computers 29, 2013.
+"""
 
 import math
 from dataclasses import dataclass
@@ -58,7 +67,14 @@ class Found:
 
 
 def search(space: Space, settings: SwarmSettings, budget: Budget, seed: int) -> Found:
-    """Steps 1 to 4 of Section 3.3. Ctrl-C or cancelling keeps whatever is feasible."""
+    """Steps 1 to 4 of Section 3.3. Ctrl-C or cancelling keeps whatever is feasible.
+
+    Args:
+        space: Makes, moves and evaluates positions.
+        settings: The sizes of the swarm and the archive, and whose rules the fireflies follow.
+        budget: The evaluations and the time that may be spent.
+        seed: Of the random numbers. The same seed and evaluations give the same result.
+    """
     rng = np.random.default_rng(require_whole("seed", seed))
     move = _move_as_published if settings.as_published else _move
 

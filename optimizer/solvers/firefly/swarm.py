@@ -67,8 +67,8 @@ def crowding_distance(objectives: Floats) -> Floats:
 
 def _most_crowded(objectives: Floats, most: int) -> Ints:
     """Points to drop. No two are neighbours, because dropping one relieves the other."""
-    room = crowding_distance(objectives)
-    crowded = np.argsort(room, kind="stable")[:most]
-    rank = np.full(len(room) + 2, most)
+    crowding = crowding_distance(objectives)
+    crowded = np.argsort(crowding, kind="stable")[:most]
+    rank = np.full(len(crowding) + 2, most)
     rank[crowded + 1] = np.arange(most)
     return crowded[(rank[crowded + 1] < rank[crowded]) & (rank[crowded + 1] < rank[crowded + 2])]

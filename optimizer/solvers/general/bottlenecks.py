@@ -1,4 +1,8 @@
-"""The capacities that cannot meet demand, however it is split."""
+"""The capacities that cannot meet demand, however it is split.
+
+A linear program delivers as much as it can. The capacities with a positive dual price are the
+bottleneck, as a minimum cut is in a maximum flow.
+"""
 
 import math
 from collections.abc import Iterator
@@ -56,13 +60,13 @@ def bottleneck(program: Program, clock: Clock) -> str | None:
         return None
     limits = [(limit, place) for limit in rows.limits for place in limit.places.tolist()]
     limited = np.concatenate([lim.first_row + np.arange(len(lim.places)) for lim in rows.limits])
-    room = rows.most[limited] + (rows.by_switch[limited].sum(axis=1) < 0)
+    capacity = rows.most[limited] + (rows.by_switch[limited].sum(axis=1) < 0)
     units = network.zones.demand[routes.zone, routes.product]
     each = np.arange(len(routes), dtype=np.int32)
     solver = highs.new_lp_solver()
     solver.addVars(len(each), np.zeros(len(each)), np.full(len(each), math.inf))
     solver.changeColsCost(len(each), each, -units / units.mean())
-    highs.add_rows(solver, rows.by_route[:, limited].T.tocsr(), -math.inf, room)
+    highs.add_rows(solver, rows.by_route[:, limited].T.tocsr(), -math.inf, capacity)
     highs.add_rows(solver, sparse.csr_array((np.ones(len(each)), (program.block_of, each))), 0, 1)
     if highs.run(solver, max(clock.left, 1.0)) != highspy.HighsModelStatus.kOptimal:
         return None
@@ -75,8 +79,8 @@ def bottleneck(program: Program, clock: Clock) -> str | None:
     if more := len(full) - len(names):
         names.append(f"{more:,} more")
     # A demand that is worth less than its units competes for a capacity that is full.
-    worth = -np.asarray(solution.row_dual[len(limits) :])[program.block_of]
-    zones = np.unique(routes.zone[worth < units / units.mean() * (1 - 1e-6)])
+    block_prices = -np.asarray(solution.row_dual[len(limits) :])[program.block_of]
+    zones = np.unique(routes.zone[block_prices < units / units.mean() * (1 - 1e-6)])
     return (
         f"at most {in_units(delivered)} a year can be delivered, {in_units(needed - delivered)} "
         f"short of the demand: {'zone' if len(zones) == 1 else 'zones'} "

@@ -1,8 +1,10 @@
-"""Branch and bound that narrows the proven gap of a front.
+"""Bi-objective branch and price, which narrows the proven gap of a front.
 
-The node with the widest gap (see `gap_tree`) is relaxed as far as it goes below its worst point,
-which gives a cut there and often a design. If that does not help enough, the relaxation is rounded
-to a design, and then the node is split on a stretch of the front and on a switch or a zone.
+The node with the widest gap (see `shared.gap_tree`) has its linear relaxation pushed as far as it
+goes below its worst point, along the diagonal (a Tchebycheff scalarisation). The dual prices of the
+two objectives give the weight of a new bound there. If that does not help enough, a dive rounds the
+relaxation to a design, and then the node is split on a stretch of the front and on a switch or a
+zone.
 """
 
 import math

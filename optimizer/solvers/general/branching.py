@@ -1,4 +1,8 @@
-"""Where a relaxation is undecided: how to branch there, and how to round it to a design."""
+"""Branching rules and diving heuristics, for a relaxation whose solution is fractional.
+
+It branches on the most fractional switch, weighted by the money at stake, and then on zones. A dive
+fixes variables one after another and solves again each time, with no backtracking past the last.
+"""
 
 import numpy as np
 
@@ -19,8 +23,8 @@ def split_on_switch(program: Program, relaxed: LpSolution, plan: FlowPlan) -> li
     doubt = np.minimum(value, 1 - value)
     if doubt.max() <= _WHOLE:
         return []
-    # What is at stake is its own cost, and the tolls that routes pay to pass it.
-    stake = relaxed.cut.weight[0] * rows.cost + relaxed.tolls @ abs(rows.by_switch)
+    # What is at stake is its own cost, and the multipliers that routes pay to pass it.
+    stake = relaxed.cut.weight[0] * rows.cost + relaxed.multipliers @ abs(rows.by_switch)
     switch = int(np.argmax((doubt > _WHOLE) * doubt * (stake + 1e-3 * (stake.max() or 1))))
     sides = [relaxed.region.switched(program, **{side: switch}) for side in ("on", "off")]
     return sides if value[switch] >= 0.5 else sides[::-1]
@@ -64,15 +68,15 @@ def round_estimate(
     """Dive with the sites that an estimate opens past a threshold. True if it ends in a design."""
     program, network = archive.program, archive.program.network
     dcs = np.arange(len(network.dcs.ids)) + len(network.plants.ids)
-    urge = estimate.switches[dcs] + program.rows.lower[dcs]
-    on = dcs[np.argsort(-urge, kind="stable")[: np.count_nonzero(urge > threshold)]]
+    priority = estimate.switches[dcs] + program.rows.lower[dcs]
+    on = dcs[np.argsort(-priority, kind="stable")[: np.count_nonzero(priority > threshold)]]
     on = on[: network.assumptions.max_dcs]
     region = SwitchRegion.whole(program).switched(program, on, np.setdiff1d(dcs, on))
     # Plants are decided too, as their many links are slow. The first design has them all.
     plants = np.flatnonzero((region.lower < region.upper)[: len(network.plants.ids)])
     wanted = (estimate.switches[plants] > threshold) | (len(archive) == 0)
     region = region.switched(program, plants[wanted], plants[~wanted])
-    relaxation.seed(region, estimate.weight, estimate.tolls)
+    relaxation.seed(region, estimate.weight, estimate.multipliers)
     return dive(archive, relaxation, relaxation.solve(region, clock), clock)
 
 
@@ -83,7 +87,7 @@ def seed_from(relaxation: LpRelaxation, estimate: DualEstimate) -> None:
     region = SwitchRegion.whole(program).switched(
         program, off=dcs[estimate.switches[dcs] < LP.nearly_integral]
     )
-    relaxation.seed(region, estimate.weight, estimate.tolls)
+    relaxation.seed(region, estimate.weight, estimate.multipliers)
 
 
 def dive(archive: PlanArchive, relaxation: LpRelaxation, relaxed: LpSolution, clock: Clock) -> bool:

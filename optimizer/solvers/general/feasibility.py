@@ -131,15 +131,16 @@ def _why_unreached(network: Network, zone: int, product: int, lanes: Bools, stoc
         return f"needs {name}, which none of its lanes carries; add a lane for that product"
     feeders = (*network.dcs.ids, *plants.ids)
     if (lanes & stocked).any():
-        slow = np.append(*(network.too_slow(kind)[:, zone, product] for kind in _LAST_LEGS))
+        slow = np.concatenate([network.too_slow(kind)[:, zone, product] for kind in _LAST_LEGS])
         if not (lanes & stocked & ~slow).any():
-            days = np.append(*(network.lanes(k).lead_days[:, zone, product] for k in _LAST_LEGS))
+            days = np.hstack([network.lanes(k).lead_days[:, zone, product] for k in _LAST_LEGS])
             quickest = np.where(lanes & stocked, days, np.inf).argmin()
             wait = "1 day" if days[quickest] == 1 else f"{days[quickest]:,} days"
             return (
-                f"waits {wait} for {name} from the "
-                f"quickest site that can serve it ({feeders[quickest]!r}), and promise_days is "
-                f"{network.assumptions.promise_days:,g}; raise that, add a site or give the zone stock"
+                f"waits {wait} for {name} from the quickest site that can serve it "
+                f"({feeders[quickest]!r}), and promise_days is "
+                f"{network.assumptions.promise_days:,g}; "
+                "raise that, add a site or give the zone stock"
             )
         lanes = lanes & ~slow
         in_time = " in time" if (slow & stocked).any() else ""

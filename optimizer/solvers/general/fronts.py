@@ -1,4 +1,8 @@
-"""The search for the front of any network."""
+"""The Pareto front of any network.
+
+It solves for the named designs first. A small network with finitely many designs is then completed
+by `shared.epsilon_constraint`. Any other gets designs and a proven gap from `branch_and_bound`.
+"""
 
 from dataclasses import replace
 
@@ -28,7 +32,12 @@ class GeneralFrontSearch:
         self.complete = False
 
     def run(self, *, insist: bool, patient: bool) -> None:
-        """Search. `insist` seeks completeness at any cost; `patient` uses the time it is given."""
+        """Search until the front is complete, its gap is good enough, or time is up.
+
+        Args:
+            insist: Seek the complete front at any cost.
+            patient: Use all the time given, even once the gap is good.
+        """
         program, clock = self.program, self.clock
         if not program.costs[1].any():
             self._solve("efficient", clock)

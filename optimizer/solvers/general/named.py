@@ -1,7 +1,10 @@
-"""The best design at one weight, with ties broken by the other objective.
+"""The best design at one weight, with ties broken by the other objective (lexicographically).
 
-Branch and bound settles the sites, on the relaxation. Its tolls rule out most routes, and HiGHS
-settles the zones and the ties on the rest. A small network goes to HiGHS at once.
+Branch and price on `relaxation` settles the sites. Its reduced costs rule out most routes
+(reduced-cost fixing), and a MILP on HiGHS settles the zones and the ties on the rest. A small
+network goes to HiGHS at once. See Barnhart, Johnson, Nemhauser, Savelsbergh and Vance,
+"Branch-and-price: column generation for solving huge integer programs", Operations Research 46,
+1998.
 """
 
 import heapq
@@ -45,7 +48,7 @@ class NamedSearch:
         self.bound = max(bound, float(weight @ self.program.base))
         self.proven = False
         # [route]: a bound on the cost of any design that uses it, and a guess at that cost
-        self._through = self._promise = np.full(len(self.program.routes), -np.inf)
+        self._route_bounds = self._promise = np.full(len(self.program.routes), -np.inf)
 
     @property
     def best(self) -> Bound:
@@ -65,8 +68,14 @@ class NamedSearch:
         RouteMilp(self.archive, routes).minimise(self.weight, Clock(NAMED.grace_seconds))
 
     def run(self, clock: Clock, gap: float = 0.0, enough: Enough | None = None) -> None:
-        """Search until the design is proven, within `gap` of the bound, or `enough` says so."""
-        if len(self._through) > NAMED.small_milp:
+        """Search until the best design is proven, or is good enough.
+
+        Args:
+            clock: The time limit. A first design may take a few seconds more.
+            gap: Stop once a design is within this share of the bound.
+            enough: Asked during each MILP whether to stop.
+        """
+        if len(self._route_bounds) > NAMED.small_milp:
             self.settle_sites(clock.part(0.7), gap)
         self._settle_rest(clock, gap, enough)
 
@@ -78,21 +87,23 @@ class NamedSearch:
             self._estimate(relaxation, clock)
             if self._within(gap):
                 return
-        root = relaxation.solve(SwitchRegion.whole(program), self._patient(clock, 0.8))
+        root = relaxation.solve(SwitchRegion.whole(program), self._part_with_grace(clock, 0.8))
         self.bound = max(self.bound, root.cut.value)
         if root.plan is None:  # there is no design, or no time
             return
-        self._through = np.maximum(self._through, relaxation.through(root, whole=False))
-        self._promise, promised = relaxation.through(root, whole=True), math.inf
-        dive(archive, relaxation, root, self._patient(clock, 1))
+        self._route_bounds = np.maximum(
+            self._route_bounds, relaxation.bounds_by_route(root, whole=False)
+        )
+        self._promise, promised = relaxation.bounds_by_route(root, whole=True), math.inf
+        dive(archive, relaxation, root, self._part_with_grace(clock, 1))
         queue = [(root.cut.value, 0, root.region)]
-        left_bound, left_through = math.inf, np.full(len(self._through), np.inf)
+        left_bound, left_bounds = math.inf, np.full(len(self._route_bounds), np.inf)
         for nodes in itertools.count():
             self.bound = max(self.bound, min(left_bound, queue[0][0] if queue else math.inf))
             while queue and queue[0][0] > self._cutoff:
                 heapq.heappop(queue)
             if not queue:
-                self._through = np.maximum(self._through, left_through)
+                self._route_bounds = np.maximum(self._route_bounds, left_bounds)
                 return
             if (gap and self._within(gap)) or nodes >= most_nodes or clock.expired():
                 return
@@ -108,23 +119,30 @@ class NamedSearch:
                 left_bound = min(left_bound, value)
                 # Where nothing better is left, even a part of a dearer route would spoil a tie.
                 tied = relaxed.cut.value >= self._least * (1 - _PROOF)
-                np.minimum(left_through, relaxation.through(relaxed, whole=tied), out=left_through)
+                np.minimum(
+                    left_bounds, relaxation.bounds_by_route(relaxed, whole=tied), out=left_bounds
+                )
                 if relaxed.plan is not None and value < promised:
-                    self._promise, promised = relaxation.through(relaxed, whole=True), value
+                    self._promise, promised = relaxation.bounds_by_route(relaxed, whole=True), value
 
     def _estimate(self, relaxation: LpRelaxation, clock: Clock) -> None:
         """A first bound and first designs, where the relaxation would take long to give them."""
         found = LagrangianDual(self.program).estimate(
-            self.weight, NAMED.dual_steps, self._patient(clock, 0.4)
+            self.weight, NAMED.dual_steps, self._part_with_grace(clock, 0.4)
         )
         self.bound = max(self.bound, found.value)
         priced = LpSolution(
-            SwitchRegion.whole(self.program), DualBound(self.weight, found.value), found.tolls, None
+            SwitchRegion.whole(self.program),
+            DualBound(self.weight, found.value),
+            found.multipliers,
+            None,
         )
-        self._through = relaxation.through(priced, whole=False)
-        self._promise = relaxation.through(priced, whole=True)
+        self._route_bounds = relaxation.bounds_by_route(priced, whole=False)
+        self._promise = relaxation.bounds_by_route(priced, whole=True)
         for threshold in DUAL.opening_thresholds:
-            round_estimate(self.archive, relaxation, found, threshold, self._patient(clock, 0.5))
+            round_estimate(
+                self.archive, relaxation, found, threshold, self._part_with_grace(clock, 0.5)
+            )
             if self._within(NAMED.close_gap):
                 break
         seed_from(relaxation, found)
@@ -141,9 +159,12 @@ class NamedSearch:
         sides = split_on_switch(self.program, relaxed, relaxed.plan)
         if not sides or nodes % NAMED.nodes_a_dive == NAMED.nodes_a_dive - 1:
             dive(self.archive, relaxation, relaxed, clock)
-        price, room = relaxation.switch_prices(relaxed), self._cutoff - relaxed.cut.value
+        price, gap_left = relaxation.switch_reduced_costs(relaxed), self._cutoff - relaxed.cut.value
         free = relaxed.region.lower < relaxed.region.upper
-        on, off = np.flatnonzero(free & (price < -room)), np.flatnonzero(free & (price > room))
+        on, off = (
+            np.flatnonzero(free & (price < -gap_left)),
+            np.flatnonzero(free & (price > gap_left)),
+        )
         return [side.switched(self.program, on, off) for side in sides]
 
     def _settle_rest(self, clock: Clock, gap: float, enough: Enough | None) -> None:
@@ -166,7 +187,7 @@ class NamedSearch:
             start = self._incumbent()
             if start is not None:
                 routes[start.routes] = True
-            part = self._patient(clock, 1 if whole else 0.5)
+            part = self._part_with_grace(clock, 1 if whole else 0.5)
             outcome = RouteMilp(self.archive, routes).minimise(self.weight, part, start, near)
             if whole and (outcome.found is not None or start is None):
                 self.bound = max(self.bound, self._least if outcome.settled else outcome.bound)
@@ -205,7 +226,7 @@ class NamedSearch:
 
     def _contenders(self) -> Bools:
         """The routes that a design as good as the best may use."""
-        return self._through <= self._cutoff
+        return self._route_bounds <= self._cutoff
 
     def _likeliest(self) -> Bools:
         program = self.program
@@ -213,7 +234,7 @@ class NamedSearch:
         count = min(len(by_option) - 1, int(NAMED.core_options * len(program.blocks)))
         return self._promise <= np.partition(by_option, count)[count]
 
-    def _patient(self, clock: Clock, share: float) -> Clock:
+    def _part_with_grace(self, clock: Clock, share: float) -> Clock:
         part = clock.part(share)
         if len(self.archive) == 0:
             part.seconds = max(part.seconds, NAMED.grace_seconds)

@@ -1,8 +1,19 @@
-"""A network as the general solver sees it: routes, sorted into the choices among them.
+"""The path-based formulation of any network: routes, sorted into the choices among them.
+
+With x[r] the share of a zone's demand for a product that takes route r, and y the binary switches
+of `constraints`, the problem at a weight w is
+
+    minimise    w · base + w0 · Σ cost[k] y[k] + Σ (w · costs[r]) x[r]
+    subject to  Σ x[r] = 1 for each zone and product     (assignment)
+                x @ by_route + by_switch @ y ≤ most      (capacities, sizes and linking)
+                each block takes one option, unless flows may split
 
 A *block* is demand that takes one feeder: a zone or, under `split`, a zone's demand for one
 product, which may also mix them. An *option* is a block with one feeder. A *group* is an option's
 routes for one product, whose shares add up to the option's. Each is a run of the next.
+
+The model extends that of Geoffrion and Graves, "Multicommodity distribution system design by
+Benders decomposition", Management Science 20, 1974.
 """
 
 from collections.abc import Sequence
@@ -137,8 +148,8 @@ class Program:
     @cached_property
     def discrete(self) -> bool:
         """Whether every share is 0 or 1, so that designs are finitely many."""
-        one_way = not self.splits and len(self.groups) == len(self.routes)
-        return one_way or self.network.sourcing == "single"
+        one_route = not self.splits and len(self.groups) == len(self.routes)
+        return one_route or self.network.sourcing == "single"
 
     @cached_property
     def ceiling(self) -> Floats:
@@ -148,12 +159,12 @@ class Program:
         ]
         return self.base + np.sum(dearest, axis=1) + np.array([self.rows.cost.sum(), 0])
 
-    def cheapest_ways(self, options: Ints, cost: Floats) -> sparse.csr_array:
+    def cheapest_columns(self, options: Ints, cost: Floats) -> sparse.csr_array:
         """[one of `options`, route]: 1 for the cheapest route of each of its groups."""
-        groups, by_way = self.options.items(options)
+        groups, by_column = self.options.items(options)
         routes, by_group = self.groups.items(groups)
         routes = routes[by_group.first_least(cost[routes])]
-        entries = np.ones(len(routes)), routes, np.append(by_way.starts, len(routes))
+        entries = np.ones(len(routes)), routes, np.append(by_column.starts, len(routes))
         return sparse.csr_array(entries, (len(options), len(cost)))
 
     def plan(self, routes: Ints, shares: Floats, switches: Floats) -> FlowPlan:
@@ -172,10 +183,10 @@ class Program:
         rows = self.rows
         used = plan.shares @ rows.by_route[plan.routes] + rows.by_switch @ plan.switches
         # A row is scaled by the largest size, but a load is allowed for by the chosen one.
-        room = np.clip(rows.most + rows.by_switch.minimum(0) @ -plan.switches, 0, 1)
+        capacity = np.clip(rows.most + rows.by_switch.minimum(0) @ -plan.switches, 0, 1)
         served = np.unique(self.demand_of[plan.routes])
         return len(served) == self.floors.shape[1] and bool(
-            (used - rows.most <= _OVERLOAD * room).all()
+            (used - rows.most <= _OVERLOAD * capacity).all()
         )
 
     def design(self, plan: FlowPlan, name: str = "design") -> Design:
@@ -190,16 +201,16 @@ class Program:
         return self.base + self.costs[:, plan.routes] @ plan.shares + np.array([fixed, 0])
 
     def routes_of(self, design: Design) -> Bools:
-        """[route]: whether a design sends anything the same way."""
+        """[route]: whether a design sends anything along the same route."""
         network, routes = self.network, self.routes
         given = design.on(network).routes
         width = len(network.dcs.ids) + len(network.plants.ids)
         ours, theirs = (each.zone * width + feeder_of(network, each) for each in (routes, given))
         found = np.isin(ours, theirs)
 
-        def way(each: Routes, row: int) -> tuple[int, ...]:
+        def key(each: Routes, row: int) -> tuple[int, ...]:
             return each.zone[row], each.plant[row], *each.chain(row)
 
-        ways = {way(given, row) for row in range(len(given))}
-        found[found] = [way(routes, row) in ways for row in np.flatnonzero(found).tolist()]
+        keys = {key(given, row) for row in range(len(given))}
+        found[found] = [key(routes, row) in keys for row in np.flatnonzero(found).tolist()]
         return found

@@ -1,8 +1,10 @@
-"""Good tolls without a linear program, by the volume algorithm, where blocks are very many.
+"""The Lagrangian dual of `program`, which gives multipliers without a linear program.
 
-Each block offers a premium over its cheapest option. Whatever that leaves over at a DC is the toll
-on its link there, and the DC opens if those tolls pay for it. Premiums and the other rows' tolls
-move along a running average of subgradients (Barahona and Anbil, Mathematical Programming 87).
+It is for networks with very many blocks, whose linking rows make `relaxation` slow. Each block's
+assignment constraint is relaxed with a multiplier, kept as an excess over its cheapest option, and
+so is every row but the links to last DCs. The subproblem falls apart by DC: one opens if the
+negative reduced costs of its options outweigh its fixed cost. Those reduced costs are the
+multipliers of its linking rows. The volume algorithm (see `shared.volume`) maximises the bound.
 """
 
 from dataclasses import dataclass
@@ -21,7 +23,7 @@ from optimizer.solvers.shared.volume import volume_iterates
 class DualEstimate:
     weight: Floats
     value: float  # no design costs less at that weight
-    tolls: Floats  # [row], those of the links included
+    multipliers: Floats  # [row], those of the links included
     switches: Floats  # how far each is on, on average
     scaled: Floats  # the assignment multipliers and then the rows', each in its own typical size
 
@@ -49,7 +51,14 @@ class LagrangianDual:
     def estimate(
         self, weight: Floats, steps: int, clock: Clock, near: DualEstimate | None = None
     ) -> DualEstimate:
-        """`near` is an estimate at a like weight, to start from."""
+        """A bound on every design's cost, with its multipliers and the averaged switches.
+
+        Args:
+            weight: The factors on c(O) and c(E).
+            steps: The most iterations.
+            clock: Ends the iterations early.
+            near: An estimate at a like weight, to start from.
+        """
         program, blocks = self.program, len(self.program.blocks)
         cost = weight @ program.costs
         size = self._sizes(weight, cost)
@@ -70,43 +79,43 @@ class LagrangianDual:
             switches += share * (last.latest[0] - switches)
             if last.number and clock.expired():
                 break
-        tolls = np.zeros(len(program.rows.most) + 1)  # the last takes NONE
-        tolls[self._rows] = (last.multipliers * size)[blocks:]
-        np.add.at(tolls, self._link, last.at_best[1])
-        return DualEstimate(weight, last.value, tolls[:-1], switches, last.multipliers)
+        multipliers = np.zeros(len(program.rows.most) + 1)  # the last takes NONE
+        multipliers[self._rows] = (last.multipliers * size)[blocks:]
+        np.add.at(multipliers, self._link, last.at_best[1])
+        return DualEstimate(weight, last.value, multipliers[:-1], switches, last.multipliers)
 
     def _sizes(self, weight: Floats, cost: Floats) -> Floats:
-        """The typical size of each premium and toll: what a block's choice of feeder is worth."""
+        """The typical size of each multiplier: what a block's choice of feeder is worth."""
         program, blocks = self.program, self.program.blocks
         by_option = program.options.total(program.groups.least(cost))
         opening = weight[0] * program.rows.cost.mean()
         spread = blocks.total(by_option) / blocks.lengths - blocks.least(by_option)
-        premium = (spread + 0.01 * spread.mean()) / 2 + opening / len(blocks)
+        assignment = (spread + 0.01 * spread.mean()) / 2 + opening / len(blocks)
         uses = self._by_route.sum(axis=0)
-        stake = premium[program.block_of] @ (self._by_route > 0)
-        return np.append(premium, np.divide(stake, uses, out=0 * uses + opening, where=uses > 0))
+        stake = assignment[program.block_of] @ (self._by_route > 0)
+        return np.append(assignment, np.divide(stake, uses, out=0 * uses + opening, where=uses > 0))
 
     def _evaluate(
         self, weight: Floats, cost: Floats, vector: Floats
     ) -> tuple[float, Floats, tuple[Floats, Floats]]:
-        """The bound, a subgradient, the switches that are on, and each option's link's toll."""
+        """The bound and a subgradient, with the switches that are on and the links' multipliers."""
         program, rows, blocks = self.program, self.program.rows, self.program.blocks
-        premium, tolls = vector[: len(blocks)], vector[len(blocks) :]
-        reduced = cost + self._by_route @ tolls
+        assignment, multipliers = vector[: len(blocks)], vector[len(blocks) :]
+        reduced = cost + self._by_route @ multipliers
         by_option = program.options.total(program.groups.least(reduced))
         cheapest = blocks.first_least(by_option)
-        offer = by_option[cheapest] + premium
+        offer = by_option[cheapest] + assignment
         over = np.maximum(offer[blocks.of] - by_option, 0)
         wanted = np.flatnonzero(over)
         paid = np.bincount(self._switch[wanted] + 1, over[wanted], len(rows.cost) + 1)
-        price = weight[0] * rows.cost + tolls @ self._by_switch - paid[1:]
+        price = weight[0] * rows.cost + multipliers @ self._by_switch - paid[1:]
         on = np.where(price < 0, rows.upper, rows.lower)
         most = rows.most[self._rows]
-        value = weight @ program.base + offer.sum() - paid[0] + price @ on - tolls @ most
+        value = weight @ program.base + offer.sum() - paid[0] + price @ on - multipliers @ most
         taken = wanted[np.append(on, 1)[self._switch[wanted]] > 0]
         unserved = 1.0 - np.bincount(blocks.of[taken], minlength=len(blocks))
-        # An offer follows the tolls on its cheapest option, so that one answers for the shortfall.
-        ways = program.cheapest_ways(np.append(taken, cheapest), reduced)
-        shares = np.append(np.ones(len(taken)), unserved) @ ways
+        # A block's multiplier moves with its cheapest option, so that takes the unserved share.
+        columns = program.cheapest_columns(np.append(taken, cheapest), reduced)
+        shares = np.append(np.ones(len(taken)), unserved) @ columns
         excess = shares @ self._by_route + self._by_switch @ on - most
         return float(value), np.append(unserved, excess), (on, over)

@@ -1,1 +1,1 @@
-"""What the solvers share: the clock, HiGHS, the archive of designs and the gap of a front."""
+"""What the solvers share: the clock, HiGHS, the volume algorithm, the archive and a front's gap."""

@@ -8,7 +8,7 @@ import numpy as np
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.front import SAME_POINT
 
-#: The weight, a price on c(O) and one on c(E), that each design with a single objective minimises.
+#: The weight, a factor on c(O) and one on c(E), that each design with a single objective minimises.
 GOALS: dict[str, Floats] = {
     "efficient": np.array([1.0, 0.0]),
     "robust": np.array([0.0, 1.0]),

@@ -1,6 +1,8 @@
 """The complete front of a network with finitely many designs, by the ε-constraint method.
 
-Each solve finds the cheapest design that is strictly safer than the last one.
+Each solve is min c(O) subject to c(E) ≤ ε, with ε just below the c(E) of the last design. Unlike a
+weighted sum, that finds the unsupported points too. See Ehrgott, Multicriteria Optimization,
+Springer, 2005, chapter 4.
 """
 
 import math
@@ -27,8 +29,12 @@ def complete_by_milp(
 ) -> bool:
     """Add every non-dominated point to the MILP's archive. False if that was given up.
 
-    `relaxed` is the complete front without capacities. Where the archive holds its next point,
-    that is the next point here too, and needs no solve.
+    Args:
+        milp: The model, with an archive whose designs serve as starts.
+        clock: The time at which to give up.
+        relaxed: The complete front without capacities. Where the archive holds its next point, that
+            is the next point here too, and needs no solve.
+        most_solves: The work at which to give up, with long solves counting as several.
     """
     archive, loss, solves = milp.archive, math.inf, 0.0
     while loss > 0:

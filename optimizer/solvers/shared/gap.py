@@ -1,10 +1,15 @@
 """Measuring the proven gap between the designs found and the cuts.
 
-Scale both objectives by the front's range. A design is matched within g if the diagonal through
-it meets the staircase of found designs at most g further up. A point's *position* is its scaled
-c(O) minus its scaled c(E), which is the same all along a diagonal. Between two corners the
-staircase is straight and the cuts are convex, so the widest gap in a window of positions is at a
-corner or at an edge of the window.
+Scale both objectives by the front's range. A design is matched within g if the diagonal through it
+meets the staircase of found designs at most g further up. A point's *position* is its scaled c(O)
+minus its scaled c(E), which is the same all along a diagonal. Between two corners the staircase is
+straight and the cuts are convex, so the widest gap in a window of positions is at a corner or at an
+edge of the window.
+
+The gap is the additive ε-indicator of the designs against a lower bound set; see Zitzler, Thiele,
+Laumanns, Fonseca and Grunert da Fonseca, "Performance assessment of multiobjective optimizers",
+IEEE Transactions on Evolutionary Computation 7, 2003. A *cut* here is one line of that set, weight
+· point ≥ value, and the corners are the local nadir points.
 """
 
 from collections.abc import Sequence

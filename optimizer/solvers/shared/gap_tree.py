@@ -3,6 +3,9 @@
 A node is a region of designs within a window of positions along the front (see `gap`), with the
 cuts that hold there. The node with the widest gap is always next. How it is refined, by a new cut
 or by a split, is each solver's own.
+
+For the family of methods see Przybylski and Gandibleux, "Multi-objective branch and bound",
+European Journal of Operational Research 260, 2017.
 """
 
 import heapq

@@ -88,6 +88,14 @@ class DesignMilp(ABC, Generic[Member]):
         start: Member | None = None,
         enough: highs.Enough | None = None,
     ) -> MilpResult[Member]:
+        """Solve at a weight. A design that fails the check is excluded, and the solve repeated.
+
+        Args:
+            weight: The factors on c(O) and c(E).
+            clock: The time limit.
+            start: A feasible design, as the first incumbent.
+            enough: Asked with the nodes, the best cost and the bound, in money, whether to stop.
+        """
         cost, offset, scale = self._scaled(weight)
         solver = self._solver
 

@@ -1,8 +1,9 @@
-"""Branch and bound that narrows the proven gap of a front.
+"""Bi-objective branch and bound on Lagrangian bounds, which narrows the proven gap of a front.
 
-The node with the widest gap (see `gap_tree`) gets a new cut aimed at its worst point, and new
-designs from that relaxation. If that does not help enough, its window is narrowed around that
-point, and there it branches on the DC, plant or zone that the relaxation is least sure about.
+The node with the widest gap (see `shared.gap_tree`) gets a new Lagrangian bound aimed at its worst
+point, and new designs by rounding that relaxation. If that does not help enough, its window is
+narrowed around that point, and there it branches on the DC, plant or zone that is most fractional
+in the averaged solution, weighted by the money that it moves.
 """
 
 from dataclasses import replace
@@ -49,9 +50,9 @@ class LagrangianGapSearch(GapTree[SupplyRegion, LagrangianCut]):
                 after = self._worst(replace(node, window=(here, here)))[0]
             if after <= GAP.enough_progress * before:
                 return [node]
-            # Branching on an ascent that has neither gained nor settled would go on for ever.
-            misfit = np.sqrt(np.mean((relaxation.served.sum(axis=0) - 1) ** 2))
-            if after < GAP.least_gain * before or misfit < GAP.converged_violation:
+            # Branching on an dual that has neither gained nor settled would go on for ever.
+            violation = np.sqrt(np.mean((relaxation.served.sum(axis=0) - 1) ** 2))
+            if after < GAP.least_gain * before or violation < GAP.converged_violation:
                 break
         window, others = around(node.window, here, GAP.window_gaps * after)
         nodes = [replace(node, window=other) for other in others]
@@ -67,7 +68,7 @@ class LagrangianGapSearch(GapTree[SupplyRegion, LagrangianCut]):
         if has_few_neighbours(self.problem):
             self._near.explore(clock)
         else:
-            self._corners.improve(corner, cut.prices, clock)
+            self._corners.improve(corner, cut.multipliers, clock)
 
     def _relax(
         self, node: _Node, point: Floats, gap: float, steps: int, clock: Clock
@@ -76,11 +77,11 @@ class LagrangianGapSearch(GapTree[SupplyRegion, LagrangianCut]):
         beyond = point > self.problem.ceiling
         cuts = node.cuts
         if beyond.any():  # past an end of the front, only a bound on one objective helps
-            cuts = tuple(c for c in (*self._ends, *cuts) if not c.prices.weight[beyond].any())
+            cuts = tuple(c for c in (*self._ends, *cuts) if not c.multipliers.weight[beyond].any())
         heights = self.stairs.heights(point[None], *self._lines(cuts))[0, : len(cuts)]
-        start = cuts[heights.argmin()].prices
-        aim = None if beyond.any() else TargetPoint(point, span, GAP.target_share * gap)
-        return solve_dual(self.problem, node.region, start.per(span), steps, clock, aim)
+        start = cuts[heights.argmin()].multipliers
+        target = None if beyond.any() else TargetPoint(point, span, GAP.target_share * gap)
+        return solve_dual(self.problem, node.region, start.per(span), steps, clock, target)
 
 
 def _split(
@@ -91,7 +92,7 @@ def _split(
     undecided_paths = paths & (paths.sum(axis=0) > 1)
     if not undecided_paths.any():
         return ()
-    stake = relaxation.cut.prices.weight @ problem.spread
+    stake = relaxation.cut.multipliers.weight @ problem.spread
     served, opened, dcs = relaxation.served, relaxation.opened, len(problem.opening)
     volume = served @ stake
     dc_doubt = np.bincount(problem.dc, volume, dcs) * (1 - np.bincount(problem.dc, opened, dcs))

@@ -1,7 +1,10 @@
-"""The convex front of one set of open supplies, without capacities.
+"""The supported designs of one set of open supplies, without capacities, by a parametric sweep.
 
-As the price on c(E) rises, each zone moves along its own convex hull to ever safer supplies.
-Sorting all zones' moves by price passes through every supported design, one zone at a time.
+As the weight on c(E) rises, each zone moves along the convex hull of its own paths to ever safer
+supplies. Sorting all zones' moves by the weight at which they pay passes through every supported
+design (one that is best at some weight), one zone at a time. It is the greedy algorithm for the
+linear relaxation of a multiple-choice knapsack; see Sinha and Zoltners, "The multiple-choice
+knapsack problem", Operations Research 27, 1979.
 """
 
 from dataclasses import dataclass
@@ -70,8 +73,8 @@ def sweep(
         left, at, zones = at[going], best[going], zones[going]
         price = np.maximum(price[going], ratio[at, going])  # rounding must not reorder a zone
         moves.append((price, zones, left, at, added[at, going], -saved[at, going]))
-    prices, zone, origin, supply, *changes = map(np.concatenate, zip(*moves, strict=True))
-    order = prices.argsort(kind="stable")
+    multipliers, zone, origin, supply, *changes = map(np.concatenate, zip(*moves, strict=True))
+    order = multipliers.argsort(kind="stable")
     points = np.vstack([first, np.column_stack(changes)[order]]).cumsum(axis=0)
     origin, supply = supplies[origin[order]], supplies[supply[order]]
     return MoveSequence(supplies[start], zone[order], origin, supply, np.maximum(points, 0))

@@ -1,7 +1,13 @@
-"""The complete front of a network without capacities.
+"""The complete front of a network without capacities, by multi-objective dynamic programming.
 
-Once the open supplies are fixed, the zones are independent, and a dynamic program adds them one
-at a time, keeping the non-dominated partial sums that weighted bounds do not rule out.
+Once the open supplies are fixed the zones are independent. A *label* is the pair (c(O), c(E)) of
+the zones added so far, and
+
+    labels(z) = the non-dominated of { label + costs[s,z] : label in labels(z − 1), s open }
+
+Labels that weighted bounds show to lead to no new point are dropped. This is the recursion of
+Nemhauser and Ullmann, "Discrete dynamic programming and capital allocation", Management Science 15,
+1969. `supply_sets` lists the sets on which it is run.
 """
 
 import numpy as np
@@ -17,10 +23,16 @@ _MOST_LABELS = 40_000_000  # partial sums remembered at once, at four bytes each
 _CELLS_AT_ONCE = 2_000_000  # designs × zones
 
 
-def complete_by_zones(archive: AssignmentArchive, allowance: WorkLimit, clock: Clock) -> bool:
-    """Add every non-dominated point to an archive that holds some. False if that was given up."""
+def complete_by_zones(archive: AssignmentArchive, work_limit: WorkLimit, clock: Clock) -> bool:
+    """Add every non-dominated point to an archive that holds some. False if that was given up.
+
+    Args:
+        archive: Of a problem without capacities. Its designs prune the search.
+        work_limit: The work and the size of front at which to give up.
+        clock: The time at which to give up.
+    """
     try:
-        search = SetSearch(archive, allowance, clock)
+        search = SetSearch(archive, work_limit, clock)
         for supplies, bound in search:
             _add_all(search, supplies, bound)
     except TooLarge:
@@ -65,7 +77,7 @@ def _add_all(search: SetSearch, supplies: Ints, bound: Floats) -> None:
         sums = sums[:, kept]
         trail.append((zone, choices, count, kept.astype(np.int32)))
         remembered += len(kept)
-        if remembered > _MOST_LABELS or len(kept) > 2 * search.allowance.points:
+        if remembered > _MOST_LABELS or len(kept) > 2 * search.work_limit.points:
             raise TooLarge
     new = np.flatnonzero(archive.unmatched(sums.T))
     block = max(1, _CELLS_AT_ONCE // len(base))

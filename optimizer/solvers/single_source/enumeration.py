@@ -1,6 +1,10 @@
-"""The best design of a small network without capacities, in about a millisecond.
+"""The best design of a small network without capacities, by implicit enumeration.
 
-All sets of open supplies are grown together, one DC at a time, as rows of one array.
+All sets of open supplies are grown together, one DC at a time, as rows of one array. A set is
+dropped once it would cost more than the best even if the DCs still to come were free.
+
+The Lagrangian bound and the MILP of `named` give the same designs. This is kept because it takes a
+quarter of their time on networks such as `china`, and what-if studies solve those by the hundred.
 """
 
 import numpy as np

@@ -1,4 +1,8 @@
-"""Finding a first feasible design, or saying in the user's terms why there is none."""
+"""A first feasible design of the single-source problem, or the reason why there is none.
+
+Counting arguments come first. Then the MILP is solved with no objective, and if it is infeasible an
+elastic version, in which demand may go unserved at a penalty, names the zones that do not fit.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,7 +26,7 @@ from optimizer.solvers.single_source.milp import AssignmentMilp
 from optimizer.solvers.single_source.problem import SingleSourceProblem
 
 
-def require_enough_room(problem: SingleSourceProblem) -> None:
+def require_enough_capacity(problem: SingleSourceProblem) -> None:
     """Raise InfeasibleError for any reason that shows without a search."""
     if not (reached := problem.linked.any(axis=(0, 1))).all():
         raise InfeasibleError(
@@ -53,14 +57,14 @@ def _why_too_large(problem: SingleSourceProblem, column: int) -> str:
     network, zone = problem.network, problem.zone_rows[column]
     name, paths = network.zones.ids[zone], np.zeros(network.inbound.listed.shape, dtype=bool)
     paths[np.ix_(problem.plant_rows, problem.dc_rows)] = problem.linked[..., column].T
-    room = np.where(paths, np.minimum.outer(network.plants.capacity, network.dcs.capacity), -1)
-    plant, dc = np.unravel_index(room.argmax(), room.shape)
+    max_load = np.where(paths, np.minimum.outer(network.plants.capacity, network.dcs.capacity), -1)
+    plant, dc = np.unravel_index(max_load.argmax(), max_load.shape)
     by_dc = network.dcs.capacity[dc] <= network.plants.capacity[plant]
     site = f"DC {network.dcs.ids[dc]!r}" if by_dc else f"plant {network.plants.ids[plant]!r}"
     units = network.zone_units[zone]
     return (
         f"zone {name!r} fits nowhere: it needs {in_units(units)} a year from one DC and plant, and "
-        f"its roomiest path is {in_units(units - room.max())} short at {site}; "
+        f"its roomiest path is {in_units(units - max_load.max())} short at {site}; "
         "raise that capacity or split the zone"
     )
 

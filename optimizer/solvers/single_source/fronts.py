@@ -1,4 +1,14 @@
-"""The search for a front, from the first designs to the last proof."""
+"""The Pareto front of the single-source problem, from the first designs to the last proof.
+
+1. Find good designs at both ends and at `min-total` (`named`).
+2. Try to complete the front cheaply (`dynamic_program`, `packing`).
+3. Bound it from below at a range of weights (`weighted_sums`), and try again.
+4. Prove the named designs.
+5. Narrow the gap (`branch_and_bound`), or complete the front at any cost
+   (`shared.epsilon_constraint`).
+
+For the terms and methods see Ehrgott, Multicriteria Optimization, Springer, 2005.
+"""
 
 import math
 from collections.abc import Callable
@@ -46,7 +56,12 @@ class SingleSourceFrontSearch:
         self.complete = False
 
     def run(self, *, insist: bool, patient: bool) -> None:
-        """Search. `insist` seeks completeness at any cost; `patient` uses the time it is given."""
+        """Search until the front is complete, its gap is good enough, or time is up.
+
+        Args:
+            insist: Seek the complete front at any cost.
+            patient: Use all the time given, even once the gap is good.
+        """
         if not self.problem.costs[1].any():
             self.prove_only_point()
             return
@@ -115,9 +130,9 @@ class SingleSourceFrontSearch:
         capacitated = self.problem.capacitated
         if self.relaxed is None:
             points = min(FRONT.largest_front, FRONT.largest_cells // len(self.problem.zones))
-            allowance = WorkLimit(points, 4 * FRONT.affordable.work if capacitated else math.inf)
+            work_limit = WorkLimit(points, 4 * FRONT.affordable.work if capacitated else math.inf)
             clock = self.clock.part(0.5 if capacitated else 1)
-            self._complete_by_zones(self._relaxed_archive(), allowance, clock)
+            self._complete_by_zones(self._relaxed_archive(), work_limit, clock)
         self._pack(
             FRONT.packable_zones,
             replace(FRONT.packing, work=10 * FRONT.packing.work),
@@ -178,19 +193,19 @@ class SingleSourceFrontSearch:
         relaxed.add(self.archive.assignments)
         return relaxed
 
-    def _pack(self, most_zones: int, allowance: WorkLimit, clock: Clock) -> None:
+    def _pack(self, most_zones: int, work_limit: WorkLimit, clock: Clock) -> None:
         problem = self.problem
         if problem.capacitated and len(problem.zones) <= most_zones and not self.complete:
-            self.complete = complete_by_packing(self.archive, allowance, clock)
+            self.complete = complete_by_packing(self.archive, work_limit, clock)
 
     def _complete_by_zones(
-        self, relaxed: AssignmentArchive, allowance: WorkLimit, clock: Clock
+        self, relaxed: AssignmentArchive, work_limit: WorkLimit, clock: Clock
     ) -> None:
         """Solve the network without its capacities, and keep the designs that fit them."""
         problem = self.problem
         finished = False
         try:
-            finished = complete_by_zones(relaxed, allowance, clock)
+            finished = complete_by_zones(relaxed, work_limit, clock)
         finally:
             new = self.archive.unmatched(relaxed.points).nonzero()[0]
             if not finished and len(new):

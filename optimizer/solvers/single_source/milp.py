@@ -1,7 +1,8 @@
-"""The whole model as a mixed-integer program on HiGHS.
+"""The formulation in `problem` as a mixed-integer program on HiGHS.
 
-There is a binary for each supply and for each path. A path is tied to its supply directly, with
-no big M, which makes the linear relaxation tight and the arithmetic safe.
+There is a binary for each supply and for each path. This is the strong formulation: each path has
+its own linking row x ≤ y, with no big M, which makes the linear relaxation tight and the arithmetic
+safe.
 """
 
 import math
@@ -77,13 +78,15 @@ class AssignmentMilp(DesignMilp[Ints]):
             return
         unit = problem.units.mean()
         units = problem.units[zone] / unit
-        room = np.minimum(problem.dc_capacity[problem.dc], problem.plant_capacity[problem.plant])
-        limited = np.isfinite(room)
+        max_load = np.minimum(
+            problem.dc_capacity[problem.dc], problem.plant_capacity[problem.plant]
+        )
+        limited = np.isfinite(max_load)
         load = total(supply, paths, len(opens), units)
-        offered = total(opens, opens, len(opens), np.where(limited, room / unit, 0))
+        offered = total(opens, opens, len(opens), np.where(limited, max_load / unit, 0))
         self._add_rows((load - offered)[limited], -math.inf, 0)
         made = total(problem.plant[supply], paths, len(problem.plant_capacity), units)
         self._add_rows(made, -math.inf, problem.plant_capacity / unit)
         # The rows above imply this one, but HiGHS finds its strongest cuts only if it is stated.
-        cover = total(0 * opens, opens, 1, problem.room / unit)
+        cover = total(0 * opens, opens, 1, problem.max_load / unit)
         self._add_rows(cover, len(problem.zones) * (1 - 1e-9), math.inf)

@@ -1,6 +1,9 @@
-"""The best design at one weight, with ties broken by the other objective.
+"""The best design at one weight, with ties broken by the other objective (lexicographically).
 
-A Lagrangian bound and a good design rule out most paths, and a small MILP settles the rest.
+The Lagrangian dual gives a bound, and rounding its solution a design. Together they rule out most
+paths by reduced-cost fixing (see `lagrangian`). A MILP on the *core*, the paths with the lowest
+bounds, improves the design, and one on all the paths that are left proves it. Where capacities
+bind, `site_search` comes between them.
 """
 
 import math
@@ -18,7 +21,7 @@ from optimizer.solvers.shared.highs import Enough
 from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.enumeration import best_of_few
 from optimizer.solvers.single_source.feasibility import find_feasible
-from optimizer.solvers.single_source.lagrangian import LagrangianCut, least_through
+from optimizer.solvers.single_source.lagrangian import LagrangianCut, bounds_by_path
 from optimizer.solvers.single_source.milp import AssignmentMilp
 from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.site_heuristics import improved_supplies, rounded_supplies
@@ -32,7 +35,7 @@ _ROUNDING = 1e-10  # allowed for in a bound's long sums, before a path is ruled 
 
 @dataclass(frozen=True, eq=False)
 class BestAtWeight(Bound):
-    """What is known of one goal, with the prices that gave its first bound."""
+    """What is known of one goal, with the multipliers that gave its first bound."""
 
     cut: LagrangianCut | None = None
 
@@ -46,7 +49,20 @@ def solve_best(
     bound: float = -math.inf,
     gap: float = 0.0,
 ) -> BestAtWeight:
-    """Estimate and then prove, or stop within `gap`. `bound` is one that the caller knows."""
+    """Find the best design at a weight, and prove it or bound it.
+
+    Args:
+        archive: Gives the problem, and takes the designs that are found.
+        weight: The factors on c(O) and c(E).
+        clock: The time limit.
+        enough: Asked during each MILP whether to stop.
+        start: A design that is likely to be good. It is ignored if it is infeasible.
+        bound: A weighted cost that no design is known to be below.
+        gap: Stop once a design is within this share of the bound.
+
+    Raises:
+        InfeasibleError: There is no feasible design, or none was found in time.
+    """
     problem = archive.problem
     best = estimate_best(archive, weight, clock)
     if not best.proven and start is not None and (known := problem.assignment(start)) is not None:
@@ -65,18 +81,18 @@ def estimate_best(archive: AssignmentArchive, weight: Floats, clock: Clock) -> B
     if found is not None and problem.feasible(found):
         archive.add(found[None])
         return BestAtWeight(weight, archive.least(weight), proven=True)
-    prices = first_multipliers(problem, weight)
+    multipliers = first_multipliers(problem, weight)
     for _ in range(NAMED.dual_rounds):
         relaxation = solve_dual(
-            problem, SupplyRegion.whole(problem), prices, NAMED.dual_steps, clock
+            problem, SupplyRegion.whole(problem), multipliers, NAMED.dual_steps, clock
         )
-        prices = relaxation.cut.prices
+        multipliers = relaxation.cut.multipliers
         for threshold in NAMED.opening_thresholds[: 2 if problem.capacitated else 1]:
             supplies = rounded_supplies(problem, relaxation, threshold)
             if not problem.capacitated:
                 supplies = improved_supplies(problem, supplies, weight, clock)
             usable, served = problem.usable[supplies], relaxation.served[supplies]
-            if placement := place(problem, supplies, usable, prices, served):
+            if placement := place(problem, supplies, usable, multipliers, served):
                 archive.add(placement.assignment[None])
         if relaxation.cut.value >= archive.least(weight) * (1 - 1e-6) or clock.expired():
             break
@@ -97,10 +113,10 @@ def prove_best(
     if best.proven or best.cut is None:
         return best
     problem, weight, bound = archive.problem, best.weight, best.bound
-    through = least_through(problem, best.cut.prices)
+    path_bounds = bounds_by_path(problem, best.cut.multipliers)
 
     def contenders() -> Bools:
-        return through <= archive.least(weight) * (1 + _ROUNDING) + _ROUNDING * abs(best.bound)
+        return path_bounds <= archive.least(weight) * (1 + _ROUNDING) + _ROUNDING * abs(best.bound)
 
     def within(share: float) -> bool:
         return bound >= archive.least(weight) * (1 - max(share, SAME_POINT))
@@ -108,9 +124,9 @@ def prove_best(
     def solve(size: int, part: Clock, most_nodes: float) -> None:
         nonlocal bound
         start = archive.member(archive.best(weight))
-        paths = contenders() & _likeliest(through, size)
+        paths = contenders() & _likeliest(path_bounds, size)
         paths[start, problem.zones] = True
-        left_out = float(through[~paths].min(initial=np.inf))
+        left_out = float(path_bounds[~paths].min(initial=np.inf))
 
         def done(nodes: int, cost: float, inside: float) -> bool:
             near = gap > 0 and max(bound, min(inside, left_out)) >= cost * (1 - gap)
@@ -129,14 +145,14 @@ def prove_best(
     # A good design rules out most paths, and so does a first solve on the likeliest of them.
     core = max(NAMED.core_paths, NAMED.core_paths_a_zone * len(problem.zones))
     if problem.capacitated and contenders().sum() > NAMED.tiny_milp and going():
-        sites = SiteSearch(archive, best.cut.prices)
+        sites = SiteSearch(archive, best.cut.multipliers)
         sites.run(NAMED.short_patience, clock.part(0.25))
         if going():
             solve(core, clock.part(0.2), NAMED.core_nodes)
         if going():
             sites.run(NAMED.long_patience, clock.part(0.35))
             sites.polish(NAMED.polished_sets, clock.part(0.4))
-    if going() and (contenders() & ~_likeliest(through, core)).any():
+    if going() and (contenders() & ~_likeliest(path_bounds, core)).any():
         solve(core, clock.part(0.5), math.inf)
     if going():
         solve(NAMED.largest_milp, clock, math.inf)
@@ -144,10 +160,10 @@ def prove_best(
     return BestAtWeight(weight, min(bound, archive.least(weight)), proven, best.cut)
 
 
-def _likeliest(through: Floats, size: int) -> Bools:
+def _likeliest(path_bounds: Floats, size: int) -> Bools:
     """About `size` paths: each zone's few with the lowest bounds."""
-    rank = through.argsort(axis=0, kind="stable").argsort(axis=0)
-    return rank < max(2, size // through.shape[1])
+    rank = path_bounds.argsort(axis=0, kind="stable").argsort(axis=0)
+    return rank < max(2, size // path_bounds.shape[1])
 
 
 def _break_tie(

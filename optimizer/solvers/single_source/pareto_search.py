@@ -1,7 +1,9 @@
 """Pareto local search, for capacities and few zones: there the front turns on how zones pack.
 
-Every design that enters the archive has its neighbours tried once. A neighbour moves one zone, or
-one zone and another to make room for it, or all the zones of one supply.
+Every design that enters the archive has its neighbours tried once. A neighbour shifts one zone, or
+shifts one and ejects another to free capacity for it, or moves all the zones of one supply. See
+Paquete, Chiarandini and Stützle, "Pareto local optimum sets in the biobjective traveling salesman
+problem", 2004.
 """
 
 import numpy as np

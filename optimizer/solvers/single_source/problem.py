@@ -1,8 +1,19 @@
-"""A network as the exact solvers see it.
+"""The single-source facility location problem, as its solvers see a network.
 
-A *supply* is a DC together with the plant that feeds it. An *assignment* gives each zone a
-supply, with at most one supply for each DC, and so is a whole design in one array. A *point* is
-the pair (c(O), c(E)), and a *weight* is a pair of prices on those two.
+A *supply* s is a DC together with the plant that feeds it, and a *path* is a supply with a zone z.
+With y[s] = 1 if a supply is open and x[s,z] = 1 if it serves a zone, the problem at a weight w is
+
+    minimise    w0 · (constant + Σ opening[s] y[s]) + Σ (w · costs[s,z]) x[s,z]
+    subject to  Σ_s x[s,z] = 1                   each zone is served (assignment)
+                x[s,z] ≤ y[s]                    only by an open supply (linking)
+                Σ y[s] ≤ 1 at each DC            a DC has one plant
+                Σ y[s] ≤ max_dcs
+                Σ units[z] x[s,z] ≤ capacity     at each DC and at each plant
+
+An *assignment* gives each zone a supply, and so is a whole design in one array. A *point* is the
+pair (c(O), c(E)), and a *weight* is a pair of factors on those two. For the family of models see
+Klose and Drexl, "Facility location models for distribution system design", European Journal of
+Operational Research 162, 2005.
 """
 
 from dataclasses import dataclass, replace
@@ -41,6 +52,12 @@ class SingleSourceProblem:
 
     @classmethod
     def of(cls, network: Network, paths: PathCosts | None = None) -> "SingleSourceProblem":
+        """The problem of a network, without the supplies that another plant dominates.
+
+        Args:
+            network: One in the paper's case.
+            paths: Costs to use in place of the network's own c(O) and c(E).
+        """
         plants, dcs, zones = (
             np.array(sorted(range(len(table.ids)), key=table.ids.__getitem__))
             for table in (network.plants, network.dcs, network.zones)
@@ -52,9 +69,9 @@ class SingleSourceProblem:
         units = network.zone_units[zones]
         dc_capacity = _binding(network.dcs.capacity[dcs], units)
         plant_capacity = _binding(network.plants.capacity[plants], units)
-        room = np.minimum.outer(dc_capacity, plant_capacity)
+        max_load = np.minimum.outer(dc_capacity, plant_capacity)
         linked = np.isfinite(costs[0])
-        usable = linked & (units <= room[..., None])
+        usable = linked & (units <= max_load[..., None])
         costs[:, ~usable] = np.inf
         dc, plant = np.nonzero(usable.any(axis=2) & ~_outdone(costs, np.isinf(plant_capacity)))
         costs[:, ~usable] = 0.0
@@ -86,14 +103,14 @@ class SingleSourceProblem:
         return bool(np.isfinite(limits).any())
 
     @cached_property
-    def plant_room(self) -> Floats:
+    def plant_max_load(self) -> Floats:
         """[plant]: the most units that it can come to make."""
         return np.minimum(self.plant_capacity, self.units.sum() * (1 + _LOAD_SLACK))
 
     @cached_property
-    def room(self) -> Floats:
+    def max_load(self) -> Floats:
         """[supply]: the most units that it can come to carry."""
-        return np.minimum(self.dc_capacity[self.dc], self.plant_room[self.plant])
+        return np.minimum(self.dc_capacity[self.dc], self.plant_max_load[self.plant])
 
     @cached_property
     def spread(self) -> Floats:
@@ -133,10 +150,10 @@ class SingleSourceProblem:
         return self.constant + float(self.opening[self.dc[supplies]].sum())
 
     def can_hold(self, sets: Ints) -> Bools:
-        """[set]: whether its DCs and their plants have room for all demand. -1 pads a set."""
-        plants = np.append(self.plant, -1)[sets, None] == np.arange(len(self.plant_room))
-        offered = (plants * np.append(self.room, 0)[sets, None]).sum(axis=-2)
-        return np.minimum(offered, self.plant_room).sum(axis=-1) >= self.units.sum()
+        """[set]: whether its DCs and their plants can carry all demand. -1 pads a set."""
+        plants = np.append(self.plant, -1)[sets, None] == np.arange(len(self.plant_max_load))
+        offered = (plants * np.append(self.max_load, 0)[sets, None]).sum(axis=-2)
+        return np.minimum(offered, self.plant_max_load).sum(axis=-1) >= self.units.sum()
 
     def points(self, assignments: Ints) -> Floats:
         """[design, objective] for assignments given as [design, zone]."""

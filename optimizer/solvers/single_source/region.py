@@ -1,4 +1,4 @@
-"""A region: the designs that obey the decisions taken on the way down a search tree."""
+"""A node's share of the designs: those that obey the branching decisions on the way down to it."""
 
 from dataclasses import dataclass, replace
 
@@ -30,11 +30,11 @@ class SupplyRegion:
 
     def is_empty(self, problem: SingleSourceProblem) -> bool:
         """Whether counting alone shows that no design is left."""
-        room = np.zeros(len(self.forced))
-        np.maximum.at(room, problem.dc[self.allowed], problem.room[self.allowed])
-        supplied = np.bincount(problem.dc[self.allowed], minlength=len(room)) > 0
+        max_load = np.zeros(len(self.forced))
+        np.maximum.at(max_load, problem.dc[self.allowed], problem.max_load[self.allowed])
+        supplied = np.bincount(problem.dc[self.allowed], minlength=len(max_load)) > 0
         spare = problem.max_dcs - int(self.forced.sum())
-        most = room[self.forced].sum() + np.sort(room[~self.forced])[::-1][:spare].sum()
+        most = max_load[self.forced].sum() + np.sort(max_load[~self.forced])[::-1][:spare].sum()
         return bool(
             spare < 0
             or (self.forced & ~supplied).any()

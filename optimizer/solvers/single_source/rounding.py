@@ -1,4 +1,8 @@
-"""Turning relaxations into feasible designs, and keeping a well-spread few of them."""
+"""A Lagrangian heuristic: it turns relaxations into feasible designs, and keeps a well-spread few.
+
+It opens the supplies that the relaxation favours, takes their supported designs (`convex_front`)
+and, with capacities, repairs and improves an assignment (`zone_heuristics`).
+"""
 
 import numpy as np
 
@@ -28,24 +32,24 @@ class Rounding:
             key = supplies.tobytes(), region.zone_rules
             if len(supplies) and key not in self._swept:
                 self._swept.add(key)
-                if (chain := sweep(problem, supplies, paths[supplies])) is not None:
-                    self._offer(chain)
+                if (moves := sweep(problem, supplies, paths[supplies])) is not None:
+                    self._offer(moves)
         if problem.capacitated:
-            prices, served = relaxation.cut.prices, relaxation.served[rounded]
-            if placement := place(problem, rounded, paths[rounded], prices, served):
-                self.walk_from(placement)
+            multipliers, served = relaxation.cut.multipliers, relaxation.served[rounded]
+            if placement := place(problem, rounded, paths[rounded], multipliers, served):
+                self.trade_off_from(placement)
 
-    def walk_from(self, placement: ZonePlacement) -> None:
+    def trade_off_from(self, placement: ZonePlacement) -> None:
         for objective in (0, 1):
-            self._offer(placement.walk(objective, ROUNDING.trade_off_moves))
+            self._offer(placement.trade_off(objective, ROUNDING.trade_off_moves))
 
-    def _offer(self, chain: MoveSequence) -> None:
-        steps = np.flatnonzero(self.archive.unmatched(chain.points))
+    def _offer(self, moves: MoveSequence) -> None:
+        steps = np.flatnonzero(self.archive.unmatched(moves.points))
         if len(steps):
-            steps = steps[chain.fits(self.problem)[steps]]
+            steps = steps[moves.fits(self.problem)[steps]]
         if len(steps):
-            steps = steps[worth_keeping(self.archive, chain.points[steps])]
-            self.archive.add(chain.assignments(steps))
+            steps = steps[worth_keeping(self.archive, moves.points[steps])]
+            self.archive.add(moves.assignments(steps))
 
 
 def worth_keeping(archive: AssignmentArchive, points: Floats) -> Bools:

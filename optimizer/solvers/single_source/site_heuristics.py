@@ -1,4 +1,8 @@
-"""Heuristics that choose which supplies to open."""
+"""Heuristics that choose which supplies to open: rounding, and add-drop-swap local search.
+
+For the local search see Kuehn and Hamburger, "A heuristic program for locating warehouses",
+Management Science 9, 1963.
+"""
 
 import numpy as np
 
@@ -13,26 +17,26 @@ def rounded_supplies(
 ) -> Ints:
     """The DCs that a relaxation opens more than `threshold`, and the next ones if those are short.
 
-    Busy DCs choose their plants first, among those that still have room.
+    Busy DCs choose their plants first, among those that still have spare capacity.
     """
     dcs = len(problem.opening)
     volume = relaxation.served @ problem.units
     opened = np.bincount(problem.dc, relaxation.opened, dcs)
     dc_volume = np.bincount(problem.dc, volume, dcs)
     groups = {int(problem.dc[group[0]]): group for group in problem.supplies_by_dc}
-    expected, offered = np.zeros((2, len(problem.plant_room)))
+    expected, offered = np.zeros((2, len(problem.plant_max_load)))
     chosen: list[int] = []
     for dc in sorted(groups, key=lambda dc: (-opened[dc].round(1), -dc_volume[dc])):
-        enough = np.minimum(offered, problem.plant_room).sum() >= problem.units.sum()
+        enough = np.minimum(offered, problem.plant_max_load).sum() >= problem.units.sum()
         if len(chosen) == problem.max_dcs or (enough and chosen and opened[dc] <= threshold):
             break
         group = groups[dc]
         plant = problem.plant[group]
-        has_room = expected[plant] + dc_volume[dc] / 2 <= problem.plant_room[plant]
-        has_room &= (offered[plant] < problem.plant_room[plant]) | (opened[dc] > threshold)
-        supply = int(group[np.argmax(relaxation.opened[group] + 2 * has_room)])
+        has_capacity = expected[plant] + dc_volume[dc] / 2 <= problem.plant_max_load[plant]
+        has_capacity &= (offered[plant] < problem.plant_max_load[plant]) | (opened[dc] > threshold)
+        supply = int(group[np.argmax(relaxation.opened[group] + 2 * has_capacity)])
         expected[problem.plant[supply]] += dc_volume[dc]
-        offered[problem.plant[supply]] += problem.room[supply]
+        offered[problem.plant[supply]] += problem.max_load[supply]
         chosen.append(supply)
     return np.sort(chosen)
 

@@ -1,9 +1,10 @@
-"""A best-first search over sets of open supplies, for networks whose capacities bind.
+"""A best-first local search over sets of open supplies, for networks whose capacities bind.
 
-A set is rated by the least that it could cost if zones might be split, which tolls on its
-capacities bound from below. The best set not yet visited has its zones assigned by tabu search, and
-its neighbours, which differ in up to two supplies each way, are rated next. Where plants'
-capacities bind, a set is rated again, more closely, before it is visited.
+A set is rated by a Lagrangian bound on its cost, with its capacities relaxed at dual prices. The
+best set not yet visited has its zones assigned by `tabu_search`. Its neighbours, which close up to
+two supplies and open up to two, are screened by linear bounds from earlier multipliers, and the
+likeliest are rated next. Where plants' capacities bind, a set is rated again by `set_dual` before
+it is visited. It is a heuristic: it finds designs, and proves nothing.
 """
 
 import heapq
@@ -16,7 +17,7 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.lagrangian import Multipliers
-from optimizer.solvers.single_source.set_tolls import set_tolls
+from optimizer.solvers.single_source.set_dual import solve_set_dual
 from optimizer.solvers.single_source.tabu_search import tabu_assignment
 from optimizer.solvers.single_source.tuning import SITES, TABU
 from optimizer.solvers.single_source.zone_heuristics import place
@@ -26,17 +27,22 @@ from optimizer.solvers.single_source.zone_heuristics import place
 class _Rated:
     bound: float
     supplies: Ints = field(compare=False)
-    tolls: Floats = field(compare=False)  # [DCs' or plants', one of `supplies`]
-    settled: bool = field(default=False, compare=False)  # whether the tolls are the set's best
+    dual_prices: Floats = field(compare=False)  # [DCs' or plants', one of `supplies`]
+    settled: bool = field(
+        default=False, compare=False
+    )  # whether the dual prices are the set's best
 
 
 class SiteSearch:
     """Adds to an archive that holds a design. The supply -1 pads a set, and serves no zone."""
 
-    def __init__(self, archive: AssignmentArchive, prices: Multipliers) -> None:
-        self.archive, self.weight = archive, prices.weight
+    def __init__(self, archive: AssignmentArchive, multipliers: Multipliers) -> None:
+        self.archive, self.weight = archive, multipliers.weight
         self.problem = problem = archive.problem
-        self._prices, self._plants_bind = prices, bool(np.isfinite(problem.plant_capacity).any())
+        self._multipliers, self._plants_bind = (
+            multipliers,
+            bool(np.isfinite(problem.plant_capacity).any()),
+        )
         cost = problem.weighted(self.weight)
         self._offset = float(cost.min(axis=0).sum() + self.weight[0] * problem.constant)
         self._cost = cost - cost.min(axis=0)
@@ -44,14 +50,17 @@ class SiteSearch:
         padded = np.vstack([self._cost, np.full(len(problem.zones), np.inf)])
         self._padded = np.minimum(padded, self._unserved).astype(np.float32)
         self._opening = np.append(self.weight[0] * problem.opening[problem.dc], 0)
-        self._room = np.append(problem.room, 0)
+        self._max_load = np.append(problem.max_load, 0)
         self._dc, self._plant = np.append(problem.dc, -1), np.append(problem.plant, -1)
-        self._first_tolls = np.zeros((2, len(self._room)))
-        self._first_tolls[:, :-1] = prices.dc[problem.dc], prices.plant[problem.plant]
+        self._first_dual_prices = np.zeros((2, len(self._max_load)))
+        self._first_dual_prices[:, :-1] = (
+            multipliers.dc[problem.dc],
+            multipliers.plant[problem.plant],
+        )
         self._stride = (
             float((self.weight @ problem.spread).sum() / problem.units.sum()) * SITES.first_stride
         )
-        self._lines = [self._line(prices.zone - cost.min(axis=0), prices.plant)]
+        self._lines = [self._line(multipliers.zone - cost.min(axis=0), multipliers.plant)]
         self._seen: set[bytes] = set()
         self._queue: list[_Rated] = []
         self._packed: list[tuple[float, _Rated]] = []
@@ -60,7 +69,7 @@ class SiteSearch:
         """Visit sets until so many in a row bring no better design. It can be run again."""
         archive = self.archive
         start = np.unique(archive.member(archive.best(self.weight)))
-        self._rate(self._unseen(start[None], 1), self._first_tolls)
+        self._rate(self._unseen(start[None], 1), self._first_dual_prices)
         idle = 0
         while self._queue and idle < patience and not clock.expired():
             least, rated = archive.least(self.weight), heapq.heappop(self._queue)
@@ -85,54 +94,66 @@ class SiteSearch:
             count, steps = count // SITES.polish_factor, steps * SITES.polish_factor
 
     def _settled(self, rated: _Rated) -> _Rated:
-        """Its rating by the best tolls. The quick ones fall far short where plants are full."""
+        """Its rating by the best dual prices. Quick ones fall far short where plants are full."""
         problem, supplies = self.problem, rated.supplies
         dc, plant = problem.dc[supplies], problem.plant[supplies]
         if not problem.usable[supplies].any(axis=0).all():
             return replace(rated, settled=True)
-        start = replace(self._prices, dc=0 * self._prices.dc, plant=0 * self._prices.plant)
-        start.dc[dc], start.plant[plant] = rated.tolls
-        tolled = set_tolls(problem, supplies, start)
-        prices = tolled.cut.prices
-        if tolled.cut.value < self.archive.least(self.weight) and (
-            placement := place(problem, supplies, problem.usable[supplies], prices, tolled.served)
+        start = replace(
+            self._multipliers, dc=0 * self._multipliers.dc, plant=0 * self._multipliers.plant
+        )
+        start.dc[dc], start.plant[plant] = rated.dual_prices
+        dual = solve_set_dual(problem, supplies, start)
+        multipliers = dual.cut.multipliers
+        if dual.cut.value < self.archive.least(self.weight) and (
+            placement := place(
+                problem, supplies, problem.usable[supplies], multipliers, dual.served
+            )
         ):
             self.archive.add(placement.assignment[None])
-        tolls = np.stack([prices.dc[dc], prices.plant[plant]])
-        return _Rated(max(rated.bound, tolled.cut.value), supplies, tolls, settled=True)
+        dual_prices = np.stack([multipliers.dc[dc], multipliers.plant[plant]])
+        return _Rated(max(rated.bound, dual.cut.value), supplies, dual_prices, settled=True)
 
     def _pack(self, rated: _Rated, steps: int, clock: Clock) -> float:
-        problem, tolls = self.problem, rated.tolls.sum(axis=0)
+        problem, dual_prices = self.problem, rated.dual_prices.sum(axis=0)
         if (
             rated.settled and len(problem.zones) > SITES.many_zones
         ):  # it has been placed well enough
             return self.archive.least(self.weight)
-        found = tabu_assignment(problem, rated.supplies, self.weight, tolls, steps, clock)
+        found = tabu_assignment(problem, rated.supplies, self.weight, dual_prices, steps, clock)
         if found is None:
             return self.archive.least(self.weight)
         self.archive.add(found[None])
         return float(problem.point(found) @ self.weight)
 
-    def _line(self, zone_prices: Floats, plant_tolls: Floats) -> tuple[float, Floats]:
+    def _line(self, zone_multipliers: Floats, plant_dual_prices: Floats) -> tuple[float, Floats]:
         """A bound on the cost of any set: a constant, and a term for each supply in it."""
         problem = self.problem
         units = np.maximum(problem.units, 1e-300)
-        rate = np.minimum((self._cost - zone_prices) / units + plant_tolls[problem.plant, None], 0)
+        rate = np.minimum(
+            (self._cost - zone_multipliers) / units + plant_dual_prices[problem.plant, None], 0
+        )
         order = rate.argsort(axis=1)
-        taken = np.diff(np.minimum(units[order].cumsum(axis=1), problem.room[:, None]), prepend=0)
+        taken = np.diff(
+            np.minimum(units[order].cumsum(axis=1), problem.max_load[:, None]), prepend=0
+        )
         gain = (np.take_along_axis(rate, order, axis=1) * taken).sum(axis=1)
-        constant = self._offset + zone_prices.sum() - plant_tolls @ problem.plant_room
+        constant = (
+            self._offset + zone_multipliers.sum() - plant_dual_prices @ problem.plant_max_load
+        )
         return float(constant), self._opening + np.append(gain, 0)
 
     def _expand(self, rated: _Rated) -> None:
-        """Rate the neighbours of a set that the prices seen so far make likeliest."""
+        """Rate the neighbours of a set that the multipliers seen so far make likeliest."""
         problem, supplies = self.problem, rated.supplies
-        plant_tolls = np.zeros(len(problem.plant_room))
-        plant_tolls[problem.plant[supplies]] = rated.tolls[1]
-        tolled = self._padded[supplies] + np.outer(rated.tolls.sum(axis=0), problem.units)
-        best, second = np.sort(np.vstack([tolled, self._padded[-1]]), axis=0)[:2]
+        plant_dual_prices = np.zeros(len(problem.plant_max_load))
+        plant_dual_prices[problem.plant[supplies]] = rated.dual_prices[1]
+        priced_cost = self._padded[supplies] + np.outer(
+            rated.dual_prices.sum(axis=0), problem.units
+        )
+        best, second = np.sort(np.vstack([priced_cost, self._padded[-1]]), axis=0)[:2]
         second = np.minimum(second, best + SITES.widest_regret * (self.weight @ problem.spread))
-        self._lines += [self._line((best + second) / 2, plant_tolls)]
+        self._lines += [self._line((best + second) / 2, plant_dual_prices)]
         del self._lines[1 : -SITES.remembered_bounds]
         constants, terms = map(np.array, zip(*self._lines, strict=True))
 
@@ -144,8 +165,8 @@ class SiteSearch:
             _up_to_two(supplies, supplies[: SITES.paired_entrants]),
             _up_to_two(closed, likely),
         )
-        room = self._room[supplies].sum() - self._room[leaving].sum(axis=1)
-        possible = room[:, None] + self._room[entering].sum(axis=1) >= problem.units.sum()
+        max_load = self._max_load[supplies].sum() - self._max_load[leaving].sum(axis=1)
+        possible = max_load[:, None] + self._max_load[entering].sum(axis=1) >= problem.units.sum()
         # An open DC takes another plant only in place of its own.
         for dc in self._dc[entering].T:
             left = (self._dc[leaving][..., None] == dc).any(axis=1)
@@ -156,16 +177,22 @@ class SiteSearch:
         count = min(
             SITES.most_rated,
             max(
-                SITES.fewest_rated, SITES.rated_cells // tolled.size // (1 + 2 * self._plants_bind)
+                SITES.fewest_rated,
+                SITES.rated_cells // priced_cost.size // (1 + 2 * self._plants_bind),
             ),
         )
         order = np.argsort(bounds.max(axis=0), kind="stable")[: SITES.shortlist_factor * count]
         stays = (leaving[out[order], :, None] != supplies).all(axis=1)
         sets = np.hstack([np.where(stays, supplies, -1), entering[into[order]]])
-        tolls = self._first_tolls.copy()
-        tolls[0] = np.maximum(tolls[0] + (rated.tolls[0] - tolls[0, supplies]).mean(), 0)
-        tolls[0, supplies], tolls[1, :-1] = rated.tolls[0], plant_tolls[problem.plant]
-        self._rate(self._unseen(sets, count), tolls)
+        dual_prices = self._first_dual_prices.copy()
+        dual_prices[0] = np.maximum(
+            dual_prices[0] + (rated.dual_prices[0] - dual_prices[0, supplies]).mean(), 0
+        )
+        dual_prices[0, supplies], dual_prices[1, :-1] = (
+            rated.dual_prices[0],
+            plant_dual_prices[problem.plant],
+        )
+        self._rate(self._unseen(sets, count), dual_prices)
 
     def _unseen(self, sets: Ints, count: int) -> Ints:
         """The first sets that are new and allowed, in rising order and with the least padding."""
@@ -182,41 +209,45 @@ class SiteSearch:
                     break
         return sets[rows, -sizes[rows].max(initial=1) :]
 
-    def _rate(self, sets: Ints, first_tolls: Floats) -> None:
-        """Seek tolls for all sets at once. Each toll has its own stride, which halves on a turn."""
+    def _rate(self, sets: Ints, first_dual_prices: Floats) -> None:
+        """Bound all sets at once by subgradient steps. Each dual price has its own step length,
+        which halves when its subgradient changes sign.
+        """
         if len(sets) == 0:
             return
         problem = self.problem
         units = problem.units.astype(np.float32)
-        tolls, plant = first_tolls[:, sets], self._plant[sets]
-        tolls[:, sets < 0] = 0
-        room = np.stack([self._room[sets], np.append(problem.plant_room, 0)[plant]])
+        dual_prices, plant = first_dual_prices[:, sets], self._plant[sets]
+        dual_prices[:, sets < 0] = 0
+        max_load = np.stack([self._max_load[sets], np.append(problem.plant_max_load, 0)[plant]])
         sharing = (plant[:, :, None] == plant[:, None]).astype(float)
-        stride, last = np.full(tolls.shape, self._stride), np.zeros(tolls.shape)
-        best_tolls, bound = tolls.copy(), np.full(len(sets), -np.inf)
+        stride, last = np.full(dual_prices.shape, self._stride), np.zeros(dual_prices.shape)
+        best_dual_prices, bound = dual_prices.copy(), np.full(len(sets), -np.inf)
         for steps in SITES.rating_steps:
             cost, fixed = self._padded[sets], self._offset + self._opening[sets].sum(axis=1)
-            share = 1 / sharing.sum(axis=2)  # a plant's toll is counted once, not for each DC
+            share = 1 / sharing.sum(axis=2)  # a plant's dual price is counted once, not for each DC
             for _ in range(steps):
-                tolled = cost + tolls.sum(axis=0).astype(np.float32)[..., None] * units
-                least = tolled.min(axis=1)
-                loads = (tolled == least[:, None]) @ units
+                priced_cost = cost + dual_prices.sum(axis=0).astype(np.float32)[..., None] * units
+                least = priced_cost.min(axis=1)
+                loads = (priced_cost == least[:, None]) @ units
                 value = fixed + least.sum(axis=1, dtype=float)
-                value -= (tolls[0] * room[0] + tolls[1] * room[1] * share).sum(axis=1)
+                value -= (dual_prices[0] * max_load[0] + dual_prices[1] * max_load[1] * share).sum(
+                    axis=1
+                )
                 better = value > bound
-                bound[better], best_tolls[:, better] = value[better], tolls[:, better]
-                turn = np.sign(np.stack([loads, (sharing @ loads[..., None])[..., 0]]) - room)
-                stride *= np.where(turn * last < 0, 0.5, np.where(tolls > 0, 1.2, 1))
-                tolls, last = np.maximum(tolls + turn * stride, 0), turn
-                tolls -= np.where(sets >= 0, tolls, np.inf).min(axis=2, keepdims=True)
-                tolls[:, sets < 0] = 0
+                bound[better], best_dual_prices[:, better] = value[better], dual_prices[:, better]
+                turn = np.sign(np.stack([loads, (sharing @ loads[..., None])[..., 0]]) - max_load)
+                stride *= np.where(turn * last < 0, 0.5, np.where(dual_prices > 0, 1.2, 1))
+                dual_prices, last = np.maximum(dual_prices + turn * stride, 0), turn
+                dual_prices -= np.where(sets >= 0, dual_prices, np.inf).min(axis=2, keepdims=True)
+                dual_prices[:, sets < 0] = 0
             going = np.argsort(bound, kind="stable")[: max(10, len(sets) // 3)]
             sets, sharing, bound = sets[going], sharing[going], bound[going]
-            tolls, best_tolls, room, stride, last = (
-                part[:, going] for part in (tolls, best_tolls, room, stride, last)
+            dual_prices, best_dual_prices, max_load, stride, last = (
+                part[:, going] for part in (dual_prices, best_dual_prices, max_load, stride, last)
             )
         for row, real in enumerate(sets >= 0):
-            rated = _Rated(float(bound[row]), sets[row, real], best_tolls[:, row, real])
+            rated = _Rated(float(bound[row]), sets[row, real], best_dual_prices[:, row, real])
             heapq.heappush(self._queue, rated)
 
 

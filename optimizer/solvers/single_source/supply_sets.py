@@ -1,7 +1,9 @@
-"""The search over sets of open supplies, on which both ways to list a front by zones rest.
+"""Branch and bound over sets of open supplies, on which `dynamic_program` and `packing` rest.
 
-It leaves out every set that weighted bounds show to add nothing to an archive. The bounds ignore
-capacities, and so hold with them too.
+It decides one DC at a time, and bounds the cost of every completion at several weights. A set is
+pruned if those lines leave no space below any corner of the archive's staircase. The bounds ignore
+capacities, and so hold with them too. See Ehrgott and Gandibleux, "Bound sets for biobjective
+combinatorial optimization problems", Computers & Operations Research 34, 2007.
 """
 
 from collections.abc import Iterator
@@ -21,15 +23,15 @@ _STEP_WORK = 1_000  # the overhead of one step, in partial sums handled in the s
 
 
 class TooLarge(Exception):
-    """The allowance or the time has run out."""
+    """The work limit or the time has run out."""
 
 
 class SetSearch:
     """Yields the sets worth solving. The archive must hold a design, and may grow meanwhile."""
 
-    def __init__(self, archive: AssignmentArchive, allowance: WorkLimit, clock: Clock) -> None:
+    def __init__(self, archive: AssignmentArchive, work_limit: WorkLimit, clock: Clock) -> None:
         self.archive, self.problem = archive, archive.problem
-        self.allowance, self.clock = allowance, clock
+        self.work_limit, self.clock = work_limit, clock
         self.work = 0.0
         share = np.sin(np.linspace(0, np.pi / 2, FRONT.bounding_weights)) ** 2
         self.weights = np.column_stack([1 - share, share]) / archive.span
@@ -38,21 +40,21 @@ class SetSearch:
         # [supply, weight, zone]
         self.cost = np.stack([self.problem.weighted(weight) for weight in self.weights], axis=1)
         # [weight, zone]
-        self.prices = np.full_like(self.cost[0], np.inf)
-        if allowance.work > FRONT.worth_pricing and not self.problem.capacitated:
-            self.prices = np.stack([self._zone_prices(weight) for weight in self.weights])
+        self.multipliers = np.full_like(self.cost[0], np.inf)
+        if work_limit.work > FRONT.worth_pricing and not self.problem.capacitated:
+            self.multipliers = np.stack([self._zone_multipliers(weight) for weight in self.weights])
 
-    def _zone_prices(self, weight: Floats) -> Floats:
+    def _zone_multipliers(self, weight: Floats) -> Floats:
         problem = self.problem
         self.spend(FRONT.pricing_steps * (_STEP_WORK + problem.usable.size / 20))
         start = first_multipliers(problem, weight)
         return solve_dual(
             problem, SupplyRegion.whole(problem), start, FRONT.pricing_steps, self.clock
-        ).cut.prices.zone
+        ).cut.multipliers.zone
 
     def spend(self, work: float) -> None:
         self.work += work + _STEP_WORK
-        too_large = self.work > self.allowance.work or len(self.archive) > self.allowance.points
+        too_large = self.work > self.work_limit.work or len(self.archive) > self.work_limit.points
         if too_large or self.clock.expired():
             raise TooLarge
 
@@ -67,7 +69,7 @@ class SetSearch:
         return self._corners[1]
 
     def depth(self, bound: Floats) -> Floats:
-        """How far below each corner there is room for a point that obeys these bounds."""
+        """How far below each corner there is space for a point that obeys these bounds."""
         self.spend(len(self.archive) / 2)
         return (self.corner_values() - bound[:, None]).min(axis=0)
 
@@ -93,7 +95,7 @@ class SetSearch:
                 free = best_of_dc[level:], opening[level:]
                 bound = np.maximum(
                     np.minimum(best, best_to_come[level]).sum(axis=1),  # free DCs cost nothing
-                    _least_at(np.minimum(best, self.prices), *free),
+                    _least_at(np.minimum(best, self.multipliers), *free),
                 )
             bound += problem.fixed_cost(supplies) * self.weights[:, 0]
             if not np.isfinite(bound[0]) or self.depth(bound).max() < 0:
@@ -107,13 +109,14 @@ class SetSearch:
                 stack.append((level + 1, [*chosen, supply], np.minimum(best, self.cost[supply])))
 
 
-def _least_at(prices: Floats, free: Floats, opening: Floats) -> Floats | float:
-    """A bound at each weight on the zones' costs plus the fixed costs still to be chosen.
+def _least_at(multipliers: Floats, free: Floats, opening: Floats) -> Floats | float:
+    """A Lagrangian bound at each weight on the zones' costs plus the fixed costs still to be
+    chosen.
 
-    Each zone pays its price, which must not exceed its cost at any chosen supply. Each free DC
-    is credited with all that it would save on those prices, less its fixed cost.
+    No zone's multiplier may exceed its cost at any chosen supply. Each free DC is credited with all
+    that it would save on those multipliers, less its fixed cost.
     """
-    if not np.isfinite(prices[0]).all():
+    if not np.isfinite(multipliers[0]).all():
         return 0.0
-    savings = np.maximum(prices - free, 0).sum(axis=2)
-    return prices.sum(axis=1) - np.maximum(savings - opening, 0).sum(axis=0)
+    savings = np.maximum(multipliers - free, 0).sum(axis=2)
+    return multipliers.sum(axis=1) - np.maximum(savings - opening, 0).sum(axis=0)

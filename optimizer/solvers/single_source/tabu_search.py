@@ -1,8 +1,11 @@
-"""Tabu search that assigns zones to given supplies whose capacities are tight.
+"""Tabu search for the generalised assignment problem: zones to given supplies with tight
+capacities.
 
 It shifts one zone or swaps two, and may overload a site at a penalty. A site's penalty rises while
-it is overloaded and all fall while the design fits, so the search keeps crossing the border of
-feasibility, where the good designs are.
+it is overloaded and all fall while the design fits. So the search keeps crossing the border of
+feasibility, where the good designs are (strategic oscillation). See Díaz and Fernández, "A tabu
+search heuristic for the generalized assignment problem", European Journal of Operational Research
+132, 2001.
 """
 
 import numpy as np
@@ -44,21 +47,30 @@ def tabu_assignment(
     problem: SingleSourceProblem,
     supplies: Ints,
     weight: Floats,
-    tolls: Floats,
+    dual_prices: Floats,
     steps: int,
     clock: Clock,
 ) -> Ints | None:
-    """The cheapest feasible assignment met, or None. `tolls` are each supply's, on a unit."""
+    """The cheapest feasible assignment met, or None.
+
+    Args:
+        problem: Gives the costs and capacities.
+        supplies: The open ones.
+        weight: The factors on c(O) and c(E).
+        dual_prices: Of a unit at each of `supplies`. They give the start and the first penalty.
+        steps: The most iterations.
+        clock: Ends the search early.
+    """
     cost = problem.weighted(weight, supplies)
-    tolled = cost + np.outer(tolls, problem.units)
-    start = tolled.argmin(axis=0)
+    priced_cost = cost + np.outer(dual_prices, problem.units)
+    start = priced_cost.argmin(axis=0)
     if len(supplies) == 1 or not np.isfinite(cost.min(axis=0)).all():
         return supplies[start] if problem.feasible(supplies[start]) else None
-    regret = np.diff(np.partition(tolled, 1, axis=0)[:2], axis=0)[0]
+    regret = np.diff(np.partition(priced_cost, 1, axis=0)[:2], axis=0)[0]
     zones = np.argsort(regret, kind="stable")[: TABU.movable_zones]
     cost, units, at = cost[:, zones], problem.units[zones], start[zones]
     penalty = float(
-        tolls.mean() + np.median(np.minimum(regret[zones], cost.min(axis=0))) / units.mean()
+        dual_prices.mean() + np.median(np.minimum(regret[zones], cost.min(axis=0))) / units.mean()
     )
     loads = summed_at(start, problem.units, len(supplies))
     limits = [
@@ -70,14 +82,14 @@ def tabu_assignment(
         if np.isfinite(capacity[site[supplies]]).any()
     ]
     each, gained = np.arange(len(zones)), units - units[:, None]
-    banned_until = np.zeros(cost.shape, dtype=np.intp)
+    tabu_until = np.zeros(cost.shape, dtype=np.intp)
     best, least = None, np.inf
     for step in range(steps):
         now = cost[at, each]
         fits = all(limit.excess.max() <= 0 for limit in limits)
         if fits and now.sum() < least:
             best, least = at.copy(), now.sum()
-        shifts = np.where(banned_until > step, np.inf, cost - now)
+        shifts = np.where(tabu_until > step, np.inf, cost - now)
         shifts[at, each] = np.inf
         swaps = shifts[at]
         for limit in limits:
@@ -95,7 +107,7 @@ def tabu_assignment(
         else:
             moves = [divmod(shift, len(zones))] if np.isfinite(shifts.flat[shift]) else []
         for target, zone in moves:
-            banned_until[at[zone], zone] = (
+            tabu_until[at[zone], zone] = (
                 step + TABU.shortest_tenure + (step * step + zone) % TABU.tenure_spread
             )
             for limit in limits:

@@ -1,4 +1,8 @@
-"""A first pass over the whole front: bounds and designs at a range of weights."""
+"""The weighted-sum method, as a first pass over the whole front.
+
+At each of a range of weights the Lagrangian dual gives a line below the front, and rounding gives
+designs. Each run starts from a mix of the multipliers at the nearest weights on either side.
+"""
 
 from collections.abc import Iterator
 
@@ -26,6 +30,6 @@ def weighted_cuts(rounding: Rounding, clock: Clock) -> Iterator[LagrangianCut]:
             low, high = max(s for s in done if s < share), min(s for s in done if s > share)
             start = done[low].toward(done[high], (share - low) / (high - low))
         relaxation = solve_dual(problem, region, start, DUAL.sweep_steps, clock)
-        done[share] = relaxation.cut.prices
+        done[share] = relaxation.cut.multipliers
         rounding.take(relaxation, region)
         yield relaxation.cut

@@ -1,4 +1,4 @@
-"""Heuristics that place zones at given open supplies, within the capacities.
+"""Repair and local search (shifts and swaps) that assign zones to given supplies within capacities.
 
 Each pass ranks all moves at once with numpy, then takes in turn those that still make sense.
 """
@@ -44,35 +44,35 @@ class ZonePlacement:
             wanted = self._open_moves() & (relief > 0)
             regret = self._regret(cost) / np.where(relief > 0, relief, 1)
             for zone, target in _ranked(regret, wanted):
-                if self._relieves(zone, target) and self._has_room(zone, target):
+                if self._relieves(zone, target) and self._has_capacity(zone, target):
                     self._move(zone, target)
-            if self.overload >= before and not self._swap_for_room(cost):
+            if self.overload >= before and not self._swap_to_fit(cost):
                 return False
         return self.overload == 0
 
-    def improve(self, cost: Floats, tolled: Floats) -> None:
-        """Shift and swap zones while that lowers the cost. Tolls show which are worth pairing."""
+    def improve(self, cost: Floats, priced_cost: Floats) -> None:
+        """Shift and swap zones while that lowers the cost. `priced_cost` picks those to pair."""
         noise = 1e-12 * float(cost[self.at, self.problem.zones].sum())
         for _ in range(ROUNDING.local_passes):
             regret = self._regret(cost)
             shifts = _ranked(regret, self._open_moves() & (regret < -noise))
             for zone, target in shifts:
-                if self._has_room(zone, target):
+                if self._has_capacity(zone, target):
                     self._move(zone, target)
-            if not shifts and not self._swap_for_gain(cost, tolled, noise):
+            if not shifts and not self._swap_for_gain(cost, priced_cost, noise):
                 break
 
-    def walk(self, lowering: int, steps: int) -> MoveSequence:
+    def trade_off(self, lowering: int, steps: int) -> MoveSequence:
         """The designs passed while one objective is lowered at the least rise in the other."""
         problem = self.problem
-        walker = ZonePlacement(problem, self.supplies, self.usable, self.at.copy())
+        moving = ZonePlacement(problem, self.supplies, self.usable, self.at.copy())
         change = np.stack([self._regret(cost) for cost in problem.costs[:, self.supplies]])
         falls = change[lowering] < 0
         ratio = change[1 - lowering] / np.where(falls, -change[lowering], 1)
         moves = []
         for zone, target in _ranked(ratio, self._open_moves() & falls)[:steps]:
-            if walker._has_room(zone, target):
-                walker._move(zone, target)
+            if moving._has_capacity(zone, target):
+                moving._move(zone, target)
                 moves.append((zone, target))
         zones, targets = np.array(moves, dtype=np.intp).reshape(-1, 2).T
         start = self.assignment
@@ -83,14 +83,14 @@ class ZonePlacement:
         return cost - cost[self.at, self.problem.zones]
 
     def _open_moves(self) -> Bools:
-        """[supply, zone]: the moves for which there is room now."""
+        """[supply, zone]: the moves for which there is spare capacity now."""
         same_plant = self.plant[:, None] == self.plant[self.at]
-        plant_room = same_plant | (self.plant_left[self.plant][:, None] >= self.units)
-        moves = self.usable & (self.dc_left[:, None] >= self.units) & plant_room
+        plant_spare = same_plant | (self.plant_left[self.plant][:, None] >= self.units)
+        moves = self.usable & (self.dc_left[:, None] >= self.units) & plant_spare
         moves[self.at, self.problem.zones] = False
         return moves
 
-    def _has_room(self, zone: int, target: int) -> bool:
+    def _has_capacity(self, zone: int, target: int) -> bool:
         units, plant = self.units[zone], self.plant[target]
         return self.dc_left[target] >= units and (
             self.plant_left[plant] >= units or plant == self.plant[self.at[zone]]
@@ -122,33 +122,33 @@ class ZonePlacement:
         regret[self.at, self.problem.zones] = np.inf
         zones = np.argsort(regret.min(axis=0), kind="stable")[: ROUNDING.swapping_zones]
         at, units = self.at[zones], self.units[zones]
-        one_way = cost[at[:, None], zones] - cost[at, zones]
+        one_move = cost[at[:, None], zones] - cost[at, zones]
         gained = units - units[:, None]  # by the site of the row's zone
 
         def added_overload(site: Ints, left: Floats) -> Floats:
-            room = left[site][:, None]
-            added = np.maximum(gained - room, 0) - np.maximum(-room, 0)
+            spare = left[site][:, None]
+            added = np.maximum(gained - spare, 0) - np.maximum(-spare, 0)
             return np.where(site[:, None] == site, 0, added + added.T)
 
         overload = added_overload(at, self.dc_left)
         overload += added_overload(self.plant[at], self.plant_left)
-        return zones, one_way + one_way.T, overload
+        return zones, one_move + one_move.T, overload
 
-    def _swap_for_room(self, cost: Floats) -> bool:
+    def _swap_to_fit(self, cost: Floats) -> bool:
         zones, added, overload = self._swaps(cost, cost)
         helps = (overload < 0) & np.isfinite(added)
         for first, second in _ranked(added / np.where(helps, -overload, 1), helps)[:1]:
             self._swap(zones[first], zones[second])
         return bool(helps.any())
 
-    def _swap_for_gain(self, cost: Floats, tolled: Floats, noise: float) -> bool:
-        zones, added, overload = self._swaps(cost, tolled)
+    def _swap_for_gain(self, cost: Floats, priced_cost: Floats, noise: float) -> bool:
+        zones, added, overload = self._swaps(cost, priced_cost)
         swapped: set[int] = set()
         for pair in _ranked(added, (overload <= 0) & (added < -noise)):
             if swapped.isdisjoint(pair):
                 first, second = zones[list(pair)]
                 self._swap(first, second)
-                if self.overload > 0:  # an earlier swap took the room
+                if self.overload > 0:  # an earlier swap took the spare capacity
                     self._swap(first, second)
                 else:
                     swapped.update(pair)
@@ -156,21 +156,30 @@ class ZonePlacement:
 
 
 def place(
-    problem: SingleSourceProblem, supplies: Ints, usable: Bools, prices: Multipliers, served: Floats
+    problem: SingleSourceProblem,
+    supplies: Ints,
+    usable: Bools,
+    multipliers: Multipliers,
+    served: Floats,
 ) -> ZonePlacement | None:
-    """A feasible placement that is cheap at the prices' weight, or None if none was found.
+    """A feasible assignment that is cheap at the multipliers' weight, or None if none was found.
 
-    `usable` and `served`, a relaxation's shares, are given as [one of `supplies`, zone].
+    Args:
+        problem: Gives the costs and capacities.
+        supplies: The open ones.
+        usable: [one of `supplies`, zone]: the paths that may be taken.
+        multipliers: Give the weight, and the dual prices that steer zones away from full sites.
+        served: [one of `supplies`, zone]: a relaxation's shares, which are rounded for a start.
     """
     if not usable.any(axis=0).all():
         return None
-    cost = np.where(usable, problem.weighted(prices.weight, supplies), np.inf)
-    tolled = cost + np.outer(prices.tolls(problem)[supplies], problem.units)
-    at = np.where(served.max(axis=0) > 0.5, served.argmax(axis=0), tolled.argmin(axis=0))
+    cost = np.where(usable, problem.weighted(multipliers.weight, supplies), np.inf)
+    priced_cost = cost + np.outer(multipliers.dual_prices(problem)[supplies], problem.units)
+    at = np.where(served.max(axis=0) > 0.5, served.argmax(axis=0), priced_cost.argmin(axis=0))
     placement = ZonePlacement(problem, supplies, usable, at)
-    if not placement.repair(tolled):
+    if not placement.repair(priced_cost):
         return None
-    placement.improve(cost, tolled)
+    placement.improve(cost, priced_cost)
     return placement if problem.feasible(placement.assignment) else None
 
 

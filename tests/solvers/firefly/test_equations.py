@@ -98,6 +98,6 @@ def test_a_full_archive_thins_a_crowd_and_keeps_the_ends():
     assert kept[[0, 2, 3]].tolist() == [0, 8, 10]
 
 
-def test_elbow_room_is_the_scaled_distance_between_neighbours():
-    room = crowding_distance(np.array([[0, 100], [1, 50], [3, 20], [5, 0]], dtype=float))
-    assert room == pytest.approx([np.inf, np.hypot(0.6, 0.8), np.hypot(0.8, 0.5), np.inf])
+def test_elbow_spare_is_the_scaled_distance_between_neighbours():
+    spare = crowding_distance(np.array([[0, 100], [1, 50], [3, 20], [5, 0]], dtype=float))
+    assert spare == pytest.approx([np.inf, np.hypot(0.6, 0.8), np.hypot(0.8, 0.5), np.inf])

@@ -11,7 +11,7 @@ from optimizer.solvers.single_source.archive import AssignmentArchive
 from optimizer.solvers.single_source.named import estimate_best
 from optimizer.solvers.single_source.pareto_search import ParetoSearch
 from optimizer.solvers.single_source.problem import SingleSourceProblem
-from optimizer.solvers.single_source.set_tolls import set_tolls
+from optimizer.solvers.single_source.set_dual import solve_set_dual
 from optimizer.solvers.single_source.site_search import SiteSearch
 from optimizer.solvers.single_source.subgradient import first_multipliers
 from optimizer.solvers.solve import solve_front
@@ -22,19 +22,19 @@ WEIGHT = np.array([1.0, 3.0])
 
 def least_with_split_zones(problem, supplies):
     """A plain transport problem; None if it has no solution."""
-    count, zones, plants = len(supplies), len(problem.zones), np.arange(len(problem.plant_room))
+    count, zones, plants = len(supplies), len(problem.zones), np.arange(len(problem.plant_max_load))
     members = np.vstack([np.eye(count), plants[:, None] == problem.plant[supplies]])
     found = linprog(
         problem.weighted(WEIGHT, supplies).ravel(),
         A_ub=sparse.kron(members, problem.units[None]),
-        b_ub=np.append(problem.room[supplies], problem.plant_room),
+        b_ub=np.append(problem.max_load[supplies], problem.plant_max_load),
         A_eq=sparse.kron(np.ones((1, count)), sparse.eye(zones)),
         b_eq=np.ones(zones),
     )
     return found.fun + problem.fixed_cost(supplies) if found.success else None
 
 
-def test_a_sets_tolls_give_the_cost_of_its_transport_problem():
+def test_a_sets_dual_prices_give_the_cost_of_its_transport_problem():
     problem = SingleSourceProblem.of(generated_network(3, 12, 80, capacitated=True))
     rng, outcomes = np.random.default_rng(0), set()
     for _ in range(12):
@@ -43,7 +43,7 @@ def test_a_sets_tolls_give_the_cost_of_its_transport_problem():
         outcomes.add(least is None)
         assert problem.can_hold(supplies[None])[0] == (least is not None)
         if least is not None:
-            value = set_tolls(problem, supplies, first_multipliers(problem, WEIGHT)).cut.value
+            value = solve_set_dual(problem, supplies, first_multipliers(problem, WEIGHT)).cut.value
             assert least * (1 - 2e-4) <= value <= least * (1 + 1e-9)
     assert outcomes == {True, False}
 
@@ -53,7 +53,7 @@ def test_the_search_over_sets_goes_on_where_each_dc_has_many_plants():
     archive = AssignmentArchive(problem)
     best = estimate_best(archive, WEIGHT, Clock())
     assert archive.least(WEIGHT) > 1.005 * best.bound
-    SiteSearch(archive, best.cut.prices).run(3, Clock())
+    SiteSearch(archive, best.cut.multipliers).run(3, Clock())
     assert all(problem.feasible(design) for design in archive.assignments)
     assert archive.least(WEIGHT) < 1.003 * best.bound
 

@@ -90,7 +90,7 @@ def test_tangled_fronts_equal_brute_force(seed, capacitated):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_second_try_with_lagrangian_prices_equals_brute_force(seed, monkeypatch):
+def test_the_second_try_with_lagrangian_multipliers_equals_brute_force(seed, monkeypatch):
     retune(monkeypatch, FRONT, quick=WorkLimit(points=0, work=0))
     network = tangled_network(seed, capacitated=False, dcs=5, zones=5)
     front = solve_front(network)
@@ -99,7 +99,7 @@ def test_the_second_try_with_lagrangian_prices_equals_brute_force(seed, monkeypa
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_packing_with_tolls_and_small_blocks_equals_brute_force(seed, monkeypatch):
+def test_packing_with_dual_prices_and_small_blocks_equals_brute_force(seed, monkeypatch):
     retune(monkeypatch, FRONT, quick=WorkLimit(points=0, work=0))
     retune(monkeypatch, FRONT, packing_block=3)
     monkeypatch.setattr(fronts, "complete_by_milp", None)

@@ -15,7 +15,7 @@ from optimizer.model.progress import watching
 from optimizer.solvers.shared import clock, gap_tree
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.single_source import fronts, named
-from optimizer.solvers.single_source.lagrangian import least_through
+from optimizer.solvers.single_source.lagrangian import bounds_by_path
 from optimizer.solvers.single_source.problem import SingleSourceProblem
 from optimizer.solvers.single_source.region import SupplyRegion
 from optimizer.solvers.single_source.subgradient import first_multipliers, solve_dual
@@ -35,8 +35,8 @@ from tests.support.tuning import retune
 
 def treat_as_large(patch):
     """Turn off the short cuts that only small networks can take."""
-    for allowance in ("quick", "affordable", "packing"):
-        retune(patch, FRONT, **{allowance: WorkLimit(points=0, work=0)})
+    for work_limit in ("quick", "affordable", "packing"):
+        retune(patch, FRONT, **{work_limit: WorkLimit(points=0, work=0)})
     patch.setattr(named, "best_of_few", lambda *_: None)
 
 
@@ -109,7 +109,7 @@ def test_lagrangian_bounds_never_pass_the_optimum(network):
     ).cut
     optimum = (points @ weight).min() * (1 + 1e-10) + 1e-9
     assert cut.value <= optimum
-    assert (least_through(problem, cut.prices).min(axis=0) <= optimum).all()
+    assert (bounds_by_path(problem, cut.multipliers).min(axis=0) <= optimum).all()
 
 
 @pytest.mark.parametrize("ticks", [1, 20, 60, 200])

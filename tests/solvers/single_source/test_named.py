@@ -130,7 +130,7 @@ def test_the_search_over_sites_alone_finds_the_optimum_of_a_small_network(seed):
         Clock(),
     ).cut
     AssignmentMilp(archive).minimise(GOALS["robust"], Clock())
-    SiteSearch(archive, cut.prices).run(10, Clock())
+    SiteSearch(archive, cut.multipliers).run(10, Clock())
     assert archive.least(weight) == pytest.approx(true_front(network).sum(axis=1).min())
     assert all(map(archive.problem.feasible, archive.assignments))
 

@@ -58,8 +58,8 @@ def test_a_gap_is_rounded_up():
 
 
 def test_exact_says_when_the_complete_front_is_too_large(monkeypatch):
-    for allowance in ("quick", "affordable"):
-        retune(monkeypatch, FRONT, **{allowance: WorkLimit(points=0, work=0)})
+    for work_limit in ("quick", "affordable"):
+        retune(monkeypatch, FRONT, **{work_limit: WorkLimit(points=0, work=0)})
     retune(monkeypatch, FRONT, largest_front=100)
     retune(monkeypatch, FRONT, nodes_before_completing=0)
     result = scsim.optimize(scsim.load("china").adjust(risk="dc"), method="exact")
