@@ -36,6 +36,12 @@ class InitResult(Result):
             file.name for file in self.files if file.stem.endswith(("shipments", "incidents"))
         ]
         beside = f" With it come {listing(extras)}." if extras else ""
+        if folders := {
+            file.parent for file in self.files if file.parent.name.endswith("exports")
+        } - {path, path.parent}:
+            beside += (
+                f" {min(folders)} holds the same company's own exports, to try `scsim import` on."
+            )
         return (
             f"Wrote the {self.options['example']} example to {path}. {explained} every column."
             + beside,
@@ -58,7 +64,7 @@ def init(path: str | os.PathLike[str], example: str = "china") -> InitResult:
 
     Args:
         path: A folder for CSV files, or a workbook if it ends in .xlsx.
-        example: "china", "us" or "europe".
+        example: "china", "us", "europe" or "importer", which is simulated day by day.
     """
     place = as_path(path, "a new network is a folder or an .xlsx workbook")
     files = write_template(place, example)

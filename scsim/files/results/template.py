@@ -75,8 +75,10 @@ def write_template(path: Path, example: str) -> list[Path]:
         files = {f"{name}.csv": table_bytes(table) for name, table in tables.items()}
         files |= {"guide.csv": table_bytes(guide()), "README.md": _credit(source).encode()}
     prefix = "" if folder == path else f"{path.stem}-"
-    extras = (file for file in sorted(source.glob("*.csv")) if file.stem not in NETWORK)
-    files |= {prefix + file.name: file.read_bytes() for file in extras}  # shipments and incidents
+    # What comes with an example besides its tables: shipments, incidents and raw exports.
+    extras = [file for file in sorted(source.glob("*.csv")) if file.stem not in NETWORK]
+    extras += sorted(source.glob("*/*.csv"))
+    files |= {prefix + file.relative_to(source).as_posix(): file.read_bytes() for file in extras}
     taken = [folder / name for name in files if os.path.lexists(folder / name)]
     if os.path.lexists(folder) and not folder.is_dir():
         taken = [folder]

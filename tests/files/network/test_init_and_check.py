@@ -47,7 +47,7 @@ def test_init_overwrites_nothing(tmp_path, existing, target):
 
 
 def test_init_refuses_what_it_cannot_write(tmp_path):
-    assert says(problems(scsim.init, tmp_path / "a", "mars"), "china, europe and us")
+    assert says(problems(scsim.init, tmp_path / "a", "mars"), "china, europe, importer and us")
     assert says(problems(scsim.init, tmp_path / "a.xls"), ".xlsx")
     assert list(tmp_path.iterdir()) == []
 
