@@ -19,8 +19,9 @@ from scsim.cli.progress import showing_progress
 from scsim.cli.signals import StopNow, handling_signals
 from scsim.cli.terminal import print_result, say
 from scsim.interrupts import CutShort
-from scsim.parallel import MOST_WORKERS, Workers
+from scsim.parallel import MOST_WORKERS, Workers, keeping_workers
 from scsim.parallel.cluster import connect
+from scsim.parallel.preloading import start_workers_for_run
 
 if TYPE_CHECKING:
     from scsim import Network, Result
@@ -36,13 +37,14 @@ class OutputOptions:
     json: bool
 
 
-@dataclass(frozen=True)
+@dataclass
 class Job:
     """What a study may ask for while it runs."""
 
     command: str
     out: Path | None
     resources: ExitStack
+    processes: int = 1  # on this machine, once `workers` was asked for
 
     def network(self, name: str, assumptions: Mapping[str, Any]) -> "Network":
         """The network as the options change it."""
@@ -61,7 +63,10 @@ class Job:
         """A number of processes, by default one a core, or a client that is already connected."""
         if scheduler is None:
             count = _usable_cores() if processes is None else processes
-            return require_whole("workers", count, 1, MOST_WORKERS)
+            self.processes = require_whole("workers", count, 1, MOST_WORKERS)
+            if self.command == "run":  # now, so that they import libraries while this process does
+                start_workers_for_run(self.processes, drawing=True)
+            return self.processes
         if processes is not None:
             raise InputError("give --workers for local processes or --scheduler, but not both")
         return self.resources.enter_context(connect(scheduler))
@@ -74,29 +79,29 @@ def _usable_cores() -> int:
 
 def perform(command: str, study: Callable[[Job], "Result"], output: OutputOptions) -> None:
     """Run a study as a command, ending with the exit status that its outcome calls for."""
-    unsaved: BaseException | None = None
+    written, unsaved = None, None
     with _clear_failures(output.json), handling_signals(), ExitStack() as resources:
         resources.enter_context(warnings.catch_warnings())
         warnings.simplefilter("ignore", scsim.InputWarning)  # the result repeats them
-        resources.enter_context(_stdout_kept_clean())
-        resources.enter_context(showing_progress())
-        try:
-            result = study(Job(command, output.out, resources))
-        except CutShort as stop:
-            if getattr(stop.result, "command", None) != command:  # only of a step within it
-                raise
-            result = stop.result
-            say("Stopped", "keeping what is done; Ctrl-C again to stop at once")
-        try:
-            written = None if output.out is None else scsim.save(result, output.out)
-        except (InputError, OSError) as error:  # the work is done, so still show it
-            written, unsaved = None, error
-    for warning in result.all_warnings():
-        say("Warning", warning)
-    if output.json:
+        resources.enter_context(keeping_workers())
+        job = Job(command, output.out, resources)
+        with _stdout_kept_clean(), showing_progress():
+            result = _finished_part(study, job)
+        for warning in result.all_warnings():
+            say("Warning", warning)
+        if not output.json:  # a person can read the answers while the figures are drawn
+            print_result(result)
+        if output.out is not None:
+            try:
+                with _stdout_kept_clean(), showing_progress():
+                    written = scsim.save(result, output.out, workers=job.processes)
+            except (InputError, OSError, WorkerError, CutShort) as error:
+                unsaved = error
+    if output.json:  # only now, since a program may open the files as soon as it has read this
         print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
-    else:
-        print_result(result)
+    if isinstance(unsaved, CutShort):
+        say("Stopped", f"the tables are in {output.out}, but no figures and no report")
+        raise typer.Exit(INTERRUPTED)
     if unsaved is not None:
         _fail(unsaved, as_json=False)
     if written is not None:
@@ -105,6 +110,17 @@ def perform(command: str, study: Callable[[Job], "Result"], output: OutputOption
         raise typer.Exit(INTERRUPTED)
     if getattr(result, "refuted", False) and result.command in ("validate", "run"):
         raise typer.Exit(REFUTED)
+
+
+def _finished_part(study: Callable[[Job], "Result"], job: Job) -> "Result":
+    """The study's result, or after Ctrl-C the part of it that was done."""
+    try:
+        return study(job)
+    except CutShort as stop:
+        if getattr(stop.result, "command", None) != job.command:  # only of a step within it
+            raise
+        say("Stopped", "keeping what is done; Ctrl-C again to stop at once")
+        return stop.result
 
 
 def _say_saved(result: "Result", written: Path) -> None:
