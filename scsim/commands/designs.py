@@ -20,7 +20,8 @@ from scsim.commands.optimize.text import front_warnings
 from scsim.commands.recommend import text as words
 from scsim.commands.recommend.study import NAME as RECOMMENDED
 from scsim.commands.recommend.study import Recommendation, checked_level, recommend
-from scsim.files import front_on, read_design, read_front, saved_design
+from scsim.files import front_on, read_front, saved_design
+from scsim.files.network.designs import read_designs, several_designs, split_scenario
 from scsim.parallel import Workers
 from validation.audit import audit_design, sourcing_violations
 
@@ -55,10 +56,12 @@ def choose_designs(
     level: float = 0.99,
     seed: int = 0,
     workers: Workers = 1,
+    several: bool = True,
 ) -> Chosen:
     """Find, read or solve for each design. A name comes before an id, and an id before a file.
 
-    The arguments from `max_cvar` on are for `recommended`, which has the others as its rivals.
+    The arguments from `max_cvar` to `workers` are for `recommended`, whose rivals the others are.
+    A file of several scenarios gives a design for each, or an error if `several` is false.
     """
     if time_limit is not None:
         require_number("time_limit", time_limit, strict=True)
@@ -69,16 +72,21 @@ def choose_designs(
     chooser = _Chooser(network, front, time_limit)
     # Files first, so that a mistake in one is reported before any long solve.
     own = {place: chooser.own(key) for place, key in enumerate(wanted) if not needs_solving(key)}
+    for place, held in own.items():
+        if len(held) > 1 and not several:
+            raise several_designs(wanted[place], held)
     keys = {place: str(key) for place, key in enumerate(wanted) if place not in own}
     if front is not None or any(key not in _NEED_NO_FRONT for key in keys.values()):
         chooser.get_front()
-    found = {place: [design] for place, design in own.items()}
-    found |= {place: chooser.solved(key) for place, key in keys.items() if key != RECOMMENDED}
+    found = own | {place: chooser.solved(key) for place, key in keys.items() if key != RECOMMENDED}
 
     advice = None
     if RECOMMENDED in keys.values():
         rivals = [
-            each[0] for place, each in sorted(found.items()) if keys.get(place) != WHOLE_FRONT
+            design
+            for place, each in sorted(found.items())
+            if keys.get(place) != WHOLE_FRONT
+            for design in each
         ]
         options = {"max_cvar": max_cvar, "level": level, "seed": seed, "workers": workers}
         advice = chooser.recommended(rivals, options)
@@ -103,7 +111,8 @@ def listed(designs: DesignsLike) -> list[DesignLike]:
 
 def paths_among(*arguments: object) -> tuple[Path, ...]:
     """Those arguments that name a file or folder, and are not frames, objects or None."""
-    return tuple(Path(given) for given in arguments if isinstance(given, str | os.PathLike))
+    named = (given for given in arguments if isinstance(given, str | os.PathLike))
+    return tuple(Path(str(split_scenario(given)[0])) for given in named)
 
 
 def given_front(network: Network, front: "FrontLike") -> tuple[Front, tuple[str, ...]]:
@@ -150,22 +159,26 @@ class _Chooser:
             self.front, warnings = given_front(self.network, self.given)
             self.warnings += warnings
 
-    def own(self, key: DesignLike) -> Design:
+    def own(self, key: DesignLike) -> list[Design]:
         if isinstance(key, Design):
             design = key.on(self.network)
             if broken := audit_design(self.network, design):
                 raise InputError(*(f"design {design.name}: {violation}" for violation in broken))
-        elif isinstance(key, os.PathLike | pd.DataFrame) or os.path.lexists(str(key)):
-            design, warnings = read_design(key, self.network)
+            designs = [design]
+        elif isinstance(key, os.PathLike | pd.DataFrame) or os.path.lexists(
+            str(split_scenario(str(key))[0])
+        ):
+            designs, warnings = read_designs(key, self.network)
             self.warnings += warnings
         else:
             raise InputError(
                 f"the design {key!r} is not a file, an id on the front, or one of "
                 f"{', '.join(_NAMES)} and {WHOLE_FRONT}{suggest(str(key), _NAMES)}"
             )
-        if off_rule := sourcing_violations(self.network, design):
-            self.warnings.append(words.off_rule_warning(self.network, design.name, off_rule[0]))
-        return design
+        for design in designs:
+            if off_rule := sourcing_violations(self.network, design):
+                self.warnings.append(words.off_rule_warning(self.network, design.name, off_rule[0]))
+        return designs
 
     def recommended(self, rivals: list[Design], options: dict[str, Any]) -> Recommendation:
         """With `min-total` as a rival, which a user's own design cannot pose as."""

@@ -22,6 +22,9 @@ _FALSE_ALARMS = 0.02  # of the sources that are called contradicted
 # Like sources are taken to differ more in how often they fail than in how long it takes to mend.
 _FAILURE_VARIATION, _RECOVERY_VARIATION = (0.7, 8.0), (0.3, 1.0)  # usual, most
 _LEAST_SPREAD = 1e-3
+# A source that is down throughout was seen down once, however long that lasted. With Jeffreys's
+# prior, one such observation leaves its share this range: from about 23%.
+_LOW_AFTER_ONE_OUTAGE = float(stats.beta.ppf((1 - LEVEL) / 2, 1.5, 0.5))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,11 @@ class Record:
         up = np.maximum(log.days - down, log.days * (1 - HIGHEST_SHARE)) * watched
         return cls(outages, down, up, max(spread, _LEAST_SPREAD))
 
+    @property
+    def unbroken(self) -> Bools:
+        """One outage, or only those that the period cuts, and down for most of the time."""
+        return (self.outages <= 1) & (self.down > self.up)
+
     def pooled(self) -> tuple[Rates, Rates]:
         """The rates of failure and of recovery. Less varied durations tell their mean sooner."""
         return (
@@ -50,12 +58,18 @@ class Record:
             pooled_rates(self.outages / self.spread, self.down / self.spread, *_RECOVERY_VARIATION),
         )
 
-    def alone(self) -> tuple[Rates, Rates]:
-        """The same from each source's own outages. With none, they last as its kind's do."""
+    def alone(self, stated_days: Floats | None = None) -> tuple[Rates, Rates]:
+        """The same from each source's own outages.
+
+        With none, they last as its kind's do, or `stated_days` where the kind is of unlike things.
+        """
         failed, none = self.outages > 0, np.zeros(len(self.up))
         outages, down = (
             np.where(failed, own, own.sum()) / self.spread for own in (self.outages, self.down)
         )
+        if stated_days is not None:  # as much as one outage of that length would tell
+            outages = np.where(failed, outages, 1 / self.spread)
+            down = np.where(failed, down, stated_days / self.spread)
         return Rates(self.outages, self.up, none), Rates(outages, down, none)
 
 
@@ -69,14 +83,23 @@ class Estimates:
     borrowed: Floats  # the weight of the kind's mean in the rate of failure
 
 
-def estimate(record: Record, *, pool: bool) -> Estimates:
+def estimate(record: Record, *, pool: bool, stated_days: Floats | None = None) -> Estimates:
+    """The estimates for the sources of one kind.
+
+    Args:
+        record: What the log holds of them.
+        pool: Whether each borrows from the others.
+        stated_days: Without pooling, the mean duration of each source that never failed. By
+            default it is that of the others.
+    """
     pool = pool and len(record.up) > 1
-    failure, recovery = record.pooled() if pool else record.alone()
+    failure, recovery = record.pooled() if pool else record.alone(stated_days)
     share = _share(failure.mean / recovery.mean)
     odds = _odds(failure, recovery, 0.0 if pool else 0.5)
     low, high = _share(odds.ppf([[(1 - LEVEL) / 2], [(1 + LEVEL) / 2]]))
     frequency = share * recovery.mean * DAYS_A_YEAR
     low, high = np.minimum(low, share), np.maximum(high, share)
+    low = np.where(record.unbroken, np.minimum(low, _LOW_AFTER_ONE_OUTAGE), low)
     return Estimates(frequency, 1 / recovery.mean, share, low, high, failure.borrowed)
 
 
@@ -94,6 +117,7 @@ def contradicted(record: Record, share: Floats, outage_days: Floats) -> Bools:
         np.isnan(outage_days), -np.log1p(-share) / DAYS_A_YEAR, share / (1 - share) / outage_days
     )
     tail = np.where(failed, np.minimum(below, 1 - below), stats.poisson.pmf(0, a_day * record.up))
+    tail[record.unbroken & (share >= _LOW_AFTER_ONE_OUTAGE)] = 0.5
     found = np.zeros(len(share), dtype=bool)
     found[watched] = (
         stats.false_discovery_control(np.minimum(2 * tail[watched], 1)) <= _FALSE_ALARMS

@@ -11,6 +11,10 @@ from validation.fitting.outage_log import OutageLog
 
 _FALSE_ALARM = 0.02  # the most that a log of independent sites may raise one
 _WINDOW = 3  # days: the same day, or one on either side
+# The share of a group's events that a member must be down at, and of its members that an event
+# must find down. Below 1 it allows for gaps in the log, and near 1/2 two causes would pass for
+# one. Chosen by judgement.
+_MOST = 0.7
 # Logs are often kept by the month or the year: (days in it, days by which a start may miss).
 _COARSE_STEPS = ((30.44, 2.5), (365.125, 15.0))
 
@@ -18,14 +22,18 @@ _COARSE_STEPS = ((30.44, 2.5), (365.125, 15.0))
 @dataclass(frozen=True)
 class CommonCause:
     sources: tuple[int, ...]
-    events: int  # the times that two or more of them failed together
+    events: int  # the times that they failed together
     frequency: float  # such events a year
     outage_days: float
     chance: float  # that independent sites would show a pair as close as the closest here
 
 
 def common_causes(log: OutageLog, sites: Ints) -> list[CommonCause]:
-    """Test every pair of these sources, and join the pairs that pass. The surest come first."""
+    """Groups of these sources that fail all together. The surest come first.
+
+    Every pair is tested. A pair that passes is joined by the sites that fail at most of its joint
+    events, so a chain of pairs with different events stays a chain of pairs.
+    """
     seen = np.isin(log.source, sites) & ~log.began_before
     seen &= np.bincount(log.source, seen)[log.source] > 1
     if not seen.any():
@@ -33,22 +41,71 @@ def common_causes(log: OutageLog, sites: Ints) -> list[CommonCause]:
     start, length = log.start[seen], log.length[seen]
     sources, site = np.unique(log.source[seen], return_inverse=True)
     first, second, chance = _close_pairs(site, start, log.days)
-    links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(len(sources),) * 2)
-    _, group = sparse.csgraph.connected_components(links, directed=False)
-    found, free = [], ~np.isin(group, group[first])
-    for own in np.unique(group[first]):
-        members = group == own
-        rows = members[site]
-        joining = free & _follows(
-            site, start, start[rows][_events(site[rows], start[rows])[1]], log.days
-        )
-        members, free = members | joining, free & ~joining
-        rows = members[site]
-        events, joint = _events(site[rows], start[rows])
-        least = float(chance[group[first] == own].min())
-        frequency, days = events * DAYS_A_YEAR / log.days, float(length[rows][joint].mean())
-        found.append(CommonCause(tuple(sources[members].tolist()), events, frequency, days, least))
+    outages = _SiteOutages(site, start, length, log.days)
+    groups: dict[tuple[int, ...], float] = {}
+    for pair in np.argsort(chance, kind="stable"):
+        two = int(first[pair]), int(second[pair])
+        if not any(set(two) <= set(group) for group in groups):
+            groups.setdefault(outages.joined(two), float(chance[pair]))
+    found, free = [], np.ones(len(site), dtype=bool)
+    for group in sorted(groups, key=len, reverse=True):  # an outage has one cause: the widest
+        events, joint = outages.events(group, free)
+        if events > 1:
+            free &= ~joint
+            frequency, days = events * DAYS_A_YEAR / log.days, float(length[joint].mean())
+            members = tuple(sources[list(group)].tolist())
+            found.append(CommonCause(members, events, frequency, days, groups[group]))
     return sorted(found, key=lambda cause: cause.chance)
+
+
+@dataclass(frozen=True, eq=False)
+class _SiteOutages:
+    """The outages that are tested, with the sites numbered from 0."""
+
+    site: Ints
+    start: Floats
+    length: Floats
+    days: float
+
+    def events(self, group: tuple[int, ...], free: Bools | bool = True) -> tuple[int, Bools]:
+        """How often most of these sites failed together, and which of the `free` outages did."""
+        rows = np.flatnonzero(np.isin(self.site, group) & free)
+        joint = np.zeros(len(self.site), dtype=bool)
+        if not len(rows):
+            return 0, joint
+        days, day = np.unique(np.floor(self.start[rows]), return_inverse=True)
+        event = (np.cumsum(np.diff(days, prepend=-np.inf) > 1) - 1)[day]
+        failing = np.bincount(np.unique(np.column_stack([event, self.site[rows]]), axis=0)[:, 0])
+        began = days[np.diff(days, prepend=-np.inf) > 1]
+        down = self._down_at(began)[list(group)].sum(axis=0)
+        wide = (failing > 1) & (down >= _MOST * len(group))
+        joint[rows] = wide[event]
+        return int(wide.sum()), joint
+
+    def joined(self, pair: tuple[int, int]) -> tuple[int, ...]:
+        """The pair, and each site that is down at most of its events, more often than by chance."""
+        _, joint = self.events(pair)
+        times = np.unique(np.floor(self.start[joint & (self.site == pair[0])]))
+        if not len(times):
+            return pair
+        near = np.unique(times[:, None] + [-1, 0, 1])
+        began = np.bincount(self.site, np.isin(np.floor(self.start), near))
+        count = np.bincount(self.site)
+        hit = np.minimum(len(near) / _WINDOW * _steps(self.site, self.start) / self.days, 1.0)
+        unlikely = stats.binom.sf(began - 1, count, hit) * len(count) <= _FALSE_ALARM
+        follows = (began > 1) & unlikely & (self._down_at(times).mean(axis=1) >= _MOST)
+        return tuple(sorted({*pair, *np.flatnonzero(follows).tolist()}))
+
+    def _down_at(self, days: Floats) -> Bools:
+        """[site, day]: whether it failed within a day of that one, or was already down."""
+        first = np.searchsorted(days, np.floor(self.start) - 1)
+        after = np.searchsorted(
+            days, np.maximum(self.start + self.length, self.start // 1 + 1), "right"
+        )
+        changes = np.zeros((self.site.max() + 1, len(days) + 1), dtype=np.int32)
+        np.add.at(changes, (self.site, first), 1)
+        np.add.at(changes, (self.site, after), -1)
+        return changes.cumsum(axis=1)[:, :-1] > 0
 
 
 def _close_pairs(site: Ints, start: Floats, days: float) -> tuple[Ints, Ints, Floats]:
@@ -82,19 +139,3 @@ def _steps(site: Ints, start: Floats) -> Floats:
         misses = np.abs(start - step * np.round(start / step)) > slack
         steps[np.bincount(site, misses) == 0] = step
     return steps
-
-
-def _events(site: Ints, start: Floats) -> tuple[int, Bools]:
-    """How often two or more of these sites failed together, and which outages those were."""
-    days, day = np.unique(np.floor(start), return_inverse=True)
-    event = (np.cumsum(np.diff(days, prepend=-np.inf) > 1) - 1)[day]
-    joint = np.bincount(np.unique(np.column_stack([event, site]), axis=0)[:, 0]) > 1
-    return int(joint.sum()), joint[event]
-
-
-def _follows(site: Ints, start: Floats, events: Floats, days: float) -> Bools:
-    """[site]: whether it failed at a group's events too often, though no one pair showed it."""
-    near = np.unique(np.floor(events)[:, None] + [-1, 0, 1])
-    times, count = np.bincount(site, np.isin(np.floor(start), near)), np.bincount(site)
-    hit = np.minimum(len(near) / _WINDOW * _steps(site, start) / days, 1.0)
-    return (times > 1) & (stats.binom.sf(times - 1, count, hit) * len(count) <= _FALSE_ALARM)

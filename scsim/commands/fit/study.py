@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from optimizer.model.arrays import Bools, Ints
+from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.errors import require_choice, wrong_type
 from optimizer.model.network import Network
 from scsim.commands.designs import DesignLike, choose_designs, paths_among
@@ -106,7 +107,7 @@ def fit(
     network, period = load(network), read_period(start, end)
     rows = read_history(history, network, period, day_first)
     log = OutageLog.of(period.days, rows.source, rows.start, rows.end, rows.severity)
-    chosen = None if design is None else choose_designs(network, [design])
+    chosen = None if design is None else choose_designs(network, [design], several=False)
     watched = network.sources.exists.copy()
     if chosen is not None:
         watched[:] = False
@@ -119,10 +120,11 @@ def fit(
     sources = pd.concat(
         [_fit_kind(network, log, kind, watched, shape, pool == "kind") for kind in kinds]
     )
-    fitted = sources[["share_of_time", "outage_days", "severity"]].to_numpy().T
+    changed = sources[~words.unseen_hazards(sources)]
+    fitted = changed[["share_of_time", "outage_days", "severity"]].to_numpy().T
     return FitResult(
         network=network,
-        changed_network=fitted_network(network, sources.index.to_numpy(), *fitted),
+        changed_network=fitted_network(network, changed.index.to_numpy(), *fitted),
         options={
             "history": next(map(str, paths_among(history)), None),
             "start": str(period.first),
@@ -152,13 +154,25 @@ def _of_kind(network: Network, *kinds: str) -> Ints:
 def _fit_kind(
     network: Network, log: OutageLog, kind: str, watched: Bools, shape: Shape, pool: bool
 ) -> pd.DataFrame:
-    """The rows of one kind's sources, indexed by source. Only a pool can rate an unwatched one."""
+    """The rows of one kind's sources, indexed by source. Only a pool can rate an unwatched one.
+
+    Hazards are unlike things, a strike and an earthquake, so they lend each other nothing. One
+    that the log never names keeps its stated values, and gains a range.
+    """
+    unlike = kind == "hazard"
+    pool = pool and not unlike
     stated, sources = network.sources, _of_kind(network, kind)
     sources = sources[(stated.exists if pool else watched)[sources]]
     record = Record.of(log, sources, watched[sources], shape.spread)
-    found = asdict(estimate(record, pool=pool))
-    stopped, borrowed = log.total(sources, log.length * log.severity), found.pop("borrowed")
     stated_share = network.adjust(risk="all").sources.share[sources]
+    stated_days = np.nan_to_num(stated.outage_days[sources], nan=DAYS_A_YEAR)
+    found = asdict(estimate(record, pool=pool, stated_days=stated_days if unlike else None))
+    kept = unlike & (record.down == 0)
+    found["share_of_time"][kept] = stated_share[kept]
+    found["frequency"][kept] = (stated_share * DAYS_A_YEAR / stated_days)[kept]
+    found["low"] = np.minimum(found["low"], found["share_of_time"])
+    found["high"] = np.maximum(found["high"], found["share_of_time"])
+    stopped, borrowed = log.total(sources, log.length * log.severity), found.pop("borrowed")
     columns = {
         "source": [stated.name(source) for source in sources.tolist()],
         "outages": log.total(sources).astype(int),

@@ -27,6 +27,11 @@ def _kinds(sources: pd.DataFrame) -> pd.Series:
     return sources["source"].str.partition(":")[0]
 
 
+def unseen_hazards(sources: pd.DataFrame) -> pd.Series:
+    """The hazards that the log never names, which keep their stated values."""
+    return (_kinds(sources) == "hazard") & (sources["outages"] == 0)
+
+
 def _noun(kind: str) -> str:
     return f"{kind} lane" if kind in LANE_ENDS else NOUNS.get(kind, kind)
 
@@ -40,7 +45,11 @@ def findings(
 ) -> tuple[str, ...]:
     kinds, top = _kinds(sources), sources.loc[sources["share_of_time"].idxmax()]
     covered = listing(
-        [counted(n, _noun(kind)) for kind, n in kinds.value_counts(sort=False).items()], 8
+        [
+            counted(n, _noun(kind))
+            for kind, n in kinds[~unseen_hazards(sources)].value_counts(sort=False).items()
+        ],
+        8,
     )
     outages, days = counted(sources["outages"].sum(), "outage"), counted(period.days, "day")
     sentences = [
@@ -136,7 +145,9 @@ def warnings(network: Network, sources: pd.DataFrame, merged: int) -> list[str]:
             "Rows of one source that overlap or meet are one outage, which joins "
             f"{counted(merged, 'row')} to others."
         )
-    if not (zero := sources["source"][sources["share_of_time"] == 0]).empty:
+    if not (
+        zero := sources["source"][(sources["share_of_time"] == 0) & ~unseen_hazards(sources)]
+    ).empty:
         found.append(
             f"With no pooling, the fitted network gives {source_names(network, zero, 3)} a "
             "probability of 0, which an optimizer will take for safety. The ranges do not."
@@ -144,7 +155,7 @@ def warnings(network: Network, sources: pd.DataFrame, merged: int) -> list[str]:
     if not (down := sources["source"][sources["own_share"] >= HIGHEST_SHARE]).empty:
         found.append(
             f"The log has {source_names(network, down, 3)} down for the whole period, so it cannot "
-            "say how long an outage lasts there."
+            "say how long an outage lasts there, nor how often one comes. Go by the range."
         )
     return found
 
@@ -178,7 +189,9 @@ def assumed(period: Period, pool: str, design: str | None) -> list[str]:
     return [
         f"The log is complete from {period} for {watched} of the kinds that it names.",
         "An end with no time of day is the last day down.",
-        "Sources of one kind are pooled." if pool == "kind" else "Each source is fitted alone.",
+        "Sources of one kind are pooled, hazards apart."
+        if pool == "kind"
+        else "Each source is fitted alone.",
     ]
 
 

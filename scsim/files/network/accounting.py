@@ -11,6 +11,7 @@ from scsim.files.tables.header import headings_in
 from scsim.files.tables.headings import STUDY_TABLES
 from scsim.files.tables.ids import Ids
 from scsim.files.tables.messages import Messages
+from scsim.files.tables.schema import HISTORY
 from scsim.files.tables.sheets import Sheet
 from scsim.files.tables.unused import content_of, is_numbering, warn_of_unused_columns
 from scsim.formats import listing
@@ -69,6 +70,7 @@ def _is_for_a_study(grid: Grid) -> bool:
     """A design or a scenario is often kept beside its network, and is read through an option."""
     for layout in STUDY_TABLES:
         named = [heading.column for heading in headings_in(grid.cells[0], layout).values()]
-        if all(column in named for column in layout.columns if column.required):
+        timed = layout is not HISTORY or any(column.name.startswith("start") for column in named)
+        if timed and all(column in named for column in layout.columns if column.required):
             return True
     return False

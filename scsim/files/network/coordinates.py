@@ -5,7 +5,8 @@ import numpy as np
 from scsim.files.network.lanes import End, great_circle
 
 _FEWEST_PLACES, _SAMPLE = 6, 300
-_ANOTHER_LAND = 1000  # km
+_ANOTHER_LAND, _NEXT_DOOR = 1000, 150  # km
+_MIRRORED = "longitude has the wrong sign, as west is negative"
 _FAR, _NEAR = 5, 2  # times the distance from the centre that holds three quarters of the sites
 
 
@@ -36,7 +37,7 @@ def _places(*ends: End) -> np.ndarray:
 
 def _slips(latitude: np.ndarray, longitude: np.ndarray) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     return {
-        "longitude has the wrong sign, as west is negative": (latitude, -longitude),
+        _MIRRORED: (latitude, -longitude),
         "latitude and longitude are swapped": (longitude, latitude),
         "latitude has the wrong sign, as south is negative": (-latitude, longitude),
     }
@@ -49,7 +50,8 @@ def _check_tables(ends: list[End]) -> bool:
         own, others = _places(end), _places(*(other for other in ends if other is not end))
         gap = _gap((own[0], own[1]), others)
         for slip, meant in _slips(*own).items():
-            if gap > _ANOTHER_LAND and _gap(meant, others) < gap / _FAR:
+            nearer = gap > _ANOTHER_LAND and _gap(meant, others) < gap / _FAR
+            if nearer and not _plants_overseas(ends, slip, end):
                 # Either side may be the wrong one, and signs are dropped more often than added.
                 found.append(((own < 0).mean(), own.shape[1], end.table, slip))
                 break
@@ -60,6 +62,28 @@ def _check_tables(ends: list[End]) -> bool:
             f"it or in them, {slip}."
         )
     return bool(found)
+
+
+def _plants_overseas(ends: list[End], slip: str, suspect: End) -> bool:
+    """Whether it is the plants that lie apart, and the slip would not put them all among the rest.
+
+    Plants often are on another continent, and much of China mirrors to the American west.
+    """
+    plants = [end for end in ends if end.table.layout.name == "plants"]
+    rest = [end for end in ends if end.table.layout.name != "plants"]
+    if not plants or slip != _MIRRORED or (suspect is not plants[0] and len(rest) > 1):
+        return False
+    return not _among(_slips(*_places(*plants))[slip], _places(*rest)).all()
+
+
+def _among(places: tuple[np.ndarray, np.ndarray], others: np.ndarray) -> np.ndarray:
+    """For each place, whether it is close to one of the others, or inside their convex hull."""
+    here = places[0][:, None], places[1][:, None]
+    north, east = others[:, :: others.shape[1] // _SAMPLE + 1]
+    close = great_circle(here, (north[None], east[None]), "km").min(axis=1) < _NEXT_DOOR
+    bearings = np.sort(np.arctan2(north - here[0], east - here[1]), axis=1)
+    widest = np.diff(bearings, append=bearings[:, :1] + 2 * np.pi, axis=1).max(axis=1)
+    return close | (widest < np.pi)
 
 
 def _gap(places: tuple[np.ndarray, np.ndarray], others: np.ndarray) -> float:
@@ -85,5 +109,8 @@ def _check_sites(ends: list[End]) -> None:
         far = distance(latitude, longitude) > _FAR * radius
         for slip, meant in _slips(latitude, longitude).items():
             fits = far & (distance(*meant) < _NEAR * radius)
+            if end.table.layout.name == "plants" and slip == _MIRRORED and fits.any():  # overseas?
+                fits &= _among(meant, known[:, distance(*known) <= _FAR * radius])
+                fits &= (fits == far).all()
             end.table.warn(fits, f"the place is far from the others; check whether {slip}")
             far &= ~fits

@@ -1,13 +1,16 @@
 """A user's design, from a table of routes or of today's shipments."""
 
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from optimizer.model.arrays import ALL, NONE, Ints
 from optimizer.model.design import Design
-from optimizer.model.errors import suggest
+from optimizer.model.errors import InputError, suggest
 from optimizer.model.network import Network
 from optimizer.model.routes import MOST_DCS, Routes
 from scsim.files.network.gathering import NOUNS
@@ -25,26 +28,89 @@ _SITES = ("zone", "dc", "plant")
 
 
 def read_design(source: TableLike, network: Network) -> tuple[Design, tuple[str, ...]]:
-    """A design named after its file, and any warnings.
+    """The one design of a table, as `read_designs` reads it, and any warnings."""
+    designs, warnings = read_designs(source, network)
+    if len(designs) > 1:
+        raise several_designs(source, designs)
+    return designs[0], warnings
 
-    It meets every constraint but perhaps the sourcing rule, which binds only the three columns
-    of format 1.
+
+def several_designs(source: object, designs: Sequence[Design]) -> InputError:
+    """The error for a table of several scenarios where one design is wanted."""
+    held = f"{len(designs)} designs, {listing([quoted(design.name) for design in designs])}"
+    if isinstance(source, pd.DataFrame):
+        return InputError(f"the design table holds {held}, but one is needed here; select its rows")
+    return InputError(
+        f"{source} holds {held}, but one is needed here; name it like '{source}#{designs[0].name}'"
+    )
+
+
+def split_scenario(source: TableLike) -> tuple[TableLike, str]:
+    """flows.csv#Today is one scenario of flows.csv, unless a file has that very name."""
+    text = str(os.fspath(source)) if isinstance(source, str | os.PathLike) else ""
+    for mark in [] if os.path.lexists(text) else re.finditer("#", text):
+        if os.path.lexists(text[: mark.start()]):
+            return text[: mark.start()], text[mark.end() :]
+    return source, ""
+
+
+def read_designs(source: TableLike, network: Network) -> tuple[list[Design], tuple[str, ...]]:
+    """The designs of a table of routes or shipments, and any warnings.
+
+    With several names in a scenario column there is a design for each. A single design is named
+    after its file. Each meets every constraint but perhaps the sourcing rule, which binds only the
+    three columns of format 1.
     """
+    source, wanted = split_scenario(source)
     ids = {
         key: Ids(NOUNS[key], getattr(network, f"{key}s").ids, "the network")
         for key in (*_SITES, "product")
     }
     implied = [key for key, most in (("dc", 0), ("plant", 1)) if len(ids[key]) == most]
     table, name = read_study_table(source, "own", DESIGN.without_need_of(*implied), SHIPMENTS)
+    designs: list[Design] = []
+    problems: list[str] = []
+    for scenario, rows in _scenarios(table, name, wanted).items():
+        try:
+            designs.append(_design(rows, network, ids, scenario))
+        except InputError as error:
+            problems += error.problems
+            table.messages.errors.clear()
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    return designs, table.messages.finish()
+
+
+def _scenarios(table: Table, name: str, wanted: str) -> dict[str, Table]:
+    """The rows of each design, by its name."""
+    names = np.array(table.texts("scenario"), dtype=object)
+    found = [each for each in dict.fromkeys(names) if each]
+    if len(found) > 1:
+        table.refuse_cells("scenario", names == "", "name the scenario in every row, or in none")
+        table.messages.finish()
+    if wanted and wanted not in found:
+        known = f"; it has {listing(list(map(quoted, found)))}" if found else ""
+        raise InputError(f"{table.label} has no scenario {quoted(wanted)}{known}")
+    table = replace(
+        table, cells={key: own for key, own in table.cells.items() if key != "scenario"}
+    )
+    if len(found) < 2:
+        return {wanted or name: table}
+    return {
+        each: replace(table.keep(names == each), label=f"{table.label}, scenario {quoted(each)}")
+        for each in ([wanted] if wanted else found)
+    }
+
+
+def _design(table: Table, network: Network, ids: Mapping[str, Ids], name: str) -> Design:
     if table.layout is SHIPMENTS:
-        design = Design.of(
-            network, Routes.from_rows(shipped_routes(table, network, ids)), name=name
-        )
-        paths = pd.DataFrame()
+        routes = Routes.from_rows(shipped_routes(table, network, ids))
+        design, paths = Design.of(network, routes, name=name), pd.DataFrame()
     else:
         design, table, paths = _from_routes(table, network, ids, name)
     _refuse(table, paths, audit_design(network, design))
-    return design, table.messages.finish()
+    table.messages.finish()
+    return design
 
 
 def _from_routes(

@@ -2,29 +2,41 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import TypeAlias
 
 import numpy as np
 
-from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.arrays import Floats, Ints
 from optimizer.model.errors import InputError, suggest
 from optimizer.model.network import Network
 from optimizer.model.sources import TABLE_OF_KIND
+from scsim.files.network.log_times import (
+    DAY,
+    SECOND,
+    LogTimes,
+    disagreeing,
+    joined_at_midnight,
+    outlived,
+    read_log_times,
+    unclosed_copies,
+)
 from scsim.files.network.study_tables import TableLike, read_study_table
-from scsim.files.tables.dates import Dates, possible_dates, read_date, read_dates
+from scsim.files.tables.dates import Dates, possible_dates, read_date
 from scsim.files.tables.grid import Cell, distinct, text_of
+from scsim.files.tables.groups import name_groups
 from scsim.files.tables.ids import UNKNOWN, Ids, refuse_once, usable_ids
-from scsim.files.tables.messages import quoted
-from scsim.files.tables.placeholders import means_nothing
+from scsim.files.tables.messages import OFFER_IMPORT, quoted
 from scsim.files.tables.schema import HISTORY, spelling
 from scsim.files.tables.table import Table
+from scsim.files.tables.unused import warn_of_unused_columns
+from scsim.formats import listing
 
 DateLike: TypeAlias = str | date | np.datetime64
 
-_DAY = np.timedelta64(1, "D")
-_STILL_GOING = re.compile(r"on-?going|open|still (down|going( on)?)|current|present|now|tb[cd]")
+# Between the sites of one cell. A name may hold a comma or a slash, so those are tried last.
+_SEPARATORS = (r"[;|\n]", r"[;|\n,]", r"[;|\n,/+&]|\band\b")
 _MOST_TRIED = 20
 _NAMED_KINDS = ("plant", "dc", "supplier", "hazard")
 
@@ -38,10 +50,10 @@ class Period:
 
     @property
     def days(self) -> int:
-        return int((self.last - self.first) / _DAY) + 1
+        return int((self.last - self.first) / DAY) + 1
 
     def day_of(self, dates: Dates) -> Floats:
-        return (dates - self.first) / _DAY
+        return (dates - self.first) / DAY
 
     def date_of(self, days: Floats) -> Dates:
         return self.first + np.round(days * 86_400).astype("timedelta64[s]")
@@ -89,44 +101,44 @@ def is_history(source: TableLike) -> bool:
 def read_history(
     source: TableLike, network: Network, period: Period | None = None, day_first: bool | None = None
 ) -> History:
-    """With no period given, it runs from New Year before the first date to the last date."""
-    table, _ = read_study_table(source, "history", HISTORY)
-    sources = _sources(table, network)
-    by_day = "start" not in table.cells and "start_day" in table.cells and period is not None
-    for missing, hint in (
-        ("start" not in table.cells and not by_day, "start, the date on which each outage began"),
-        (not {"end", "days"} & set(table.cells), "end or days, to say how long each outage lasted"),
-    ):
-        if missing:
-            table.messages.error(f"{table.label} needs a column {hint}")
-            table.messages.finish()
+    """A log's outages, one for each site that a row names.
 
-    codes, cells = distinct(table.column("end"))
-    going = np.array([bool(_STILL_GOING.fullmatch(text_of(c).casefold())) for c in cells])[codes]
-    table = replace(table, cells=table.cells | {"end": np.where(going, "", table.column("end"))})
-    began, ended = read_dates(table, "start", "end", day_first=day_first)
-    if period is not None and any(
-        error.endswith("in that form") for error in table.messages.errors
-    ):
-        table.messages.errors[-1] += ", or give --day-first or --month-first"
-    first = "start_day" if by_day else "start"
-    table.refuse_cells(
-        first, _absent(table, first), "write when the outage began, or delete the row"
-    )
+    Args:
+        source: A file or a frame.
+        network: The network whose sources the log names.
+        period: The days observed. Default: from New Year before the first date to the last date.
+        day_first: Whether 01/02/2024 is in February. Default: as the log's other dates show.
+    """
+    finder = _SourceFinder(network)
+    table, _ = read_study_table(source, "history", HISTORY, is_source=finder.knows)
+    table, sources = with_sources(table, network)
+    by_day = "start" not in table.cells and "start_day" in table.cells and period is not None
+    _require_times(table, by_day)
+    began = period.date_of(table.numbers("start_day", 0)) if period and by_day else None
+    times = read_log_times(table, day_first, began)
+    if period is not None:
+        table.messages.errors[:] = [
+            error + ", or give --day-first or --month-first" * error.endswith("in that form")
+            for error in table.messages.errors
+        ]
+    _refuse_faults(table, times, by_day)
     if period is None:
         table.messages.finish()
-        period = _spanning(table, began, ended)
-    start = table.numbers("start_day") if by_day else period.day_of(began)
-    end = _ends(table, start, period.day_of(ended), going)
+        period = _spanning(times)
 
-    where = f"outside the period, {period}; delete the row, or widen the period"
-    table.refuse(start >= period.days, lambda i: f"it starts on {_day(period, start[i])}, {where}")
-    table.refuse(
-        (start < end) & (end <= 0), lambda i: f"it ends on {_day(period, end[i] - 1e-3)}, {where}"
-    )
-    table.refuse_cells(
-        "severity", table.numbers("severity") == 0, "write a share above 0, or delete the row"
-    )
+    copies = unclosed_copies(table, sources, times) & (not table.messages.errors)
+    table.warn(copies, "no end, but another row closes the same outage, so this one is left out")
+    table, sources, times = table.keep(~copies), sources[~copies], times.keep(~copies)
+    times = joined_at_midnight(sources, times)
+    start = table.numbers("start_day") if by_day else period.day_of(times.began)
+    end = np.where(np.isnan(times.days), period.day_of(times.over), start + times.days)
+    end[np.isnan(times.length)] = np.inf
+    if not table.messages.errors:
+        _check_open_ends(table, sources, times)
+    _refuse_outside(table, period, start, end)
+    name_groups(table, np.minimum(end, period.days) - np.maximum(start, 0), "the days down")
+    warn_of_unused_columns(table.messages)
+
     warnings = table.messages.finish()
     severity = np.where(
         table.blank("severity"), network.sources.severity[sources], table.numbers("severity", 1.0)
@@ -134,53 +146,89 @@ def read_history(
     return History(period, sources, start, end, severity, warnings)
 
 
-def _absent(table: Table, name: str) -> Bools:
-    codes, cells = distinct(table.column(name))
-    return np.array([cell == "" or means_nothing(cell) for cell in cells])[codes]
+def _require_times(table: Table, by_day: bool) -> None:
+    missing = []
+    if "start" not in table.cells and not by_day:
+        missing.append("start, the date on which each outage began")
+    if not {"end", "days"} & set(table.cells):
+        missing.append("end or days, to say how long each outage lasted")
+    if missing:
+        has = listing(
+            [quoted(heading) for heading in (*table.headings.values(), *table.others)], 12
+        )
+        raise InputError(
+            *table.messages.errors,
+            *(f"{table.label} needs a column {hint}; it has {has}" for hint in missing),
+            OFFER_IMPORT,
+        )
 
 
-def _day(period: Period, day: float) -> np.datetime64:
-    return period.first + int(np.floor(day)) * _DAY
-
-
-def _spanning(table: Table, began: Dates, ended: Dates) -> Period:
-    lasted = np.maximum(table.numbers("days", 0.0) * 86_400 - 1, 0).astype("timedelta64[s]")
-    dates = np.concatenate([began + lasted, ended])
-    first, last = began.min().astype("datetime64[Y]"), dates[~np.isnat(dates)].max()
-    return Period(first.astype("datetime64[D]"), last.astype("datetime64[D]"))
-
-
-def _ends(table: Table, start: Floats, stated: Floats, going: Bools) -> Floats:
-    """When each outage was over. A last day with no time of day was a day down."""
-    days = table.numbers("days")
-    table.refuse_cells("days", days == 0, "write a length above 0")
-    table.refuse_cells(
-        "end", stated < start - start % 1 * (stated % 1 == 0), "that is before the start"
-    )
-    last_day = (stated % 1 == 0) & ((start % 1 == 0) | (stated <= start))
-    end = stated + last_day
-    table.refuse_cells("end", (end == start) & ~last_day, "that is the very moment of the start")
+def _refuse_faults(table: Table, times: LogTimes, by_day: bool) -> None:
+    table.refuse_faults(times.faults)
+    if by_day:
+        remedy = "write when the outage began, or delete the row"
+        table.refuse_cells("start_day", table.blank("start_day"), remedy)
+    spanned = (times.over - times.began) / DAY
     table.refuse(
-        (stated >= start) & (np.abs(start + days - end) > 1 + 1e-6),
-        lambda i: f"days is {days[i]:g}, but the dates span {end[i] - start[i]:g}; correct one",
+        disagreeing(times),
+        lambda i: f"days is {times.days[i]:g}, but the dates span {spanned[i]:g}; correct one",
+        "days",
     )
-    end = np.where(np.isnan(days), end, start + days)
-    unstated = np.isnan(end) & ~going & ~np.isnan(start)
+    table.refuse_cells(
+        "severity", table.numbers("severity") == 0, "write a share above 0, or delete the row"
+    )
+
+
+def _check_open_ends(table: Table, sources: Ints, times: LogTimes) -> None:
+    """A row that nobody closed would swallow every later outage of its source."""
+    unstated = np.isnan(times.length) & ~times.going
+    swallows = outlived(sources, times) & (table.numbers("severity", 1) == 1)
+    table.refuse(
+        unstated & swallows,
+        lambda i: (
+            f"it has no end, yet {quoted(table.cells['source'][i])} fails again later; write when "
+            "it ended, or 'ongoing' if it never did, or delete the row"
+        ),
+    )
+    table.warn(times.going & swallows, "still going on, so its source's later rows add nothing")
     table.warn(
         unstated,
         "no end and no days, so the outage counts as still going on at the end of the period",
     )
-    return np.where(np.isnan(end) | going, np.inf, end)
 
 
-def _sources(table: Table, network: Network) -> Ints:
-    """Each row's source, by its full name or by a site's id or name alone."""
+def _refuse_outside(table: Table, period: Period, start: Floats, end: Floats) -> None:
+    def day(number: float) -> np.datetime64:
+        return period.first + int(np.floor(number)) * DAY
+
+    where = f"outside the period, {period}; delete the row, or widen the period"
+    table.refuse(start >= period.days, lambda i: f"it starts on {day(start[i])}, {where}")
+    table.refuse((start < end) & (end <= 0), lambda i: f"it ends on {day(end[i] - 1e-3)}, {where}")
+
+
+def _spanning(times: LogTimes) -> Period:
+    lasted = np.maximum(np.nan_to_num(times.days) * 86_400 - 1, 0).astype("timedelta64[s]")
+    dates = np.concatenate([times.began + lasted, times.over - SECOND])
+    first, last = times.began.min().astype("datetime64[Y]"), dates[~np.isnat(dates)].max()
+    return Period(first.astype("datetime64[D]"), last.astype("datetime64[D]"))
+
+
+def with_sources(table: Table, network: Network) -> tuple[Table, Ints]:
+    """The log with a row for each site that a cell names, and each row's source."""
     finder, (codes, cells) = _SourceFinder(network), distinct(table.column("source"))
+    sites = [finder.split(cell) for cell in cells]
+    if any(len(own) > 1 for own in sites):
+        named = np.array([site for code in codes for site in sites[code]], dtype=object)
+        counts = np.array([len(own) for own in sites])[codes]
+        table.warn(counts > 1, "several sites in one cell, so each has an outage")
+        table = table.pick(np.repeat(np.arange(len(table)), counts))
+        table.cells["source"] = named
+        codes, cells = distinct(named)
     found = [finder.matches(cell) for cell in cells]
     sources = np.array([min(own) if len(own) == 1 else UNKNOWN for own in found], np.intp)[codes]
     unknown = usable_ids(table, "source") & (sources == UNKNOWN)
-    refuse_once(table, unknown, codes, lambda i: finder.problem(cells[codes[i]]))
-    return sources
+    refuse_once(table, unknown, codes, lambda i: finder.problem(cells[codes[i]]), "source")
+    return table, sources
 
 
 class _SourceFinder:
@@ -206,6 +254,22 @@ class _SourceFinder:
         places = {kind: ids.find(cell) for kind, ids in self.ids.items()}
         by_id = {self.sources.at(kind, place) for kind, place in places.items() if place != UNKNOWN}
         return by_id or self.called.get(spelling(text) or "?", set())
+
+    def split(self, cell: Cell) -> list[Cell]:
+        """The sites that a cell names. It is cut only where that gives known ones."""
+        best: list[Cell] = [cell]
+        for separators in () if self.matches(cell) else _SEPARATORS:
+            parts: list[Cell] = [part.strip() for part in re.split(separators, text_of(cell))]
+            parts = list(dict.fromkeys(filter(None, parts)))
+            if self._known(parts) > self._known(best):
+                best = parts
+        return best
+
+    def _known(self, cells: list[Cell]) -> int:
+        return sum(bool(self.matches(cell)) for cell in cells)
+
+    def knows(self, cell: Cell) -> bool:
+        return self._known(self.split(cell)) > 0
 
     def problem(self, cell: Cell) -> str:
         text = text_of(cell)

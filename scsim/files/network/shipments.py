@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from optimizer.model.arrays import ALL, Floats
 from optimizer.model.errors import InputError
@@ -15,7 +16,8 @@ from optimizer.model.network import Network
 from optimizer.model.routes import MOST_DCS
 from scsim.files.network.lane_kinds import ENDS, sort_by_kind
 from scsim.files.network.row_groups import row_products
-from scsim.files.tables.ids import Ids
+from scsim.files.tables.grid import Cell, distinct
+from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.limits import MOST_DESIGN_ROUTES
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.table import Table
@@ -75,16 +77,50 @@ def _flows(table: Table, network: Network, ids: Mapping[str, Ids]) -> dict[int, 
     if by_product:
         table.refuse_cells("product", table.blank("product"), "name it in every row, or in none")
     flows = {each: _Flows() for each in (range(len(ids["product"])) if by_product else [ALL])}
+    table = _with_returns_reversed(table, ids)
     units = table.numbers("quantity", 0)
-    for kind, found in sort_by_kind(table, ids).items():
+    for kind, (rows, origins, destinations) in sort_by_kind(table, ids).items():
         start, end = ENDS[kind]
-        for row, origin, destination in zip(*(each.tolist() for each in found), strict=True):
-            if known[row] and units[row] > 0 and product[row] in flows:
-                flows[product[row]].add((start, origin), (end, destination), units[row], row)
+        lanes = pd.Series(units[rows]).groupby([origins, destinations, product[rows]])
+        net = lanes.transform("sum").to_numpy()
+        gross = pd.Series(units[rows].clip(0)).groupby(lanes.ngroup()).transform("sum").to_numpy()
+        kept = np.divide(net, gross, np.zeros(len(rows)), where=gross > 0)
+        table.refuse(
+            np.isin(np.arange(len(table)), rows[(net < 0) & (units[rows] < 0)]),
+            lambda _: "more comes back on this lane than was shipped on it; correct a quantity",
+        )
+        shipped = (units[rows] * kept).tolist()
+        for row, origin, destination, amount in zip(
+            rows.tolist(), origins.tolist(), destinations.tolist(), shipped, strict=True
+        ):
+            if known[row] and units[row] > 0 and amount > 0 and product[row] in flows:
+                flows[product[row]].add((start, origin), (end, destination), amount, row)
+    table.warn(units < 0, "a return, so it is taken off what was shipped on its lane")
     if len(network.plants.ids) == 1:
         for own in flows.values():
             _supply_from_only_plant(own)
     return flows
+
+
+def _with_returns_reversed(table: Table, ids: Mapping[str, Ids]) -> Table:
+    """A row from a zone back to a site is a negative one from that site."""
+
+    def is_only_a_zone(cell: Cell) -> bool:
+        return [key for key in ("plant", "dc", "zone") if ids[key].find(cell) != UNKNOWN] == [
+            "zone"
+        ]
+
+    start, end = table.column("from"), table.column("to")
+    codes, cells = distinct(np.concatenate([start, end]))
+    from_zone, to_zone = np.array(list(map(is_only_a_zone, cells)), bool)[codes].reshape(2, -1)
+    back = (
+        from_zone
+        & ~to_zone
+        & pd.MultiIndex.from_arrays([end, start]).isin(pd.MultiIndex.from_arrays([start, end]))
+    )
+    ends = {"from": np.where(back, end, start), "to": np.where(back, start, end)}
+    units = np.where(back, -np.abs(table.numbers("quantity")), table.numbers("quantity"))
+    return replace(table, cells=table.cells | ends, values=table.values | {"quantity": units})
 
 
 def _supply_from_only_plant(flows: _Flows) -> None:

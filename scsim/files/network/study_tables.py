@@ -1,6 +1,7 @@
 """The tables that go with a network: scenarios, and ranges of probabilities."""
 
 import os
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from optimizer.model.network import Network
 from scsim.files.network.risks import source_places
-from scsim.files.tables.grid import clean_text, frame_grid
+from scsim.files.tables.grid import Cell, clean_text, frame_grid
 from scsim.files.tables.header import find_header
 from scsim.files.tables.ids import UNKNOWN, define
 from scsim.files.tables.messages import Messages
@@ -64,9 +65,16 @@ def read_ranges(source: TableLike, network: Network) -> tuple[pd.DataFrame, tupl
 
 
 def read_study_table(
-    source: TableLike, frame_name: str, layout: Layout, other: Layout | None = None
+    source: TableLike,
+    frame_name: str,
+    layout: Layout,
+    other: Layout | None = None,
+    is_source: Callable[[Cell], bool] | None = None,
 ) -> tuple[Table, str]:
-    """A table and its name. It has the `other` layout if that names more of its columns."""
+    """A table and its name. It has the `other` layout if that names more of its columns.
+
+    For a log, `is_source` says whether a cell names a site, and the caller warns of unread columns.
+    """
     messages = Messages()
     if isinstance(source, pd.DataFrame):
         grid, name = frame_grid(f"the {layout.name} table", source), frame_name
@@ -80,8 +88,11 @@ def read_study_table(
             )
     if other and len(grid.rows) and find_header(grid, other)[1] > find_header(grid, layout)[1]:
         layout = other
-    (table,) = with_numbers({layout.name: read_table(grid, layout, messages)}).values()
-    warn_of_unused_columns(messages)
+    (table,) = with_numbers(
+        {layout.name: read_table(grid, layout, messages, None, is_source)}
+    ).values()
+    if not is_source:
+        warn_of_unused_columns(messages)
     if not len(table):
         messages.error(f"{table.label} has no rows under its header; add them")
         messages.finish()

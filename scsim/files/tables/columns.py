@@ -2,34 +2,47 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from optimizer.model.arrays import Bools
-from optimizer.model.errors import InputError
 from scsim.files.tables.degrees import take_coordinates
-from scsim.files.tables.grid import Cells, Grid, distinct, text_of
+from scsim.files.tables.grid import Cell, Cells, Grid, distinct, text_of
 from scsim.files.tables.header import headings_in, with_one_header_row
 from scsim.files.tables.headings import FALLBACK, Heading
 from scsim.files.tables.ids import UNKNOWN, Ids
+from scsim.files.tables.log_columns import find_log_columns, joined_moments
 from scsim.files.tables.messages import Messages, quoted
+from scsim.files.tables.missing import require_columns
 from scsim.files.tables.periods import period_headings, with_periods
 from scsim.files.tables.schema import Layout, spelling
 from scsim.files.tables.statuses import take_statuses
 from scsim.files.tables.table import Columns, Table
 from scsim.files.tables.total_words import LEFT_OUT, is_total, mentions_total
 from scsim.files.tables.unit_columns import is_unit_column, take_units
-from scsim.files.tables.units import NO_UNIT, Unit, column_unit
-from scsim.files.tables.unused import holds_numbers, leave_unused, nearest_column, unit_advice
+from scsim.files.tables.units import NO_UNIT, Unit, column_unit, is_unconvertible
+from scsim.files.tables.unused import holds_numbers, leave_unused
 from scsim.formats import listing
 
 
 def list_table(
-    grid: Grid, layout: Layout, messages: Messages, known: Mapping[str, Ids] | None = None
+    grid: Grid,
+    layout: Layout,
+    messages: Messages,
+    known: Mapping[str, Ids] | None = None,
+    is_source: Callable[[Cell], bool] | None = None,
 ) -> Table:
-    """A table with a heading for each column. `known` holds the ids defined so far."""
+    """A table with a heading for each column.
+
+    Args:
+        grid: Its cells, with the header among the first rows.
+        layout: The table of the format that it should be.
+        messages: Where errors and warnings go.
+        known: The ids that are defined so far, by kind.
+        is_source: For a log, whether a cell names a site of the network.
+    """
     products = (known or {}).get("product")
     grid, top = with_one_header_row(grid, layout, products)
     header, body = grid.cells[top], grid.cells[top + 1 :]
@@ -44,15 +57,22 @@ def list_table(
     periods = period_headings(enumerate(header)) if layout.has("quantity") else {}
     apart = {*of_units, *(periods if len(periods) > 1 else ())}
     headings = {at: each for at, each in headings_in(header, layout).items() if at not in apart}
+    joined: dict[str, list[int]] = {}
+    if layout.name == "history":
+        headings, joined = _log_headings(table, header, body, headings, is_source)
+        of_units = [at for at in of_units if at not in headings]
     places = _choose_columns(table, header, body, _with_products(table, headings, products))
+    places |= {name: parts[0] for name, parts in joined.items()}
     cells = {name: body[:, place] for name, place in places.items()}
+    cells |= {name: joined_moments([body[:, at] for at in parts]) for name, parts in joined.items()}
     present = set(cells) | ({"quantity"} if periods else set())
     if layout.name == "demand" and "quantity" in present and products and len(products) == 1:
         cells.setdefault("product", np.full(len(body), products.ids[0], dtype=object))
-    _require_columns(table, grid, top, present | set(cells))
+    require_columns(layout, grid, top, present | set(cells), set(places.values()), known or {})
     _warn_of_rows_above(table, grid, top)
-    table = replace(table, cells=cells)
-    whole = check_lengths(table, grid, top) & ~_not_data(table, header, body, places)
+    typed = {name: text_of(header[at]) for name, at in places.items()}
+    table = replace(table, cells=cells, headings=typed)
+    whole = check_lengths(table, grid, top) & ~not_data(table, header, body, places)
     remarks = units_row(table, body, [places[key] for key in layout.keys if key in places])
     for name, at in places.items():
         remark = headings[at].remark or (text_of(body[0, at]) if remarks.any() else "")
@@ -64,6 +84,10 @@ def list_table(
     used = [at for at, cell in enumerate(header) if cell != "" or (body[:, at] != "").any()]
     spare = {at: (header[at], body[:, at]) for at in used}
     columns = Columns(table, int(grid.rows[top]), grid.columns, spare, dict(table.cells))
+    for name, parts in joined.items():
+        for at in parts:
+            if at in columns.spare and at not in places.values():
+                columns.take(at, name)
     return _with_other_columns(columns, places, headings, of_units)
 
 
@@ -80,11 +104,44 @@ def _with_other_columns(
     take_coordinates(columns)
     take_units(columns, places, of_units)
     table = replace(columns.table, cells=columns.cells, row_units=columns.row_units)
+    spare = {at: heading for at, (heading, _) in columns.spare.items() if heading != ""}
+    by_period = table.layout.has("quantity") and "quantity" not in table.cells
+    periods = period_headings(spare.items()) if by_period else {}
+    others = {text_of(spare[at]): columns.spare[at][1] for at in spare if at not in periods}
+    table = replace(table, others=others)
     if table.layout.has("quantity"):
         table = with_periods(table, columns)
+    unread = {text_of(heading) for heading, _ in columns.spare.values()}
     leave_unused(columns)
     columns.record()
-    return table
+    return replace(table, others={key: table.others[key] for key in others if key in unread})
+
+
+def _log_headings(
+    table: Table,
+    header: Cells,
+    body: Cells,
+    headings: dict[int, Heading],
+    is_source: Callable[[Cell], bool] | None,
+) -> tuple[dict[int, Heading], dict[str, list[int]]]:
+    """A log's headings as its cells bear them out, and the moments that take several columns."""
+    found = find_log_columns(header, body, headings, is_source)
+    parts = {at for places in found.places.values() for at in places[1:]}
+    headings = {at: heading for at, heading in headings.items() if at not in parts}
+    for name, (place, *_) in found.places.items():
+        if place not in headings or headings[place].column.name != name or name in found.guessed:
+            headings = {at: each for at, each in headings.items() if each.column.name != name}
+            remark = found.unit if name == "days" else ""
+            headings[place] = Heading(table.layout.column(name), FALLBACK, remark=remark)
+    for name, others in found.guessed.items():
+        rivals = (
+            f", and not from {listing([quoted(header[at]) for at in others])}" if others else ""
+        )
+        table.messages.clue(
+            f"{table.label}: {name} is taken from the column "
+            f"{quoted(header[found.places[name][0]])}{rivals}."
+        )
+    return headings, {name: places for name, places in found.places.items() if len(places) > 1}
 
 
 def _with_products(
@@ -126,39 +183,16 @@ def _choose_columns(
             )
             if headings[other].rank == headings[chosen].rank:
                 table.messages.error(f"{both} both mean {name}, but differ; rename or delete one")
-            elif headings[other].column.unit:
-                table.messages.warn(f"{both} both mean {name}; only the first is read.")
+            elif headings[other].column.unit or not _pair_off(body[:, chosen], body[:, other]):
+                table.messages.clue(f"{both} both mean {name}; only the first is read.")
     if "name" in places:  # sites with names and no ids go by their names
         places.setdefault(table.layout.keys[0], places["name"])
     return places
 
 
-def _require_columns(table: Table, grid: Grid, top: int, present: set[str]) -> None:
-    layout = table.layout
-    required = [column.name for column in layout.columns if column.required]
-    header = [text_of(cell) for cell in grid.cells[top, :100] if cell != ""]
-    problems = []
-    for name in required:
-        if name in present:
-            continue
-        near = [
-            text_of(cell)
-            for cell, cells in zip(grid.cells[top, :100], grid.cells[top + 1 :].T, strict=False)
-            if nearest_column(text_of(cell), cells, layout, present) == layout.column(name)
-        ]
-        remedy = f"add it beside {listing([quoted(text) for text in header])}"
-        if near:
-            remedy = f"rename {quoted(near[0])} if that is it{unit_advice(near[0])}"
-        problems.append(f"{table.label} row {grid.rows[top]}: no column is named {name}; {remedy}")
-    if problems and not present:
-        matrix = ", or a matrix with their ids along its edges" if layout.matrix_of else ""
-        raise InputError(
-            f"{table.label} has no header: its first row holds {listing(list(map(quoted, header)))}"
-            f"; it needs a row with the column names {listing(required)}{matrix}, and in a CSV "
-            "file commas, semicolons, tabs or pipes between them"
-        )
-    if problems:
-        raise InputError(*problems)
+def _pair_off(first: Cells, second: Cells) -> bool:
+    """Whether two columns name the same things one for one, as codes and names do."""
+    return bool((distinct(first)[0] == distinct(second)[0]).all())
 
 
 def _warn_of_rows_above(table: Table, grid: Grid, top: int) -> None:
@@ -192,20 +226,26 @@ def check_lengths(table: Table, grid: Grid, top: int) -> Bools:
 
 
 def typed_unit(table: Table, typed: str, heading: Heading) -> Unit:
-    """The unit that a heading names. Any other remark in it is a warning."""
+    """The unit that a heading names. One that cannot be converted is an error."""
     column = heading.column
     if not heading.remark or not column.unit:
         return NO_UNIT
     unit = column_unit(heading.remark, column)
-    if unit is None:
-        table.messages.warn(
+    if unit is None and is_unconvertible(heading.remark, column):
+        table.messages.error(
+            f"{table.label}, column {quoted(typed)}: {column.name} is in {quoted(heading.remark)}, "
+            f"which cannot be converted to {column.unit}; convert it yourself, and say so in the "
+            "heading"
+        )
+    elif unit is None:
+        table.messages.clue(
             f"{table.label}: the column {quoted(typed)} is read as {column.name} in "
             f"{column.unit}; nothing is converted for {quoted(heading.remark)}."
         )
     return unit or NO_UNIT
 
 
-def _not_data(table: Table, header: Cells, body: Cells, places: dict[str, int]) -> Bools:
+def not_data(table: Table, header: Cells, body: Cells, places: dict[str, int]) -> Bools:
     """Totals and a repeated header, each with a warning."""
     keys = table.layout.keys
     totals, again = np.zeros(len(table), bool), np.ones(len(table), bool)

@@ -16,6 +16,7 @@ from scsim.files.tables.units import (
     PER_YEAR,
     Unit,
     column_unit,
+    is_unconvertible,
     may_be_one_currency,
     unit_of,
 )
@@ -24,6 +25,7 @@ from scsim.formats import listing
 KILOMETRES = {"km": 1.0, "mi": 1.609344, "metres": 0.001, "nautical miles": 1.852}
 _KILOGRAMS = {"kg": 1.0, "t": 1000.0, "lb": 0.45359237}
 _DAYS = {time: 365 / count for time, count in PER_YEAR.items()} | {"week": 7.0}
+_DAYS |= {"minute": 1 / 1440, "second": 1 / 86_400}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +78,12 @@ def _row_units(table: Table, name: str) -> Iterator[tuple[Unit, Bools]]:
     column, (codes, cells) = table.layout.column(name), distinct(table.row_units[name])
     for code, text in enumerate(map(text_of, cells)):
         unit, rows = column_unit(text, column), (codes == code) & ~table.blank(name)
-        if unit is None and column.measure == "units":  # goods may be counted in anything
+        # Goods may be counted in anything.
+        if unit is None and column.measure == "units" and not is_unconvertible(text, column):
             table.warn(rows, f"{name} is read in {column.unit}; nothing is converted for {text!r}")
         elif unit is None:
             problem = f"{name} is in {quoted(text)}, which cannot be converted to {column.unit}"
-            table.refuse(rows, lambda _, problem=problem: f"{problem}; convert it yourself")  # type: ignore[misc]
+            table.refuse(rows, lambda _, problem=problem: f"{problem}; convert it yourself", name)  # type: ignore[misc]
         yield unit or NO_UNIT, rows
 
 
@@ -129,9 +132,10 @@ def convert(values: Floats, stated: Stated, common: CommonUnits) -> None:
     target = column.unit.partition(", as in")[0].replace("km or miles", "km or mile")
     target = target.replace("km or mile", common.distance).replace("units", common.goods)
     where = table.label if (rows | table.blank(name)).all() else table.where_all(rows)
-    table.messages.warn(
-        f"{where}: {name} is converted from {quoted(stated.unit.text)} to {target}, so "
-        f"{quoted(text_of(table.cells[name][first]))} is read as {values[first]:,.10g}."
+    table.messages.clue(
+        f"{where}{table.under(name)}: {name} is converted from {quoted(stated.unit.text)} to "
+        f"{target}, so {quoted(text_of(table.cells[name][first]))} is read as "
+        f"{values[first]:,.10g}."
     )
 
 

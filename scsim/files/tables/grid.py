@@ -10,19 +10,21 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain, count
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from optimizer.model.arrays import Ints
+from optimizer.model.errors import InputError
 from scsim.files.tables.limits import check_cells
 
 # Terminal colour codes, control characters but tab and line feed, and invisible marks.
 _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*m|[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\u200e\u200f\ud800-\udfff\ufeff\ufffe\uffff]"
 )
+_AGGREGATES = ("sum", "mean", "first", "last", "min", "max", "median")
 
 
 @dataclass(frozen=True, eq=False)  # equal ones in a sheet are one object, which compares quickly
@@ -61,6 +63,7 @@ class Grid:
     fields: Ints  # how many cells each row had, blank ones included
     delimiter: str = ""  # of a text file
     hidden: Ints = field(default_factory=lambda: np.zeros(0, int))  # rows that a workbook hides
+    typed_header: tuple[str, ...] = ()  # as the file has it, if the cells were rearranged
 
 
 def make_grid(
@@ -95,10 +98,12 @@ def _compact(places: Ints) -> tuple[Ints, Ints]:
     return np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[places]
 
 
-def frame_grid(label: str, frame: pd.DataFrame) -> Grid:
+def frame_grid(label: str, frame: "pd.DataFrame | pd.Series") -> Grid:
     """A frame as it would be saved, with its header as row 1. An index of ids is a column."""
     check_cells(label, frame.size)
-    header = list(frame.columns.get_level_values(-1))
+    if isinstance(frame, pd.Series):  # as groupby gives it
+        frame = frame.to_frame("quantity" if frame.name is None else frame.name)
+    header = _one_level(label, frame.columns)
     columns = [column.tolist() for _, column in frame.items()]
     for level, name in reversed(list(enumerate(frame.index.names))):
         labels = frame.index.get_level_values(level)
@@ -107,6 +112,22 @@ def frame_grid(label: str, frame: pd.DataFrame) -> Grid:
             columns.insert(0, labels.tolist())
     rows = chain([header], zip(*columns, strict=True))
     return make_grid(label, ([as_cell(value) for value in row] for row in rows))
+
+
+def _one_level(label: str, columns: pd.Index) -> list[Any]:
+    """The lowest level that says what a column is: not a blank, nor the "sum" of an `agg`."""
+    if columns.nlevels == 1:
+        return list(columns)
+    named = [[part for part in column if part not in ("", *_AGGREGATES)] for column in columns]
+    header = [own[-1] if own else "" for own in named]
+    blocks = list(dict.fromkeys(str(own[0]) for own in named if len(own) > 1))
+    # Months may well come again under each year.
+    if len(set(header)) < len(header) and blocks and not all(map(str.isdigit, blocks)):
+        raise InputError(
+            f"{label} has two levels of columns, with the same headings under each of "
+            f"{', '.join(map(repr, blocks[:6]))}; select one, as in frame[{blocks[0]!r}]"
+        )
+    return header
 
 
 def as_cell(value: object) -> Cell:
@@ -122,7 +143,9 @@ def as_cell(value: object) -> Cell:
     if isinstance(value, float | Real | Decimal):
         return float(value)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        shown = str(value).removesuffix(" 00:00:00")
+        shown = str(value)
+        if not isinstance(value, datetime.timedelta):
+            shown = shown.removesuffix(" 00:00:00")
         remedy = "format the cell as text or a number, and type it again"
         return Unusable(shown, f"the date or time {shown}; {remedy}")
     return "|".join(map(str, value)) if isinstance(value, list | tuple) else str(value)

@@ -32,11 +32,22 @@ def find_header(grid: Grid, layout: Layout) -> tuple[int, int]:
         for row in grid.cells[:HEADER_DEPTH]
     ]
     top = int(np.argmax(counts))
+    if not counts[top]:
+        return likely_header(grid), 0
     # A title such as "Factory" names a column too, but stands alone, or apart.
     if counts[top : top + 2] == [1, 1]:
         here, below = (grid.cells[top : top + 2] != "").sum(axis=1)
         top += bool(here == 1 and (below > 1 or grid.rows[top + 1] > grid.rows[top] + 1))
     return top, counts[top]
+
+
+def likely_header(grid: Grid) -> int:
+    """Whatever its words, the first row that is about as wide as the table. Titles are narrower."""
+    rows = grid.cells[:HEADER_DEPTH]
+    widths = np.array([len(set(row[:_MOST_JOINED]) - {""}) for row in rows])
+    filled = (rows[:, :_MOST_JOINED] != "").sum(axis=1)
+    wide = (filled > 0.6 * filled.max()) & (widths >= min(2, widths.max()))
+    return int(np.argmax(wide))
 
 
 def with_one_header_row(grid: Grid, layout: Layout, products: Ids | None) -> tuple[Grid, int]:

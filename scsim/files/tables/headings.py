@@ -82,7 +82,8 @@ def read_heading(text: str, layout: Layout) -> Heading | None:
     if not parts:
         return _with_unit(text, "", layout)
     if heading := known.get(spelling(parts[1])):
-        found = Heading(heading.column, max(heading.rank, _SYNONYM), remark=parts[2].strip())
+        remark = "minimum" if _is_minimum(text, parts[2]) else parts[2].strip()
+        found = Heading(heading.column, max(heading.rank, _SYNONYM), remark=remark)
         return _as_rate(found, layout)
     return _with_unit(parts[1].strip(), parts[2].strip(), layout)
 
@@ -98,6 +99,8 @@ def _with_unit(text: str, more: str, layout: Layout) -> Heading | None:
         if heading := known.get(spelling("".join(words[start:end]))):
             remark = " ".join([more, *words[:start], *words[end:]]).strip().removeprefix("in ")
             unit = read_unit(remark, heading.column.measure) if heading.column.unit else None
+            if _is_minimum(text, remark):
+                continue
             plain = unit and not start and unit.scale == 1 and unit.per_time in ("", "year")
             rank = max(heading.rank, _SYNONYM if plain else _REWORDED)
             found = _as_rate(Heading(heading.column, rank, remark=remark), layout)
@@ -109,6 +112,11 @@ def _with_unit(text: str, more: str, layout: Layout) -> Heading | None:
             if heading and heading.column.measure == "days":
                 return Heading(heading.column, _REWORDED, remark=word)
     return None
+
+
+def _is_minimum(heading: str, remark: str) -> bool:
+    """In "Days of stock (min)" the unit is already said, so that is not minutes."""
+    return spelling(remark) == "min" and "days" in heading.casefold()
 
 
 def _as_rate(heading: Heading, layout: Layout) -> Heading:

@@ -133,7 +133,7 @@ def refer(table: Table, key: str, ids: Ids) -> Ints:
     places = np.array(found, dtype=np.intp)[codes]
     unknown = usable_ids(table, key) & (places == UNKNOWN)
     if ids.complete:
-        refuse_once(table, unknown, codes, lambda i: ids.unknown(text_of(cells[codes[i]])))
+        refuse_once(table, unknown, codes, lambda i: ids.unknown(text_of(cells[codes[i]])), key)
     loose = [
         code
         for code, place in enumerate(found)
@@ -146,7 +146,9 @@ def refer(table: Table, key: str, ids: Ids) -> Ints:
     return places
 
 
-def refuse_once(table: Table, chosen: Bools, codes: Ints, problem: Callable[[int], str]) -> None:
+def refuse_once(
+    table: Table, chosen: Bools, codes: Ints, problem: Callable[[int], str], name: str = ""
+) -> None:
     """An error at the first chosen row of each code, counting that code's other rows."""
     if not chosen.any():
         return
@@ -157,4 +159,4 @@ def refuse_once(table: Table, chosen: Bools, codes: Ints, problem: Callable[[int
             return problem(place)
         return f"{problem(place)} (also in {others:,} later row{'s' * (others > 1)})"
 
-    table.refuse(chosen & (first_rows(codes) == np.arange(len(codes))), counted_problem)
+    table.refuse(chosen & (first_rows(codes) == np.arange(len(codes))), counted_problem, name)

@@ -14,10 +14,12 @@ from scsim.files.tables.headings import FALLBACK, Heading, read_heading
 from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.messages import MOST_ALIKE, Messages, quoted
 from scsim.files.tables.numerals import read_numeral
+from scsim.files.tables.periods import read_period
 from scsim.files.tables.schema import Layout
 from scsim.files.tables.table import Table
 from scsim.files.tables.total_words import LEFT_OUT, is_total
 from scsim.files.tables.unused import holds_numbers, is_numbering
+from scsim.formats import listing
 
 _MONEY = re.compile(r"cost|tariff|price|kosten|co[uû]t|[$€£¥]|\b(usd|eur|gbp)\b|运费", re.I)
 _DISTANCE = re.compile(r"dist|\b(km|mi|miles?|kilomet)|entfernung|距离", re.I)
@@ -209,6 +211,11 @@ def _melt(
             way.across: np.tile(np.array(list(headings.values()), dtype=object), len(values)),
             name: values.ravel(),
         },
+        others={
+            heading: np.repeat(body[kept, place], len(headings))
+            for place, heading in enumerate(map(text_of, grid.cells[way.top]))
+            if (grid.label, heading) in messages.unread
+        },
         delimiter=grid.delimiter,
         across=way.across,
     )
@@ -246,6 +253,14 @@ def _value_columns(
             strangers.append(text_of(cell))
         elif cell != "":
             messages.unread[grid.label, text_of(cell)] = cells
+    above = {text_of(cell) for cell in grid.cells[way.top - 1, list(headings)]} - {""}
+    of_years = all(read_period(text) for text in above)
+    if way.top and len(set(headings.values())) < len(headings) and len(above) > 1 and not of_years:
+        blocks = listing(list(map(quoted, sorted(above))))
+        messages.error(
+            f"{where}: the same ids head the columns under {blocks}, which would be added up; "
+            "keep one of these blocks"
+        )
     if ids is not None and len(set(headings.values())) < len(ids):
         messages.error_each(grid.label, strangers, lambda text: f"{where}: {ids.unknown(text)}")
     elif strangers:

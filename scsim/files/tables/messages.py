@@ -12,6 +12,11 @@ from scsim.files.tables.grid import Grid
 
 MOST_ALIKE = 20  # errors of one kind in one column; the rest are counted
 
+OFFER_IMPORT = (
+    "also, `scsim import FILE... --out FOLDER` takes files as they are: it drafts which file and "
+    "column is which, for you to correct"
+)
+
 Item = TypeVar("Item")
 
 
@@ -30,6 +35,8 @@ class Messages:
     unread: dict[tuple[str, str], np.ndarray] = field(default_factory=dict)
     #: By label, a look at each other sheet of a workbook that stands for one table.
     other_sheets: dict[str, Callable[[], list[Grid]]] = field(default_factory=dict)
+    #: By kind, such as "zone", the ids whose own table marks them as excluded.
+    excluded: dict[str, set[str]] = field(default_factory=dict)
 
     def error(self, text: str) -> None:
         self.errors.append(text)
@@ -59,7 +66,8 @@ class Messages:
     def finish(self) -> tuple[str, ...]:
         """Raise every error together, or return the warnings."""
         if self.errors:
-            raise InputError(*dict.fromkeys(self.errors + self.clues))
+            problems = dict.fromkeys(self.errors + self.clues)
+            raise InputError(*sorted(problems, key=lambda text: text == OFFER_IMPORT))
         return tuple(dict.fromkeys(self.warnings))
 
 

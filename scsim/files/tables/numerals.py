@@ -5,6 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from scsim.files.tables.clocks import elapsed_hours
 from scsim.files.tables.grid import Cell, Percent, Unusable
 from scsim.files.tables.units import NO_UNIT, Unit, may_be_one_currency, read_unit, unit_of
 
@@ -32,6 +33,8 @@ class Numeral:
 
 def read_numeral(cell: Cell, measure: str) -> Numeral | None:
     """The number in a cell that is not blank, or None if it holds no number of this measure."""
+    if measure == "days" and (hours := elapsed_hours(str(cell))) is not None:
+        return Numeral(hours, unit=Unit("hour", text="hours and minutes"))
     if isinstance(cell, Unusable):
         return None
     if isinstance(cell, Percent):

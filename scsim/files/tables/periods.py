@@ -1,21 +1,22 @@
 """Demand by month, by year or by order, and the yearly figure that it stands for."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from optimizer.model.arrays import Ints
+from optimizer.model.arrays import Bools, Ints
+from scsim.files.tables.contents import share_of, words_of
 from scsim.files.tables.dates import Dates, full_year, month_named, possible_dates, read_dates
 from scsim.files.tables.grid import Cell, Cells, distinct, text_of
-from scsim.files.tables.messages import quoted
+from scsim.files.tables.messages import OFFER_IMPORT, quoted
 from scsim.files.tables.table import Columns, Span, Table, first_rows
-from scsim.files.tables.total_words import mentions_total
+from scsim.files.tables.total_words import LEFT_OUT, may_be_total, mentions_total
 from scsim.files.tables.units import NO_UNIT, PER_YEAR
-from scsim.formats import counted
+from scsim.formats import counted, listing
 
 _FINEST_FIRST = ("date", "week", "month", "quarter", "year")
 _PREFIXES = {
@@ -28,6 +29,18 @@ _KIND_OF = {word: kind for kind, words in _PREFIXES.items() for word in words.sp
 _ABOUT_DEMAND = {"demand", "qty", "quantity", "volume", "units", "forecast", "actual", "in"}
 _ABOUT_TIME = {"date", "day", "period", "time", "timestamp", "datum", "fecha", "data", "日期"}
 _OF_ORDERS = {"order", "ship", "shipping", "shipment", "delivery", "invoice", "sale", "sales"}
+_OF_ORDERS |= {
+    "ordered",
+    "shipped",
+    "delivered",
+    "invoiced",
+    "sold",
+    "dispatch",
+    "billing",
+    "demand",
+}
+_NO_YEAR = 2001  # has 365 days, and begins on a Monday
+_ALIKE = 0.05  # spans that differ by less give the same demand for any practical purpose
 _NOT_OF_DEMAND = {"updated", "modified", "changed", "since", "as", "valid", "lead", "unit", "per"}
 
 
@@ -35,11 +48,6 @@ class Period(NamedTuple):
     kind: str
     year: int  # 0 if it is not given
     number: int  # within the year
-
-
-def _words(cell: Cell) -> list[str]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text_of(cell)[:60])
-    return re.findall(r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", text).casefold())
 
 
 def read_period(cell: Cell, kind: str = "") -> Period | None:
@@ -51,7 +59,7 @@ def read_period(cell: Cell, kind: str = "") -> Period | None:
         return Period("year", full_year(fiscal[1]), 1)
     numbers: list[str] = []
     named = set()
-    for word in _words(cell):
+    for word in words_of(cell):
         if word.isdigit():
             numbers += [word[:4], word[4:]] if len(word) == 6 else [word]
         elif month := month_named(word):
@@ -93,37 +101,142 @@ def with_periods(table: Table, columns: Columns) -> Table:
     if not found:
         return table
     finest = min(found, key=_FINEST_FIRST.index)
-    place, cells = found[finest]
-    years = found["year"][1] if "year" in found and finest != "date" else None
-    repeats = (_first_of_pair(table) != np.arange(len(table))).any()
-    heading = text_of(columns.spare[place][0])
-    words = set(_words(heading))
+    rivals = {text_of(columns.spare[at][0]): columns.spare[at][1] for at in found[finest]}
+    heading, cells = next(iter(rivals.items()))
+    repeats = (first_of_pair(table) != np.arange(len(table))).any()
+    words = set(words_of(heading))
     if not repeats and not words & _OF_ORDERS and (finest in ("date", "year") or len(words) > 1):
         if finest == "year" and len(set(cells)) == 1:
-            columns.take(place, "year")
+            columns.take(found[finest][0], "year")
+        elif finest == "date":
+            _warn_of_yearly(table, heading)
         return table  # a remark beside each yearly figure: when it was taken, or its peak month
+    years = columns.spare[found["year"][0]][1] if "year" in found and finest != "date" else None
     if finest == "date":
-        span = _span_of_dates(_dates(replace(table, cells={heading: cells}), heading))
-    else:
-        span = _span_of_periods(finest, cells, years)
+        _settle_rivals(table, rivals)
+    for kind, places in found.items():
+        columns.take(places[0], kind)
+    return over_periods(table, finest, heading, cells, years)
+
+
+def over_periods(
+    table: Table, kind: str, heading: str, cells: Cells, years: Cells | None = None
+) -> Table:
+    """The table with its span, and without its subtotals.
+
+    Args:
+        table: Demand or shipments, with a row for each quantity.
+        kind: "date", "week", "month", "quarter" or "year".
+        heading: That of the column which says when each row was.
+        cells: That column.
+        years: Each row's year, if it has a column of its own.
+    """
+    sums = _subtotals(table, kind, cells)
+    table.warn(sums, LEFT_OUT)
+    table, cells, years = table.keep(~sums), cells[~sums], None if years is None else years[~sums]
     table.refuse(cells == "", lambda _: f"{heading} is blank; say when this demand was")
-    for kind, (place, _) in found.items():
-        columns.take(place, kind)
-    return replace(table, span=span)
+    if kind != "date":
+        when = period_starts(kind, cells, years)
+        table.warn(
+            np.isnat(when) & (cells != ""), f"{heading} is no {kind}, but the row is counted"
+        )
+        return replace(table, span=_span_of_periods(kind, cells, years), when=when)
+    when = _dates(replace(table, cells={heading: cells}), heading)
+    span = _span_of_dates(when)
+    if span is None and not np.isnat(when).all():
+        day = when[~np.isnat(when)][0]
+        # The first or last day of a year is often a stand-in for that year.
+        if set(words_of(heading)) & _OF_ORDERS and str(day)[5:] not in ("01-01", "12-31"):
+            span = replace(_span(1, "day", day, day), kind="date")
+        else:
+            _warn_of_yearly(table, heading)
+    return replace(table, span=span, when=when if span else None)
 
 
-def _period_columns(columns: Columns) -> dict[str, tuple[int, Cells]]:
-    """The first column of each kind that says when a row's demand was."""
-    found: dict[str, tuple[int, Cells]] = {}
+def _warn_of_yearly(table: Table, heading: str) -> None:
+    remedy = "if they are the orders of those days, head it 'order date'"
+    if set(words_of(heading)) & _OF_ORDERS:
+        remedy = "if they are one day's, head them 'quantity per day'"
+    table.messages.clue(
+        f"{table.label}: the quantities are read as a whole year's, whatever the dates under "
+        f"{quoted(heading)}; {remedy}."
+    )
+
+
+def _subtotals(table: Table, kind: str, cells: Cells) -> Bools:
+    """Rows such as "Total", or "Q1" among months, beside finer rows with the same ids."""
+
+    def is_sum(cell: Cell) -> bool:
+        if may_be_total(cell):
+            return True
+        period = None if kind == "date" else read_period(cell, kind)
+        return bool(period and _FINEST_FIRST.index(period.kind) > _FINEST_FIRST.index(kind))
+
+    codes, different = distinct(cells)
+    sums = np.array([is_sum(cell) for cell in different], dtype=bool)[codes]
+    if not sums.any():
+        return sums
+    first = first_of_pair(table)
+    return sums & np.isin(first, first[~sums])
+
+
+def _period_columns(columns: Columns) -> dict[str, list[int]]:
+    """By kind, the columns that may say when a row's demand was, the likeliest first."""
+    found: dict[str, list[int]] = {}
     for place, (heading, cells) in columns.spare.items():
         if kind := period_kind(heading, cells):
-            found.setdefault(kind, (place, cells))
+            found.setdefault(kind, []).append(place)
+    for places in found.values():
+        places.sort(key=lambda place: date_rank(*columns.spare[place]))
     return found
+
+
+def date_rank(heading: Cell, cells: Cells) -> tuple[bool, int]:
+    """Lowest for a full column of order dates, then for shipping dates, then for a bare "date"."""
+    words = set(words_of(heading))
+    gaps = (cells == "").any() or share_of(cells, lambda cell: any(map(str.isdigit, str(cell)))) < 1
+    if words & {"order", "ordered", "demand"}:
+        return bool(gaps), 0
+    return bool(gaps), 1 if words & _OF_ORDERS else 2 if words <= _ABOUT_TIME else 3
+
+
+def _settle_rivals(table: Table, rivals: dict[str, Cells]) -> None:
+    """Of several columns of dates, say which was taken. Ask if only its place speaks for it."""
+    taken, *others = rivals
+    if not others:
+        return
+    days = {heading: _days_covered(cells) for heading, cells in rivals.items()}
+    rank = date_rank(taken, rivals[taken])
+    unlike = [
+        heading
+        for heading in others
+        if date_rank(heading, rivals[heading]) == rank
+        and abs(days[heading] - days[taken]) > _ALIKE * days[taken]
+    ]
+    covers = {heading: f"{quoted(heading)} ({counted(days[heading], 'day')})" for heading in rivals}
+    if unlike and rank[1] == 3:
+        either = " or ".join(covers[heading] for heading in (taken, *unlike))
+        table.messages.error(
+            f"{table.label}: {either} could each say when the demand was; head the right one "
+            "'order date'"
+        )
+        table.messages.error(OFFER_IMPORT)
+    else:
+        table.messages.clue(
+            f"{table.label}: the dates are taken from {covers[taken]}, and not from "
+            f"{listing([covers[heading] for heading in others])}."
+        )
+
+
+def _days_covered(cells: Cells) -> int:
+    dates = [next(filter(None, possible_dates(cell)), None) for cell in distinct(cells)[1][:20_000]]
+    found = list(filter(None, dates))
+    return (max(found) - min(found)).days + 1 if found else 0
 
 
 def period_kind(heading: Cell, cells: Cells) -> str:
     """The kind of period in a column that says when each row's demand was, or else nothing."""
-    words = {word for word in _words(heading) if len(word) > 1 or not word.isascii()}
+    words = {word for word in words_of(heading) if len(word) > 1 or not word.isascii()}
     kind = next((_KIND_OF[word] for word in sorted(words) if word in _KIND_OF), "")
     if not (kind or words & _ABOUT_TIME) or words & _NOT_OF_DEMAND or read_period(heading):
         return ""
@@ -143,15 +256,24 @@ def _from_columns(table: Table, columns: Columns) -> Table:
     places = [place for place, kind in kinds.items() if kind == finest]
     headings = np.array([columns.spare[place][0] for place in places], dtype=object)
     quantities = np.column_stack([columns.spare[place][1] for place in places]).ravel()
-    count, years = len(places), 1
+    count, years = len(places), None
     if year := _period_columns(columns).get("year"):
-        years = len(set(year[1]) - {""})
+        years = columns.spare[year[0]][1]
         columns.take(year[0], "year")
     if finest == "date":
         top = replace(table, rows=np.full(count, columns.header_row), cells={"a heading": headings})
-        span = _span_of_dates(_dates(top, "a heading"))
+        dates = _dates(top, "a heading")
+        span, when = _span_of_dates(dates), np.tile(dates, len(table))
     else:
-        span = _span(count * years, finest, headings[0], headings[-1])
+        times = 1 if years is None else len(set(years) - {""})
+        span = _span(count * times, finest, headings[0], headings[-1])
+        if years is None:  # a heading that comes again is that of the next year
+            of_year = np.tile(
+                _NO_YEAR + pd.Series(headings).groupby(headings).cumcount(), len(table)
+            )
+        else:
+            of_year = np.repeat(years, count)
+        when = period_starts(finest, np.tile(headings, len(table)), of_year.astype(object))
     for place, (heading, _) in list(columns.spare.items()):
         if place in places:
             columns.take(place, "quantity")
@@ -160,7 +282,7 @@ def _from_columns(table: Table, columns: Columns) -> Table:
             table.messages.warn(f"{table.label}: the totals column {quoted(heading)} is left out.")
     table = table.pick(np.repeat(np.arange(len(table)), count))
     quantities[quantities == ""] = 0
-    return replace(table, cells=table.cells | {"quantity": quantities}, span=span)
+    return replace(table, cells=table.cells | {"quantity": quantities}, span=span, when=when)
 
 
 def _dates(table: Table, name: str) -> Dates:
@@ -169,7 +291,25 @@ def _dates(table: Table, name: str) -> Dates:
     firsts = [all(date and date.day == 1 for date in each) for each in zip(*readings, strict=True)]
     day_first = firsts[0] if firsts[0] != firsts[1] else None
     (dates,) = read_dates(table, name, day_first=day_first)
-    return np.unique(dates[~np.isnat(dates)].astype("datetime64[D]"))
+    return dates.astype("datetime64[D]")
+
+
+def period_starts(kind: str, cells: Cells, years: Cells | None) -> Dates:
+    """The first day of each row's week, month, quarter or year, or NaT if it names none."""
+
+    def start(cell: Cell, of_year: Cell) -> np.datetime64:
+        period = read_period(cell, kind)
+        if not period or period.kind != kind:
+            return np.datetime64("NaT")
+        year = period.year or (read_period(of_year, "year") or period).year or _NO_YEAR
+        new_year, before = np.datetime64(f"{year:04}-01"), period.number - 1
+        if kind == "week":
+            return new_year.astype("datetime64[D]") + 7 * before
+        return (new_year + before * 12 // PER_YEAR[kind]).astype("datetime64[D]")
+
+    pairs = list(zip(cells, [""] * len(cells) if years is None else years, strict=True))
+    starts = {pair: start(*pair) for pair in set(pairs)}
+    return np.array([starts[pair] for pair in pairs], dtype="datetime64[D]")
 
 
 def _span(count: int, kind: str, first: object, last: object) -> Span:
@@ -177,7 +317,7 @@ def _span(count: int, kind: str, first: object, last: object) -> Span:
     if kind == "week" and 0 <= count - 52 * round(years) <= 1:  # some years have a week 53
         years = round(years) or years
     ends = " to ".join(dict.fromkeys(text_of(str(end).removesuffix(".0")) for end in (first, last)))
-    return Span(count, years, f"{counted(count, kind)} ({ends})")
+    return Span(count, years, f"{counted(count, kind)} ({ends})", kind.replace("day", "date"))
 
 
 def _span_of_periods(kind: str, cells: Cells, years: Cells | None) -> Span:
@@ -197,6 +337,7 @@ def _span_of_periods(kind: str, cells: Cells, years: Cells | None) -> Span:
 
 def _span_of_dates(dates: Dates) -> Span | None:
     """Evenly spaced dates each stand for their step. Orders cover the months that they fill."""
+    dates = np.unique(dates[~np.isnat(dates)])
     if len(dates) < 2:
         return None
     first, last, months = dates[0], dates[-1], dates.astype("datetime64[M]")
@@ -216,7 +357,9 @@ def _span_of_dates(dates: Dates) -> Span | None:
     a_year = 358 <= days <= 366
     if not a_year and max(ends) > np.timedelta64(int(max(3 * gaps.mean(), days / 30)), "D"):
         return replace(_span(days, "day", first, last), periods=len(dates))
-    return replace(_span(12 if a_year else calendar, "month", first, last), periods=len(dates))
+    return replace(
+        _span(12 if a_year else calendar, "month", first, last), periods=len(dates), kind="date"
+    )
 
 
 def per_year(table: Table) -> Table:
@@ -224,7 +367,7 @@ def per_year(table: Table) -> Table:
     span = table.span
     if not span or not len(table):
         return table
-    first = _first_of_pair(table)
+    first = first_of_pair(table)
     totals = np.bincount(first, table.numbers("quantity", 0), len(table)).astype(float)
     factor, how = 1 / span.years, "added"
     if span.years > 1:
@@ -234,18 +377,24 @@ def per_year(table: Table) -> Table:
     if per_time := table.units.get("quantity", NO_UNIT).per_time:  # rates, and not amounts
         factor = PER_YEAR[per_time] / span.periods
         how = f"averaged, and multiplied by {PER_YEAR[per_time]}"
-    table.messages.warn(
+    table.messages.clue(
         f"{table.label} covers {span.text}, so its quantities are {how} to give "
         f"{totals.sum() * factor:,.10g} units a year."
     )
     table.refuse(totals < 0, lambda i: f"the quantities add up to {totals[i]:g}; mend the returns")
-    yearly = replace(table, values=table.values | {"quantity": totals * factor}, span=None)
+    yearly = replace(
+        table,
+        values=table.values | {"quantity": totals * factor},
+        span=None,
+        when=None,
+        dated=table,
+    )
     return yearly.keep(first == np.arange(len(table)))
 
 
-def _first_of_pair(table: Table) -> Ints:
+def first_of_pair(table: Table) -> Ints:
     """For each row, the first that has the same ids."""
     first: Ints = np.zeros(len(table), dtype=np.intp)
-    for key in {*table.layout.keys, "product"}:
+    for key in {*table.layout.keys, "product", "scenario"}:
         first = first_rows(first * len(table) + distinct(table.column(key))[0])
     return first

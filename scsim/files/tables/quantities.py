@@ -18,6 +18,7 @@ from scsim.files.tables.conversion import (
 )
 from scsim.files.tables.degrees import read_angle
 from scsim.files.tables.grid import Cell, Cells, distinct, hundredth, text_of
+from scsim.files.tables.groups import name_groups
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.numerals import OTHER_MARK, Numeral, read_numeral
 from scsim.files.tables.periods import per_year
@@ -44,6 +45,17 @@ def with_numbers(
     tables: Mapping[str, Table], distance_unit: str = "", currency: str = ""
 ) -> dict[str, Table]:
     """The tables with the values of their numeric columns, in the format's units.
+
+    Demand by period is added up to a year's. The arguments are those of `read_numbers`.
+    """
+    read = read_numbers(tables, distance_unit, currency)
+    return {key: per_year(table) for key, table in read.items()}
+
+
+def read_numbers(
+    tables: Mapping[str, Table], distance_unit: str = "", currency: str = ""
+) -> dict[str, Table]:
+    """The tables with the values of their numeric columns, row for row.
 
     Each bad cell is an error. `distance_unit` and `currency` are the settings, if they are set.
     Tables with one delimiter were probably saved alike, so one may settle another's 1.234.
@@ -76,7 +88,26 @@ def _finished(table: Table, stated: list[Stated], common: CommonUnits) -> Table:
         convert(table.values[each.name], each, common)
     table = without_placeholders(replace(table, distance_unit=common.distance), typed)
     values = {name: _checked(table, name, found) for name, found in table.values.items()}
-    return per_year(replace(table, values=values))
+    table = replace(table, values=values)
+    if table.layout.name == "history":  # its groups are weighed by days down, once those are known
+        return table
+    if "quantity" in values:
+        name_groups(table, values["quantity"], "the quantity")
+    else:
+        name_groups(table)
+    _warn_of_zero_limits(table)
+    return replace(table, others={})
+
+
+def _warn_of_zero_limits(table: Table) -> None:
+    """Some tools write 0 for no limit, where we read it as a limit of nothing."""
+    for name, values in table.values.items():
+        limits = table.layout.column(name).blank == "no limit" and name != "max_stock_days"
+        if limits and (none := (values == 0) & (table.column("status") != "excluded")).any():
+            table.messages.clue(
+                f"{table.where_all(none)}{table.under(name)}: a {name} of 0 lets nothing through; "
+                "for no limit, leave it blank."
+            )
 
 
 def possible_values(table: Table, name: str) -> list[Floats]:
@@ -207,10 +238,10 @@ def _report_doubt(
         table.refuse_cells(name, doubtful, remedy)
         return
     taken, other = (small, large) if decimal else (large, small)
-    table.warn(
-        doubtful,
-        f"{name} is ambiguous, as {cause}. {quoted(table.cells[name][first])} is read as {taken}, "
-        f"and the rest alike; write {other} if that was meant, or {taken} to settle it",
+    table.messages.clue(
+        f"{table.where_all(doubtful)}{table.under(name)}: {name} is ambiguous, as {cause}. "
+        f"{quoted(table.cells[name][first])} is read as {taken}, and the rest alike; write {other} "
+        f"if that was meant, or {taken} to settle it."
     )
 
 
@@ -241,13 +272,14 @@ def _checked(table: Table, name: str, values: Floats) -> Floats:
         wanted += ", or leave it blank (no such lane)"
     not_finite = ~np.isfinite(values) & (column.required | ~blank)
     table.refuse_cells(name, not_finite, wanted)
-    low = -column.high if table.span else column.low  # orders may hold returns
+    with_returns = name == "quantity" and (table.span or table.layout.name == "shipments")
+    low = -column.high if with_returns else column.low
     outside = ~not_finite & ((values < low) | (values > column.high))
 
     def problem(place: int) -> str:
         return f"{name} is {text_of(table.cells[name][place])}; {_remedy(column, values[place])}"
 
-    table.refuse(outside, problem)
+    table.refuse(outside, problem, name)
     return np.where(not_finite | outside, np.nan, values + 0.0)  # adding 0 turns -0 into 0
 
 

@@ -18,7 +18,7 @@ from optimizer.model.errors import InputError
 from scsim.files.tables.columns import list_table
 from scsim.files.tables.delimited import text_grid
 from scsim.files.tables.encodings import Decoder
-from scsim.files.tables.grid import Grid, frame_grid
+from scsim.files.tables.grid import Cell, Grid, frame_grid
 from scsim.files.tables.header import find_header
 from scsim.files.tables.headings import names
 from scsim.files.tables.ids import Ids
@@ -27,6 +27,7 @@ from scsim.files.tables.matrix import matrix_table
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.schema import NETWORK, Layout, spelling
 from scsim.files.tables.stacking import stacked
+from scsim.files.tables.statuses import without_excluded
 from scsim.files.tables.table import Table
 from scsim.files.tables.totals import without_notes, without_sums
 from scsim.files.tables.workbooks.workbook import OLE_START, WORKBOOK_SUFFIXES, ZIP_START, Workbook
@@ -170,7 +171,7 @@ def _book_sheets(book: Workbook) -> list[Sheet]:
 
 def frame_sheets(frames: Mapping[str, pd.DataFrame]) -> list[Sheet]:
     def read(name: str, frame: pd.DataFrame) -> Grid:
-        if not isinstance(frame, pd.DataFrame):
+        if not isinstance(frame, pd.DataFrame | pd.Series):
             raise InputError(f"{name} is a {type(frame).__name__}; give a pandas DataFrame")
         return frame_grid(name, frame)
 
@@ -229,9 +230,13 @@ def _only_sheet(book: Workbook, label: str, layout: Layout) -> Grid:
 
 
 def read_table(
-    grid: Grid, layout: Layout, messages: Messages, known: Mapping[str, Ids] | None = None
+    grid: Grid,
+    layout: Layout,
+    messages: Messages,
+    known: Mapping[str, Ids] | None = None,
+    is_source: Callable[[Cell], bool] | None = None,
 ) -> Table:
-    """A grid as a table whose numbers are yet to be read. `known` holds the ids so far."""
+    """A grid as a table whose numbers are yet to be read. The arguments are `list_table`'s."""
     if not len(grid.rows):
         raise InputError(f"{grid.label} is empty; it should hold the {layout.name} table")
     grid = without_notes(grid, messages)
@@ -244,7 +249,8 @@ def read_table(
     if known and layout.name == "demand":
         grid = stacked(grid, layout, messages, known)
     matrix = matrix_table(grid, layout, messages, known) if layout.matrix_of and known else None
-    return without_sums(list_table(grid, layout, messages, known) if matrix is None else matrix)
+    table = list_table(grid, layout, messages, known, is_source) if matrix is None else matrix
+    return without_excluded(without_sums(table), known or {})
 
 
 def as_path(source: object, what: str) -> Path:

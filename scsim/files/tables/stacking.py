@@ -45,5 +45,10 @@ def _stack(grid: Grid, top: int, others: list[int], ids: dict[int, str], key: st
     cells = np.vstack([header, np.column_stack([grid.cells[body][:, others], named, quantities])])
     rows, width = grid.rows[np.append(top, body)], len(header)
     return replace(
-        grid, cells=cells, rows=rows, columns=np.arange(width) + 1, fields=np.full(len(rows), width)
+        grid,
+        cells=cells,
+        rows=rows,
+        columns=np.arange(width) + 1,
+        fields=np.full(len(rows), width),
+        typed_header=tuple(map(text_of, grid.cells[top])),
     )

@@ -1,15 +1,17 @@
 """A table whose columns are known, and which can say where each of its cells came from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from optimizer.model.arrays import Bools, Floats, Ints
 from scsim.files.tables.grid import Cell, Cells, Unusable, distinct, text_of
 from scsim.files.tables.messages import Messages, quoted
-from scsim.files.tables.schema import Layout
+from scsim.files.tables.schema import Layout, spelling
 from scsim.files.tables.units import Unit
 from scsim.formats import listing
 
@@ -21,6 +23,16 @@ class Span:
     periods: int
     years: float
     text: str
+    kind: str = "date"  # of orders, or else "week", "month", "quarter" or "year"
+
+
+class Fault(NamedTuple):
+    """Rows that cannot be used because of one cell each. A reader refuses them, `import` counts."""
+
+    column: str
+    rows: Bools
+    reason: str  # completes "12 rows with ..."
+    remedy: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,8 +46,13 @@ class Table:
     units: dict[str, Unit] = field(default_factory=dict)  # as the headings state them
     row_units: dict[str, Cells] = field(default_factory=dict)  # from columns of units
     vague: dict[str, str] = field(default_factory=dict)  # headings that only may mean their column
+    headings: dict[str, str] = field(default_factory=dict)  # each column's, as the file has it
+    others: dict[str, Cells] = field(default_factory=dict)  # the unread columns, by heading
     distance_unit: str = "km"  # of the values
     span: Span | None = None
+    #: With a span, the day on which each row's period starts. With no year given it is in 2001.
+    when: NDArray[np.datetime64] | None = None
+    dated: "Table | None" = None  # of yearly demand: its rows by period, before they were added
     delimiter: str = ""
     across: str = ""  # of a matrix: the key whose ids head the columns
     lost: bool = False  # it could not be read, which is already an error
@@ -71,11 +88,20 @@ class Table:
             cells={name: cells[chosen] for name, cells in self.cells.items()},
             values={name: values[chosen] for name, values in self.values.items()},
             row_units={name: cells[chosen] for name, cells in self.row_units.items()},
+            others={heading: cells[chosen] for heading, cells in self.others.items()},
+            when=None if self.when is None else self.when[chosen],
         )
 
-    def where(self, place: int) -> str:
-        column = f", column {quoted(self.cells[self.across][place])}" if self.across else ""
+    def where(self, place: int, name: str = "") -> str:
+        """The file and the row, and the heading of a column that the file calls otherwise."""
+        column = self.under(name)
+        if self.across:
+            column = f", column {quoted(self.cells[self.across][place])}"
         return f"{self.label} row {self.rows[place]}{column}"
+
+    def under(self, name: str) -> str:
+        heading = self.headings.get(name, name)
+        return f", column {quoted(heading)}" if spelling(heading) != spelling(name) else ""
 
     def by_row(self, key: str) -> "Table":
         """For messages about a key: a matrix's row labels stand in none of its columns."""
@@ -86,10 +112,12 @@ class Table:
         rows = np.unique(self.rows[chosen]).tolist()
         return f"{self.label} row{'s' * (len(rows) > 1)} {listing([str(row) for row in rows])}"
 
-    def refuse(self, chosen: Bools, problem: Callable[[int], str]) -> None:
-        """An error for each chosen row."""
+    def refuse(self, chosen: Bools, problem: Callable[[int], str], name: str = "") -> None:
+        """An error for each chosen row. `name` is the column at fault, if one is."""
         places = np.flatnonzero(chosen).tolist()
-        self.messages.error_each(self.label, places, lambda i: f"{self.where(i)}: {problem(i)}")
+        self.messages.error_each(
+            self.label, places, lambda i: f"{self.where(i, name)}: {problem(i)}"
+        )
 
     def refuse_cells(self, name: str, chosen: Bools, remedy: str) -> None:
         """An error for each chosen cell of a column, showing its value."""
@@ -100,7 +128,11 @@ class Table:
                 return f"{name} is {cell.problem}"
             return f"{name} is {'blank' if cell == '' else quoted(text_of(cell))}; {remedy}"
 
-        self.refuse(chosen, problem)
+        self.refuse(chosen, problem, name)
+
+    def refuse_faults(self, faults: Iterable[Fault]) -> None:
+        for fault in faults:
+            self.refuse_cells(fault.column, fault.rows, fault.remedy)
 
     def warn(self, chosen: Bools, text: str) -> None:
         """One warning for all the chosen rows, if there are any."""

@@ -8,12 +8,11 @@ import numpy as np
 from optimizer.model.arrays import Bools, Floats
 from scsim.files.tables.grid import Cells, Grid, distinct
 from scsim.files.tables.messages import Messages
+from scsim.files.tables.periods import first_of_pair
 from scsim.files.tables.quantities import possible_values
 from scsim.files.tables.table import Table
-from scsim.files.tables.total_words import LEFT_OUT, mentions_total
+from scsim.files.tables.total_words import LEFT_OUT, may_be_total, mentions_total
 
-# These are ordinary names too, such as the Somme, so only their numbers can tell.
-_PERHAPS_TOTAL = re.compile(r"^(all|alle|overall|somme|tous)\b|ergebnis$|汇总$", re.IGNORECASE)
 _NOTE = re.compile(
     r"(sources?|notes?|quelle|hinweis|remarque|注|备注|(数据)?来源)\s*(: |：)|[*#] ", re.IGNORECASE
 )
@@ -26,12 +25,13 @@ def without_sums(table: Table) -> Table:
     amounts = [name for name in table.cells if table.layout.column(name).bulk]
     if not amounts:
         return table
+    table = _without_subtotals(table)
     named, suspect = np.zeros((2, len(table)), dtype=bool)
     keys = set(table.layout.keys) - {table.across}
     for key in keys:
         codes, cells = distinct(table.cells[key])
         named |= np.array([mentions_total(cell) for cell in cells], bool)[codes]
-        suspect |= np.array([bool(_PERHAPS_TOTAL.search(str(c))) for c in cells], bool)[codes]
+        suspect |= np.array([may_be_total(cell) for cell in cells], bool)[codes]
     suspect |= named | np.logical_and.reduce([table.blank(key) for key in keys])
     if not suspect.any():
         return table
@@ -42,6 +42,23 @@ def without_sums(table: Table) -> Table:
     table.warn(sums, LEFT_OUT)
     if table.layout.name == "demand":  # elsewhere, a stray id shows as an error or an unused site
         table.warn(named & ~sums, "named like a total, but not the sum of the rows above, so kept")
+    return table.keep(~sums)
+
+
+def _without_subtotals(table: Table) -> Table:
+    """Leave out rows that an unread column calls "Total" or "All", and that add up their like."""
+    sums = np.zeros(len(table), dtype=bool)
+    for cells in table.others.values() if "quantity" in table.cells else ():
+        if len(set(cells[:1000])) == 1000:  # ids or amounts
+            continue
+        codes, labels = distinct(cells)
+        suspect = np.array([may_be_total(label) for label in labels], dtype=bool)[codes]
+        if suspect.any():
+            group = first_of_pair(table)
+            for values in map(np.nan_to_num, possible_values(table, "quantity")):
+                own, rest = (np.bincount(group, values * each) for each in (suspect, ~suspect))
+                sums |= suspect & np.isclose(own, rest, rtol=_ROUNDED, atol=0)[group]
+    table.warn(sums, LEFT_OUT)
     return table.keep(~sums)
 
 

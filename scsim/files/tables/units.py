@@ -64,7 +64,8 @@ _WORDS = {
         "metres": "meter meters metre metres",
         "nautical miles": "nm nmi",
     },
-    "days": _TIMES,
+    "days": _TIMES
+    | {"minute": "min mins minute minutes minuten 分钟", "second": "s sec secs second seconds"},
     "years": _TIMES,
     "units": _GOODS,
     "frequency": {"times": "times outages events x"},
@@ -95,6 +96,11 @@ _SCALED = [
 _ADVERBS = {"annual": "year", "annually": "year", "p.a": "year", "pa": "year", "daily": "day"}
 _ADVERBS |= {f"{time}ly": time for time in PER_YEAR}
 _ADVERB = re.compile(rf"\b({'|'.join(map(re.escape, _ADVERBS))})\b\.?")
+# Units whose length depends on who uses them, or that are too rare to convert.
+_ODD_UNITS = re.compile(
+    r"\b((work(ing)?|business) ?days?|shifts?|periods?|cycles?|sprints?|seasons?|fortnights?"
+    r"|semesters?|decades?|ms|feet|ft|yards?|yd|li|mm:ss)\b|^m$"
+)
 _PER = re.compile(r"\s*(?:/|\b(?:per|pro|par|por|and)\b|\ba\b(?!\$|$)|每)\s*")
 
 
@@ -154,9 +160,16 @@ def read_unit(text: str, measure: str) -> Unit | None:
     words = _ADVERB.sub("", _folded(text).replace("_", " "))
     first, *divisors = _PER.split(words.strip(" ,").removeprefix("in "))
     divisors += [_ADVERBS[adverb] for adverb in _ADVERB.findall(_folded(text))]
-    if measure not in ("days", "years") and unit_of(first, "days") and len(first) > 1:
+    if measure not in ("days", "years") and unit_of(first, "years") and len(first) > 1:
         first, divisors = "", [first, *divisors]  # "month" over a cost means a month's
-    if (amount := _amount(first.strip(" ,."), measure)) is None:
+    if measure == "days" and re.fullmatch(r"\[?(d+[:. ])?\[?h+\]?:mm(:ss)?", first):
+        return Unit(text=text)  # each cell shows its own hours and minutes
+    if measure == "money" and unit_of(re.split(r"[-·* ]", first)[0], "units"):
+        first, divisors = "", [first, *divisors]  # "EA-MI" over a cost is for a unit and mile
+    amount = _amount(first.strip(" ,."), measure)
+    if amount is None and measure == "units" and divisors and re.fullmatch(r"[a-z]+[^s]s", first):
+        amount = first, 1.0  # goods may be counted in anything: "boxes a week"
+    if amount is None:
         return None
     name, scale = amount
     per: dict[str, str] = {}
@@ -164,12 +177,12 @@ def read_unit(text: str, measure: str) -> Unit | None:
         if re.fullmatch(r"1[,.]?000|10{0,2}", word):
             scale /= int(re.sub(r"\D", "", word))
             continue
-        kind = next((kind for kind in ("days", "distance", "units") if unit_of(word, kind)), "")
+        kind = next((kind for kind in ("years", "distance", "units") if unit_of(word, kind)), "")
         if not kind or kind in per:
             return None
         per[kind] = unit_of(word, kind) or ""
     return Unit(
-        name, scale, per.get("days", ""), per.get("distance", ""), per.get("units", ""), text
+        name, scale, per.get("years", ""), per.get("distance", ""), per.get("units", ""), text
     )
 
 
@@ -177,6 +190,38 @@ def column_unit(text: str, column: Column) -> Unit | None:
     """Like `read_unit`, but only a unit in which this column can be given."""
     unit = read_unit(text, column.measure)
     return unit if unit and unit.fits(column) else None
+
+
+def is_unconvertible(text: str, column: Column) -> bool:
+    """Whether a remark that `column_unit` cannot read states a unit, and is no mere note.
+
+    "(per shift)" and "(furlongs)" do. "(2024)", "(estimated)" and "(3 shifts)" do not.
+    """
+    text = _folded(text).replace("_", " ")
+    words = re.findall(r"[^\W\d]+|%", text)
+    if column.measure in ("days", "years", "distance"):
+        own = {"days": "day", "years": "year"}.get(column.measure)
+        known = {unit_of(word, each) for word in words for each in ("days", "distance")}
+        if column.measure == "distance" or len(words) > 1:  # "a" is also an article
+            known = {unit_of(w, each) for w in words if len(w) > 1 for each in ("days", "distance")}
+        plural = len(words) == 1 and bool(re.fullmatch(r"\w+[^su]s", words[0]))
+        return plural or bool(known - {None, own, "km"}) or bool(_ODD_UNITS.search(text))
+    if column.measure == "share":
+        return bool(re.search(r"\b(ppm|bps|basis points|per (mille|thousand|million))\b|‰", text))
+    if column.measure == "money" and words == ["%"]:
+        return True
+    if re.search(r"\d\s*(days|hours|shifts|h)\s*(a|per|/)", text):  # "at 5 days a week"
+        return False
+    periods = re.findall(r"(?:\bper\b|/|\ba\b|\beach\b|\bevery\b)\s*\d*\s*(\w+(?: day)?)", text)
+    periods += [_ADVERBS[adverb] for adverb in _ADVERB.findall(text)]
+    other = [
+        period
+        for period in periods
+        if unit_of(period, "days") not in (None, "year") or _ODD_UNITS.search(period)
+    ]
+    return "year" in column.unit.split() and bool(
+        other or re.search(r"fortnightly|bi-?\w+ly", text)
+    )
 
 
 def _amount(text: str, measure: str) -> tuple[str, float] | None:

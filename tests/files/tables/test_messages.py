@@ -73,7 +73,7 @@ def test_what_is_not_an_amount(errors, cell):
         ({"plants": "plant,production_cost:nwe\nBJ,1\nSH,1\n"}, ("did you mean 'new'",)),
         ({"plants": "plant,probability,outage_days\nBJ,0.1,0\nSH,0,0\n"}, ("row 2", "at least")),
         ({"plants": "plant,lat,lon\nBJ,116,40\nSH,0,0\n"}, ("row 2", "-90 to 90")),
-        ({"settings": "key,value\nformat,3\n", "dcs": "new"}, ("format is 3", "upgrade")),
+        ({"settings": "key,value\nformat,4\n", "dcs": "new"}, ("format is 4", "upgrade")),
         ({"outbound": None, "outbound.numbers": b"x"}, (".numbers", "export")),
         ({"dcs": "dc,fixed_cost\nBJ,$5\nSH,4 €\n"}, ("more than one currency", "€", "$")),
     ],

@@ -213,7 +213,7 @@ def test_the_table_and_the_columns_range_settle_a_mark(read):
 def test_matrices_either_way_round(read, is_clean, changes):
     network = read(**changes)
     assert is_clean(network)
-    assert network.warnings == ()
+    assert all("'Region' is ignored" in warning for warning in network.warnings)
 
 
 def test_a_matrix_that_fits_both_ways_needs_its_corner(read, errors):

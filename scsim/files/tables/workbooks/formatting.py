@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import TypeAlias
 
+import numpy as np
+
 from scsim.files.tables.grid import Cell, Percent, Unusable, hundredth
+from scsim.files.tables.units import NO_UNIT, read_unit, unit_of
 
 Place: TypeAlias = tuple[int, int]  # row and column, from 0
 Display: TypeAlias = Callable[[float], Cell]
@@ -49,7 +52,25 @@ def display_of(number_format: str) -> Display | None:
         return _labelled_percent
     if len(number_format) > 1 and set(number_format) == {"0"}:
         return partial(_with_zeros, len(number_format))
+    shown = "".join(label.strip('"\\') or code for label, code in parts).partition(";")[0]
+    if (unit := re.fullmatch(r"[#0,.?]+ *([A-Za-z/ ]+)", shown)) and any(
+        label for label, _ in parts
+    ):
+        words = unit[1].strip()
+        # Other labels, such as a k after thousands that the format hides, change no value.
+        if unit_of(words, "days") or unit_of(words, "distance") or _is_per_time(words):
+            return partial(_with_unit, words)
     return None
+
+
+def _is_per_time(words: str) -> bool:
+    return any((read_unit(words, measure) or NO_UNIT).per_time for measure in ("units", "money"))
+
+
+def _with_unit(unit: str, value: float) -> Cell:
+    """36 shown as "36 h". Four decimals keep 1.234 from being taken for thousands."""
+    digits = np.format_float_positional(value, trim="-")
+    return f"{digits}{'0' * (len(digits.partition('.')[2]) == 3)} {unit}"
 
 
 def _labelled_percent(value: float) -> Cell:

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from zipfile import ZipFile
 
@@ -37,6 +37,9 @@ class Workbook:
             self._archive = None if content.startswith(OLE_START) else ZipFile(io.BytesIO(content))
             if self._archive:
                 check_unpacked(label, self._archive)
+                if any("\\" in part.orig_filename for part in self._archive.infolist()):
+                    content = _with_forward_slashes(self._archive)
+                    self._archive = ZipFile(io.BytesIO(content))
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self.sheet_names = [
             sheet.name
@@ -97,10 +100,20 @@ class Workbook:
             raise InputError(f"{self._label} {problem}") from None
 
 
+def _with_forward_slashes(archive: ZipFile) -> bytes:
+    """Some Windows programs put backslashes in the names of a workbook's parts."""
+    packed = io.BytesIO()
+    with ZipFile(packed, "w") as copy:
+        for part in archive.infolist():
+            copy.writestr(part.filename.replace("\\", "/"), archive.read(part))
+    return packed.getvalue()
+
+
 def _clean(column: Cells) -> None:
     """Turn calamine's values into cells, in place. Nearly all are plain numbers and text."""
     if set(map(type, column)) - {float, str}:
-        column[:] = [value if type(value) is float else as_cell(value) for value in column]
+        cell_of = lru_cache(maxsize=None, typed=True)(as_cell)  # dates come again and again
+        column[:] = [value if type(value) is float else cell_of(value) for value in column]
     texts = {value for value in column if type(value) is str}
     # _x000D_ is Excel's escape for a carriage return.
     cleaned = {text: clean_text(text.replace("_x000D_", "")) for text in texts}

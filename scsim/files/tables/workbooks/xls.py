@@ -18,6 +18,7 @@ def xls_formatting(content: bytes, name: str) -> Formatting:
         formatting_info=True,
         on_demand=True,
         ragged_rows=True,
+        ignore_workbook_corruption=True,  # some web exports chain their sectors loosely
         logfile=io.StringIO(),
     )
     sheet = book.sheet_by_name(name)

@@ -42,7 +42,7 @@ class Smaller(NamedTuple):
 def linked_parts(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
     """The kind and the name of each part that this one refers to, by the reference's id."""
     folder, name = posixpath.split(part)
-    stored = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    stored = {name.lower(): name for name in archive.namelist()}
     links = archive.read(stored[posixpath.join(folder, "_rels", f"{name}.rels").lower()])
     found = {}
     for link in ElementTree.fromstring(links):
