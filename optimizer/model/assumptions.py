@@ -139,6 +139,14 @@ class Assumptions:
     promise_days: float | None = None  # from the settings table alone
 
     # The rest only record changes that are already in the network's arrays.
+    changes: tuple[str, ...] = _option(
+        (),
+        "TARGET.COLUMN=VALUE",
+        "Edit the network's tables, before any other option: dc:BJ.status=excluded, or with a "
+        "factor, demand:*:*.quantity=+10%.",
+        name="change",
+        repeats=True,
+    )
     scaled: tuple[tuple[str, float], ...] = _option(
         (),
         "NAME=FACTOR",

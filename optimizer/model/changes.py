@@ -10,7 +10,7 @@ from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR, SOURCE_KINDS, EveryKind
 from optimizer.model.errors import InputError, require_choice, require_number, wrong_type
 from optimizer.model.network_data import LANE_ENDS, NetworkData
-from optimizer.model.sources import TABLE_OF_KIND
+from optimizer.model.sources import TABLE_OF_KIND, share_of_time
 from optimizer.model.stock import StockRow, StockTable
 from optimizer.model.tables import Measures
 
@@ -132,11 +132,28 @@ def set_probability(network: AnyNetwork, name: str, value: float) -> AnyNetwork:
     probability[source] = require_number(f"the probability of {name}", value, high=1)
     if not network.sources.counted[source]:
         network = _warn(network, f"{name} is set, but its kind is not among the risks counted.")
+    if network.sources.by_frequency[source] and 0 < value < 1:
+        network = _warn(network, _not_a_frequency(network, name, value))
     replaced = tuple(dict.fromkeys([*network.assumptions.replaced, name]))
     by_frequency = network.sources.by_frequency.copy()
     by_frequency[source] = False
     network = with_risk(network, probability=probability, by_frequency=by_frequency)
     return assume(network, {"replaced": replaced})
+
+
+def _not_a_frequency(network: NetworkData, name: str, value: float) -> str:
+    """What a probability means for a source whose table says how many outages it has a year."""
+    sources = network.sources
+    source = sources.index(name)
+    days, reading = sources.outage_days[source], network.assumptions.probability_means
+    share = share_of_time(np.array(value), days, reading)
+    before, after = sources.probability[source] * DAYS_A_YEAR / days, share * DAYS_A_YEAR / days
+    what = "a share of time down" if reading == "share-of-time" else "a yearly chance of failing"
+    return (
+        f"{name} is given as a frequency of {before:.3g} outages a year, but --set sets {what}: "
+        f"{value:g} means {after:.3g} outages a year of {days:g} days. To set a frequency, use "
+        f"--change {name}.frequency={value:g}."
+    )
 
 
 def with_measures(network: AnyNetwork, bought: Iterable[str]) -> AnyNetwork:

@@ -11,6 +11,7 @@ import numpy as np
 
 from optimizer.model import changes
 from optimizer.model.assumptions import ASSUMPTION_OPTIONS
+from optimizer.model.editing import Changes, parse_changes, with_adjustment_recorded, with_changes
 from optimizer.model.network_data import NetworkData
 
 
@@ -41,7 +42,7 @@ def _taking_assumptions(method: Callable[..., "Network"]) -> Callable[..., "Netw
 class Network(NetworkData):
     """Plants, candidate DCs and zones, with their costs, risks and a study's assumptions.
 
-    Get one from `scsim.load`, and a changed copy from `adjust`.
+    Get one from `scsim.load`, and a changed copy from `adjust` or `change`.
     """
 
     def __repr__(self) -> str:
@@ -58,15 +59,39 @@ class Network(NetworkData):
         mappings, such as {"freight": 2} and {"dc:BJ": 0.2}, and shares are numbers, such as 0.2.
         """
         given = {name: value for name, value in options.items() if value is not None}
-        scale, probabilities = given.pop("scale", None), given.pop("probabilities", None)
+        if "change" in given:
+            edits = given.pop("change")
+            return self.change(edits).adjust(**given)
+        for name, example in (("scale", '{"freight": 2}'), ("probabilities", '{"dc:BJ": 0.2}')):
+            given[name] = changes.named_numbers(name, given.get(name), example)
+        if "risk" in given and not isinstance(given["risk"], str):
+            given["risk"] = changes.parse_risk(given["risk"], self.kinds)
+        adjusted: Network = with_adjustment_recorded(self, self._adjusted(dict(given)), given)
+        return adjusted
+
+    def change(self, changes: Changes) -> "Network":
+        """Return a copy as if its tables had been edited. It passes the same checks.
+
+        Args:
+            changes: A mapping such as {"dc:BJ.status": "excluded"}, or texts TARGET.COLUMN=VALUE.
+                A target is a source's name, zone:Z, product:N, demand:Z:N, stock:SITE:N or
+                settings, where * stands for every id. A value is one that the table would take,
+                or a factor such as "x1.25", "+10%" or "-10%".
+
+        What `adjust` has set stays, and applies to the edited tables.
+        """
+        changed: Network = with_changes(self, parse_changes(changes))
+        return changed
+
+    def _adjusted(self, given: dict[str, Any]) -> "Network":
+        scale, probabilities = given.pop("scale"), given.pop("probabilities")
         outage_days, stock_days = given.get("outage_days"), given.get("stock_days")
         if "risk" in given:
             given["risk"] = changes.parse_risk(given["risk"], self.kinds)
         network = changes.assume(self, given)
-        for name, factor in changes.named_numbers("scale", scale, '{"freight": 2}').items():
+        for name, factor in scale.items():
             network = changes.scale(network, name, factor)
-        replaced = changes.named_numbers("probabilities", probabilities, '{"dc:BJ": 0.2}')
-        for name, probability in replaced.items():
+        for name, probability in probabilities.items():
             network = changes.set_probability(network, name, probability)
         if outage_days is not None:
             days = np.full(len(network.sources), float(outage_days))

@@ -10,6 +10,7 @@ import numpy as np
 from optimizer.model.arrays import UNSET, Bools, Floats, optional
 from optimizer.model.assumptions import RISK_KINDS, Assumptions, EveryKind
 from optimizer.model.demand import DailyDemand, ObservedDemand, StatedDemand, daily_demand
+from optimizer.model.editing import ListedChange, Provenance
 from optimizer.model.sources import Sources, SourceTable
 from optimizer.model.stock import PoliciesInForce, StockTable, policies_in_force
 from optimizer.model.tables import (
@@ -76,6 +77,8 @@ class NetworkData:
     stock: StockTable = field(default_factory=StockTable.from_rows)
     stated_demand: StatedDemand = field(default_factory=StatedDemand)
     observed_demand: ObservedDemand = field(default_factory=ObservedDemand)
+    alternatives: tuple[ListedChange, ...] = ()
+    provenance: Provenance | None = None  # what `Network.change` works from
     about: About = field(default_factory=About)
     assumptions: Assumptions = field(default_factory=Assumptions)
     warnings: tuple[str, ...] = ()

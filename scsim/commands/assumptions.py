@@ -35,6 +35,8 @@ def assumption_options(network: Network) -> list[str]:
     }
     del assumed["speed"], assumed["promise_days"]  # only the settings table gives these
     words = [] if tuple(keys["risk"]) == network.kinds else ["--risk", ",".join(keys["risk"])]
+    for change in assumed.pop("changes"):
+        words += ["--change", change]
     for option, key in (("--scale", "scale"), ("--set", "probabilities")):
         for name, value in assumed.pop(key).items():
             words += [option, f"{name}={_word(value)}"]

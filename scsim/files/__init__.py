@@ -7,6 +7,8 @@
 Each step of reading adds its errors and warnings to one `Messages`. `tables.schema` is the format.
 """
 
+from scsim.files.network.changes.alternatives import ListedAlternative, listed_alternatives
+from scsim.files.network.changes.columns import editable_columns
 from scsim.files.network.designs import read_design
 from scsim.files.network.history import (
     DateLike,
@@ -29,14 +31,17 @@ __all__ = [
     "DateLike",
     "History",
     "InputWarning",
+    "ListedAlternative",
     "NetworkLike",
     "Period",
     "TableLike",
     "check_writable",
+    "editable_columns",
     "file_stem",
     "front_files",
     "front_on",
     "is_history",
+    "listed_alternatives",
     "load",
     "load_example",
     "network_files",

@@ -5,16 +5,20 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cache
 
+import numpy as np
+
 from optimizer.model.demand import ObservedDemand
 from optimizer.model.network import Network
 from optimizer.model.network_data import About
 from optimizer.model.tables import Lanes
 from scsim.files.network.additions import (
     STRICT_FROM,
+    Addition,
     LeftOut,
     more_to_leave_out,
     say_what_is_left_out,
 )
+from scsim.files.network.alternatives import read_alternatives
 from scsim.files.network.coordinates import check_places
 from scsim.files.network.daily_demand import read_stated_demand
 from scsim.files.network.gathering import read_table_of, read_tables
@@ -24,7 +28,7 @@ from scsim.files.network.measures import with_read_measures
 from scsim.files.network.production import read_production
 from scsim.files.network.reach import check_reach
 from scsim.files.network.sense import check_sense
-from scsim.files.network.settings import Settings, read_settings
+from scsim.files.network.settings import Settings, read_settings, setting_named
 from scsim.files.network.sites import (
     read_dcs,
     read_hazards,
@@ -52,6 +56,7 @@ class ReadTables:
     tables: Mapping[str, Table]  # every table of the format; an absent one has no rows
     ids: Mapping[str, Ids]
     observed: ObservedDemand
+    built_with: tuple[str, ...] = ()  # the warnings that `build` gave for them
 
 
 def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> tuple[Network, ReadTables]:
@@ -63,7 +68,9 @@ def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> tuple[Network, 
     before, left_out = deepcopy((messages.errors, messages.warnings, messages.clues)), LeftOut()
     while True:
         stated = read_table_of(NETWORK["settings"], sheets, messages, {})
-        settings = read_settings(stated, [key for name, key in left_out if name == "settings"])
+        keys = [Addition("settings", setting_named(key) or key) for key in stated.texts("key")]
+        stated = stated.keep(np.array([key not in left_out for key in keys], dtype=bool))
+        settings = read_settings(stated)
         tables, ids = read_tables(sheets, messages, settings, left_out)
         read = ReadTables(
             replace(settings, distance_unit=tables["demand"].distance_unit),
@@ -71,7 +78,9 @@ def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> tuple[Network, 
             ids,
             ObservedDemand(),
         )
+        said = len(messages.warnings)
         network = build(read, messages)
+        read = replace(read, built_with=tuple(messages.warnings[said:]))
         lenient = messages.errors and settings.format < STRICT_FROM
         if not (more := more_to_leave_out(sheets, messages, left_out) if lenient else {}):
             break
@@ -132,6 +141,7 @@ def build(read: ReadTables, messages: Messages) -> Network:
         stock=read_stock(tables["stock"], ids, {"dc": dcs.stock_days, "zone": zones.stock_days}),
         stated_demand=read_stated_demand(tables, ids, read.observed),
         observed_demand=read.observed,
+        alternatives=read_alternatives(tables["alternatives"]),
         about=About(
             name=settings.name,
             note=settings.note,

@@ -131,6 +131,7 @@ def _format_3(network: Network) -> tuple[_Additions, dict[str, object]]:
         "measures frequency": bool(by_frequency)
         and _rows(measures.names, measures.sources, measures.frequency),
         "stated shares": bool(parts.withheld) and _rows(*_links(network), *parts.stated_shares),
+        "alternatives": _rows(*zip(*network.alternatives, strict=True)),
         "speed and promise": settings != (None, None) and settings,
     }
 

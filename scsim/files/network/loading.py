@@ -14,6 +14,7 @@ from optimizer.model.network import Network
 from optimizer.model.network_data import About
 from scsim.files.network.accounting import account_for
 from scsim.files.network.assemble import assemble
+from scsim.files.network.changes.editor import with_editor
 from scsim.files.network.fingerprint import input_hash
 from scsim.files.network.table_names import assign_sheets
 from scsim.files.tables.grid import clean_text
@@ -114,7 +115,7 @@ def _path_sheets(path: Path, messages: Messages) -> list[Sheet]:
 
 def _read(sheets: Sequence[Sheet], origin: str, name: str, messages: Messages) -> Network:
     chosen = assign_sheets(sheets, origin or "the mapping of frames", messages)
-    network, _ = assemble(chosen, messages)
+    network, read = assemble(chosen, messages)
     reading = account_for(sheets, chosen, network, messages)
     files = dict.fromkeys(sheet.path.resolve() for sheet in chosen.values() if sheet.path)
     about = replace(
@@ -125,4 +126,4 @@ def _read(sheets: Sequence[Sheet], origin: str, name: str, messages: Messages) -
         input_hash=input_hash(network),
         reading=reading,
     )
-    return replace(network, about=about, warnings=messages.finish())
+    return with_editor(replace(network, about=about, warnings=messages.finish()), read)

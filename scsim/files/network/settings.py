@@ -1,7 +1,6 @@
 """The settings table."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,21 +50,21 @@ class Settings:
         )
 
 
-def read_settings(table: Table, left_out: Collection[str] = ()) -> Settings:
-    """The settings, but for those `left_out`.
+def setting_named(typed: str) -> str | None:
+    """The format's name for a setting, however it is spelt."""
+    return _KEYS.get(spelling(typed))
 
-    A newer format is refused at once: its other tables cannot be judged.
-    """
+
+def read_settings(table: Table) -> Settings:
+    """The settings. A newer format is refused at once: its other tables cannot be judged."""
     table = row_for_each(table, define(table, "key", "setting"))
     given: dict[str, str] = {}
     places: dict[str, int] = {}
     for place, (typed, value) in enumerate(zip(*map(table.texts, ("key", "value")), strict=True)):
-        key = _KEYS.get(spelling(typed))
+        key = setting_named(typed)
         if key is None:
             hint = suggest(typed, SETTINGS) or f"; the settings are {', '.join(SETTINGS)}."
             table.messages.warn(f"{table.where(place)}: {quoted(typed)} is ignored{hint}")
-        elif key in left_out:
-            continue
         elif value and given.setdefault(key, value) != value:
             table.messages.error(f"{table.where(place)}: {key} is set twice; keep one of the rows")
         elif value:

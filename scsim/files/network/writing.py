@@ -47,13 +47,18 @@ def network_tables(network: Network) -> dict[str, pd.DataFrame]:
         "measures": _measures(network),
         "seasons": seasons_table(network),
         "stock": stock_table(network),
+        "alternatives": pd.DataFrame(network.alternatives),
     }
     frames = {name: pd.DataFrame(columns) for name, columns in tables.items()}
     return {
-        name: frames[name].loc[:, (frames[name].notna() & (frames[name] != "")).any()]
+        name: frames[name] if name == "alternatives" else _without_blank_columns(frames[name])
         for name in NETWORK
         if name in frames and len(frames[name])
     }
+
+
+def _without_blank_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.loc[:, (frame.notna() & (frame != "")).any()]
 
 
 def _settings(network: Network) -> _Columns:

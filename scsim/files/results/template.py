@@ -7,14 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.model.assumptions import OUTAGE_SHAPES, PROBABILITY_MEANINGS, SOURCING_RULES
-from optimizer.model.demand import DISTRIBUTIONS
 from optimizer.model.errors import InputError
-from optimizer.model.stock import POLICIES
-from optimizer.model.tables import DC_STATUSES, SUPPLIER_STATUSES
-from scsim.files.network.lane_kinds import ENDS
+from scsim.files.network.changes.columns import choices_for
 from scsim.files.network.loading import example_folder
-from scsim.files.network.measures import MEASURE_STATUSES
 from scsim.files.results.atomic import change_files
 from scsim.files.results.export import (
     book_bytes,
@@ -30,17 +25,6 @@ from scsim.files.tables.sheets import OTHER_SPREADSHEETS, TEXT_SUFFIXES, folder_
 from scsim.formats import listing
 
 _LAST_ROW = 1_048_576
-_SETTING_CHOICES = {
-    "distance_unit": ("km", "mi"),
-    "probability_means": PROBABILITY_MEANINGS,
-    "sourcing": SOURCING_RULES,
-}
-_COLUMN_CHOICES = {"distribution": DISTRIBUTIONS, "policy": POLICIES, "outage_shape": OUTAGE_SHAPES}
-_STATUSES = {
-    "measures": MEASURE_STATUSES,
-    "suppliers": SUPPLIER_STATUSES,
-    **dict.fromkeys(ENDS, ("candidate", "excluded")),
-}
 _WITHOUT = {
     "products": "nothing has a margin",
     "plants": "one free plant that never fails",
@@ -189,12 +173,11 @@ def _add_table(book: Any, layout: Layout, table: pd.DataFrame) -> None:
         letter = get_column_letter(number)
         if not column.unit:  # as text, 01234 keeps its zero and 1-2 does not become a date
             sheet.column_dimensions[letter].number_format = "@"
-        choices = _COLUMN_CHOICES | {"status": _STATUSES.get(layout.name, DC_STATUSES)}
-        if column.name in choices:
-            _offer(sheet, f"{letter}2:{letter}{_LAST_ROW}", choices[column.name])
+        if choices := choices_for(layout.name, column.name):
+            _offer(sheet, f"{letter}2:{letter}{_LAST_ROW}", choices)
     for row, key in enumerate(table.get("key", ()), 2):
-        if key in _SETTING_CHOICES:
-            _offer(sheet, f"B{row}", _SETTING_CHOICES[key])
+        if choices := choices_for(layout.name, key):
+            _offer(sheet, f"B{row}", choices)
     sheet.append([_explained(sheet, name, layout.column(name)) for name in table.columns])
     for values in table.itertuples(index=False, name=None):
         sheet.append([_entry(sheet, *pair) for pair in zip(columns, values, strict=True)])

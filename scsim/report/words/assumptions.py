@@ -35,7 +35,8 @@ def assumption_sentences(network: Network) -> list[str]:
         sentences.append(f"At most {counted(assumed.max_dcs, 'DC')} may be open.")
     sentences += _network_rules(network)
     stated = network.sources.probability
-    changed = [f"{name} × {factor:g}" for name, factor in dict(assumed.scaled).items()]
+    changed = list(assumed.changes)
+    changed += [f"{name} × {factor:g}" for name, factor in dict(assumed.scaled).items()]
     changed += [
         f"a probability of {stated[network.sources.index(name)]:g} for {source_name(network, name)}"
         for name in assumed.replaced
