@@ -28,6 +28,7 @@ class YearlyResults:
     demanded_units: Floats
     on_time_units: Floats  # served on the day that they were asked for
     served_units: Floats  # served at all
+    waiting_unit_days: Floats | None = None  # the closing backlog, summed over the days
 
     #: The flow model's full record and the design's place in it, which control variates need.
     flow_record: "tuple[History, int] | None" = field(default=None, repr=False)
@@ -60,6 +61,14 @@ class YearlyResults:
     def served_share(self) -> float:
         """The share of all units demanded that were served, on the day or later."""
         return float(_share(self.served_units.sum(), self.demanded_units.sum()))
+
+    @property
+    def mean_wait(self) -> float:
+        """The days that a unit waits, on average over all that are served."""
+        served = float(self.served_units.sum())
+        if self.waiting_unit_days is None or not served:
+            return 0.0
+        return float(self.waiting_unit_days.sum()) / served
 
 
 def _sum(first: YearlySample, *others: YearlySample | None) -> YearlySample:

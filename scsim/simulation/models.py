@@ -7,8 +7,12 @@ with the three methods of `SimulationModel`, and list it in `_MODELS`.
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
+import numpy as np
+
 from optimizer.model.alternative import Alternative
+from optimizer.model.arrays import Floats
 from optimizer.model.design import Design
+from optimizer.model.holding import parts_holding
 from optimizer.model.network import Network
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
@@ -16,7 +20,9 @@ from scsim.simulation.flow.history import History
 from scsim.simulation.flow.limits import run_size
 from scsim.simulation.flow.years import play_history
 from scsim.simulation.losses import YearlyResults
+from scsim.simulation.orders import OrderYears, order_run_size, play_years
 from scsim.simulation.outages.history import OutageHistory
+from validation.sample import YearlySample
 
 
 class SimulationModel(Protocol):
@@ -91,12 +97,59 @@ def flow_results(record: History) -> list[YearlyResults]:
     return results
 
 
-_MODELS: dict[str, SimulationModel] = {"flow": FlowModel()}
+class DailyOrderModel:
+    """Orders, goods in transit, seasons, random demand and customers who wait, day by day."""
+
+    def play(
+        self, alternatives: Sequence[Alternative], history: OutageHistory, workers: Workers
+    ) -> Iterator[YearlyResults]:
+        for alternative in alternatives:
+            try:
+                run = play_years(alternative, history, workers=workers)
+            except CutShort as stop:
+                raise CutShort([yearly_results(stop.result)]) from None
+            yield yearly_results(run)
+
+    def years_within(
+        self, network: Network, designs: Sequence[Design], history: OutageHistory, seconds: float
+    ) -> int:
+        sizes = (order_run_size(Alternative(each.name, network, each), history) for each in designs)
+        return min(size.years_within(seconds / len(designs)) for size in sizes)
+
+    def outages_a_year(self, alternative: Alternative) -> float:
+        return order_run_size(alternative).outages_a_year
+
+
+def yearly_results(run: OrderYears) -> YearlyResults:
+    """The results of a run of the order model. Parts have no orders, so theirs is a fixed cost."""
+
+    def sample(values: Floats) -> YearlySample:
+        index = np.flatnonzero(values)
+        return YearlySample(len(values), index, values[index])
+
+    network = run.alternative.network
+    routes = run.alternative.design.on(network).routes
+    of_parts = float((parts_holding(network)[routes.plant] * routes.units(network)).sum())
+    by_year, by_product = run.by_year, run.by_zone.map(lambda each: each.sum(axis=0))
+    return YearlyResults(
+        lost_margin=sample(by_year.lost_margin),
+        reroute_cost=sample(by_year.reroute_cost),
+        backorder_cost=sample(by_year.backorder_cost),
+        holding_cost=sample(by_year.holding_cost + of_parts),
+        order_cost=sample(by_year.order_cost),
+        demanded_units=by_product.demanded,
+        on_time_units=by_product.on_time,
+        served_units=by_product.served,
+        waiting_unit_days=by_product.waiting,
+    )
+
+
+_MODELS: dict[str, SimulationModel] = {"flow": FlowModel(), "orders": DailyOrderModel()}
 
 
 def model_name(network: Network) -> str:
     """The name of the model that simulates this network."""
-    return getattr(network, "model", "flow")
+    return network.model
 
 
 def model_of(network: Network) -> SimulationModel:

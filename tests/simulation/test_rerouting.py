@@ -14,7 +14,7 @@ from optimizer.model.errors import InputError
 from optimizer.model.routes import Routes
 from optimizer.model.tables import Sizes
 from scsim.simulation import Outage, play_outages, simulate_years
-from scsim.simulation.flow import blueprint, detours, dual_simplex, planner
+from scsim.simulation.flow import blueprint, dual_simplex, planner
 from scsim.simulation.flow.dual_simplex import AllocationProblem, DualSimplex
 from tests.support.simulation import (
     assert_mean,
@@ -178,7 +178,7 @@ def test_too_many_detours_are_refused(monkeypatch):
     network = replace(network, transfer=lanes(1 - np.eye(5))).adjust(
         reroute="always", sourcing="split"
     )
-    monkeypatch.setattr(detours, "MOST_DETOURS", 10_000)
+    monkeypatch.setattr("scsim.simulation.line_hauls.MOST_DETOURS", 10_000)
     with pytest.raises(InputError, match=r"ways from a plant to an open DC.*fewer transfer lanes"):
         play_outages(network, design_of(network, range(5)), A_YEAR)
     monkeypatch.setattr(blueprint, "MOST_DETOURS", 25)  # each design has 5 flows of 2 options

@@ -11,20 +11,20 @@ from typing import TypeVar
 
 import numpy as np
 
-from optimizer.model.arrays import ALL, NONE, Bools, Floats, Ints
+from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.design import Design
-from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from optimizer.model.network_data import LANE_ENDS
-from optimizer.model.routes import MOST_DCS, Routes
-from optimizer.model.sites import OpenSites, feeders, open_sites
+from optimizer.model.routes import Routes
+from optimizer.model.sites import OpenSites, open_sites
 from optimizer.model.tables import LOAD_SLACK
 from scsim.simulation.flow.flows import DesignFlows
-from scsim.simulation.outages.places import hazards_at, id_ranks, lanes, places_along
+from scsim.simulation.line_hauls import MOST_DETOURS as MOST_DETOURS
+from scsim.simulation.line_hauls import line_hauls
+from scsim.simulation.outages.places import hazards_at, lanes, places_along
 
 #: Option 0 of every flow is to go unserved. Option n is the detour over trunk n − 1.
 UNSERVED = 0
-MOST_DETOURS = 5e7  # flows × trunks, each of which has a cost in memory
 _MARGIN_FIRST = 1e6  # under `always`, the best margin outweighs the dearest detour so many times
 _Numbers = TypeVar("_Numbers", int, Ints)
 
@@ -128,7 +128,7 @@ def find_detours(network: Network, design: Design, own: DesignFlows, can_fail: B
     """The detours of the one design in a layout, whose flows each have one product."""
     flows = own.routes[np.unique(own.flow, return_index=True)[1]]
     sites = open_sites(network, design)
-    trunks = _in_order(network, _trunks(network, design, sites, len(flows)))
+    trunks = line_hauls(network, design, sites, len(flows))
     ends = np.where(trunks.dc == NONE, NONE - trunks.plant, trunks.dc)
     _, first, exit_of_trunk = np.unique(ends, return_index=True, return_inverse=True)
     exits = trunks[first]
@@ -188,40 +188,6 @@ def _sites_hit(network: Network, on_detours: Bools, can_fail: Bools) -> dict[int
                 if can_fail[source]:
                     hit[source].append(site)
     return dict(hit)
-
-
-def _trunks(network: Network, design: Design, sites: OpenSites, flows: int) -> Routes:
-    """Every way from an open plant to an open DC, and the plants that can ship direct."""
-    plants = np.flatnonzero(sites.plants.open)
-    direct = plants[network.direct.listed[plants].any(axis=1)]
-    found = [_stubs(direct, np.full(len(direct), NONE))]
-    if network.sourcing == "single":
-        return Routes.join([*found, feeders(network, design)])
-    plant, dc = np.nonzero(network.inbound.listed & sites.plants.open[:, None] & sites.dcs.open)
-    found.append(_stubs(plant, dc))
-    onward = network.transfer.listed & sites.dcs.open
-    for _ in range(MOST_DCS - 1):
-        last = found[-1]
-        ways = sum(map(len, found)) + int(onward.sum(axis=1)[last.dc].sum())
-        if ways * max(flows, 100) > MOST_DETOURS:
-            raise InputError(
-                f"design {design.name}: there are about {ways:,} ways from a plant to an open DC, "
-                f"which is too many to reroute its {flows:,} flows over; list fewer transfer "
-                "lanes, or set sourcing to single or reroute to off"
-            )
-        trunk, dc = np.nonzero(onward[last.dc])
-        is_new = (last.dcs[trunk] != dc[:, None]).all(axis=1)
-        found.append(_stubs(last.plant[trunk], np.column_stack([last.dcs[trunk], dc]))[is_new])
-    return Routes.join(found)
-
-
-def _stubs(plant: Ints, dcs: Ints) -> Routes:
-    return Routes.of(np.full(len(plant), NONE), plant, dcs, ALL)
-
-
-def _in_order(network: Network, trunks: Routes) -> Routes:
-    plant, dcs = id_ranks(network.plants.ids)[trunks.plant], id_ranks(network.dcs.ids)[trunks.dcs]
-    return trunks[np.lexsort([plant, *dcs.T, (trunks.dcs != NONE).sum(axis=1)])]
 
 
 def _trimmed(places: Ints) -> Ints:

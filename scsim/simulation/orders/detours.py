@@ -1,0 +1,331 @@
+"""The detours open to each link and outlet, with their lead times, extra costs and limits.
+
+They are the flow model's: a line haul, and then a last lane. Goods need not come all the way from
+the plant, though. They leave from the last stock on the line haul, which then reorders as usual.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.model.arrays import ALL, NONE, Floats, Ints
+from optimizer.model.assumptions import DAYS_A_YEAR
+from optimizer.model.design import Design
+from optimizer.model.network import Network
+from optimizer.model.sites import OpenSites
+from scsim.simulation.line_hauls import line_hauls
+from scsim.simulation.orders.chains import Path, Site, lane_between, lane_kind, last_stock
+from scsim.simulation.orders.graph import Node, Stretch, SupplyGraph
+from scsim.simulation.orders.signals import Signals, padded
+from scsim.simulation.orders.structure import DetourOptions, SupplyLayout
+
+#: The detours kept for each supply. More would find one in rarer overlaps of outages, and slow
+#: every day of a large network. Chosen by judgement.
+MOST_OPTIONS = 16
+
+
+class Ways(NamedTuple):
+    """One product's line hauls, each from the site that would ship."""
+
+    to_zones: list[Path]  # each ends at the site that a last lane leaves
+    to_stocks: list[Path]  # each ends at a DC that holds the product
+
+
+def ways_of(
+    network: Network, design: Design, sites: OpenSites, graph: SupplyGraph
+) -> dict[int, Ways]:
+    """By product, in the order of the products' ids."""
+    hauls = line_hauls(network, design, sites, len(graph.chains))
+    carries = hauls.can_carry(network, detour=True)
+    paths = [
+        (("plant", hauls.plant.item(haul)), *(("dc", dc) for dc in hauls.chain(haul)))
+        for haul in range(len(hauls))
+    ]
+    ways = {}
+    for product in dict.fromkeys(chain.product for chain in graph.chains):
+        own = [paths[haul] for haul in np.flatnonzero(carries[:, product])]
+        to_zones = (path[last_stock(path, product, graph.stocked) :] for path in own)
+        to_stocks = (
+            path[last_stock(path[:-1], product, graph.stocked) :]
+            for path in own
+            if (path[-1], product) in graph.stocked
+        )
+        ways[product] = Ways(list(dict.fromkeys(to_zones)), list(dict.fromkeys(to_stocks)))
+    return ways
+
+
+def helping_nodes(ways: dict[int, Ways]) -> Iterator[Node]:
+    """The plants' outputs that a detour may start from, whether or not the design uses them."""
+    for product, own in ways.items():
+        for path in (*own.to_zones, *own.to_stocks):
+            if path[0][0] == "plant":
+                yield Node(path[0], product)
+
+
+class _Way(NamedTuple):
+    """A path, with all that lies upstream of its first site."""
+
+    cost: float  # of a unit, from the plant
+    lead_days: int  # on the path itself
+    upstream_days: int
+    limits: list[int]
+    upstream_signals: frozenset[int]
+
+
+class _Surveyor:
+    """Works out the cost, time and limits of paths, given how the design feeds its stocks."""
+
+    def __init__(
+        self, network: Network, graph: SupplyGraph, sites: OpenSites, signals: Signals
+    ) -> None:
+        self._network, self._graph, self._signals = network, graph, signals
+        self._dc_capacity = sites.dcs.capacity
+        self._links_into = defaultdict(list)
+        for link in graph.link_flow:
+            self._links_into[Node(link.path[-1], link.product)].append(link)
+        self._at_node: dict[Node, _Way] = {}
+        self._limit_of: dict[tuple[Path, int], int] = {}
+        #: [limit]: units a day, of the whole capacity until the loads are taken off.
+        self.spare: list[float] = []
+        for chain in graph.chains:
+            for limit in self.limits(chain.path, chain.product):
+                self.spare[limit] -= chain.daily_flow
+
+    def limits(self, path: Path, product: int) -> list[int]:
+        """The capacities of a path's lanes, and of the DCs that it leaves."""
+        found = []
+        for origin, destination in pairwise(path):
+            lanes, at = (
+                self._network.lanes(lane_kind(origin, destination)),
+                (origin[1], destination[1]),
+            )
+            capacities = {
+                ((origin, destination), ALL): lanes.capacity.item(at),
+                ((origin, destination), product): lanes.product_capacity.item(*at, product),
+                ((origin,), ALL): self._dc_capacity.item(at[0]) if origin[0] == "dc" else np.inf,
+            }
+            found += [self._limit(key, most) for key, most in capacities.items() if most < np.inf]
+        return found
+
+    def has_capacity(self, dc: int) -> bool:
+        return self._dc_capacity.item(dc) < np.inf
+
+    def _limit(self, key: tuple[Path, int], capacity: float) -> int:
+        if key not in self._limit_of:
+            self._limit_of[key] = len(self.spare)
+            self.spare.append(capacity / DAYS_A_YEAR)
+        return self._limit_of[key]
+
+    def way(self, path: Path, product: int) -> _Way:
+        start = self._start(Node(path[0], product))
+        lanes = [lane_between(self._network, *ends, product) for ends in pairwise(path)]
+        return start._replace(
+            cost=start.cost + sum(lane.unit_cost for lane in lanes),
+            lead_days=sum(lane.lead_days for lane in lanes),
+            limits=start.limits + self.limits(path, product),
+        )
+
+    def _start(self, node: Node) -> _Way:
+        """A stock's goods cost the mean of its links, and use the capacities of the largest."""
+        if node.site[0] == "plant":
+            cost = self._network.plants.production_cost.item(node.site[1], node.product)
+            return _Way(cost, 0, 0, [], frozenset())
+        if node not in self._at_node:
+            links = self._links_into[node]
+            flows = [self._graph.link_flow[link] for link in links]
+            ways = [self.way(path, product) for product, path in links]
+            own = [self._signals.along(path, product) for product, path in links]
+            self._at_node[node] = _Way(
+                cost=float(np.average([way.cost for way in ways], weights=flows)),
+                lead_days=0,
+                upstream_days=max(way.upstream_days + way.lead_days for way in ways),
+                limits=ways[int(np.argmax(flows))].limits,
+                upstream_signals=frozenset().union(*own, *(way.upstream_signals for way in ways)),
+            )
+        return self._at_node[node]
+
+
+class _Options(NamedTuple):
+    """The detours of some supplies. Each array is [supply, option], or [supply, option, any]."""
+
+    supplies: list[int]
+    origin: Ints
+    lead_days: Ints
+    cost: Floats
+    signals: Ints
+    limits: Ints
+
+
+def find_detour_options(
+    network: Network,
+    layout: SupplyLayout,
+    graph: SupplyGraph,
+    nodes: dict[Node, int],
+    ways: dict[int, Ways],
+    sites: OpenSites,
+    signals: Signals,
+) -> DetourOptions:
+    """The best few detours of every link and outlet."""
+    links, outlets, points = layout.links, layout.outlets, layout.demands
+    product = np.append(layout.stocks.product[links.stock], points.product[outlets.point])
+    supplies = list(map(Stretch, product.tolist(), links.paths + outlets.paths))
+    surveyor = _Surveyor(network, graph, sites, signals)
+    own = [surveyor.way(path, item) for item, path in supplies]
+
+    alike: dict[tuple[int, Site | None], list[int]] = defaultdict(list)
+    for number, (item, path) in enumerate(supplies):
+        if len(path) > 1:  # a zone that sells from its own stock has no way to go round
+            alike[item, path[-1] if path[-1][0] == "dc" else None].append(number)
+    found = []
+    for (item, dc), members in alike.items():
+        paths = [p for p in ways[item].to_stocks if p[-1] == dc] if dc else ways[item].to_zones
+        if paths:
+            options = _along(paths, item, members, surveyor, signals, nodes)
+            if dc:  # detours ship after the DCs have, so they reach one on the next day at best
+                found.append(options._replace(lead_days=np.maximum(options.lead_days, 1)))
+            else:
+                zones = np.array([supplies[member].path[-1][1] for member in members])
+                is_link = np.array(members) < len(links.stock)
+                found.append(_to_zones(network, options, paths, item, zones, is_link, surveyor))
+
+    def table(name: str, blank: float) -> np.ndarray:
+        parts = [getattr(options, name) for options in found]
+        least = [1] * (2 if name in ("signals", "limits") else 1)
+        shape = np.max([least, *(part.shape[1:] for part in parts)], axis=0)
+        whole = np.full((len(supplies), *shape), blank)
+        for options, part in zip(found, parts, strict=True):
+            corner = whole[(slice(None), *map(slice, part.shape[1:]))]
+            corner[options.supplies] = part
+        return whole
+
+    own_signals = [
+        sorted(way.upstream_signals.union(signals.along(path, item))) if len(path) > 1 else []
+        for (item, path), way in zip(supplies, own, strict=True)
+    ]
+    own_cost = np.array([way.cost for way in own])
+    return DetourOptions(
+        rule=network.assumptions.reroute,
+        delay_days=network.assumptions.reroute_days,
+        product=product,
+        daily_flow=np.append(
+            layout.legs.daily_flow[links.legs[:, 0]], points.daily[outlets.point] * outlets.share
+        ),
+        unit_value=_value_of_a_unit(layout),
+        signals=padded(own_signals),
+        upstream_days=np.array([way.upstream_days for way in own]),
+        own_limits=padded([way.limits for way in own]),
+        origin=table("origin", 0),
+        lead_days=table("lead_days", 0),
+        # An outage earns nothing, even by a cheaper way.
+        extra_cost=np.maximum(table("cost", np.inf) - own_cost[:, None], 0.0),
+        way_signals=table("signals", NONE),
+        limits=table("limits", NONE),
+        spare=np.maximum(surveyor.spare, 0.0),
+    )
+
+
+def _along(
+    paths: list[Path],
+    product: int,
+    supplies: list[int],
+    surveyor: _Surveyor,
+    signals: Signals,
+    nodes: dict[Node, int],
+) -> _Options:
+    """These paths, as options that are alike for all these supplies."""
+    ways = [surveyor.way(path, product) for path in paths]
+    columns = (
+        np.array([nodes[Node(path[0], product)] for path in paths]),
+        np.array([way.lead_days for way in ways]),
+        np.array([way.cost for way in ways]),
+        padded(
+            [
+                signals.along(path, product, extra=True)
+                + signals.of_site(path[-1], product, extra=True)
+                for path in paths
+            ]
+        ),
+        padded([way.limits for way in ways]),
+    )
+    return _Options(supplies, *(np.broadcast_to(a, (len(supplies), *a.shape)) for a in columns))
+
+
+def _to_zones(
+    network: Network,
+    hauls: _Options,
+    paths: list[Path],
+    product: int,
+    zones: Ints,
+    is_link: np.ndarray,
+    surveyor: _Surveyor,
+) -> _Options:
+    """The best of some line hauls for each zone, each with its last lane."""
+    exits = list(dict.fromkeys(path[-1] for path in paths))
+    exit_of = np.array([exits.index(path[-1]) for path in paths])
+    freight, days, lane, limited = np.zeros((4, len(zones), len(exits)))
+    for number, (kind, site) in enumerate(exits):
+        name = "direct" if kind == "plant" else "outbound"
+        lanes, own = network.lanes(name), (site, zones, product)
+        usable = lanes.listed[site, zones] & lanes.carries[own]
+        freight[:, number] = np.where(usable, lanes.freight[own], np.inf)
+        days[:, number] = lanes.lead_days[own] * is_link  # a sale counts on the day that it leaves
+        first = network.sources.at(name, site, 0)
+        lane[:, number] = np.where(usable, first + zones, NONE)
+        most = np.minimum(lanes.capacity[site, zones], lanes.product_capacity[own])
+        limited[:, number] = (most < np.inf) | (kind == "dc" and surveyor.has_capacity(site))
+    cost, lead_days = hauls.cost + freight[:, exit_of], hauls.lead_days + days[:, exit_of]
+    best = _shortlist(cost, lead_days, exit_of, hauls.origin[0])
+    at = (np.arange(len(zones))[:, None], best)
+
+    last_limits = np.full((*best.shape, 3), NONE)
+    for row, option in np.argwhere((limited[at[0], exit_of[best]] > 0) & np.isfinite(cost[at])):
+        last_lane = (paths[best[row, option]][-1], ("zone", zones.item(row)))
+        limits = surveyor.limits(last_lane, product)
+        last_limits[row, option, : len(limits)] = limits
+    limits_of_all = np.dstack([hauls.limits[at], last_limits])
+    signals = np.dstack([hauls.signals[at], lane[at[0], exit_of[best]].astype(np.intp)])
+    return _Options(
+        supplies=hauls.supplies,
+        origin=hauls.origin[at],
+        lead_days=lead_days[at].astype(np.intp),
+        cost=cost[at],
+        signals=np.where(np.isfinite(cost[at])[..., None], signals, NONE),
+        limits=limits_of_all[..., (limits_of_all != NONE).any(axis=(0, 1))],
+    )
+
+
+def _shortlist(cost: Floats, lead_days: Floats, exit_of: Ints, origin_of: Ints) -> Ints:
+    """[supply, option]: the cheapest ways, with the fastest and those from and by other sites.
+
+    The very cheapest ways tend to share a plant or a DC, and so to fail together.
+    """
+
+    def rank(values: Floats) -> Floats:
+        ranks = values.argsort(axis=1, kind="stable").argsort(axis=1, kind="stable")
+        return np.where(np.isfinite(values), ranks, np.inf)
+
+    merit = rank(cost)
+    if cost.shape[1] > MOST_OPTIONS:
+        cheapest = merit.copy()
+        fastest = np.where(np.isfinite(cost), lead_days * cost.shape[1] + cheapest, np.inf)
+        merit = np.minimum(merit, 3 * rank(fastest))
+        for group_of in (exit_of, origin_of):
+            leaders = np.full(cost.shape, np.inf)
+            for group in np.unique(group_of):
+                own = cheapest[:, group_of == group]
+                leaders[:, group_of == group] = np.where(own == own.min(1)[:, None], own, np.inf)
+            merit = np.minimum(merit, 2 * rank(leaders))
+    return np.sort(merit.argsort(axis=1, kind="stable")[:, :MOST_OPTIONS], axis=1)
+
+
+def _value_of_a_unit(layout: SupplyLayout) -> Floats:
+    """[supply, 2]: what an unserved unit costs at once, and for each day that it stays so."""
+    points, passages = layout.demands, layout.passages
+    waits = points.backorder_share
+    value = np.column_stack([points.margin * (1 - waits), points.backorder_cost * waits])
+    of_links = np.zeros((len(layout.links.stock), 2))
+    np.add.at(of_links, passages.link, value[passages.point] * passages.share[:, None])
+    return np.vstack([of_links, value[layout.outlets.point]])
