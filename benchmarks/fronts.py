@@ -1,13 +1,16 @@
 """The speed, proven gap and memory of fronts, each beside its target.
 
-python -m benchmarks.fronts [china medium large capacitated rivals scaling daskin named limit]
+python -m benchmarks.fronts [china medium large capacitated rivals scaling daskin named
+                             enumeration limit]
 """
 
 import multiprocessing
 import resource
 import sys
 import time
+import timeit
 from concurrent.futures import ProcessPoolExecutor
+from unittest import mock
 
 import moocore
 import numpy as np
@@ -121,6 +124,20 @@ def named() -> None:
         )
 
 
+def enumeration() -> None:
+    """Whether enumerating the sets of supplies pays, in CPU seconds with it and without."""
+    network = scsim.load("china").adjust(risk="dc")
+    jobs = {
+        "min-total": lambda: solve_named(network, "min-total"),
+        "the front": lambda: solve_front(network),
+    }
+    for label, job in jobs.items():
+        with_it = min(timeit.repeat(job, timer=time.process_time, number=5)) / 5
+        with mock.patch("optimizer.solvers.single_source.named.best_of_few", return_value=None):
+            without = min(timeit.repeat(job, timer=time.process_time, number=5)) / 5
+        print(f"china, {label}: {with_it * 1e3:.1f} ms; {without / with_it:.1f} times that without")
+
+
 def limit() -> None:
     for size, capacitated in (((5, 50, 1000), True), ((10, 100, 5000), False)):
         network = generated_network(*size, capacitated=capacitated)
@@ -174,5 +191,5 @@ def _peak_megabytes() -> float:
 
 
 if __name__ == "__main__":
-    parts = (china, medium, large, capacitated, rivals, scaling, daskin, named, limit)
+    parts = (china, medium, large, capacitated, rivals, scaling, daskin, named, enumeration, limit)
     run_parts({part.__name__: part for part in parts}, __doc__)

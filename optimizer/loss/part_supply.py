@@ -23,7 +23,10 @@ from optimizer.model.network import Network
 from optimizer.model.supply import supply_of
 from optimizer.model.supply.tree import SupplyTree, like_products
 
+# Sets of plants with a source of their own. More follow shared suppliers better, and multiply the
+# states that rerouting lists. Chosen by judgement.
 _MOST_SHARED = 8
+# The mean lengths among which a fitted source's is interpolated.
 _FITTED_DAYS = np.geomspace(0.01, 1e5, 400)
 
 

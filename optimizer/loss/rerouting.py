@@ -21,6 +21,8 @@ from optimizer.loss.states import States, likely_states
 from optimizer.loss.stock import Losses, short_by_product, short_share
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
 
+# More work and more states keep the formula exact on larger networks, and make every search slower.
+# Chosen by judgement; `benchmarks.validate` measures the error that is left.
 _WORK, _QUICK_WORK = 4e7, 1e6  # states times flows times detours
 _FEWEST_STATES, _MOST_STATES = 24, 2**14
 _AT_ONCE = 2**16  # flows times states, so that the arrays stay in the processor's cache

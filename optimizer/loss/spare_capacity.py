@@ -19,6 +19,8 @@ from optimizer.loss.stock import Losses
 from optimizer.model.arrays import NONE, Bools, Floats, Ints, summed_at
 from optimizer.model.design import Design
 
+# Each state may need a linear program, so far fewer are listed than in `rerouting`. More would be
+# exact on larger networks, and slower. Chosen by judgement.
 _WORK, _QUICK_WORK = 1e5, 2e4  # states times flows times detours
 _MOST_STATES, _MOST_QUICK_STATES = 1024, 48
 

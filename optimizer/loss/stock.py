@@ -29,9 +29,10 @@ from optimizer.model.routes import Routes
 from optimizer.model.supply import supply_of
 from optimizer.model.supply.tree import like_products
 
+# These trade the time of one evaluation against how often it is exact. Chosen by judgement.
 _CHAIN_WORK = 3e8  # a Markov chain of n sources takes about 8ⁿ steps
 _MOST_CHAINED = 7
-_HANDOVER_STEPS = 4
+_HANDOVER_STEPS = 4  # of the midpoint rule, over how far one outage has drawn the stock
 
 
 @dataclass(frozen=True, eq=False)

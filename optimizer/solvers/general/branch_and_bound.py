@@ -28,9 +28,9 @@ from optimizer.solvers.general.subgradient import DualEstimate, LagrangianDual, 
 from optimizer.solvers.general.tuning import DUAL, FRONT
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.gap import Bound
-from optimizer.solvers.shared.gap_tree import GapTree, Node, around
+from optimizer.solvers.shared.gap_tree import GapNode, GapTree, around
 
-_Node = Node[SwitchRegion, DualBound]
+_Node = GapNode[SwitchRegion, DualBound]
 
 
 class LpGapSearch(GapTree[SwitchRegion, DualBound]):

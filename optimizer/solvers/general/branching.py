@@ -14,7 +14,7 @@ from optimizer.solvers.general.subgradient import DualEstimate
 from optimizer.solvers.general.tuning import LP
 from optimizer.solvers.shared.clock import Clock
 
-_WHOLE = 1e-7
+_WHOLE = 1e-7  # a value this near to 0 or 1 counts as integral
 
 
 def split_on_switch(program: Program, relaxed: LpSolution, plan: FlowPlan) -> list[SwitchRegion]:

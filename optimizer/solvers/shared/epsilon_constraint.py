@@ -16,6 +16,8 @@ from optimizer.solvers.shared.archive import GOALS
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.milp import DesignMilp
 
+# Ties that are excluded one by one, at a solve each, before the limit is tightened at the risk of a
+# point within the solver's tolerance. Chosen by judgement.
 _TIES_EXCLUDED = 5
 _NODES_A_SOLVE = 100  # so many of HiGHS's nodes count as one more solve
 

@@ -24,6 +24,7 @@ from optimizer.solvers.shared.archive import ParetoArchive
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.gap import Bound, Staircase, Window, proven_span
 
+# No search goes on below this gap: a thousandth of the range changes no decision. By judgement.
 _NEGLIGIBLE_GAP = 0.001
 
 
@@ -42,7 +43,7 @@ CutT = TypeVar("CutT", bound=Line)
 
 
 @dataclass(frozen=True, eq=False)
-class Node(Generic[RegionT, CutT]):
+class GapNode(Generic[RegionT, CutT]):
     region: RegionT
     window: Window
     cuts: tuple[CutT, ...]
@@ -61,13 +62,13 @@ class GapTree(ABC, Generic[RegionT, CutT]):
         self._proven_span = proven_span(self.archive, *lines, bests["efficient"], bests["robust"])
         span = self._proven_span if self._proven_span.all() else self.archive.span
         self.stairs = Staircase(self.archive, span)
-        self._queue: list[tuple[float, int, Node[RegionT, CutT]]] = []
+        self._queue: list[tuple[float, int, GapNode[RegionT, CutT]]] = []
         self._tickets = itertools.count()
         self.stalled = False  # whether the widest node has proved impossible to refine
         self._in_hand = 0.0  # the gap of a node that is out of the queue, in case of Ctrl-C
         edges = [-math.inf, *self.stairs.position(self.archive.points[[0, -1]]), math.inf]
         for window in itertools.pairwise(edges):
-            self._push(Node(whole, window, tuple(cuts)))
+            self._push(GapNode(whole, window, tuple(cuts)))
 
     @property
     def widest(self) -> float:
@@ -112,14 +113,14 @@ class GapTree(ABC, Generic[RegionT, CutT]):
         weights = np.vstack([*(cut.weight for cut in cuts), self._known_weights])
         return weights, np.append([cut.value for cut in cuts], self._known_values)
 
-    def _worst(self, node: Node[RegionT, CutT]) -> tuple[float, Floats, Floats]:
+    def _worst(self, node: GapNode[RegionT, CutT]) -> tuple[float, Floats, Floats]:
         """A node's gap, the point that has it, and all heights as [probe, cut]."""
         probes = self.stairs.probes(node.window)
         heights = self.stairs.heights(probes, *self._lines(node.cuts))
         gaps = heights.min(axis=1)
         return float(gaps.max()), probes[gaps.argmax()], heights
 
-    def _push(self, node: Node[RegionT, CutT]) -> None:
+    def _push(self, node: GapNode[RegionT, CutT]) -> None:
         gap, _, heights = self._worst(node)
         if gap > 0:
             binding = np.unique(heights[:, : len(node.cuts)].argmin(axis=1))
@@ -127,7 +128,7 @@ class GapTree(ABC, Generic[RegionT, CutT]):
             heapq.heappush(self._queue, (-gap, next(self._tickets), node))
 
     @abstractmethod
-    def _refine(self, node: Node[RegionT, CutT], clock: Clock) -> list[Node[RegionT, CutT]]:
+    def _refine(self, node: GapNode[RegionT, CutT], clock: Clock) -> list[GapNode[RegionT, CutT]]:
         """Nodes that together hold all of this one's designs that are not in the archive."""
 
 

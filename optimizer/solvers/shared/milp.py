@@ -17,8 +17,8 @@ from optimizer.solvers.shared.clock import Clock
 _Status = highspy.HighsModelStatus
 # Costs are rescaled so that HiGHS's absolute tolerances mean the same in any unit of money.
 _TYPICAL_COST = 1e3
-_FEW_COLUMNS = 1_000
-_NEAR_TIES = 20
+_FEW_COLUMNS = 1_000  # up to which HiGHS's feasibility jump costs more than it gives; by judgement
+_NEAR_TIES = 20  # false ties excluded, at a solve each, before a tie-break is left unproven
 # How far a binary may be from whole. HiGHS's own 1e-6 lets a design seem cheaper than it is, and
 # so hide one that is better by a hair; but a row of costs is too widely scaled for anything less.
 _STRICT, _LOOSE = 1e-9, 1e-6

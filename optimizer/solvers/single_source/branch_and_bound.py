@@ -12,7 +12,7 @@ import numpy as np
 
 from optimizer.model.arrays import Floats
 from optimizer.solvers.shared.clock import Clock
-from optimizer.solvers.shared.gap_tree import GapTree, Node, around
+from optimizer.solvers.shared.gap_tree import GapNode, GapTree, around
 from optimizer.solvers.single_source.corner_search import CornerSearch
 from optimizer.solvers.single_source.lagrangian import LagrangianCut
 from optimizer.solvers.single_source.named import BestAtWeight
@@ -23,7 +23,7 @@ from optimizer.solvers.single_source.rounding import Rounding
 from optimizer.solvers.single_source.subgradient import LagrangianSolution, TargetPoint, solve_dual
 from optimizer.solvers.single_source.tuning import GAP
 
-_Node = Node[SupplyRegion, LagrangianCut]
+_Node = GapNode[SupplyRegion, LagrangianCut]
 
 
 class LagrangianGapSearch(GapTree[SupplyRegion, LagrangianCut]):
