@@ -95,6 +95,12 @@ def _known_means() -> Iterator[tuple[str, Network, Design, int]]:
         design,
         1000,
     )
+    # These played no part in choosing the allowance for unseen events.
+    for seed in range(20, 24):
+        network, design = routed_case(seed, random_features(seed), live=6)
+        yield f"random network {seed}, bare", unprotected(network), design, 500
+    network = scsim.load("china").adjust(risk="plant,dc", outage_days=20, stock_days=10)
+    yield "china with stock", network, solve_named(network, "efficient").design, 1000
 
 
 def coverage(seeds: int = 400) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.network import Network
@@ -19,22 +19,35 @@ class Downtime:
     variance: Floats
     third_moment: Floats
     length: Floats  # in years, of an outage met at a random moment, which favours the long ones
+    timed: Bools  # whether its outages have durations, and are not whole years
 
     @classmethod
     def of(cls, network: Network) -> "Downtime":
         """Whole years are coin tosses; outages with durations are a renewal-reward process."""
-        share, assumed = network.sources.share, network.assumptions
+        share = network.sources.share
         length = network.sources.outage_days / DAYS_A_YEAR
         # E[D²] and E[D³] of a duration D whose mean is 1.
-        square = 1 + assumed.duration_cv**2
-        cube = 6.0 if assumed.outage_shape == "exponential" else square**3
+        square = 1 + network.sources.duration_cv**2
+        cube = np.where(network.sources.outage_shape == "exponential", 6.0, square**3)
         whole_years, toss = np.isnan(length), share * (1 - share)
         return cls(
             outages=np.where(whole_years, share, share / length),
             variance=np.where(whole_years, toss, toss * (1 - share) * length * square),
             third_moment=np.where(whole_years, toss, toss * (1 - share) ** 2 * length**2 * cube),
             length=np.where(whole_years, 1.0, length * square),
+            timed=~whole_years,
         )
+
+    def overlap_length(self, sources: Ints) -> Floats:
+        """[source]: the years that it may be down together with another of these sources.
+
+        An overlap ends with either outage, so it is shorter than both; but whole years end
+        together.
+        """
+        own, timed = self.length[sources], self.timed[sources]
+        longest = own[timed].max(initial=0)
+        with_timed = own * longest / (own + longest)
+        return with_timed if timed.all() else np.maximum(with_timed, own.clip(max=1))
 
     def equal_outages(self, sources: Ints) -> Floats:
         """How many outages a year, all of one length, would leave the time down as skewed."""

@@ -1,14 +1,23 @@
 """What one outage does on average, over the lengths that it may have."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtr
 
 from optimizer.model.arrays import Floats
 from optimizer.model.assumptions import DAYS_A_YEAR, Assumptions
+from optimizer.model.network import Network
 
 _ROUNDING = 1 + 1e-9
+
+
+def lengths_of(network: Network, source: int) -> Assumptions:
+    """The assumptions with this source's own shape and spread of outage lengths."""
+    shape = str(network.sources.outage_shape[source])
+    spread = float(network.sources.duration_cv[source]) if shape == "lognormal" else None
+    return replace(network.assumptions, outage_shape=shape, outage_cv=spread)
 
 
 def chance_longer(days: float, mean_days: float, assumed: Assumptions) -> float:

@@ -13,7 +13,7 @@ from scipy.special import bdtrik, betaincinv, stdtrit
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
-from optimizer.model.routes import MOST_DCS
+from optimizer.model.routes import LANE_ENDS, MOST_DCS
 from validation.sample import YearlySample
 
 _MEMORIES_A_BATCH = 50  # batch means understate a variance by about 1 / this
@@ -66,17 +66,31 @@ class Sampling:
 
 def memory_years(network: Network) -> float:
     """Roughly how long what happens now goes on affecting losses; 0 if years are independent."""
-    assumed = network.assumptions
-    durations = network.sources.outage_days[network.sources.live]
+    assumed, sources = network.assumptions, network.sources
     # The mean time left of an outage that is under way.
-    outage = np.nan_to_num(durations).max(initial=0) * (1 + assumed.duration_cv**2) / 2
+    time_left = np.nan_to_num(sources.outage_days) * (1 + sources.duration_cv**2) / 2
+    outage = time_left[sources.live].max(initial=0)
     stops = MOST_DCS if network.transfer.present else 1
     tiers = network.parts.need_tier.max(initial=0) + 1
     stock = network.zones.stock_days.max() + np.sort(network.dcs.stock_days)[-stops:].sum()
     stock += tiers * network.parts.stock_days.max(initial=0)
     refill = assumed.refill_days if stock else 0.0
     delay = assumed.reroute_days if assumed.reroute != "off" else 0.0
-    return float(outage + stock + refill + delay) / DAYS_A_YEAR
+    orders = _order_cycle_days(network, stops) if network.model == "orders" else 0.0
+    return float(outage + stock + refill + delay + orders) / DAYS_A_YEAR
+
+
+def _order_cycle_days(network: Network, stops: int) -> float:
+    """The longest lead time of a route, and the days that the stocks along it cover."""
+    days = 0.0
+    for kind in LANE_ENDS:
+        if (lanes := network.lanes(kind)).timed:
+            days += lanes.lead_days.max(initial=0) * (stops - 1 if kind == "transfer" else 1)
+    for kind, sites in (("dc", stops), ("zone", 1)):
+        policies = network.stock_policies(kind)
+        covered = np.nan_to_num(policies.safety_days) + np.nan_to_num(policies.review_days)
+        days += sites * covered[policies.held].max(initial=0)
+    return days
 
 
 def estimate_mean(sample: YearlySample, sampling: Sampling) -> Estimate:

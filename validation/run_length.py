@@ -23,7 +23,7 @@ POWER = 0.999  # the chance that a run of the chosen length confirms a formula t
 ENOUGH_LOSSES = 50
 _FEWEST_TAIL_YEARS = 20  # beyond the level, for VaR and CVaR to mean anything
 _FEWEST_MEMORIES = 1_000  # times the years that an outage is remembered: 20 batches of 50
-_SPARE_ERRORS = 2.0  # standard errors: a controlled run can be made longer, so it plans for less
+SPARE_ERRORS = 2.0  # standard errors: a controlled run can be made longer, so it plans for less
 _FITTED_APART = 12  # sources, at least, in a run of the usual length
 _ENDLESS = 1e18  # years
 _NEGLIGIBLE = 0.01  # of the tolerance: the part of the mean that sources too rare to see may hold
@@ -52,13 +52,13 @@ class LossProfile:
         if estimator == "plain" or self.is_certain:
             ratio = reach / tolerance
             return max(self.relative_variance * ratio * ratio, self.fewest_years)
-        reach = width + _SPARE_ERRORS
+        reach = width + SPARE_ERRORS
 
         def doubt(years: float) -> float:
             missed = missed_events(self.outage_size / years, self.overlap, (1 - confidence) / 2)
             unmet = self.overlap @ np.minimum(np.exp(-self.outages * years) / (1 - POWER), 1.0)
             error = math.sqrt(self.controlled_variance / years)
-            return math.hypot(width * error, missed) + (reach - width) * error + float(unmet)
+            return max(width * error, missed) + (reach - width) * error + float(unmet)
 
         ratio = reach / tolerance
         years = max(self.controlled_variance * ratio * ratio, ENOUGH_LOSSES / self.outages.sum())
@@ -106,7 +106,7 @@ def loss_profile(
         fewest_years=ENOUGH_LOSSES * years_a_loss,
         controlled_variance=min(float(left), variance * scale * scale),
         outages=downtime.outages[sources][costly],
-        outage_size=(exposure.reach * downtime.length[sources])[costly] / mean,
+        outage_size=(exposure.reach * downtime.overlap_length(sources))[costly] / mean,
         overlap=overlap[costly],
     )
 

@@ -37,7 +37,8 @@ def choose_estimator(
         return estimator
     if years is not None:
         return "plain"
-    return plan_runs(network, designs, years=None, tolerance=TOLERANCE, estimator="auto").estimator
+    plain = plan_runs(network, designs, years=None, tolerance=TOLERANCE, estimator="plain")
+    return "plain" if plain.is_quick else "controlled"
 
 
 def design_samples(

@@ -12,7 +12,8 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.simulation import run_size
 from validation.exposure import Downtime
-from validation.run_length import LossProfile, loss_profile, round_up, settled_years
+from validation.importance import Proposal
+from validation.run_length import SPARE_ERRORS, LossProfile, loss_profile, round_up, settled_years
 from validation.verdict import each_confidence
 
 #: The cap on a run whose length is not given. An outage is what costs time, not a year.
@@ -23,6 +24,9 @@ _FEWEST_YEARS = 1_000
 _LOOKS, _LONGER = 3, 4
 _MOST_LONGER_SECONDS = 60.0
 _MOST_PLAIN_SECONDS = 5.0  # nominal, so that the choice is the same on every machine
+# Importance sampling leaves the lengths of outages out of the test, so it must save this much.
+_LEAST_GAIN = 4.0
+_MOST_CONTROLLED_SECONDS = 1.0  # nominal; a controlled run as quick as this is kept
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,16 @@ class Plan:
     confidence: float  # of each design's interval
     profiles: tuple[LossProfile, ...]
     years_to_decide: tuple[float, ...]
+    proposal: Proposal | None = None  # for the estimator "importance"
+
+    @property
+    def seconds(self) -> float:
+        """Nominal, if no run were capped."""
+        return sum(run.seconds for run in self.runs)
+
+    @property
+    def is_quick(self) -> bool:
+        return self.seconds <= _MOST_PLAIN_SECONDS
 
 
 def plan_runs(
@@ -95,8 +109,33 @@ def plan_runs(
     if estimator != "auto":
         return plan(estimator)
     plain = plan("plain")
-    is_quick = sum(run.seconds for run in plain.runs) <= _MOST_PLAIN_SECONDS
-    return plain if is_quick else plan("controlled")
+    if plain.is_quick:
+        return plain
+    controlled = plan("controlled")
+    return _with_importance_sampling(network, designs, controlled, tolerance) or controlled
+
+
+def _with_importance_sampling(
+    network: Network, designs: Sequence[Design], controlled: Plan, tolerance: float
+) -> Plan | None:
+    """A far shorter plan, where the loss lies in rare joint outages that controls cannot help."""
+    if not network.parts or controlled.seconds <= _MOST_CONTROLLED_SECONDS:
+        return None
+    proposal = Proposal.of(network, designs, [each.exposure for each in controlled.profiles])
+    if proposal is None:
+        return None
+    needed = proposal.years_to_decide(tolerance, controlled.confidence, SPARE_ERRORS)
+    needed = max(needed, settled_years(network), _FEWEST_YEARS)
+    run = _capped_run(network, designs, tuple(range(len(designs))), needed)
+    if _LEAST_GAIN * run.seconds > controlled.seconds or run.years > proposal.most_years:
+        return None
+    return replace(
+        controlled,
+        runs=(replace(run, looks=_LOOKS),),
+        estimator="importance",
+        years_to_decide=(needed,) * len(designs),
+        proposal=proposal,
+    )
 
 
 def longer_run(

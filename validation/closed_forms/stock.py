@@ -10,7 +10,7 @@ from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
 from optimizer.model.threads import one_thread
-from validation.outage_lengths import share_past
+from validation.outage_lengths import lengths_of, share_past
 from validation.paths import Paths
 
 _MOST_SOURCES = 7  # on one path; n of them have 2^n joint states
@@ -75,7 +75,7 @@ def _starved_share(network: Network, sources: Ints, cover: float) -> float | Non
         return _after_whole_years(broken, cover) if assumed.refill_days <= DAYS_A_YEAR else None
     if np.isnan(days).any():
         return None
-    exponential = assumed.outage_shape == "exponential"
+    exponential = (network.sources.outage_shape[sources] == "exponential").all()
     if len(sources) > 1:
         known = exponential and not assumed.refill_days and len(sources) <= _MOST_SOURCES
         return _broken_throughout(share, days, cover) if known else None
@@ -83,7 +83,7 @@ def _starved_share(network: Network, sources: Ints, cover: float) -> float | Non
         return _with_refill(share[0], days[0], cover, assumed.refill_days)
     if assumed.refill_days:
         return None
-    return float(share[0] * share_past(cover / days[0], assumed))
+    return float(share[0] * share_past(cover / days[0], lengths_of(network, sources[0])))
 
 
 def _after_whole_years(broken: float, cover: float) -> float:

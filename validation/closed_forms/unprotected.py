@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.integrate import quad
 from scipy.sparse import csr_array
 
 from optimizer.model.arrays import Floats, Ints
@@ -41,7 +40,8 @@ def std_loss(paths: Paths) -> float | None:
     """
     network = paths.network
     fastest = float(_forgetting_rate(network, paths.costly).max(initial=0))
-    if not paths.all_or_nothing or (fastest and network.assumptions.outage_shape != "exponential"):
+    timed = paths.costly[~np.isnan(network.sources.outage_days[paths.costly])]
+    if not paths.all_or_nothing or (network.sources.outage_shape[timed] != "exponential").any():
         return None
     delivered = paths.margin * np.exp(paths.log_working())  # on average
     through = paths.by_trunk(delivered)
@@ -67,6 +67,8 @@ def std_loss(paths: Paths) -> float | None:
         return math.sqrt(covariance(0.0))
     # Short outages put all of C(t) near 0, where the integrator must be told to look.
     breaks = np.geomspace(0.5 / (fastest + 1), 1, 12, endpoint=False)
+    from scipy.integrate import quad  # slow to import, and only durations need it
+
     half, _ = quad(lambda t: (1 - t) * covariance(t), 0, 1, points=breaks, epsabs=0, epsrel=1e-10)
     return math.sqrt(2 * half)
 

@@ -10,6 +10,7 @@ from optimizer.model.design import Design
 from optimizer.model.errors import require_choice, require_number, require_whole
 from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
+from optimizer.model.progress import STOPS
 from scsim.commands.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs, listed
 from scsim.commands.evaluate.study import audit_all
 from scsim.commands.validate.checks import Checks
@@ -17,18 +18,21 @@ from scsim.commands.validate.result import ValidateResult
 from scsim.commands.validate.text import check_warnings, verdict_warnings
 from scsim.commands.validate.verdicts import judge_run
 from scsim.comparison.estimation import ESTIMATORS, draw_sources
-from scsim.comparison.run_plan import Run, longer_run, plan_runs
+from scsim.comparison.run_plan import Plan, Run, longer_run, plan_runs
+from scsim.comparison.sampled_years import importance_means
 from scsim.files import NetworkLike, load
 from scsim.interrupts import CutShort
-from scsim.parallel import Workers
+from scsim.parallel import Workers, keeping_workers
 from scsim.report.words.estimators import excess_warnings
 from scsim.simulation import History, simulate_years
+from validation.risk import Estimate, Sampling
 from validation.verdict import INCONCLUSIVE, TOLERANCE, MeanTest
 
 #: Past this many designs, the further checks are for those with names, or else for the two ends.
 _MOST_DETAILED = 8
 
 
+@keeping_workers()
 def validate(
     network: NetworkLike,
     designs: DesignsLike = "efficient",
@@ -58,11 +62,12 @@ def validate(
         tolerance: How far the mean loss may be from c(E), as a share of c(E).
         seed: The same seed gives the same result.
         estimator: "plain", or "controlled" by the time that each source was down. "auto" is plain
-            if `years` is given or a plain run decides within a few seconds.
+            if `years` is given or a plain run decides within a few seconds. Where the loss lies in
+            rare joint outages, it uses importance sampling.
         max_cvar: The most CVaR of the net loss that the design "recommended" may have.
         level: For that CVaR: 0.99 looks at the worst year in a hundred.
         front: A front already found, to take designs from.
-        time_limit: Seconds for each solve.
+        time_limit: Seconds for all the searches for designs together.
         workers: A number of processes, a Dask scheduler's address, or a Dask client.
         further_checks: Also compare the losses' distribution and closed forms with exact ones.
     """
@@ -101,7 +106,10 @@ def validate(
     while runs and not cut_short:  # after Ctrl-C the designs of later runs are left out
         run = runs.pop(0)
         history, cut_short = _simulate(bare, chosen.designs, run, seed, workers)
-        tests |= judge_run(plan, run, history, analytic, tolerance, draws)
+        sampled = None
+        if plan.proposal is not None and not cut_short:
+            sampled, cut_short = _sample_states(plan, history, workers)
+        tests |= judge_run(plan, run, history, analytic, tolerance, draws, sampled)
         undecided = [
             place for place in run.places if tests[place].judgement.verdict == INCONCLUSIVE
         ]
@@ -165,6 +173,20 @@ def _simulate(
         return simulate_years(network, together, run.years, seed=seed, workers=workers), False
     except CutShort as stop:
         return stop.result, True
+
+
+def _sample_states(
+    plan: Plan, history: History, workers: Workers
+) -> tuple[list[Estimate] | None, bool]:
+    """Means by importance sampling, in as many years again; and whether Ctrl-C prevented them."""
+    assert plan.proposal is not None
+    network, years = history.network, min(history.years, plan.proposal.most_years)
+    sampling = Sampling.of_losses(network, years, plan.confidence)
+    try:
+        states = plan.proposal.draw(years, history.seed)
+        return importance_means(network, history.designs, states, sampling, workers), False
+    except STOPS:
+        return None, True
 
 
 def _names_the_front(designs: DesignsLike) -> bool:

@@ -21,16 +21,20 @@ def judge_run(
     analytic: Sequence[tuple[float, float]],
     tolerance: float,
     draws: Mapping[int, Draw],
+    sampled: Sequence[Estimate] | None = None,
 ) -> dict[int, MeanTest]:
     """The test of each design of a run, by its position among all the designs.
 
     `analytic` has each design's c(E), and the most by which the formula says that it may be off.
+    `sampled` has the means by importance sampling, if there are any; they are then what is judged.
     """
     network = history.network
     sampling = Sampling.of_losses(network, history.years, plan.confidence)
     # Means come from batches of years, which cost little for hundreds of designs.
     exposures = [plan.profiles[place].exposure for place in run.places]
-    controls = Controls.of(history, plan.estimator, enumerate(exposures))
+    wanted = "plain" if sampled or plan.estimator == "plain" else "controlled"
+    controls = Controls.of(history, wanted, enumerate(exposures))
+    estimator = "importance" if sampled else "controlled" if controls else "plain"
     batches = min(_MOST_BATCHES, history.years // sampling.batch_length(history.years))
     means = history.batch_means(controls.batches if controls else batches)
     simulated = plain = [mean_of_batches(row, history.years, sampling) for row in means]
@@ -38,6 +42,9 @@ def judge_run(
     if controls:
         totals = means * controls.outages.batch_years
         simulated = [controls.mean(*each).estimate(sampling) for each in enumerate(totals)]
+    elif sampled:
+        simulated = list(sampled)
+    if estimator != "plain":
         excesses = excess_downtime(network, exposures, draws, len(plan.profiles))
 
     tests = {}
@@ -48,7 +55,7 @@ def judge_run(
             estimate = excess.added_to(estimate, sampling)
         settled = history.years >= settled_years(network) and loss_years >= _FEWEST_LOSS_YEARS
         plain_holds = settled and history.years >= profile.fewest_years
-        enough = settled if controls else plain_holds
+        enough = {"plain": plain_holds, "controlled": settled}.get(estimator, estimate.value > 0)
         if profile.is_certain:
             # Nothing is left to chance, so the run has no sampling error, however short it is.
             mean, plain_holds, enough = plain[position].value, True, True
@@ -58,9 +65,9 @@ def judge_run(
             loss_years=loss_years,
             analytic=analytic[place][0],
             analytic_error=analytic[place][1],
-            estimator="controlled" if controls else "plain",
+            estimator=estimator,
             simulated=estimate,
-            plain=plain[position] if controls else estimate,
+            plain=estimate if estimator == "plain" else plain[position],
             plain_holds=plain_holds,
             excess_downtime=excess.share if excess else None,
             judgement=judge_mean(*analytic[place], estimate, tolerance, enough),

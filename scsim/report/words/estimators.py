@@ -10,6 +10,11 @@ from scsim.formats import design_label, listing, percent
 def estimator_sentences(results: pd.DataFrame) -> list[str]:
     if not plain_column(results):
         return []
+    if (results["estimator"] == "importance").any():
+        return [
+            "Means are by importance sampling: rare joint outages were played far more often than "
+            "they happen, and weighted back."
+        ]
     plain = results.loc[results["estimator"] != "controlled", "design"].unique()
     but = f", but for {listing([*map(design_label, plain)])}" if len(plain) else ""
     return [f"Means are controlled{but}: corrected for the luck in how long each source was down."]
@@ -17,7 +22,7 @@ def estimator_sentences(results: pd.DataFrame) -> list[str]:
 
 def plain_column(results: pd.DataFrame) -> dict[str, tuple[str, str]]:
     """The column of a short table that shows the plain mean beside a controlled one."""
-    is_controlled = (results["estimator"] == "controlled").any()
+    is_controlled = (results["estimator"] != "plain").any()
     return {"plain_mean_loss": ("Plain mean", "money")} if is_controlled else {}
 
 

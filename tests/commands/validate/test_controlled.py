@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
@@ -186,3 +187,22 @@ def test_any_length_of_run_gives_an_interval_that_holds_the_mean(name, years):
     assert row["ci_low"] <= CHINA_C_E <= row["ci_high"]
     assert row["estimator"] == ("controlled" if years > 1 else "plain")
     assert row["plain_mean_loss"] >= 0
+
+
+def test_a_run_that_met_no_overlap_of_outages_allows_for_one():
+    """Both DCs are down together in one year of 500. Only then is anything lost."""
+    network = hand_network().adjust(reroute="always")
+    samples = (sample_of(network, split(network), 500, seed) for seed in range(10))
+    unlucky = next(sample for sample in samples if not sample.loss.mean)
+    assert unlucky.mean_loss().ci_high > 6000 * 0.1 * 0.02
+
+
+def test_a_run_in_which_the_plant_never_hid_a_dc_outage_allows_for_that():
+    """Without an overlap the fit is perfect, and 0.36 too high: the plant hides 0.1% of 360."""
+    network, exact = hand_network(plant_probability=0.001), 6000 * 0.001 + 0.999 * 360
+    for seed in range(20):
+        sample = sample_of(network, split(network), 4000, seed)
+        if np.ptp(sample.controlled.loss.series) < 1e-6 and not sample.controlled.loss.unmet.any():
+            break
+    found = sample.mean_loss()
+    assert found.value == approx(366) and found.ci_low < exact
