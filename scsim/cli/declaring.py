@@ -1,7 +1,8 @@
 """How a list of options becomes a command that calls the library function of the same name."""
 
 import inspect
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 #: Runs a command, given the options that the user gave, by their names in the library.
 Study = Callable[[Job, dict[str, Any]], "Result"]
+
+_PATH_METAVARS = ("DESIGN", "DIR", "FILE", "HISTORY")
 
 
 class _PlainHelp:
@@ -69,6 +72,7 @@ class App(typer.Typer):
 
             def run(job: Job) -> "Result":
                 arguments = {key: for_library(named[key], value) for key, value in given.items()}
+                job.arguments, job.inputs = dict(arguments), _paths_named(named, arguments)
                 if "workers" in named:
                     wanted = arguments.pop("workers", None), arguments.pop("scheduler", None)
                     arguments["workers"] = job.workers(*wanted)
@@ -86,12 +90,22 @@ class App(typer.Typer):
 def call_library(job: Job, arguments: dict[str, Any]) -> "Result":
     """Read the network, put it under the assumptions, and pass the other options on."""
     assumptions = take_assumptions(arguments)
-    if "history" in arguments or "network" not in arguments:
-        job.check_out(*filter(None, [arguments.get("history")]))
+    if "network" not in arguments:
+        job.check_out()
     if "network" in arguments:
         arguments["network"] = job.network(arguments["network"], assumptions)
     function, *study = job.command.split()
     return getattr(scsim, function)(*study, **arguments)
+
+
+def _paths_named(options: Mapping[str, Option], arguments: Mapping[str, Any]) -> tuple[Path, ...]:
+    """The designs, logs, tables and fronts among the arguments. A network lists its own files."""
+    paths = []
+    for name, given in arguments.items():
+        if options[name].metavar.removesuffix("...") in _PATH_METAVARS:
+            values = given if isinstance(given, list | tuple) else [given]
+            paths += [Path(value) for value in values if os.path.lexists(value)]
+    return tuple(paths)
 
 
 def take_assumptions(arguments: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -44,20 +44,22 @@ class Job:
     command: str
     out: Path | None
     resources: ExitStack
+    arguments: Mapping[str, Any] = field(default_factory=dict)  # as the user gave them
+    inputs: tuple[Path, ...] = ()  # the files and folders that the options name
     processes: int = 1  # on this machine, once `workers` was asked for
 
     def network(self, name: str, assumptions: Mapping[str, Any]) -> "Network":
         """The network as the options change it."""
         network = scsim.load(name).adjust(**assumptions)
-        self.check_out(*network.about.input_files)
+        self.check_out(network)
         return network
 
-    def check_out(self, *inputs: Path) -> None:
+    def check_out(self, network: "Network | None" = None) -> None:
         """Refuse a place that cannot take the results now, and not after the work."""
-        from scsim.files import check_writable
+        from scsim.commands.output.place import check_place
 
         if self.out is not None:
-            check_writable(self.out, inputs, self.command)
+            check_place(self.out, self.command, self.arguments, self.inputs, network)
 
     def workers(self, processes: int | None, scheduler: str | None) -> Workers:
         """A number of processes, by default one a core, or a client that is already connected."""
@@ -94,7 +96,7 @@ def perform(command: str, study: Callable[[Job], "Result"], output: OutputOption
         if output.out is not None:
             try:
                 with _stdout_kept_clean(), showing_progress():
-                    written = scsim.save(result, output.out, workers=job.processes)
+                    written = _save(result, output.out, job.processes)
             except (InputError, OSError, WorkerError, CutShort) as error:
                 unsaved = error
     if output.json:  # only now, since a program may open the files as soon as it has read this
@@ -110,6 +112,16 @@ def perform(command: str, study: Callable[[Job], "Result"], output: OutputOption
         raise typer.Exit(INTERRUPTED)
     if getattr(result, "refuted", False) and result.command in ("validate", "run"):
         raise typer.Exit(REFUTED)
+
+
+def _save(result: "Result", out: Path, processes: int) -> Path:
+    from scsim.files.results.saving import EARLIER_PAGES, PAGE
+
+    had_page = (out / PAGE).is_file()
+    written = scsim.save(result, out, workers=processes)
+    if had_page and not (out / PAGE).exists() and (out / EARLIER_PAGES).is_dir():
+        say("Moved", f"the report of other results from {out} to {out / EARLIER_PAGES}")
+    return written
 
 
 def _finished_part(study: Callable[[Job], "Result"], job: Job) -> "Result":

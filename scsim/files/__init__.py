@@ -23,8 +23,9 @@ from scsim.files.network.study_tables import TableLike, read_ranges, read_scenar
 from scsim.files.network.writing import network_tables
 from scsim.files.results.export import file_stem, network_files, table_bytes, workbook_bytes
 from scsim.files.results.fronts import front_on, read_front, saved_design
+from scsim.files.results.places import check_writable
 from scsim.files.results.saved_front import front_files
-from scsim.files.results.saving import check_writable, write_results, write_workbook
+from scsim.files.results.saving import write_results, write_workbook
 from scsim.files.tables.messages import InputWarning
 
 __all__ = [

@@ -1,11 +1,12 @@
 """Changing several files of a folder together: all of them, or none."""
 
+import errno
 import os
 import secrets
 import shutil
 import time
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from optimizer.model.errors import InputError
@@ -14,26 +15,34 @@ STAGE_PREFIX = ".scsim-stage-"
 _ABANDONED_AFTER = 600  # seconds; a younger stage may be that of a run still going
 
 
-def change_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str] = ()) -> None:
-    """Write `files` and delete `remove`, by their names within the folder.
+def change_files(
+    folder: Path, files: Mapping[str, bytes], remove: Iterable[str] = (), whole: str | None = None
+) -> None:
+    """Delete `remove` and write `files`, by their names within the folder.
 
     Everything is first written to a hidden stage, and then moved into place in the order given.
     An error or Ctrl-C puts back what was there. A kill leaves each file whole, old or new.
+
+    Args:
+        whole: A subfolder that is exchanged in one piece, so that not even a kill mixes its old
+            and new files. What is in it and is neither removed nor written is carried over.
     """
-    try:
+    remove = list(remove)
+    with _naming_failures(folder):
         folder.mkdir(parents=True, exist_ok=True)
         stage = new_stage(folder)
-        try:
-            for name, content in files.items():
+    try:
+        for name, content in files.items():
+            with _naming_failures(folder / name):
                 _write(stage / "new" / name, content)
-            _move_in(folder, stage, [*remove, *files])
-        finally:
-            shutil.rmtree(stage, ignore_errors=True)
-    except OSError as error:
-        raise InputError(
-            f"{_blocked(folder, error)} cannot be written ({error.strerror or error}), so nothing "
-            "was changed; close the results in other programs, or choose another place"
-        ) from None
+        if whole is not None:
+            with _naming_failures(folder / whole):
+                _carry_over(folder, whole, stage, {*remove, *files})
+            remove = [name for name in remove if not name.startswith(f"{whole}/")]
+        moves = [whole if whole and name.startswith(f"{whole}/") else name for name in files]
+        _move_in(folder, stage, remove, list(dict.fromkeys(moves)))
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
     for other in folder.glob(STAGE_PREFIX + "*"):
         with suppress(OSError):
             if time.time() - other.stat().st_mtime > _ABANDONED_AFTER:
@@ -51,12 +60,18 @@ def new_stage(folder: Path) -> Path:
     return stage
 
 
-def _blocked(folder: Path, error: OSError) -> Path:
-    """The user's file that an error is about, or else the folder."""
-    named = [
-        Path(name) for name in (error.filename2, error.filename) if isinstance(name, str | Path)
-    ]
-    return next((path for path in named if STAGE_PREFIX not in str(path)), folder)
+@contextmanager
+def _naming_failures(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = "close the results in other programs, or choose another place"
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            remedy = "make room, or choose another place"
+        raise InputError(
+            f"{path} cannot be written ({error.strerror or error}), so nothing was changed; "
+            f"{remedy}"
+        ) from None
 
 
 def _write(path: Path, content: bytes) -> None:
@@ -67,26 +82,45 @@ def _write(path: Path, content: bytes) -> None:
         os.fsync(file.fileno())
 
 
-def _move_in(folder: Path, stage: Path, names: list[str]) -> None:
-    for name in names:
-        if (folder / name).exists():
-            _back_up(folder / name, stage / "old" / name)
+def _carry_over(folder: Path, subfolder: str, stage: Path, replaced: set[str]) -> None:
+    """Copy into the stage whatever else a user keeps in a subfolder that is to be exchanged."""
+
+    def ignored(place: str, names: list[str]) -> list[str]:
+        within = Path(place).relative_to(folder)
+        return [name for name in names if (within / name).as_posix() in replaced]
+
+    if (folder / subfolder).is_dir():
+        copy = stage / "new" / subfolder
+        shutil.copytree(folder / subfolder, copy, symlinks=True, ignore=ignored, dirs_exist_ok=True)
+
+
+def _move_in(folder: Path, stage: Path, remove: list[str], names: list[str]) -> None:
+    old, new = stage / "old", stage / "new"
+    for name in dict.fromkeys([*remove, *names]):
+        if (folder / name).is_file():
+            with _naming_failures(folder / name):
+                _back_up(folder / name, old / name)
     begun: list[str] = []
     try:
+        for name in remove:
+            begun.append(name)
+            with _naming_failures(folder / name):
+                (folder / name).unlink(missing_ok=True)
         for name in names:
             begun.append(name)
-            if (stage / "new" / name).exists():
+            with _naming_failures(folder / name):
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (stage / "new" / name).replace(folder / name)
-            else:
-                (folder / name).unlink(missing_ok=True)
+                if (new / name).is_dir() and (folder / name).is_dir():
+                    old.mkdir(exist_ok=True)
+                    (folder / name).replace(old / name)
+                (new / name).replace(folder / name)
     except BaseException:
-        for name in reversed(begun):
+        for name in reversed(dict.fromkeys(begun)):
             with suppress(OSError):  # the file that would not be replaced is still as it was
-                if (stage / "old" / name).exists():
-                    (stage / "old" / name).replace(folder / name)
-                else:
-                    (folder / name).unlink(missing_ok=True)
+                if name in names and not (new / name).exists() and not (old / name).is_file():
+                    (folder / name).replace(new / name)
+                if (old / name).exists():
+                    (old / name).replace(folder / name)
         raise
     finally:
         for name in begun:

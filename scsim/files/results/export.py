@@ -107,7 +107,8 @@ def heading_cell(sheet: Any, heading: object) -> Any:
 def text_cell(sheet: Any, text: str) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
-    cell = WriteOnlyCell(sheet, clean_text(text))
+    # A workbook reads _x0041_ as the letter A, unless its first underscore is itself so written.
+    cell = WriteOnlyCell(sheet, re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", clean_text(text)))
     cell.data_type = "s"  # openpyxl would take =1+1 for a formula, and #N/A for an error
     if guard_formula(text) != text:
         cell.quotePrefix = True  # so that it is still text after it is edited
