@@ -18,6 +18,7 @@ from scsim.commands.assumptions import assumption_keys
 from scsim.formats import cell
 from scsim.report.words.answer import Decision
 from scsim.report.words.assumptions import CUT_SHORT, assumption_sentences
+from scsim.report.words.models import season_warnings
 from scsim.report.words.table import ShortTable
 from scsim.version import __version__
 
@@ -77,7 +78,8 @@ class Result(ABC):
     def all_warnings(self) -> tuple[str, ...]:
         """The network's warnings and the result's own, each once."""
         stopped = (CUT_SHORT,) if self.cut_short else ()
-        return tuple(dict.fromkeys([*stopped, *self.network.warnings, *self.warnings]))
+        seasonal = season_warnings(self.network, self.designs)
+        return tuple(dict.fromkeys([*stopped, *self.network.warnings, *seasonal, *self.warnings]))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

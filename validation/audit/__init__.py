@@ -51,6 +51,7 @@ CONSTRAINTS = {
     "production": "A plant makes only the products listed for it",
     "sizes": "A site has one of its own sizes",
     "max_distance": "No last leg is longer than is allowed",
+    "promise_days": "No last leg to a zone without stock takes longer than is promised",
 }
 _MOST_HINTS = 20  # a hint searches every id, which is slow for a design of another network
 

@@ -54,8 +54,8 @@ def sizes(network: Network, x: Variables) -> Iterator[Violation]:
 
 
 def lanes(network: Network, x: Variables) -> Iterator[Violation]:
-    """Which lanes exist, what they carry, how much and how far."""
-    farthest = network.assumptions.max_distance
+    """Which lanes exist, what they carry, how much, how far and how fast."""
+    farthest, promise = network.assumptions.max_distance, network.assumptions.promise_days
     for kind, ends in ENDS.items():
         if not x.links[kind].any():
             continue
@@ -77,6 +77,11 @@ def lanes(network: Network, x: Variables) -> Iterator[Violation]:
                 length = f"{distance[at.index]:,.6g} {network.about.distance_unit}"
                 problem = f"{_lane(at)} is {length} long, but the most allowed is {farthest:,.6g}"
                 yield at.breaks("max_distance", problem)
+        if promise is not None and ends[1] == "zone":
+            days, stocked = table.lead_days[used], network.stock_policies("zone").held[used[1]]
+            for at in where((flow > 0) & (days > promise) & ~stocked, *ends, "product"):
+                takes = f"{_lane(at)} takes {days[at.index]} days for {at[2]}"
+                yield at.breaks("promise_days", f"{takes}, but promise_days is {promise:g}")
 
 
 def _lane(at: Place) -> str:

@@ -1,56 +1,24 @@
 """`scsim check`: what a network holds, in figures that its author can hold against their own."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from optimizer.model.arrays import Bools, Floats
+from optimizer.model.arrays import Bools
+from optimizer.model.errors import InputError
 from optimizer.model.holding import holding_prices
 from optimizer.model.network import Network
 from optimizer.model.network_data import LANE_ENDS, Usage
+from optimizer.model.stock import StockPolicy
 from optimizer.solvers.general.routes import require_solvable_size
 from optimizer.solvers.general.screening import require_plainly_feasible
 from scsim.commands.check import text as words
-from scsim.commands.check.reading_text import reading_table
-from scsim.commands.result import Result
-from scsim.files import NetworkLike, load
-from scsim.report.words.table import ShortTable
+from scsim.commands.check.result import CheckResult
+from scsim.files import NetworkLike, listed_alternatives, load
 
-
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class CheckResult(Result):
-    """The size of a network that was read without error, its totals and its risks."""
-
-    command: ClassVar[str] = "check"
-
-    summary: dict[str, float]
-    risks: pd.DataFrame
-    ranges: pd.DataFrame
-    reading: pd.DataFrame
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {
-            "summary": pd.DataFrame([self.summary]),
-            "risks": self.risks,
-            "ranges": self.ranges.drop(columns="sites"),
-            "reading": self.reading,
-        }
-
-    def findings(self) -> tuple[str, ...]:
-        return words.findings(self.network, self.summary, len(self.all_warnings()))
-
-    def exhibits(self) -> tuple[ShortTable, ...]:
-        ranges = words.ranges_table(self.network, self.ranges)
-        return reading_table(self.reading), ranges, words.risks_table(self.risks)
-
-    def _json(self) -> dict[str, Any]:
-        tables = {name: table for name, table in self.tables().items() if name != "summary"}
-        unused = self.reading[self.reading["read_as"] == ""].drop(columns="read_as")
-        input_hash = self.network.about.input_hash
-        return {**self.summary, **tables, "unused": unused, "input_hash": input_hash}
+#: An input's name, unit and values, where it is given, and the tables along its axes.
+_Input = tuple[str, str, np.ndarray, Bools | bool, tuple[str, ...]]
 
 
 def check(network: NetworkLike) -> CheckResult:
@@ -62,13 +30,18 @@ def check(network: NetworkLike) -> CheckResult:
     network = load(network)
     require_solvable_size(network)
     require_plainly_feasible(network)
+    unusable: tuple[str, ...] = ()
+    try:
+        listed_alternatives(network)
+    except InputError as error:  # only `compare` would stop at it
+        unusable = tuple(f"`compare` would refuse {problem}." for problem in error.problems)
     return CheckResult(
         network=network,
         summary=_summary(network),
         risks=_risks(network),
         ranges=_ranges(network),
         reading=pd.DataFrame(network.about.reading, columns=Usage._fields, dtype=object),
-        warnings=words.warnings(network),
+        warnings=(*words.warnings(network), *unusable),
     )
 
 
@@ -87,6 +60,8 @@ def _summary(network: Network) -> dict[str, float]:
         "suppliers": len(network.suppliers.ids),
         "parts": len(set(network.parts.names)),
         "measures": len(set(network.measures.names)),
+        "stock_policies": len(network.stock),
+        "alternatives": len({row.alternative for row in network.alternatives}),
     }
 
 
@@ -110,6 +85,7 @@ def _ranges(network: Network) -> pd.DataFrame:
         given = np.broadcast_to(given, values.shape)
         if not given.any():
             continue
+        values = np.asarray(values, dtype=float)
         low = values.min(where=given, initial=np.inf)
         high = values.max(where=given, initial=-np.inf)
         top = np.unravel_index(np.argmax(given & (values == high)), values.shape)
@@ -120,8 +96,7 @@ def _ranges(network: Network) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["input", "lowest", "highest", "unit", "highest_at", "sites"])
 
 
-def _inputs(network: Network) -> Iterator[tuple[str, str, Floats, Bools | bool, tuple[str, ...]]]:
-    """Each input's name, unit and values, where it is given, and the tables along its axes."""
+def _inputs(network: Network) -> Iterator[_Input]:
     plants, dcs, currency = network.plants, network.dcs, network.about.currency or "money"
     a_unit, a_year = f"{currency} a unit", f"{currency} a year"
     yield "zone demand", "units a year", network.zone_units, True, ("zones",)
@@ -140,6 +115,7 @@ def _inputs(network: Network) -> Iterator[tuple[str, str, Floats, Bools | bool, 
                 ends,
             )
             yield f"{kind} freight", a_unit, lanes.freight, carried, ends
+            yield f"{kind} lead time", "days", lanes.lead_days, carried & lanes.timed, ends
     costly = ~plants.sized & plants.fixed_cost.any()
     yield "plant fixed cost", a_year, plants.fixed_cost, costly, ("plants",)
     for table, noun in (("plants", "plant"), ("dcs", "DC")):
@@ -152,3 +128,34 @@ def _inputs(network: Network) -> Iterator[tuple[str, str, Floats, Bools | bool, 
         prices = holding_prices(network, getattr(network, table))
         yield f"{noun} holding cost", f"{a_unit} and year", prices, ~np.isnan(prices), (table,)
     yield "measure cost", a_year, network.measures.cost, True, ()
+    suppliers = network.suppliers
+    yield (
+        "supplier fixed cost",
+        a_year,
+        suppliers.fixed_cost,
+        suppliers.fixed_cost > 0,
+        ("suppliers",),
+    )
+    if network.model == "orders":
+        yield from _daily_inputs(network, currency)
+
+
+def _daily_inputs(network: Network, currency: str) -> Iterator[_Input]:
+    """The inputs that only the order model reads, as they are in force."""
+    demand, wanted, pairs = network.demand, network.zones.demand > 0, ("zones",)
+    yield "seasonal factor", "times the mean day", demand.seasons, demand.seasonal, ("products",)
+    spread = wanted & (demand.cv > 0)
+    yield "demand cv", "of the forecast", demand.cv, spread, pairs
+    yield "cv period", "days", demand.cv_days, spread, pairs
+    waits = wanted & demand.backorder_share.any()
+    yield "backorder share", "of unmet demand", demand.backorder_share, waits, pairs
+    yield "backorder cost", f"{currency} a unit and day", demand.backorder_cost, waits, pairs
+    units = {"safety_days": "days", "review_days": "days", "order_cost": f"{currency} an order"}
+    for kind, noun in (("dc", "DC"), ("zone", "zone")):
+        policies = network.stock_policies(kind)
+        for name, usual in list(StockPolicy()._asdict().items())[1:]:
+            values = getattr(policies, name)
+            given = policies.held & ~np.isnan(values)
+            given &= (values[given] != usual).any()
+            label = f"{noun} {name.replace('_', ' ')}"
+            yield label, units.get(name, "units"), values, given, (f"{kind}s",)

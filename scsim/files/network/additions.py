@@ -5,9 +5,15 @@ their names. Unless it says format 3, one that cannot be understood is left out,
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
+from scsim.files.tables.grid import Grid
+from scsim.files.tables.header import HEADER_DEPTH
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.schema import NETWORK, SETTINGS_OF_FORMAT_3, Layout
 from scsim.files.tables.sheets import Sheet
@@ -30,8 +36,16 @@ _ADDITIONS = (
     ),
     *(Addition("settings", key) for key in SETTINGS_OF_FORMAT_3),
 )
-#: Each addition that is left out, with the warning that says so, if it needs one.
-LeftOut = dict[Addition, str]
+
+
+class Omission(NamedTuple):
+    """Why and how an addition is left out."""
+
+    warning: str  # empty if the network does not use the addition
+    headings: tuple[str, ...]  # the user's own, for a column
+
+
+LeftOut = dict[Addition, Omission]
 
 
 def layouts_without(left_out: LeftOut) -> dict[str, Layout]:
@@ -42,42 +56,59 @@ def layouts_without(left_out: LeftOut) -> dict[str, Layout]:
     }
 
 
+def sheets_without(sheets: Mapping[str, Sheet], left_out: LeftOut) -> dict[str, Sheet]:
+    """The sheets with what is left out erased, so that no other rule finds a meaning in it."""
+    kept = {name: sheet for name, sheet in sheets.items() if Addition(name) not in left_out}
+    for (table, _), (_, headings) in left_out.items():
+        if headings and table in kept:
+            kept[table] = replace(kept[table], read=partial(_erased, kept[table].read, headings))
+    return kept
+
+
+def _erased(read: Callable[[], Grid], headings: tuple[str, ...]) -> Grid:
+    grid = read()
+    cells = grid.cells.copy()
+    for heading in headings:
+        _, columns = np.nonzero(cells[:HEADER_DEPTH] == heading)
+        cells[:, columns[:1]] = ""
+    return replace(grid, cells=cells)
+
+
 def more_to_leave_out(sheets: Mapping[str, Sheet], failed: Messages, left_out: LeftOut) -> LeftOut:
     """The additions that a failed reading's errors name, or if they name none, all the others."""
-    remaining = [each for each in _ADDITIONS if each.table in sheets and each not in left_out]
-    headings = {each: _headings(each, sheets[each.table], failed) for each in remaining}
-    blamed = {}
-    for addition in remaining:
+    blamed, others = LeftOut(), LeftOut()
+    for addition in _ADDITIONS:
+        if addition.table not in sheets or addition in left_out:
+            continue
         label = sheets[addition.table].label
-        if error := _error_about(label, addition, headings[addition], failed.errors):
-            blamed[addition] = _warning(label, addition, error)
-    return blamed or {
-        each: _warning(sheets[each.table].label, each, failed.errors[0])
-        if headings[each] or not each.column
-        else ""
-        for each in remaining
-    }
+        headings = _headings(addition, label, failed)
+        if error := _error_about(label, addition, headings, failed.errors):
+            blamed[addition] = Omission(_warning(label, addition, error), headings)
+        used = bool(headings) or not addition.column
+        others[addition] = Omission(_warning(label, addition, failed.errors[0]) * used, headings)
+    return blamed or others
 
 
 def say_what_is_left_out(sheets: Mapping[str, Sheet], left_out: LeftOut, said: Messages) -> None:
-    """Add the warnings, in place of the hint that such a column counts only in other tables."""
-    for (table, column), warning in left_out.items():
-        hint = f"{sheets[table].label}: the column {quoted(column)} is ignored"
-        said.warnings[:] = [text for text in said.warnings if not text.startswith(hint)]
+    """Add the warnings, and list the columns as unused."""
+    for (table, _), (warning, headings) in left_out.items():
+        said.read_as |= {(sheets[table].label, heading): "" for heading in headings}
         if warning:
             said.warn(warning)
 
 
-def _headings(addition: Addition, sheet: Sheet, messages: Messages) -> list[str]:
+def _headings(addition: Addition, sheet: str, messages: Messages) -> tuple[str, ...]:
     """The user's headings that were read as this column."""
-    return [
+    return tuple(
         heading
         for (label, heading), meaning in messages.read_as.items()
-        if label.startswith(sheet.label) and meaning and meaning.split(":")[0] == addition.column
-    ]
+        if label.startswith(sheet) and meaning and meaning.split(":")[0] == addition.column
+    )
 
 
-def _error_about(label: str, addition: Addition, headings: list[str], errors: Sequence[str]) -> str:
+def _error_about(
+    label: str, addition: Addition, headings: Sequence[str], errors: Sequence[str]
+) -> str:
     """The first error in this table that names the addition, or else nothing."""
     words = "|".join(map(re.escape, [addition.column, *map(quoted, headings)]))
     named = re.compile(rf"(?<!\w)({words})(?!\w)" if addition.column else "")

@@ -20,11 +20,12 @@ from scsim.files.network.additions import (
 )
 from scsim.files.network.alternatives import read_alternatives
 from scsim.files.network.coordinates import check_places
-from scsim.files.network.daily_demand import read_stated_demand
+from scsim.files.network.daily_demand import read_seasons, read_stated_demand
 from scsim.files.network.gathering import read_table_of, read_tables
 from scsim.files.network.lane_kinds import ENDS
 from scsim.files.network.lanes import End, read_lanes
 from scsim.files.network.measures import with_read_measures
+from scsim.files.network.observed_demand import observe_demand
 from scsim.files.network.production import read_production
 from scsim.files.network.reach import check_reach
 from scsim.files.network.sense import check_sense
@@ -72,11 +73,13 @@ def assemble(sheets: Mapping[str, Sheet], messages: Messages) -> tuple[Network, 
         stated = stated.keep(np.array([key not in left_out for key in keys], dtype=bool))
         settings = read_settings(stated)
         tables, ids = read_tables(sheets, messages, settings, left_out)
+        demand = tables["demand"]
+        observed = observe_demand(demand, ids, read_seasons(tables["seasons"], ids["product"]))
         read = ReadTables(
-            replace(settings, distance_unit=tables["demand"].distance_unit),
-            tables | {"settings": stated},
+            replace(settings, distance_unit=demand.distance_unit),
+            tables | {"settings": stated, "demand": replace(demand, dated=None)},
             ids,
-            ObservedDemand(),
+            observed,
         )
         said = len(messages.warnings)
         network = build(read, messages)

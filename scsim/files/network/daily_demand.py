@@ -32,7 +32,7 @@ def read_stated_demand(
 ) -> StatedDemand:
     """What the tables state for each zone and product: its row of demand, else its product's."""
     products, demand = tables["products"], tables["demand"]
-    seasons = _read_seasons(tables["seasons"], ids["product"])
+    seasons = read_seasons(tables["seasons"], ids["product"])
     if not {*products.cells, *demand.cells} & set(DAILY_COLUMNS.values()):
         return StatedDemand(seasons=seasons)
     zone, product = refer(demand, "zone", ids["zone"]), refer(demand, "product", ids["product"])
@@ -82,7 +82,7 @@ def _columns(table: Table) -> dict[str, Any]:
     }
 
 
-def _read_seasons(table: Table, products: Ids) -> Floats:
+def read_seasons(table: Table, products: Ids) -> Floats:
     """[product, month]: its own row's factor, else that of all products; NaN with no rows."""
     factors = np.full((len(products), 12), np.nan)
     if not len(table):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scsim.files.network.additions import Addition, LeftOut, layouts_without
+from scsim.files.network.additions import LeftOut, layouts_without, sheets_without
 from scsim.files.network.lane_kinds import ENDS, split_lanes
 from scsim.files.network.production import split_off_production
 from scsim.files.network.risks import with_return_periods
@@ -45,7 +45,7 @@ def read_tables(
 ) -> tuple[dict[str, Table], dict[str, Ids]]:
     """The tables that define ids come first, so that the size is known before lanes are read."""
     layouts = layouts_without(left_out)
-    sheets = {name: sheet for name, sheet in sheets.items() if Addition(name) not in left_out}
+    sheets = sheets_without(sheets, left_out)
     if "sizes" in sheets:
         layouts["dcs"] = layouts["dcs"].without_need_of("fixed_cost")
     tables: dict[str, Table] = {}

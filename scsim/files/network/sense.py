@@ -94,7 +94,10 @@ def _check_distances(network: Network, kind: str, table: Table) -> None:
     endless = table.numbers("distance") * KILOMETRES[unit] > LONGEST_JOURNEY
     table.warn(endless, f"distance is longer than any journey; check that it is in {unit}")
     start, end = (getattr(network, f"{key}s") for key in ENDS[kind])
-    origin, destination = np.nonzero(lanes.listed & np.outer(_placed(start), _placed(end)))
+    # A distance of 0 beside a unit_cost is how a lane is kept free of the rate.
+    flat_rate = (lanes.distance == 0) & lanes.freight.any(axis=2)
+    measured = lanes.listed & ~flat_rate & np.outer(_placed(start), _placed(end))
+    origin, destination = np.nonzero(measured)
     given = lanes.distance[origin, destination]
     direct = great_circle(
         (start.latitude[origin], start.longitude[origin]),

@@ -5,6 +5,7 @@ import numpy as np
 from optimizer.model.assumptions import Assumptions
 from optimizer.model.network import Network
 from scsim.formats import counted, listing
+from scsim.report.words.models import model_sentences
 from scsim.report.words.names import risk_kinds, source_name
 
 _WHERE_REROUTED = {
@@ -33,7 +34,7 @@ def assumption_sentences(network: Network) -> list[str]:
         sentences.append(f"c(E) counts only scenarios with at most {most} down.")
     if assumed.max_dcs is not None:
         sentences.append(f"At most {counted(assumed.max_dcs, 'DC')} may be open.")
-    sentences += _network_rules(network)
+    sentences += _network_rules(network) + model_sentences(network)
     stated = network.sources.probability
     changed = list(assumed.changes)
     changed += [f"{name} × {factor:g}" for name, factor in dict(assumed.scaled).items()]
@@ -63,6 +64,14 @@ def _network_rules(network: Network) -> list[str]:
     if assumed.max_distance is not None:
         farthest = f"{assumed.max_distance:,.10g} {network.about.distance_unit}"
         sentences.append(f"In normal service no last leg is longer than {farthest}.")
+    if assumed.promise_days is not None:
+        sentences.append(
+            f"In normal service no last leg takes more than {assumed.promise_days:g} "
+            f"day{'s' * (assumed.promise_days != 1)}, unless its zone holds stock."
+        )
+    if assumed.speed is not None:
+        speed = f"{assumed.speed:,.10g} {network.about.distance_unit}"
+        sentences.append(f"On a lane with no lead_days, goods cover {speed} a day.")
     if assumed.holding_rate is not None:
         own = not np.isnan(network.products.holding_cost).all()
         sentences.append(
@@ -93,8 +102,10 @@ def _reading(network: Network) -> str:
     }[assumed.probability_means]
     sentence = (
         f"A probability is {meaning} ({assumed.probability_means}), "
-        f"in outages of {assumed.outage_shape} length"
+        f"in outages of {' or '.join(sorted(network.sources.timed_shapes))} length"
     )
+    if network.sources.timed_shapes != {assumed.outage_shape}:
+        sentence += ", as the tables say"
     if np.isnan(network.sources.outage_days[network.sources.live]).any():
         sentence += f"; with no outage_days it is {whole_year}"
     if assumed.probability_means != "share-of-time" and network.sources.by_frequency.any():

@@ -45,7 +45,7 @@ def frames_of(example):
 
 def outcome(make):
     try:
-        return input_hash(make())
+        return make().about.input_hash
     except InputError:
         return "refused"
 

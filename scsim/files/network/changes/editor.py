@@ -51,10 +51,9 @@ class NetworkEditor:
             raise InputError(
                 *(f"with {these}, {error}" for error in dict.fromkeys(messages.errors))
             )
-        name = network.about.name or self.about.name
-        network = replace(network, about=replace(network.about, name=name))
         about = replace(
             network.about,
+            name=network.about.name or self.about.name,
             origin=self.about.origin,
             input_files=self.about.input_files,
             reading=self.about.reading,
