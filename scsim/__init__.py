@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from optimizer.model.front import Front
     from optimizer.model.network import Network
     from scsim.commands.check.study import check
+    from scsim.commands.compare.study import compare
     from scsim.commands.evaluate.study import evaluate
     from scsim.commands.fit.study import fit
     from scsim.commands.init.study import init
@@ -41,6 +42,7 @@ __all__ = [
     "WorkerError",
     "__version__",
     "check",
+    "compare",
     "evaluate",
     "fit",
     "init",

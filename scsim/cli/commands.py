@@ -8,7 +8,7 @@ import typer
 import scsim
 from optimizer.model.options import Option
 from scsim.cli import whatif
-from scsim.cli.declaring import App, call_library
+from scsim.cli.declaring import App, call_library, take_assumptions
 from scsim.cli.job import Job
 from scsim.cli.options import (
     ASSUMPTIONS,
@@ -200,6 +200,36 @@ app.declare(
         *_STUDY,
         MAX_CVAR.but("The most that a bad year may cost: the CVaR of the net loss."),
     ],
+)
+
+
+def _compare(job: Job, arguments: dict[str, Any]) -> "scsim.Result":
+    """The assumptions and changes of the command line hold for every network."""
+    assumptions = take_assumptions(arguments)
+    networks = [job.network(name, assumptions) for name in arguments.pop("networks")]
+    return call_library(job, arguments | {"networks": networks})
+
+
+app.declare(
+    "compare",
+    "Set alternatives side by side: networks, designs, or listed changes.\n\n"
+    "The first network and design is the baseline.",
+    [
+        NETWORK.but(f"{NETWORK.help} May be repeated.", name="networks", repeats=True),
+        DESIGNS.but(
+            "Several for one network, one for all the networks, or one for each. Changes keep the "
+            "first, but for the routes that they break. Default: each gets its own recommended."
+        ),
+        Option(
+            "alternatives",
+            "FILE",
+            "A table of alternative, target, column and value. Default: the network's own.",
+        ),
+        YEARS,
+        ESTIMATOR,
+        *(option for option in _STUDY if option is not FRONT),
+    ],
+    study=_compare,
 )
 
 app.declare(

@@ -108,7 +108,7 @@ def plot_design(
     draw_basemap(ax, layout)
     lines = LineCollection(
         list(layout.points[flows.ends]),
-        linewidths=_flow_width(flows.units, network).tolist(),
+        linewidths=flow_width(flows.units, network).tolist(),
         colors=_PLAIN_FLOW if shading else scale.to_rgba(flows.risk),
         capstyle="round",
         alpha=0.8,
@@ -128,7 +128,7 @@ def plot_design(
     return ax
 
 
-def _flow_width(units: np.ndarray, network: Network) -> Floats:
+def flow_width(units: np.ndarray, network: Network) -> Floats:
     """Width grows with the square root, or a zone's flow would vanish beside a plant's."""
     return np.maximum(THINNEST_FLOW, WIDEST_FLOW * np.sqrt(units / (network.zone_units.sum() or 1)))
 
@@ -166,7 +166,7 @@ def _flow_key(network: Network) -> list[Line2D]:
             [],
             [],
             color=MUTED,
-            lw=float(_flow_width(units, network)),
+            lw=float(flow_width(units, network)),
             label=f"{money(units).replace('.00', '')} units a year",
         )
         for units in (largest / 10, largest)

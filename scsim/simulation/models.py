@@ -1,7 +1,7 @@
 """What a simulation model is: it plays alternatives through outages, and returns losses by year.
 
 The comparison of alternatives knows a model by this interface alone. To add one, write a class
-with the three methods of `SimulationModel`, and list it in `_MODELS`.
+with the methods of `SimulationModel`, and list it in `_MODELS`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,11 +18,23 @@ from scsim.interrupts import CutShort
 from scsim.parallel import Workers
 from scsim.simulation.flow.history import History
 from scsim.simulation.flow.limits import run_size
+from scsim.simulation.flow.scripted import play_scenarios
 from scsim.simulation.flow.years import play_history
 from scsim.simulation.losses import YearlyResults
-from scsim.simulation.orders import OrderYears, order_run_size, play_years
+from scsim.simulation.orders import (
+    OrderScript,
+    OrderYears,
+    order_run_size,
+    play_scripts,
+    play_years,
+)
 from scsim.simulation.outages.history import OutageHistory
+from scsim.simulation.outages.scripts import Outage
 from validation.sample import YearlySample
+
+# An outage's mean loss under the order model is over these days of the year, and this many draws
+# of demand in all. More would steady a figure that only ranks outages, and take longer.
+_MONTH_STARTS, _DRAWS_OF_DEMAND = tuple(round(month * 365 / 12) for month in range(12)), 24
 
 
 class SimulationModel(Protocol):
@@ -48,6 +60,11 @@ class SimulationModel(Protocol):
 
     def outages_a_year(self, alternative: Alternative) -> float:
         """How many outages it meets in a year, on average."""
+
+    def outage_losses(
+        self, alternative: Alternative, outages: Sequence[Outage], seed: int
+    ) -> list[float]:
+        """The net loss that each of these outages would add on its own, at a random date."""
 
 
 class FlowModel:
@@ -76,6 +93,12 @@ class FlowModel:
 
     def outages_a_year(self, alternative: Alternative) -> float:
         return run_size(alternative.network, [alternative.design]).outages_a_year
+
+    def outage_losses(
+        self, alternative: Alternative, outages: Sequence[Outage], seed: int
+    ) -> list[float]:
+        played = play_scenarios(alternative.network, alternative.design, [[o] for o in outages])
+        return [timeline.net_loss for timeline in played]
 
 
 def flow_results(record: History) -> list[YearlyResults]:
@@ -118,6 +141,17 @@ class DailyOrderModel:
 
     def outages_a_year(self, alternative: Alternative) -> float:
         return order_run_size(alternative).outages_a_year
+
+    def outage_losses(
+        self, alternative: Alternative, outages: Sequence[Outage], seed: int
+    ) -> list[float]:
+        demand = alternative.network.demand
+        starts = _MONTH_STARTS if demand.seasonal else _MONTH_STARTS[:1]
+        draws = _DRAWS_OF_DEMAND // len(starts) if demand.random else 1
+        scripts = [OrderScript([outage], start=start) for outage in outages for start in starts]
+        played = play_scripts(alternative, scripts, replications=draws, seed=seed, detail=False)
+        added = [(each.total.net_loss - each.undisturbed_total.net_loss).mean() for each in played]
+        return np.reshape(added, (len(outages), -1)).mean(axis=1).tolist()
 
 
 def yearly_results(run: OrderYears) -> YearlyResults:

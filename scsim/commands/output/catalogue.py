@@ -24,6 +24,7 @@ _COMMANDS = (
     "stress",
     "whatif",
     "protect",
+    "compare",
     "fit",
     "paper",
     "run",

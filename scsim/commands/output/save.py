@@ -26,6 +26,7 @@ from scsim.files import (
     write_results,
     write_workbook,
 )
+from scsim.files.results.export import workbook_bytes
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
 
@@ -84,6 +85,8 @@ def save(result: Result, path: str | os.PathLike[str], *, workers: Workers = 1) 
             files |= {prefix + name: content for name, content in front_files(front).items()}
     if result.changed_network is not None:
         files |= network_files(result.changed_network)
+    if result.command == "compare":  # its tables are the ones that get passed round
+        files["comparison.xlsx"] = workbook_bytes(tables | {"findings": _sentences(result)})
     try:
         images = pictures(result, workers)
     except STOPS:

@@ -7,19 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.model.arrays import Floats, Ints
-from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from scsim.simulation.flow.blueprint import Batch, Blueprint, build_blueprints
 from scsim.simulation.outages.clock import (
     FIRST_BLOCK_YEARS,
-    LONGEST_DAYS,
     MOST_YEARS,
-    SHORTEST_MEAN_DAYS,
     WARM_UP_YEARS,
     blocks_of,
 )
+from scsim.simulation.outages.frequencies import outages_a_year
 from scsim.simulation.outages.history import OutageHistory
 
 #: Up to this many designs, the loss of each is kept by year. More share a table by column.
@@ -32,7 +30,6 @@ _MOST_YEARLY_FIGURES = 5e7
 _MOST_LOGGED = 2e7
 
 _MOST_SECONDS = 86_400  # nominal, on one core
-_MOST_CV = 100
 
 # Rough seconds on one core. They are constants, so that a default run repeats on any machine.
 _SECONDS_AN_OUTAGE = 2.5e-6
@@ -123,7 +120,7 @@ def random_blueprints(
 
 def size_of(network: Network, batches: Sequence[Batch], history: OutageHistory) -> RunSize:
     share, days = network.sources.share, history.mean_outage_days(network)
-    outages = _outages_a_year(share, days)
+    outages = outages_a_year(share, days)
     years_hit = np.where(np.isnan(days), share, np.minimum(outages + share, 1))
     blueprints = [blueprint for blueprint, _ in batches]
     played = sorted({source for blueprint in blueprints for source in blueprint.sources})
@@ -145,7 +142,7 @@ def size_of(network: Network, batches: Sequence[Batch], history: OutageHistory) 
 
 def check_log(network: Network, sources: Ints, years: int) -> None:
     """Refuse a list of these sources' outages that would not fit in memory."""
-    outages = _outages_a_year(network.sources.share, network.sources.outage_days)
+    outages = outages_a_year(network.sources.share, network.sources.outage_days)
     _check_rows(max(years, FIRST_BLOCK_YEARS), float(outages[sources].sum()))
 
 
@@ -155,28 +152,6 @@ def _check_rows(years: int, rows_a_year: float) -> None:
             f"an event log of {years:,} years would have about {years * rows_a_year:,.0f} rows. "
             f"Use at most {int(_MOST_LOGGED / rows_a_year):,} years, or no event log"
         )
-
-
-def check_durations(network: Network, sources: Ints) -> None:
-    """Refuse outages that the clock cannot resolve, or whose mean no run could show."""
-    days = network.sources.outage_days[sources]
-    if (beyond := (days < SHORTEST_MEAN_DAYS) | (days > LONGEST_DAYS)).any():
-        source = sources[beyond][0]
-        raise InputError(
-            f"the outage_days of {network.sources.name(source)} is "
-            f"{network.sources.outage_days[source]:g}, which cannot be simulated; "
-            f"use from {SHORTEST_MEAN_DAYS:g} to {LONGEST_DAYS:,.0f}"
-        )
-    if (cv := network.sources.duration_cv[sources].max(initial=0)) > _MOST_CV:
-        raise InputError(
-            f"outage_cv is {cv:g}, so nearly all the time down would lie in outages too rare to "
-            f"simulate; use at most {_MOST_CV}"
-        )
-
-
-def _outages_a_year(share: Floats, days: Floats) -> Floats:
-    with np.errstate(over="ignore"):
-        return np.where(np.isnan(days), share * (1 - share), share * DAYS_A_YEAR / days)
 
 
 def _spare_lanes_needed(blueprint: Blueprint) -> int:

@@ -18,13 +18,13 @@ from scsim.simulation.flow.blueprint import Batch
 from scsim.simulation.flow.history import History, JobYears
 from scsim.simulation.flow.limits import (
     FEW_DESIGNS,
-    check_durations,
     check_log,
     random_blueprints,
     size_of,
 )
 from scsim.simulation.flow.spare_lanes import SpareLaneLaws
 from scsim.simulation.outages.clock import Block, blocks_of
+from scsim.simulation.outages.frequencies import check_durations
 from scsim.simulation.outages.history import OutageHistory
 
 _TASKS_A_JOB = 64

@@ -1,0 +1,1 @@
+"""`scsim compare`: alternatives side by side."""
