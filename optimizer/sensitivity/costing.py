@@ -49,6 +49,8 @@ class DesignCosts:
 
     def at(self, variant: Network, designs: Sequence[Design], objective: Objective) -> Floats:
         """[c(O) or loss, design] in a variant."""
+        if variant.assumptions.changes != self._network.assumptions.changes:
+            return _costs_one_by_one(variant, designs, objective)  # any cost may differ
         self.add(designs)
 
         def summed(by_route: Floats) -> Floats:
@@ -75,6 +77,30 @@ class DesignCosts:
         """By how much a variant has scaled something."""
         base, new = (dict(n.assumptions.scaled).get(name, 1.0) for n in (self._network, variant))
         return new / base if base else 0.0
+
+
+def _costs_one_by_one(variant: Network, designs: Sequence[Design], objective: Objective) -> Floats:
+    costs = np.full((2, len(designs)), np.inf)
+    for place, design in enumerate(designs):
+        if is_feasible(variant, design):
+            loss = objective.loss_by_zone(variant, design).sum()
+            costs[:, place] = operating_cost(variant, design).total, loss
+    return costs
+
+
+def is_feasible(variant: Network, design: Design) -> bool:
+    """Whether a design of one network is still feasible in a variant with the same sites."""
+    routes, demand = design.routes, variant.zones.demand
+    served = np.zeros(demand.shape)
+    np.add.at(served, routes.zone, routes.units(variant))
+    plants, dcs = design.kept_open
+    return bool(
+        np.allclose(served, demand)
+        and routes.usable(variant).all()
+        and not (variant.plants.excluded[plants].any() or variant.dcs.excluded[dcs].any())
+        and (dcs | variant.dcs.required).sum() <= (variant.assumptions.max_dcs or np.inf)
+        and fits(demand_limit(variant, design), 1.0)
+    )
 
 
 def cheapest(totals: Floats) -> Bools:

@@ -1,4 +1,4 @@
-"""What a what-if study can vary: one source, anything that can be scaled, or a number of days."""
+"""What a what-if study can vary: a source, anything that can be scaled, days, or a column."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,9 +21,10 @@ class Parameter:
     """One thing to vary. Its values are probabilities, factors on the network as given, or days."""
 
     name: str
-    unit: str  # "probability", "factor" or "days"
-    today: float  # NaN for days that differ from site to site
+    unit: str  # "probability", "factor", "days", or "value" for a column's own unit
+    today: float  # NaN for values that differ from site to site
     source: int | None = None
+    column: bool = False  # whether the name is the TARGET.COLUMN of a change
 
     @property
     def moves_probabilities(self) -> bool:
@@ -40,6 +41,8 @@ class Parameter:
 
     def apply(self, network: Network, value: float) -> Network:
         """The network at this value, with none of the checks and warnings of `Network.adjust`."""
+        if self.column:
+            return network.change({self.name: f"x{value:.17g}" if self.unit == "factor" else value})
         if not self.moves_probabilities:
             return changes.scale(network, self.name, value)
         moved = self.moved_sources(network)
@@ -93,10 +96,13 @@ class ParameterGrid:
         values = list(zip(self.parameters, self.points[point], strict=True))
 
         def of(unit: str) -> dict[str, float]:
-            return {parameter.name: value for parameter, value in values if parameter.unit == unit}
+            return {p.name: value for p, value in values if p.unit == unit and not p.column}
 
-        days = of("days")
-        return self.network.adjust(
+        network, days = self.network, of("days")
+        for parameter, value in values:
+            if parameter.column:
+                network = parameter.apply(network, value)
+        return network.adjust(
             scale=of("factor"),
             probabilities=of("probability"),
             outage_days=days.get("outage_days"),

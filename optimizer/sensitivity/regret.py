@@ -77,7 +77,7 @@ class CrossCosting:
             designs,
             found,
         )
-        self.costs = DesignCosts(network)
+        self.costs, self._changes = DesignCosts(network), network.assumptions.changes
         self.costs.add(designs)
         self.limits = np.array([demand_limit(network, design) for design in designs])
         self.carried = np.arange(len(designs))
@@ -95,5 +95,6 @@ class CrossCosting:
         costs[2] = costs[1]
         if not self.objective.is_formula(variant):
             costs[2, places] = self.costs.at(variant, designs, Objective())[1]
-        costs[0, ~fits(self.limits, self.costs.factor(variant, "demand"))] = np.inf
+        if variant.assumptions.changes == self._changes:  # else each was checked on its own
+            costs[0, ~fits(self.limits, self.costs.factor(variant, "demand"))] = np.inf
         return costs

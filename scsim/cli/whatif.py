@@ -21,7 +21,10 @@ app = App(help="Learn whether a choice survives wrong probabilities.")
 
 _DESIGNS = DESIGNS.but(f"{ANY_DESIGN} Default: min-total.")
 _VARY = Option(
-    "vary", "PARAMETER", "One source (dc:BJ), or anything that --scale takes.", repeats=True
+    "vary",
+    "PARAMETER",
+    "One source (dc:BJ), anything that --scale takes, or any TARGET.COLUMN.",
+    repeats=True,
 )
 _RANGES = (
     Option("factor", "X", "Each probability may be this many times off. Default: 2."),
@@ -70,7 +73,15 @@ app.declare(
 app.declare(
     "whatif breakeven",
     "Find the values of a parameter at which the least-total-cost design changes.",
-    [NETWORK, _VARY.but(f"{_VARY.help} Default: probabilities."), *_STUDY],
+    [
+        NETWORK,
+        DESIGNS.but("Give two or more, to find where one overtakes another."),
+        _VARY.but(f"{_VARY.help} =LOW:HIGH after it sets the range. Default: probabilities."),
+        YEARS,
+        FRONT,
+        SEED,
+        *_STUDY,
+    ],
 )
 
 app.declare(

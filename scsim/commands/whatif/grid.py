@@ -27,7 +27,7 @@ def read_grid(network: Network, vary: VaryLike | None) -> ParameterGrid:
     given = given or [("probabilities", None)]
     if len(given) > 2:
         raise InputError(f"a sweep varies one or two parameters, but was given {len(given)}")
-    parameters = tuple(find_parameter(network, name, days=True) for name, _ in given)
+    parameters = tuple(_parameter(network, *each, days=True) for each in given)
     if len({parameter.name for parameter in parameters}) < len(parameters):
         raise InputError(f"{parameters[0].name} is varied twice; give all its values in one list")
     steps = 9 if len(given) == 1 else 5
@@ -38,6 +38,34 @@ def read_grid(network: Network, vary: VaryLike | None) -> ParameterGrid:
     if (points := math.prod(map(len, values))) > MOST_POINTS:
         raise InputError(f"the sweep has {points:,} points; use at most {MOST_POINTS:,}")
     return ParameterGrid(network, parameters, values)
+
+
+def read_span(network: Network, text: Any) -> tuple[Parameter, tuple[float, float] | None]:
+    """The parameter of a break-even study, and the range in NAME=LOW:HIGH if one is given."""
+    name, ends = _name_and_values(network, text)
+    parameter = _parameter(network, name, ends, days=False)
+    if ends is None:
+        return parameter, None
+    try:
+        low, high = sorted(map(_number, ends.split(":")))
+    except ValueError:
+        raise InputError(
+            f"vary is {text!r}, but only a sweep takes values; give the name alone, or a range to "
+            f"search, as in {name}=0:10"
+        ) from None
+    for end in (low, high):
+        require_number(f"an end of the range of {name}", end, high=_highest(parameter))
+    return parameter, (low, high)
+
+
+def _parameter(network: Network, name: str, values: Any, *, days: bool) -> Parameter:
+    """As in a change, a column's values replace those in force, unless they are written x1.25."""
+    as_factor = None if values is None else isinstance(values, str) and "x" in values.lower()
+    return find_parameter(network, name, days=days, as_factor=as_factor)
+
+
+def _highest(parameter: Parameter) -> float:
+    return 1.0 if parameter.unit == "probability" else 1e12
 
 
 def _name_and_values(network: Network, text: Any) -> tuple[str, str | None]:
@@ -55,10 +83,9 @@ def _values(parameter: Parameter, wanted: Any) -> tuple[float, ...]:
         numbers = list(wanted) if isinstance(wanted, Iterable) else [wanted]
     if not numbers:
         raise InputError(f"{parameter.name} is given no values; {_HOW}")
-    highest = 1.0 if parameter.unit == "probability" else 1e12
     what = f"a value of {parameter.name}"
     for number in numbers:
-        require_number(what, number, high=highest)
+        require_number(what, number, high=_highest(parameter))
         if parameter.name == "outage_days":
             require_number(what, number, strict=True)
     return tuple(sorted({float(number) for number in numbers}))
@@ -79,7 +106,7 @@ def _parse(name: str, text: str) -> list[float]:
 
 
 def _number(word: str) -> float:
-    word = word.strip()
+    word = word.strip().lstrip("xX")
     return float(word[:-1]) / 100 if word.endswith("%") else float(word)
 
 
@@ -93,6 +120,10 @@ def _default_values(network: Network, parameter: Parameter, steps: int) -> list[
         return [5, 10, 30, 60, 90]
     if parameter.name == "stock_days":
         return [0, 5, 10, 20, 40]
+    if parameter.unit == "value":
+        if not parameter.today > 0:
+            raise InputError(f"{parameter.name} has no single value above 0 to vary around; {_HOW}")
+        return _evenly(parameter.today / 2, parameter.today * 1.5, 5)
     if not parameter.moves_probabilities:
         return _evenly(0.5, 1.5, 5)
     if parameter.unit == "probability":

@@ -1,5 +1,7 @@
 """The parameter that a name after `--vary` stands for."""
 
+import re
+
 import numpy as np
 
 from optimizer.model import changes
@@ -7,13 +9,21 @@ from optimizer.model.assumptions import SOURCE_KINDS
 from optimizer.model.errors import InputError, suggest
 from optimizer.model.network import Network
 from optimizer.sensitivity.parameters import Parameter
+from scsim.commands.whatif.columns import column_parameter
 from scsim.report.words.names import risk_kinds
 
 DAY_NAMES = ("outage_days", "stock_days")
+_COLUMN = re.compile(r"(settings|[^:]+:.+)\.[A-Za-z_ ]+(:.+)?", re.IGNORECASE)
 
 
-def find_parameter(network: Network, name: str, *, days: bool = False) -> Parameter:
-    """The parameter of this name. Only a study that simulates can vary `days`."""
+def find_parameter(
+    network: Network, name: str, *, days: bool = False, as_factor: bool | None = None
+) -> Parameter:
+    """The parameter of this name. Only a study that simulates can vary `days`.
+
+    Args:
+        as_factor: For a column: whether its values multiply those in force, or replace them.
+    """
     if not isinstance(name, str):
         raise InputError(f"a parameter is named by text, such as 'probabilities', not by {name!r}")
     word = name.strip().lower().replace("-", "_").replace(" ", "_")
@@ -27,11 +37,13 @@ def find_parameter(network: Network, name: str, *, days: bool = False) -> Parame
         return Parameter(word, "days", _days_today(network, word))
     if "=" in name and not days and not names_source(network, name):
         raise InputError(f"vary is {name!r}, but only a sweep takes values; give the name alone")
+    if _COLUMN.fullmatch(name.strip()) and not names_source(network, name):
+        return column_parameter(network, name, as_factor=as_factor)
     if ":" not in name:
         known = (*changes.SCALE_NAMES, *(DAY_NAMES if days else ()))
         raise InputError(
-            f"there is no parameter {name!r}; vary one source, or one of {', '.join(known)}"
-            + (_sources_called(network, name) or suggest(name, known))
+            f"there is no parameter {name!r}; vary one source, TARGET.COLUMN, or one of "
+            f"{', '.join(known)}" + (_sources_called(network, name) or suggest(name, known))
         )
     source = network.sources.index(name)
     _require_counted(network, name, network.sources.locate(source)[0])

@@ -2,20 +2,35 @@
 
 from optimizer.model.errors import require_choice
 from optimizer.sensitivity.objective import Objective
-from scsim.commands.designs import DesignsLike, FrontLike
+from scsim.commands.designs import DesignsLike, FrontLike, listed
 from scsim.commands.result import Result
 from scsim.commands.whatif import breakeven, sweep, tornado, uncertainty
 from scsim.commands.whatif.breakeven import first_breakeven
+from scsim.commands.whatif.grid import read_span
+from scsim.commands.whatif.overtaking import overtaking
 from scsim.commands.whatif.request import Request, VaryLike
 from scsim.files import NetworkLike, TableLike, load
 from scsim.parallel import Workers
 
 __all__ = ["first_breakeven", "whatif"]
 
+
+def _breakeven(request: Request) -> Result:
+    """Several designs, a column or a range are searched step by step; the rest with a proof."""
+    varied = request.varied_names() or ["probabilities"]
+    if len(varied) == 1:
+        parameter, span = read_span(request.network, varied[0])
+        keys = [] if request.designs is None else listed(request.designs)
+        given = len(keys) > 1
+        if given or span or parameter.column:
+            return overtaking(request, parameter, span, given)
+    return breakeven.breakeven(request)
+
+
 _STUDIES = {
     "sweep": sweep.sweep,
     "tornado": tornado.tornado,
-    "breakeven": breakeven.breakeven,
+    "breakeven": _breakeven,
     "uncertainty": uncertainty.uncertainty,
 }
 
@@ -47,7 +62,10 @@ def whatif(
             "uncertainty" draws all probabilities at once.
         network: A `Network`, or anything that `load` reads.
         designs: The designs to study: names, ids, files or `Design`s. Default: the best today.
-        vary: A parameter, or a list of them: a source ("dc:BJ") or anything that can be scaled.
+            A break-even study takes two or more, and finds where one overtakes another.
+        vary: A parameter, or a list of them: a source ("dc:BJ"), anything that can be scaled, or
+            a column ("inbound:SH:*.unit_cost"). A break-even study may be given its range, as in
+            "inbound:SH:*.unit_cost=0:20".
             A sweep also takes "outage_days" and "stock_days", and values for each, as
             "dc:BJ=0:0.2:5", "dc:BJ=0.05,0.1" or {"dc:BJ": [0.05, 0.1]}. Default: all probabilities.
         factor: In a tornado or uncertainty study, how many times off a value may be. Default: 2.

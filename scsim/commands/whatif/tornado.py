@@ -56,7 +56,9 @@ class TornadoResult(Result):
 def tornado(request: Request) -> TornadoResult:
     """Move every probability, or else the parameters that the request names."""
     network, factor = request.network, request.factor or DEFAULT_FACTOR
-    named = dict.fromkeys(find_parameter(network, name) for name in request.varied_names())
+    named = dict.fromkeys(
+        find_parameter(network, name, as_factor=True) for name in request.varied_names()
+    )
     scaled = [parameter for parameter in named if parameter.source is None]
     sources = np.array([p.source for p in named if p.source is not None], dtype=np.intp)
     intervals, range_warnings = probability_intervals(request, sources if named else None)

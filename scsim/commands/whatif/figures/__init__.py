@@ -8,10 +8,13 @@ from matplotlib.axes import Axes
 
 from scsim.commands.whatif.breakeven import BreakevenResult
 from scsim.commands.whatif.figures.breakeven import breakeven_charts
+from scsim.commands.whatif.figures.overtaking import overtaking_charts
 from scsim.commands.whatif.figures.sweep import chart_stem, sweep_charts
+from scsim.commands.whatif.overtaking_result import OvertakingResult
 from scsim.commands.whatif.sweep import SweepResult
 from scsim.commands.whatif.text import uncertainty as words
 from scsim.commands.whatif.text.common import SHOWN_DESIGNS
+from scsim.commands.whatif.text.tornado import in_users_terms
 from scsim.commands.whatif.tornado import TornadoResult
 from scsim.commands.whatif.uncertainty import UncertaintyResult
 from scsim.formats import design_label, money, percent
@@ -36,7 +39,7 @@ _WIDTH = 7.5
 
 
 def charts(
-    result: SweepResult | TornadoResult | BreakevenResult | UncertaintyResult,
+    result: SweepResult | TornadoResult | BreakevenResult | OvertakingResult | UncertaintyResult,
 ) -> dict[str, Chart]:
     """The figures of any what-if result."""
     if isinstance(result, SweepResult):
@@ -45,6 +48,8 @@ def charts(
         return _tornado_charts(result)
     if isinstance(result, UncertaintyResult):
         return _uncertainty_charts(result)
+    if isinstance(result, OvertakingResult):
+        return overtaking_charts(result)
     return breakeven_charts(result)
 
 
@@ -146,9 +151,8 @@ def plot_tornado(result: TornadoResult, design: str, ax: Axes) -> Axes:
     reach = max(map(abs, ax.get_xlim()))
     ax.set_xlim(-reach, reach)
     labels = [
-        f"{shorten(source_name(result.network, row.parameter), 36)}  "
-        f"({row.low:.3g} to {row.high:.3g})"
-        for row in rows.itertuples()
+        f"{shorten(row.parameter, 36)}  ({row.low:.3g} to {row.high:.3g}{row.unit})"
+        for row in in_users_terms(result.network, rows).itertuples()
     ]
     name_rows(ax, labels)
     _note_rows(ax, "Halving is worth", [money(worth) for worth in rows["halving_worth"]])

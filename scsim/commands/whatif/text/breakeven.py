@@ -9,7 +9,7 @@ import pandas as pd
 from optimizer.model.network import Network
 from optimizer.sensitivity.breakeven.envelope import Breakeven, Envelope
 from optimizer.sensitivity.objective import Objective
-from scsim.commands.whatif.text.common import describe, label, loss_column
+from scsim.commands.whatif.text.common import describe, in_own_terms, loss_column, own_label
 from scsim.formats import counted, money
 from scsim.report.words.differences import change
 from scsim.report.words.names import source_name
@@ -56,7 +56,8 @@ def why_it_ends(network: Network, envelope: Envelope) -> str:
 def _up_to(network: Network, envelope: Envelope) -> str:
     if math.isinf(envelope.high):
         return "upward without limit"
-    return f"to {envelope.high:,.6g}, {why_it_ends(network, envelope)}"
+    high = in_own_terms(network, envelope.parameter, envelope.high)
+    return f"to {high:,.6g}, {why_it_ends(network, envelope)}"
 
 
 def _where(network: Network, envelope: Envelope, found: Breakeven, one: str = "one") -> str:
@@ -149,9 +150,10 @@ def short_tables(
     if (shown := len(below) + len(above)) < len(rows):
         title += f" (the nearest {shown} of {len(rows):,})"
     frame = pd.DataFrame([*below, today | {"change": "(today)"}, *above])
+    frame["value"] = [in_own_terms(network, envelope.parameter, value) for value in frame["value"]]
     frame["design"] += np.where(frame["proven"], "", " (unproven)")
     columns = {
-        "value": (label(network, envelope.parameter), "number"),
+        "value": (own_label(network, envelope.parameter), "number"),
         "design": ("Best from here", "text"),
         "operating_cost": ("Operating cost c(O)", "money"),
         loss_column(objective): ("Net loss" if objective.net else "Disruption cost c(E)", "money"),

@@ -6,13 +6,13 @@ import numpy as np
 
 from optimizer.loss import is_plain, net_loss
 from optimizer.model.arrays import Bools, Ints
-from optimizer.model.assumptions import SOURCE_KINDS
+from optimizer.model.assumptions import DAYS_A_YEAR, SOURCE_KINDS
 from optimizer.model.costs import disruption_error
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.sensitivity.objective import Objective
 from optimizer.sensitivity.parameters import Parameter, ParameterGrid
-from scsim.formats import counted, money
+from scsim.formats import counted, money, percent
 from scsim.report.words.names import source_name, source_names
 
 SHOWN_DESIGNS = 4  # in findings, terminal tables and figures; the saved tables hold them all
@@ -21,16 +21,46 @@ SHOWN_DESIGNS = 4  # in findings, terminal tables and figures; the saved tables 
 def label(network: Network, parameter: Parameter) -> str:
     """What a value is, as an axis or a column would say it."""
     if parameter.unit == "probability":
-        return f"Probability of {source_name(network, parameter.name)}"
+        what = "Share of time down" if _outages_per_share(network, parameter) else "Probability"
+        return f"{what} of {source_name(network, parameter.name)}"
+    if parameter.unit == "value":
+        return parameter.name
     if parameter.unit == "days":
         return {"outage_days": "Mean outage (days)", "stock_days": "Stock (days)"}[parameter.name]
     return f"Factor on {_scaled(parameter)}"
+
+
+def own_label(network: Network, parameter: Parameter) -> str:
+    """`label`, for values that are shown `in_own_terms`."""
+    if _outages_per_share(network, parameter):
+        return f"Outages a year of {source_name(network, parameter.name)}"
+    return label(network, parameter)
+
+
+def in_own_terms(network: Network, parameter: Parameter, value: float) -> float:
+    """A value as the user's table would have it: a frequency, for a source that is given so."""
+    return value * (_outages_per_share(network, parameter) or 1.0)
+
+
+def _outages_per_share(network: Network, parameter: Parameter) -> float:
+    return 0.0 if parameter.source is None else outages_per_share(network, parameter.source)
+
+
+def outages_per_share(network: Network, source: int) -> float:
+    """What turns a source's share of time down into its frequency; 0 unless it is given so."""
+    sources = network.sources
+    return DAYS_A_YEAR / sources.outage_days.item(source) if sources.by_frequency[source] else 0.0
 
 
 def describe(network: Network, parameter: Parameter, value: float) -> str:
     """A value in a sentence: "a probability of 0.149084 for Beijing DC", "freight × 2"."""
     if parameter.unit == "factor":
         return f"{_scaled(parameter)} × {value:,.6g}"
+    if _outages_per_share(network, parameter):
+        return (
+            f"{in_own_terms(network, parameter, value):,.4g} outages a year for "
+            f"{source_name(network, parameter.name)} (down {percent(value)} of the time)"
+        )
     if parameter.unit == "probability":
         return f"a probability of {value:,.6g} for {source_name(network, parameter.name)}"
     return f"{parameter.name} = {value:,.6g}"
@@ -42,6 +72,8 @@ def describe_point(grid: ParameterGrid, point: int) -> str:
 
 
 def _scaled(parameter: Parameter) -> str:
+    if parameter.column:
+        return parameter.name
     if parameter.name in SOURCE_KINDS:
         return f"{parameter.name} probabilities"
     return parameter.name.replace("_", " ")

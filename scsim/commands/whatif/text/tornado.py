@@ -8,12 +8,33 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.sensitivity.costing import demand_limit
 from optimizer.sensitivity.parameters import Parameter
-from scsim.commands.whatif.text.common import describe
+from scsim.commands.whatif.text.common import describe, outages_per_share
 from scsim.formats import counted, design_label, listing, money
 from scsim.report.words.names import source_name
 from scsim.report.words.table import ShortTable
 
 _SHOWN_SOURCES = 10
+
+
+def in_users_terms(network: Network, rows: pd.DataFrame) -> pd.DataFrame:
+    """With sources by name, and in outages a year if they are given so, which `unit` says."""
+    sources = network.sources.by_name
+    scale = pd.Series(
+        [
+            outages_per_share(network, sources[n]) if n in sources else 0.0
+            for n in rows["parameter"]
+        ],
+        index=rows.index,
+        dtype=float,
+    )
+    return rows.assign(
+        parameter=[source_name(network, name) for name in rows["parameter"]],
+        unit=[" a year" if each else "" for each in scale],
+        **{
+            column: rows[column] * scale.where(scale > 0, 1.0)
+            for column in ("today", "low", "high")
+        },
+    )
 
 
 def findings(network: Network, ranked: dict[str, pd.DataFrame]) -> tuple[str, ...]:
@@ -24,14 +45,16 @@ def findings(network: Network, ranked: dict[str, pd.DataFrame]) -> tuple[str, ..
         if rows.empty:
             sentences.append(f"Nothing that was varied changes the total cost of {name}.")
             continue
-        top = rows.iloc[0]
+        top = in_users_terms(network, rows.head(1)).iloc[0]
         sentences.append(
-            f"The total cost of {name} depends most on {source_name(network, top['parameter'])}: "
-            f"from {top['low']:.3g} to {top['high']:.3g} it moves by "
+            f"The total cost of {name} depends most on {top['parameter']}: "
+            f"from {top['low']:.3g} to {top['high']:.3g}{top['unit'] and ' outages a year'} "
+            "it moves by "
             f"{money(top['swing'], currency)} a year."
         )
-        # Only a source's name holds a colon.
-        sources = rows[rows["parameter"].str.contains(":") & (rows["halving_worth"] > 0)]
+        sources = rows[
+            rows["parameter"].isin(network.sources.by_name) & (rows["halving_worth"] > 0)
+        ]
         if not sources.empty:
             best = sources.loc[sources["halving_worth"].idxmax()]
             sentences.append(
@@ -58,8 +81,8 @@ def short_tables(network: Network, ranked: dict[str, pd.DataFrame]) -> tuple[Sho
         if len(rows) > _SHOWN_SOURCES:
             title += f" (the top {_SHOWN_SOURCES} of {len(rows):,})"
         if not rows.empty:
-            top = rows.head(_SHOWN_SOURCES)
-            names = [source_name(network, parameter) for parameter in top["parameter"]]
+            top = in_users_terms(network, rows.head(_SHOWN_SOURCES))
+            names = top["parameter"] + [unit and " (outages a year)" for unit in top["unit"]]
             tables.append(ShortTable(title, top.assign(parameter=names), columns))
     return tuple(tables)
 
