@@ -92,7 +92,7 @@ def _sound_routes(network: Network, routes: Routes) -> Routes:
 def _sound_standby(network: Network, stubs: Routes) -> Routes:
     barred = np.zeros(len(stubs), dtype=bool)
     barred |= np.append(network.plants.excluded, False)[stubs.plant]
-    barred |= np.append(network.dcs.excluded, False)[stubs.dcs].any(axis=1)
+    barred[np.append(network.dcs.excluded, False)[stubs.dcs].any(axis=1)] = True
     for kind, route, origin, destination in stubs.legs():
         barred[route[~network.lanes(kind).listed[origin, destination]]] = True
     return stubs[~barred]
@@ -103,7 +103,7 @@ def _free_to_move(network: Network, sound: Routes) -> Bools:
     left, free = _left_by(network, sound), np.zeros(len(sound), dtype=bool)
     rounding = -LOAD_SLACK * network.zone_units.sum()
     plant_full, dc_full = (_largest_capacity(table) < rounding for table in (left.plants, left.dcs))
-    free |= plant_full[sound.plant] | np.append(dc_full, False)[sound.dcs].any(axis=1)
+    free[plant_full[sound.plant] | np.append(dc_full, False)[sound.dcs].any(axis=1)] = True
     free |= left.plants.product_capacity[sound.plant, sound.product] < rounding
     for kind, route, origin, destination in sound.legs():
         lanes = left.lanes(kind)
@@ -112,7 +112,7 @@ def _free_to_move(network: Network, sound: Routes) -> Bools:
     if network.sourcing != "split":  # a zone that has one feeder is to keep to one
         feeder = np.where(sound.dc == NONE, -2 - sound.plant, sound.dc)
         feeders = np.bincount(np.unique([sound.zone, feeder], axis=1)[0])
-        unsettled = left.zones.demand.any(axis=1)
+        unsettled = left.zones.demand.sum(axis=1) > 0
         unsettled[sound.zone[free]] = True
         free |= unsettled[sound.zone] & (feeders[sound.zone] == 1)
     return free

@@ -254,6 +254,7 @@ app.declare(
             "How to read 01/02/2024, if the log does not show.",
             "--day-first/--month-first",
         ),
+        *(option for option in ASSUMPTIONS if option.name in ("change", "model")),
         *OUTPUT,
     ],
 )

@@ -24,12 +24,14 @@ _TABLES = {
     "whatif uncertainty": "uncertainty draws",
     "fit": "sources ranges outages",
     "protect": "actions before_and_after stock designs/after",
+    "compare": "comparison",
     "paper": "printed_figures claims verdicts exact_fronts",
     "optimize": "front named_designs",
     "run": f"summary recommendation front named_designs {_NAMED_DESIGNS} designs/recommended",
 }
 _OTHER_FILES = {
     "fit": (NETWORK_FOLDER,),
+    "compare": ("comparison.xlsx", "report.html"),
     "protect": (NETWORK_FOLDER, "report.html"),
     "paper": ("report.html",),
     "optimize": ("front.json",),

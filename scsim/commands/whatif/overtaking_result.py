@@ -29,7 +29,14 @@ class OvertakingResult(Result):
     curve: pd.DataFrame
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"breakpoints": self.breakpoints.copy(), "cost_curves": self.curve.copy()}
+        costs = self.curve.pivot(index="value", columns="design", values="total_cost")
+        kept, best = costs[self.best_at_start], costs.min(axis=1)
+        regret = pd.DataFrame({"total_cost": kept, "best_total_cost": best, "regret": kept - best})
+        return {
+            "breakpoints": self.breakpoints.copy(),
+            "regret_curve": regret.reset_index(),
+            "cost_curves": self.curve.copy(),
+        }
 
     def findings(self) -> tuple[str, ...]:
         designs = None if self.given else {design.name: design for design in self.designs}
