@@ -1,6 +1,7 @@
 """Several designs in one table."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -11,3 +12,8 @@ def stacked(tables: Mapping[str, pd.DataFrame], key: str) -> pd.DataFrame:
     whole = pd.concat(filled or list(tables.values()), ignore_index=True)
     whole.insert(0, key, [name for name, table in tables.items() for _ in range(len(table))])
     return whole.astype({key: str})
+
+
+def for_each(by_design: Mapping[str, Any], table_of: Callable[..., pd.DataFrame]) -> pd.DataFrame:
+    """The table of each design's own figures, stacked under a first column `design`."""
+    return stacked({name: table_of(each) for name, each in by_design.items()}, "design")

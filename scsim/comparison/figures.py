@@ -82,7 +82,7 @@ class Figures:
         """The net loss as simulated, even where it is known exactly."""
         if self.sample:
             return self.sample.mean_net_loss()
-        return self._plain_mean(self.played.net_loss, 0.0) if self.played else exactly(math.nan)
+        return self.mean_of(self.played.net_loss, 0.0) if self.played else exactly(math.nan)
 
     @cached_property
     def net_cvar(self) -> Estimate:
@@ -99,7 +99,7 @@ class Figures:
         assert self.played
         if self.sample:
             return self.sample.mean_loss()
-        return self._plain_mean(self.played.lost_margin, 0.0)
+        return self.mean_of(self.played.lost_margin, 0.0)
 
     @cached_property
     def lost_margin_tail(self) -> tuple[Estimate, Estimate]:
@@ -213,9 +213,10 @@ class Figures:
         nothing = YearlySample(self.years, np.zeros(0, dtype=int), np.zeros(0))
         own, others = (getattr(each.played, yearly) or nothing for each in (self, other))
         longest = max(self, other, key=lambda each: risk.memory_years(each.network))
-        return longest._plain_mean(others.plus(own, -1.0), -math.inf)
+        return longest.mean_of(others.plus(own, -1.0), -math.inf)
 
-    def _plain_mean(self, years: YearlySample, least: float) -> Estimate:
+    def mean_of(self, years: YearlySample, least: float = -math.inf) -> Estimate:
+        """The plain mean of any yearly figure of this run, which is never below `least`."""
         return self._bounded(lambda given: risk.estimate_mean(years, given), least)
 
     def _tail(self, years: YearlySample) -> tuple[Estimate, Estimate]:

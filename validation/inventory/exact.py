@@ -61,7 +61,7 @@ def exact_inventory(network: Network, design: Design) -> ExactInventory:
         lost += chain.margin * found.lost * DAYS_A_YEAR
         short += found.short
     return ExactInventory(
-        basis="; ".join(bases),
+        basis=" and ".join(bases),
         holding_cost=holding,
         order_cost=orders,
         backorder_cost=backorders,
@@ -83,7 +83,7 @@ def _solve(chain: StockChain, work_share: float) -> tuple[str, StockPerformance]
         raise NoExactResult("some customers wait and others do not")
     solve = _one_stock if len(chain.stocks) == 1 else _series
     basis, found = solve(chain, delays, work_share)
-    return basis + (", with outages" if chain.outages else ""), found
+    return basis + (" under outages" if chain.outages else ""), found
 
 
 def _one_stock(
@@ -104,7 +104,7 @@ def _one_stock(
         if demand.family != "poisson":
             raise NoExactResult("the s-S policy is worked out only for Poisson demand")
         _afford(level - policy.reorder_point, _MOST_POSITIONS)
-        basis = "(s, S) by Zheng and Federgruen"
+        basis = "an (s, S) policy"
         positions = single_stock.order_up_to(policy.reorder_point, level, demand, review)
     else:
         point = level if math.isnan(policy.reorder_point) else policy.reorder_point
@@ -113,7 +113,7 @@ def _one_stock(
         if demand.family == "poisson":
             point, _ = _whole(point), _whole(policy.order_quantity)
             _afford(policy.order_quantity, _MOST_POSITIONS)
-        basis = "(r, Q)"
+        basis = "an (r, Q) policy"
         positions = single_stock.fixed_batches(point, policy.order_quantity, demand)
     return basis, single_stock.with_backorders(positions, demand, stock.lead_days, review, delays)
 
@@ -128,7 +128,7 @@ def _series(chain: StockChain, delays: Floats, work_share: float) -> tuple[str, 
     if demand.family == "poisson":
         levels = [*map(_whole, levels)]
     found = in_series(levels, [stock.lead_days for stock in stocks], demand, delays)
-    return "base stocks in series, by Clark and Scarf", found
+    return "base stocks in series", found
 
 
 def _with_lost_sales(chain: StockChain, work_share: float) -> tuple[str, StockPerformance]:
@@ -145,7 +145,7 @@ def _with_lost_sales(chain: StockChain, work_share: float) -> tuple[str, StockPe
     _afford(lost_sales.moves(_whole(level), stock.lead_days), lost_sales.MOST_MOVES * work_share)
     if (found := lost_sales.with_lost_sales(_whole(level), demand, stock.lead_days)) is None:
         raise NoExactResult("the Markov chain of lost sales settles too slowly")
-    return "lost sales, by a Markov chain", found
+    return "base stock with lost sales", found
 
 
 def _level(stock: ChainStock, demand: StationaryDemand, *, sells: bool) -> float:

@@ -17,6 +17,7 @@ from scsim.commands.recommend.study import checked_level
 from scsim.commands.result import Result
 from scsim.files import NetworkLike, load
 from scsim.parallel import Workers
+from scsim.report.words.models import flow_formula_note
 from scsim.report.words.table import ShortTable
 
 OBJECTIVES = ("formula", "tail")
@@ -73,7 +74,7 @@ class OptimizeResult(Result):
         return named.assign(open_dcs=[design.open_dcs for design in self.designs])
 
     def findings(self) -> tuple[str, ...]:
-        return words.findings(self.front)
+        return (*words.findings(self.front), *flow_formula_note(self.network))
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         return (words.named_table(self._named()),)

@@ -8,20 +8,21 @@ import pandas as pd
 from optimizer.model.arrays import Floats
 from scsim.simulation import Ledger
 
-Whole = tuple[Ledger, float]  # with the estimate of the mean loss, which is shared out as seen
+#: A design's ledger, and its estimated mean loss, which is shared out in the ledger's proportions.
+LedgerAndMean = tuple[Ledger, float]
 
 
-def loss_by_source(whole: Whole) -> pd.DataFrame:
+def loss_by_source(design: LedgerAndMean) -> pd.DataFrame:
     """Sources that are down together share the loss, so the rows sum to the mean."""
-    ledger, mean = whole
+    ledger, mean = design
     losses = ledger.loss_by_source
     mean_loss = np.fromiter(losses.values(), dtype=float)
     return pd.DataFrame({"source": list(losses), **_parts(mean_loss, mean)})
 
 
-def loss_by(key: str, ids: Sequence[str], whole: Whole) -> pd.DataFrame:
+def loss_by(key: str, ids: Sequence[str], design: LedgerAndMean) -> pd.DataFrame:
     """By "zone" or by "product"."""
-    ledger, mean = whole
+    ledger, mean = design
     summed_axis = 1 if key == "zone" else 0
     units = {
         name: getattr(ledger, name).sum(axis=summed_axis)

@@ -1,4 +1,8 @@
-"""The bridge from c(E) to the net loss: one history, replayed as each protection is added."""
+"""The flow model's bridge from c(E) to the net loss.
+
+The same outages (common random numbers) are played with no protection, with stock, and with
+rerouting too, so each step is a paired difference.
+"""
 
 from collections.abc import Sequence
 
@@ -46,7 +50,7 @@ def bridge(
     for step, stage in stages.items():
         alternatives = [Alternative(design.name, stage, design) for design in designs]
         played[step] = comparer.compare(alternatives, stream=record.stream, simulate="only").figures
-    return _table(
+    return bridge_table(
         {
             design.name: _steps({step: figures[place] for step, figures in played.items()})
             for place, design in enumerate(designs)
@@ -57,10 +61,13 @@ def bridge(
 def first_step(samples: Sequence[DesignSample]) -> pd.DataFrame:
     """Only c(E), where the bridge starts."""
     costs = {s.design.name: expected_disruption_cost(s.network, s.design) for s in samples}
-    return _table({name: {"expected_disruption_cost": exactly(c)} for name, c in costs.items()})
+    return bridge_table(
+        {name: {"expected_disruption_cost": exactly(c)} for name, c in costs.items()}
+    )
 
 
-def _table(steps: dict[str, dict[str, Estimate]]) -> pd.DataFrame:
+def bridge_table(steps: dict[str, dict[str, Estimate]]) -> pd.DataFrame:
+    """A row for each design and step, with the running total."""
     rows = []
     for design, changes in steps.items():
         total = 0.0

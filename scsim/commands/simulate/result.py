@@ -1,5 +1,6 @@
 """The result of `simulate`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -10,7 +11,6 @@ from scsim.commands.result import Result
 from scsim.commands.simulate.text import findings, tables
 from scsim.report.words.estimators import estimator_sentences
 from scsim.report.words.table import ShortTable
-from scsim.simulation import History
 from validation.exposure import Downtime, Exposure
 
 _JSON_TABLES = (
@@ -52,8 +52,9 @@ class SimulateResult(Result):
     events: pd.DataFrame | None
     tail_warning: str | None  # `robust` has the worse tail at `level`; also among the warnings
     tail_finding: str | None  # it has only at a rarer level
+    has_own_outages: bool = False  # from the user's processes or durations
     front_size: int | None = None  # of the front from which the designs were spread evenly
-    _history: History = field(repr=False)
+    _ledger: Callable[[int], pd.DataFrame] = field(repr=False)  # of the design at a place
 
     @property
     def detailed(self) -> list[str]:
@@ -70,10 +71,15 @@ class SimulateResult(Result):
         return self.network.assumptions.reroute != "off"
 
     def ledger(self, design: str | int) -> pd.DataFrame:
-        """A design's units and margin, for each year, zone and product that lost any."""
+        """A design's units and margin for each year, zone and product, with or without a loss.
+
+        Its columns sum to the whole run's. Under the flow model, past two million rows, the years
+        in which a zone and product lost nothing share one row, with no `year` and their number
+        under `years`. The same years are simulated again, since so much is not kept unasked.
+        """
         names = [each.name for each in self.designs]
         place = names.index(require_choice("design", str(design), names))
-        return self._history.ledger(place).by_year()
+        return self._ledger(place)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: table.copy() for name, table in self._kept(*_JSON_TABLES, *_CURVES).items()}
@@ -85,7 +91,8 @@ class SimulateResult(Result):
         return {name: table for name in names if (table := getattr(self, name)) is not None}
 
     def assumed(self) -> list[str]:
-        return [*super().assumed(), *estimator_sentences(self.results)]
+        own = [findings.OWN_OUTAGES] if self.has_own_outages else []
+        return [*super().assumed(), *estimator_sentences(self.results), *own]
 
     def findings(self) -> tuple[str, ...]:
         found = findings.findings(self.network, self._json(), self.level, self.front_size)

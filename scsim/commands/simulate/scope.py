@@ -8,6 +8,7 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.commands.simulate.bridge import earlier_stages
 from scsim.simulation import run_size
+from scsim.simulation.outages.history import OutageHistory
 from validation.run_length import years_for_level
 
 MOST_DETAILED = 8  # with more ids than this, a front is being surveyed
@@ -32,10 +33,14 @@ def detailed_places(designs: Sequence[Design]) -> list[int]:
 
 
 def default_years(
-    network: Network, designs: Sequence[Design], level: float, event_log: bool = False
+    network: Network,
+    designs: Sequence[Design],
+    level: float,
+    event_log: bool = False,
+    history: OutageHistory | None = None,
 ) -> int:
     """Enough years to see rare outages and the tail, as far as a few seconds allow."""
-    size = run_size(network, designs)
+    size = run_size(network, designs, history)
     for_level = years_for_level(network, level)
     if not size.outages_a_year:  # every year is alike: it loses nothing, or a source is never up
         return min(for_level, _WANTED_YEARS) if network.sources.live.size else _FEWEST_YEARS

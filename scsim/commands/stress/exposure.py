@@ -1,4 +1,8 @@
-"""Each source down in turn: how long a design holds out, and what the outage costs."""
+"""Each source down in turn: how long a design holds out, and what the outage costs.
+
+This is the stress test of Simchi-Levi, Schmidt and Wei (2014), with its time to survive and its
+time to recover.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,15 +18,15 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.network_data import LANE_ENDS
 from scsim.commands.by_design import stacked
-from scsim.commands.stress.result import LOSS_COLUMNS, ExposureResult, losses
+from scsim.commands.stress.result import FLOW_COLUMNS, LOSS_COLUMNS, ExposureResult, losses
 from scsim.commands.stress.text.exposure import unplayed_pairs
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation import Outage, Timeline, play_scenarios
 from scsim.simulation.flow.worst_pairs import Single, worst_pairs
-from validation.outage_lengths import chance_longer, mean_outage_loss, varies
+from validation.outage_lengths import chance_longer, lengths_of, mean_outage_loss, varies
 
 _FOR_EVER = 1e6  # days; a design that holds out this long holds out for good
-_COLUMNS = {
+COLUMNS = {
     "source": str,
     "share_of_time_down": float,
     "zones": int,
@@ -58,7 +62,7 @@ def _study(
     network: Network, design: Design
 ) -> tuple[pd.DataFrame, pd.DataFrame, bool, pd.DataFrame, pd.DataFrame]:
     singles, endless = _play_each_source(network, design)
-    table = _ranked(_single_outages(network, design, singles, endless))
+    table = ranked_by_loss(network, _single_outages(network, design, singles, endless))
     sources = list(singles.values())
     pairs, complete = worst_pairs(
         network, design, [sources[i] for i in table["rank"].dropna().index]
@@ -67,8 +71,8 @@ def _study(
         table,
         _pair_table(pairs),
         complete,
-        _shared_table(network, design, table),
-        _link_table(network, design),
+        shared_table(network, design, table),
+        link_table(network, design),
     )
 
 
@@ -95,13 +99,12 @@ def _single_outages(
     network: Network, design: Design, singles: dict[int, Single], endless: dict[int, Timeline]
 ) -> pd.DataFrame:
     """A row a source."""
-    sources, assumed = network.sources, network.assumptions
-    rows = []
+    sources, rows = network.sources, []
     for source, single in singles.items():
         first_loss = endless[source].first_loss_day
         survives = math.inf if first_loss is None else first_loss
         mean_days, expected = sources.outage_days[source], single.timeline.net_loss
-        if varies(mean_days, assumed):
+        if varies(mean_days, assumed := lengths_of(network, source)):
             expected = mean_outage_loss(*endless[source].loss_curve(), mean_days, assumed)
         outages_a_year = sources.share[source] * DAYS_A_YEAR / single.outage.days
         rows.append(
@@ -113,16 +116,23 @@ def _single_outages(
                 "time_to_recover": single.outage.days,
                 **losses(single.timeline),
                 "severity": sources.severity[source],
-                "chance_outlasts_cover": chance_longer(survives, mean_days, assumed),
+                "chance_outlasts_cover": chance_outlasting(network, source, survives),
                 "expected_loss": expected,
                 "expected_yearly_loss": expected * outages_a_year,
             }
         )
-    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    return table.assign(unranked=_unranked(network, list(singles)))
+    table = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+    return table.assign(**FLOW_COLUMNS)
 
 
-def _ranked(table: pd.DataFrame) -> pd.DataFrame:
+def chance_outlasting(network: Network, source: int, days: float) -> float:
+    """The share of a source's outages that last longer than so many days."""
+    return chance_longer(days, network.sources.outage_days[source], lengths_of(network, source))
+
+
+def ranked_by_loss(network: Network, table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of single outages, the costliest first, with a first column `rank`."""
+    table["unranked"] = _unranked(network, [*map(network.sources.index, table["source"])])
     # Losses that differ only by rounding are ties, which the likelier source wins.
     table["tied"] = (table["net_loss"] / (table["net_loss"].max() or 1)).round(12)
     table = table.sort_values(
@@ -162,7 +172,7 @@ def _pair_table(pairs: Sequence[tuple[Single, Single, Timeline]]) -> pd.DataFram
     return pd.DataFrame(rows, columns=list(columns)).astype(columns)
 
 
-def _shared_table(network: Network, design: Design, exposure: pd.DataFrame) -> pd.DataFrame:
+def shared_table(network: Network, design: Design, exposure: pd.DataFrame) -> pd.DataFrame:
     """The sources behind several suppliers of one part, in the order of the exposure table."""
     rows = [
         (
@@ -179,7 +189,8 @@ def _shared_table(network: Network, design: Design, exposure: pd.DataFrame) -> p
     return exposure[["source", "net_loss"]].merge(found)[[*columns, "net_loss"]]
 
 
-def _link_table(network: Network, design: Design) -> pd.DataFrame:
+def link_table(network: Network, design: Design) -> pd.DataFrame:
+    """Who supplies which part to whom, behind the design's plants."""
     parts = network.parts
     links = np.flatnonzero(np.isin(parts.need, needs_in_use(network, design.routes)))
     table = {

@@ -1,9 +1,7 @@
 """A log of past outages played through designs, and what each calendar year would have lost."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,50 +9,19 @@ import pandas as pd
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.commands.by_design import stacked
-from scsim.commands.result import Result
-from scsim.commands.stress.result import ScenarioResult
+from scsim.commands.stress.result import FLOW_COLUMNS, ReplayResult
 from scsim.commands.stress.scenarios import play_all
 from scsim.commands.stress.text import replay as words
 from scsim.files import History
 from scsim.parallel import Workers
-from scsim.report.words.table import ShortTable
 from scsim.simulation import Outage, play_outages
-
-
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class ReplayResult(Result):
-    """The log is played as one scenario, so stock that one year uses up is short in the next."""
-
-    command: ClassVar[str] = "stress"
-
-    results: pd.DataFrame  # a row for each design and calendar year
-    whole: ScenarioResult  # its days count from the first New Year
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        tables = self.whole.tables()
-        return tables | {"results": self.results.copy(), "totals": tables["results"]}
-
-    def _json(self) -> dict[str, Any]:
-        return self.whole._json() | {"results": self.results, "totals": self.whole.results}
-
-    def assumed(self) -> list[str]:
-        return [*self.whole.assumed(), words.assumed(self.results)]
-
-    def findings(self) -> tuple[str, ...]:
-        return words.findings(self.network, self.results)
-
-    def exhibits(self) -> tuple[ShortTable, ...]:
-        return words.short_tables(self.network, self.results)
 
 
 def replay(
     network: Network, designs: Sequence[Design], history: History, workers: Workers
 ) -> ReplayResult:
-    period = history.period
-    days = np.where(np.isinf(history.end), period.days, history.end) - history.start
-    columns = (history.source, history.start, days, history.severity)
-    rows = zip(*map(np.ndarray.tolist, columns), strict=True)
-    outages = [Outage(network.sources.name(source), *rest) for source, *rest in rows]
+    """Play the log through the flow model, and share the losses out among its calendar years."""
+    period, outages = history.period, logged_outages(network, history)
     first, last = (day.astype("datetime64[Y]") for day in (period.first, period.last))
     whole = play_all(network, designs, {words.span(first, last): outages}, workers)
 
@@ -76,6 +43,7 @@ def replay(
                 "reroute_cost": paid,
                 "net_loss": lost + paid,
                 "lowest_service": [_lowest_service(steps, *year) for year in pairwise(new_years)],
+                **FLOW_COLUMNS,
             }
         )
     return ReplayResult(
@@ -85,6 +53,14 @@ def replay(
         results=stacked(tables, "design"),
         whole=whole,
     )
+
+
+def logged_outages(network: Network, log: History) -> list[Outage]:
+    """In days from the start of the log's period. One that is still going on ends with it."""
+    days = np.where(np.isinf(log.end), log.period.days, log.end) - log.start
+    columns = (log.source, log.start, days, log.severity)
+    rows = zip(*map(np.ndarray.tolist, columns), strict=True)
+    return [Outage(network.sources.name(source), *rest) for source, *rest in rows]
 
 
 def _lowest_service(steps: pd.DataFrame, start: float, end: float) -> float:

@@ -1,16 +1,21 @@
-"""The two results of `stress`: the exposure table, and chosen outages."""
+"""The three results of `stress`: the exposure table, chosen outages, and a replayed log."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import pandas as pd
 
+from optimizer.model.assumptions import DAYS_A_YEAR
+from optimizer.model.errors import require_choice
+from scsim.commands.by_design import stacked
 from scsim.commands.result import Result
-from scsim.commands.stress.text import exposure, scenarios
+from scsim.commands.stress.text import exposure, replay, scenarios
 from scsim.report.words.table import ShortTable
-from scsim.simulation import Timeline
+from scsim.simulation import Outage, Timeline, play_outages
 
 LOSS_COLUMNS = ("lost_profit", "reroute_cost", "net_loss")
+#: The order model's columns, as the flow model has them: nobody waits, and there is no calendar.
+FLOW_COLUMNS = {"backorder_cost": 0.0, "start": None}
 _SCENARIO_TABLES = ("results", "outages", "timeline", "loss_by_zone", "loss_by_source", "rerouting")
 
 
@@ -82,6 +87,29 @@ class ScenarioResult(Result):
     loss_by_source: pd.DataFrame
     rerouting: pd.DataFrame
 
+    def zone_timeline(self, design: str, scenario: str, start: str | None = None) -> pd.DataFrame:
+        """The zones that go short, over time: `zone`, `day`, and the units a day that are `short`.
+
+        Under the flow model the values run straight between a zone's rows. Under the order model
+        there is a row for each day that is short, from the date `start` or else from the worst.
+        """
+        self._checked(design, scenario)
+        rows = self.outages[self.outages["scenario"] == scenario].drop(columns="scenario")
+        (own,) = (each for each in self.designs if each.name == design)
+        played = play_outages(self.network, own, [Outage(*row) for row in rows.to_numpy()])
+        zones = {}
+        for place in played.lost_units.sum(axis=1).nonzero()[0]:
+            steps = played.steps(zone := self.network.zones.ids[place])
+            daily = self.network.zone_units[place] / DAYS_A_YEAR
+            zones[zone] = steps[["day"]].assign(short=daily * (1 - steps["service"]))
+        return stacked(zones, "zone") if zones else pd.DataFrame(columns=["zone", "day", "short"])
+
+    def _checked(self, design: str, scenario: str) -> tuple[str, str]:
+        return (
+            require_choice("design", design, [*self.results["design"].unique()]),
+            require_choice("scenario", scenario, [*self.results["scenario"].unique()]),
+        )
+
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: getattr(self, name).copy() for name in _SCENARIO_TABLES}
 
@@ -96,3 +124,29 @@ class ScenarioResult(Result):
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         return scenarios.short_tables(self.network, self.results)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class ReplayResult(Result):
+    """The log is played as one scenario, so stock that one year uses up is short in the next."""
+
+    command: ClassVar[str] = "stress"
+
+    results: pd.DataFrame  # a row for each design and calendar year
+    whole: ScenarioResult  # its days count from the first New Year
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = self.whole.tables()
+        return tables | {"results": self.results.copy(), "totals": tables["results"]}
+
+    def _json(self) -> dict[str, Any]:
+        return self.whole._json() | {"results": self.results, "totals": self.whole.results}
+
+    def assumed(self) -> list[str]:
+        return [*self.whole.assumed(), replay.assumed(self.results)]
+
+    def findings(self) -> tuple[str, ...]:
+        return replay.findings(self.network, self.results)
+
+    def exhibits(self) -> tuple[ShortTable, ...]:
+        return replay.short_tables(self.network, self.results)

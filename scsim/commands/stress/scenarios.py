@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,13 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
 from scsim.commands.by_design import stacked
-from scsim.commands.stress.result import ScenarioResult, losses
+from scsim.commands.stress.result import FLOW_COLUMNS, ScenarioResult, losses
 from scsim.commands.stress.text.scenarios import unused_sources
 from scsim.files import TableLike, read_scenarios
+from scsim.files.network.study_tables import DEMAND
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation import Outage, Timeline, play_scenarios
+from scsim.simulation.orders import Surge
 from validation.closed_forms import outage_loss
 
 Scenarios = Mapping[str, Sequence[Outage]]
@@ -25,17 +28,37 @@ Scenarios = Mapping[str, Sequence[Outage]]
 NamedOutages = Mapping[str, float | tuple[float, float]]
 
 
+class GivenScenarios(NamedTuple):
+    """By each scenario's name. One that has only surges of demand has no outages."""
+
+    outages: Scenarios
+    surges: Mapping[str, Sequence[Surge]]
+    warnings: tuple[str, ...]
+
+
 def gather_scenarios(
     network: Network, outages: NamedOutages | None, table: "TableLike | None"
-) -> tuple[Scenarios, tuple[str, ...]]:
-    """The table's scenarios by name, then the named outages as one more; with any warnings."""
+) -> GivenScenarios:
+    """The table's scenarios, and then the named outages as one more."""
+    surges: dict[str, list[Surge]] = {}
     scenarios: dict[str, list[Outage]] = {}
     warnings: tuple[str, ...] = ()
     if table is not None:
         rows, warnings = read_scenarios(table, network)
         for row in rows.itertuples():
-            outage = Outage(row.source, row.start_day, row.days, row.severity)
-            scenarios.setdefault(row.scenario, []).append(outage)
+            own = scenarios.setdefault(row.scenario, [])
+            if row.source == DEMAND:
+                surge = Surge(
+                    row.start_day, row.days, row.factor, row.zone or None, row.product or None
+                )
+                surges.setdefault(row.scenario, []).append(surge)
+            else:
+                own.append(Outage(row.source, row.start_day, row.days, row.severity))
+        if surges and network.model != "orders":
+            raise InputError(
+                f"the scenario {next(iter(surges))!r} has a surge of demand, which the flow model "
+                "cannot play since its demand is steady; add --model orders"
+            )
         if not scenarios:
             raise InputError("the scenario table has no outages; give a row for each")
     if outages is not None and not isinstance(outages, Mapping):
@@ -50,7 +73,7 @@ def gather_scenarios(
         while name in scenarios:
             name += " (named)"
         scenarios[name] = named
-    return scenarios, warnings
+    return GivenScenarios(scenarios, surges, warnings)
 
 
 def _named(network: Network, source: str, given: float | tuple[float, float]) -> Outage:
@@ -65,6 +88,7 @@ def _named(network: Network, source: str, given: float | tuple[float, float]) ->
 def play_all(
     network: Network, designs: Sequence[Design], scenarios: Scenarios, workers: Workers
 ) -> ScenarioResult:
+    """Play each scenario through the flow model, for each design."""
     played = list(run_tasks(_play, (network, scenarios), designs, workers, "Playing outages"))
     by_design = {design.name: tables for design, tables in zip(designs, played, strict=True)}
     tables = {
@@ -75,7 +99,7 @@ def play_all(
     return ScenarioResult(
         network=network,
         designs=tuple(designs),
-        warnings=unused_sources(network, list(by_design), _unused(network, designs, scenarios)),
+        warnings=unused_warnings(network, designs, scenarios),
         results=tables["results"],
         outages=pd.DataFrame(outages),
         timeline=tables["timeline"],
@@ -120,6 +144,7 @@ def _tables(
         "first_loss_day": math.nan if timeline.first_loss_day is None else timeline.first_loss_day,
         "last_loss_day": math.nan if timeline.last_loss_day is None else timeline.last_loss_day,
         "lowest_service": float(steps["service"].to_numpy().min(initial=1)),
+        **FLOW_COLUMNS,
     }
     touched = zones[(zones["lost_units"] > 0) | (zones["rerouted_units"] > 0)]
     causes = pd.Series(timeline.loss_by_source, dtype=float, name="lost_profit")
@@ -142,10 +167,13 @@ def _by_formula(network: Network, design: Design, outages: Sequence[Outage]) -> 
     return outage_loss(with_risk(network, severity=severity), design, outage.source, outage.days)
 
 
-def _unused(network: Network, designs: Sequence[Design], scenarios: Scenarios) -> list[str]:
+def unused_warnings(
+    network: Network, designs: Sequence[Design], scenarios: Scenarios
+) -> tuple[str, ...]:
+    """A warning if any of the outages is of a source that no design depends on."""
     named = {o.source: network.sources.index(o.source) for own in scenarios.values() for o in own}
     for design in designs:
         if named:
             used = dependent_routes(network, design.routes)
             named = {name: source for name, source in named.items() if source not in used}
-    return list(named)
+    return unused_sources(network, [design.name for design in designs], list(named))

@@ -90,6 +90,8 @@ class ValidateResult(Result):
         return {name: table.copy() for name, table in tables.items() if len(table)}
 
     def assumed(self) -> list[str]:
+        if self.network.model == "orders":
+            return [*super().assumed(), *words.assumed_of_orders(self.verdicts)]
         protected = any(is_protected(self.network, design) for design in self.designs)
         return [*super().assumed(), *words.assumed(self.verdicts, protected)]
 

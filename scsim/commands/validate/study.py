@@ -1,6 +1,7 @@
 """The steps of `validate`: audit the designs, plan the runs, simulate and judge."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from optimizer.model.progress import STOPS
 from scsim.commands.designs import WHOLE_FRONT, DesignsLike, FrontLike, choose_designs, listed
 from scsim.commands.evaluate.study import audit_all
 from scsim.commands.validate.checks import Checks
+from scsim.commands.validate.orders import OrderValidation, validate_orders
 from scsim.commands.validate.result import ValidateResult
 from scsim.commands.validate.text import check_warnings, verdict_warnings
 from scsim.commands.validate.verdicts import judge_run
@@ -54,6 +56,9 @@ def validate(
     tolerance of c(E), `refuted` when it lies wholly outside, and otherwise `inconclusive`. The
     intervals of all the designs hold together with 99% confidence.
 
+    Under the order model, lead times, plant capacities and waiting are taken away too. Seasons and
+    random demand stay, since c(E) must hold under any demand.
+
     Args:
         network: A `Network`, or anything that `load` reads.
         designs: One or several: a name, an id on the front, a design file, a frame or a `Design`.
@@ -86,6 +91,31 @@ def validate(
         seed=seed,
         workers=workers,
     )
+    options = {
+        "years": years,
+        "tolerance": tolerance,
+        "seed": seed,
+        "time_limit": time_limit,
+        "estimator": estimator,
+        "max_cvar": max_cvar,
+        "level": level,
+    }
+    if network.model == "orders":
+        how = OrderValidation(
+            years=years,
+            tolerance=tolerance,
+            seed=seed,
+            estimator=estimator,
+            workers=workers,
+            further_checks=further_checks,
+        )
+        result = validate_orders(network, chosen.designs, how, validate)
+        warnings = (*chosen.warnings, *result.warnings)
+        result = replace(result, options=options, warnings=warnings, inputs=chosen.inputs)
+        if result.cut_short:
+            raise CutShort(result)
+        return result
+
     violations, audit_warnings = audit_all(network, chosen.designs)
     analytic = [
         (expected_disruption_cost(network, design), disruption_error(network, design))
@@ -130,15 +160,7 @@ def validate(
     further = checks.tables()
     result = ValidateResult(
         network=network,
-        options={
-            "years": years,
-            "tolerance": tolerance,
-            "seed": seed,
-            "time_limit": time_limit,
-            "estimator": estimator,
-            "max_cvar": max_cvar,
-            "level": level,
-        },
+        options=options,
         designs=tuple(chosen.designs[place] for place in sorted(tests)),
         inputs=chosen.inputs,
         warnings=(

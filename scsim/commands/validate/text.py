@@ -23,12 +23,26 @@ from validation.verdict import (
 _MOST_ROWS = 8
 _MOST_NAMED = 4
 _QUANTITIES = {"mean_loss": "mean loss", "reroute_cost": "rerouting cost"}
+_QUANTITIES |= {f"{name}_cost": f"{name} cost" for name in ("holding", "order", "backorder")}
 
 
 def assumed(verdicts: pd.DataFrame, is_protected: bool) -> list[str]:
     sentences = estimator_sentences(verdicts)
     if is_protected:
         sentences.append("c(E) knows no stock or rerouting, so it is tested without them.")
+    return sentences
+
+
+def assumed_of_orders(verdicts: pd.DataFrame) -> list[str]:
+    sentences = [
+        "The order model is tested with no stock, lead times, plant limits, waiting or rerouting, "
+        "where its mean loss must be c(E). This checks the model; `scsim simulate` gives your loss."
+    ]
+    if (verdicts["estimator"] == "controlled").any():
+        sentences.append(
+            "Each mean is the flow model's over a long run, plus what the order model loses more "
+            "on the same outages in the years shown."
+        )
     return sentences
 
 

@@ -14,9 +14,11 @@ from optimizer.sensitivity.objective import Objective
 from optimizer.sensitivity.parameters import ParameterGrid
 from optimizer.sensitivity.regret import RegretTable
 from scsim.commands.result import Result
+from scsim.commands.simulate.text.warnings import unused_estimator
 from scsim.commands.whatif.grid import read_grid
 from scsim.commands.whatif.reoptimize import named_designs, reoptimize
 from scsim.commands.whatif.request import Request
+from scsim.commands.whatif.text import order_sweep
 from scsim.commands.whatif.text import sweep as words
 from scsim.commands.whatif.text.common import idle_warnings, objective_warnings, proof_warnings
 from scsim.commands.whatif.text.sweep import VALUE_COLUMNS
@@ -39,6 +41,7 @@ _AS_IN_SIMULATE = (
     *("mean_loss", "std_error", "ci_low", "ci_high", "var", "cvar", "cvar_ci_low", "cvar_ci_high"),
     *("reroute_cost", "net_loss", "net_cvar", "net_cvar_ci_low", "net_cvar_ci_high"),
     *("net_ci_low", "net_ci_high", "plain_mean_loss"),
+    *("fill_rate", "holding_cost", "order_cost", "backorder_cost", "net_total_cost"),
 )
 _REGRETS = ("simulated_regret", "simulated_regret_ci_low", "simulated_regret_ci_high")
 _SIMULATED = (*_AS_IN_SIMULATE, *_REGRETS)
@@ -71,6 +74,8 @@ class SweepResult(Result):
         return self.results[self.results["design"] == name].reset_index(drop=True)
 
     def findings(self) -> tuple[str, ...]:
+        if self.network.model == "orders":
+            return order_sweep.findings(self.grid, self.results, self.designs)
         return words.findings(
             self.grid,
             self.objective,
@@ -82,6 +87,8 @@ class SweepResult(Result):
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         years, level = self.options["years"], self.options["level"]
+        if self.network.model == "orders":
+            return order_sweep.short_tables(self.grid, self.results, years, level)
         return words.short_tables(
             self.grid, self.objective, self.results, self.designs, years, level
         )
@@ -135,7 +142,9 @@ def sweep(request: Request) -> SweepResult:
 
     points = [_point(table, index, count) for index in range(len(grid.points))]
     years = request.years or _default_years(grid, designs, points, request.level)
-    estimator = choose_estimator(request.estimator, network, chosen.designs, request.years)
+    estimator = "plain"
+    if network.model == "flow":
+        estimator = choose_estimator(request.estimator, network, chosen.designs, request.years)
     run = _SweepRun(grid, designs, years, request.level, request.seed, estimator)
     simulated = list(run_tasks(_simulate, run, points, request.workers, "Simulating"))
 
@@ -159,6 +168,7 @@ def sweep(request: Request) -> SweepResult:
             *request.unused("factor", "ranges", "samples"),
             *chosen.warnings,
             *capped,
+            *unused_estimator(request.estimator, estimator, "the order model"),
             *idle_warnings(network, grid.parameters),
             *objective_warnings(network, request.objective, chosen.designs, simulated=True),
             *proof_warnings(table.proven, "point"),
@@ -219,7 +229,9 @@ def _simulated(own: Figures, best: Figures | None) -> tuple[float, ...]:
     return (
         *(mean.value, mean.std_error, mean.ci_low, mean.ci_high, var.value, *_ends(cvar)),
         *(own.parts["reroute_cost"], net.value, *_ends(net_cvar), net.ci_low, net.ci_high),
-        *(own.played.lost_margin.mean, *_ends(regret)),
+        *(own.played.lost_margin.mean, own.fill_rate),
+        *(own.parts.get(part, 0.0) for part in ("holding", "orders", "backorder_cost")),
+        *(own.total_cost, *_ends(regret)),
     )
 
 

@@ -92,3 +92,17 @@ def season_warnings(network: Network, designs: Sequence[Design]) -> list[str]:
                 f"capacity, though the year is not: {listing(overloads, _MOST_OVERLOADS)}."
             )
     return warnings
+
+
+def flow_formula_note(network: Network, instead: str = "`scsim simulate`") -> tuple[str, ...]:
+    """A sentence to stand beside the answer, or none under the flow model.
+
+    Args:
+        instead: The command that answers the same question day by day.
+    """
+    if network.model != "orders":
+        return ()
+    return (
+        "These losses are by the flow formula, which knows no lead times, seasons, random demand "
+        f"or customers who wait. The order model's may be far from them: {instead} plays it.",
+    )

@@ -110,9 +110,21 @@ def test_a_difference_is_paired(logged):
 def test_the_ledger_adds_up_to_each_year(logged):
     result, (loss, _) = logged
     by_year = result.ledger("split").groupby("year")["lost_margin"].sum()
-    assert by_year.to_numpy() == approx(loss[loss > 0], abs=1e-2)
+    assert by_year.to_numpy() == approx(loss, abs=1e-2)
     with pytest.raises(scsim.InputError, match="single"):
         result.ledger("other")
+
+
+@pytest.mark.parametrize("most_rows", [10, 10**6])
+def test_the_ledger_keeps_the_years_with_no_loss(logged, monkeypatch, most_rows):
+    monkeypatch.setattr("scsim.commands.simulate.ledger.MOST_ROWS", most_rows)
+    result, _ = logged
+    ledger = result.ledger("split")
+    assert ledger["demand"].sum() == approx(result.years * result.network.zone_units.sum())
+    served = ledger["served_units"].sum() / ledger["demand"].sum()
+    assert served == approx(result.results["fill_rate"][0])
+    assert set(ledger.groupby(["zone", "product"])["years"].sum()) == {result.years}
+    assert ledger["year"].isna().any() == (most_rows == 10)
 
 
 def test_the_worst_year_lists_only_outages_that_touch_it(logged):

@@ -3,8 +3,8 @@
 import pytest
 
 import scsim
-from scsim.commands.simulate import study
-from scsim.simulation import simulate_years
+from scsim.commands.simulate import flow
+from scsim.simulation import play_history
 from tests.support import commands
 from tests.support.networks import hand_network
 from tests.support.stress import china, design_of, row_of, split
@@ -86,11 +86,11 @@ def test_designs_with_the_same_mean_are_not_ranked():
 def test_a_faulty_simulator_is_caught_by_the_closed_forms(monkeypatch):
     def too_often(network, *arguments, **options):
         faulty = network.adjust(scale={"probabilities": 1.2})
-        history = simulate_years(faulty, *arguments, **options)
+        history = play_history(faulty, *arguments, **options)
         object.__setattr__(history, "network", network)
         return history
 
-    monkeypatch.setattr(study, "simulate_years", too_often)
+    monkeypatch.setattr(flow, "play_history", too_often)
     result = scsim.simulate(hand_network(), split(), years=20_000)
     assert "disagrees with the closed form for mean_loss of split" in said(result)
     assert not result.exhibits()[-1].frame["agrees"].item()

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from scsim.commands.simulate.figures import losses, tails
+from scsim.commands.simulate.figures import losses, service, tails
+from scsim.commands.simulate.orders.result import OrderSimulateResult
 from scsim.commands.simulate.result import SimulateResult
 from scsim.commands.simulate.text.tables import is_bridged, largest_parts
 from scsim.files import file_stem
@@ -35,7 +36,11 @@ def charts(result: SimulateResult) -> dict[str, Chart]:
         partial(tails.plot_convergence, result, designs),
         _SIZE,
     )
-    figures |= {f"loss_by_{key}": _parts_chart(result, key, designs) for key in ("source", "zone")}
+    daily = isinstance(result, OrderSimulateResult)
+    for key in ("zone",) if daily and result.loss_by_source.empty else ("source", "zone"):
+        figures[f"loss_by_{key}"] = _parts_chart(result, key, designs)
+    if isinstance(result, OrderSimulateResult):
+        figures["service"] = service.service_chart(result, designs[0])
     if result.differences["difference"].any():
         figures["differences"] = Chart(
             "Which design loses less",
@@ -51,6 +56,15 @@ def charts(result: SimulateResult) -> dict[str, Chart]:
 
 def bridge_chart(result: SimulateResult, design: str) -> Chart:
     steps = result.bridge[result.bridge["design"] == design]
+    if result.network.model == "orders":
+        return Chart(
+            f"From the paper's formula to the daily loss: {design_label(design)}",
+            "Each step adds one thing to those above it, on the same outages and demand. Another "
+            "order of steps would share the same total out otherwise.",
+            partial(losses.plot_bridge_rows, steps, result.network.about.currency),
+            (6.4, 1.5 + 0.3 * len(steps)),
+            ("bridge",),
+        )
     caption = result.bridge_sentence(design) or (
         "No stock or rerouting softens an outage here, so the simulation finds the formula again."
     )
@@ -75,18 +89,21 @@ def front_tail_chart(result: SimulateResult) -> Chart:
 
 def _parts_chart(result: SimulateResult, key: str, designs: list[str]) -> Chart:
     table = getattr(result, f"loss_by_{key}")
-    parts = largest_parts(result.network, table, key, designs, losses.MOST_BARS)
-    title, caption = f"Mean loss by {key}", "A design's bars sum to its mean loss."
+    loss, daily = tails.followed_loss(result)[0], result.network.model == "orders"
+    parts = largest_parts(result.network, table, key, designs, losses.MOST_BARS, loss)
+    label = "Net loss" if daily else "Mean loss"
+    title, caption = f"{label} by {key}", f"A design's bars sum to its {label.lower()}."
     longest = parts.max(axis=1).to_numpy()
     if len(parts) and longest[-1] > _DWARFS * longest[0]:
         title += f": the largest {losses.MOST_BARS}"
         caption = f"Most of the loss is spread over the {parts.index[-1]}, which are left out."
         parts = parts[:-1]
-    if key == "source":
+    if key == "source" and daily:
+        parts = parts.rename(index={"demand": "no outage (ordinary demand)"})
+        caption += " The loss from outages is shared by what each source would lose alone."
+    elif key == "source":
         caption += " Sources that are down together share the loss."
-    draw = partial(
-        losses.plot_by_design, parts, "Mean loss", result.network.about.currency, "a year"
-    )
+    draw = partial(losses.plot_by_design, parts, label, result.network.about.currency, "a year")
     return Chart(title, caption, draw, losses.by_design_size(parts))
 
 

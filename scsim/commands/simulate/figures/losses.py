@@ -19,6 +19,7 @@ from scsim.report.style import (
     design_colours,
     legend_below,
     money_axis,
+    name_rows,
     say_empty,
     shorten,
 )
@@ -62,7 +63,7 @@ def plot_by_design(amounts: pd.DataFrame, label: str, currency: str, per: str, a
 
 
 def by_design_size(amounts: pd.DataFrame) -> tuple[float, float]:
-    """The size in inches that gives each bar of `plot_by_design` its room."""
+    """The size in inches that gives each bar of `plot_by_design` enough height."""
     rows, designs = amounts.shape
     return 6.4, 1.8 + 0.25 * (designs > 2) + rows * (0.14 + 0.09 * designs)
 
@@ -104,7 +105,25 @@ def plot_bridge(steps: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     return ax
 
 
-def _waterfall(steps: pd.DataFrame) -> pd.DataFrame:
+def plot_bridge_rows(steps: pd.DataFrame, currency: str, ax: Axes) -> Axes:
+    """Draw the same waterfall from top to bottom, which has room for the order model's steps."""
+    if not steps["change"].any():
+        return say_empty(ax, "This design has nothing to lose.")
+    bars = _waterfall(steps, "Net loss")
+    places, ends = np.arange(len(bars)), bars[["start", "end"]].max(axis=1)
+    ax.barh(
+        places, bars["end"] - bars["start"], 0.62, left=bars["start"], color=bars["colour"], lw=0
+    )
+    ax.vlines(bars["end"][:-1], places[:-1] - 0.31, places[1:] + 0.31, color=MUTED, lw=0.8)
+    for place, end, text in zip(places, ends, bars["text"], strict=True):
+        ax.annotate(text, (end, place), (5, 0), textcoords="offset points", va="center", size=9.5)
+    name_rows(ax, list(bars["name"]))
+    ax.set_xlim(0, 1.22 * ends.max())
+    money_axis(ax.xaxis, "Loss", currency)
+    return ax
+
+
+def _waterfall(steps: pd.DataFrame, last_total: str = "Simulated loss") -> pd.DataFrame:
     """A bar for c(E), for each step that changes anything, and for the totals that they reach."""
 
     def total(name: str, amount: float) -> tuple[str, float, float, str, str]:
@@ -112,13 +131,16 @@ def _waterfall(steps: pd.DataFrame) -> pd.DataFrame:
 
     first, *others = steps.itertuples()
     bars = [total(STEP_NAMES[first.step], first.change)]
-    last_total = "Simulated loss"
     for step in (step for step in others if step.change):
         start = step.running_total - step.change
-        if step.step == "reroute_cost":
+        if step.step == "reroute_cost" and last_total != "Net loss":
             bars.append(total(last_total, start))
             last_total = "Net loss"
-        colour = MUTED if step.step == "sampling" else PALETTE[2 if step.change < 0 else 3]
+        colour = (
+            MUTED
+            if step.step in ("sampling", "more_years")
+            else PALETTE[2 if step.change < 0 else 3]
+        )
         text = ("−" if step.change < 0 else "+") + money(abs(step.change))
         bars.append((STEP_NAMES[step.step], start, step.running_total, text, colour))
     bars.append(total(last_total, others[-1].running_total))

@@ -26,6 +26,13 @@ from scsim.report.style import (
 _EXACT_BAND = {"lw": 6, "alpha": 0.22, "solid_capstyle": "butt"}
 
 
+def followed_loss(result: SimulateResult) -> tuple[str, str]:
+    """The column and the name of the loss that a result's curves and bars follow."""
+    if result.network.model == "orders":
+        return "net_loss", "Net loss"
+    return "mean_loss", "Lost margin"
+
+
 def plot_exceedance(result: SimulateResult, designs: Sequence[str], ax: Axes) -> Axes:
     """Draw the chance that a year loses more than each amount, on a log scale."""
     curves = result.exceedance[result.exceedance["design"].isin(designs)]
@@ -54,7 +61,7 @@ def plot_exceedance(result: SimulateResult, designs: Sequence[str], ax: Axes) ->
     lowest = max(floor, 0.3 * min(curves["chance"][curves["chance"] > 0].min(), 1 - result.level))
     ax.set_ylim(lowest, min(1.2, 3 * max(curves["chance"].max(), 1 - result.level, lowest)))
     ax.set_xlim(left=0)
-    money_axis(ax.xaxis, "Lost margin", result.network.about.currency, "in a year")
+    money_axis(ax.xaxis, followed_loss(result)[1], result.network.about.currency, "in a year")
     percent_axis(ax.yaxis, "Years that lose more")
     design_legend(ax, designs, handles)
     return ax
@@ -63,16 +70,20 @@ def plot_exceedance(result: SimulateResult, designs: Sequence[str], ax: Axes) ->
 def plot_convergence(result: SimulateResult, designs: Sequence[str], ax: Axes) -> Axes:
     """Draw each design's running mean with its interval, and its exact mean if that is known."""
     final = result.results[result.results["design"].isin(designs)]
-    if not final["mean_loss"].any():
+    loss, label = followed_loss(result)
+    if not final[loss].any():
         return say_empty(ax, "No year had a loss.")
     colours = design_colours(designs)
     forms = result.closed_forms
-    exact = forms[(forms["quantity"] == "mean_loss") & forms["design"].isin(designs)]
+    exact = forms[
+        forms["quantity"].isin(["mean_loss", "backorder_cost"]) & forms["design"].isin(designs)
+    ]
+    exact = exact.groupby("design", as_index=False)[["exact"]].sum()
     for design in designs:
         steps = result.convergence[result.convergence["design"] == design]
         colour = colours[design]
         ax.fill_between(steps["years"], steps["ci_low"], steps["ci_high"], fc=colour, alpha=0.15)
-        sns.lineplot(steps, x="years", y="mean_loss", color=colour, lw=1.6, ax=ax)
+        sns.lineplot(steps, x="years", y=loss, color=colour, lw=1.6, ax=ax)
     for row in exact.itertuples():
         ax.axhline(row.exact, color=colours[row.design], lw=1, ls="--")
     handles = []
@@ -81,9 +92,9 @@ def plot_convergence(result: SimulateResult, designs: Sequence[str], ax: Axes) -
 
     ax.set_xscale("log")
     ax.margins(x=0)
-    ax.set_ylim(0, 1.6 * max([*final["mean_loss"], *exact["exact"]]))
+    ax.set_ylim(0, 1.6 * max([*final[loss], *exact["exact"]]))
     number_axis(ax.xaxis, "Years simulated", whole=True)
-    money_axis(ax.yaxis, "Mean loss", result.network.about.currency)
+    money_axis(ax.yaxis, f"Mean {label.lower()}", result.network.about.currency)
     design_legend(ax, designs, handles)
     return ax
 

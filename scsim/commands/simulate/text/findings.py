@@ -12,15 +12,20 @@ from scsim.report.words.names import source_name
 _MOST_DESCRIBED = 4
 _MOST_CAUSES = 3
 
+OWN_OUTAGES = (
+    "Your own processes or durations shaped the outages. No formula knows of them, so none is "
+    "tested, and means are plain averages."
+)
+
 
 def findings(network: Network, tables: Tables, level: float, front_size: int | None) -> list[str]:
     results, named, currency = tables["results"], detailed(tables), network.about.currency
     if len(named) < len(results):
-        return [_survey(results, level, front_size, currency)]
+        return [survey(results, level, front_size, currency)]
     return [
         *(_design(row, level, currency) for row in results[:_MOST_DESCRIBED].itertuples()),
         _least_loss(tables, currency),
-        _least_total(tables, currency),
+        least_total(tables, currency),
         _causes(network, tables["loss_by_source"], named[0]),
         bridge(network, tables["bridge"], named[0]),
     ]
@@ -105,7 +110,7 @@ def _least_loss(tables: Tables, currency: str) -> str:
     )
 
 
-def _least_total(tables: Tables, currency: str) -> str:
+def least_total(tables: Tables, currency: str) -> str:
     totals = tables["results"]["operating_cost"] + tables["results"]["net_loss"]
     if (found := _best_two(tables, totals)) is None:
         return ""
@@ -131,7 +136,7 @@ def _causes(network: Network, table: pd.DataFrame, design: str) -> str:
     return f"The {which} of loss for {design_label(design)} are {listing(named)}."
 
 
-def _survey(rows: pd.DataFrame, level: float, front_size: int | None, currency: str) -> str:
+def survey(rows: pd.DataFrame, level: float, front_size: int | None, currency: str) -> str:
     mildest, cheapest = (rows.loc[rows[key].idxmin()] for key in ("net_cvar", "operating_cost"))
     among = f"{len(rows):,} designs"
     if front_size not in (None, len(rows)):

@@ -22,6 +22,15 @@ STEP_NAMES = {
     "stock": "Stock",
     "rerouting": "Rerouting",
     "reroute_cost": "Cost of rerouting",
+    # Only under the order model:
+    "lead_times": "Lead times",
+    "seasons": "Seasons",
+    "random_demand": "Random demand",
+    "capacity": "Plant capacity",
+    "waiting": "Customers who wait",
+    "backorder_cost": "Cost of backorders",
+    "more_years": "The rest of the run",
+    "order_model": "All that the order model adds",
 }
 _DESIGN = {"design": ("Design", "text")}
 _FORMULA_IS = {
@@ -37,14 +46,18 @@ _MOST_PARTS = 3
 def short_tables(network: Network, tables: Tables, level: float) -> list[ShortTable]:
     results, named = tables["results"], detailed(tables)
     is_survey = len(named) < len(results)
-    shown = _spread(results, named) if is_survey else results
+    shown = spread_designs(results, named) if is_survey else results
     found = [_means(shown, len(results), is_survey), _tails(shown, level)]
     if network.assumptions.reroute != "off":
         found.append(_net_losses(shown, level))
-    if is_bridged(tables["bridge"]):
+    if is_bridged(tables["bridge"]) and shown["expected_net_loss"].notna().any():
         found.append(_net_formula(shown))
     if not is_survey:
-        found += [_differences(tables["differences"]), _parts(network, tables), _bridge(tables)]
+        found += [
+            differences_table(tables["differences"]),
+            _parts(network, tables),
+            _bridge(tables),
+        ]
         found.append(_closed_forms(tables["closed_forms"], level))
     return found
 
@@ -55,10 +68,15 @@ def detailed(tables: Tables) -> list[str]:
 
 
 def largest_parts(
-    network: Network, table: pd.DataFrame, key: str, designs: Sequence[str], most: int
+    network: Network,
+    table: pd.DataFrame,
+    key: str,
+    designs: Sequence[str],
+    most: int,
+    loss: str = "mean_loss",
 ) -> pd.DataFrame:
     """The mean loss by source, zone or product: the largest, then the rest. A column a design."""
-    parts = table.pivot(index=key, columns="design", values="mean_loss")
+    parts = table.pivot(index=key, columns="design", values=loss)
     parts = parts.reindex(columns=designs).fillna(0.0)
     largest = parts.max(axis=1).sort_values(ascending=False, kind="stable")
     parts = parts.loc[largest.index[largest > 0]]
@@ -78,7 +96,7 @@ def is_bridged(bridge: pd.DataFrame) -> bool:
     return bool(steps["change"].any())
 
 
-def _spread(results: pd.DataFrame, named: list[str]) -> pd.DataFrame:
+def spread_designs(results: pd.DataFrame, named: list[str]) -> pd.DataFrame:
     """A few designs along a front, with the mildest tail and those that were named."""
     rows = results.sort_values("operating_cost", kind="stable", ignore_index=True)
     spread = np.linspace(0, len(rows) - 1, _MOST_ROWS).round()
@@ -102,7 +120,7 @@ def _means(shown: pd.DataFrame, designs: int, is_survey: bool) -> ShortTable:
             "std_loss": ("Standard deviation", "money"),
             "chance_of_loss": ("Chance of a loss", "percent"),
         }
-    return ShortTable(title, shown.assign(interval=_intervals(shown)), _DESIGN | columns)
+    return ShortTable(title, shown.assign(interval=intervals(shown)), _DESIGN | columns)
 
 
 def _tails(shown: pd.DataFrame, level: float) -> ShortTable:
@@ -113,8 +131,8 @@ def _tails(shown: pd.DataFrame, level: float) -> ShortTable:
         "cvar_interval": ("95% interval", "money"),
         "worst_loss": ("Worst year", "money"),
     }
-    intervals = {f"{name}interval": _intervals(shown, name, money) for name in ("var_", "cvar_")}
-    return ShortTable("Bad years", shown.assign(**intervals), _DESIGN | columns)
+    ranges = {f"{name}interval": intervals(shown, name, money) for name in ("var_", "cvar_")}
+    return ShortTable("Bad years", shown.assign(**ranges), _DESIGN | columns)
 
 
 def _net_losses(shown: pd.DataFrame, level: float) -> ShortTable:
@@ -124,7 +142,7 @@ def _net_losses(shown: pd.DataFrame, level: float) -> ShortTable:
         "interval": ("95% interval", "money"),
         "net_cvar": (f"CVaR {percent(level)}", "money"),
     }
-    table = shown.assign(interval=_intervals(shown, "net_"))
+    table = shown.assign(interval=intervals(shown, "net_"))
     return ShortTable("With the cost of rerouting", table, _DESIGN | columns)
 
 
@@ -136,11 +154,11 @@ def _net_formula(shown: pd.DataFrame) -> ShortTable:
         "verdict": ("The formula is", "text"),
     }
     verdicts = shown["net_verdict"].map(_FORMULA_IS).fillna("an estimate")
-    table = shown.assign(interval=_intervals(shown, "net_"), verdict=verdicts)
+    table = shown.assign(interval=intervals(shown, "net_"), verdict=verdicts)
     return ShortTable("The net loss by formula and by simulation", table, _DESIGN | columns)
 
 
-def _differences(differences: pd.DataFrame) -> ShortTable:
+def differences_table(differences: pd.DataFrame) -> ShortTable:
     pairs = differences[:_MOST_ROWS]
     columns = {
         "baseline": ("Against", "text"),
@@ -148,7 +166,7 @@ def _differences(differences: pd.DataFrame) -> ShortTable:
         "interval": ("95% interval", "money"),
     }
     title = "Differences in net loss, on the same outages"
-    return ShortTable(title, pairs.assign(interval=_intervals(pairs)), _DESIGN | columns)
+    return ShortTable(title, pairs.assign(interval=intervals(pairs)), _DESIGN | columns)
 
 
 def _parts(network: Network, tables: Tables) -> ShortTable:
@@ -212,9 +230,10 @@ def worst_year(network: Network, tables: Tables, margins: Mapping[str, float]) -
     return ShortTable(title, shown.round(1), columns)
 
 
-def _intervals(
+def intervals(
     table: pd.DataFrame, prefix: str = "", write: Callable[[float], str] = exact_money
 ) -> list[str]:
+    """Each row's confidence interval, as text."""
     ends = zip(table[f"{prefix}ci_low"], table[f"{prefix}ci_high"], strict=True)
     return [
         f"{write(low)} to {write(high)}" if np.isfinite(high - low) else "unbounded"

@@ -23,11 +23,17 @@ def of_run(
     level: float,
 ) -> list[str]:
     """That the run was too short, and each check of it that failed."""
-    failed = filter(None, [_disagreement(checks), _refutation(network, results)])
-    return [*_short_run(network, results, level), *excess_warnings(excesses), *failed]
+    failed = filter(None, [disagreement(checks), _refutation(network, results)])
+    return [*short_run(network, results, level), *excess_warnings(excesses), *failed]
 
 
-def _short_run(network: Network, results: pd.DataFrame, level: float) -> tuple[str, ...]:
+def unused_estimator(asked: str, used: str, cause: str) -> list[str]:
+    if asked in ("auto", used):
+        return []
+    return [f"Control variates do not apply with {cause}, so the means are plain averages."]
+
+
+def short_run(network: Network, results: pd.DataFrame, level: float) -> tuple[str, ...]:
     """Each way in which the run was too short for what is reported."""
     years, currency = int(results["years"].iloc[0]), network.about.currency
     at_risk = results[results["ci_high"] > 0]
@@ -60,7 +66,7 @@ def _short_run(network: Network, results: pd.DataFrame, level: float) -> tuple[s
     return tuple(warnings)
 
 
-def _disagreement(checks: pd.DataFrame) -> str | None:
+def disagreement(checks: pd.DataFrame) -> str | None:
     """A warning if the run strayed from any closed form."""
     failed = checks[~checks["agrees"].fillna(True)]
     if failed.empty:

@@ -12,8 +12,10 @@ from matplotlib.patches import Patch
 
 from optimizer.model.network import Network
 from scsim.commands.simulate.figures.losses import by_design_size, design_legend, plot_by_design
+from scsim.commands.stress.figures import daily
 from scsim.commands.stress.figures.supply_tree import SupplyPicture
-from scsim.commands.stress.study import ExposureResult, ReplayResult, ScenarioResult
+from scsim.commands.stress.orders.result import OrderScenarioResult
+from scsim.commands.stress.result import ExposureResult, ReplayResult, ScenarioResult
 from scsim.files import file_stem
 from scsim.formats import design_label
 from scsim.report.chart import Chart
@@ -39,7 +41,7 @@ _STRIP = 0.09  # the height of an outage's strip, on the scale of service
 
 def charts(result: ExposureResult | ScenarioResult | ReplayResult) -> dict[str, Chart]:
     if isinstance(result, ExposureResult):
-        return _exposure_charts(result)
+        return _exposure_charts(result) | daily.month_charts(result)
     if isinstance(result, ReplayResult):
         return {"years": _years_chart(result), **_scenario_charts(result.whole)}
     return _scenario_charts(result)
@@ -51,7 +53,7 @@ def _years_chart(result: ReplayResult) -> Chart:
     worst = amounts.loc[amounts.max(axis=1).nlargest(_MOST_YEARS).index].sort_index()
     return Chart(
         "What each past year would have cost",
-        "Lost profit with any cost of rerouting, had the logged outages met today's demand."
+        "The net loss, had the logged outages met today's demand."
         + (f" These are the worst {len(worst)} years." if len(worst) < len(amounts) else ""),
         partial(plot_by_design, worst, "Net loss", result.network.about.currency, ""),
         by_design_size(worst),
@@ -66,7 +68,8 @@ def _exposure_charts(result: ExposureResult) -> dict[str, Chart]:
         figures[f"exposure{suffix}"] = Chart(
             f"What each outage would cost: {design_label(design)}",
             "Each source down for its time to recover, however unlikely that is. The design "
-            "holds for as many of those days as all demand is still served.",
+            "holds for as many of those days as all demand is still served."
+            + (" Each starts in its worst month." if singles["start"].nunique() > 1 else ""),
             partial(plot_exposure, singles, currency),
             _bar_size(singles),
         )
@@ -98,6 +101,8 @@ def _named(network: Network, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
+    if isinstance(result, OrderScenarioResult):
+        return daily.scenario_charts(result) | _ranking_chart(result, result.worst_starts)
     figures = {}
     designs = [design.name for design in result.designs[:_MOST_DRAWN]]
     worst = result.results.sort_values("net_loss", ascending=False, kind="stable")
@@ -123,12 +128,18 @@ def _scenario_charts(result: ScenarioResult) -> dict[str, Chart]:
                 partial(plot_stock, steps),
                 (6.4, 4.2),
             )
+    return figures | _ranking_chart(result, result.results)
+
+
+def _ranking_chart(result: ScenarioResult, rows: pd.DataFrame) -> dict[str, Chart]:
+    figures, designs = {}, [design.name for design in result.designs[:_MOST_DRAWN]]
+    worst = rows.sort_values("net_loss", ascending=False, kind="stable")
     if len(scenarios := worst["scenario"].unique()[:_MOST_BARS]) > 1:
         amounts = worst.pivot(index="scenario", columns="design", values="net_loss")
         amounts = amounts.loc[scenarios, designs].rename(partial(scenario_name, result.network))
         figures["scenarios"] = Chart(
             "What each scenario would cost",
-            "Lost profit with any cost of rerouting, the worst scenario first.",
+            "Lost margin with any cost of rerouting or backorders, the worst scenario first.",
             partial(plot_by_design, amounts, "Net loss", result.network.about.currency, ""),
             by_design_size(amounts),
         )
@@ -238,10 +249,12 @@ def _day_lines(steps: pd.DataFrame, lines: dict[str, tuple[str, str]], ax: Axes)
 
 
 def _loss_bars(rows: pd.DataFrame, labels: list[str], currency: str, ax: Axes) -> list[Artist]:
-    """Bars of lost profit, lengthened by the cost of rerouting. Returns their legend, if needed."""
+    """Bars of lost profit, lengthened by the other costs. Returns their legend, if needed."""
+    extras = {"reroute_cost": "rerouting", "backorder_cost": "backorders"}
+    paid = [name for column, name in extras.items() if column in rows and rows[column].any()]
     parts = {
-        "net_loss": ("Rerouting", PALETTE[1]),
-        "lost_profit": ("Lost profit", PALETTE[0]),
+        "net_loss": (" and ".join(paid).capitalize(), PALETTE[1]),
+        "lost_profit": ("Lost margin", PALETTE[0]),
     }
     places = np.arange(len(rows))
     for column, (_, colour) in parts.items():
@@ -249,7 +262,7 @@ def _loss_bars(rows: pd.DataFrame, labels: list[str], currency: str, ax: Axes) -
         sns.barplot(x=widths, y=places, orient="h", color=colour, saturation=1, lw=0, ax=ax)
     ax.set_yticks(places, labels)
     money_axis(ax.xaxis, "Cost of the outage", currency, per="")
-    if not rows["reroute_cost"].any():
+    if not paid:
         return []
     return [Patch(color=colour, label=label) for label, colour in reversed(parts.values())]
 

@@ -64,11 +64,17 @@ def sentences_of(network: Network, tables: Exposure, design: str) -> list[str]:
     if rows.empty:
         kinds, name = risk_kinds(network), design_label(design)
         return [f"No source of the kinds counted ({kinds}) lies on a route of {name}."]
-    sentences = [
+    return [
         *_worst_source(network, rows, design),
         *_longer_outages(network, rows),
-        *_shared_source(network, tables.shared[tables.shared["design"] == design]),
+        *further_sentences(network, tables, design),
     ]
+
+
+def further_sentences(network: Network, tables: Exposure, design: str) -> list[str]:
+    """Suppliers that are not independent, the worst pair, and the lanes that are left out."""
+    rows = ranked(tables.sources, design)
+    sentences = _shared_source(network, tables.shared[tables.shared["design"] == design])
     pairs = tables.pairs[tables.pairs["design"] == design]
     if len(pairs) and pairs["net_loss"].iloc[0] > rows["net_loss"].iloc[0]:
         pair = pairs.iloc[0]
@@ -85,13 +91,13 @@ def sentences_of(network: Network, tables: Exposure, design: str) -> list[str]:
 def _worst_source(network: Network, rows: pd.DataFrame, design: str) -> list[str]:
     worst, currency = rows.iloc[0], network.about.currency
     subject = "The recommended design" if design == "recommended" else f"Design {design}"
-    if not worst["net_loss"]:
-        if rows["expected_loss"].any():
+    if worst["net_loss"] <= 0:
+        if (rows["expected_loss"] > 0).any():
             return [f"{subject} outlasts any one outage of average length."]
         return [f"{subject} loses no margin to any one source."]
     sentences = [
         f"{subject} is most exposed to {source_name(network, worst['source'])}: an outage "
-        f"of {_days(worst['time_to_recover'])} costs {money(worst['net_loss'], currency)}, and "
+        f"of {in_days(worst['time_to_recover'])} costs {money(worst['net_loss'], currency)}, and "
         f"{_holding_out(worst)}."
     ]
     # With no duration either, such a source is played for a year and tops most tables.
@@ -101,7 +107,7 @@ def _worst_source(network: Network, rows: pd.DataFrame, design: str) -> list[str
         sentences.append(
             "That source has a probability of 0; the worst that can fail is "
             f"{source_name(network, other['source'])}, at {money(other['net_loss'], currency)} "
-            f"for {_days(other['time_to_recover'])}."
+            f"for {in_days(other['time_to_recover'])}."
         )
     if outlasted := int((rows["time_to_survive"] >= rows["time_to_recover"]).sum()):
         sentences.append(
@@ -119,7 +125,7 @@ def _longer_outages(network: Network, rows: pd.DataFrame) -> list[str]:
     return [
         f"Lengths vary: {percent(float(f'{chance:.2g}'))} "
         f"of the outages of {source_name(network, row['source'])} outlast its "
-        f"{_days(row['time_to_survive'])} of cover, and one costs "
+        f"{in_days(row['time_to_survive'])} of cover, and one costs "
         f"{money(row['expected_loss'], network.about.currency)} on average."
     ]
 
@@ -144,10 +150,10 @@ def _holding_out(row: pd.Series) -> str:
         return "all demand is still served"
     if not row["time_to_survive"]:
         return "demand goes unserved at once"
-    return f"demand goes unserved after {_days(row['time_to_survive'])}"
+    return f"demand goes unserved after {in_days(row['time_to_survive'])}"
 
 
-def _days(days: float) -> str:
+def in_days(days: float) -> str:
     text = f"{days:,.1f}".removesuffix(".0")
     return f"{text} day" if text == "1" else f"{text} days"
 
@@ -162,7 +168,8 @@ def short_tables(network: Network, tables: Exposure) -> tuple[ShortTable, ...]:
     }
     if (tables.sources["expected_loss"] != tables.sources["net_loss"]).any():
         if "net_loss" in columns:  # its two parts would make the table too wide
-            del columns["lost_profit"], columns["reroute_cost"]
+            for part in ("lost_profit", "backorder_cost", "reroute_cost"):
+                columns.pop(part, None)
         columns["chance_outlasts_cover"] = ("Outlast the cover", "percent")
         columns["expected_loss"] = ("Mean over all lengths", "money")
     if len(tables.designs) > _MOST_DESCRIBED:

@@ -16,7 +16,7 @@ def span(first: object, last: object) -> str:
 
 def assumed(results: pd.DataFrame) -> str:
     first = results["year"].min()
-    return f"Day 0 is 1 January {first}, with full stock, and today's demand holds throughout."
+    return f"Day 0 is 1 January {first}, with full stock, and every year has today's demand."
 
 
 def findings(network: Network, results: pd.DataFrame) -> tuple[str, ...]:
@@ -26,6 +26,8 @@ def findings(network: Network, results: pd.DataFrame) -> tuple[str, ...]:
     )
     years = span(results["year"].min(), results["year"].max())
     net = "" if network.assumptions.reroute == "off" else ", rerouting included"
+    if results["backorder_cost"].any():
+        net = ", backorders and rerouting included" if net else ", backorders included"
     sentences = []
     for design, total in totals.head(_MOST_DESCRIBED).items():
         rows, name = results[results["design"] == design], design_label(design)

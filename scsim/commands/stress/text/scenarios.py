@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from optimizer.model.network import Network
-from scsim.formats import counted, design_label, money, percent
+from scsim.formats import counted, design_label, listing, money, percent
 from scsim.report.words.assumptions import assumption_sentences
 from scsim.report.words.names import scenario_name, source_names
 from scsim.report.words.table import ShortTable
@@ -18,6 +18,18 @@ _MOST_DESCRIBED = 4
 def assumed(network: Network) -> list[str]:
     _risks_counted, *rest = assumption_sentences(network)
     return ["The outages were played as given, whatever their kind or probability.", *rest]
+
+
+def unused_options(network: Network, start: bool, replications: bool) -> list[str]:
+    """A warning for each of these options that was given, but can change nothing here."""
+    if network.model == "orders":
+        idle = replications and not network.demand.random
+        return ["Demand is steady, so one replication was played."] if idle else []
+    given = [
+        name for name, is_given in (("start", start), ("replications", replications)) if is_given
+    ]
+    said = "The flow model has no calendar and no random demand, so it does not use"
+    return [f"{said} {listing(given)}; add --model orders."] if given else []
 
 
 def unused_sources(
@@ -37,10 +49,15 @@ def findings(network: Network, results: pd.DataFrame) -> tuple[str, ...]:
     described = worst if len(worst) <= _MOST_DESCRIBED else worst.iloc[[0, -1]]
     several = results["scenario"].nunique() > 1
     sentences = [_sentence(network, row, several) for row in described.itertuples()]
-    if len(worst) > 1 and worst["net_loss"].iloc[-1] < worst["net_loss"].iloc[-2] * (1 - 1e-9):
-        case = "" if len(worst) == len(ranked) else " in its worst scenario"
-        sentences.append(f"Design {worst['design'].iloc[-1]} has the least net loss{case}.")
-    return tuple(sentences)
+    return (*sentences, *least_loss(worst, len(ranked)))
+
+
+def least_loss(worst: pd.DataFrame, cases: int) -> list[str]:
+    """Which design loses least. `worst` has each one's worst case, by falling net loss."""
+    if len(worst) < 2 or worst["net_loss"].iloc[-1] >= worst["net_loss"].iloc[-2] * (1 - 1e-9):
+        return []
+    case = "" if len(worst) == cases else " in its worst scenario"
+    return [f"Design {worst['design'].iloc[-1]} has the least net loss{case}."]
 
 
 def _sentence(network: Network, row: Any, several: bool) -> str:
@@ -84,8 +101,10 @@ def short_tables(network: Network, results: pd.DataFrame) -> tuple[ShortTable, .
 
 
 def loss_headings(network: Network) -> dict[str, tuple[str, str]]:
-    """The columns of a table that show the loss: all three only where they can differ."""
-    headings = {"lost_profit": ("Lost profit", "money")}
+    """The columns of a table that show the loss: its parts and their sum, where they can differ."""
+    headings = {"lost_profit": ("Lost margin", "money")}
+    if network.model == "orders" and network.demand.backorder_cost.any():
+        headings["backorder_cost"] = ("Backorder cost", "money")
     if network.assumptions.reroute != "off":
-        headings |= {"reroute_cost": ("Rerouting cost", "money"), "net_loss": ("Net loss", "money")}
-    return headings
+        headings["reroute_cost"] = ("Rerouting cost", "money")
+    return headings | ({"net_loss": ("Net loss", "money")} if len(headings) > 1 else {})

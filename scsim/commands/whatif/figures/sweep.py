@@ -1,5 +1,6 @@
 """Figures of a sweep: curves along one parameter, or heat maps over two."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -45,6 +46,8 @@ def sweep_charts(result: SweepResult) -> dict[str, Chart]:
         return _heat_map_charts(result)
     level = percent(result.options["level"])
     dots_only = "" if result.objective.net else " Stock and rerouting act on the dots only."
+    if result.network.model == "orders":
+        dots_only = " Only the dots are the order model's, since the formula knows no calendar."
     figures = {
         "sweep": Chart(
             "Loss by the formula and by simulation",
@@ -59,6 +62,9 @@ def sweep_charts(result: SweepResult) -> dict[str, Chart]:
             partial(plot_tails, result),
         ),
     }
+    if result.network.model == "orders":
+        caption = "The mean net loss of the worst years (CVaR), with its 95% interval."
+        figures["sweep_tail"] = replace(figures["sweep_tail"], caption=caption)
     # One figure a design, since a dear design's regret would flatten all the others'.
     for place, name in _beaten(result):
         figures[chart_stem("sweep_regret", place)] = Chart(
@@ -77,7 +83,11 @@ def _beaten(result: SweepResult) -> list[tuple[int, str]]:
 
 
 def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
-    loss = "Simulated net loss" if reroutes(result.network) else "Simulated loss"
+    loss = (
+        "Simulated net loss"
+        if reroutes(result.network) or result.network.model == "orders"
+        else "Simulated loss"
+    )
     maps = (
         ("sweep", "net_loss", loss, "The mean a year, from one history for all cells."),
         (
@@ -164,6 +174,7 @@ def plot_losses(result: SweepResult, ax: Axes) -> Axes:
     """Each design's c(E) and simulated mean loss along the parameter."""
     net = result.objective.net
     keys = {"By formula" if net else "c(E)": "-", "Simulated": "o"}
+    net = net or result.network.model == "orders"
     simulated = (
         ("net_loss", "net_ci_low", "net_ci_high") if net else ("mean_loss", "ci_low", "ci_high")
     )
@@ -181,6 +192,10 @@ def plot_losses(result: SweepResult, ax: Axes) -> Axes:
 def plot_tails(result: SweepResult, ax: Axes) -> Axes:
     """Each design's VaR and CVaR along the parameter."""
     level = percent(result.options["level"])
+    if result.network.model == "orders":  # customers who wait lose no margin
+        for rows, colour in _shown(result):
+            _dots(ax, rows, ("net_cvar", "net_cvar_ci_low", "net_cvar_ci_high"), colour)
+        return _finish(result, ax, "Net loss in a bad year", {f"CVaR {level}": "o"})
     keys = {f"CVaR {level}": "-", f"VaR {level}": ":"}
     for rows, colour in _shown(result):
         _line(ax, rows, "cvar", colour)

@@ -30,7 +30,7 @@ def tail_label(network: Network, level: float) -> str:
     return f"{'Net CVaR' if reroutes(network) else 'CVaR'} {percent(level)}"
 
 
-def _shown(results: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+def shown_designs(results: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     """The name of each design that is shown, and its rows, indexed by point."""
     groups = list(results.groupby("design", sort=False))[:SHOWN_DESIGNS]
     return [(name, rows.reset_index(drop=True)) for name, rows in groups]
@@ -48,7 +48,7 @@ def findings(
     basis = f"By {'the ' if objective.net else ''}{loss_name(objective)},"
     if protected and not objective.net:
         basis += " which gives no credit for stock or rerouting,"
-    for design, rows in _shown(results):
+    for design, rows in shown_designs(results):
         name, feasible = design_label(design), rows[rows["feasible"]]
         if not feasible.empty:
             sentences.append(_loss(grid, objective, name, feasible))
@@ -145,11 +145,7 @@ def short_tables(
     years: int,
     level: float,
 ) -> tuple[ShortTable, ...]:
-    pairs = zip(VALUE_COLUMNS, grid.parameters, strict=False)
-    columns = {
-        column: (source_name(grid.network, parameter.name), "number") for column, parameter in pairs
-    }
-    columns |= {
+    columns = value_headings(grid) | {
         loss_column(objective): ("Net by formula" if objective.net else "c(E)", "money"),
         "mean_loss": ("Simulated loss", "money"),
         "reach": ("± (95%)", "money"),
@@ -160,8 +156,8 @@ def short_tables(
     }
     if not reroutes(grid.network):
         del columns["net_loss"]
-    tables, shown = [], _shown_points(grid)
-    for name, all_rows in _shown(results):
+    tables, shown = [], shown_points(grid)
+    for name, all_rows in shown_designs(results):
         rows = all_rows.iloc[shown].copy()
         winners = set(rows["best_design"]) - set(results["design"])
         # An interval leans toward the long tail, so this is its longer side.
@@ -180,7 +176,13 @@ def short_tables(
     return tuple(tables)
 
 
-def _shown_points(grid: ParameterGrid) -> list[int]:
+def value_headings(grid: ParameterGrid) -> dict[str, tuple[str, str]]:
+    """The columns of a short table that say which point a row is."""
+    pairs = zip(VALUE_COLUMNS, grid.parameters, strict=False)
+    return {name: (source_name(grid.network, varied.name), "number") for name, varied in pairs}
+
+
+def shown_points(grid: ParameterGrid) -> list[int]:
     """Evenly spaced values of each parameter, with both ends."""
     shape = [len(values) for values in grid.values]
     most = _SHOWN_VALUES[len(shape)]

@@ -1,0 +1,1 @@
+"""`scsim simulate` under the order model, which plays every day."""

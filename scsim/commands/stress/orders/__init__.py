@@ -1,0 +1,1 @@
+"""`scsim stress` under the order model: what outages and surges add to the same demand."""
