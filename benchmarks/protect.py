@@ -18,7 +18,7 @@ from benchmarks.random_cases import FEATURES, random_features, routed_case
 from benchmarks.recommend import protected
 from benchmarks.release import TODAY, run_script
 from optimizer.advice.protection.offer import part_stocks
-from optimizer.advice.protection.plan import Plan
+from optimizer.advice.protection.plan import ProtectionPlan, Purchase
 from optimizer.model.arrays import Ints
 from optimizer.model.design import Design
 from optimizer.model.network import Network
@@ -138,17 +138,20 @@ def excess_of(network: Network, result: scsim.Result) -> float:
     changed, design = result.changed_network, result.designs[1]
     assert changed is not None
     bought = np.array(network.measures.names)[changed.measures.existing]
-    plan = replace(Plan.today(changed, design), measures=frozenset(bought.tolist()))
+    plan = replace(
+        ProtectionPlan.today(changed, design),
+        bought=frozenset(Purchase("measure", name) for name in bought.tolist()),
+    )
     rival = min(_rivals(network, plan), key=partial(_total, network, _RACE_YEARS, 1))
     ours, theirs = (_total(network, _LAST_YEARS, 2, each) for each in (plan, rival))
     cost = operating_cost(changed, design)
     return max(ours - theirs, 0.0) / (ours - cost.total + cost.holding + cost.measures or 1.0)
 
 
-def _rivals(network: Network, plan: Plan) -> Iterator[Plan]:
+def _rivals(network: Network, plan: ProtectionPlan) -> Iterator[ProtectionPlan]:
     """With one measure more or less, or more or less stock at the zones, the DCs or of a part."""
     for name in network.measures.names:
-        yield replace(plan, measures=plan.measures ^ {name})
+        yield replace(plan, bought=plan.bought ^ {Purchase("measure", name)})
     at_zone = np.arange(len(plan.days)) >= len(network.dcs.ids)
     for sign in (-1, 1):
         for where in (at_zone, ~at_zone):
@@ -160,7 +163,7 @@ def _rivals(network: Network, plan: Plan) -> Iterator[Plan]:
             yield replace(plan, part_days=days.clip(0))
 
 
-def _total(today: Network, years: int, stream: int, plan: Plan) -> float:
+def _total(today: Network, years: int, stream: int, plan: ProtectionPlan) -> float:
     network = plan.applied(today)
     history = simulate_years(network, [plan.design], years, seed=1, stream=stream)
     sample = next(design_samples(history, "controlled"))

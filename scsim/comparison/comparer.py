@@ -124,6 +124,16 @@ class Comparer:
             raise CutShort(comparison)
         return comparison
 
+    @property
+    def for_choosing(self) -> "Comparer":
+        """The same, with control variates wherever they apply: a choice needs no plain mean."""
+        return replace(self, estimator="controlled")
+
+    @property
+    def for_tails(self) -> "Comparer":
+        """The same, with no control variates: a CVaR gains nothing from them."""
+        return replace(self, estimator="plain")
+
     def adopt(self, record: History) -> None:
         """Take in a run of the flow model under the comparer's seed, to spare playing it again."""
         for design, results in zip(record.designs, flow_results(record), strict=True):

@@ -124,11 +124,20 @@ class Figures:
         lost = net_loss(replace(self.network, products=by_unit), self.design).lost_margin
         return 1 - lost / demand if demand else 1.0
 
-    def keeps_within(self, max_cvar: float | None) -> bool:
-        """With a standard error to spare, since those that seem to were picked for it."""
+    @property
+    def cautious_cvar(self) -> float:
+        """The bad year plus a standard error, since what seems to meet a limit was picked for it.
+
+        It stays within the interval, which no year can pass.
+        """
+        return min(self.net_cvar.value + self.net_cvar.std_error, self.net_cvar.ci_high)
+
+    def keeps_within(self, max_cvar: float | None, *, cautious: bool = True) -> bool:
+        """Whether its bad year meets the limit, if there is one."""
         if max_cvar is None:
             return True
-        return self.net_cvar.value + self.net_cvar.std_error <= max_cvar * (1 + _ROUNDING)
+        cvar = self.cautious_cvar if cautious else self.net_cvar.value
+        return cvar <= max_cvar * (1 + _ROUNDING)
 
     def saving_over(self, other: "Figures") -> Estimate:
         """How much less it costs in total than another, with the interval of the paired years."""

@@ -7,11 +7,13 @@ has the same figures.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from optimizer.model.alternative import Alternative
+from optimizer.model.design import Design
+from optimizer.model.network import Network
 from scsim.simulation.models import model_of
 from scsim.simulation.outages.history import OutageHistory
 from validation.run_length import years_for_level
@@ -50,6 +52,16 @@ def years_to_compare(
     """
     length, history = length or RunLength(), history or OutageHistory(1)
     return min(_years_alone(each, level, length, history) for each in alternatives)
+
+
+def years_for_many(
+    network: Network, designs: Sequence[Design], level: float, seconds: float
+) -> int:
+    """Those of `years_to_compare`, or fewer if all these designs must fit in so many seconds."""
+    length = RunLength()
+    alone = years_to_compare([Alternative("", network, each) for each in designs], level)
+    together = model_of(network).years_within(network, designs, OutageHistory(1), seconds)
+    return max(min(alone, _rounded_down(together)), length.fewest_years)
 
 
 def _years_alone(

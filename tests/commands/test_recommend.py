@@ -88,7 +88,7 @@ def test_the_simulator_overrules_a_formula_that_errs(monkeypatch):
 def test_twins_cannot_be_told_apart():
     network = estimated(fixed_cost=[10, 10], dc_probability=0.05)
     twins = [Design.from_indices(network, [dc, dc], [0, 0], f"twin{dc}") for dc in (0, 1)]
-    advice = recommend(network, twins, years=2000)
+    advice = recommend(network, twins, years=2000, seed=1)
     other = "twin1" if advice.design.open_dcs == ("D0",) else "twin0"
     assert other in advice.tied and "cannot be told apart" in advice.caveats[-1]
 

@@ -2,9 +2,9 @@
 
 import math
 
-from optimizer.advice.protection.choice import Chooser
+from optimizer.advice.protection.choice import PlanChooser
 from optimizer.advice.protection.offer import Offer
-from optimizer.advice.protection.search import Search
+from optimizer.advice.protection.search import ProtectionSearch
 from optimizer.solvers.shared.clock import Clock
 from tests.support.tables import quiet_load, write_folder
 
@@ -27,7 +27,9 @@ def best_days(share=0.05, days=30, margin=100, holding=10):
 
 
 def chooser_for(network, design, *, redesign=False, stock_at="both"):
-    search = Search(network, Offer.of(network, stock_at), design, Clock(600), redesign=redesign)
+    search = ProtectionSearch(
+        network, Offer.of(network, stock_at), design, Clock(600), redesign=redesign
+    )
     search.find_best()
     search.find_cheaper()
-    return Chooser(search)
+    return PlanChooser(search)

@@ -1,21 +1,25 @@
-"""A total cost that no plan is below, where there is no rerouting and there are no suppliers.
+"""A lower bound on every plan's total cost, where there is no rerouting and there are no suppliers.
 
-Each route may choose its own stock, and hold it at the zone for the price of its cheapest site.
-Where the sets of measures are too many to list, all are in force and cost nothing.
+It is the optimum of a relaxation. Each route may choose its own stock, and hold it at the zone for
+the price of its cheapest site. Where the sets of measures are too many to list, all are in force
+and cost nothing.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from optimizer.advice.protection.plan import Purchase
 from optimizer.advice.protection.redesign import (
     candidate_count,
     own_stock_costs,
     solve_with_own_stock,
 )
-from optimizer.advice.protection.search import Search, subsets
+from optimizer.advice.protection.search import ProtectionSearch, subsets
 from optimizer.advice.protection.stock_levels import StockProblem
+from optimizer.loss import covers
 from optimizer.model.arrays import Floats
 from optimizer.model.operating import operating_cost, route_operating_cost
 from optimizer.solvers.shared.clock import Clock
@@ -25,21 +29,24 @@ _CELLS, _ROUNDS = 16, 3  # a range is cut into so many cells, so many times over
 _EFFORT, _SOLVE_OVERHEAD, _OVERHEAD = 150_000, 4_000, 500
 
 
-def least_total(search: Search) -> float | None:
+def least_total(search: ProtectionSearch) -> float | None:
     """None where no bound is known."""
     today, start, offer = search.today, search.start, search.offer
-    if start.reroute != "off" or today.parts or today.assumptions.refill_days:
+    if start.reroute != "off" or today.parts or today.assumptions.refill_days or not covers(today):
         return None
     if search.redesign:
-        names, effort = list(offer.measures), candidate_count(today) + _SOLVE_OVERHEAD
+        purchases, effort = list(offer.prices), candidate_count(today) + _SOLVE_OVERHEAD
     else:
-        names, effort = search.useful_measures(start.design), len(start.design.routes) + _OVERHEAD
-    listed = not names or 2 ** len(names) * effort <= _EFFORT
-    if not (listed or _only_help(search, names)):
+        purchases, effort = (
+            search.useful_purchases(start.design),
+            len(start.design.routes) + _OVERHEAD,
+        )
+    listed = not purchases or 2 ** len(purchases) * effort <= _EFFORT
+    if not (listed or _only_help(search, purchases)):
         return None
     least = math.inf
-    for measures in subsets(names) if listed else [frozenset(names)]:
-        plan, clock = replace(start, measures=measures), search.clock
+    for bought in subsets(purchases) if listed else [frozenset(purchases)]:
+        plan, clock = replace(start, bought=bought), search.clock
         if clock.left == 0:
             return None
         if search.redesign:
@@ -52,21 +59,27 @@ def least_total(search: Search) -> float | None:
             change = own_stock_costs(network, offer, routes, _least)
             change -= route_operating_cost(network, routes)
             cost = operating_cost(network, plan.design).total + change.sum()
-        least = min(least, cost - (0 if listed else sum(offer.measures[name] for name in names)))
+        least = min(least, cost - (0 if listed else sum(offer.prices[each] for each in purchases)))
     return least if least > 0 else None
 
 
-def _only_help(search: Search, names: list[str]) -> bool:
-    """Whether none of the measures makes any source worse in any way."""
-    measures, sources = search.today.measures, search.today.sources
-    rows = np.flatnonzero(np.isin(measures.names, names))
-    source = [sources.index(measures.sources[row]) for row in rows]
-    days = np.nan_to_num(sources.outage_days[source], nan=0.0)
-    return not (
-        (measures.probability[rows] > sources.probability[source]).any()
-        or (measures.outage_days[rows] > days).any()
-        or (measures.severity[rows] > sources.severity[source]).any()
-    )
+def _only_help(search: ProtectionSearch, purchases: list[Purchase]) -> bool:
+    """Whether all of them together leave every source at least as safe as any one of them does.
+
+    A source is no less safe if its share of time down, its severity and its mean outage are no
+    greater. Whole years beside days do not compare.
+    """
+
+    def risks(bought: Iterable[Purchase]) -> Floats:
+        sources = replace(search.start, bought=frozenset(bought)).applied(search.today).sources
+        return np.array([sources.share, sources.severity, sources.outage_days])
+
+    together = risks(purchases)
+    for some in ([], *([each] for each in purchases)):
+        own = risks(some)
+        if not ((together <= own * (1 + 1e-12)) | (np.isnan(together) & np.isnan(own))).all():
+            return False
+    return True
 
 
 def _least(problem: StockProblem, _: Floats) -> Floats:

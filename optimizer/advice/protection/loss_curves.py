@@ -41,8 +41,8 @@ class LossCurves:
     paid: Floats | None = None  # what those detours add to the cost, for a whole year
 
     @classmethod
-    def of(cls, network: Network, routes: Routes, ways: Routes | None = None) -> "LossCurves":
-        """`ways` are those that detours may take, if there is rerouting."""
+    def of(cls, network: Network, routes: Routes, chains: Routes | None = None) -> "LossCurves":
+        """`chains` are those that detours may take, if there is rerouting."""
         own = SourceExposure.of_routes(network, routes)
         dcs_in_reach = (
             SourceExposure.of_routes(network, routes, added=1.0).stock_days - own.stock_days
@@ -59,7 +59,7 @@ class LossCurves:
         parts = np.maximum(by_place(own.stock_days) - (reach * held[:, None]).sum(axis=0), 0.0)
         severity = own.severity * (own.source != NONE)
         columns = map(by_place, (own.share, own.mean_days, own.lognormal_cv, severity))
-        detours = () if ways is None else map(by_place, _first_detours(network, routes, ways))
+        detours = () if chains is None else map(by_place, _first_detours(network, routes, chains))
         margin, holding = routes.margin(network), _holding(network, routes)
         return cls(network, margin, holding, *columns, parts, reach.astype(float), *detours)  # type: ignore[call-arg]
 
@@ -118,9 +118,9 @@ def _holding(network: Network, routes: Routes) -> Floats:
     return (a_day * np.concatenate([at_dcs[routes.dcs.T], at_zones[None, routes.zone]])).sum(axis=2)
 
 
-def _first_detours(network: Network, routes: Routes, ways: Routes) -> tuple[Floats, Floats]:
+def _first_detours(network: Network, routes: Routes, chains: Routes) -> tuple[Floats, Floats]:
     """[route, place]: the margin that has a detour despite that source, and its extra cost."""
-    detours = DetourTable.of(network, routes, ways)
+    detours = DetourTable.of(network, routes, chains)
     works = detours.despite_own_sources()
     flow, place, rank = np.nonzero(works & (works.cumsum(axis=2) == 1))
     saved, paid = np.zeros((2, *detours.of_routes.source.shape))

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.advice.protection.actions import Stock, design_actions, parts_stocks, site_stocks
-from optimizer.advice.protection.choice import Chooser
+from optimizer.advice.protection.changes import StockDays, design_changes, parts_stocks, site_stocks
+from optimizer.advice.protection.choice import PlanChooser
 from optimizer.advice.protection.offer import part_stocks
-from optimizer.advice.protection.plan import Plan, Point
+from optimizer.advice.protection.plan import CostedPlan, ProtectionPlan, Purchase
 from optimizer.loss import net_loss
 from optimizer.model.assumptions import DAYS_A_YEAR
 
@@ -25,50 +25,56 @@ class NearMiss(NamedTuple):
     value: float | str
     price: float
     break_even_price: float  # above `price` if only the budget bars it
-    stock: Stock | None = None
+    stock: StockDays | None = None
 
 
-def near_misses(chooser: Chooser, plan: Plan) -> list[NearMiss]:
+def near_misses(chooser: PlanChooser, plan: ProtectionPlan) -> list[NearMiss]:
     """The nearest to paying first. What would save nothing even if it were free is left out."""
     point = chooser.costed(plan)
-    found = [*_measures(chooser, point), *_sites(chooser, point), *_first_stock(chooser, point)]
+    found = [*_purchases(chooser, point), *_sites(chooser, point), *_first_stock(chooser, point)]
     found = [miss for miss in found if miss.price > 0 and miss.break_even_price > 1e-9 * miss.price]
     return sorted(found, key=lambda miss: -miss.break_even_price / miss.price)
 
 
-def _measures(chooser: Chooser, point: Point) -> Iterator[NearMiss]:
+def _purchases(chooser: PlanChooser, point: CostedPlan) -> Iterator[NearMiss]:
     """Each in the best plan that was tried with it, which may hold less stock for it."""
-    search, plan, costs = chooser.search, point.plan, chooser.search.offer.measures
-    best: dict[str, Point] = {}
+    search, plan, costs = chooser.search, point.plan, chooser.search.offer.prices
+    best: dict[Purchase, CostedPlan] = {}
     for known in search.tried.values():
-        if 1.0 in known and len(added := known[1.0].plan.measures - plan.measures) == 1:
-            (name,) = added
-            best[name] = min(best.get(name, known[1.0]), known[1.0], key=lambda each: each.total)
+        if 1.0 in known and len(added := known[1.0].plan.bought - plan.bought) == 1:
+            (purchase,) = added
+            best[purchase] = min(
+                best.get(purchase, known[1.0]), known[1.0], key=lambda each: each.total
+            )
     without = search.point(plan)
-    nearest = sorted(best, key=lambda name: (best[name].total - without.total) / (costs[name] or 1))
+    nearest = sorted(
+        best, key=lambda purchase: (best[purchase].total - without.total) / (costs[purchase] or 1)
+    )
     total = min(point.total, chooser.costed(without.plan).total)
-    for name in nearest[:_MOST_COSTED]:
-        dearer = chooser.costed(best[name].plan).total - total
-        yield NearMiss("measure", name, 1, costs[name], costs[name] - dearer)
+    for purchase in nearest[:_MOST_COSTED]:
+        dearer = chooser.costed(best[purchase].plan).total - total
+        yield NearMiss(*purchase, 1, costs[purchase], costs[purchase] - dearer)
 
 
-def _sites(chooser: Chooser, point: Point) -> Iterator[NearMiss]:
+def _sites(chooser: PlanChooser, point: CostedPlan) -> Iterator[NearMiss]:
     plan, search = point.plan, chooser.search
+    if search.clock.left == 0:
+        return
     near = [replace(plan, design=design) for design in search.layouts_near(plan.design)]
     for other in sorted(near, key=lambda each: search.point(each).total)[:_MOST_COSTED]:
         found = chooser.costed(other)
         price, saved = found.operating_cost - point.operating_cost, point.loss - found.loss
-        for action in design_actions(chooser.today, search.offer, plan.design, other)[:1]:
-            yield NearMiss(action.kind, action.target, action.value, price, saved)
+        for change in design_changes(chooser.today, plan.design, other.design)[:1]:
+            yield NearMiss(change.kind, change.target, change.value, price, saved)
 
 
-def _first_stock(chooser: Chooser, point: Point) -> Iterator[NearMiss]:
+def _first_stock(chooser: PlanChooser, point: CostedPlan) -> Iterator[NearMiss]:
     """For each kind of place that holds none somewhere, the site where a first day saves most."""
     plan, today, dcs = point.plan, chooser.today, len(chooser.today.dcs.ids)
     problem, stocks = chooser.option(plan).problem, site_stocks(today, plan, plan)
     empty = (plan.days == 0) & (problem.least < problem.most) & (problem.holding > 0)
 
-    def miss(stock: Stock, price: float, saved: float, paid: float) -> NearMiss:
+    def miss(stock: StockDays, price: float, saved: float, paid: float) -> NearMiss:
         return NearMiss("stock", stock.target, 0.0, price, price * saved / (paid or np.inf), stock)
 
     def at_site(site: int, saved: float) -> NearMiss:

@@ -1,12 +1,13 @@
-"""What is on offer: the stock that may be changed, and the measures that may be bought."""
+"""What is on offer: the stock that may be changed, and the measures and suppliers to buy."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from optimizer.advice.protection.plan import Purchase
 from optimizer.model.arrays import ALL, Bools, Floats, Ints
-from optimizer.model.changes import assume
 from optimizer.model.design import Design
 from optimizer.model.errors import require_choice
 from optimizer.model.holding import holding_prices
@@ -23,8 +24,8 @@ class Offer:
     most: Floats
     unpriced: Bools  # [site]: left alone, because some of its stock would cost nothing
     parts: tuple[Ints, ...]  # the needs that share each stock of parts that may be changed
-    measures: dict[str, float]  # the yearly cost of each candidate
-    sources: dict[str, frozenset[int]]  # that each of them changes
+    prices: dict[Purchase, float]  # money a year, of each candidate measure and supplier
+    sources: dict[Purchase, frozenset[int]]  # whose outages each of them guards against
 
     @classmethod
     def of(cls, network: Network, stock_at: str = "both") -> "Offer":
@@ -42,22 +43,38 @@ class Offer:
             found.append((np.where(free, 0.0, today), most, asked & ~priced))
         least, most, unpriced = map(np.concatenate, zip(*found, strict=True))
 
-        measures, costs = network.measures, defaultdict[str, float](float)
-        sources = defaultdict[str, frozenset[int]](frozenset)
-        for row, name in enumerate(measures.names):
-            if measures.status[row] == "candidate":
-                costs[name] += float(measures.cost[row])
-                sources[name] |= {network.sources.index(measures.sources[row])}
+        prices = defaultdict[Purchase, float](float)
+        sources = defaultdict[Purchase, frozenset[int]](frozenset)
+        for purchase, price_a_year, guarded in _candidates(network):
+            prices[purchase] += price_a_year
+            sources[purchase] |= guarded
         parts = part_stocks(network) if stock_at in ("both", "parts") else []
         priced_parts = tuple(needs for needs in parts if network.parts.holding_cost[needs[0]] > 0)
-        return cls(least, most, unpriced, priced_parts, dict(costs), dict(sources))
+        return cls(least, most, unpriced, priced_parts, dict(prices), dict(sources))
 
     @property
     def changeable(self) -> Bools:
         return self.least < self.most
 
     def __bool__(self) -> bool:
-        return bool(self.changeable.any() or self.parts or self.measures)
+        return bool(self.changeable.any() or self.parts or self.prices)
+
+
+def _candidates(network: Network) -> Iterator[tuple[Purchase, float, set[int]]]:
+    """Each row of a candidate measure, and each candidate supplier: its price, and what it guards.
+
+    A second source guards against the outages of all who supply the same needs.
+    """
+    measures, suppliers, parts = network.measures, network.suppliers, network.parts
+    for row, name in enumerate(measures.names):
+        if measures.status[row] == "candidate":
+            source = network.sources.index(measures.sources[row])
+            yield Purchase("measure", name), float(measures.cost[row]), {source}
+    for supplier in np.flatnonzero(suppliers.candidate).tolist():
+        rivals = parts.supplier[np.isin(parts.need, parts.need[parts.supplier == supplier])]
+        guarded = set(network.sources.all_at("supplier", rivals).tolist())
+        price = float(suppliers.fixed_cost[supplier])
+        yield Purchase("supplier", suppliers.ids[supplier]), price, guarded
 
 
 def part_stocks(network: Network) -> list[Ints]:
@@ -89,13 +106,3 @@ def stocked_parts(network: Network, design: Design) -> Bools:
         np.logical_or.at(supplying, parts.supplier, drawn)
         used[inner] = supplying[parts.site[inner]]
     return (used & applies).any(axis=1)
-
-
-def with_free_stock(network: Network) -> Network:
-    """A copy in which stock has no holding cost."""
-    tables = {name: getattr(network, name) for name in ("products", "dcs", "zones", "parts")}
-    free = {
-        name: replace(table, holding_cost=np.full(len(table.holding_cost), np.nan))
-        for name, table in tables.items()
-    }
-    return assume(replace(network, **free), {"holding_rate": None})

@@ -1,4 +1,4 @@
-"""A plan's purchases, with the stock that suits them at any price of money or within a budget."""
+"""A plan's purchases, with the stock that suits them at any weight or within a budget."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,8 +7,8 @@ import numpy as np
 
 from optimizer.advice.protection.loss_curves import LossCurves
 from optimizer.advice.protection.offer import Offer, stocked_sites
-from optimizer.advice.protection.plan import ROUNDING, Plan, Point, costed
-from optimizer.advice.protection.stock_levels import FAIR, FINE, Precision, StockProblem
+from optimizer.advice.protection.plan import ROUNDING, CostedPlan, ProtectionPlan, costed
+from optimizer.advice.protection.stock_levels import FAIR, FINE, LineSearchPrecision, StockProblem
 from optimizer.loss import net_loss
 from optimizer.loss.detours import open_chains
 from optimizer.model.arrays import Floats
@@ -22,31 +22,36 @@ _CORRECTIONS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Option:
-    """A design, measures, stock of parts and a rule for rerouting. Losses are by `LossCurves`."""
+class PlanOption:
+    """A design, purchases, stock of parts and a rule for rerouting. Losses are by `LossCurves`."""
 
-    plan: Plan
+    plan: ProtectionPlan
     problem: StockProblem
     fixed: float  # c(O), apart from the stock at DCs and zones
     slope: Floats | float = 1.0  # [route]: what stock saves by the formula, over what it does here
 
     @classmethod
     def of(
-        cls, today: Network, network: Network, offer: Offer, plan: Plan, rerouted: Floats | None
-    ) -> "Option":
+        cls,
+        today: Network,
+        network: Network,
+        offer: Offer,
+        plan: ProtectionPlan,
+        rerouted: Floats | None,
+    ) -> "PlanOption":
         """`network` has the plan's choices, and any stock at DCs and zones.
 
         `rerouted` spares working that out again, if a like option has it.
         """
         design, routes = plan.design, plan.design.routes
-        as_it_is, held = (Plan.today(each, design).days for each in (today, network))
+        as_it_is, held = (ProtectionPlan.today(each, design).days for each in (today, network))
         used = stocked_sites(today, design)
         least, most = (np.where(used, days, as_it_is) for days in (offer.least, offer.most))
         plan = replace(plan, days=np.clip(plan.days, least, most))
-        ways = None if plan.reroute == "off" else open_chains(network, design)[0]
+        chains = None if plan.reroute == "off" else open_chains(network, design)[0]
         site = np.vstack([routes.dcs.T, len(today.dcs.ids) + routes.zone])
-        problem = StockProblem(LossCurves.of(network, routes, ways), site, least, most)
-        if ways is not None and rerouted is None:
+        problem = StockProblem(LossCurves.of(network, routes, chains), site, least, most)
+        if chains is not None and rerouted is None:
             rerouted = _rerouted(replace(plan, days=least).applied(today), design, problem)
         problem = problem if rerouted is None else replace(problem, rerouted=rerouted)
         return cls(
@@ -55,13 +60,16 @@ class Option:
             operating_cost(network, design).total - float(problem.holding @ held),
         )
 
-    def at(self, days: Floats) -> Point:
+    def at(self, days: Floats) -> CostedPlan:
         operating = self.fixed + float(self.problem.holding @ days)
-        return Point(replace(self.plan, days=days), operating, self.problem.losses(days).sum())
+        return CostedPlan(replace(self.plan, days=days), operating, self.problem.losses(days).sum())
 
     def best(
-        self, weight: Floats | float = 1.0, precision: Precision = FAIR, start: Floats | None = None
-    ) -> Point:
+        self,
+        weight: Floats | float = 1.0,
+        precision: LineSearchPrecision = FAIR,
+        start: Floats | None = None,
+    ) -> CostedPlan:
         """With the stock of least c(O) + weight × loss. `weight` may be given by zone."""
         by_route = (
             weight[self.plan.design.routes.zone] if isinstance(weight, np.ndarray) else weight
@@ -70,9 +78,13 @@ class Option:
         return self.at(self.problem.best(start, by_route * self.slope, precision))
 
     def within(
-        self, limit: float, weight: Floats | float = 1.0, precision: Precision = FAIR
-    ) -> Point | None:
-        """The same with c(O) at most `limit`, if that can be."""
+        self, limit: float, weight: Floats | float = 1.0, precision: LineSearchPrecision = FAIR
+    ) -> CostedPlan | None:
+        """The same with c(O) at most `limit`, if that can be.
+
+        It bisects on the weight, and so on the budget's Lagrange multiplier. The stock is then
+        interpolated between the last two answers, so that the budget is just spent.
+        """
         limit *= 1 + ROUNDING / 100
         below = self.at(self.problem.least)
         if below.operating_cost > limit:
@@ -91,8 +103,11 @@ class Option:
                 above, high = found, middle
         return self.at(spending_up_to(limit / (1 + ROUNDING / 100), below, above).days)
 
-    def corrected(self, today: Network, *, quick: bool) -> "Option":
-        """With the slope at which its best stock is also that of the full formula."""
+    def corrected(self, today: Network, *, quick: bool) -> "PlanOption":
+        """With the slope at which its best stock is also that of the full formula.
+
+        Each zone's curve is scaled to match the formula's finite difference near the best stock.
+        """
         problem, zone = self.problem, self.plan.design.routes.zone
         free = problem.least < problem.most
         if not free.any():
@@ -122,7 +137,7 @@ class Option:
         return option
 
 
-def spending_up_to(limit: float, below: Point, above: Point) -> Plan:
+def spending_up_to(limit: float, below: CostedPlan, above: CostedPlan) -> ProtectionPlan:
     """The plan between two with the same purchases whose c(O) is `limit`."""
     share = (limit - below.operating_cost) / (above.operating_cost - below.operating_cost)
     return below.plan.toward(above.plan, max(share, 0.0))

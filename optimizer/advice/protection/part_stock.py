@@ -1,4 +1,4 @@
-"""The days of each part to hold: line searches, with the other stock chosen anew at each trial."""
+"""The days of each part to hold: coordinate descent, with a line search for each group."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -7,16 +7,18 @@ from functools import cache
 
 import numpy as np
 
-from optimizer.advice.protection.plan import ROUNDING, Plan, Point
+from optimizer.advice.protection.options import PlanOption
+from optimizer.advice.protection.plan import ROUNDING, CostedPlan, ProtectionPlan
 from optimizer.model.arrays import Bools, Ints
 from optimizer.model.network import Network
 from optimizer.solvers.shared.clock import Clock
 
+# These were chosen by judgement, and trade the precision of the days against the wait.
 _EVEN_BELOW = 5.0  # days; the search is over log(1 + days / this)
 _FARTHEST = float(np.log1p(3650.0 / _EVEN_BELOW))
 _FIRST_STEP, _LEAST_STEP = 0.25, 0.02
 _EFFORT, _OVERHEAD = 6_000, 150  # line searches times the links of the supply tree
-_FINE_PASSES = 4
+_FINE_PASSES, _FEW_GROUPS = 4, 6
 
 
 def stocks_to_move(network: Network, stocks: tuple[Ints, ...], used: Bools) -> list[Ints]:
@@ -37,28 +39,47 @@ def stocks_to_move(network: Network, stocks: tuple[Ints, ...], used: Bools) -> l
 
 
 def better_part_stock(
-    point: Point,
+    point: CostedPlan,
     groups: list[Ints],
     weight: float,
-    point_of: Callable[[Plan], Point],
+    option_of: Callable[[ProtectionPlan], PlanOption],
     clock: Clock,
     *,
     finely: bool = False,
-) -> Point:
-    """Lower c(O) + weight × loss, by moving each group of stocks in turn."""
+) -> CostedPlan:
+    """Lower c(O) + weight × loss, by moving each group of stocks in turn.
+
+    Stock at sites stands in for that of parts. Among few groups it is chosen anew at each trial.
+    Among many that would take most of the time, so it is chosen anew only after each move.
+
+    Args:
+        finely: Make several passes, and among few groups find each minimum closely.
+    """
+    few = len(groups) <= _FEW_GROUPS
+
+    def trial(plan: ProtectionPlan) -> CostedPlan:
+        option = option_of(plan)
+        return option.best(weight) if few else option.at(plan.days)
+
     for _ in range(_FINE_PASSES if finely else 1):
         before = point
         for needs in groups:
             if not clock.expired():
-                point = _line_search(point, needs, weight, point_of, finely)
+                moved = _line_search(point, needs, weight, trial, finely and few)
+                point = moved if few or moved is point else option_of(moved.plan).best(weight)
         if len(groups) == 1 or before.weighed(weight) - point.weighed(weight) < 2e-3 * point.loss:
             break
     return point
 
 
 def _line_search(
-    start: Point, needs: Ints, weight: float, point_of: Callable[[Plan], Point], finely: bool
-) -> Point:
+    start: CostedPlan,
+    needs: Ints,
+    weight: float,
+    point_of: Callable[[ProtectionPlan], CostedPlan],
+    finely: bool,
+) -> CostedPlan:
+    """Bracket the minimum, and then take Brent's method, or one step of parabolic interpolation."""
     days, tried = start.plan.part_days, [start]
     most = days[needs].max()
     here = float(np.log1p(most / _EVEN_BELOW))

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimizer.advice.protection.loss_curves import LossCurves
 from optimizer.advice.protection.offer import Offer, stocked_sites
-from optimizer.advice.protection.plan import Plan
+from optimizer.advice.protection.plan import ProtectionPlan
 from optimizer.advice.protection.stock_levels import FAIR, ROUGH, StockProblem
 from optimizer.advice.recommended import solve_net
 from optimizer.model.arrays import NONE, Floats
@@ -26,15 +26,15 @@ _GAP_OF_MANY = 1e-4
 
 def candidate_count(network: Network) -> int:
     """About how many routes a search for a design looks at."""
-    ways = len(network.plants.ids) * (len(network.dcs.ids) + 1)
+    chains = len(network.plants.ids) * (len(network.dcs.ids) + 1)
     if not beyond_the_paper(network):
-        return ways * len(network.zones.ids)
+        return chains * len(network.zones.ids)
     hubs = 3 if network.transfer.present else 1
-    return hubs * ways * int(np.count_nonzero(network.zones.demand))
+    return hubs * chains * int(np.count_nonzero(network.zones.demand))
 
 
 def designs_for(
-    today: Network, offer: Offer, plan: Plan, weight: float, clock: Clock
+    today: Network, offer: Offer, plan: ProtectionPlan, weight: float, clock: Clock
 ) -> list[Design]:
     """Good designs for c(O) + weight × loss. None is found if time runs out."""
     precision = FAIR if candidate_count(today) <= _FEW_ROUTES else ROUGH
@@ -61,7 +61,7 @@ def designs_for(
 def solve_with_own_stock(
     today: Network,
     offer: Offer,
-    plan: Plan,
+    plan: ProtectionPlan,
     stock_and_loss: Callable[[StockProblem, Floats], Floats],
     clock: Clock,
 ) -> Solution:
@@ -102,7 +102,7 @@ def own_stock_costs(
     return np.concatenate(costs)
 
 
-def stocked_alike(today: Network, offer: Offer, plan: Plan) -> Plan:
+def stocked_alike(today: Network, offer: Offer, plan: ProtectionPlan) -> ProtectionPlan:
     """The DCs that it does not use get the stock of those that it does, to be judged fairly."""
     dcs, used = len(today.dcs.ids), stocked_sites(today, plan.design)
     usual = plan.days[:dcs][used[:dcs]].mean() if used[:dcs].any() else 0.0

@@ -1,7 +1,9 @@
-"""The search over purchases. It knows no budget, so a larger one only widens the choice.
+"""A first-improvement local search over purchases, by turns with solving for the design.
 
-It finds the best plan for several weights of the loss against c(O), and keeps every option that it
-tries on the way. Effort is counted in routes costed, so that a search repeats on any machine.
+Each set of purchases gets the stock that suits it (`options`). A budget is met by Lagrangian
+relaxation (Everett, "Generalized Lagrange multiplier method", Operations Research, 1963): the
+search minimises c(O) + weight × loss for several weights up to 1, and keeps every option that it
+tries on the way. It knows no budget itself, so a larger one only widens the choice among them.
 """
 
 from collections import OrderedDict, defaultdict
@@ -13,29 +15,30 @@ import numpy as np
 
 from optimizer.advice.protection import moves
 from optimizer.advice.protection.offer import Offer, stocked_parts
-from optimizer.advice.protection.options import Option, spending_up_to
+from optimizer.advice.protection.options import PlanOption
 from optimizer.advice.protection.part_stock import better_part_stock, stocks_to_move
-from optimizer.advice.protection.plan import ROUNDING, Plan, Point
+from optimizer.advice.protection.plan import ROUNDING, CostedPlan, ProtectionPlan, Purchase
 from optimizer.advice.protection.redesign import candidate_count, designs_for
+from optimizer.advice.protection.tuning import TUNING
 from optimizer.model.arrays import Bools, Floats
+from optimizer.model.changes import with_suppliers
 from optimizer.model.design import Design
-from optimizer.model.front import non_dominated
 from optimizer.model.network import Network
 from optimizer.model.progress import report_progress
 from optimizer.solvers.shared.clock import Clock
 
 _STEP = "Choosing what to buy"
-_WEIGHTS = (0.7, 0.5, 0.3, 0.15, 0.04, 1e-3)  # of the loss, where money is short
-_OVERHEAD, _OF_PARTS = 250, 1_500  # of trying an option, in routes
-_EFFORT_A_DESCENT, _EFFORT_TO_LIST, _EFFORT_TO_FILL = 500_000, 300_000, 150_000
-_EFFORT_FOR_PARTS = 8_000
-_EFFORT_OF_DETOURS = 4  # times as much
-_MOST_CALIBRATED = 200  # routes, past which options that differ in measures share a calibration
-_KEPT_OPTIONS, _KEPT_SOURCES = 64, 500_000
-_PART_SEARCHES = 2  # in a descent
+_KEPT_OPTIONS, _KEPT_SOURCES = 64, 500_000  # these bound the memory of the caches
 
 
-class Search:
+class ProtectionSearch:
+    """Searches from today's design, and remembers what it has tried.
+
+    Args:
+        redesign: Whether the routes may change too.
+        thorough: If False it makes fewer trials, for a first look.
+    """
+
     def __init__(
         self,
         today: Network,
@@ -47,67 +50,72 @@ class Search:
         thorough: bool = True,
     ) -> None:
         self.today, self.offer, self.clock = today, offer, clock
-        self.start, self.redesign, self.thorough = Plan.today(today, design), redesign, thorough
+        self.start = ProtectionPlan.today(today, design)
+        self.redesign, self.thorough = redesign, thorough
         #: For each plan's choices, its point at each weight that was tried.
-        self.tried: dict[object, dict[float, Point]] = defaultdict(dict)
+        self.tried: dict[object, dict[float, CostedPlan]] = defaultdict(dict)
         self.least_cost: dict[object, float] = {}  # the c(O) of each, with the least stock
-        self.path: list[Point] = []  # the best at each weight
-        self.designs: dict[object, Design] = {}
-        self._options: OrderedDict[object, Option] = OrderedDict()
+        self.best: dict[float, CostedPlan] = {}  # by weight
+        self.designs: dict[object, Design] = {self.start.design.key: self.start.design}
+        self._options: OrderedDict[object, PlanOption] = OrderedDict()
         self._networks: OrderedDict[object, Network] = OrderedDict()
         self._kept_networks = min(_KEPT_SOURCES // len(today.sources) + 1, 2 * _KEPT_OPTIONS)
         self._usual_days = self.start.days
+        self._all_suppliers = with_suppliers(today, today.suppliers.ids)
         self._rerouted: dict[object, Floats] = {}
-        self._measures: dict[object, list[str]] = {}
+        self._useful: dict[object, list[Purchase]] = {}
         self._used_parts: dict[object, Bools] = {}
         self._layouts: dict[object, list[Design]] = {}
-        rerouting = self.start.reroute != "off"
-        self.effort = (len(design.routes) + _OVERHEAD + _OF_PARTS * bool(today.parts)) * (
-            _EFFORT_OF_DETOURS if rerouting else 1
-        )
-        self.effort *= 1 if thorough else 4  # so that it makes fewer trials
-        size = candidate_count(today)
-        solves = 4e3 / (size + 100) if rerouting else 1.5e5 / (size + 2e3)
-        self._solves_left = int(np.clip(solves, 2, 70)) if redesign else 0
         self._solved: set[object] = set()
 
-    def option(self, plan: Plan) -> Option:
-        if plan.choices not in self._options:
-            option = self._new_option(plan)
-            self._options[plan.choices] = option
-            least = float(option.problem.holding @ option.problem.least)
-            self.least_cost[plan.choices] = option.fixed + least
-            if len(self._options) > _KEPT_OPTIONS:
-                self._options.popitem(last=False)
-        self._options.move_to_end(plan.choices)
-        return self._options[plan.choices]
+        rerouting = self.start.reroute != "off"
+        #: What it takes to cost one set of purchases.
+        self.effort = len(design.routes) + TUNING.overhead
+        self.effort += TUNING.overhead_of_parts * bool(today.parts)
+        self.effort *= TUNING.rerouting_factor if rerouting else 1
+        self.effort *= 1 if thorough else TUNING.haste_factor
+        self._solves_left = TUNING.redesigns(candidate_count(today), rerouting=rerouting) * redesign
 
-    def _new_option(self, plan: Plan) -> Option:
-        like = (plan.design.key, plan.reroute)
-        network = self._network(plan)
-        option = Option.of(self.today, network, self.offer, plan, self._rerouted.get(like))
-        large = len(plan.design.routes) > _MOST_CALIBRATED
-        if large and isinstance(option.problem.rerouted, np.ndarray):
-            self._rerouted[like] = option.problem.rerouted
-        return option
+    def find_best(self) -> None:
+        """Seek the plan of least total cost."""
+        report_progress(_STEP, 0, len(TUNING.budget_weights) + 1)
+        best = self.point(self.start)
+        if self.today.parts:
+            best = self._refitted(self.local_search(self._refitted(best)))
+            self.point(self.start)
+        best = self._redesigned(self.local_search(best))
+        for bought in self._sets_for_designs(best.plan) if self.redesign else ():
+            trial = replace(best.plan, bought=bought)
+            for design in self._solve(trial, 1.0, keep=self._solves_left // 8 + 1):
+                best = _lower(best, self.local_search(self.point(replace(trial, design=design))))
+        enumerated = _lower(best, *self.every_subset(best.plan, self.designs.values()))
+        if enumerated is not best:
+            best = self._redesigned(self.local_search(enumerated))
+        if self.offer.parts:
+            best = self.with_part_stock(self._instead_of_parts(best), 1.0, finely=self.thorough)
+        self.best[1.0] = best
 
-    def _network(self, plan: Plan) -> Network:
-        """The suppliers' risks are fitted at some level of stock, which all options must share."""
-        key = (plan.measures, plan.reroute, plan.part_days.tobytes())
-        if key not in self._networks:
-            self._networks[key] = replace(plan, days=self._usual_days).applied(self.today)
-            if len(self._networks) > self._kept_networks:
-                self._networks.popitem(last=False)
-        return self._networks[key]
+    def find_cheaper(self) -> None:
+        """Seek plans that spend less than the best one, for budgets to choose from."""
+        point = self.best[1.0]
+        for done, weight in enumerate(TUNING.budget_weights, 1):
+            report_progress(_STEP, done, len(TUNING.budget_weights) + 1)
+            if self.clock.expired():
+                break
+            point = self.local_search(self.point(point.plan, weight), weight)
+            if weight in TUNING.redesign_weights:
+                point = self._redesigned(point, weight)
+            self.best[weight] = point
+            self.point(self.start, weight)
+        self.every_subset(self.best[1.0].plan, self.designs.values())
+        report_progress(_STEP, 1, 1)
 
-    def _refitted(self, point: Point) -> Point:
-        """Start afresh, with the suppliers' risks fitted at this plan's stock."""
-        self._usual_days = point.plan.days
-        for known in (self._networks, self._options, self._rerouted, self.tried):
-            known.clear()
-        return self.point(point.plan)
+    def wind_up(self) -> None:
+        """After an interruption: allow no more searching, and keep what was tried."""
+        self.clock.seconds = 0.0
+        self.point(self.start)
 
-    def point(self, plan: Plan, weight: float = 1.0) -> Point:
+    def point(self, plan: ProtectionPlan, weight: float = 1.0) -> CostedPlan:
         """Its purchases, with the stock at DCs and zones that suits them at this weight."""
         if self.offer.parts:
             days = np.where(self.used_parts(plan.design), plan.part_days, self.start.part_days)
@@ -117,116 +125,108 @@ class Search:
             known[weight] = self.option(plan).best(weight, start=plan.days)
         return known[weight]
 
-    def find_best(self) -> Point:
-        """The plan of least total cost."""
-        report_progress(_STEP, 0, len(_WEIGHTS) + 2)
-        self.designs[self.start.design.key] = self.start.design
-        best = self.point(self.start)
-        if self.today.parts:
-            best = self._refitted(self.descend(self._refitted(best)))
-            self.point(self.start)
-        best = self.redesigned(self.descend(best))
-        for measures in self._sets_for_designs(best.plan) if self.redesign else ():
-            trial = replace(best.plan, measures=measures)
-            for design in self._solve(trial, 1.0, keep=self._solves_left // 8 + 1):
-                best = _lower(best, self.descend(self.point(replace(trial, design=design))))
-        best = self.redesigned(
-            self.descend(_lower(best, *self.every_subset(best.plan, self.designs.values())))
-        )
-        if self.offer.parts:
-            best = self._with_part_stock(self._instead_of_parts(best), 1.0, finely=self.thorough)
-        self.path = [best]
-        return best
+    def option(self, plan: ProtectionPlan) -> PlanOption:
+        if plan.choices not in self._options:
+            option = self._new_option(plan)
+            least = float(option.problem.holding @ option.problem.least)
+            self.least_cost[plan.choices] = option.fixed + least
+            self._options[plan.choices] = option
+            if len(self._options) > _KEPT_OPTIONS:
+                self._options.popitem(last=False)
+        self._options.move_to_end(plan.choices)
+        return self._options[plan.choices]
 
-    def find_cheaper(self) -> None:
-        """Plans that spend less than the best one, for budgets to choose from."""
-        for done, weight in enumerate(_WEIGHTS, 1):
-            report_progress(_STEP, done, len(_WEIGHTS) + 2)
-            point = self.descend(self.point(self.path[-1].plan, weight), weight)
-            self.path.append(self.redesigned(point, weight) if done % 2 == 0 else point)
-            self.point(self.start, weight)
-        self.every_subset(self.path[0].plan, self.designs.values())
-        self._fill_gaps()
-        report_progress(_STEP, len(_WEIGHTS) + 2, len(_WEIGHTS) + 2)
+    def _new_option(self, plan: ProtectionPlan) -> PlanOption:
+        like = (plan.design.key, plan.reroute)
+        network = self._network(plan)
+        option = PlanOption.of(self.today, network, self.offer, plan, self._rerouted.get(like))
+        large = len(plan.design.routes) > TUNING.most_routes_calibrated
+        if large and isinstance(option.problem.rerouted, np.ndarray):
+            self._rerouted[like] = option.problem.rerouted
+        return option
 
-    def descend(self, point: Point, weight: float = 1.0) -> Point:
+    def _network(self, plan: ProtectionPlan) -> Network:
+        """The suppliers' risks are fitted at some level of stock, which all options must share."""
+        key = (plan.bought, plan.reroute, plan.part_days.tobytes())
+        if key not in self._networks:
+            self._networks[key] = replace(plan, days=self._usual_days).applied(self.today)
+            if len(self._networks) > self._kept_networks:
+                self._networks.popitem(last=False)
+        return self._networks[key]
+
+    def _refitted(self, point: CostedPlan) -> CostedPlan:
+        """Start afresh, with the suppliers' risks fitted at this plan's stock."""
+        self._usual_days = point.plan.days
+        for known in (self._networks, self._options, self._rerouted, self.tried):
+            known.clear()
+        return self.point(point.plan)
+
+    def local_search(self, point: CostedPlan, weight: float = 1.0) -> CostedPlan:
         """Take steps that lower c(O) + weight × loss, until there is none."""
-        left = _EFFORT_A_DESCENT * (1 if weight == 1 else 0.3) // self.effort
-        parts_left, first = _PART_SEARCHES if weight == 1 else 1, True
+        effort = TUNING.local_search_effort if weight == 1 else TUNING.budget_search_effort
+        left, first = effort // self.effort, True
+        part_passes = (
+            TUNING.part_passes if weight == 1 else weight in TUNING.part_weights or weight > 1
+        )
         while left > 0:
             before = point
-            for step in (self._measure_steps, self._site_steps, self._swaps):
+            for step in (self._purchase_steps, self._site_steps, self._swaps):
                 if step == self._swaps and point is not before:
                     break
-                steps = step(point.plan)
-                for plan in steps:
-                    if step == self._measure_steps:  # each is tried on top of those already taken
-                        toggled = plan.measures ^ before.plan.measures
-                        plan = replace(point.plan, measures=point.plan.measures ^ toggled)
+                for plan in step(point.plan):
+                    if step == self._purchase_steps:  # each is tried on top of those already taken
+                        toggled = plan.bought ^ before.plan.bought
+                        plan = replace(point.plan, bought=point.plan.bought ^ toggled)
                     left -= weight not in self.tried.get(plan.choices, ())
                     if left < 0 or self.clock.expired():
                         break
                     point = _lower(point, self.point(plan, weight), weight=weight)
-            if self.offer.parts and parts_left and (first or point is not before):
-                point = self._with_part_stock(point, weight)
-                parts_left -= 1
+            if self.offer.parts and part_passes and (first or point is not before):
+                point = self.with_part_stock(point, weight)
+                part_passes -= 1
             first = False
             if point is before or self.clock.expired():
                 break
         return point
 
-    def _with_part_stock(self, point: Point, weight: float, *, finely: bool = False) -> Point:
-        """Only the outcome is kept as an option: the trials on the way are many and alike."""
+    def with_part_stock(
+        self, point: CostedPlan, weight: float, *, finely: bool = False
+    ) -> CostedPlan:
+        """With the stock of parts that suits it at this weight.
 
-        def trial(plan: Plan) -> Point:
-            return self._new_option(plan).best(weight)
-
+        Only the outcome is kept as an option: the trials on the way are many and alike.
+        """
         groups = stocks_to_move(self.today, self.offer.parts, self.used_parts(point.plan.design))
-        found = better_part_stock(point, groups, weight, trial, self.clock, finely=finely)
-        return (
-            point
-            if found is point
-            else _lower(point, self.point(found.plan, weight), weight=weight)
+        found = better_part_stock(
+            point, groups, weight, self._new_option, self.clock, finely=finely
         )
+        if found is point:
+            return point
+        return _lower(point, self.point(found.plan, weight), weight=weight)
 
-    def with_part_stock_within(self, point: Point, limit: float) -> Point:
-        """Move money between the stock of parts and that at sites, with c(O) at most `limit`."""
-
-        def trial(plan: Plan) -> Point:
-            option = self._new_option(plan)
-            if (found := option.within(limit)) is not None:
-                return found
-            least = option.problem.least  # these parts alone cost too much, so go part of the way
-            plan = spending_up_to(limit, first.at(least), option.at(least))
-            return self._new_option(plan).at(least)
-
-        first = self.option(point.plan)
-        groups = stocks_to_move(self.today, self.offer.parts, self.used_parts(point.plan.design))
-        return better_part_stock(point, groups, 1.0, trial, self.clock)
-
-    def _instead_of_parts(self, best: Point) -> Point:
-        """A measure at a supplier and stock of its parts stand in for each other."""
-        names = moves.supply_measures(
-            self.today, self.offer, self.useful_measures(best.plan.design)
-        )
-        for name in names[: _EFFORT_FOR_PARTS // self.effort]:
-            other = self.point(replace(best.plan, measures=best.plan.measures ^ {name}))
-            best = _lower(best, self._with_part_stock(other, 1.0))
+    def _instead_of_parts(self, best: CostedPlan) -> CostedPlan:
+        """A purchase at a supplier and the stock of its parts stand in for each other."""
+        useful = self.useful_purchases(best.plan.design)
+        upstream = moves.supply_purchases(self.today, self.offer, useful)
+        for purchase in upstream[: TUNING.substitution_effort // self.effort]:
+            other = self.point(replace(best.plan, bought=best.plan.bought ^ {purchase}))
+            best = _lower(best, self.with_part_stock(other, 1.0))
         return best
 
-    def redesigned(self, point: Point, weight: float = 1.0) -> Point:
+    def _redesigned(self, point: CostedPlan, weight: float = 1.0) -> CostedPlan:
         """Solve for the design and choose the rest by turns, while that helps."""
         while True:
             before = point
             for design in self._solve(point.plan, weight, keep=0):
-                trial = self.point(replace(point.plan, design=design), weight)
-                point = _lower(point, self.descend(trial, weight), weight=weight)
+                if not design.same_as(point.plan.design):
+                    trial = self.point(replace(point.plan, design=design), weight)
+                    point = _lower(point, self.local_search(trial, weight), weight=weight)
             if point is before:
                 return point
 
-    def _solve(self, plan: Plan, weight: float, keep: int) -> list[Design]:
+    def _solve(self, plan: ProtectionPlan, weight: float, keep: int) -> list[Design]:
         """The designs not met before, unless no more than `keep` solves are left."""
-        key = (plan.measures, plan.reroute, weight)
+        key = (plan.bought, plan.reroute, weight)
         if self._solves_left <= keep or key in self._solved or self.clock.expired():
             return []
         self._solved.add(key)
@@ -235,33 +235,36 @@ class Search:
         new = [design for design in found if design.key not in self.designs or not keep]
         return [self.designs.setdefault(design.key, design) for design in new]
 
-    def _sets_for_designs(self, plan: Plan) -> Iterator[frozenset[str]]:
-        """A measure may pay only with another design, such as one that uses its site."""
-        names = list(self.offer.measures)
-        yield frozenset(names)
-        if 2 ** len(names) <= self._solves_left:
-            yield from subsets(names)
+    def _sets_for_designs(self, plan: ProtectionPlan) -> Iterator[frozenset[Purchase]]:
+        """A purchase may pay only with another design, such as one that uses its site."""
+        on_offer = list(self.offer.prices)
+        yield frozenset(on_offer)
+        if 2 ** len(on_offer) <= self._solves_left:
+            yield from subsets(on_offer)
         else:
-            on_it = self.useful_measures(plan.design)
-            unbought = [name for name in names if name not in plan.measures]
-            for name in sorted(unbought, key=lambda name: name in on_it):
-                yield plan.measures | {name}
+            useful = self.useful_purchases(plan.design)
+            unbought = [each for each in on_offer if each not in plan.bought]
+            for purchase in sorted(unbought, key=lambda each: each in useful):
+                yield plan.bought | {purchase}
 
     def used_parts(self, design: Design) -> Bools:
+        """[need]: whether the design draws on it, or would with a candidate supplier."""
         if design.key not in self._used_parts:
-            self._used_parts[design.key] = stocked_parts(self.today, design)
+            self._used_parts[design.key] = stocked_parts(self._all_suppliers, design)
         return self._used_parts[design.key]
 
-    def useful_measures(self, design: Design) -> list[str]:
-        if design.key not in self._measures:
-            self._measures[design.key] = moves.useful_measures(self.today, self.offer, design)
-        return self._measures[design.key]
+    def useful_purchases(self, design: Design) -> list[Purchase]:
+        if design.key not in self._useful:
+            self._useful[design.key] = moves.useful_purchases(
+                self._all_suppliers, self.offer, design
+            )
+        return self._useful[design.key]
 
-    def _measure_steps(self, plan: Plan) -> list[Plan]:
-        names = dict.fromkeys([*sorted(plan.measures), *self.useful_measures(plan.design)])
-        return [replace(plan, measures=plan.measures ^ {name}) for name in names]
+    def _purchase_steps(self, plan: ProtectionPlan) -> list[ProtectionPlan]:
+        toggled = dict.fromkeys([*sorted(plan.bought), *self.useful_purchases(plan.design)])
+        return [replace(plan, bought=plan.bought ^ {purchase}) for purchase in toggled]
 
-    def _site_steps(self, plan: Plan) -> list[Plan]:
+    def _site_steps(self, plan: ProtectionPlan) -> list[ProtectionPlan]:
         rules = moves.other_rules(self.today, plan.reroute)
         designs = self.layouts_near(plan.design)
         return [replace(plan, reroute=rule) for rule in rules] + [
@@ -277,52 +280,31 @@ class Search:
             ]
         return self._layouts.get(design.key, [])
 
-    def _swaps(self, plan: Plan) -> Iterator[Plan]:
-        """One measure for another on the same source, or one standby for another."""
+    def _swaps(self, plan: ProtectionPlan) -> Iterator[ProtectionPlan]:
+        """One purchase for another that guards the same source, or one standby for another."""
         sources = self.offer.sources
-        for old in sorted(plan.measures):
-            for new in self.useful_measures(plan.design):
-                if new not in plan.measures and sources[old] & sources[new]:
-                    yield replace(plan, measures=plan.measures ^ {old, new})
+        for old in sorted(plan.bought):
+            for new in self.useful_purchases(plan.design):
+                if new not in plan.bought and sources[old] & sources[new]:
+                    yield replace(plan, bought=plan.bought ^ {old, new})
         for fewer in moves.fewer_standbys(self.today, plan.design):
             for design in self.layouts_near(fewer):
                 yield replace(plan, design=design)
 
-    def every_subset(self, plan: Plan, others: Iterable[Design]) -> list[Point]:
-        """Every set of measures with its design and with others, as far as they are few."""
-        points, left = [], _EFFORT_TO_LIST // self.effort
+    def every_subset(self, plan: ProtectionPlan, others: Iterable[Design]) -> list[CostedPlan]:
+        """Every set of purchases with its design and with others, as far as they are few."""
+        points, left = [], TUNING.enumeration_effort // self.effort
         for design in {each.key: each for each in (plan.design, *others)}.values():
-            names = self.useful_measures(design)
-            if 2 ** len(names) <= left:
-                left -= 2 ** len(names)
-                for measures in subsets(names):
+            useful = self.useful_purchases(design)
+            if 2 ** len(useful) <= left:
+                left -= 2 ** len(useful)
+                for bought in subsets(useful):
                     if not self.clock.expired():
-                        points.append(self.point(replace(plan, design=design, measures=measures)))
+                        points.append(self.point(replace(plan, design=design, bought=bought)))
         return points
 
-    def _fill_gaps(self) -> None:
-        """Try the neighbours of undominated plans: a budget may suit one that no weight does."""
-        left, done = _EFFORT_TO_FILL // self.effort, set[object]()
-        while left > 0 and not self.clock.expired():
-            points = [point for known in self.tried.values() for point in known.values()]
-            cost, total = np.array([(point.operating_cost, point.total) for point in points]).T
-            front = non_dominated(cost, total)
-            hole = np.diff(cost[front], append=cost.max()) * -np.diff(
-                total[front], append=total.min()
-            )
-            order = front[np.argsort(-hole, kind="stable")]
-            plan = next((points[i].plan for i in order if points[i].plan.choices not in done), None)
-            if plan is None:
-                return
-            done.add(plan.choices)
-            left -= 1
-            for near in (*self._measure_steps(plan), *self._site_steps(plan)):
-                if near.choices not in self.tried and left > 0 and not self.clock.expired():
-                    left -= 1
-                    self.point(near)
 
-
-def _lower(first: Point, *others: Point, weight: float = 1.0) -> Point:
+def _lower(first: CostedPlan, *others: CostedPlan, weight: float = 1.0) -> CostedPlan:
     """The one of least c(O) + weight × loss. The earlier wins a tie."""
     for other in others:
         if first.weighed(weight) - other.weighed(weight) > ROUNDING * first.total:
@@ -330,6 +312,6 @@ def _lower(first: Point, *others: Point, weight: float = 1.0) -> Point:
     return first
 
 
-def subsets(names: list[str]) -> Iterator[frozenset[str]]:
-    for size in range(len(names) + 1):
-        yield from map(frozenset, combinations(names, size))
+def subsets(purchases: list[Purchase]) -> Iterator[frozenset[Purchase]]:
+    for size in range(len(purchases) + 1):
+        yield from map(frozenset, combinations(purchases, size))

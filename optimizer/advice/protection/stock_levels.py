@@ -1,4 +1,10 @@
-"""The best days of stock on given routes: line searches, at many sites at once."""
+"""The best days of stock on given routes, by block coordinate descent.
+
+The cost is convex in the days, so each site's best level is found by a line search on a grid that
+is refined. Sites that share no zone do not affect each other, and are searched in one array
+operation: all the zones, then each set of such DCs. Stock at a DC and at its zones are substitutes,
+so a DC is also searched in the direction in which its zones give up what it gains.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,18 +21,22 @@ _SIDES = np.array([[0.0], [-1.0], [1.0]])
 _FEW_ROUTES = 40  # up to here a trial costs less than a call does
 
 
-class Precision(NamedTuple):
+class LineSearchPrecision(NamedTuple):
     cells: float  # into which a line search cuts its range
     rounds: int  # over all sites
     gain: float  # a round that saves a smaller share of the cost is the last
 
 
-ROUGH, FAIR, FINE = Precision(30, 1, 0.0), Precision(500, 4, 1e-4), Precision(1e6, 30, 1e-9)
+ROUGH, FAIR, FINE = (
+    LineSearchPrecision(30, 1, 0.0),
+    LineSearchPrecision(500, 4, 1e-4),
+    LineSearchPrecision(1e6, 30, 1e-9),
+)
 
 
 @dataclass(frozen=True, eq=False)
 class StockProblem:
-    """The least of holding cost + weight × loss. A weight below 1 stands for dearer money."""
+    """The least of holding cost + weight × loss. A weight below 1 relaxes a budget."""
 
     curves: LossCurves
     site: Ints  # [stop, route]: whose stock is there; NONE where a route has fewer DCs
@@ -48,7 +58,9 @@ class StockProblem:
     def allowed(self, days: Floats) -> Floats:
         return np.clip(days, self.least, self.most)
 
-    def best(self, start: Floats, weight: Floats | float, precision: Precision = FAIR) -> Floats:
+    def best(
+        self, start: Floats, weight: Floats | float, precision: LineSearchPrecision = FAIR
+    ) -> Floats:
         """[site]: the days. `weight` may be given by route. Of equals, `start` is kept."""
         days, zones = self.allowed(start), np.unique(self.site[-1])
         zones = zones[self.least[zones] < self.most[zones]]
@@ -112,7 +124,7 @@ class StockProblem:
         days: Floats,
         sites: Ints,
         weight: Floats | float,
-        precision: Precision,
+        precision: LineSearchPrecision,
         instead_of: Ints | None = None,
     ) -> Floats:
         """Each of `sites` on its own. Zones in `instead_of` give up the days that a DC gains."""

@@ -1,71 +1,81 @@
-"""Steps around a plan, for a better judge than the curves: the full formula, or the simulator.
+"""The tuning of the search for what to buy."""
 
-Where outages often overlap, or stock refills slowly, the curves can ask for too little stock.
-"""
-
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from functools import partial
-
-import numpy as np
-
-from optimizer.advice.protection.plan import Plan
-from optimizer.advice.protection.search import Search
-from optimizer.model.arrays import Bools, Floats
-
-_STEPS = (0.3, 0.12)  # shares by which stock moves
-_FIRST_DAYS = 12.0  # in place of the days held, where there are none
-_MOST_TRIALS, _MOST_PARTS = 40, 4
+from dataclasses import dataclass
 
 
-def tuned(
-    search: Search, plan: Plan, cheaper: Callable[[Plan, Plan], bool], others: Iterable[Plan] = ()
-) -> Plan:
-    """Try the others, then more and less stock. `cheaper(a, b)` is whether a clearly beats b."""
-    seen = {plan.key}
+@dataclass(frozen=True)
+class ProtectionTuning:
+    """Each value trades the quality of a plan against the wait for it.
 
-    def takes(other: Plan) -> bool:
-        nonlocal plan
-        if other.key in seen or len(seen) > _MOST_TRIALS or search.clock.expired():
-            return False
-        seen.add(other.key)
-        if better := cheaper(other, plan):
-            plan = other
-        return better
+    Effort is counted in routes costed and not in seconds, so that a search repeats on any machine.
+    The values were chosen by judgement, and checked with `benchmarks/protect.py`.
+    """
 
-    for other in others:
-        takes(other)
-    for step in _STEPS:
-        for move in _stock_moves(search, plan):
-            for signed in (step, -step):
-                while takes(move(plan, signed)):
-                    pass
-    return plan
+    # What it takes to cost one set of purchases: its routes, plus these.
+    overhead: int = 250
+    overhead_of_parts: int = 1_500
+    #: Times as much with rerouting.
+    rerouting_factor: int = 4
+    #: A search that is not thorough counts its effort so many times, and so makes fewer trials.
+    haste_factor: int = 4
+
+    #: The effort of one local search for the least total cost, and of one at a lower weight.
+    local_search_effort: int = 500_000
+    budget_search_effort: int = 150_000
+    #: Every subset of the purchases is tried if it fits in this effort.
+    enumeration_effort: int = 100_000
+    #: For trying a purchase at a supplier together with other stock of its parts.
+    substitution_effort: int = 8_000
+    #: Passes over the stock of parts in one local search for the least total cost.
+    part_passes: int = 2
+    #: Standby sites that are tried at a step, the most promising first.
+    standbys: int = 12
+
+    #: Weights of the loss against c(O), at which plans for smaller budgets are sought. A weight w
+    #: is the Lagrange multiplier 1 / w − 1 on the budget.
+    budget_weights: tuple[float, ...] = (0.7, 0.5, 0.3, 0.15, 0.04, 1e-3)
+    #: Those at which the design is solved for anew.
+    redesign_weights: tuple[float, ...] = (0.5, 0.15, 1e-3)
+    #: Those at which the stock of parts is chosen anew while purchases are searched.
+    part_weights: tuple[float, ...] = (0.5, 0.04)
+
+    # The design is solved for effort / (candidate routes + overhead) times, within these ends.
+    redesign_effort: float = 150_000
+    redesign_overhead: float = 2_000
+    redesign_effort_with_rerouting: float = 4_000
+    redesign_overhead_with_rerouting: float = 100
+    fewest_redesigns: int = 2
+    most_redesigns: int = 70
+
+    #: The effort of fitting stock to the options that may be the best within a budget.
+    shortlist_effort: int = 60_000
+    #: That of costing the closest of them by the full formula. There are at least two.
+    finalist_effort: int = 2_000
+    #: How far the loss curves may be off, as a share of the loss, without and with rerouting.
+    curve_error: float = 0.03
+    curve_error_with_rerouting: float = 0.25
+    #: Routes past which plans are compared by the formula without its smallest terms.
+    most_routes_in_full: int = 300
+    #: Routes past which options that differ only in measures share one calibration of detours.
+    most_routes_calibrated: int = 200
+
+    #: No stock is changed by less than so many days, or set to less than that unless to none.
+    least_days: float = 0.5
+
+    #: For a limit on CVaR: the CVaRs worked out, times the routes. Listed years allow 20 times it.
+    tail_effort: int = 3_000
+    fewest_tails: int = 30
+    #: Purchases up to which each subset gets its own design under a limit on CVaR.
+    most_purchases_for_tail_designs: int = 5
+
+    def redesigns(self, candidate_routes: int, *, rerouting: bool) -> int:
+        """How often a search may solve for the design."""
+        effort, overhead = self.redesign_effort, self.redesign_overhead
+        if rerouting:
+            effort = self.redesign_effort_with_rerouting
+            overhead = self.redesign_overhead_with_rerouting
+        solves = int(effort / (candidate_routes + overhead))
+        return min(max(solves, self.fewest_redesigns), self.most_redesigns)
 
 
-def _stock_moves(search: Search, plan: Plan) -> Iterator[Callable[[Plan, float], Plan]]:
-    """Each part, the zones, and the DCs."""
-    problem = search.option(plan).problem
-    names, used = search.today.parts.names, search.used_parts(plan.design)
-    by_part: dict[str, Bools] = defaultdict(lambda: np.zeros(len(names), dtype=bool))
-    for needs in search.offer.parts:
-        by_part[names[needs[0]]][needs] = used[needs].any()
-
-    def of_part(needs: Bools, plan: Plan, step: float) -> Plan:
-        return replace(plan, part_days=_moved(plan.part_days, needs, step))
-
-    def at_sites(sites: Bools, plan: Plan, step: float) -> Plan:
-        return replace(plan, days=problem.allowed(_moved(plan.days, sites, step)))
-
-    for part in list(filter(np.any, by_part.values()))[:_MOST_PARTS]:
-        yield partial(of_part, part)
-    free = problem.least < problem.most
-    at_zone = np.arange(len(free)) >= len(search.today.dcs.ids)
-    yield partial(at_sites, free & at_zone)
-    yield partial(at_sites, free & ~at_zone & problem.useful)
-
-
-def _moved(days: Floats, places: Bools, step: float) -> Floats:
-    usual = days[places].mean() if days[places].any() else _FIRST_DAYS
-    return np.maximum(days + places * step * (days + max(usual, _FIRST_DAYS / 2)) / 2, 0.0)
+TUNING = ProtectionTuning()

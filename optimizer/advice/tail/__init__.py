@@ -1,4 +1,10 @@
-"""Designs that keep a bad year within a limit, and the front between total cost and that year."""
+"""Designs that keep a bad year within a limit, and the front between total cost and that year.
+
+A bad year is the CVaR of the yearly net loss. The front is traced by weighted sums of the two
+objectives, and its gaps are filled by the epsilon-constraint method (Ehrgott, "Multicriteria
+Optimization", chapters 3 and 4). Each problem is a mixed-integer program (`cvar_program`) on
+scenarios (`years`), for each of the sets of designs in `regions`.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.advice.tail.cvar_program import Goal
-from optimizer.advice.tail.regions import Region, regions
+from optimizer.advice.tail.cvar_program import CvarGoal
+from optimizer.advice.tail.regions import DesignRegion, regions
+from optimizer.advice.tail.tuning import TAIL_SEARCH
 from optimizer.advice.tail.years import ListedYears, SimulatedYears, Years, can_list, design_cvar
 from optimizer.loss import net_loss
 from optimizer.model.design import Design
@@ -19,9 +26,6 @@ from optimizer.solvers.shared.clock import Clock
 
 __all__ = ["ListedYears", "SimulatedYears", "TailPoint", "TailSearch", "can_list", "design_cvar"]
 
-_PRICES = (1.0, 0.25, 4.0, 16.0)  # of a bad year, in yearly cost; at 1 a step removes what it costs
-_LIMITS, _BRIEF_LIMITS = 12, 1  # tried between the designs that those give
-_NODES_TO_PROVE, _NODES_FOR_THE_LEAST, _NODES_ON_A_FRONT = 20_000, 500, 30
 _ROUNDING, _DISTINCT = 1e-9, 1e-5  # as shares of a CVaR
 
 
@@ -48,24 +52,28 @@ class TailSearch:
     ) -> None:
         self.years, self.level, self.clock = years, level, clock
         self._known, self._brief = known, brief
-        self._regions: list[Region] | None = None
+        self._regions: list[DesignRegion] | None = None
         self._points: dict[object, TailPoint] = {}
+        self._limits_tried: dict[tuple[float, int], bool] = {}  # and whether each was proven
         #: Whether the last answer holds for all designs, and not only for those that were found.
         self.proven = False
         for design in known:
-            self._point(design)
+            self.add(design)
 
-    def within(self, limit: float, nodes: int = _NODES_TO_PROVE) -> TailPoint | None:
+    def within(self, limit: float, nodes: int = TAIL_SEARCH.nodes_to_prove) -> TailPoint | None:
         """The cheapest design whose CVaR is at most `limit`, if any is found."""
-        self._seek(Goal(limit, nodes=nodes))
+        if (limit, nodes) not in self._limits_tried:
+            self._seek(CvarGoal(limit, nodes=nodes))
+            self._limits_tried[limit, nodes] = self.proven
+        self.proven = self._limits_tried[limit, nodes]
         return self._cheapest(limit)
 
-    def mildest(self, nodes: int = _NODES_FOR_THE_LEAST) -> TailPoint:
+    def mildest(self, nodes: int = TAIL_SEARCH.nodes_for_the_least) -> TailPoint:
         """The design of least CVaR, and the cheapest of those."""
-        self._seek(Goal(price=math.inf, nodes=nodes))
+        self._seek(CvarGoal(price=math.inf, nodes=nodes))
         proven, least = self.proven, min(point.cvar for point in self._points.values())
         if not self._brief:
-            self.within(least, _NODES_ON_A_FRONT)
+            self.within(least, TAIL_SEARCH.nodes_on_a_front)
         self.proven = proven
         return min(
             self._points.values(),
@@ -74,16 +82,22 @@ class TailSearch:
 
     def front(self) -> list[TailPoint]:
         """Non-dominated designs by rising cost: some at set prices, and then more between them."""
-        steps = len(_PRICES) + (_BRIEF_LIMITS if self._brief else _LIMITS)
-        self.mildest(_NODES_ON_A_FRONT)
+        steps = len(TAIL_SEARCH.cvar_prices) + (
+            TAIL_SEARCH.limits_if_brief if self._brief else TAIL_SEARCH.limits
+        )
+        self.mildest(TAIL_SEARCH.nodes_on_a_front)
         tried: set[float] = set()
         for step in range(steps):
             report_progress("Tracing the tail front", step, steps)
-            if step < len(_PRICES):
-                self._seek(Goal(price=_PRICES[step], nodes=_NODES_ON_A_FRONT))
+            if step < len(TAIL_SEARCH.cvar_prices):
+                self._seek(
+                    CvarGoal(
+                        price=TAIL_SEARCH.cvar_prices[step], nodes=TAIL_SEARCH.nodes_on_a_front
+                    )
+                )
             elif (limit := self._widest_hole(tried)) is not None:
                 tried.add(limit)
-                self.within(limit, _NODES_ON_A_FRONT)
+                self.within(limit, TAIL_SEARCH.nodes_on_a_front)
         report_progress("Tracing the tail front", steps, steps)
         return self._front()
 
@@ -106,10 +120,13 @@ class TailSearch:
                 )
         return max(holes)[1] if holes else None
 
-    def _seek(self, goal: Goal) -> None:
+    def _seek(self, goal: CvarGoal) -> None:
         if self._brief or isinstance(self.years, SimulatedYears):
             goal = goal._replace(nodes=0)  # such years are too many, and too rough, for a search
         self.proven = True
+        if self.clock.expired():
+            self.proven = False
+            return
         for region in self._searched():
             self.proven &= region.complete
             if region.least_cost >= self._to_beat(goal) * (1 - _ROUNDING):
@@ -120,9 +137,9 @@ class TailSearch:
             design, proven = region.solve(goal, self.clock.part(0.5))
             self.proven &= proven
             if design is not None:
-                self._point(design)
+                self.add(design)
 
-    def _to_beat(self, goal: Goal) -> float:
+    def _to_beat(self, goal: CvarGoal) -> float:
         """A cost that a better design must be below."""
         if goal.price is None:
             best = self._cheapest(goal.limit)
@@ -130,20 +147,21 @@ class TailSearch:
         points = self._points.values()
         return min(each.cost + (goal.price * each.cvar if each.cvar else 0) for each in points)
 
-    def _searched(self) -> list[Region]:
+    def _searched(self) -> list[DesignRegion]:
         if self._regions is None:
             self._regions, met = regions(
                 self.years, self.level, self._known, self.clock, self._brief
             )
             for design in met:
-                self._point(design)
+                self.add(design)
         return self._regions
 
     def _cheapest(self, limit: float) -> TailPoint | None:
         within = [point for point in self._points.values() if point.cvar <= limit * (1 + _ROUNDING)]
         return min(within, key=lambda point: point[1:], default=None)
 
-    def _point(self, design: Design) -> None:
+    def add(self, design: Design) -> TailPoint:
+        """Cost a feasible design, which later answers may then choose."""
         if design.key not in self._points:
             network, quick = self.years.network, isinstance(self.years, SimulatedYears)
             cost = (
@@ -151,3 +169,4 @@ class TailSearch:
             )
             tail = design_cvar(self.years, design, self.level)
             self._points[design.key] = TailPoint(design, cost, tail)
+        return self._points[design.key]

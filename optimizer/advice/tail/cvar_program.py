@@ -1,7 +1,9 @@
 """The cheapest design within a limit on CVaR, as a mixed-integer program on HiGHS.
 
-After Rockafellar and Uryasev, CVaR is the least of t + E(loss − t)⁺ / (1 − level) over t. A year
-gets its row only once some design's loss in it has been above t.
+CVaR is the least of t + E(loss − t)⁺ / (1 − level) over t, which is linear in a finite set of
+scenarios (Rockafellar and Uryasev, "Optimization of conditional value-at-risk", Journal of Risk,
+2000). The scenarios' rows are generated as they are needed (row generation): a year gets its row
+only once some design's loss in it has been above t.
 """
 
 import math
@@ -13,7 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from optimizer.advice.tail.diving import dive, solve_lp
-from optimizer.advice.tail.years import YearlyLosses, cvar
+from optimizer.advice.tail.tuning import TAIL_SEARCH
+from optimizer.advice.tail.years import LinearLosses, cvar
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.routes import Routes
@@ -21,15 +24,13 @@ from optimizer.solvers.general.program import Program
 from optimizer.solvers.shared import highs
 from optimizer.solvers.shared.clock import Clock
 
-_SCALE = 1e3  # of a typical cost, and of a typical CVaR
-_OVER_LIMIT = 1e4  # the price of passing the limit, which lets a dive always end
+_SCALE = 1e3  # what a typical cost and a typical CVaR are scaled to, for HiGHS's tolerances
+_OVER_LIMIT = 1e4  # the penalty on passing the limit, which keeps a dive's programs feasible
 _TIE_BREAK = 1e-5  # the weight of cost in a dive for the least CVaR
-_MOST_ROUNDS, _MOST_DIVES, _FEW_NODES = 12, 3, 100
-_FEW_ROUTES = 60  # up to which a full search is about as quick as a dive
 _ROUNDING = 1e-9
 
 
-class Goal(NamedTuple):
+class CvarGoal(NamedTuple):
     """The least cost within a limit on CVaR, or the least cost + price × CVaR."""
 
     limit: float = 0.0
@@ -37,7 +38,7 @@ class Goal(NamedTuple):
     nodes: int = 0  # for HiGHS to search. With none a dive will do, even if it misses the limit.
 
 
-class Outcome(NamedTuple):
+class CvarSolution(NamedTuple):
     design: Design | None
     proven: bool  # that it is the best, or that there is none
 
@@ -47,7 +48,7 @@ class CvarProgram:
     each year's excess over t. Row 0 limits CVaR."""
 
     def __init__(
-        self, program: Program, losses_of: Callable[[Routes], YearlyLosses], level: float
+        self, program: Program, losses_of: Callable[[Routes], LinearLosses], level: float
     ) -> None:
         self.program, self.level = program, level
         self.losses = losses = losses_of(program.routes)
@@ -123,16 +124,16 @@ class CvarProgram:
         self._add(sparse.hstack(excess), self.threshold - parts.shape[1], -math.inf, 0)
         self.cost = np.append(self.cost, np.zeros(count))
 
-    def solve(self, goal: Goal, clock: Clock) -> Outcome:
-        dives = not goal.nodes and len(self.routes) > _FEW_ROUTES
+    def solve(self, goal: CvarGoal, clock: Clock) -> CvarSolution:
+        dives = not goal.nodes and len(self.routes) > TAIL_SEARCH.few_routes
         if dives and (found := self._dive(goal, clock)) is not None:
-            return Outcome(found, False)
+            return CvarSolution(found, False)
         searched = self._search(goal, clock.part(0.8))
         if searched == (None, False) and not dives:
-            return Outcome(self._dive(goal, clock), False)
+            return CvarSolution(self._dive(goal, clock), False)
         return searched
 
-    def _aim(self, goal: Goal) -> None:
+    def _aim(self, goal: CvarGoal) -> None:
         self.solver.changeRowBounds(0, -math.inf, goal.limit / self.unit)
         cost = self.cost.copy()
         if goal.price == math.inf:
@@ -156,10 +157,10 @@ class CvarProgram:
         design = self.program.design(plan) if self.program.feasible(plan) else None
         return design, np.bincount(plan.routes, plan.shares, len(every)).astype(float)
 
-    def _dive(self, goal: Goal, clock: Clock) -> Design | None:
+    def _dive(self, goal: CvarGoal, clock: Clock) -> Design | None:
         design, aim = None, goal
-        for _ in range(_MOST_DIVES):
-            for _ in range(_MOST_ROUNDS):
+        for _ in range(TAIL_SEARCH.dives):
+            for _ in range(TAIL_SEARCH.row_generation_rounds):
                 self._aim(aim)
                 values = solve_lp(self.solver, clock)[1]
                 if values is None or not self._measure(values[self.routes])[1]:
@@ -177,36 +178,40 @@ class CvarProgram:
             aim = aim._replace(limit=aim.limit - 2 * (reached - goal.limit))
         return design
 
-    def _search(self, goal: Goal, clock: Clock) -> Outcome:
+    def _search(self, goal: CvarGoal, clock: Clock) -> CvarSolution:
         design, aim = None, goal
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(TAIL_SEARCH.row_generation_rounds):
             self._aim(aim)
             solver = self._whole_copy(goal)
             status = highs.run(solver, max(clock.left, 0.05))
             if status == highspy.HighsModelStatus.kTimeLimit:
                 clock.note_stop()
             if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-                return Outcome(design, status == highspy.HighsModelStatus.kInfeasible)
+                return CvarSolution(design, status == highspy.HighsModelStatus.kInfeasible)
             found, shares = self._read(np.array(solver.getSolution().col_value))
             if found is None:
                 break
             design, (reached, left_out) = found, self._measure(shares)
             if not left_out if goal.price else reached <= goal.limit * (1 + _ROUNDING):
-                return Outcome(design, status == highspy.HighsModelStatus.kOptimal and aim == goal)
+                return CvarSolution(
+                    design, status == highspy.HighsModelStatus.kOptimal and aim == goal
+                )
             if not left_out:  # the solver's tolerance let it through
                 excess = max(reached - aim.limit, 1e-6 * self.unit)
                 aim = aim._replace(limit=aim.limit - 2 * excess)
-        return Outcome(design, False)
+        return CvarSolution(design, False)
 
-    def _whole_copy(self, goal: Goal) -> highspy.Highs:
+    def _whole_copy(self, goal: CvarGoal) -> highspy.Highs:
         solver = highs.new_solver()
         solver.passModel(self.solver.getLp())
         whole = self.switches if self.program.splits else np.append(self.switches, self.options)
         kind = np.full(len(whole), highspy.HighsVarType.kInteger)
         solver.changeColsIntegrality(len(whole), whole, kind)
         solver.changeColBounds(self.over, 0, math.inf if goal.price else 0)
-        solver.setOptionValue("mip_max_nodes", goal.nodes or _FEW_NODES)
-        small = len(self.routes) <= _FEW_ROUTES  # HiGHS's heuristics then take most of the time
+        solver.setOptionValue("mip_max_nodes", goal.nodes or TAIL_SEARCH.nodes_instead_of_a_dive)
+        small = (
+            len(self.routes) <= TAIL_SEARCH.few_routes
+        )  # HiGHS's heuristics then take most of the time
         for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
             solver.setOptionValue(f"mip_heuristic_run_{heuristic}", not small)
         return solver

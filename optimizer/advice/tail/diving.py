@@ -1,5 +1,6 @@
-"""From a linear program's solution to one with whole values, by fixing a few columns at a time.
+"""A diving heuristic: round the linear relaxation by fixing a few columns, and solve it again.
 
+See Berthold, "Primal heuristics for mixed integer programs" (2006).
 It proves nothing, but takes a small part of the time that HiGHS spends at the root of a search.
 """
 
@@ -13,7 +14,7 @@ from optimizer.solvers.shared import highs
 from optimizer.solvers.shared.clock import Clock
 
 _WHOLE = 1e-6
-_FEW = 10
+_FEW = 10  # fractional switches, up to which both values of one are tried
 
 
 def dive(solver: highspy.Highs, switches: Ints, options: Ints, clock: Clock) -> Floats | None:

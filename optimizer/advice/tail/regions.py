@@ -13,7 +13,8 @@ import numpy as np
 from optimizer.advice.recommended.costing import Costing, paid_for
 from optimizer.advice.recommended.layout_search import search_layouts
 from optimizer.advice.recommended.layouts import SiteLayout, SiteLayouts
-from optimizer.advice.tail.cvar_program import CvarProgram, Goal, Outcome
+from optimizer.advice.tail.cvar_program import CvarGoal, CvarProgram, CvarSolution
+from optimizer.advice.tail.tuning import TAIL_SEARCH
 from optimizer.advice.tail.years import ListedYears, Years
 from optimizer.loss import route_losses
 from optimizer.loss.exposure import chain_keys
@@ -26,14 +27,9 @@ from optimizer.solvers.general.program import Program
 from optimizer.solvers.general.routes import candidate_routes, costs_of
 from optimizer.solvers.shared.clock import Clock
 
-_MOST_ROUTES, _MOST_SAMPLED_ROUTES = 3000, 700  # past these, each zone keeps its likeliest few
-_MOST_LISTED = 64  # layouts
-_WEIGHTS = (8, 64)  # on the net loss, which lead to better protected layouts
-_OF_EACH_WEIGHT = 2
-
 
 @dataclass(eq=False)
-class Region:
+class DesignRegion:
     years: Years
     level: float
     network: Network  # as the program sees it
@@ -41,7 +37,7 @@ class Region:
     known: Sequence[Design]
     exact: bool  # its costs and losses are, and with the other regions it holds every design
     least_cost: float = -math.inf
-    ways: Routes | None = None  # for detours
+    chains: Routes | None = None  # for detours
     finished: Callable[[Design], Design] = lambda design: design
     _out_of_reach: float = -math.inf  # a limit that none of its designs can meet
 
@@ -50,7 +46,11 @@ class Region:
         """The program, on fewer routes if there are too many; and whether it has them all."""
         network, routes = self.network, candidate_routes(self.network)
         cost = costs_of(network, routes, self.route_cost)
-        most = _MOST_ROUTES if isinstance(self.years, ListedYears) else _MOST_SAMPLED_ROUTES
+        most = (
+            TAIL_SEARCH.most_routes_if_listed
+            if isinstance(self.years, ListedYears)
+            else TAIL_SEARCH.most_routes_if_sampled
+        )
         if whole := np.isfinite(cost).sum() <= most:
             return Program(network, self.route_cost), bool(whole)
         kept = _keys(network, routes)[_likeliest(network, routes, cost, self.known, most)]
@@ -64,28 +64,28 @@ class Region:
 
     @property
     def complete(self) -> bool:
-        return self.exact and (self.ways is not None or self._narrowed[1])
+        return self.exact and (self.chains is not None or self._narrowed[1])
 
     @cached_property
     def _program(self) -> CvarProgram:
         return CvarProgram(
-            self._narrowed[0], partial(self.years.losses, ways=self.ways), self.level
+            self._narrowed[0], partial(self.years.losses, chains=self.chains), self.level
         )
 
-    def solve(self, goal: Goal, clock: Clock) -> Outcome:
+    def solve(self, goal: CvarGoal, clock: Clock) -> CvarSolution:
         program, whole = self._narrowed
         hopeless = goal.price is None and goal.limit <= self._out_of_reach
         if hopeless or not (len(program.routes) and program.serves_all):
-            return Outcome(None, whole)
+            return CvarSolution(None, whole)
         design, proven = self._program.solve(goal, clock)
         if design is None and proven:
             self._out_of_reach = goal.limit
-        return Outcome(design and self.finished(design), proven and whole)
+        return CvarSolution(design and self.finished(design), proven and whole)
 
 
 def regions(
     years: Years, level: float, known: Sequence[Design], clock: Clock, brief: bool
-) -> tuple[list[Region], list[Design]]:
+) -> tuple[list[DesignRegion], list[Design]]:
     """The regions to search, and good designs that were met in choosing them."""
     network, listed = years.network, isinstance(years, ListedYears)
     if network.assumptions.reroute == "off":
@@ -93,18 +93,21 @@ def regions(
         def route_cost(routes: Routes) -> Floats:
             return route_operating_cost(network, routes) + route_losses(network, routes, quick=True)
 
-        return [Region(years, level, network, route_cost, known, listed)], []
+        return [DesignRegion(years, level, network, route_cost, known, listed)], []
 
     costing = Costing(SiteLayouts(network), clock)
     costing.quick = not listed
-    chosen = costing.layouts.every(_MOST_LISTED) if listed else None
+    chosen = costing.layouts.every(TAIL_SEARCH.most_listed_layouts) if listed else None
     exact, met = chosen is not None and not costing.limited, list(known)
     if chosen is None:
-        for weight in _WEIGHTS[: 1 if brief else None]:
+        for weight in TAIL_SEARCH.loss_weights[: 1 if brief else None]:
             if not clock.expired():
                 found = search_layouts(network, met[-1:], clock.part(0.25), weight)[0]
-                met += [found.found[layout].design for layout in found.ranked()[:_OF_EACH_WEIGHT]]
-        leaders = [*known[:_OF_EACH_WEIGHT], *met[len(known) :]]
+                met += [
+                    found.found[layout].design
+                    for layout in found.ranked()[: TAIL_SEARCH.layouts_of_each_weight]
+                ]
+        leaders = [*known[: TAIL_SEARCH.layouts_of_each_weight], *met[len(known) :]]
         chosen = list(dict.fromkeys(map(costing.layouts.of, leaders[:: 2 if brief else 1])))
     within = [_of_layout(years, level, costing, layout, met, exact) for layout in chosen]
     possible = (region for region in within if region.least_cost < math.inf)
@@ -118,9 +121,9 @@ def _of_layout(
     layout: SiteLayout,
     known: list[Design],
     exact: bool,
-) -> Region:
+) -> DesignRegion:
     floor = costing.floor(layout)
-    return Region(
+    return DesignRegion(
         years,
         level,
         paid_for(costing.layouts, layout),
@@ -140,13 +143,13 @@ def _keys(network: Network, routes: Routes) -> Ints:
 def _likeliest(
     network: Network, routes: Routes, cost: Floats, known: Sequence[Design], most: int
 ) -> np.ndarray:
-    """[route]: those of the known designs, and each zone's cheapest by their ways and by any."""
+    """[route]: those of the known designs, and each zone's cheapest by their chains and by any."""
     theirs = Routes.join([design.routes for design in known])
     demand = routes.zone * (len(network.products.ids) + 1) + routes.product
     count = max(2, most // len(np.unique(demand)) // 2)
     kept = np.isin(_keys(network, routes), _keys(network, theirs))
-    by_their_ways = np.isin(chain_keys(network, routes), chain_keys(network, theirs))
-    for ranked in (cost, np.where(by_their_ways, cost, np.inf)):
+    by_their_chains = np.isin(chain_keys(network, routes), chain_keys(network, theirs))
+    for ranked in (cost, np.where(by_their_chains, cost, np.inf)):
         order = np.lexsort((ranked, demand))
         rank = np.arange(len(order)) - np.searchsorted(demand[order], demand[order])
         kept[order[(rank < count) & np.isfinite(ranked[order])]] = True

@@ -1,10 +1,12 @@
 """The years on which a tail is judged: every state of a few sources, or simulated outages.
 
-Either gives the net loss of each year as a linear function of the routes' shares.
+These are the scenarios of a sample average approximation. Either kind gives the net loss of each
+year as a linear function of the routes' shares, which is what the program for CVaR needs.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -23,10 +25,14 @@ from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 from optimizer.model.supply.tree import SupplyTree, like_products
 
-MOST_LISTED = 10  # sources
+#: Sources, whose 2¹⁰ states each take a row of the program. Chosen by judgement.
+MOST_LISTED = 10
+
+#: Gives the source, first day and last day of every outage of some of a network's sources.
+OutageDraw = Callable[[Network, Ints], tuple[Ints, Floats, Floats]]
 
 
-class YearlyLosses(NamedTuple):
+class LinearLosses(NamedTuple):
     """The years' losses are `parts @ money @ shares`. A part is a kind of time, such as a DC's
     days down beyond five days of stock, as a share of the year."""
 
@@ -46,10 +52,14 @@ def cvar(loss: Floats, weight: Floats, level: float) -> float:
 
 
 def design_cvar(years: "Years", design: Design, level: float) -> float:
+    """The CVaR of a design's yearly net loss in these years."""
     network = years.network
-    ways = None if network.assumptions.reroute == "off" else open_chains(network, design)[0]
-    losses = years.losses(design.on(network).routes, ways, design)
-    return cvar(losses.of(np.ones(len(design.routes))), losses.weight, level)
+    routes = design.on(network).routes
+    chains = None if network.assumptions.reroute == "off" else open_chains(network, design)[0]
+    if isinstance(years, SimulatedYears):
+        return cvar(years.yearly(routes, chains), np.full(years.count, 1 / years.count), level)
+    losses = years.losses(routes, chains, design)
+    return cvar(losses.of(np.ones(len(routes))), losses.weight, level)
 
 
 def can_list(network: Network) -> bool:
@@ -71,12 +81,12 @@ class ListedYears:
     network: Network
 
     def losses(
-        self, routes: Routes, ways: Routes | None, design: Design | None = None
-    ) -> YearlyLosses:
-        """Detours may take `ways`, within the capacities of `design` if that is given."""
+        self, routes: Routes, chains: Routes | None, design: Design | None = None
+    ) -> LinearLosses:
+        """Detours may take `chains`, within the capacities of `design` if that is given."""
         network, live = self.network, self.network.sources.live
         down, weight, _ = likely_states(network.sources.share[live], 2**MOST_LISTED)
-        if ways is None:
+        if chains is None:
             own = SourceExposure.of_routes(network, routes)
             down = np.pad(down, ((0, 0), (0, 1)))
             place = np.where(own.source == NONE, NONE, np.searchsorted(live, own.source))
@@ -85,7 +95,7 @@ class ListedYears:
                 np.maximum(cut, down[:, column] * severity, out=cut)
             money = sparse.csr_array(cut * routes.margin(network))
         else:
-            detours = DetourTable.of(network, routes, ways)
+            detours = DetourTable.of(network, routes, chains)
             situations = Situations.of(detours, design)
             state, flow, hit = situations.cut_off(live, down)
             sent = situations.allocate(live, down, state, flow, hit)[1]
@@ -93,29 +103,36 @@ class ListedYears:
             a_unit += (1 - sent.sum(axis=1)) * detours.margin[flow]
             entries = a_unit * detours.units[flow], (state, detours.route[flow])
             money = sparse.csr_array(entries, (len(weight), len(routes)))
-        return YearlyLosses(weight, sparse.eye_array(len(weight), format="csr"), money)
+        return LinearLosses(weight, sparse.eye_array(len(weight), format="csr"), money)
 
 
 @dataclass(frozen=True, eq=False)
 class SimulatedYears:
-    """Outages that a study hands in. Each is costed as if it came alone and met full stock, so the
-    study has the simulator check what is found."""
+    """Outages that a study hands in, each costed as if it came alone and met full stock.
+
+    That is far quicker than the simulator, and leaves out overlaps, slow refilling and the
+    capacities of detours. So the study has the simulator check what is found.
+    """
 
     network: Network
     count: int
-    #: The source, first day and last day of every outage of the given sources.
-    outages: Callable[[Ints], tuple[Ints, Floats, Floats]]
-    _spells: dict[int, Floats] = field(default_factory=dict)
+    draw: OutageDraw
+    #: The starts and ends of a source's outages, by its index and its risk.
+    _drawn: dict[object, Floats] = field(default_factory=dict, repr=False)
+
+    def on(self, network: Network) -> "SimulatedYears":
+        """The same years for the network with other stock or measures. Draws are shared."""
+        return replace(self, network=network)
 
     def losses(
-        self, routes: Routes, ways: Routes | None, design: Design | None = None
-    ) -> YearlyLosses:
-        route, source, days, money = _rates(self.network, routes, ways, self._main_product)
+        self, routes: Routes, chains: Routes | None, design: Design | None = None
+    ) -> LinearLosses:
+        """Each year's loss as a linear function of these routes' shares."""
+        route, source, days, money = _loss_rates(self.network, routes, chains)
         kinds, part = np.unique(
             np.column_stack([source, days.round(1)]), axis=0, return_inverse=True
         )
-        self._draw(np.unique(source))
-        spells = [self._spells[int(source)] for source in kinds[:, 0]]
+        spells = self._spells(kinds[:, 0].astype(int))
         of_spell = np.repeat(np.arange(len(kinds)), [each.shape[1] for each in spells])
         start, end, severity = np.hstack([np.zeros((3, 0)), *spells])
         start, end = (start + kinds[of_spell, 1] / severity) / DAYS_A_YEAR, end / DAYS_A_YEAR
@@ -126,64 +143,111 @@ class SimulatedYears:
         mark = parts @ np.sqrt(np.arange(2, len(kinds) + 2) * np.pi)
         _, first, alike = np.unique(mark.round(9), return_index=True, return_counts=True)
         by_part = sparse.csr_array((money, (part.ravel(), route)), (len(kinds), len(routes)))
-        return YearlyLosses(alike / self.count, parts[first], by_part)
+        return LinearLosses(alike / self.count, parts[first], by_part)
 
-    @property
-    def _main_product(self) -> int:
-        """The product whose suppliers stand for all."""
-        return int(np.argmax(self.network.zones.demand.sum(axis=0) * self.network.products.margin))
+    def yearly(self, routes: Routes, chains: Routes | None) -> Floats:
+        """[year]: the loss of these routes together.
 
-    def _draw(self, wanted: Ints) -> None:
-        """Keep each source's starts, ends and severities."""
-        network, table = self.network, self.network.sources
-        new = np.setdiff1d(wanted, list(self._spells))
-        if (own := new[new < len(table)]).size:
-            source, start, end = self.outages(own)
+        An outage's loss so far is piecewise linear in its age, so running sums over the levels of
+        stock give it. That is quicker than `losses` where many routes hold different stock.
+        """
+        _, source, days, money = _loss_rates(self.network, routes, chains)
+        order = np.lexsort((days, source))
+        sources, first = np.unique(source[order], return_index=True)
+        loss = np.zeros(self.count)
+        for (start, end, severity), rows in zip(
+            self._spells(sources), np.split(order, first)[1:], strict=True
+        ):
+            spell, year, share = by_year(
+                start / DAYS_A_YEAR, np.minimum(end / DAYS_A_YEAR, self.count)
+            )
+            age = np.maximum(year * DAYS_A_YEAR - start[spell], 0.0)
+            drained = np.array([age, age + share * DAYS_A_YEAR]) * severity[spell]
+            past = np.searchsorted(days[rows], drained)
+            rate, head_start = (
+                np.append(0.0, each.cumsum()) for each in (money[rows], money[rows] * days[rows])
+            )
+            so_far = (rate[past] * drained - head_start[past]) / DAYS_A_YEAR
+            loss += np.bincount(year, so_far[1] - so_far[0], self.count)
+        return loss
+
+    def _spells(self, sources: Ints) -> list[Floats]:
+        """For each source of `_loss_rates`, its outages' starts, ends and severities."""
+        real = len(self.network.sources)
+        own = self._outages(np.unique(sources[sources < real]))
+        return [own[s] if s < real else self._shortages[s - real] for s in sources.tolist()]
+
+    def _outages(self, sources: Ints) -> dict[int, Floats]:
+        table = self.network.sources
+        risks = np.nan_to_num([sources, table.share[sources], table.outage_days[sources]])
+        keys = dict(zip(sources.tolist(), map(tuple, risks.T.tolist()), strict=True))
+        if new := [source for source, key in keys.items() if key not in self._drawn]:
+            source, start, end = self.draw(self.network, np.array(new))
             order = np.argsort(source, kind="stable")
-            spells = np.array([start, end, table.severity[source]])[:, order]
-            ends = np.searchsorted(source[order], own[1:])
-            self._spells.update(zip(own.tolist(), np.hsplit(spells, ends), strict=True))
-        if len(own) < len(new):
-            tree = SupplyTree(network, int(like_products(network)[self._main_product]))
-            behind = np.intersect1d(tree.sources[: tree.suppliers], table.live)
-            source, start, end = self.outages(behind)
-            place = source - table.span["supplier"].start
-            for plant, (cut, holds) in enumerate(zip(*stopped_alone(network, tree), strict=True)):
-                spells = np.array([start + holds[place], end, cut[place]])
-                self._spells[len(table) + plant] = spells[:, cut[place] > 0]
+            # A real source's severity is in its loss rates.
+            spells = np.array([start, end, np.ones(len(start))])[:, order]
+            apart = np.hsplit(spells, np.searchsorted(source[order], new[1:]))
+            self._drawn.update(zip([keys[each] for each in new], apart, strict=True))
+        return {source: self._drawn[key] for source, key in keys.items()}
+
+    @cached_property
+    def _shortages(self) -> list[Floats]:
+        """For each kind of product and each plant, the spells in which it is short of parts."""
+        network, found = self.network, []
+        for kind in np.unique(like_products(network)).tolist():
+            tree = SupplyTree(network, kind)
+            behind = np.intersect1d(tree.sources[: tree.suppliers], network.sources.live)
+            spells = list(self._outages(behind).values())
+            start, end, _ = np.hstack([np.zeros((3, 0)), *spells])
+            supplier = np.repeat(behind, [each.shape[1] for each in spells])
+            supplier -= network.sources.span["supplier"].start
+            for cut, holds in zip(*stopped_alone(network, tree), strict=True):
+                short = np.array([start + holds[supplier], end, cut[supplier]])
+                found.append(short[:, cut[supplier] > 0])
+        return found
 
 
 Years: TypeAlias = ListedYears | SimulatedYears
 
 
-def _rates(
-    network: Network, routes: Routes, ways: Routes | None, product: int
+def _loss_rates(
+    network: Network, routes: Routes, chains: Routes | None
 ) -> tuple[Ints, Ints, Floats, Floats]:
-    """Entries that each say: this route, past so many days of that source, costs so much a year."""
-    own = SourceExposure.of_routes(network, routes, product)
-    route, place = np.nonzero(own.source != NONE)
-    found: list[tuple[Ints, Ints, Floats, Floats]] = [
-        (
-            route,
-            own.source[route, place],
-            own.stock_days[route, place],
-            routes.margin(network)[route],
-        )
-    ]
-    if ways is not None:
-        detours = DetourTable.of(network, routes, ways)
+    """Entries that each say: this route, past so many days of that source, costs so much a year.
+
+    Past the network's own sources come the shortages of `SimulatedYears._shortages`.
+    """
+    found = list(_rates_with_stock(network, routes))
+    if chains is not None:
+        detours = DetourTable.of(network, routes, chains)
         own, works = detours.of_routes, detours.despite_own_sources()
         real = (own.source != NONE) & (own.source < len(network.sources))
         flow, place, rank = np.nonzero(
             works & (works.cumsum(axis=2) == 1) & real[detours.route, :, None]
         )
         at, extra = (detours.route[flow], place), detours.extra[flow, rank]
-        waiting, units = detours.waiting_days[at] * own.severity[at], detours.units[flow]
-        empty = np.maximum(waiting, own.stock_days[at])
+        waiting, units = detours.waiting_days[at], detours.units[flow] * own.severity[at]
+        empty = np.maximum(waiting, own.cover[at])
         found.append((at[0], own.source[at], waiting, units * extra))
         found.append((at[0], own.source[at], empty, -units * detours.margin[flow]))
     route, source, days, money = map(np.concatenate, zip(*found, strict=True))
     return route, source, days, money
+
+
+def _rates_with_stock(
+    network: Network, routes: Routes
+) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
+    """Those with no rerouting, for each kind of product: those that need the same parts."""
+    like, real, plants = like_products(network), len(network.sources), len(network.plants.ids)
+    margins = routes.units(network) * network.products.margin
+    for number, kind in enumerate(np.unique(like).tolist()):
+        margin = margins[:, like == kind].sum(axis=1)
+        own = SourceExposure.of_routes(network, routes, int(np.argmax(like == kind)))
+        at = np.nonzero((own.source != NONE) & (own.source < real) & (margin > 0)[:, None])
+        yield at[0], own.source[at], own.cover[at], own.severity[at] * margin[at[0]]
+        at = np.nonzero((own.source >= real) & (margin > 0)[:, None])
+        shortage = real + number * plants + routes.plant[at[0]]
+        yield at[0], shortage, own.stock_days[at], margin[at[0]]
 
 
 def by_year(start: Floats, end: Floats) -> tuple[Ints, Ints, Floats]:

@@ -30,7 +30,9 @@ def tail_chart(result: TailResult) -> Chart:
 
 def plot_tail_front(result: TailResult, ax: Axes) -> Axes:
     points, currency = result.points, result.network.about.currency
-    cost, tail, pays = (points[name].to_numpy() for name in ("total_cost", "net_cvar", "step_pays"))
+    cost, tail, pays = (
+        points[name].to_numpy() for name in ("net_total_cost", "net_cvar", "step_pays")
+    )
     for step in range(1, len(points)):
         colour, width = (_PAYS, 3.0) if pays[step] else (_OTHER, 1.0)
         ax.plot(cost[step - 1 : step + 1], tail[step - 1 : step + 1], color=colour, lw=width)

@@ -22,14 +22,14 @@ def findings(
     sentences = [
         f"A bad year here is the {cvar_name(level)}: the mean net loss of the worst "
         f"{percent(1 - level)} of years. The figures for it are {source}.",
-        f"The least total cost is {money(first['total_cost'], currency)} a year, with a bad year "
-        f"of {money(first['net_cvar'], currency)}.",
+        f"The least total cost is {money(first['net_total_cost'], currency)} a year, with a bad "
+        f"year of {money(first['net_cvar'], currency)}.",
     ]
     if len(points) == 1:
         return (*sentences, "No design was found with a milder bad year, at any cost.")
     sentences.append(
         f"The mildest bad year found is {money(last['net_cvar'], currency)}, for "
-        f"{money(last['total_cost'] - first['total_cost'], currency)} a year more."
+        f"{money(last['net_total_cost'] - first['net_total_cost'], currency)} a year more."
     )
     return (*sentences, steps_sentence(network, points, designs))
 
@@ -45,20 +45,22 @@ def steps_sentence(network: Network, points: pd.DataFrame, designs: Sequence[Des
         else f"The steps to {listing(paying)} each remove more from a bad year than they cost "
         "a year."
     )
-    best = int((points["total_cost"] + points["net_cvar"]).argmin())
+    best = int((points["net_total_cost"] + points["net_cvar"]).argmin())
     if best == 0:
         return f"{sentence} But that does not make up for the steps before."
     first, there = points.iloc[0], points.iloc[best]
     return (
         f"{sentence} Going as far as {there['design']}, which "
         f"{change(network, designs[0], designs[best])}, costs "
-        f"{money(there['total_cost'] - first['total_cost'], currency)} a year and removes "
+        f"{money(there['net_total_cost'] - first['net_total_cost'], currency)} a year and removes "
         f"{money(first['net_cvar'] - there['net_cvar'], currency)}."
     )
 
 
 def warnings(network: Network, level: float, years: int, stopped: bool) -> tuple[str, ...]:
-    cut_short = "The search reached its time limit, so its designs need not repeat."
+    cut_short = (
+        "The time limit cut the search short: milder designs may exist, and these need not repeat."
+    )
     return (*([cut_short] if stopped else []), *few_years_warnings(network, level, years))
 
 
@@ -69,7 +71,7 @@ def short_table(points: pd.DataFrame, designs: Sequence[Design], level: float) -
     shown.loc[0, steps] = ""
     columns = {
         "design": ("Design", "text"),
-        "total_cost": ("Total cost", "money"),
+        "net_total_cost": ("Total cost", "money"),
         "net_cvar": (cvar_name(level), "money"),
         "step_cost": ("Step costs", "money"),
         "step_relief": ("Step removes", "money"),

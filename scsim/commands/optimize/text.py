@@ -39,12 +39,17 @@ def proof_sentence(front: Front) -> str:
         return "The front is complete: one design is best on both costs, so there is no trade-off."
     if front.complete:
         return f"The front is complete: {designs}, and no non-dominated point is missing."
-    if front.gap is None:
+    if front.gap is None or not says_something(front.gap):
         return f"The front has {designs}; nothing is proven about how good they are."
     return (
         f"The front has {designs}, with a proven gap of {proven_gap(front.gap)}: no "
         "feasible design beats them in either cost by more than that share of its range."
     )
+
+
+def says_something(gap: float) -> bool:
+    """Whether a gap is worth stating. One near 100% holds for any answer at all."""
+    return gap < 0.5
 
 
 def proven_gap(gap: float) -> str:

@@ -19,7 +19,6 @@ def render(result: ProtectResult, images: Mapping[str, bytes] | None = None) -> 
     remarks = (
         findings.overruled,
         findings.overlap,
-        findings.sacrifices,
         findings.rerouting,
         findings.limits,
         findings.baseline,
@@ -32,6 +31,7 @@ def render(result: ProtectResult, images: Mapping[str, bytes] | None = None) -> 
         "remarks": [text for said in remarks if (text := said(outcome))],
         "comparison": tables.before_and_after(compared, result.options["level"]),
         "checks": [said(outcome) for said in checks] if bought else [],
+        "budgets": tables.smaller_budgets(result.curve),
         "misses": None if result.near_misses.empty else tables.near_misses(result.near_misses),
         "check_command": command_line([*_SAVED, *result.simulate_options()]),
         "command": _repeat(result),

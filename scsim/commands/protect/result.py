@@ -27,20 +27,29 @@ class ProtectResult(Result):
     near_misses: pd.DataFrame
     on_offer: bool  # whether any stock or measure has a price
     from_memory: bool  # whether the design or the front was, so that no command can name it
+    #: Each purchase and each stock behind the actions, by the action's number from 1.
+    changes: pd.DataFrame | None = None
+    #: The actions of each point of the curve, by its budget.
+    curve_actions: pd.DataFrame | None = None
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        more = {"action_changes": self.changes, "spending_curve_actions": self.curve_actions}
         return {
             "actions": self.actions,
             "before_and_after": self.comparison,
             "stock": self.stock,
             "spending_curve": self.curve,
             "near_misses": self.near_misses,
+            **{name: table for name, table in more.items() if table is not None},
         }
 
     @property
     def outcome(self) -> findings.Outcome:
         tables = (self.actions, self.comparison, self.near_misses)
-        return findings.Outcome(self.network, *tables, self.saving, self.options, self.on_offer)
+        reroute = (self.changed_network or self.network).assumptions.reroute
+        return findings.Outcome(
+            self.network, *tables, self.saving, self.options, self.on_offer, reroute
+        )
 
     def findings(self) -> tuple[str, ...]:
         return findings.findings(self.outcome)
@@ -51,7 +60,13 @@ class ProtectResult(Result):
     def simulate_options(self) -> list[str]:
         """What `simulate` needs, besides the saved network and design, to give the same figures."""
         assert self.changed_network is not None
-        saved = {"scaled": (), "replaced": (), "outage_days": None, "stock_days": None}
+        saved = {
+            "scaled": (),
+            "changes": (),
+            "replaced": (),
+            "outage_days": None,
+            "stock_days": None,
+        }
         saved |= dict.fromkeys(("sourcing", "max_distance", "holding_rate"))
         words = assumption_options(assume(self.changed_network, saved))
         if "--probability-means" in words:
@@ -70,7 +85,10 @@ class ProtectResult(Result):
             **self.saving,
             "level": self.options["level"],
             "actions": self.actions,
+            "action_changes": self.changes,
+            "stock": self.stock,
             "curve": self.curve,
+            "curve_actions": self.curve_actions,
             "near_misses": self.near_misses,
             "simulate_options": self.simulate_options(),
         }

@@ -1,32 +1,35 @@
 """The steps of `protect`: search by the formula, then simulate before and after."""
 
-import math
 from os import PathLike
+from typing import Any
 
 import pandas as pd
 
-from optimizer.advice.protection.actions import actions
-from optimizer.advice.protection.bound import least_total
-from optimizer.advice.protection.choice import Chooser
-from optimizer.advice.protection.near_misses import near_misses
-from optimizer.advice.protection.offer import Offer, with_free_stock
-from optimizer.advice.protection.search import Search
+from optimizer.advice.protection.actions import actions_of
+from optimizer.advice.protection.choice import PlanChooser
+from optimizer.advice.protection.offer import STOCK_PLACES, Offer
+from optimizer.advice.protection.search import ProtectionSearch
 from optimizer.model.design import Design
-from optimizer.model.errors import InputError, require_choice, require_number, require_whole
+from optimizer.model.errors import InputError, require_choice, require_number
 from optimizer.model.network import Network
-from optimizer.solvers.shared.clock import time_limit_clock
-from optimizer.solvers.solve import DEFAULT_TIME_LIMIT, solve_named
+from optimizer.model.progress import STOPS
+from optimizer.solvers.shared.clock import Clock, time_limit_clock
+from optimizer.solvers.solve import DEFAULT_TIME_LIMIT
 from scsim.commands.designs import Chosen, DesignLike, FrontLike, choose_designs, listed
 from scsim.commands.protect import tables
+from scsim.commands.protect.account import ChosenPlans, account_for
+from scsim.commands.protect.budgets import SpendingCurve
+from scsim.commands.protect.judge import PlanJudge
 from scsim.commands.protect.limit import within_limit
 from scsim.commands.protect.result import ProtectResult
-from scsim.commands.protect.second_opinion import second_opinion
-from scsim.commands.protect.text import warnings
-from scsim.commands.protect.trials import PlanTrials
-from scsim.commands.recommend.study import Trials, checked_level
-from scsim.comparison.estimation import ESTIMATORS
+from scsim.commands.protect.second_opinion import SecondOpinion
+from scsim.commands.recommend.study import checked_fill_rate, checked_level, recommend_with
+from scsim.comparison.comparer import Comparer
 from scsim.files import NetworkLike, load
+from scsim.interrupts import CutShort
 from scsim.parallel import Workers
+
+_SHARE_FOR_TODAYS_DESIGN = 0.4  # of the time limit
 
 
 def protect(
@@ -35,6 +38,7 @@ def protect(
     *,
     budget: float | None = None,
     max_cvar: float | None = None,
+    min_fill_rate: float | None = None,
     stock_at: str = "both",
     level: float = 0.99,
     years: int | None = None,
@@ -44,84 +48,90 @@ def protect(
     time_limit: float | None = None,
     workers: Workers = 1,
 ) -> ProtectResult:
-    """Choose the stock, measures and standby sites of least total cost, and check the saving.
+    """Choose the stock, measures, suppliers and standby sites of least total cost, and check it.
 
     Args:
         network: A `Network`, or anything that `load` reads.
         design: The design that runs today, whose routes then stay. By default today's is taken to
-            be "min-total", holding costs aside, and the design is chosen anew with the rest.
+            be "recommended", and the design is chosen anew with the rest.
         budget: The most that the operating cost may rise, in money a year.
         max_cvar: The most CVaR of the yearly net loss, at `level`.
+        min_fill_rate: The least share of each product served on the day, under the order model.
         stock_at: Where stock may change: "dcs", "zones", "parts", or "both" for all three.
         level: For CVaR: 0.99 looks at the worst year in a hundred.
         years: To simulate before and after. By default as many as take a few seconds.
         seed: The same seed gives the same outages.
         estimator: For the simulated means, as in `simulate`.
         front: A front to take `design` from, in place of solving.
-        time_limit: Seconds to search.
+        time_limit: Seconds for all the searches together.
         workers: A number of processes, a Dask scheduler's address or a Dask client.
+
+    Raises:
+        CutShort: On Ctrl-C, with the best plan that was found by then, briefly simulated.
     """
     budget = None if budget is None else require_number("budget", budget)
-    level, seed = checked_level(level, max_cvar), require_whole("seed", seed)
-    years = None if years is None else require_whole("years", years, 1)
-    require_choice("estimator", estimator, ESTIMATORS)
+    comparer = Comparer(checked_level(level, max_cvar), seed, years, estimator, workers)
+    require_choice("stock_at", stock_at, STOCK_PLACES)
     network = load(network)
-    offer = Offer.of(network, stock_at)
-    trials = Trials(network, level, seed, workers, years)
+    min_fill_rate = checked_fill_rate(network, min_fill_rate)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
-    chosen = _todays_design(design, front, trials, 0.3 * clock.left)
+    chosen = _todays_design(network, design, front, comparer, clock.part(_SHARE_FOR_TODAYS_DESIGN))
 
-    search = Search(network, offer, chosen.designs[0], clock, redesign=design is None)
-    search.find_best()
-    search.find_cheaper()
-    chooser, before = Chooser(search), search.start
-    most_cost = chooser.costed(before).operating_cost + (math.inf if budget is None else budget)
-    after = by_formula = chooser.best(most_cost).plan
-    if max_cvar is not None:
-        after = within_limit(chooser, trials, most_cost, max_cvar, budget)
-    elif budget is None:  # within a budget the formula decides, so that more is never worse
-        after = second_opinion(chooser, trials, after)
-    overruled = max_cvar is None and after is not by_formula
-
-    judge = PlanTrials.of(trials, before, after, estimator)
-    comparison, saving = judge.compare()
-    steps, curve = actions(network, offer, before, after), chooser.curve(after)
-    tails, tail_years = judge.bad_years([*(step.without for step in steps), *curve])
-    gap = _gap(search, comparison) if budget is None and max_cvar is None else None
-    return ProtectResult(
-        network=network,
-        options={
+    offer = Offer.of(network, stock_at)
+    search = ProtectionSearch(network, offer, chosen.designs[0], clock, redesign=design is None)
+    judge = PlanJudge(comparer, network, search.start)
+    described: dict[str, Any] = {
+        "options": {
             "design": None if design is None else _as_typed(design, chosen),
             "budget": budget,
             "max_cvar": max_cvar,
+            "min_fill_rate": min_fill_rate,
             "stock_at": stock_at,
-            "level": level,
-            "years": years,
-            "seed": seed,
+            "level": comparer.level,
+            "years": comparer.years,
+            "seed": comparer.seed,
             "estimator": estimator,
             "front": front if isinstance(front, str | PathLike) else None,
             "time_limit": time_limit,
         },
-        designs=(before.design.renamed("before"), after.design.renamed("after")),
-        inputs=chosen.inputs,
-        changed_network=after.applied(network),
-        warnings=(
-            *chosen.warnings,
-            *warnings.stock_left_alone(network, offer.unpriced, stock_at),
-            *warnings.of_the_search(network, saving, comparison, level, max_cvar, clock.cut_short),
-        ),
-        actions=tables.action_table(chooser, after, steps, tails),
-        comparison=comparison,
-        saving=saving
-        | tables.beyond_the_limits(chooser, before)
-        | {"gap": gap, "action_years": tail_years, "overruled": overruled},
-        stock=tables.stock_table(network, before, after),
-        curve=tables.curve_table(chooser, before, after, curve, tails),
-        near_misses=tables.near_miss_table(network, near_misses(chooser, after)),
-        on_offer=bool(offer),
-        from_memory=not all(
+        "todays": chosen,
+        "from_memory": not all(
             isinstance(each, str | int | PathLike | None) for each in (design, front)
         ),
+    }
+    plans = None
+    try:
+        search.find_best()
+        search.find_cheaper()
+        plans = _choose(search, judge, budget, max_cvar)
+        return account_for(plans, judge, **described)
+    except STOPS:
+        if plans is None:
+            search.wind_up()
+            plans = _choose(search, judge, budget, None)._replace(finished=False)
+        raise CutShort(account_for(plans, judge, **described, cut_short=True)) from None
+
+
+def _choose(
+    search: ProtectionSearch, judge: PlanJudge, budget: float | None, max_cvar: float | None
+) -> ChosenPlans:
+    """The best plan, those for smaller budgets, and then the one within the user's own limits."""
+    chooser = PlanChooser(search)
+    opinion = SecondOpinion(chooser, judge)
+    curve = SpendingCurve(chooser, opinion)
+    curve.plan_all()
+    points = list(curve.points())
+    without_limit = opinion.best if budget is None else curve.plan_for(budget)
+    after = without_limit
+    if max_cvar is not None:
+        after = within_limit(chooser, judge, without_limit, max_cvar, budget)
+    return ChosenPlans(
+        chooser=chooser,
+        after=after,
+        best=opinion.best,
+        curve=points,
+        overruled=frozenset(opinion.overruled),
+        bound_by_cvar=after.key != without_limit.key,
     )
 
 
@@ -130,53 +140,47 @@ def first_actions(
 ) -> pd.DataFrame | None:
     """The shopping list for a design's routes, by the formula alone. None if nothing has a price.
 
-    Its `attrs` hold the `saving` and the `spending` of the whole list.
+    Its `attrs` hold the `saving` and the `spending` of the whole list, and `tables.first_step`.
     """
     if not (offer := Offer.of(network)):
         return None
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
-    search = Search(network, offer, design, clock, redesign=False, thorough=False)
+    search = ProtectionSearch(network, offer, design, clock, redesign=False, thorough=False)
     search.find_best()
-    chooser = Chooser(search)
+    chooser = PlanChooser(search)
     before, after = chooser.costed(search.start), chooser.best()
-    table = tables.action_table(
-        chooser, after.plan, actions(network, offer, before.plan, after.plan)
-    )
+    actions = actions_of(chooser, after.plan)
+    table = tables.action_table(chooser, after.plan, actions)
     table.attrs["saving"] = before.total - after.total
     table.attrs["spending"] = after.operating_cost - before.operating_cost
+    table.attrs |= tables.first_step(chooser, after.plan, actions)
     return table
 
 
 def _todays_design(
-    design: "DesignLike | None", front: "FrontLike | None", trials: Trials, seconds: float
+    network: Network,
+    design: "DesignLike | None",
+    front: "FrontLike | None",
+    comparer: Comparer,
+    clock: Clock,
 ) -> Chosen:
-    """By default it is not bent to the cost of today's stock, which is about to be chosen anew."""
-    network = trials.network
     if design is None:
-        found = solve_named(with_free_stock(network), "min-total", time_limit=seconds)
-        return Chosen((found.design.on(network),), (), None, {}, ())
+        advice = recommend_with(comparer.for_choosing, network, (), clock, tails=False)
+        return Chosen((advice.design.on(network),), (), None, {}, ())
     if len(listed(design)) != 1 or (isinstance(design, str) and design == "front"):
         raise InputError("protect takes one design, the one that runs today")
     return choose_designs(
         network,
         design,
         front=front,
-        time_limit=seconds,
-        level=trials.level,
-        seed=trials.seed,
-        workers=trials.workers,
+        time_limit=clock.left,
+        level=comparer.level,
+        seed=comparer.seed,
+        several=False,
+        workers=comparer.workers,
     )
 
 
 def _as_typed(design: "DesignLike", chosen: Chosen) -> str:
     """A name or a path. A design held in memory goes by its own name."""
     return chosen.designs[0].name if isinstance(design, pd.DataFrame | Design) else str(design)
-
-
-def _gap(search: Search, comparison: pd.DataFrame) -> float | None:
-    """The share of its total cost by which the plan may miss the best, if a bound is proven."""
-    if (least := least_total(search)) is None:
-        return None
-    after = comparison.iloc[-1]
-    gap = 1 - least / max(after["total_cost"], after["operating_cost"] + after["expected_net_loss"])
-    return gap if gap > 1e-9 else 0.0

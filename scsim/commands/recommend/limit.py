@@ -1,58 +1,71 @@
 """The cheapest design whose bad year keeps within a limit."""
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from optimizer.advice.tail import ListedYears, TailSearch
+from optimizer.model.alternative import Alternative
 from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError
+from optimizer.model.network import Network
 from optimizer.solvers.shared.clock import Clock
-from scsim.commands.recommend.text import limit_unmet
-from scsim.commands.recommend.trials import CHOOSING, Trial, Trials
+from optimizer.solvers.shared.infeasible import SearchTimeout
+from scsim.commands.recommend.text import limit_cut_short, limit_unmet
+from scsim.comparison.comparer import Comparer
+from scsim.comparison.cvar_limit import Proposal, cheapest_within, years_to_search
 
-_CALIBRATIONS = 4
-_CLOSE_ENOUGH = 0.97  # of the limit
-_AIM = 0.99
+_SHARE_FOR_THE_FRONT = 0.6  # of the time left
+
+
+class LimitedDesign(NamedTuple):
+    design: Design
+    proven: bool  # the cheapest within the limit
+    #: Cheaper designs whose simulated CVaR may yet be within it, the cheapest first.
+    challengers: tuple[Design, ...]
 
 
 def within_limit(
-    trials: Trials, field: Sequence[Design], max_cvar: float, clock: Clock
-) -> tuple[Trial, bool]:
-    """The design, and whether it is proven the cheapest. `field` starts with the cheapest of all.
+    comparer: Comparer, network: Network, field: Sequence[Design], max_cvar: float, clock: Clock
+) -> LimitedDesign:
+    """Search under the limit. `field` starts with the cheapest design of all.
 
-    The search sees simulated years only roughly. So the simulator tries what it finds, and the
-    limit that it is given is corrected by the difference.
+    Unless the answer is proven, the designs of the tail front are judged too. So the answer is
+    never dearer than one of them that meets the limit.
     """
-    years = trials.years_to_search(field[0])
+
+    def alternative(design: Design) -> Alternative:
+        return Alternative(design.name, network, design)
+
+    years = years_to_search(comparer, alternative(field[0]))
     listed = isinstance(years, ListedYears)
-    count = None if listed else trials.years_for(field[:2])
-    tried = trials.run(field[:1], CHOOSING, years=count)
-    if tried[0].keeps_within(max_cvar):
-        return tried[0], True
-    search = TailSearch(years, trials.level, field, clock)
-    tried += trials.run(field[1:], CHOOSING, years=count) if field[1:] else []
+    search = TailSearch(years, comparer.level, field, clock)
+    front: list[Design] = []
 
-    limit = max_cvar
-    for _ in range(1 if listed else _CALIBRATIONS):
-        found = search.within(limit)
-        point = found or search.mildest()
-        known = [trial for trial in tried if trial.design.same_as(point.design)]
-        trial = known[0] if known else trials.run([point.design], CHOOSING, years=count)[0]
-        tried.append(trial)
-        reached = trial.net_cvar.value + trial.net_cvar.std_error
-        if found is None or not reached or _CLOSE_ENOUGH * max_cvar <= reached <= max_cvar:
-            break
-        if known and reached <= max_cvar:
-            break
-        limit = point.cvar * _AIM * max_cvar / reached
+    def propose(limit: float) -> Proposal:
+        if limit == math.inf:
+            return Proposal(alternative(field[0]), search.add(field[0]).cvar)
+        if listed:
+            search.within(limit)
+        if not (front or search.proven):
+            own = TailSearch(years, comparer.level, field, clock.part(_SHARE_FOR_THE_FRONT))
+            front.extend(search.add(point.design).design for point in own.front())
+        point = search.within(limit) or search.mildest()
+        others = [alternative(design) for design in (*field[1:], *front)]
+        return Proposal(alternative(point.design), point.cvar, others)
 
-    within = [trial for trial in tried if trial.keeps_within(max_cvar)]
-    if not within and found is not None and not listed:
-        tried += trials.run([search.mildest().design], CHOOSING, years=count)
-        within = [trial for trial in tried if trial.keeps_within(max_cvar)]
-    mildest = min(tried, key=lambda trial: trial.net_cvar.value)
-    if not within and mildest.net_cvar.value > max_cvar:
-        least = (mildest.net_cvar.value, mildest.total_cost - tried[0].total_cost)
-        proven = listed and search.proven
-        raise InfeasibleError(limit_unmet(trials.network, trials.level, max_cvar, *least, proven))
-    cheapest = min(within or [mildest], key=lambda trial: trial.extra_over(tried[0]).value)
-    return cheapest, listed and search.proven
+    chosen, mildest, tried = cheapest_within(comparer, propose, max_cvar, clock)
+    proven = listed and search.proven
+    if chosen is None:
+        least, extra_cost = mildest.net_cvar.value, mildest.total_cost - tried[0].total_cost
+        if clock.cut_short and not proven:
+            raise SearchTimeout(limit_cut_short(network, comparer.level, max_cvar, least, "design"))
+        raise InfeasibleError(
+            limit_unmet(network, comparer.level, max_cvar, least, extra_cost, proven)
+        )
+    challengers = [
+        each.design
+        for each in sorted(tried, key=lambda each: each.total_cost)
+        if each.total_cost < chosen.total_cost and each.net_cvar.ci_low <= max_cvar
+    ]
+    return LimitedDesign(chosen.design, proven or chosen is tried[0], tuple(challengers))

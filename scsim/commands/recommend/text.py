@@ -7,7 +7,7 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.model.network import Network
-from scsim.commands.optimize.text import proven_gap
+from scsim.commands.optimize.text import proven_gap, says_something
 from scsim.formats import counted, design_label, exact_money, listing, money, percent
 from scsim.report.words.differences import change
 from validation.run_length import years_for_level
@@ -15,6 +15,11 @@ from validation.run_length import years_for_level
 CUT_SHORT = (
     "The search for the recommended design reached its time limit, so it need not repeat. A longer "
     "time limit can improve it."
+)
+FILL_RATE_NEEDS_ORDERS = (
+    "min_fill_rate is met with safety stock against lead times and demand noise, which the flow "
+    "model does not have. Give the lanes lead_days and the products a demand_cv, or give "
+    "`--model orders`"
 )
 LIMIT_UNUSED = "The limit on CVaR applies to the recommended design, which was not asked for."
 
@@ -24,7 +29,7 @@ def proof_sentence(gap: float | None, exact: bool, max_cvar: float | None = None
     among = "all designs" if max_cvar is None else "all designs within the limit on CVaR"
     if gap == 0:
         return f"The recommended design is proven to have the least total cost of {among}."
-    if gap is not None:
+    if gap is not None and says_something(gap):
         return f"The recommended design is proven within {proven_gap(gap)} of the least total cost."
     if exact:
         return f"The recommended design is the best found of {among}, not proven optimal."
@@ -101,6 +106,18 @@ def limit_unmet(
         f"yearly net loss within {exact_money(max_cvar, currency)}; the least that can be reached "
         f"is {exact_money(reachable, currency)}{price}. Raise max_cvar, lower the level, or add "
         "stock or rerouting"
+    )
+
+
+def limit_cut_short(
+    network: Network, level: float, max_cvar: float, least: float, what: str
+) -> str:
+    """`what` is the kind of thing that was sought, such as "design"."""
+    currency = network.about.currency
+    return (
+        f"the time limit cut the search short before it found a {what} that keeps the "
+        f"{cvar_name(level)} of the yearly net loss within {exact_money(max_cvar, currency)}. One "
+        f"may exist; the mildest so far has {money(least, currency)}. Give a longer time limit"
     )
 
 

@@ -7,6 +7,7 @@ from pytest import approx
 from benchmarks.networks import build_network
 from optimizer.advice.recommended import solve_net, total_cost
 from optimizer.advice.tail import ListedYears, SimulatedYears, TailSearch, cvar_program, design_cvar
+from optimizer.advice.tail.tuning import TailTuning
 from optimizer.model.design import Design
 from optimizer.solvers.shared.clock import Clock
 from tests.support.net_loss import (
@@ -55,7 +56,7 @@ def test_a_dive_gives_feasible_designs_near_the_proven_ones(monkeypatch):
     search = search_of(network)
     limit = (search.within(np.inf).cvar + search.mildest().cvar) / 2
     best = search.within(limit)
-    monkeypatch.setattr(cvar_program, "_FEW_ROUTES", 0)
+    monkeypatch.setattr(cvar_program, "TAIL_SEARCH", TailTuning(few_routes=0))
     dived = search_of(network).within(limit, nodes=0)
     assert dived.cvar <= limit and best.cost - 1e-6 <= dived.cost < 1.1 * best.cost
     assert not audit_design(network, dived.design, strict=True)
@@ -70,7 +71,7 @@ def test_handed_outages_are_split_at_new_year_and_met_by_stock_and_detours():
 
     def worst_two_years(**assumed):
         outage = np.array([network.sources.index("dc:D0")]), np.array([335.0]), np.array([415.0])
-        years = SimulatedYears(network.adjust(**assumed), 10, lambda _: outage)
+        years = SimulatedYears(network.adjust(**assumed), 10, lambda *_: outage)
         return design_cvar(years, design, 0.9), 2 * design_cvar(years, design, 0.8)
 
     assert worst_two_years() == approx((500, 700))

@@ -75,20 +75,20 @@ def total_by_hand(share, days):
 
 
 def test_a_measure_is_weighed_against_the_stock_that_it_replaces(tmp_path):
-    rows = "Repairs,plant:P,30000,,10\nWall,plant:P,25000,0.01,\n"
+    rows = "Repairs,plant:P,40000,,10\nWall,plant:P,25000,0.01,\n"
     result = scsim.protect(one_source(tmp_path, measures=MEASURES + rows), years=40)
     totals = {
         (): total_by_hand(0.05, 30),
-        ("Repairs",): 30_000 + total_by_hand(0.05, 10),
+        ("Repairs",): 40_000 + total_by_hand(0.05 / 3, 10),
         ("Wall",): 25_000 + total_by_hand(0.01, 30),
-        ("Repairs", "Wall"): 55_000 + total_by_hand(0.01, 10),
+        ("Repairs", "Wall"): 65_000 + total_by_hand(0.01 / 3, 10),
     }
     assert min(totals, key=totals.get) == ("Wall",)
     assert result.actions.query("kind == 'measure'")["target"].tolist() == ["Wall"]
     assert result.to_dict()["after"]["total_cost"] == pytest.approx(1000 + totals["Wall",])
     (miss,) = result.near_misses.query("kind == 'measure'").to_dict("records")
     dearer = min(totals["Repairs",], totals["Repairs", "Wall"]) - totals["Wall",]
-    assert miss["break_even_price"] == pytest.approx(30_000 - dearer, rel=1e-3)
+    assert miss["break_even_price"] == pytest.approx(40_000 - dearer, rel=1e-3)
 
 
 def test_a_limit_on_the_bad_year_buys_more_stock_than_pays(tmp_path):
@@ -114,11 +114,11 @@ def test_a_backup_is_bought_where_it_pays(name, assumptions, total):
 
 
 @pytest.mark.filterwarnings("ignore::scsim.InputWarning")
-def test_a_good_design_is_not_given_up_for_the_papers_figure():
+def test_by_default_today_is_the_recommended_design_and_claims_none_of_its_saving():
     result = scsim.protect(case("stock-wrong-advice"), years=20)
     today = scsim.evaluate(result.network, CASES / "stock-wrong-advice.today.csv").designs[0]
-    assert result.designs[1].same_as(today)
-    assert result.saving["expected_saving"] == pytest.approx(489_335, rel=2e-3)
+    assert all(design.same_as(today) for design in result.designs)
+    assert result.actions.empty and result.saving["saving"] == 0
 
 
 def test_rerouting_waits_for_the_stock_where_that_is_cheaper():

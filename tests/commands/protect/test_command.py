@@ -5,9 +5,9 @@ import json
 import pytest
 
 import scsim
-from optimizer.advice.protection.bad_years import BadYears
+from optimizer.advice.tail import design_cvar
 from scsim.commands.protect.study import first_actions
-from scsim.simulation import sample_outages
+from scsim.comparison.cvar_limit import sampled_years
 from tests.support.commands import scsim as command
 from tests.support.protect import ONE_SOURCE, best_days, one_source
 from tests.support.tables import write_folder
@@ -53,9 +53,9 @@ def test_the_first_actions_need_no_simulation(tmp_path):
 def test_with_one_source_outages_costed_one_at_a_time_match_the_simulator(tmp_path, tables):
     network = one_source(tmp_path, zones="zone,stock_days\nZ,12\n", **tables)
     result = scsim.simulate(network, years=500, level=0.9)
-    quick = BadYears(lambda net, sources: sample_outages(net, 500, sources=sources), 500, 0.9)
+    quick = sampled_years(network, 500, seed=0, stream=0)
     expected = result.to_frame()["cvar"][0]
-    assert quick.cvar(network, result.designs[0].routes) == pytest.approx(expected)
+    assert design_cvar(quick, result.designs[0], 0.9) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

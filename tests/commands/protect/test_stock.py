@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 
 import scsim
 from benchmarks.networks import generated_network
+from scsim.formats import money
 from tests.support.protect import best_days, one_source
 
 QUICK = {"years": 40}
@@ -128,7 +129,11 @@ def test_many_zones_make_few_lines():
     assert result.actions["yearly_cost"].sum() == pytest.approx(result.saving["spending"])
 
 
-def test_us_saves_what_was_promised():
+def test_us_states_one_saving():
     result = scsim.protect(scsim.load("us").adjust(holding_rate=0.2), years=200)
-    assert result.saving["expected_saving"] >= 1.7e6
-    assert result.saving["gap"] < 1e-3
+    found, (before, after) = result.saving, result.comparison["total_cost"]
+    assert found["saving"] == pytest.approx(before - after) == found["simulated_saving"]
+    assert found["saving_ci_low"] < found["saving"] < found["saving_ci_high"]
+    said = " ".join(result.findings())
+    assert said.count(money(found["saving"])) == 1 and money(found["expected_saving"]) not in said
+    assert found["gap"] < 1e-3

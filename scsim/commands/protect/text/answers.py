@@ -1,7 +1,5 @@
 """The cards on the first screen of a page."""
 
-import pandas as pd
-
 from scsim.commands.protect.text import findings
 from scsim.commands.protect.text.findings import Outcome
 from scsim.formats import counted, money, percent
@@ -24,13 +22,10 @@ def answers(outcome: Outcome) -> list[Answer]:
             ),
         ]
     saved, spending = found["saving"], found["spending"]
-    tone = "confirmed" if found["saving_ci_low"] > 0 else "inconclusive"
+    sure = findings.is_exact(outcome) or found["saving_ci_low"] > 0
+    tone = "confirmed" if sure and not findings.counts_on_cuts(outcome) else "inconclusive"
     return [
-        Answer(
-            "What should we do?",
-            counted(len(actions), "action"),
-            ("It is this: " if len(actions) == 1 else "The largest: ") + _first(actions),
-        ),
+        Answer("What should we do?", counted(len(actions), "action"), _where_to_start(outcome)),
         Answer(
             "What does it cost?",
             f"{outcome.money(abs(spending))} a year {'more' if spending >= 0 else 'less'}",
@@ -40,9 +35,8 @@ def answers(outcome: Outcome) -> list[Answer]:
         Answer(
             "What does it save?",
             f"{outcome.money(abs(saved))} a year{'' if saved >= 0 else ' dearer'}",
-            f"That is net of its cost. In {counted(found['years'], 'simulated year')}, the 95% "
-            f"interval of the saving is {money(found['saving_ci_low'])} to "
-            f"{money(found['saving_ci_high'])}.",
+            f"That is net of its cost{findings.saving_range(outcome)}"
+            f"{findings.counts_on_cuts(outcome)}.",
             tone if saved >= 0 else "",
         ),
         Answer(
@@ -53,6 +47,15 @@ def answers(outcome: Outcome) -> list[Answer]:
     ]
 
 
-def _first(actions: pd.DataFrame) -> str:
-    said = actions["action"].iloc[0]
-    return f"{said[0].lower()}{said[1:]}."
+def _where_to_start(outcome: Outcome) -> str:
+    """Under the flow model a cut of stock is never the headline."""
+    actions = outcome.actions
+    said = outcome.saving.get("first_step", actions["action"].iloc[0])
+    if said is None and actions["cuts_stock"].iloc[0]:
+        return (
+            "Each cuts or moves stock, and ignores lead times and demand noise. Give lanes "
+            "lead_days and products a demand_cv before acting on it."
+        )
+    said = said or actions["action"].iloc[0]
+    whole = len(actions) == 1 and said == actions["action"].iloc[0]
+    return f"{'It is this' if whole else 'Start here'}: {said[0].lower()}{said[1:]}."

@@ -1,19 +1,21 @@
 """What a shopping list saves, how sure that is, and what else nearly paid."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from optimizer.model.network import Network
-from scsim.commands.optimize.text import proven_gap
+from scsim.commands.optimize.text import proven_gap, says_something
 from scsim.commands.recommend.text import cvar_name
 from scsim.formats import capitalised, counted, money, percent
 
 _ENOUGH_BAD_YEARS = 50
+_INTERVAL = ("saving_ci_low", "saving_ci_high")
 NO_PRICES = (
     "Nothing is on offer. Give --holding-rate 20% or a holding_cost column to choose stock, and a "
-    "measures table to weigh things such as a flood wall."
+    "measures table or candidate suppliers to weigh things such as a flood wall or a second source."
 )
 
 
@@ -25,6 +27,7 @@ class Outcome(NamedTuple):
     saving: Mapping[str, Any]
     options: Mapping[str, Any]
     on_offer: bool
+    reroute: str | None = None  # the rule under the list
 
     def money(self, amount: float) -> str:
         return money(amount, self.network.about.currency)
@@ -35,7 +38,7 @@ def findings(outcome: Outcome) -> tuple[str, ...]:
         said = [nothing_pays(outcome), overruled(outcome), limits(outcome), next_thing(outcome)]
     else:
         said = [saving(outcome), simulated(outcome), bad_year(outcome), limits(outcome)]
-        said += [overruled(outcome), overlap(outcome), sacrifices(outcome), rerouting(outcome)]
+        said += [overruled(outcome), overlap(outcome), rerouting(outcome)]
         said += [next_thing(outcome), proof(outcome)]
     return tuple(filter(None, [*said, baseline(outcome)]))
 
@@ -59,19 +62,39 @@ def saving(outcome: Outcome) -> str:
     total = f"saves {outcome.money(saved)}" if saved >= 0 else f"costs {outcome.money(-saved)} more"
     return (
         f"The list {cost}, and {loss} from {money(before)} to {money(after)}. In all it {total} "
-        "a year."
+        f"a year{saving_range(outcome)}{counts_on_cuts(outcome)}."
     )
 
 
-def simulated(outcome: Outcome) -> str:
+def saving_range(outcome: Outcome) -> str:
+    """Empty if the saving is exact. It is that of the extra cost if the list costs more."""
     found = outcome.saving
-    exact = outcome.comparison["net_exact"].all()
-    formula = "which is exact here" if exact else "an estimate"
+    if is_exact(outcome):
+        return ""
+    ends = sorted(found[end] * math.copysign(1, found["saving"]) for end in _INTERVAL)
+    return f" (95% interval {money(ends[0])} to {money(ends[1])})"
+
+
+def counts_on_cuts(outcome: Outcome) -> str:
+    if not any(outcome.actions.get("cuts_stock", [])):
+        return ""
+    return ", but that counts on cuts of stock, which ignore lead times and demand noise"
+
+
+def is_exact(outcome: Outcome) -> bool:
+    return bool(outcome.comparison["net_exact"].all())
+
+
+def simulated(outcome: Outcome) -> str:
+    """Where the one saving comes from."""
+    found = outcome.saving
+    years = counted(found["years"], "fresh year")
+    if not is_exact(outcome):
+        return f"Before and after were simulated on the same {years}."
+    low, high = (money(found[end]) for end in _INTERVAL)
     return (
-        f"Before and after were simulated on the same {counted(found['years'], 'fresh year')}: the "
-        f"saving is {outcome.money(found['simulated_saving'])} (95% interval "
-        f"{money(found['saving_ci_low'])} to {money(found['saving_ci_high'])}). The formula, "
-        f"{formula}, gives {money(found['expected_saving'])}."
+        f"The formula for these figures is exact here. As a check, {years} were simulated, and "
+        f"their 95% interval for the saving is {low} to {high}."
     )
 
 
@@ -126,26 +149,18 @@ def overlap(outcome: Outcome) -> str | None:
     years = outcome.saving["action_years"]
     few = years * (1 - outcome.options["level"]) < _ENOUGH_BAD_YEARS
     rough = f" Their effects on a bad year are rough: they rest on {counted(years, 'year')}."
+    formula = outcome.network.model == "flow"
     return (
-        "Each action's saving is net of its cost, and is what dropping it alone from the list "
-        "would forgo. Actions overlap, so their savings need not add up to the list's."
+        f"Each action's saving{', by the formula,' * formula} is net of its cost, and is what "
+        "dropping it alone from the list would forgo. Actions overlap, so their savings need not "
+        "add up to the list's."
     ) + (rough if few else "")
 
 
-def sacrifices(outcome: Outcome) -> str | None:
-    """Why an action that loses money is on the list."""
-    reasons = {"budget": "frees money for the others", "max_cvar": "makes a bad year milder"}
-    given = [reason for option, reason in reasons.items() if outcome.options[option] is not None]
-    if not (given and (outcome.actions["saving"] < 0).any()):
-        return None
-    return f"An action with a negative saving is on the list because it {', or '.join(given)}."
-
-
 def rerouting(outcome: Outcome) -> str | None:
-    rules = outcome.actions.loc[outcome.actions["kind"] == "reroute", "value"]
-    if rules.empty:
+    if outcome.reroute in (None, outcome.network.assumptions.reroute):
         return None
-    return f"To simulate the saved network, give --reroute {rules.iloc[0]}."
+    return f"To simulate the saved network, give --reroute {outcome.reroute}."
 
 
 def next_thing(outcome: Outcome) -> str | None:
@@ -168,7 +183,7 @@ def next_thing(outcome: Outcome) -> str | None:
 
 def proof(outcome: Outcome) -> str:
     gap = outcome.saving["gap"]
-    if gap is None:
+    if gap is None or not says_something(gap):
         return "The list is the best found, not proven optimal."
     after = outcome.comparison.iloc[-1]
     most = outcome.money(gap * after["total_cost"])
@@ -186,12 +201,7 @@ def proof(outcome: Outcome) -> str:
 def baseline(outcome: Outcome) -> str | None:
     if outcome.options["design"] is not None:
         return None
-    aside = (
-        ", as chosen with no regard to holding costs"
-        if outcome.comparison["holding_cost"].iloc[0]
-        else ""
-    )
     return (
-        f"Today's design is taken to be min-total{aside}. Give --design to start from your own, "
+        "Today's design is taken to be the recommended one. Give --design to start from your own, "
         "and keep its routes."
     )

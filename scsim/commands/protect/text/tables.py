@@ -47,6 +47,20 @@ def before_and_after(comparison: pd.DataFrame, level: float) -> ShortTable:
     return ShortTable("Before and after, in money a year", comparison, columns)
 
 
+def smaller_budgets(curve: pd.DataFrame) -> ShortTable | None:
+    """The lists of the spending curve but for the chosen one, which has its own table."""
+    others = curve[~curve["chosen"]]
+    if others.empty or "actions" not in others:
+        return None
+    columns = {
+        "budget": ("Budget", "money"),
+        "actions": ("The list that --budget gives", "text"),
+        "spending": ("Spends", "money"),
+        "expected_saving": ("Saves, estimated", "money"),
+    }
+    return ShortTable("Other budgets, in money a year", others, columns)
+
+
 def near_misses(misses: pd.DataFrame, most: int = 8) -> ShortTable:
     rows = misses[:most].assign(
         thing=misses["thing"][:most].map(capitalised),

@@ -13,8 +13,8 @@ from scsim.commands.recommend.text import cvar_name, few_years_warnings
 from scsim.formats import counted, exact_money, listing, money
 
 _CUT_SHORT = (
-    "The search for what to buy reached its time limit, so another run may give another list. A "
-    "longer --time-limit can improve it."
+    "The time limit cut the search for what to buy short, so a better list may exist, and the "
+    "spending curve may lack points. Give a longer --time-limit."
 )
 
 
@@ -50,6 +50,13 @@ def stock_left_alone(network: Network, unpriced: Bools, stock_at: str) -> list[s
     return said
 
 
+def of_ctrl_c(during_the_search: bool, max_cvar: float | None) -> list[str]:
+    if not during_the_search:
+        return []
+    limit = "" if max_cvar is None else " It does not yet allow for the limit on CVaR."
+    return [f"The list is the best that was found before the interrupt.{limit}"]
+
+
 def of_the_search(
     network: Network,
     saving: Mapping[str, Any],
@@ -67,7 +74,7 @@ def of_the_search(
         (sites.stock_days > sites.max_stock_days).any() for sites in (network.dcs, network.zones)
     ):
         said.append("Some sites hold more than their max_stock_days today.")
-    if saving["saving_ci_high"] < 0 < saving["expected_saving"]:
+    if max(saving["saving"], saving["saving_ci_high"]) < 0 < saving["expected_saving"]:
         said.append(
             "The simulation contradicts the formula, which is only an estimate here: in the "
             "simulated years the list costs more than it saves. Do not act on it as it stands."
