@@ -8,6 +8,7 @@ import numpy as np
 from optimizer.model.arrays import NONE, Floats
 from optimizer.model.design import Design
 from optimizer.model.network import Network
+from optimizer.model.tables import Sites
 from scsim.report.flows import Flows, site_spans
 from scsim.report.land import Outlines, outlines_within
 
@@ -36,6 +37,14 @@ class Layout:
     @property
     def extent(self) -> Floats:
         return np.nanmax(self.points, axis=0) - self.corner
+
+    def place(self, sites: Sites) -> Floats:
+        """Where other sites, such as suppliers, lie on this map. NaN in a layered diagram."""
+        if self.layers:
+            return np.full((len(sites.ids), 2), np.nan)
+        middle = self.extent[0] / self.squeeze / 2  # each goes to its nearer side of the map
+        east = (sites.longitude - self.west - middle + 180) % 360 - 180 + middle
+        return np.column_stack([east * self.squeeze, sites.latitude])
 
     def land(self) -> Outlines:
         """The coasts and borders around the sites, on the same scale."""

@@ -8,27 +8,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import to_hex
 
-from optimizer.model.arrays import NONE, Floats, Ints
+from optimizer.model.arrays import Floats, Ints
 from optimizer.model.design import Design
-from optimizer.model.disruption import cut_share
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 from scsim.files import table_bytes
 from scsim.formats import exact_money, money, percent
-from scsim.report.basemap import BORDER, COAST, LAND, SEA
-from scsim.report.flows import SITE_KINDS, kept_open, route_stops, site_spans
-from scsim.report.land import CREDIT
-from scsim.report.layout import site_layout
-from scsim.report.maps import THINNEST_FLOW, WIDEST_FLOW
+from scsim.report.map_data import map_routes, open_site_sizes
 from scsim.report.picture import Frame
-from scsim.report.style import RISK_COLOURS, shorten
 
 MOST_DESIGNS, MOST_ROUTES = 2_000, 120_000  # the routes of all the designs together
 _MOST_DISTINCT_ROUTES = 10_000  # each takes about 60 bytes of the page
-_COLOUR_STEPS = 24
-_MAP_STEPS = 1_000  # across the sites: land is drawn in whole steps
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,30 +33,6 @@ class Walk:
     start: str  # the name of the design that is shown first, and that the others are compared with
     ends: tuple[str, str]  # what lies each way along the slider
     prefix: str = ""  # before an id, in a design's name
-
-
-def map_data(network: Network, design: Design) -> dict[str, Any]:
-    """What all the sliders of a page share: the sites and the land. Layers suit `design`."""
-    layout, tables = site_layout(network, design), (network.plants, network.dcs, network.zones)
-
-    def on_map(points: Floats) -> Floats:
-        return (points - layout.corner) / layout.extent.max() * _MAP_STEPS
-
-    coasts, borders = (_svg_path([on_map(line) for line in lines]) for lines in layout.land())
-    paid = np.concatenate([network.plants.existing, network.dcs.existing])
-    return {
-        "kinds": {kind: span.stop for kind, span in site_spans(network).items()},
-        "names": [shorten(name, 40) for table in tables for name in table.names],
-        "at": [None if np.isnan(x) else [x, y] for x, y in on_map(layout.points).round(1).tolist()],
-        "existing": np.flatnonzero(paid).tolist(),
-        "extent": on_map(layout.corner + layout.extent).tolist(),
-        "geographic": layout.geographic,
-        "land": {"coasts": coasts, "borders": borders, "credit": CREDIT},
-        "paints": {"sea": SEA, "land": LAND, "coast": COAST, "border": BORDER},
-        "units": network.zone_units.tolist(),
-        "widths": [THINNEST_FLOW, WIDEST_FLOW],
-        "colours": [to_hex(RISK_COLOURS(step)) for step in np.linspace(0, 1, _COLOUR_STEPS)],
-    }
 
 
 def slider_data(network: Network, walk: Walk, frame: Frame, worst_risk: float) -> dict[str, Any]:
@@ -89,7 +56,7 @@ def slider_data(network: Network, walk: Walk, frame: Frame, worst_risk: float) -
         "designs": [
             {"id": row + 1, "at": at, "swaps": np.setxor1d(before, after).tolist()}
             | _costs(walk, row)
-            | _open_sites(network, design)
+            | {"open": open_site_sizes(network, design)}
             for row, at, design, before, after in zip(
                 rows.tolist(), pixels, designs, [chosen[0][:0], *chosen], chosen, strict=False
             )
@@ -137,13 +104,7 @@ def _pooled_routes(
     text = table_bytes(table.iloc[firsts]).decode("utf-8-sig")
     headings, *cells = csv.reader(io.StringIO(text, newline=""))
     routes = routes[np.cumsum(is_route)[firsts[is_route[firsts]]] - 1]
-    stops, units = route_stops(network, routes).tolist(), routes.units(network).sum(axis=1)
-    rows = [
-        (row, [site for site in sites if site != NONE], float(f"{load:.6g}"), float(f"{risk:.4g}"))
-        for row, sites, load, risk in zip(
-            cells, stops, units, cut_share(network, routes), strict=False
-        )
-    ]
+    rows = [(row, *drawn) for row, drawn in zip(cells, map_routes(network, routes), strict=False)]
     rows += [(row, [], 0.0, 0.0) for row in cells[len(rows) :]]
     return headings, rows, np.split(pooled, np.cumsum(sizes)[:-1])
 
@@ -159,18 +120,3 @@ def _costs(walk: Walk, row: int) -> dict[str, list[str]]:
             for change in changes
         ],
     }
-
-
-def _open_sites(network: Network, design: Design) -> dict[str, Any]:
-    """The sites that are kept open, each with the name of its size or an empty one."""
-    sites = [(kind, id_) for kind in SITE_KINDS[:2] for id_ in getattr(network, f"{kind}s").ids]
-    kept = np.flatnonzero(kept_open(network, design)).tolist()
-    return {"open": {site: design.sizes.get(sites[site], "") for site in kept}}
-
-
-def _svg_path(lines: Sequence[Floats]) -> str:
-    moves = (np.diff(line.round().astype(int), axis=0, prepend=0).tolist() for line in lines)
-    return "".join(
-        f"M{x} {y}l" + " ".join(f"{across} {up}" for across, up in steps).replace(" -", "-")
-        for (x, y), *steps in moves
-    )

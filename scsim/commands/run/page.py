@@ -9,7 +9,7 @@ import pandas as pd
 from optimizer.model.front import DESIGN_NAMES
 from scsim.commands.assumptions import assumption_options
 from scsim.commands.output.templating import Gallery, gallery_of, render_page
-from scsim.commands.run.explorer import Walk, map_data, slider_data
+from scsim.commands.run.explorer import Walk, slider_data
 from scsim.commands.run.figures import mapped_designs
 from scsim.commands.run.result import RunResult
 from scsim.commands.run.risk_study import Study
@@ -18,6 +18,7 @@ from scsim.commands.run.text.evidence import RECOMMENDED, Evidence
 from scsim.commands.run.text.suppliers import supplier_table
 from scsim.commands.stress.text import exposure
 from scsim.formats import percent
+from scsim.report.map_data import map_data
 from scsim.report.maps import worst_zone_risk
 from scsim.report.words.commands import command_line
 

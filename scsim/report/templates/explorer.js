@@ -1,6 +1,8 @@
 // Walks along a front: marks the chosen design, and shows its map, costs and design file.
 // It follows map.js.
 
+const sites = JSON.parse(document.getElementById("sites").textContent);
+
 // Each design lists only the routes that it adds to, or drops from, the one before it.
 function routesOf(data, place) {
   const chosen = new Set();
@@ -24,17 +26,17 @@ function listOpenSites(list, design, flows) {
   const line = (site, text) => {
     const [item, name] = [document.createElement("li"), document.createElement("strong")];
     name.textContent = sites.names[site];
-    const notes = [kindOf(site) === "plant" && "plant", design.open[site]].filter(Boolean);
+    const notes = [kindOf(sites, site) === "plant" && "plant", design.open[site]].filter(Boolean);
     item.append(name, notes.length ? ` (${notes.join(", ")}) ` : " ", text);
     return item;
   };
-  const open = openSites(design, flows).flatMap((site) => {
+  const open = openSites(sites, design, flows).flatMap((site) => {
     if (!flows.loads.has(site)) return line(site, "on standby");
     const { from, to } = flows.loads.get(site);
     const zones = [...to].filter((next) => next >= sites.kinds.dc).length;
     if (!from.size && !zones && !design.open[site]) return [];
     const served = [counted(zones, "zone"), counted(to.size - zones, "DC")].filter(Boolean);
-    return line(site, served.join(" and ") + (from.size ? `, from ${namesOf(from)}` : ""));
+    return line(site, served.join(" and ") + (from.size ? `, from ${namesOf(sites, from)}` : ""));
   });
   const idle = sites.existing.filter((site) => !(site in design.open));
   list.replaceChildren(...open, ...idle.map((site) => line(site, "no zones, but still paid for")));
@@ -50,7 +52,7 @@ function startExplorer(root) {
     slider.value = place; // which keeps it within the front
     const design = data.designs[slider.valueAsNumber];
     const routes = routesOf(data, slider.valueAsNumber);
-    const flows = flowsOf(routes);
+    const flows = flowsOf(routes.map(([, ...route]) => route));
     const names = Object.keys(data.named).filter((name) => data.named[name] === design.id);
     part("heading").textContent = `Design ${data.prefix}${design.id}${names.length ? ": " : ""}${names.join(", ")}`;
     slider.setAttribute("aria-valuetext", part("heading").textContent);
@@ -64,7 +66,7 @@ function startExplorer(root) {
     part("file").download = `${root.dataset.filePrefix}design-${data.prefix}${design.id}.csv`;
     part("standby").hidden = Object.keys(design.open).every((site) => flows.loads.has(Number(site)));
     listOpenSites(part("dcs"), design, flows);
-    drawMap(part("map"), design, flows, data.worst_risk);
+    drawMap(part("map"), sites, design, flows, data.worst_risk);
   }
 
   function showNearest(event) {
