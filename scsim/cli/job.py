@@ -5,7 +5,7 @@ import os
 import sys
 import traceback
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -47,10 +47,14 @@ class Job:
     arguments: Mapping[str, Any] = field(default_factory=dict)  # as the user gave them
     inputs: tuple[Path, ...] = ()  # the files and folders that the options name
     processes: int = 1  # on this machine, once `workers` was asked for
+    #: How the inputs were read. A conversion or a guess may be the cause of a later error.
+    caveats: list[str] = field(default_factory=list)
 
     def network(self, name: str, assumptions: Mapping[str, Any]) -> "Network":
         """The network as the options change it."""
-        network = scsim.load(name).adjust(**assumptions)
+        network = scsim.load(name)
+        self.caveats.extend(network.warnings)
+        network = network.adjust(**assumptions)
         self.check_out(network)
         return network
 
@@ -82,11 +86,12 @@ def _usable_cores() -> int:
 def perform(command: str, study: Callable[[Job], "Result"], output: OutputOptions) -> None:
     """Run a study as a command, ending with the exit status that its outcome calls for."""
     written, unsaved = None, None
-    with _clear_failures(output.json), handling_signals(), ExitStack() as resources:
+    caveats: list[str] = []
+    with _clear_failures(output.json, caveats), handling_signals(), ExitStack() as resources:
         resources.enter_context(warnings.catch_warnings())
         warnings.simplefilter("ignore", scsim.InputWarning)  # the result repeats them
         resources.enter_context(keeping_workers())
-        job = Job(command, output.out, resources)
+        job = Job(command, output.out, resources, caveats=caveats)
         with _stdout_kept_clean(), showing_progress():
             result = _finished_part(study, job)
         for warning in result.all_warnings():
@@ -144,11 +149,11 @@ def _say_saved(result: "Result", written: Path) -> None:
 
 
 @contextmanager
-def _clear_failures(as_json: bool) -> Iterator[None]:
+def _clear_failures(as_json: bool, caveats: Sequence[str]) -> Iterator[None]:
     try:
         yield
     except (InputError, WorkerError, OSError, MemoryError) as error:
-        _fail(error, as_json)
+        _fail(error, as_json, caveats)
     except (KeyboardInterrupt, StopNow):
         say("Stopped", "interrupted; nothing was saved")
         raise typer.Exit(INTERRUPTED) from None
@@ -159,17 +164,21 @@ def _clear_failures(as_json: bool) -> Iterator[None]:
         raise typer.Exit(BUG) from None
 
 
-def _fail(error: BaseException, as_json: bool) -> NoReturn:
+def _fail(error: BaseException, as_json: bool, caveats: Sequence[str] = ()) -> NoReturn:
     if isinstance(error, InputError):
         problems = error.problems
     elif isinstance(error, MemoryError):
         problems = ("out of memory; try fewer years, designs or workers",)
     else:
         problems = (str(error),)
+    for caveat in dict.fromkeys(caveats):
+        say("Warning", caveat)
     for problem in problems:
         say("Error", problem)
     if as_json:
-        print(json.dumps({"errors": problems}, indent=2))
+        print(
+            json.dumps({"errors": problems} | ({"warnings": caveats} if caveats else {}), indent=2)
+        )
     raise typer.Exit(BAD_INPUT)
 
 

@@ -34,7 +34,7 @@ def say(label: str, message: str) -> None:
 
 def print_result(result: "Result") -> None:
     """The network's name, the result's answers, tables and findings, and what it assumed."""
-    console, about = Console(), result.network.about
+    console, about = Console(), result.about
     title = about.name + (f", money in {about.currency}" if about.currency else "")
     _print_paragraph(console, title, "bold")
     for block in result.for_terminal():

@@ -14,6 +14,7 @@ import pandas as pd
 
 from optimizer.model.design import Design
 from optimizer.model.network import Network
+from optimizer.model.network_data import About
 from scsim.commands.assumptions import assumption_keys
 from scsim.formats import cell
 from scsim.report.words.answer import Decision
@@ -58,6 +59,11 @@ class Result(ABC):
     def _json(self) -> dict[str, Any]:
         """The command's own JSON keys. Frames become lists of rows."""
 
+    @property
+    def about(self) -> About:
+        """The name, currency and note that head the result."""
+        return self.network.about
+
     def to_frame(self) -> pd.DataFrame:
         """The main table."""
         return next(iter(self.tables().values()))
@@ -83,7 +89,7 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        about = self.network.about
+        about = self.about
         return plain(
             {
                 "command": self.command,
@@ -101,12 +107,12 @@ class Result(ABC):
         )
 
     def __repr__(self) -> str:
-        return "\n".join([f"<scsim {self.command}: {self.network.about.name}>", *self.findings()])
+        return "\n".join([f"<scsim {self.command}: {self.about.name}>", *self.findings()])
 
     def _repr_html_(self) -> str:
         """For a notebook: the findings, the warnings and the main table."""
         said = [*self.findings(), *(f"Warning: {text}" for text in self.all_warnings())]
-        title = html.escape(f"scsim {self.command}: {self.network.about.name}")
+        title = html.escape(f"scsim {self.command}: {self.about.name}")
         items = "".join(f"<li>{html.escape(text)}</li>" for text in said)
         look: dict[str, Any] = {"na_rep": "", "float_format": partial(cell, kind="number")}
         main = list(self.tables().values())[:1]

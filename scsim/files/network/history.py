@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.errors import InputError, suggest
 from optimizer.model.network import Network
 from optimizer.model.sources import TABLE_OF_KIND
@@ -211,6 +211,12 @@ def _spanning(times: LogTimes) -> Period:
     dates = np.concatenate([times.began + lasted, times.over - SECOND])
     first, last = times.began.min().astype("datetime64[Y]"), dates[~np.isnat(dates)].max()
     return Period(first.astype("datetime64[D]"), last.astype("datetime64[D]"))
+
+
+def known_sites(table: Table, network: Network) -> Bools:
+    """The rows of a log that name something in the network."""
+    finder, (codes, cells) = _SourceFinder(network), distinct(table.column("source"))
+    return np.array([finder.knows(cell) for cell in cells], dtype=bool)[codes]
 
 
 def with_sources(table: Table, network: Network) -> tuple[Table, Ints]:

@@ -21,7 +21,7 @@ from scsim.files.tables.schema import Layout, spelling
 from scsim.files.tables.statuses import take_statuses
 from scsim.files.tables.table import Columns, Table
 from scsim.files.tables.total_words import LEFT_OUT, is_total, mentions_total
-from scsim.files.tables.unit_columns import is_unit_column, take_units
+from scsim.files.tables.unit_columns import is_unit_column, split_off_rates, take_units
 from scsim.files.tables.units import NO_UNIT, Unit, column_unit, is_unconvertible
 from scsim.files.tables.unused import holds_numbers, leave_unused
 from scsim.formats import listing
@@ -71,6 +71,7 @@ def list_table(
     require_columns(layout, grid, top, present | set(cells), set(places.values()), known or {})
     _warn_of_rows_above(table, grid, top)
     typed = {name: text_of(header[at]) for name, at in places.items()}
+    typed = {name: grid.origins.get(text, text) for name, text in typed.items()}
     table = replace(table, cells=cells, headings=typed)
     whole = check_lengths(table, grid, top) & ~not_data(table, header, body, places)
     remarks = units_row(table, body, [places[key] for key in layout.keys if key in places])
@@ -103,6 +104,7 @@ def _with_other_columns(
     take_statuses(columns)
     take_coordinates(columns)
     take_units(columns, places, of_units)
+    split_off_rates(columns)
     table = replace(columns.table, cells=columns.cells, row_units=columns.row_units)
     spare = {at: heading for at, (heading, _) in columns.spare.items() if heading != ""}
     by_period = table.layout.has("quantity") and "quantity" not in table.cells

@@ -36,6 +36,7 @@ _MONTH_NAMES = (
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _TIME = re.compile(r"(?<=\d)(?:[t ,_]+|,? (?:at|um|-) )" + CLOCK)
 _YEAR_LAST = re.compile(r"(.+)\s(\d\d?:\d\d.*)\s(\d{4})")  # Thu May 2 09:00 PDT 2024
+_CLOCK_LAST = re.compile(r"(?<=\d)[T ,]+\d\d?:\d\d(?!.* \d{4}$).*")
 _SERIALS, _SERIAL_ZERO = range(20_000, 80_000), datetime(1899, 12, 30)  # 1954 to 2119
 _UNIX_TIME = re.compile(r"([12]\d{9}|9\d{8})(?:\d{3}|\.\d+)?")  # seconds or milliseconds, 1998 on
 _WRITE = "write it like 2024-03-31"
@@ -85,6 +86,16 @@ def possible_dates(cell: Cell) -> tuple[datetime | None, datetime | None]:
     if stamp.pointed and stamp.day_first:
         return stamp.day_first, stamp.day_first
     return stamp.day_first, stamp.month_first
+
+
+def without_clocks(cells: Cells) -> Cells:
+    """Dates without their times of day. A million orders have a million times, but few days."""
+    if not any(":" in str(cell) for cell in cells[:: len(cells) // 200 + 1]):
+        return cells
+    codes, different = distinct(cells)
+    days: dict[str, str] = {}
+    texts = (_CLOCK_LAST.sub("", str(cell)) for cell in different)
+    return np.array([days.setdefault(text, text) for text in texts], dtype=object)[codes]
 
 
 def is_unix_time(cell: Cell) -> bool:

@@ -64,6 +64,7 @@ class Grid:
     delimiter: str = ""  # of a text file
     hidden: Ints = field(default_factory=lambda: np.zeros(0, int))  # rows that a workbook hides
     typed_header: tuple[str, ...] = ()  # as the file has it, if the cells were rearranged
+    origins: dict[str, str] = field(default_factory=dict)  # the file's own, of a renamed heading
 
 
 def make_grid(

@@ -17,18 +17,26 @@ MOST_DESIGN_ROUTES = 1_000_000
 LARGEST_NUMBER = 1e15
 
 
-def read_file(path: Path) -> bytes:
-    """The bytes of an input file that is within the limit."""
+def check_file(path: Path) -> None:
+    """Refuse what is no ordinary file, or is over the limit."""
     try:
         size = path.stat().st_size
-        if not path.is_file():
-            kind = "a folder" if path.is_dir() else "not an ordinary file"
-            raise InputError(f"{path} is {kind}; give a CSV file or a workbook")
-        if size > MOST_FILE_BYTES:
-            raise InputError(
-                f"{path} is {size / 1e6:,.0f} MB, over the limit of {MOST_FILE_BYTES / 1e6:,.0f} "
-                "MB a file; remove unused columns and sheets, or merge small zones"
-            )
+    except OSError as error:
+        raise unreadable(path, error) from None
+    if not path.is_file():
+        kind = "a folder" if path.is_dir() else "not an ordinary file"
+        raise InputError(f"{path} is {kind}; give a CSV file or a workbook")
+    if size > MOST_FILE_BYTES:
+        raise InputError(
+            f"{path} is {size / 1e6:,.0f} MB, over the limit of {MOST_FILE_BYTES / 1e6:,.0f} "
+            "MB a file; remove unused columns and sheets, or merge small zones"
+        )
+
+
+def read_file(path: Path) -> bytes:
+    """The bytes of an input file that is within the limit."""
+    check_file(path)
+    try:
         return path.read_bytes()
     except OSError as error:
         raise unreadable(path, error) from None

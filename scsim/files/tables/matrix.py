@@ -142,6 +142,15 @@ def _parts(corner: str) -> list[str]:
     ]
 
 
+def matrix_content(
+    grid: Grid, layout: Layout, top: int, side: int, values: Cells
+) -> tuple[str, str]:
+    """The column that the cells of a matrix hold, by its corner or its title, and their unit."""
+    rows = Table(layout=layout, label=grid.label, messages=Messages())
+    content = _content(grid, rows, _Orientation("", "", top, side, 0), values)
+    return (content[1].column.name, content[1].remark) if content else (layout.matrix_of, "")
+
+
 def _content(
     grid: Grid, rows: Table, way: _Orientation, values: Cells
 ) -> tuple[str, Heading] | None:

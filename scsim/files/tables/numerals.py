@@ -63,6 +63,12 @@ def read_numeral(cell: Cell, measure: str) -> Numeral | None:
     return _from_parts(parts, after.over(before))
 
 
+def unmistakable(value: float) -> str:
+    """A number with every digit, or a blank. 1.234 gains a 0, or it could be read as thousands."""
+    text = "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    return f"{text}0" if _EITHER_WAY.fullmatch(text.lstrip("-")) else text
+
+
 def _from_parts(parts: re.Match[str], unit: Unit) -> Numeral | None:
     digits, sign = parts["digits"], parts["sign"] + parts["late_sign"]
     marks = re.findall("[.,]", digits)

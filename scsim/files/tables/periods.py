@@ -10,7 +10,14 @@ import pandas as pd
 
 from optimizer.model.arrays import Bools, Ints
 from scsim.files.tables.contents import share_of, words_of
-from scsim.files.tables.dates import Dates, full_year, month_named, possible_dates, read_dates
+from scsim.files.tables.dates import (
+    Dates,
+    full_year,
+    month_named,
+    possible_dates,
+    read_dates,
+    without_clocks,
+)
 from scsim.files.tables.grid import Cell, Cells, distinct, text_of
 from scsim.files.tables.messages import OFFER_IMPORT, quoted
 from scsim.files.tables.table import Columns, Span, Table, first_rows
@@ -120,7 +127,14 @@ def with_periods(table: Table, columns: Columns) -> Table:
 
 
 def over_periods(
-    table: Table, kind: str, heading: str, cells: Cells, years: Cells | None = None
+    table: Table,
+    kind: str,
+    heading: str,
+    cells: Cells,
+    years: Cells | None = None,
+    *,
+    stated: bool = False,
+    day_first: bool | None = None,
 ) -> Table:
     """The table with its span, and without its subtotals.
 
@@ -130,7 +144,10 @@ def over_periods(
         heading: That of the column which says when each row was.
         cells: That column.
         years: Each row's year, if it has a column of its own.
+        stated: Whether the user said that these are the dates of orders.
+        day_first: Whether 01/02/2024 is in February, if the user said.
     """
+    cells = without_clocks(cells) if kind == "date" else cells
     sums = _subtotals(table, kind, cells)
     table.warn(sums, LEFT_OUT)
     table, cells, years = table.keep(~sums), cells[~sums], None if years is None else years[~sums]
@@ -141,12 +158,13 @@ def over_periods(
             np.isnat(when) & (cells != ""), f"{heading} is no {kind}, but the row is counted"
         )
         return replace(table, span=_span_of_periods(kind, cells, years), when=when)
-    when = _dates(replace(table, cells={heading: cells}), heading)
+    when = _dates(replace(table, cells={heading: cells}), heading, day_first)
     span = _span_of_dates(when)
     if span is None and not np.isnat(when).all():
         day = when[~np.isnat(when)][0]
         # The first or last day of a year is often a stand-in for that year.
-        if set(words_of(heading)) & _OF_ORDERS and str(day)[5:] not in ("01-01", "12-31"):
+        of_orders = stated or set(words_of(heading)) & _OF_ORDERS
+        if of_orders and str(day)[5:] not in ("01-01", "12-31"):
             span = replace(_span(1, "day", day, day), kind="date")
         else:
             _warn_of_yearly(table, heading)
@@ -285,11 +303,13 @@ def _from_columns(table: Table, columns: Columns) -> Table:
     return replace(table, cells=table.cells | {"quantity": quantities}, span=span, when=when)
 
 
-def _dates(table: Table, name: str) -> Dates:
+def _dates(table: Table, name: str, day_first: bool | None = None) -> Dates:
     """01/02/2024 among nothing but firsts of months is one of them."""
-    readings = [possible_dates(cell) for cell in distinct(table.cells[name])[1] if cell != ""]
-    firsts = [all(date and date.day == 1 for date in each) for each in zip(*readings, strict=True)]
-    day_first = firsts[0] if firsts[0] != firsts[1] else None
+    days = table.cells[name]
+    readings = [possible_dates(cell) for cell in distinct(days)[1] if cell != ""]
+    firsts = [all(dates[way] and dates[way].day == 1 for dates in readings) for way in (0, 1)]  # type: ignore[union-attr]
+    if day_first is None and firsts[0] != firsts[1]:
+        day_first = firsts[0]
     (dates,) = read_dates(table, name, day_first=day_first)
     return dates.astype("datetime64[D]")
 
@@ -379,7 +399,7 @@ def per_year(table: Table) -> Table:
         how = f"averaged, and multiplied by {PER_YEAR[per_time]}"
     table.messages.clue(
         f"{table.label} covers {span.text}, so its quantities are {how} to give "
-        f"{totals.sum() * factor:,.10g} units a year."
+        f"{round(totals.sum() * factor, 2):,.15g} units a year."
     )
     table.refuse(totals < 0, lambda i: f"the quantities add up to {totals[i]:g}; mend the returns")
     yearly = replace(

@@ -49,7 +49,18 @@ def with_numbers(
     Demand by period is added up to a year's. The arguments are those of `read_numbers`.
     """
     read = read_numbers(tables, distance_unit, currency)
-    return {key: per_year(table) for key, table in read.items()}
+    return {key: per_year(_without_groups(table)) for key, table in read.items()}
+
+
+def _without_groups(table: Table) -> Table:
+    """Name the groups of unread columns. A log's are weighed later, by their days down."""
+    if table.layout.name == "history":
+        return table
+    if "quantity" in table.values:
+        name_groups(table, table.values["quantity"], "the quantity")
+    else:
+        name_groups(table)
+    return replace(table, others={})
 
 
 def read_numbers(
@@ -89,14 +100,8 @@ def _finished(table: Table, stated: list[Stated], common: CommonUnits) -> Table:
     table = without_placeholders(replace(table, distance_unit=common.distance), typed)
     values = {name: _checked(table, name, found) for name, found in table.values.items()}
     table = replace(table, values=values)
-    if table.layout.name == "history":  # its groups are weighed by days down, once those are known
-        return table
-    if "quantity" in values:
-        name_groups(table, values["quantity"], "the quantity")
-    else:
-        name_groups(table)
     _warn_of_zero_limits(table)
-    return replace(table, others={})
+    return table
 
 
 def _warn_of_zero_limits(table: Table) -> None:

@@ -187,11 +187,15 @@ def file_grid(path: Path, label: str, layout: Layout, messages: Messages) -> Gri
     return _grid(label, read_file(path), layout, Decoder(messages), messages)
 
 
-def _grid(label: str, content: bytes, layout: Layout, decode: Decoder, messages: Messages) -> Grid:
+def is_workbook(label: str, content: bytes) -> bool:
+    """By its first bytes or its name. Some programs export text under the name .xls."""
     _refuse_numbers(label)
-    # Some programs export text under the name .xls.
     packed = label.lower().endswith(WORKBOOK_SUFFIXES) and not label.lower().endswith(".xls")
-    if not packed and not content.startswith((ZIP_START, OLE_START)):
+    return packed or content.startswith((ZIP_START, OLE_START))
+
+
+def _grid(label: str, content: bytes, layout: Layout, decode: Decoder, messages: Messages) -> Grid:
+    if not is_workbook(label, content):
         return text_grid(label, decode(label, content))
     book = Workbook(label, content)
     grid = _only_sheet(book, label, layout)

@@ -47,6 +47,10 @@ def is_status_word(cell: Cell) -> bool:
     return word in _STATUS_OF or word in _ANSWERS or word in ("open", "closed")
 
 
+def is_yes(cell: Cell) -> bool:
+    return _ANSWERS.get(spelling(text_of(cell)), False)
+
+
 def take_statuses(columns: Columns) -> None:
     """Make one status, in the format's words, from every column that plainly gives one.
 
@@ -57,7 +61,6 @@ def take_statuses(columns: Columns) -> None:
         return
     if "status" in columns.cells:
         columns.cells["status"] = own_statuses(columns.cells["status"], table.layout)
-    rank = {word: place for place, word in enumerate(("", *_STRONGEST_LAST))}
     for place, (heading, cells) in list(columns.spare.items()):
         if (words := statuses_in(heading, cells)) is None:
             continue
@@ -67,14 +70,20 @@ def take_statuses(columns: Columns) -> None:
         ):
             words = np.where(words == "candidate", "", words)  # an active supplier is in use
         before = columns.cells.get("status", words)
-        pairs = zip(before, words, strict=True)
-        stronger = np.array([max(pair, key=lambda w: rank.get(w, 9)) for pair in pairs], object)
+        stronger = strongest(before, words)
         if spelling(text_of(heading)).removeprefix("is") not in _FLAGS or before is not words:
             for status in _STRONGEST_LAST[1:]:
                 changed = (stronger == status) & (words == status)
                 table.warn(changed, f"by the column {quoted(heading)}, the status is {status}")
         columns.cells["status"] = stronger
         columns.take(place, "status")
+
+
+def strongest(*statuses: Cells) -> Cells:
+    """Each row's strongest status. A word that is none stays, to be refused."""
+    rank = {word: place for place, word in enumerate(("", *_STRONGEST_LAST))}
+    rows = zip(*statuses, strict=True)
+    return np.array([max(row, key=lambda word: rank.get(word, len(rank))) for row in rows], object)
 
 
 def own_statuses(cells: Cells, layout: Layout) -> Cells:

@@ -54,15 +54,17 @@ def take_units(columns: Columns, places: dict[str, int], unit_places: list[int])
             continue
         owners = _owners(columns, places, place, stated)
         for name in owners:
-            units = np.array(typed, dtype=object)[codes]
-            before = columns.row_units.get(name)  # a currency in one column, a period in another
-            columns.row_units[name] = units if before is None else _together(before, units)
+            add_row_units(columns, name, np.array(typed, dtype=object)[codes])
         if owners:
             columns.take(place, f"the unit of {listing(owners)}")
-    _split_off_rates(columns)
 
 
-def _split_off_rates(columns: Columns) -> None:
+def add_row_units(columns: Columns, name: str, units: Cells) -> None:
+    before = columns.row_units.get(name)  # a currency in one column, a period in another
+    columns.row_units[name] = units if before is None else _together(before, units)
+
+
+def split_off_rates(columns: Columns) -> None:
     """A lane's cost for a unit and mile is a rate. Its other rows may still have flat costs."""
     layout, units = columns.table.layout, columns.row_units.get("unit_cost")
     rate = next((column for column in layout.columns if column.name.endswith("rate")), None)

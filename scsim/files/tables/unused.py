@@ -64,12 +64,12 @@ def content_of(cells: Cells, known: Iterable[Ids]) -> str:
 def nearest_column(text: str, cells: Cells, layout: Layout, present: set[str]) -> Column | None:
     """The column that an unknown one resembles, if to rename it could do no harm."""
     name = spelling(text[:200].partition(":")[0])
-    if _OTHER_THINGS.search(name) or _OPPOSITES.search(name):
+    if is_about_other_things(name):
         return None
     wanted = {
         known: column
         for known, column in own_names(layout).items()
-        if (column.name not in present or column.by_product) and _could_hold(column, text, cells)
+        if (column.name not in present or column.by_product) and could_hold(column, text, cells)
     }
     close = [wanted[known] for known in get_close_matches(name, wanted, n=1, cutoff=NEAR)]
     by_stem = [
@@ -91,6 +91,11 @@ def nearest_column(text: str, cells: Cells, layout: Layout, present: set[str]) -
     return None
 
 
+def is_about_other_things(name: str) -> bool:
+    """Whether a heading's spelling has a word such as total, score or price."""
+    return bool(_OTHER_THINGS.search(name) or _OPPOSITES.search(name))
+
+
 def unit_advice(heading: str) -> str:
     """What a hint to rename must add, lest the unit go with the old name."""
     return ", and keep its unit in brackets" if _OTHER_UNITS.search(heading.casefold()) else ""
@@ -101,7 +106,8 @@ def _values(cells: Cells, measure: str) -> list[float]:
     return [numeral.value for numeral in numerals if numeral]
 
 
-def _could_hold(column: Column, heading: str, cells: Cells) -> bool:
+def could_hold(column: Column, heading: str, cells: Cells) -> bool:
+    """Whether the cells are numbers within the range of a column that holds numbers."""
     filled = len(cells[cells != ""][:_SAMPLE])
     if not column.unit or column.measure == "degrees" or not filled:
         return True

@@ -1,0 +1,1 @@
+"""Guessing which table of the format a file holds, and which of its columns is which."""
