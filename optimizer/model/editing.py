@@ -144,7 +144,8 @@ def with_adjustment_recorded(before: Any, after: Any, options: Mapping[str, Any]
         else ()
     )
     recorded = Provenance.of(after, origin.editor, (*origin.adjustments, *steps))
-    return _warning_of_overruled(replace(after, provenance=recorded), steps)
+    object.__setattr__(after, "provenance", recorded)  # it is new, and a copy would lose its caches
+    return _warning_of_overruled(after, steps)
 
 
 def _says_something(option: object) -> bool:

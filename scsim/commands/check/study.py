@@ -142,14 +142,20 @@ def _inputs(network: Network) -> Iterator[_Input]:
 
 def _daily_inputs(network: Network, currency: str) -> Iterator[_Input]:
     """The inputs that only the order model reads, as they are in force."""
-    demand, wanted, pairs = network.demand, network.zones.demand > 0, ("zones",)
+    demand, wanted = network.demand, network.zones.demand > 0
     yield "seasonal factor", "times the mean day", demand.seasons, demand.seasonal, ("products",)
     spread = wanted & (demand.cv > 0)
-    yield "demand cv", "of the forecast", demand.cv, spread, pairs
-    yield "cv period", "days", demand.cv_days, spread, pairs
     waits = wanted & demand.backorder_share.any()
-    yield "backorder share", "of unmet demand", demand.backorder_share, waits, pairs
-    yield "backorder cost", f"{currency} a unit and day", demand.backorder_cost, waits, pairs
+    for label, unit, values, given in (
+        ("demand cv", "of the forecast", demand.cv, spread),
+        ("cv period", "days", demand.cv_days, spread),
+        ("backorder share", "of unmet demand", demand.backorder_share, waits),
+        ("backorder cost", f"{currency} a unit and day", demand.backorder_cost, waits),
+    ):
+        if (values == values[0]).all():  # no zone has a value of its own
+            yield label, unit, values.T, given.T, ("products",)
+        else:
+            yield label, unit, values, given, ("zones",)
     units = {"safety_days": "days", "review_days": "days", "order_cost": f"{currency} an order"}
     for kind, noun in (("dc", "DC"), ("zone", "zone")):
         policies = network.stock_policies(kind)

@@ -12,6 +12,8 @@ from scsim.formats import listing
 from scsim.report.words.commands import command_line
 from scsim.report.words.table import ShortTable
 
+_DAY_BY_DAY = "To simulate day by day, give lead_days, seasons or a demand_cv, as `importer` does."
+
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class InitResult(Result):
@@ -39,6 +41,7 @@ class InitResult(Result):
             f"Wrote the {self.options['example']} example to {path}. {explained} every column."
             + beside,
             "Put in your own rows, and your own name, note and currency in settings.",
+            *([_DAY_BY_DAY] if self.network.model == "flow" else []),
             f"Then run `{check}` and `{run}`.",
         )
 

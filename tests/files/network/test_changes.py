@@ -15,6 +15,7 @@ from scsim.files import editable_columns, listed_alternatives, network_files
 from scsim.files.network.fingerprint import input_hash, problem_hash
 from scsim.files.network.loading import example_folder
 from scsim.files.tables.schema import NETWORK
+from tests.support.processes import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::scsim.InputWarning")
 
@@ -96,6 +97,13 @@ def test_a_change_reaches_all_that_follows_from_its_cell():
     assert (doubled.outbound.freight[..., 1:] == china.outbound.freight[..., 1:]).all()
 
 
+def test_a_change_that_alters_nothing_says_so_and_keeps_the_hash():
+    unnamed = scsim.load(ROOT / "tests/cases/orders/r-Q")
+    same = unnamed.change({"product:x.backorder_cost": "x1"})
+    assert (same.about.name, same.about.input_hash) == ("r-Q", unnamed.about.input_hash)
+    assert same.warnings == ("Nothing is altered by the change product:x.backorder_cost=x1.",)
+
+
 def test_a_factor_on_a_blank_applies_to_the_value_in_force(importer):
     changed = importer.change(
         {
@@ -123,7 +131,13 @@ def test_a_stock_gets_its_own_row_and_may_change_its_unit(importer):
     weekly = importer.change({"stock:*:*.review_days": 7})
     assert weekly.stock_policies("dc").held.any(axis=1).tolist() == [False, False, True, True, True]
     assert not weekly.stock_policies("zone").held.any()
-    changed = weekly.change(["stock:dc:ONT:fan.level=5000", "stock:zone:NYC:*.safety_days=2"])
+    changed = weekly.change(
+        [
+            "stock:dc:ONT:fan.level=5000",
+            "stock:NYC:*.order_cost=9",
+            "stock:zone:NYC:*.safety_days=2",
+        ]
+    )
     at_dcs = changed.stock_policies("dc")
     assert (at_dcs.level[2, 1], at_dcs.review_days[2, 1], at_dcs.safety_days[2, 0]) == (5000, 7, 14)
     assert np.isnan(at_dcs.safety_days[2, 1])

@@ -1,6 +1,7 @@
 """The editor that a loaded network carries: it edits the tables, and builds the network again."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from optimizer.model.editing import Change, Provenance
@@ -10,7 +11,13 @@ from optimizer.model.network_data import About
 from scsim.files.network.assemble import ReadTables, assemble, build
 from scsim.files.network.changes.draft import Draft
 from scsim.files.network.changes.factors import apply_factor
-from scsim.files.network.changes.targets import find_column, find_rows, parse_target, split_key
+from scsim.files.network.changes.targets import (
+    Target,
+    find_column,
+    find_rows,
+    parse_target,
+    split_key,
+)
 from scsim.files.network.changes.values import change_setting, factor_in, set_value
 from scsim.files.network.fingerprint import input_hash
 from scsim.files.network.table_names import assign_sheets
@@ -33,6 +40,7 @@ class NetworkEditor:
 
     def edited(self, changes: Sequence[Change]) -> Network:
         draft, said, problems = Draft(self.read), list(self.reading_warnings), []
+        _add_rows(draft, changes)
         for change in changes:
             warnings: list[str] = []
             try:
@@ -84,15 +92,30 @@ def with_editor(network: Network, read: ReadTables) -> Network:
 
 
 def _apply(draft: Draft, change: Change, said: list[str]) -> None:
-    typed_target, typed_column = split_key(change.key)
+    target, column, factor = _understood(draft, change)
+    if target.kind == "settings":
+        change_setting(draft, column, change.value)
+    elif factor is None:
+        set_value(draft, target, find_rows(draft, target, adding=False), column, change.value, said)
+    else:
+        apply_factor(draft, target, find_rows(draft, target, adding=False), column, factor)
+
+
+def _add_rows(draft: Draft, changes: Sequence[Change]) -> None:
+    """Start the demands and stocks that any change sizes, so that the others may come first."""
+    for change in changes:
+        with suppress(InputError):  # it is reported when the change is applied
+            target, column, factor = _understood(draft, change)
+            if target.kind != "settings" and factor is None and column in _STARTS_A_ROW:
+                find_rows(draft, target, adding=True)
+
+
+def _understood(draft: Draft, change: Change) -> tuple[Target, str, float | None]:
+    """A change's target, its column, and its factor if it is one on a column of numbers."""
+    typed_target, column = split_key(change.key)
     target = parse_target(draft, typed_target)
     if target.kind == "settings":
-        change_setting(draft, typed_column, change.value)
-        return
-    column = find_column(draft, target, typed_column)
-    factor = factor_in(change.value) if NETWORK[target.table].column(column).unit else None
-    rows = find_rows(draft, target, adding=factor is None and column in _STARTS_A_ROW)
-    if factor is None:
-        set_value(draft, target, rows, column, change.value, said)
-    else:
-        apply_factor(draft, target, rows, column, factor)
+        return target, column, None
+    column = find_column(draft, target, column)
+    is_number = bool(NETWORK[target.table].column(column).unit)
+    return target, column, factor_in(change.value) if is_number else None

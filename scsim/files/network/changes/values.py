@@ -12,7 +12,7 @@ from scsim.files.network.changes.targets import Target
 from scsim.files.network.lane_kinds import ENDS
 from scsim.files.network.risks import HOW_OFTEN, with_return_periods
 from scsim.files.network.settings import setting_named
-from scsim.files.tables.grid import Cells, clean_text
+from scsim.files.tables.grid import clean_text
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.quantities import with_numbers
 from scsim.files.tables.schema import NETWORK, SETTINGS
@@ -34,15 +34,15 @@ def factor_in(value: str) -> float | None:
     return None
 
 
-def checked(draft: Draft, name: str, column: str, cells: Cells, said: list[str]) -> Table:
-    """These cells of a column, read as its table would read them. Warnings are added to `said`."""
+def _read_value(draft: Draft, name: str, column: str, value: str, said: list[str]) -> Table:
+    """A table of one cell, read as its own table would read it. Warnings are added to `said`."""
     layout, messages = draft.tables[name].layout, Messages()
     table = Table(
         layout=layout if layout.has(column.partition(":")[0]) else NETWORK[name],
         label="value",
         messages=messages,
-        rows=np.ones(len(cells), dtype=int),
-        cells={column: cells},
+        rows=np.ones(1, dtype=int),
+        cells={column: np.array([clean_text(value)], dtype=object)},
     )
     columns = Columns(table, 0, np.zeros(0, dtype=int), {}, dict(table.cells))
     take_statuses(columns)
@@ -53,7 +53,7 @@ def checked(draft: Draft, name: str, column: str, cells: Cells, said: list[str])
         hint = "; for a change by a percentage, write it like +10% or x1.1"
         problem = _WHERE.sub("", messages.errors[0])
         is_share = table.layout.column(column).measure == "share"
-        raise InputError(problem + hint * (str(cells[0]).endswith("%") and not is_share))
+        raise InputError(problem + hint * (value.endswith("%") and not is_share))
     said += [_WHERE.sub("", warning) for warning in messages.warnings]
     return table
 
@@ -63,7 +63,7 @@ def set_value(
 ) -> None:
     """Write a value that the table would take. It replaces any other way of saying the same."""
     name = target.table
-    read = checked(draft, name, column, np.array([clean_text(value)], dtype=object), said)
+    read = _read_value(draft, name, column, value, said)
     if not len(read):  # such as a distance of 999999, which means that there is no such lane
         draft.put(name, "status", rows, "excluded")
         return
@@ -113,7 +113,11 @@ def production_rows(draft: Draft, plants: Bools, column: str) -> Bools:
 def put_numbers(draft: Draft, name: str, column: str, rows: Bools, values: Floats) -> None:
     """Write the chosen rows of a whole column of numbers, if they are in its range. NaN stays."""
     if (rows := rows & ~np.isnan(values)).any():
-        checked(draft, name, column, values[rows].astype(object), [])
+        limits = NETWORK[name].column(column)
+        outside = values[rows & ((values < limits.low) | (values > limits.high))]
+        if len(outside):
+            allowed = f"from {limits.low:g} to {limits.high:g}"
+            raise InputError(f"it makes {column} {outside[0]:g}, which must be {allowed}")
         draft.put(name, column, rows, values[rows])
 
 
