@@ -2,11 +2,14 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
-from optimizer.model.progress import Cancelled
+from optimizer.model.progress import STOPS, Cancelled
+
+Outcome = TypeVar("Outcome")
 
 
 class CutShort(Cancelled, KeyboardInterrupt):
@@ -18,6 +21,38 @@ class CutShort(Cancelled, KeyboardInterrupt):
     def __init__(self, result: Any) -> None:
         super().__init__()
         self.result = result
+
+
+@dataclass
+class Interruption:
+    """Remembers whether a study was interrupted, so that it can wind up with what is finished."""
+
+    happened: bool = False
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        """Leave the block on the first Ctrl-C or cancellation. A second one is passed on."""
+        try:
+            yield
+        except STOPS:
+            if self.happened:
+                raise
+            self.happened = True
+
+    def finished(self, outcomes: Iterable[Outcome]) -> list[Outcome]:
+        """The outcomes that come before an interrupt; none if there has been one already."""
+        kept: list[Outcome] = []
+        if not self.happened:
+            with self.caught():
+                for outcome in outcomes:
+                    kept.append(outcome)  # one by one, since list() would lose them all
+        return kept
+
+    def handed_over(self, result: Outcome) -> Outcome:
+        """Return a study's result, or after an interrupt raise it as `CutShort`."""
+        if self.happened:
+            raise CutShort(replace(result, cut_short=True))  # type: ignore[type-var]
+        return result
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InputError, require_number, suggest, wrong_type
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
+from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.solve import solve_front, solve_named
 from scsim.commands.optimize.study import OptimizeResult
 from scsim.commands.optimize.text import front_warnings
@@ -28,6 +29,7 @@ from validation.audit import audit_design, sourcing_violations
 WHOLE_FRONT = "front"
 _NAMES = (*DESIGN_NAMES, RECOMMENDED)
 _NEED_NO_FRONT = ("efficient", "robust", "min-total", RECOMMENDED)
+_LEAST_SHARE = 0.05  # of the time limit
 
 DesignLike: TypeAlias = "str | int | os.PathLike[str] | pd.DataFrame | Design"
 DesignsLike: TypeAlias = "DesignLike | Sequence[DesignLike]"
@@ -60,6 +62,7 @@ def choose_designs(
 ) -> Chosen:
     """Find, read or solve for each design. A name comes before an id, and an id before a file.
 
+    `time_limit` is for all the searches together.
     The arguments from `max_cvar` to `workers` are for `recommended`, whose rivals the others are.
     A file of several scenarios gives a design for each, or an error if `several` is false.
     """
@@ -76,7 +79,11 @@ def choose_designs(
         if len(held) > 1 and not several:
             raise several_designs(wanted[place], held)
     keys = {place: str(key) for place, key in enumerate(wanted) if place not in own}
-    if front is not None or any(key not in _NEED_NO_FRONT for key in keys.values()):
+    by_front = front is not None or any(key not in _NEED_NO_FRONT for key in keys.values())
+    # A front holds all the named designs but the recommended one.
+    searched = {*keys.values()} & {RECOMMENDED} if by_front else {*keys.values()}
+    chooser.searches_left = len(searched) + (by_front and front is None)
+    if by_front:
         chooser.get_front()
     found = own | {place: chooser.solved(key) for place, key in keys.items() if key != RECOMMENDED}
 
@@ -149,10 +156,22 @@ class _Chooser:
     front: Front | None = None
     warnings: list[str] = field(default_factory=list)
     proven: dict[str, bool] = field(default_factory=dict)
+    searches_left: int = 1  # which share the time limit
+    _clock: Clock | None = None
+
+    def seconds(self) -> float | None:
+        """The next search's even share of the time left, with what earlier ones did not use."""
+        if self.time_limit is None:
+            return None
+        self._clock = self._clock or Clock(self.time_limit)
+        share = self._clock.left / max(self.searches_left, 1)
+        self.searches_left -= 1
+        # A search must be able to find some design, though the one before it overran.
+        return max(share, _LEAST_SHARE * self.time_limit)
 
     def get_front(self) -> None:
         if self.given is None:
-            self.front = solve_front(self.network, time_limit=self.time_limit)
+            self.front = solve_front(self.network, time_limit=self.seconds())
             if self.front.stopped == "interrupt":
                 raise KeyboardInterrupt
         else:
@@ -191,7 +210,7 @@ class _Chooser:
         advice = recommend(
             self.network,
             _named_apart(rivals),
-            time_limit=self.time_limit,
+            time_limit=self.seconds(),
             min_total_proven=proven,
             tails=False,
             **options,
@@ -220,7 +239,7 @@ class _Chooser:
 
     def _named(self, name: str) -> Design:
         if self.front is None:
-            solution = solve_named(self.network, name, time_limit=self.time_limit)
+            solution = solve_named(self.network, name, time_limit=self.seconds())
             design, self.proven[name] = solution.design.renamed(name), solution.proven
         else:
             design, self.proven[name] = self.front.design(name), name in self.front.proven

@@ -13,10 +13,11 @@ from itertools import groupby, pairwise
 from optimizer.model.design import Design
 from optimizer.model.difference import site_key
 from optimizer.model.errors import InfeasibleError
-from optimizer.model.progress import report_progress, watching
+from optimizer.model.progress import STOPS, report_progress, watching
 from optimizer.sensitivity.breakeven.curve import FARTHEST_SEARCHED, CostCurve
 from optimizer.sensitivity.breakeven.envelope import Envelope, Stretch
 from optimizer.solvers.shared.clock import Clock
+from optimizer.solvers.shared.infeasible import SearchTimeout
 
 PRECISION = 1e-3  # of the value
 _LONGEST_SOLVE = 0.1  # of the time limit
@@ -42,34 +43,50 @@ def bisect_envelope(
         found = best[value]
         return found and site_key(found)
 
-    def visit(value: float) -> None:
+    def visit(value: float) -> bool:
+        """Solve at a value. False if time ran out first, which says nothing of that value."""
+        seconds = min(clock.left, clock.seconds * _LONGEST_SOLVE)
+        if not seconds:
+            return False
         try:
             with watching(None):
-                best[value] = solve(value, design, clock.seconds * _LONGEST_SOLVE)[0]
+                best[value] = solve(value, design, seconds)[0]
+        except SearchTimeout:
+            return False
         except InfeasibleError:
             best[value] = None
         report_progress("Seeking break-evens", len(best), None)
+        return True
 
-    unit, top, value = today or curve.high / _STEP**3, min(curve.high, FARTHEST_SEARCHED), today
-    while (
-        value < top
-        and best[value] is not None
-        and not (first_only and sites(value) != sites(today))
-    ):
-        visit(value := min(max(value * _STEP, unit), top))
-        if not clock.left:
-            break
-    for value in () if first_only or not today else (today / _STEP, today / _STEP**3):
-        visit(value)
+    unit, top = today or curve.high / _STEP**3, min(curve.high, FARTHEST_SEARCHED)
 
-    waiting = [(0.0, *pair) for pair in pairwise(sorted(best))]
-    while waiting and clock.left:  # the widest first, so that a search cut short is evenly rough
-        _, low, high = heapq.heappop(waiting)
-        if sites(low) != sites(high) and high - low > PRECISION * max(high, unit * PRECISION):
-            visit(middle := math.sqrt(low * high) or high / 2)
-            for pair in [(low, middle), (middle, high)]:
-                if not first_only or sites(pair[0]) == sites(today):
-                    heapq.heappush(waiting, (pair[0] / pair[1], *pair))
+    def step_outward() -> None:
+        value = today
+        while value < top and best[value] is not None:
+            if first_only and sites(value) != sites(today):
+                break
+            if not visit(value := min(max(value * _STEP, unit), top)):
+                break
+        for value in () if first_only or not today else (today / _STEP, today / _STEP**3):
+            visit(value)
+
+    def halve_intervals() -> None:
+        waiting = [(0.0, *pair) for pair in pairwise(sorted(best))]
+        while waiting and clock.left:  # the widest first, so that a search cut short is even
+            _, low, high = heapq.heappop(waiting)
+            wide = high - low > PRECISION * max(high, unit * PRECISION)
+            middle = math.sqrt(low * high) or high / 2
+            if sites(low) != sites(high) and wide and visit(middle):
+                for pair in [(low, middle), (middle, high)]:
+                    if not first_only or sites(pair[0]) == sites(today):
+                        heapq.heappush(waiting, (pair[0] / pair[1], *pair))
+
+    interrupted = False
+    try:
+        step_outward()
+        halve_intervals()
+    except STOPS:
+        interrupted = True
 
     runs = [list(values) for _, values in groupby(sorted(best), sites)]
     runs = runs[:2] if first_only else runs
@@ -89,4 +106,5 @@ def bisect_envelope(
         first_only=first_only,
         method="bisected",
         solved=tuple((value, found) for value, found in sorted(best.items()) if found),
+        interrupted=interrupted,
     )

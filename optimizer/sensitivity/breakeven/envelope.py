@@ -50,6 +50,7 @@ class Envelope:
     solved: tuple[
         tuple[float, Design], ...
     ] = ()  # if bisected, the best design at each value tried
+    interrupted: bool = False  # by Ctrl-C, so that it rests on the designs found by then
 
     def is_proven(self, value: float) -> bool:
         if self.proven is None:

@@ -16,7 +16,7 @@ from itertools import count
 from optimizer.model.design import Design
 from optimizer.model.difference import site_key
 from optimizer.model.errors import InfeasibleError
-from optimizer.model.progress import report_progress, watching
+from optimizer.model.progress import STOPS, report_progress, watching
 from optimizer.sensitivity.breakeven.curve import CostCurve
 from optimizer.sensitivity.breakeven.envelope import Envelope, Stretch
 from optimizer.sensitivity.costing import cheapest
@@ -47,9 +47,12 @@ def trace_envelope(
         design, is_proven = curve.solve(today, start, clock.seconds * 2 * _LONGEST_SOLVE)
     designs = [design]
     search = _BreakevenSearch(curve, designs, clock, first_only)
-    settled = search.run(is_proven)
-    proven = _proven_range(settled, today)
-    if not all(sure for _, sure in settled):
+    try:
+        settled, interrupted = search.run(is_proven), False
+        proven = _proven_range(settled, today)
+    except STOPS:
+        settled, interrupted, proven = [], True, None
+    if interrupted or not all(sure for _, sure in settled):
         # A design found late may beat what an unfinished solve gave earlier, so go over them all.
         settled = _BreakevenSearch(curve, designs, None, first_only).run(False)
     best = curve.best_of(designs, today) or design
@@ -66,6 +69,7 @@ def trace_envelope(
         curve.limiting_source,
         first_only,
         search.method,
+        interrupted=interrupted,
     )
 
 

@@ -1,5 +1,6 @@
 """`scsim evaluate`: what designs cost by the formulas, and whether they meet the constraints."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
@@ -18,6 +19,7 @@ from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from optimizer.model.routes import Routes
 from optimizer.model.sites import open_sites
+from optimizer.solvers.shared.clock import time_limit_clock
 from scsim.commands.designs import Chosen, DesignsLike, FrontLike, choose_designs
 from scsim.commands.evaluate import text as words
 from scsim.commands.result import Result
@@ -26,6 +28,7 @@ from scsim.parallel import Workers
 from scsim.report.words.table import ShortTable
 from validation.audit import CONSTRAINTS, Violation, audit_design, sourcing_violations
 
+_SHARE_FOR_ENDS = 0.25  # of a time limit, at least
 _ENDS = ("efficient", "robust")
 _MOST_IN_FULL = 8  # with more designs, a front is being surveyed and net losses are found quickly
 
@@ -91,7 +94,7 @@ def evaluate(
         designs: One or several: a name, an id on the front, a design file, a frame or a `Design`.
             One that breaks a constraint raises `InputError`, naming the constraint and where.
         front: A front already found, to take designs and the scale of the scores from.
-        time_limit: Seconds for each solve. Without a front, its two ends are solved for.
+        time_limit: Seconds for all the searches. Without a front, its two ends are solved for.
         max_cvar: The most that the CVaR of the yearly net loss may be, for "recommended".
         level: The level of that CVaR: 0.99 looks at the worst year in a hundred.
         seed: For the years on which "recommended" is judged, where no formula is exact.
@@ -104,8 +107,12 @@ def evaluate(
         "level": level,
         "seed": seed,
     }
-    chosen = choose_designs(network, designs, front=front, workers=workers, **options)
-    ends, end_warnings = _front_ends(network, chosen, time_limit)
+    clock = time_limit_clock(time_limit, math.inf)
+    # The designs come first. The ends only set the scale of the scores, and get what is left.
+    for_designs = options | {"time_limit": time_limit and time_limit * (1 - _SHARE_FOR_ENDS)}
+    chosen = choose_designs(network, designs, front=front, workers=workers, **for_designs)
+    for_ends = time_limit and max(clock.left, time_limit * _SHARE_FOR_ENDS)
+    ends, end_warnings = _front_ends(network, chosen, for_ends)
     violations, audit_warnings = audit_all(network, chosen.designs)
     errors = {design.name: disruption_error(network, design) for design in chosen.designs}
     error_warnings = words.error_warnings(network, errors)

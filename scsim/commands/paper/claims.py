@@ -56,7 +56,7 @@ def examine_claims(
         *map(cut_off, cases),
         conclusion(cases),
         fixed_cost(cases[0]),
-        firefly(searches),
+        *([firefly(searches)] if searches else []),
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 import seaborn as sns
@@ -33,16 +34,16 @@ def charts(result: PaperResult) -> dict[str, Chart]:
     for search in result.searches:
         searches.setdefault(search.problem, {})[search.preset] = search
     figures: dict[str, Chart] = {}
-    for case, simulation in zip(result.cases, result.simulations, strict=True):
+    for case, simulation in zip_longest(result.cases, result.simulations):  # Ctrl-C leaves fewer
         own = {
-            **_front_charts(case, searches[case.risk]),
+            **(_front_charts(case, searches[case.risk]) if case.risk in searches else {}),
             **_map_charts(case),
-            "verdicts": _verdict_chart(case, simulation),
+            **({"verdicts": _verdict_chart(case, simulation)} if simulation else {}),
         }
         figures |= {f"{case.risk}-{name}": chart for name, chart in own.items()}
     for function, number in TEST_FUNCTION_FIGURES.items():
         stem = function.lower().removeprefix("function ")
-        for preset, search in searches[function].items():
+        for preset, search in searches.get(function, {}).items():
             figures[f"function-{stem}-{preset}"] = Chart(
                 f"{function}, {preset} preset",
                 f"Figures {number}–{number + 1}: {counted(len(search.found), 'point')} found, with "

@@ -21,7 +21,9 @@ def render(result: PaperResult, images: Mapping[str, bytes] | None = None) -> st
         "statuses": STATUSES,
         "verdict_sentences": verdict_sentences(result.verdicts),
         "tables": short_tables(result.tables()),
-        "verdict_figures": [f"{case.risk}-verdicts" for case in result.cases],
+        "verdict_figures": [
+            f"{case.risk}-verdicts" for case in result.cases[: len(result.simulations)]
+        ],
         "repeat": repeat,
     }
     return render_page("paper.html", result, gallery_of(result, images), context)

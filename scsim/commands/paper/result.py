@@ -14,6 +14,10 @@ from scsim.report.words.table import ShortTable
 from validation.published import CITATION
 
 _CLAIM_COLUMNS = ("name", "topic", "status", "paper", "finding")
+_VERDICT_COLUMNS = (
+    *("risk", "design", "formula", "years", "analytic"),
+    *("mean_loss", "ci_low", "ci_high", "verdict"),
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -25,13 +29,13 @@ class PaperResult(Result):
     claims: tuple[Claim, ...]
     printed: pd.DataFrame
     cases: tuple[Case, ...]
-    simulations: tuple[Simulation, ...]  # one for each case
+    simulations: tuple[Simulation, ...]  # one for each case, unless Ctrl-C came first
     searches: tuple[Search, ...]
 
     @property
     def verdicts(self) -> pd.DataFrame:
         """The simulator's verdict on the exact formula and on the cut-off one."""
-        return pd.concat([run.verdicts for run in self.simulations], ignore_index=True)
+        return _stacked([run.verdicts for run in self.simulations], _VERDICT_COLUMNS)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         claims = [[getattr(claim, key) for key in _CLAIM_COLUMNS] for claim in self.claims]
@@ -47,9 +51,7 @@ class PaperResult(Result):
             "verdicts": self.verdicts,
             "test_functions": function_table(self.searches),
             "firefly_studies": case_table(self.searches),
-            "firefly_points": pd.concat(points, ignore_index=True)[
-                ["problem", "preset", "f1", "f2"]
-            ],
+            "firefly_points": _stacked(points, ("problem", "preset", "f1", "f2")),
             "exact_fronts": pd.concat(map(_front_table, self.cases), ignore_index=True),
         }
 
@@ -73,6 +75,11 @@ class PaperResult(Result):
                 for name in ("printed_figures", "verdicts", "test_functions", "firefly_studies")
             },
         }
+
+
+def _stacked(tables: list[pd.DataFrame], columns: tuple[str, ...]) -> pd.DataFrame:
+    """One table, which has its columns even if Ctrl-C left it no rows."""
+    return pd.concat(tables or [pd.DataFrame()], ignore_index=True).reindex(columns=list(columns))
 
 
 def _front_table(case: Case) -> pd.DataFrame:

@@ -25,6 +25,7 @@ def verdict_sentences(verdicts: pd.DataFrame) -> list[str]:
         f"exact formula for c(E) is {outcome(study.risk, 'exact')}, and the one cut off at "
         f"{study.max_failures} {study.noun}s is {outcome(study.risk, 'cut-off')}."
         for study in STUDIES
+        if study.risk in set(verdicts["risk"])
     ]
 
 
@@ -42,12 +43,15 @@ def assumed(evaluations: int) -> list[str]:
 def short_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, ShortTable]:
     """For people, under the names of the tables that they show."""
     claims = {"topic": ("Claim", "text"), "status": ("Status", "text")}
+    shown = {
+        "printed_figures": _printed,
+        "verdicts": _verdicts,
+        "test_functions": _functions,
+        "firefly_studies": _studies,
+    }
     return {
         "claims": ShortTable("The paper's claims", tables["claims"], claims),
-        "printed_figures": _printed(tables["printed_figures"]),
-        "verdicts": _verdicts(tables["verdicts"]),
-        "test_functions": _functions(tables["test_functions"]),
-        "firefly_studies": _studies(tables["firefly_studies"]),
+        **{name: show(tables[name]) for name, show in shown.items() if len(tables[name])},
     }
 
 
