@@ -70,8 +70,8 @@ class ControlledMean:
         """The interval follows the spread between the batches, but has a least width.
 
         That is the allowance for unseen events: a run that happened to miss a rare overlap of
-        outages shows no spread, and yet is wrong. It is a floor and no addition, since a spread
-        that exceeds it has already met such events.
+        outages shows no spread, and yet is wrong. It is a floor and no addition, and it shrinks by
+        one standard error, since the more spread a run shows, the more such events it has met.
 
         Stock and rerouting make it unknown what those may be. Give the plain `years` then: a missed
         event is judged by their largest too, and all need not outweigh the plain interval.
@@ -88,6 +88,7 @@ class ControlledMean:
             like_the_worst = _OF_THE_WORST_YEAR * largest / years.years
             missed = max(missed, -math.log(sampling.tail) * like_the_worst)
             missed = min(missed, (plain.ci_high - plain.ci_low) / 2) if largest else plain.ci_high
+        missed = max(missed - std_error, 0.0)
         unmet = float(self.unmet.sum()) + _ROUNDING * abs(value)
         low, high = value - max(below, missed) - unmet, value + max(above, missed) + unmet
         errors = float(ndtri(1 - sampling.tail))

@@ -58,7 +58,7 @@ class LossProfile:
             missed = missed_events(self.outage_size / years, self.overlap, (1 - confidence) / 2)
             unmet = self.overlap @ np.minimum(np.exp(-self.outages * years) / (1 - POWER), 1.0)
             error = math.sqrt(self.controlled_variance / years)
-            return max(width * error, missed) + (reach - width) * error + float(unmet)
+            return max(width * error, missed - error) + (reach - width) * error + float(unmet)
 
         ratio = reach / tolerance
         years = max(self.controlled_variance * ratio * ratio, ENOUGH_LOSSES / self.outages.sum())
