@@ -1,6 +1,6 @@
-"""Two workers against one on a long simulation, by the clock, and what `scsim --help` loads.
+"""Two workers against one on long and short simulations, by the clock, and what `scsim --help` loads.
 
-python -m benchmarks.parallel [validate] [simulate] [help]
+python -m benchmarks.parallel [validate] [simulate] [short] [help]
 """
 
 import math
@@ -16,7 +16,7 @@ from benchmarks.parts import run_parts
 HEAVY = {"numpy", "scipy", "pandas", "matplotlib", "seaborn", "highspy", "moocore", "simpy"}
 
 
-def two_workers(study: Callable[..., scsim.Result], years: int) -> bool:
+def two_workers(study: Callable[..., scsim.Result], years: int, target: float = 1.7) -> bool:
     """A whole study, with the start of its processes and the statistics that one process does."""
     network = scsim.load("china").adjust(risk="plant,dc", outage_days=10, stock_days=5)
     study(network, years=100)  # so that no run pays for this process's imports
@@ -28,9 +28,14 @@ def two_workers(study: Callable[..., scsim.Result], years: int) -> bool:
     ratio, identical = seconds[1] / seconds[2], results[1] == results[2]
     print(
         f"  {years:,} years: 1 worker {seconds[1]:.1f} s, 2 workers {seconds[2]:.1f} s, "
-        f"{ratio:.2f} times (target 1.7); identical: {identical}"
+        f"{ratio:.2f} times (target {target}); identical: {identical}"
     )
-    return ratio >= 1.7 and identical
+    return ratio >= target and identical
+
+
+def short_simulation() -> bool:
+    """A few seconds, in which the start of a worker counts."""
+    return two_workers(scsim.simulate, 400_000, target=1.6)
 
 
 def help_imports() -> bool:
@@ -49,6 +54,7 @@ if __name__ == "__main__":
     parts = {
         "validate": partial(two_workers, scsim.validate, 4_000_000),
         "simulate": partial(two_workers, scsim.simulate, 2_000_000),  # run with and without stock
+        "short": short_simulation,
         "help": help_imports,
     }
     run_parts(parts, __doc__)

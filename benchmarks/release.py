@@ -1,4 +1,4 @@
-"""The first release as a baseline: the same script, run on its code and on today's."""
+"""An earlier release as a baseline: the same script, run on its code and on today's."""
 
 import io
 import json
@@ -12,14 +12,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-RELEASE = "5c69d48"
+RELEASE, SECOND_RELEASE = "5c69d48", "d34af9c"  # 0.1.0 and 0.2.0
 TODAY = Path(__file__).parents[1]
 
 
 @contextmanager
-def unpacked_release() -> Iterator[Path]:
-    """A folder that holds the release's code. It needs git and this repository's history."""
-    packed = subprocess.run(["git", "archive", RELEASE], cwd=TODAY, capture_output=True, check=True)
+def unpacked_release(commit: str = RELEASE) -> Iterator[Path]:
+    """A folder that holds a release's code. It needs git and this repository's history."""
+    packed = subprocess.run(["git", "archive", commit], cwd=TODAY, capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
             archive.extractall(folder, filter="data")

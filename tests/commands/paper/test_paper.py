@@ -5,6 +5,7 @@ import importlib
 import json
 import re
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from math import prod
 
@@ -23,11 +24,18 @@ from scsim.files import load_example
 from tests.release.observe import paper_output
 from tests.release.promises import RELEASES, broken, promised
 from tests.support.commands import scsim as command
-from tests.support.processes import ROOT
-from tests.support.report import drawn
+from tests.support.processes import ROOT, interrupted
+from tests.support.report import drawn, page_without_figures
 from validation.published import STUDIES
 
 EVALUATIONS = 1_000
+_solve, _solved = Case.solve, {}
+
+
+def solved_once(china, printed):
+    if printed.risk not in _solved:
+        _solved[printed.risk] = _solve(china, printed)
+    return _solved[printed.risk]
 
 
 @pytest.fixture(scope="module")
@@ -218,3 +226,17 @@ def test_the_manual_gives_the_computed_figures_and_paths_that_exist(result):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_it_keeps_the_keys_and_columns_of_each_release(result, release):
     assert broken(promised(release, "paper"), paper_output(result)) == []
+
+
+@pytest.mark.parametrize(
+    ("task", "after", "simulated", "searched"), [("Simulating", 1, 0, 0), ("Firefly", 4, 2, 2)]
+)
+def test_ctrl_c_keeps_what_is_finished(monkeypatch, task, after, simulated, searched):
+    monkeypatch.setattr("scsim.commands.paper.cases.validate", partial(scsim.validate, years=5000))
+    monkeypatch.setattr(Case, "solve", solved_once)
+    kept = interrupted(lambda: paper(evaluations=EVALUATIONS), task, after)
+    assert (len(kept.simulations), len(kept.searches)) == (simulated, searched)
+    assert "conclusion" in {claim.name for claim in kept.claims}
+    assert not any("firefly" in claim.name for claim in kept.claims)
+    assert kept.to_dict()["cut_short"] and len(kept.tables()["printed_figures"])
+    assert "interrupted" in page_without_figures(kept)
