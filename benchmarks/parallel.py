@@ -1,4 +1,4 @@
-"""Two workers against one on long and short simulations, by the clock, and what `scsim --help` loads.
+"""Two workers against one on a simulation, by the clock, and what `scsim --help` loads.
 
 python -m benchmarks.parallel [validate] [simulate] [short] [help]
 """

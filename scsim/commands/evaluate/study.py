@@ -109,7 +109,9 @@ def evaluate(
     }
     clock = time_limit_clock(time_limit, math.inf)
     # The designs come first. The ends only set the scale of the scores, and get what is left.
-    for_designs = options | {"time_limit": time_limit and time_limit * (1 - _SHARE_FOR_ENDS)}
+    for_designs: dict[str, Any] = options | {
+        "time_limit": time_limit and time_limit * (1 - _SHARE_FOR_ENDS)
+    }
     chosen = choose_designs(network, designs, front=front, workers=workers, **for_designs)
     for_ends = time_limit and max(clock.left, time_limit * _SHARE_FOR_ENDS)
     ends, end_warnings = _front_ends(network, chosen, for_ends)

@@ -98,7 +98,8 @@ def first_breakeven(
         max_cvar=max_cvar,
         seed=seed,
     )
-    return breakeven(request, start, first_only=True, years=years)
+    found = breakeven(request, start, first_only=True, years=years)
+    return request.interruption.handed_over(found)
 
 
 def breakeven(
@@ -125,6 +126,7 @@ def breakeven(
         envelope = bisect_envelope(curve, solve, request.clock, start=start, first_only=first_only)
     else:
         envelope = trace_envelope(curve, request.clock, start=start, first_only=first_only)
+    request.interruption.happened = envelope.interrupted
     names = _names(envelope, request.objective.best)
     today = Breakeven(parameter.today, "today", envelope.today, envelope.today, True)
     return BreakevenResult(

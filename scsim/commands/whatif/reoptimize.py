@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from optimizer.model.arrays import NONE
+from optimizer.model.arrays import NONE, Floats
 from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError
 from optimizer.sensitivity.regret import CrossCosting, RegretTable, Variants
@@ -26,20 +26,29 @@ def reoptimize(
     found, proven = np.full(count, NONE), np.zeros(count, dtype=bool)
     # In a shuffled order, so that a search cut short has still seen the whole range.
     order = np.random.default_rng(0).permutation(count).tolist()
-    seconds = max(request.clock.left, request.clock.seconds / 10) / min(count, _FEWEST_SOLVES)
+    # Under a limit on CVaR no variant can borrow another's design, so each needs its own solve.
+    sharing = min(count, _FEWEST_SOLVES) if goal.max_cvar is None else count
+    seconds = max(request.clock.left, request.clock.seconds / 10) / sharing
     shared = (goal, variants, known[0], seconds)
     solves = run_tasks(_solve, shared, order, request.workers, "Optimizing")
-    with closing(cast(Generator, solves)):
+    with request.interruption.caught(), closing(cast(Generator, solves)):
         for variant, (design, proven[variant]) in zip(order, solves, strict=True):
             if design is not None:
                 found[variant] = places.setdefault(design.key, len(designs))
                 if found[variant] == len(designs):
                     designs.append(design)
-            if not request.clock.left and goal.max_cvar is None:  # cost alone cannot stand in
+            if not request.clock.left and goal.max_cvar is None:
                 break
     costing = CrossCosting(request.network, variants, goal.objective, designs, len(known), found)
-    costs = run_tasks(CrossCosting.at, costing, range(count), request.workers, "Comparing designs")
-    operating, loss, disruption = np.stack(list(costs), axis=1)
+    costs: list[Floats] = []
+    while len(costs) < count:  # every row is needed, so Ctrl-C only skips the later steps
+        left = range(len(costs), count)
+        with request.interruption.caught():
+            for row in run_tasks(
+                CrossCosting.at, costing, left, request.workers, "Comparing designs"
+            ):
+                costs.append(row)
+    operating, loss, disruption = np.stack(costs, axis=1)
     imposed = None if goal.max_cvar is None else found
     return RegretTable(tuple(designs), operating, loss, disruption, proven, imposed)
 

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 from optimizer.model.changes import assume
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError, require_choice, require_number, require_whole
-from optimizer.model.front import DESIGN_NAMES
 from optimizer.model.network import Network
 from optimizer.sensitivity.best import solve_best
 from optimizer.sensitivity.objective import OBJECTIVES, Objective, recovering
@@ -19,6 +18,7 @@ from scsim.commands.recommend.study import recommend
 from scsim.comparison.estimation import ESTIMATORS
 from scsim.files import TableLike
 from scsim.formats import listing
+from scsim.interrupts import Interruption
 from scsim.parallel import Workers
 
 #: What follows `--vary`, once or several times, or a mapping of each parameter to its values.
@@ -71,6 +71,7 @@ class Request:
     max_cvar: float | None = None
     estimator: str = "auto"
     clock: Clock = field(init=False)  # the time that all of the study's solves share
+    interruption: Interruption = field(default_factory=Interruption)
 
     def __post_init__(self) -> None:
         require_number("level", self.level, high=1, strict=True)
@@ -123,16 +124,11 @@ class Request:
     def choose(self, share_of_time: float) -> Chosen:
         """The designs to study, found within a share of the time limit."""
         designs = listed(self.objective.best if self.designs is None else self.designs)
-        names = {
-            key for key in designs if isinstance(key, str) and key in (*DESIGN_NAMES, "recommended")
-        }
-        solves = 1 if "balanced" in names else max(len(names), 1)  # a front holds them all
-        seconds = self.clock.seconds * share_of_time / solves
         return choose_designs(
             self.network,
             designs,
             front=self.front,
-            time_limit=seconds,
+            time_limit=self.clock.seconds * share_of_time,
             max_cvar=self.max_cvar,
             level=self.level,
             seed=self.seed,

@@ -10,7 +10,7 @@ from scsim.commands.whatif.grid import read_span
 from scsim.commands.whatif.overtaking import overtaking
 from scsim.commands.whatif.request import Request, VaryLike
 from scsim.files import NetworkLike, TableLike, load
-from scsim.parallel import Workers
+from scsim.parallel import Workers, keeping_workers
 
 __all__ = ["first_breakeven", "whatif"]
 
@@ -82,6 +82,9 @@ def whatif(
             counts the expected net loss, with stock and rerouting, so it is `recommended`.
         max_cvar: The most that the CVaR of `recommended`, at `level`, may be.
         estimator: How a sweep estimates its means: "plain", "controlled" or "auto".
+
+    Raises:
+        KeyboardInterrupt: On Ctrl-C. Its `result` holds what was finished, if anything was.
     """
     run_study = _STUDIES[require_choice("study", study, tuple(_STUDIES))]
     request = Request(
@@ -101,4 +104,5 @@ def whatif(
         max_cvar=max_cvar,
         estimator=estimator,
     )
-    return run_study(request)
+    with keeping_workers():
+        return request.interruption.handed_over(run_study(request))

@@ -1,6 +1,6 @@
 """`scsim whatif sweep`: re-optimize and simulate at each value of one or two parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from typing import Any, ClassVar
@@ -146,7 +146,13 @@ def sweep(request: Request) -> SweepResult:
     if network.model == "flow":
         estimator = choose_estimator(request.estimator, network, chosen.designs, request.years)
     run = _SweepRun(grid, designs, years, request.level, request.seed, estimator)
-    simulated = list(run_tasks(_simulate, run, points, request.workers, "Simulating"))
+    outcomes = run_tasks(_simulate, run, points, request.workers, "Simulating")
+    if not (simulated := request.interruption.finished(outcomes)):
+        # Ctrl-C came before any point was simulated. The costs are kept, with a few years each.
+        run = replace(run, years=(years := min(years, _FEWEST_YEARS)))
+        simulated = list(run_tasks(_simulate, run, points, request.workers, "Simulating"))
+    left = points[len(simulated) :]
+    simulated += [dict.fromkeys(point.places, (np.nan,) * len(_SIMULATED)) for point in left]
 
     results, best = _tables(run, table, simulated, count)
     if not request.objective.net:
@@ -172,6 +178,7 @@ def sweep(request: Request) -> SweepResult:
             *idle_warnings(network, grid.parameters),
             *objective_warnings(network, request.objective, chosen.designs, simulated=True),
             *proof_warnings(table.proven, "point"),
+            *words.unsimulated_warnings(len(left), len(points)),
             *words.tail_warnings(years, request.level, _FEWEST_TAIL_YEARS),
         ),
         inputs=chosen.inputs,

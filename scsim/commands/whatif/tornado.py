@@ -16,7 +16,7 @@ from scsim.commands.whatif.ranges import DEFAULT_FACTOR, probability_intervals, 
 from scsim.commands.whatif.request import Request
 from scsim.commands.whatif.text import tornado as words
 from scsim.commands.whatif.text.common import SHOWN_DESIGNS, idle_warnings, objective_warnings
-from scsim.parallel import Workers, run_tasks
+from scsim.parallel import run_tasks
 from scsim.report.words.table import ShortTable
 
 MOST_LISTED = 2000  # with more sources than this, those off a design's paths get no row
@@ -67,7 +67,7 @@ def tornado(request: Request) -> TornadoResult:
 
     effects = [Effects(network, design, request.objective) for design in chosen.designs]
     tables = []
-    for own, rows in zip(effects, _source_rows(effects, intervals, request.workers), strict=True):
+    for own, rows in zip(effects, _source_rows(effects, intervals, request), strict=True):
         for parameter in scaled:
             changes = own.of_factor(parameter, (1 / factor, factor, 0.5))
             rows.append((parameter.name, 1.0, 1 / factor, factor, *changes))
@@ -94,7 +94,7 @@ def tornado(request: Request) -> TornadoResult:
 
 
 def _source_rows(
-    effects: list[Effects], intervals: Intervals, workers: Workers
+    effects: list[Effects], intervals: Intervals, request: Request
 ) -> list[list[tuple[Any, ...]]]:
     """For each design, a row a source: its values, and the changes at low, high and half."""
     network, sources = effects[0].network, intervals.sources
@@ -108,16 +108,23 @@ def _source_rows(
         for place, rows in enumerate(map(np.flatnonzero, matters))
         for batch in effects[place].batches(sources[rows])
     ]
-    found = run_tasks(_move, (effects, sources, values), batches, workers, "Moving probabilities")
-    changes = np.zeros((*matters.shape, 3))
-    for batch, moved in zip(batches, found, strict=True):
+    found = run_tasks(
+        _move, (effects, sources, values), batches, request.workers, "Moving probabilities"
+    )
+    finished = request.interruption.finished(found)
+    if batches and not finished:
+        raise KeyboardInterrupt
+    changes, shown = np.zeros((*matters.shape, 3)), matters | few
+    for batch, moved in zip(batches, finished, strict=False):
         changes[batch] = moved
+    for batch in batches[len(finished) :]:  # Ctrl-C came first
+        shown[batch] = False
     return [
         [
             (intervals.names[row], today[row], *values[row, :2], *own[row])
-            for row in np.flatnonzero(mask | few)
+            for row in np.flatnonzero(mask)
         ]
-        for own, mask in zip(changes, matters, strict=True)
+        for own, mask in zip(changes, shown, strict=True)
     ]
 
 

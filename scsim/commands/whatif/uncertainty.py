@@ -101,7 +101,10 @@ def uncertainty(request: Request) -> UncertaintyResult:
         chosen.designs[:_MOST_WITH_INDICES],
     )
     indices = run_tasks(design_indices, shared, indexed, request.workers, "Sobol' indices")
-    sobol = pd.DataFrame([row for rows in indices for row in rows], columns=_SOBOL_COLUMNS)
+    sobol = pd.DataFrame(
+        [row for rows in request.interruption.finished(indices) for row in rows],
+        columns=_SOBOL_COLUMNS,
+    )
 
     warnings = [*request.unused("years"), *chosen.warnings, *range_warnings]
     warnings += objective_warnings(network, request.objective, chosen.designs) + proof_warnings(

@@ -303,7 +303,7 @@ def test_running_out_of_time_claims_nothing():
     assert "never" not in result.findings()[0]
 
 
-def test_ctrl_c_propagates(monkeypatch):
+def test_ctrl_c_keeps_the_designs_found_and_proves_nothing(monkeypatch):
     solve, calls = best.solve_named, []
 
     def interrupted(*arguments, **options):
@@ -313,8 +313,10 @@ def test_ctrl_c_propagates(monkeypatch):
         return solve(*arguments, **options)
 
     monkeypatch.setattr(best, "solve_named", interrupted)
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(KeyboardInterrupt) as stop:
         breakeven(china())
+    kept = stop.value.result
+    assert kept.cut_short and len(kept.breakpoints) and not kept.breakpoints["proven"].any()
 
 
 @pytest.mark.parametrize(

@@ -50,13 +50,15 @@ def findings(
         basis += " which gives no credit for stock or rerouting,"
     for design, rows in shown_designs(results):
         name, feasible = design_label(design), rows[rows["feasible"]]
-        if not feasible.empty:
-            sentences.append(_loss(grid, objective, name, feasible))
+        simulated = feasible.dropna(subset="net_loss")  # all, unless Ctrl-C came first
+        if not simulated.empty:
+            said, some = _loss(grid, objective, name, simulated), len(simulated) < len(feasible)
+            sentences.append(f"{said[:-1]}, as far as the simulation got." if some else said)
         if feasible["regret"].ge(0).any():
             sentences.append(
                 f"{basis} {name} {_regret(grid, designs, feasible[feasible['regret'] >= 0])}"
             )
-            sentences += _simulated_regret(grid.network, name, feasible) if protected else []
+            sentences += _simulated_regret(grid.network, name, simulated) if protected else []
         for points, state in (
             (
                 rows["regret"] < 0,
@@ -126,6 +128,12 @@ def _simulated_regret(network: Network, name: str, rows: pd.DataFrame) -> list[s
         sentence += f"; it is clearly the cheaper at {reversals:,} of the points where the formula "
         sentence += "prefers another"
     return [sentence + "."]
+
+
+def unsimulated_warnings(left: int, points: int) -> list[str]:
+    if not left:
+        return []
+    return [f"The last {left:,} of {points:,} points were costed by formula, but not simulated."]
 
 
 def tail_warnings(years: int, level: float, fewest: int) -> list[str]:
