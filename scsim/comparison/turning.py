@@ -80,7 +80,7 @@ def turning_factors(comparison: Comparison, comparer: Comparer) -> Turning | Non
     # A simulation at the highest factor has that many times the outages, so it gets fewer years.
     years = None if exact else min(comparison.years, max(comparison.years // 3, 30))
     curves = CostCurves(scaled, len(alternatives), comparer, years)
-    search = CrossingSearch(curves.costs_at, 1.0, steps=40 if exact else 1)
+    search = CrossingSearch(curves.costs_at, 1.0, steps=40 if exact else 0)
     search.seen[1.0] = np.array([figures.total_cost for figures in comparison.figures])
     lower, higher = _EXACT_FACTORS if exact else _SIMULATED_FACTORS
     most = _HIGHEST_PROBABILITY / likeliest
