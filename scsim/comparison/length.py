@@ -8,7 +8,7 @@ has the same figures.
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from optimizer.model.alternative import Alternative
@@ -23,7 +23,7 @@ from validation.run_length import years_for_level
 class RunLength:
     """What sets the length of a run. Longer runs narrow the intervals, and lengthen the wait.
 
-    The defaults were chosen by judgement, to keep ten alternatives within ten seconds.
+    The defaults were chosen by judgement, to keep `benchmarks/compare.py` within its ten seconds.
     """
 
     #: Nominal seconds of one core for each alternative.
@@ -35,6 +35,12 @@ class RunLength:
     enough_bad_years: int = 1_000
     #: Fewer years than this give no usable interval, whatever they cost.
     fewest_years: int = 100
+    #: Nominal seconds for all the alternatives of `compare` together.
+    seconds_in_all: float = 4.0
+
+    def shared_by(self, alternatives: int) -> "RunLength":
+        """Shorter, if so many would take too long. The years that a CVaR needs are not cut."""
+        return replace(self, seconds=min(self.seconds, self.seconds_in_all / alternatives))
 
 
 def years_to_compare(

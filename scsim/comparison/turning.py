@@ -21,6 +21,9 @@ AlternativesAt = Callable[[float], Sequence[Alternative | None]]
 # so they get many. Simulated ones are near enough linear in the factor, and get few.
 _EXACT_FACTORS = (0.5, 0.25, 0.0), (2.0, 4.0, 8.0, 16.0)
 _SIMULATED_FACTORS = (0.0,), (4.0,)
+# At a factor of 4, an eighth of the years meets half the outages of the comparison itself. More
+# would place a turning point more closely, and take longer than that comparison.
+_FEWER_YEARS, _FEWEST_YEARS = 8, 30
 _HIGHEST_PROBABILITY = 0.95  # a factor stops where the likeliest source gets this
 
 
@@ -78,7 +81,8 @@ def turning_factors(comparison: Comparison, comparer: Comparer) -> Turning | Non
 
     exact = comparison.exact
     # A simulation at the highest factor has that many times the outages, so it gets fewer years.
-    years = None if exact else min(comparison.years, max(comparison.years // 3, 30))
+    fewer = max(comparison.years // _FEWER_YEARS, _FEWEST_YEARS)
+    years = None if exact else min(comparison.years, fewer)
     curves = CostCurves(scaled, len(alternatives), comparer, years)
     search = CrossingSearch(curves.costs_at, 1.0, steps=40 if exact else 0)
     search.seen[1.0] = np.array([figures.total_cost for figures in comparison.figures])

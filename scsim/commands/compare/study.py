@@ -27,6 +27,7 @@ from scsim.commands.compare.outcome import CompareOutcome
 from scsim.commands.compare.result import CompareResult
 from scsim.commands.designs import Chosen, DesignsLike, choose_designs, listed, paths_among
 from scsim.comparison.comparer import Comparer
+from scsim.comparison.length import RunLength
 from scsim.comparison.result import Comparison
 from scsim.comparison.turning import turning_factors
 from scsim.comparison.worst_outages import cross_stress
@@ -106,7 +107,9 @@ def compare(
             raise
         cut_short = True
     try:
-        comparison = comparer.compare(gathering.alternatives)
+        length = RunLength().shared_by(len(gathering.alternatives))
+        played_years = comparer.years_for(gathering.alternatives, length)
+        comparison = comparer.compare(gathering.alternatives, years=played_years)
     except CutShort as stop:
         comparison, cut_short = stop.result, True
 
