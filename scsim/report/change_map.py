@@ -1,9 +1,7 @@
 """A map of what differs between two alternatives: lanes and sites dropped and added."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,27 +12,16 @@ from optimizer.model.alternative import Alternative
 from optimizer.model.arrays import Floats
 from scsim.report.basemap import draw_basemap, map_size
 from scsim.report.chart import Chart
-from scsim.report.flows import SITE_KINDS, Flows
+from scsim.report.flows import SAME_SHARE, SITE_KINDS, Site, SiteUse, all_sites
 from scsim.report.fonts import can_draw
 from scsim.report.labels import label_points
 from scsim.report.layout import site_layout
 from scsim.report.maps import flow_width
 from scsim.report.style import INK, MUTED, PALETTE, legend_below, shorten
 
-Site = tuple[str, str]  # its kind and id
-
 _ADDED, _DROPPED, _KEPT, _EDITED = PALETTE[0], PALETTE[3], "#c4cad1", PALETTE[4]
 _MARKERS = {"plant": ("D", 90), "dc": ("s", 60), "zone": ("o", 22)}  # and their areas
 _MOST_NAMED_ZONES = 25
-_SAME_SHARE = 1e-6
-
-
-class _Use(NamedTuple):
-    """What one alternative uses, by ids, so that two networks can be set side by side."""
-
-    lanes: dict[tuple[Site, Site], float]  # units a year
-    shares: dict[tuple[Site, Site], float]  # of all that the lane's destination receives
-    open: set[Site]
 
 
 def change_map(
@@ -46,41 +33,24 @@ def change_map(
         edited: Sites whose own figures differ, such as a cost or a probability. They get a ring.
     """
     # One network may lack a site that the other has, so the map is that of the fuller one.
-    uses = _use(before), _use(after)
+    uses = SiteUse.of(before), SiteUse.of(after)
     needed = uses[0].open | uses[1].open
-    base = max((after, before), key=lambda each: len(needed.intersection(_sites(each))))
+    base = max((after, before), key=lambda each: len(needed.intersection(all_sites(each.network))))
     caption = (
         "Solid blue lanes are new or carry a larger share, dashed orange ones are dropped or carry "
         "a smaller share, and grey ones stay. A wider line carries more units."
     )
-    if off_map := needed.difference(_sites(base)):
+    if off_map := needed.difference(all_sites(base.network)):
         caption += f" Sites that only one of the networks has are left off: {len(off_map)}."
     size = map_size(base.network, site_layout(base.network, base.design))
     return Chart(title, caption, partial(_draw, base, *uses, set(edited)), size)
 
 
-def _sites(alternative: Alternative) -> list[Site]:
-    """In the order in which maps number them."""
-    network = alternative.network
-    return [(kind, id_) for kind in SITE_KINDS for id_ in getattr(network, f"{kind}s").ids]
-
-
-def _use(alternative: Alternative) -> _Use:
-    sites, flows = _sites(alternative), Flows.of(alternative.network, alternative.design)
-    ends = [(sites[origin], sites[destination]) for origin, destination in flows.ends.tolist()]
-    lanes = {lane: units for lane, units in zip(ends, flows.units.tolist(), strict=True) if units}
-    received: dict[Site, float] = defaultdict(float)
-    for (_, destination), units in lanes.items():
-        received[destination] += units
-    shares = {lane: units / received[lane[1]] for lane, units in lanes.items()}
-    return _Use(lanes, shares, {sites[n] for n in np.flatnonzero(flows.used | flows.standby)})
-
-
-def _draw(base: Alternative, before: _Use, after: _Use, edited: set[Site], ax: Axes) -> Axes:
+def _draw(base: Alternative, before: SiteUse, after: SiteUse, edited: set[Site], ax: Axes) -> Axes:
     layout = site_layout(base.network, base.design)
     points = {
         site: point
-        for site, point in zip(_sites(base), layout.points, strict=True)
+        for site, point in zip(all_sites(base.network), layout.points, strict=True)
         if np.isfinite(point).all()
     }
     draw_basemap(ax, layout)
@@ -97,7 +67,7 @@ def _draw(base: Alternative, before: _Use, after: _Use, edited: set[Site], ax: A
         lanes = [
             lane
             for lane, more in gain.items()
-            if np.sign(more) * (abs(more) > _SAME_SHARE) == sign and set(lane) <= points.keys()
+            if np.sign(more) * (abs(more) > SAME_SHARE) == sign and set(lane) <= points.keys()
         ]
         if lanes:
             units = np.array([use.lanes.get(lane, 0.0) for lane in lanes])
@@ -106,7 +76,7 @@ def _draw(base: Alternative, before: _Use, after: _Use, edited: set[Site], ax: A
             look = {"colors": colour, "linestyles": [dashes], "linewidths": widths.tolist()}
             ax.add_collection(LineCollection(segments, zorder=2, **look), autolim=False)  # type: ignore[arg-type]
             key.append(Line2D([], [], color=colour, ls=dashes, lw=2, label=label))  # type: ignore[arg-type]
-    moved = {lane[1] for lane, more in gain.items() if abs(more) > _SAME_SHARE}
+    moved = {lane[1] for lane, more in gain.items() if abs(more) > SAME_SHARE}
     moved = {site for site in moved if site[0] == "zone"}
     key += _draw_sites(ax, points, before.open, after.open, moved, edited)
     _name_sites(ax, base, points, before.open ^ after.open, after.open, moved | edited)
@@ -160,7 +130,7 @@ def _name_sites(
     names = [name for kind in SITE_KINDS for name in getattr(network, f"{kind}s").names]
     name_of = {
         site: shorten(name if can_draw(name) else site[1], 22)
-        for site, name in zip(_sites(base), names, strict=True)
+        for site, name in zip(all_sites(base.network), names, strict=True)
     }
     facilities = [s for s in points if s[0] != "zone" and s in opened_or_closed | in_use | changed]
     facilities.sort(key=lambda site: site not in opened_or_closed | changed)

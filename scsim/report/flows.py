@@ -3,17 +3,22 @@
 Maps number a network's sites in one run: its plants, then its DCs, then its zones.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
+from optimizer.model.alternative import Alternative
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
 from optimizer.model.design import Design
 from optimizer.model.disruption import cut_share
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 
+Site = tuple[str, str]  # its kind and id
+
 SITE_KINDS = ("plant", "dc", "zone")
+SAME_SHARE = 1e-6  # shares that differ by less are a solver's rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +55,34 @@ class Flows:
             used,
             kept_open(network, design) & ~used,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class SiteUse:
+    """What one alternative uses, by ids, so that two networks can be set side by side."""
+
+    lanes: dict[tuple[Site, Site], float]  # units a year
+    shares: dict[tuple[Site, Site], float]  # of all that the lane's destination receives
+    open: set[Site]
+
+    @classmethod
+    def of(cls, alternative: Alternative) -> "SiteUse":
+        sites = all_sites(alternative.network)
+        flows = Flows.of(alternative.network, alternative.design)
+        ends = [(sites[origin], sites[destination]) for origin, destination in flows.ends.tolist()]
+        lanes = {
+            lane: units for lane, units in zip(ends, flows.units.tolist(), strict=True) if units
+        }
+        received: dict[Site, float] = defaultdict(float)
+        for (_, destination), units in lanes.items():
+            received[destination] += units
+        shares = {lane: units / received[lane[1]] for lane, units in lanes.items()}
+        return cls(lanes, shares, {sites[n] for n in np.flatnonzero(flows.used | flows.standby)})
+
+
+def all_sites(network: Network) -> list[Site]:
+    """In the order in which maps number them."""
+    return [(kind, id_) for kind in SITE_KINDS for id_ in getattr(network, f"{kind}s").ids]
 
 
 def site_spans(network: Network) -> dict[str, slice]:

@@ -4,8 +4,6 @@ import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from urllib.parse import urlparse
-from urllib.request import url2pathname
 
 import numpy as np
 import pandas as pd
@@ -16,6 +14,7 @@ from optimizer.model.design import Design
 from tests.support.report import (
     MARKUP,
     awkward_network,
+    held_files,
     hub_design,
     hub_network,
     page_without_figures,
@@ -133,9 +132,11 @@ def test_the_first_screen_holds_the_five_answers_and_nothing_sticks_out(browser,
         assert page.evaluate("document.documentElement.scrollWidth") == size[0]
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
         assert len(widths) == 14 and np.all(widths)
-        links = page.locator('a[href$=".csv"]').evaluate_all("all => all.map(a => a.href)")
+        with page.expect_download() as started:
+            page.locator('a[download="front.csv"]').click()
+        assert Path(started.value.path()).read_bytes() == china.with_name("front.csv").read_bytes()
         assert page.locator("figcaption:not(:has(a))").count() == 0
-    assert [link for link in links if not Path(url2pathname(urlparse(link).path)).is_file()] == []
+    assert "recommendation.csv" in held_files(china.read_text(encoding="utf-8"))
     assert china.stat().st_size < 2.5e6  # two such studies make the default report
 
 

@@ -1,7 +1,10 @@
 """Figures drawn in memory, and networks with awkward names, for the report's tests."""
 
+import html
+import re
 from dataclasses import replace
 from itertools import combinations
+from urllib.parse import unquote_to_bytes
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -41,6 +44,15 @@ def blank_pictures(result, workers=1):
 
 def page_without_figures(result):
     return render_report(result, blank_pictures(result))
+
+
+def held_files(page):
+    """The files that a page's links hold, by name. No link may need a file beside the page."""
+    links = [html.unescape(link) for link in re.findall(r'href="(.*?)"', page)]
+    anchors = {f"#{html.unescape(name)}" for name in re.findall(r'id="(.+?)"', page)}
+    assert [link for link in links if not link.startswith("data:") and link not in anchors] == []
+    found = re.findall(r'href="data:text/csv;charset=utf-8,(.*?)" download="(.+?)"', page)
+    return {html.unescape(name): unquote_to_bytes(content) for content, name in found}
 
 
 def shown(texts):

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from optimizer.model.design import Design
 from optimizer.model.errors import wrong_type
 from optimizer.model.front import Front
 from optimizer.model.progress import STOPS
@@ -14,11 +13,11 @@ from scsim.commands.assumptions import assumption_keys
 from scsim.commands.optimize.study import OptimizeResult
 from scsim.commands.output.catalogue import pictures
 from scsim.commands.output.page import REPORTED, render_report
+from scsim.commands.output.tables import saved_tables
 from scsim.commands.result import Result, plain
 from scsim.commands.run.result import RunResult
 from scsim.files import (
     check_writable,
-    file_stem,
     front_files,
     network_files,
     network_tables,
@@ -29,8 +28,6 @@ from scsim.files import (
 from scsim.files.results.export import workbook_bytes
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
-
-_MOST_DESIGN_FILES = 50  # past this a whole front was studied, and its ids are left out
 
 
 def save(result: Result, path: str | os.PathLike[str], *, workers: Workers = 1) -> Path:
@@ -67,10 +64,7 @@ def save(result: Result, path: str | os.PathLike[str], *, workers: Workers = 1) 
             **assumption_keys(result.network),
         }
     )
-    folders = _folders(result)
-    tables = dict(result.tables())
-    for prefix, (designs, _) in folders.items():
-        tables |= {prefix + name: table for name, table in _design_tables(designs).items()}
+    tables = saved_tables(result)
     if path.suffix.lower() == ".xlsx":
         tables["findings"] = _sentences(result)
         if result.changed_network is not None:  # so that the workbook itself reads as that network
@@ -80,9 +74,8 @@ def save(result: Result, path: str | os.PathLike[str], *, workers: Workers = 1) 
 
     files = {f"{name}.csv": table_bytes(table) for name, table in tables.items()}
     files["result.json"] = json.dumps(result.to_dict(), indent=2).encode() + b"\n"
-    for prefix, (_, front) in folders.items():
-        if front is not None:
-            files |= {prefix + name: content for name, content in front_files(front).items()}
+    for prefix, front in _fronts(result).items():
+        files |= {prefix + name: content for name, content in front_files(front).items()}
     if result.changed_network is not None:
         files |= network_files(result.changed_network)
     if result.command == "compare":  # its tables are the ones that get passed round
@@ -99,13 +92,11 @@ def save(result: Result, path: str | os.PathLike[str], *, workers: Workers = 1) 
     return path / "report.html" if "report.html" in files else path
 
 
-def _folders(result: Result) -> dict[str, tuple[tuple[Design, ...], Front | None]]:
-    """The designs and the front that belong under each prefix. Several studies get one each."""
+def _fronts(result: Result) -> dict[str, Front]:
+    """The front that belongs under each prefix. Several studies get one each."""
     if isinstance(result, RunResult):
-        return {
-            result.folder(study): (study.saved_designs, study.front) for study in result.studies
-        }
-    return {"": (result.designs, result.front if isinstance(result, OptimizeResult) else None)}
+        return {result.folder(study): study.front for study in result.studies}
+    return {"": result.front} if isinstance(result, OptimizeResult) else {}
 
 
 def _sentences(result: Result) -> pd.DataFrame:
@@ -117,9 +108,3 @@ def _sentences(result: Result) -> pd.DataFrame:
     }
     rows = [(kind, text) for kind, texts in said.items() for text in texts]
     return pd.DataFrame(rows, columns=["kind", "text"])
-
-
-def _design_tables(designs: tuple[Design, ...]) -> dict[str, pd.DataFrame]:
-    if len(designs) > _MOST_DESIGN_FILES:
-        designs = tuple(design for design in designs if not design.name.isdecimal())
-    return {f"designs/{file_stem(design.name)}": design.to_frame() for design in designs}

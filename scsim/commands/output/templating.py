@@ -1,4 +1,4 @@
-"""What every HTML page shares: escaped text and embedded pictures."""
+"""What every HTML page shares: escaped text, and embedded pictures and tables."""
 
 import base64
 import re
@@ -6,19 +6,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
+from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from scsim import formats
 from scsim.commands.output.catalogue import charts
+from scsim.commands.output.tables import design_table_name, saved_tables
 from scsim.commands.result import Result
+from scsim.files import table_bytes
 from scsim.report.chart import Chart
 from scsim.report.fonts import font_warnings
 from scsim.report.picture import Frame, png_bytes
+from scsim.report.words.headings import explained
 from scsim.version import __version__
 
 _KEPT_TOGETHER = re.compile(r"\d[\d,.]* (?:m|bn|tn)\b|min-total")
+#: Bytes of one table, and of all on a page. More would make a page that mail servers refuse.
+_LARGEST_TABLE, _ALL_TABLES = 400_000, 3_000_000
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,7 @@ class Picture:
     address: str
     frame: Frame
     tables: tuple[str, ...]
+    inches: float  # its width as drawn, at which its labels have their stated size
 
 
 class Gallery:
@@ -50,7 +57,30 @@ class Gallery:
             self._images[name] = png_bytes(chart)
         png = self._images[name]
         address = data_address(png, "image/png")
-        return Picture(chart.title, chart.caption, address, Frame.of(png), chart.tables)
+        return Picture(
+            chart.title, chart.caption, address, Frame.of(png), chart.tables, chart.size[0]
+        )
+
+
+class Downloads:
+    """A result's saved tables as addresses that hold them, so that its page can be sent alone."""
+
+    def __init__(self, result: Result) -> None:
+        self._tables, self._bytes_left = saved_tables(result), _ALL_TABLES
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._tables
+
+    def address(self, name: str) -> str | None:
+        """None for a table that is too large to be held in the page."""
+        table = self._tables[name]
+        if table.size > _LARGEST_TABLE:  # each cell takes a byte at least
+            return None
+        content = quote(table_bytes(table), safe=",:/|()")
+        if len(content) > min(_LARGEST_TABLE, self._bytes_left):
+            return None
+        self._bytes_left -= len(content)
+        return f"data:text/csv;charset=utf-8,{content}"
 
 
 def gallery_of(result: Result, images: Mapping[str, bytes] | None = None) -> Gallery:
@@ -64,6 +94,7 @@ def render_page(template: str, result: Result, gallery: Gallery, context: Mappin
         "result": result,
         "about": result.network.about,
         "gallery": gallery,
+        "downloads": Downloads(result),
         "warnings": (*result.all_warnings(), *font_warnings(result.network)),
         "version": __version__,
     }
@@ -93,4 +124,6 @@ def _environment() -> Environment:
     for name in ("cell", "counted", "exact_money", "listing", "money", "percent"):
         environment.filters[name] = getattr(formats, name)
     environment.filters["unbroken"] = _unbroken
+    environment.filters["design_table_name"] = design_table_name
+    environment.filters["explained"] = explained
     return environment

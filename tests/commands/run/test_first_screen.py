@@ -14,7 +14,7 @@ import pytest
 import scsim
 from scsim.cli.terminal import print_result
 from scsim.commands.run.text import purchases
-from tests.support.report import blank_pictures, write_hand_network
+from tests.support.report import blank_pictures, held_files, write_hand_network
 
 QUESTIONS = [
     "What should change?",
@@ -73,10 +73,9 @@ def test_the_page_has_the_list_and_the_suppliers_and_its_links_hold(report):
     row = re.search(r'<th scope="row">Acme Cells</th>(.*?)</tr>', page, re.DOTALL)[1]
     assert re.findall(r">([^<]+)</td>", row)[-2:] == ["6,000", "300"]
     assert "The suppliers behind recommended" in page or "The suppliers behind min-total" in page
-    files, anchors = (set(re.findall(f'href="{kind}"', page)) for kind in ("([^#:]+?)", "#(.+?)"))
-    assert {"actions.csv", "stress/supply_links.csv", "whatif/breakpoints.csv"} <= files
-    assert all((report.parent / name).is_file() for name in files)
-    assert anchors <= set(re.findall(r'id="(.+?)"', page))
+    held = held_files(page)
+    for name in ("actions.csv", "stress/supply_links.csv", "whatif/breakpoints.csv"):
+        assert held[name.split("/")[-1]] == (report.parent / name).read_bytes()
 
 
 def test_with_nothing_to_buy_the_answer_says_why(result):
