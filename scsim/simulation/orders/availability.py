@@ -51,12 +51,16 @@ class Availability:
                 watcher.update(self.level)
 
 
+def trimmed(rows: Ints) -> Ints:
+    """Sets of rows of levels, along the last axis, with as few of the row 0 as they can have."""
+    return -np.sort(-rows)[..., : np.count_nonzero(rows, axis=-1).max(initial=1)]
+
+
 class LeastLevel:
     """The level of things that each work only as far as the worst of several signals allows."""
 
     def __init__(self, rows: Ints, columns: int) -> None:
-        rows = -np.sort(-rows, axis=1)
-        rows = rows[:, : max(1, int(rows.any(axis=0).sum()))]
+        rows = trimmed(rows)
         self._at_risk = bool(rows.any())
         # Many things, such as the products on one lane, share their signals.
         distinct, self._kind = np.unique(rows, axis=0, return_inverse=True)

@@ -154,10 +154,10 @@ class Memory(NamedTuple):
     catch_up: float
 
     def warm_up_for(self, spells: Downtimes, first_days: Ints) -> int:
-        """The warm-up that begins before every outage that is still felt on any of these days."""
+        """The warm-up that takes in every outage that is still felt on any of these days."""
         if not self.backlogs:
             spells = spells.only(spells.level > 0)
-        felt_until = spells.end + (spells.end - spells.start) * self.catch_up + self.days
+        felt_until = spells.end + (spells.end - spells.start) * self.catch_up + self.days // 2
         last = np.searchsorted(first_days, felt_until) - 1
         age = first_days[last[last >= 0]] - spells.start[last >= 0]
-        return min(max(self.days, int(age.max(initial=0)) + self.days // 2), LONGEST_WARM_UP)
+        return min(max(self.days, int(age.max(initial=0))), LONGEST_WARM_UP)

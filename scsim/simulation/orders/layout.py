@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from optimizer.model.holding import holding_prices
 from optimizer.model.network import Network
 from optimizer.model.sites import SiteUse, open_sites
 from scsim.simulation.orders.chains import chains_of, lead_days_along, stocked_sites
-from scsim.simulation.orders.detours import find_detour_options, helping_nodes, ways_of
+from scsim.simulation.orders.detours import find_detour_options
 from scsim.simulation.orders.graph import Node, SupplyGraph
 from scsim.simulation.orders.policies import settling_days
 from scsim.simulation.orders.signals import Signals, padded
@@ -30,6 +31,10 @@ from scsim.simulation.orders.structure import (
     Tier,
 )
 from scsim.simulation.orders.trees import with_trees
+from scsim.simulation.orders.ways import helping_nodes, ways_of
+
+#: A study asks for one design's layout several times: to size a run, to play it, and to report it.
+_LATEST: WeakKeyDictionary[Network, tuple[Design, SupplyLayout]] = WeakKeyDictionary()
 
 
 def lay_out(network: Network, design: Design) -> SupplyLayout:
@@ -38,7 +43,13 @@ def lay_out(network: Network, design: Design) -> SupplyLayout:
     Raises:
         InputError: If two stocks of one product feed each other.
     """
-    design = design.on(network)
+    latest = _LATEST.get(network)
+    if latest is None or latest[0] is not design:
+        latest = _LATEST[network] = design, _lay_out(network, design.on(network))
+    return latest[1]
+
+
+def _lay_out(network: Network, design: Design) -> SupplyLayout:
     chains = chains_of(network, design)
     graph = SupplyGraph(chains, stocked_sites(network, design, chains))
     sites = open_sites(network, design)
@@ -141,7 +152,9 @@ def _stocks(
         tree=np.zeros_like(site),
         node=_ints(nodes[node] for node in kept),
     )
-    return stocks, StockLevels(*(column(name).astype(float) for name in StockLevels._fields))
+    levels = np.array([column(name) for name in StockLevels._fields], dtype=float)
+    levels.flags.writeable = False
+    return stocks, StockLevels(*levels)
 
 
 class _Leg(NamedTuple):

@@ -93,8 +93,7 @@ class OrderModel:
         self.rerouting: Rerouting | None = None
         if layout.detours:
             parts = (self.availability, self.inventory, self.plants, self.policies)
-            own_levels = (self.leg_levels, self.outlet_levels)
-            self.rerouting = Rerouting(layout, columns, *parts, *own_levels, mean_outage_days)
+            self.rerouting = Rerouting(layout, columns, *parts, self.leg_levels, mean_outage_days)
 
     def run_until(self, day: int, *counters: Counter) -> None:
         """Play the days before `day`, and tell the counters of each."""
@@ -138,7 +137,8 @@ class OrderModel:
         if len(cell):
             outlet_claims.put(cell, level * demand.take(cell))
         if self.rerouting:
-            self.rerouting.plan(day, leg_claims, outlet_claims, demand)
+            self.rerouting.arrive(day, outlet_claims, demand)
+            self.rerouting.plan(day, leg_claims, self.claims_on_nodes(leg_claims, outlet_claims))
         return leg_claims, outlet_claims
 
     def _ship(self, day: int, leg_claims: Floats, outlet_claims: Floats) -> Floats:

@@ -7,7 +7,7 @@ so the day's work is done on a list of them. `detour_choice` has the rule that r
 import numpy as np
 
 from optimizer.model.arrays import NONE, Floats, Ints
-from scsim.simulation.orders.availability import Availability, LeastLevel
+from scsim.simulation.orders.availability import Availability, LeastLevel, trimmed
 from scsim.simulation.orders.detour_choice import CutSupplies, detour_scores, most_to_send
 from scsim.simulation.orders.detour_traffic import DetourTraffic, Helpers
 from scsim.simulation.orders.groups import RowGroups, in_every_column
@@ -23,7 +23,7 @@ _LONG_AGO = -1e9
 
 
 class Rerouting:
-    """The detours of one run. The model calls `plan`, `ship` and `correct` once a day each."""
+    """The detours of one run. Each day the model calls `arrive`, `plan`, `ship` and `correct`."""
 
     def __init__(
         self,
@@ -34,13 +34,12 @@ class Rerouting:
         plants: PlantOutput,
         policies: Policies,
         leg_levels: LeastLevel,
-        outlet_levels: LeastLevel,
         mean_outage_days: Floats,
     ) -> None:
         assert layout.detours
         self._layout, self._options, self._columns = layout, layout.detours, columns
         self._availability, self._inventory, self._policies = availability, inventory, policies
-        self._leg_levels, self._outlet_levels = leg_levels, outlet_levels
+        self._leg_levels = leg_levels
         options, stocks, links, width = layout.detours, layout.stocks, layout.links, len(columns)
         self._links, self._node = len(links.stock), stocks.node[links.stock]
         self._by_stock = RowGroups(self._node, layout.nodes, width)
@@ -48,8 +47,11 @@ class Rerouting:
         self._helpers = Helpers(layout, inventory, plants, policies)
 
         self._supply_levels = availability.watch(options.signals)
-        self._own_rows = availability.rows_of(options.signals)
-        self._way_rows = availability.rows_of(options.way_signals)
+        self._own_levels = availability.watch(options.own_signals)
+        self._supply_rows = availability.rows_of(options.signals)
+        way_rows = trimmed(availability.rows_of(options.way_signals))
+        self._way_rows = np.ascontiguousarray(way_rows.transpose(2, 0, 1))  # [any, supply, option]
+        self._has_options = in_every_column(np.isfinite(options.extra_cost).any(axis=1), width)
         self._outage_days = np.append(mean_outage_days, 1.0)[options.signals]
         self._upstream_days = in_every_column(options.upstream_days.astype(float), width)
         usual = policies.target[self._node] / policies.daily_flow[self._node]
@@ -61,33 +63,45 @@ class Rerouting:
         self._missed = np.zeros(shape)  # what its own way did not bring yesterday
         self._overdue = np.zeros(shape)  # and of that, what no detour took
         self._allowance = np.zeros((layout.nodes, width))  # added to today's levels
+        self._wanted = np.zeros(inventory.backlog.shape)  # by each outlet, today
+        # Today's cut supplies, how many of them are links, and the scores of their detours.
         self._cut: CutSupplies | None = None
+        self._cut_links, self._scores = 0, np.zeros((0, 0))
+        self._breaks_on_the_way = np.zeros(0, dtype=bool)  # [cut link]: and not at its feeder
         #: [outlet, column]: what detours bring to customers today.
         self.served: Floats = np.zeros(inventory.backlog.shape)
 
-    def plan(self, day: int, leg_claims: Floats, outlet_claims: Floats, demand: Floats) -> None:
-        """Take in what detours bring today, and rank the detours of the supplies that are cut."""
+    def arrive(self, day: int, outlet_claims: Floats, demand: Floats) -> None:
+        """Take in what detours bring today. A route claims only what that leaves it wanting."""
         self._wanted = self._inventory.backlog + demand
         self.served = self.traffic.arrive(day, self._wanted)
         np.minimum(outlet_claims, self._wanted - self.served, out=outlet_claims)
 
-        # The gap that an outage upstream leaves in a pipeline is felt until it has passed through.
+    def plan(self, day: int, leg_claims: Floats, claims_on_nodes: Floats) -> None:
+        """Rank the detours of the supplies that have been cut for long enough, and may need one."""
+        options = self._options
         is_cut = self._supply_levels.level < 1
         self._days_cut = (self._days_cut + 1) * is_cut
-        waited = self._days_cut > np.ceil(self._options.delay_days)
+        # The gap that an outage upstream leaves in a pipeline is felt until it has passed through.
+        waited = self._days_cut > np.ceil(options.delay_days)
         np.copyto(self._open_until, self._upstream_days + day, where=waited)
         is_open = self._open_until >= day
+        may_run_out = (self._inventory.on_hand < claims_on_nodes).take(options.feeder, axis=0)
+        in_need = is_open & self._has_options & (may_run_out | (self._own_levels.level < 1))
+
         # Goods on a slow detour must not hold back orders that the mended way would bring sooner.
         self._allowance = np.array(self._by_stock.sum(self.traffic.late))
         self._cut = None
-        if not is_open.any():
+        if not in_need.any():
             return
-        cut = self._cut = self._cut_supplies(day, *is_open.nonzero())
-        troubled = self._by_stock.sum((is_cut | is_open)[: self._links].astype(float)) > 0
-        column = cut.column[:, None]
-        levels = self._availability.level[self._way_rows[cut.supply], column[..., None]]
-        working = (levels == 1).all(axis=2) & ~troubled[self._options.origin[cut.supply], column]
-        self._scores = detour_scores(self._options, cut, working)
+        cut = self._cut = self._cut_supplies(day, *in_need.nonzero())
+        # A detour must work in full, and a stock whose own supply is in doubt helps nobody.
+        in_doubt = self._by_stock.sum((is_cut | is_open)[: self._links].astype(float)) > 0
+        rows = self._way_rows.take(cut.supply, axis=1)
+        cells = rows * len(self._columns) + cut.column[:, None]
+        working = self._availability.level.take(cells).min(axis=0) == 1
+        working &= ~in_doubt[options.origin[cut.supply], cut.column[:, None]]
+        self._scores = detour_scores(options, cut, working)
         self._prepare_first_choices(cut, leg_claims)
 
     def _cut_supplies(self, day: int, supply: Ints, column: Ints) -> CutSupplies:
@@ -95,14 +109,13 @@ class Rerouting:
         flow = options.daily_flow[supply]
         if layout.seasonal:
             flow *= layout.day_factors[options.product[supply], self._columns.dates(day)[column]]
-        level, days_from_break, cover_days, within_reach = np.zeros((4, len(supply)))
+        level = self._own_levels.level[supply, column]
+        days_from_break, cover_days, within_reach = np.zeros((3, len(supply)))
 
         links = self._cut_links = int(np.searchsorted(supply, self._links))
-        level[links:] = self._outlet_levels.level[supply[links:] - self._links, column[links:]]
         link, at = supply[:links], column[:links]
         legs = layout.links.legs[link]
         levels = np.where(legs == NONE, 1.0, self._leg_levels.level[legs, at[:, None]])
-        level[:links] = levels.min(axis=1)
         # The last leg that is held up; the first if the trouble lies beyond the feeder.
         broken = np.where(levels < 1, legs, legs[:, :1]).max(axis=1)
         self._breaks_on_the_way = broken != legs[:, 0]
@@ -114,7 +127,7 @@ class Rerouting:
             + self.traffic.under_way[link, at]
         )
         missed = np.minimum(self._missed[supply, column], flow) / np.maximum(flow, ROUNDING)
-        is_down = self._availability.level[self._own_rows[supply], column[:, None]] < 1
+        is_down = self._availability.level[self._supply_rows[supply], column[:, None]] < 1
         outage_days = np.maximum((self._outage_days[supply] * is_down).max(axis=1), 1.0)
         cut_share = np.where(level < 1, 1 - level, missed)
         return CutSupplies(

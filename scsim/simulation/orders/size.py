@@ -60,7 +60,10 @@ def warm_up_days(layout: SupplyLayout, levels: StockLevels | None = None) -> int
     A run lengthens it where a backlog would remember an outage from before that.
     """
     days = layout.settling_days if levels is None else settling_days(layout, levels)
-    return min(max(_SHORTEST_WARM_UP, math.ceil(days * (2 + _catch_up(layout)))), LONGEST_WARM_UP)
+    days = math.ceil(days * (2 + _catch_up(layout)))
+    if layout.seasonal and layout.plants.peak_load * layout.day_factors.max() > 1:
+        days = max(days, YEAR)  # a plant may still be working off the last peak
+    return min(max(_SHORTEST_WARM_UP, days), LONGEST_WARM_UP)
 
 
 def _catch_up(layout: SupplyLayout) -> float:
@@ -205,18 +208,18 @@ class OrderRunSize:
     def check(self, years: int, *, ledger: bool = False) -> None:
         """Refuse a run that would not fit in memory, or take more than about a day."""
         layout = self.layout
-        longest = max(FIRST_BLOCK_YEARS, min(years, 8 * columns_a_batch(layout)), years / 16)
-        if self.outages_a_year * (longest + WARM_UP_YEARS) * _BYTES_AN_OUTAGE > MOST_BYTES:
-            raise InputError(
-                f"the sources fail about {self.outages_a_year:,.3g} times a year, which is too "
-                "often to simulate; use longer outage_days, lower probabilities or fewer risks"
-            )
         check_memory(layout, min(years, columns_a_batch(layout)) * self.copies)
         if years > self.most_years:
             raise InputError(
                 f"{years:,} years are too many: day by day they would take about "
                 f"{years * self.seconds_a_year / 3600:,.1f} hours of one core, and "
                 f"{years * _BYTES_A_YEAR / 1e9:,.1f} GB. Use at most {self.most_years:,} years"
+            )
+        longest = max(FIRST_BLOCK_YEARS, min(years, 8 * columns_a_batch(layout)), years / 16)
+        if self.outages_a_year * (longest + WARM_UP_YEARS) * _BYTES_AN_OUTAGE > MOST_BYTES:
+            raise InputError(
+                f"the sources fail about {self.outages_a_year:,.3g} times a year, which is too "
+                "often to simulate; use fewer years, longer outage_days or fewer risks"
             )
         a_year = _BYTES_A_YEAR / 2 * self.copies * math.prod(layout.demands.shape)
         if ledger and years * a_year > MOST_BYTES:

@@ -7,7 +7,7 @@ from scsim.simulation.orders.groups import RowGroups, in_every_column, summed_by
 from scsim.simulation.orders.structure import SupplyLayout
 
 _NEARLY_ALL = 1 - 1e-10  # a share of the claims that is all of them but for rounding
-_NO_CLAIM = 1e-300
+_NO_CLAIM = 1e-300  # added to a claim, it changes none but 0
 
 
 class Inventory:
@@ -94,5 +94,6 @@ class PlantOutput:
 
 def share_met(given: Floats, claims: Floats) -> Floats:
     """The share of the claims that is given: exactly 1 if only rounding is short, 0 of no claim."""
-    share = given / np.maximum(claims, _NO_CLAIM)
-    return np.maximum(share, share > _NEARLY_ALL, out=share)
+    share = given / (claims + _NO_CLAIM)
+    np.putmask(share, share > _NEARLY_ALL, 1.0)
+    return share

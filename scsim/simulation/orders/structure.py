@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays
 from scsim.simulation.orders.chains import Path
 from scsim.simulation.outages.supply_tree import SupplyTree
 
@@ -35,7 +35,7 @@ class StockLevels(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Stocks:
+class Stocks(ReadOnlyArrays):
     """Every stock of a product at a site, upstream first. All arrays are [stock]."""
 
     kind: NDArray[np.str_]  # "dc" or "zone"
@@ -163,7 +163,9 @@ class DetourOptions:
     product: Ints
     daily_flow: Floats
     unit_value: Floats  # [supply, 2]: what an unserved unit costs at once, and for each day
-    signals: Ints  # [supply, any]: of its own way and of everything upstream
+    feeder: Ints  # the node that ships it in normal service
+    own_signals: Ints  # [supply, any]: of its own way
+    signals: Ints  # [supply, any]: those, and the signals of everything upstream
     upstream_days: Ints  # the longest lead time from a plant to its feeder or seller
     own_limits: Ints  # [supply, any]: the capacities that its own way uses
     # [supply, option]
