@@ -103,8 +103,8 @@ def stocked_sites(network: Network, design: Design, chains: list[Chain]) -> set[
 
     def is_far(seller: tuple[Site, int]) -> bool:
         product = seller[1]
-        ways = (path[last_stock(path[:-1], product, stocked) :] for path in sold_at[seller])
-        return any(lead_days_along(network, way, product) for way in ways)
+        links = (path[last_stock(path[:-1], product, stocked) :] for path in sold_at[seller])
+        return any(lead_days_along(network, link, product) for link in links)
 
     # Upstream first, since a stock that a seller keeps is the feeder of those behind it.
     for seller in sorted(

@@ -18,9 +18,9 @@ class CutSupplies(NamedTuple):
     supply: Ints
     column: Ints
     flow: Floats  # the day's forecast
-    level: Floats  # at which its own way works
+    level: Floats  # at which its normal path works
     cut_share: Floats  # of the flow, which is not getting through
-    #: The days that its own way would need from the break on, if that were mended today.
+    #: The days that its normal path would need from the break on, if that were mended today.
     days_from_break: Floats
     cover_days: Floats  # the safety stock that it feeds
     within_reach: Floats  # units on hand, or under way beyond the break
@@ -56,7 +56,7 @@ def most_to_send(options: DetourOptions, cut: CutSupplies, lead_days: Ints) -> F
     """[cut supply]: the units that may go by detours with these lead times.
 
     Under `after-stock` that is only what the goods within reach leave uncovered until more could
-    come, by the detour or by the mended way.
+    come, by the detour or by the mended path.
     """
     if options.rule != "after-stock":
         return np.full(len(cut.supply), np.inf)

@@ -63,9 +63,9 @@ class DetourTraffic:
         np.add.at(inventory.on_hand, (self._node[link], column), today[:links])
         legs = self._layout.links.legs[link]
         row, step = np.nonzero(legs != NONE)
-        own_way = legs[row, step], column[row]
-        inventory.owed[own_way] = np.maximum(inventory.owed[own_way] - units[row], 0.0)
-        inventory.on_order[own_way] -= units[row]
+        normal_legs = legs[row, step], column[row]
+        inventory.owed[normal_legs] = np.maximum(inventory.owed[normal_legs] - units[row], 0.0)
+        inventory.on_order[normal_legs] -= units[row]
         days_late = lead_days[:links] - self._layout.links.lead_days[link] - 1
         self.late[link, column] += units * (days_late > 0)
         self._no_longer_late[(day + days_late) % days, link, column] += units * (days_late > 0)
@@ -98,7 +98,7 @@ class Helpers:
         self._limited = len(self._options.spare) > 0
 
     def start_day(self, cut: CutSupplies, missing: Floats) -> None:
-        """What is missing from the cut supplies' own ways leaves that much capacity free."""
+        """What is missing from the cut supplies' normal paths leaves that much capacity free."""
         if self._limited:
             own = self._options.own_limits[cut.supply]
             self._spare = self._spare_each_day + self._on_limits(own, cut.column, missing)

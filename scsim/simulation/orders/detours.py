@@ -1,4 +1,4 @@
-"""The detours open to each link and outlet: a way from `ways`, and to a zone also a last lane."""
+"""The detours open to each link and outlet: a line haul, and to a zone also a last lane."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -9,10 +9,10 @@ from optimizer.model.arrays import NONE, Floats, Ints
 from optimizer.model.network import Network
 from optimizer.model.sites import OpenSites
 from scsim.simulation.orders.chains import Path, Site
+from scsim.simulation.orders.detour_paths import HaulPaths, PathCosting
 from scsim.simulation.orders.graph import Node, Stretch, SupplyGraph
 from scsim.simulation.orders.signals import Signals, padded
 from scsim.simulation.orders.structure import DetourOptions, SupplyLayout
-from scsim.simulation.orders.ways import Surveyor, Ways
 
 #: The detours kept for each supply. More would find one in rarer overlaps of outages, and slow
 #: every day of a large network. Chosen by judgement.
@@ -35,7 +35,7 @@ def find_detour_options(
     layout: SupplyLayout,
     graph: SupplyGraph,
     nodes: dict[Node, int],
-    ways: dict[int, Ways],
+    hauls: dict[int, HaulPaths],
     sites: OpenSites,
     signals: Signals,
 ) -> DetourOptions:
@@ -43,24 +43,24 @@ def find_detour_options(
     links, outlets, points = layout.links, layout.outlets, layout.demands
     product = np.append(layout.stocks.product[links.stock], points.product[outlets.point])
     supplies = list(map(Stretch, product.tolist(), links.paths + outlets.paths))
-    surveyor = Surveyor(network, graph, sites, signals)
-    own = [surveyor.way(path, item) for item, path in supplies]
+    costing = PathCosting(network, graph, sites, signals)
+    own = [costing.terms(path, item) for item, path in supplies]
 
     alike: dict[tuple[int, Site | None], list[int]] = defaultdict(list)
     for number, (item, path) in enumerate(supplies):
-        if len(path) > 1:  # a zone that sells from its own stock has no way to go round
+        if len(path) > 1:  # a zone that sells from its own stock needs no detour
             alike[item, path[-1] if path[-1][0] == "dc" else None].append(number)
     found = []
     for (item, dc), members in alike.items():
-        paths = [p for p in ways[item].to_stocks if p[-1] == dc] if dc else ways[item].to_zones
+        paths = [p for p in hauls[item].to_stocks if p[-1] == dc] if dc else hauls[item].to_zones
         if paths:
-            options = _along(paths, item, members, surveyor, signals, nodes)
+            options = _along(paths, item, members, costing, signals, nodes)
             if dc:  # detours ship after the DCs have, so they reach one on the next day at best
                 found.append(options._replace(lead_days=np.maximum(options.lead_days, 1)))
             else:
                 zones = np.array([supplies[member].path[-1][1] for member in members])
                 is_link = np.array(members) < len(links.stock)
-                found.append(_to_zones(network, options, paths, item, zones, is_link, surveyor))
+                found.append(_to_zones(network, options, paths, item, zones, is_link, costing))
 
     def table(name: str, blank: float) -> np.ndarray:
         parts = [getattr(options, name) for options in found]
@@ -74,10 +74,10 @@ def find_detour_options(
 
     own_signals = [signals.along(path, item) for item, path in supplies]
     all_signals = [
-        way.upstream_signals.union(found) if found else []
-        for found, way in zip(own_signals, own, strict=True)
+        each.upstream_signals.union(found) if found else []
+        for found, each in zip(own_signals, own, strict=True)
     ]
-    own_cost = np.array([way.cost for way in own])
+    own_cost = np.array([each.cost for each in own])
     return DetourOptions(
         rule=network.assumptions.reroute,
         delay_days=network.assumptions.reroute_days,
@@ -89,15 +89,15 @@ def find_detour_options(
         feeder=np.append(layout.legs.origin[links.legs[:, 0]], outlets.seller),
         own_signals=padded(own_signals),
         signals=padded(all_signals),
-        upstream_days=np.array([way.upstream_days for way in own]),
-        own_limits=padded([way.limits for way in own]),
+        upstream_days=np.array([each.upstream_days for each in own]),
+        own_limits=padded([each.limits for each in own]),
         origin=table("origin", 0),
         lead_days=table("lead_days", 0),
-        # An outage earns nothing, even by a cheaper way.
+        # An outage earns nothing, even by a cheaper path.
         extra_cost=np.maximum(table("cost", np.inf) - own_cost[:, None], 0.0),
-        way_signals=table("signals", NONE),
+        path_signals=table("signals", NONE),
         limits=table("limits", NONE),
-        spare=np.maximum(surveyor.spare, 0.0),
+        spare=np.maximum(costing.spare, 0.0),
     )
 
 
@@ -105,16 +105,16 @@ def _along(
     paths: list[Path],
     product: int,
     supplies: list[int],
-    surveyor: Surveyor,
+    costing: PathCosting,
     signals: Signals,
     nodes: dict[Node, int],
 ) -> _Options:
     """These paths, as options that are alike for all these supplies."""
-    ways = [surveyor.way(path, product) for path in paths]
+    terms = [costing.terms(path, product) for path in paths]
     columns = (
         np.array([nodes[Node(path[0], product)] for path in paths]),
-        np.array([way.lead_days for way in ways]),
-        np.array([way.cost for way in ways]),
+        np.array([each.lead_days for each in terms]),
+        np.array([each.cost for each in terms]),
         padded(
             [
                 signals.along(path, product, extra=True)
@@ -122,7 +122,7 @@ def _along(
                 for path in paths
             ]
         ),
-        padded([way.limits for way in ways]),
+        padded([each.limits for each in terms]),
     )
     return _Options(supplies, *(np.broadcast_to(a, (len(supplies), *a.shape)) for a in columns))
 
@@ -134,7 +134,7 @@ def _to_zones(
     product: int,
     zones: Ints,
     is_link: np.ndarray,
-    surveyor: Surveyor,
+    costing: PathCosting,
 ) -> _Options:
     """The best of some line hauls for each zone, each with its last lane."""
     exits = list(dict.fromkeys(path[-1] for path in paths))
@@ -149,7 +149,7 @@ def _to_zones(
         first = network.sources.at(name, site, 0)
         lane[:, number] = np.where(usable, first + zones, NONE)
         most = np.minimum(lanes.capacity[site, zones], lanes.product_capacity[own])
-        limited[:, number] = (most < np.inf) | (kind == "dc" and surveyor.has_capacity(site))
+        limited[:, number] = (most < np.inf) | (kind == "dc" and costing.has_capacity(site))
     cost, lead_days = hauls.cost + freight[:, exit_of], hauls.lead_days + days[:, exit_of]
     best = _shortlist(cost, lead_days, exit_of, hauls.origin[0])
     at = (np.arange(len(zones))[:, None], best)
@@ -157,7 +157,7 @@ def _to_zones(
     last_limits = np.full((*best.shape, 3), NONE)
     for row, option in np.argwhere((limited[at[0], exit_of[best]] > 0) & np.isfinite(cost[at])):
         last_lane = (paths[best[row, option]][-1], ("zone", zones.item(row)))
-        limits = surveyor.limits(last_lane, product)
+        limits = costing.limits(last_lane, product)
         last_limits[row, option, : len(limits)] = limits
     limits_of_all = np.dstack([hauls.limits[at], last_limits])
     signals = np.dstack([hauls.signals[at], lane[at[0], exit_of[best]].astype(np.intp)])
@@ -172,9 +172,9 @@ def _to_zones(
 
 
 def _shortlist(cost: Floats, lead_days: Floats, exit_of: Ints, origin_of: Ints) -> Ints:
-    """[supply, option]: the cheapest ways, with the fastest and those from and by other sites.
+    """[supply, option]: the cheapest paths, with the fastest and those from and by other sites.
 
-    The very cheapest ways tend to share a plant or a DC, and so to fail together.
+    The very cheapest paths tend to share a plant or a DC, and so to fail together.
     """
 
     def rank(values: Floats) -> Floats:

@@ -15,7 +15,7 @@ class Node(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """One product's way between two sites: a link, or an outlet."""
+    """One product's path between two sites: a link, or an outlet."""
 
     product: int
     path: Path

@@ -14,6 +14,7 @@ from optimizer.model.holding import holding_prices
 from optimizer.model.network import Network
 from optimizer.model.sites import SiteUse, open_sites
 from scsim.simulation.orders.chains import chains_of, lead_days_along, stocked_sites
+from scsim.simulation.orders.detour_paths import haul_paths, helping_nodes
 from scsim.simulation.orders.detours import find_detour_options
 from scsim.simulation.orders.graph import Node, SupplyGraph
 from scsim.simulation.orders.policies import settling_days
@@ -31,7 +32,6 @@ from scsim.simulation.orders.structure import (
     Tier,
 )
 from scsim.simulation.orders.trees import with_trees
-from scsim.simulation.orders.ways import helping_nodes, ways_of
 
 #: A study asks for one design's layout several times: to size a run, to play it, and to report it.
 _LATEST: WeakKeyDictionary[Network, tuple[Design, SupplyLayout]] = WeakKeyDictionary()
@@ -54,10 +54,10 @@ def _lay_out(network: Network, design: Design) -> SupplyLayout:
     graph = SupplyGraph(chains, stocked_sites(network, design, chains))
     sites = open_sites(network, design)
     rerouted = network.assumptions.reroute != "off" and bool(chains)
-    ways = ways_of(network, design, sites, graph) if rerouted else {}
+    hauls = haul_paths(network, design, sites, graph) if rerouted else {}
     signals = Signals(network, chains, sites.plants.open & rerouted)
 
-    depth = dict.fromkeys(helping_nodes(ways), 0) | graph.depths()
+    depth = dict.fromkeys(helping_nodes(hauls), 0) | graph.depths()
     nodes = {node: number for number, node in enumerate(sorted(depth, key=depth.__getitem__))}
     demands = _demand_points(network, graph)
     point_of = {
@@ -90,8 +90,8 @@ def _lay_out(network: Network, design: Design) -> SupplyLayout:
         settling_days=0,
     )
     if rerouted:
-        detours = find_detour_options(network, layout, graph, nodes, ways, sites, signals)
-        played = np.union1d(sources, signals.sources_behind(detours.way_signals))
+        detours = find_detour_options(network, layout, graph, nodes, hauls, sites, signals)
+        played = np.union1d(sources, signals.sources_behind(detours.path_signals))
         layout = replace(layout, detours=detours, played_sources=played)
     return with_trees(replace(layout, settling_days=settling_days(layout, levels)))
 

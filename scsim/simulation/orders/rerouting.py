@@ -1,4 +1,4 @@
-"""Rerouting, day by day: what a supply's own way cannot bring may go by a detour.
+"""Rerouting, day by day: what a supply's normal path cannot bring may go by a detour.
 
 A *supply* is a link or an outlet, and arrays by supply have the links first. Few are cut at a time,
 so the day's work is done on a list of them. `detour_choice` has the rule that ranks the detours.
@@ -49,9 +49,10 @@ class Rerouting:
         self._supply_levels = availability.watch(options.signals)
         self._own_levels = availability.watch(options.own_signals)
         self._supply_rows = availability.rows_of(options.signals)
-        way_rows = trimmed(availability.rows_of(options.way_signals))
-        self._way_rows = np.ascontiguousarray(way_rows.transpose(2, 0, 1))  # [any, supply, option]
-        self._has_options = in_every_column(np.isfinite(options.extra_cost).any(axis=1), width)
+        path_rows = trimmed(availability.rows_of(options.path_signals))
+        #: [any, supply, option]
+        self._path_rows = np.ascontiguousarray(path_rows.transpose(2, 0, 1))
+        self._has_options = in_every_column(options.extra_cost.min(axis=1) < np.inf, width)
         self._outage_days = np.append(mean_outage_days, 1.0)[options.signals]
         self._upstream_days = in_every_column(options.upstream_days.astype(float), width)
         usual = policies.target[self._node] / policies.daily_flow[self._node]
@@ -60,14 +61,14 @@ class Rerouting:
 
         shape = (len(options.product), width)
         self._days_cut, self._open_until = np.zeros(shape), np.full(shape, _LONG_AGO)
-        self._missed = np.zeros(shape)  # what its own way did not bring yesterday
+        self._missed = np.zeros(shape)  # what its normal path did not bring yesterday
         self._overdue = np.zeros(shape)  # and of that, what no detour took
         self._allowance = np.zeros((layout.nodes, width))  # added to today's levels
         self._wanted = np.zeros(inventory.backlog.shape)  # by each outlet, today
         # Today's cut supplies, how many of them are links, and the scores of their detours.
         self._cut: CutSupplies | None = None
         self._cut_links, self._scores = 0, np.zeros((0, 0))
-        self._breaks_on_the_way = np.zeros(0, dtype=bool)  # [cut link]: and not at its feeder
+        self._breaks_past_feeder = np.zeros(0, dtype=bool)  # [cut link]: and not at its feeder
         #: [outlet, column]: what detours bring to customers today.
         self.served: Floats = np.zeros(inventory.backlog.shape)
 
@@ -89,7 +90,7 @@ class Rerouting:
         may_run_out = (self._inventory.on_hand < claims_on_nodes).take(options.feeder, axis=0)
         in_need = is_open & self._has_options & (may_run_out | (self._own_levels.level < 1))
 
-        # Goods on a slow detour must not hold back orders that the mended way would bring sooner.
+        # Goods on a slow detour must not hold back orders that the mended path would bring sooner.
         self._allowance = np.array(self._by_stock.sum(self.traffic.late))
         self._cut = None
         if not in_need.any():
@@ -97,7 +98,7 @@ class Rerouting:
         cut = self._cut = self._cut_supplies(day, *in_need.nonzero())
         # A detour must work in full, and a stock whose own supply is in doubt helps nobody.
         in_doubt = self._by_stock.sum((is_cut | is_open)[: self._links].astype(float)) > 0
-        rows = self._way_rows.take(cut.supply, axis=1)
+        rows = self._path_rows.take(cut.supply, axis=1)
         cells = rows * len(self._columns) + cut.column[:, None]
         working = self._availability.level.take(cells).min(axis=0) == 1
         working &= ~in_doubt[options.origin[cut.supply], cut.column[:, None]]
@@ -118,7 +119,7 @@ class Rerouting:
         levels = np.where(legs == NONE, 1.0, self._leg_levels.level[legs, at[:, None]])
         # The last leg that is held up; the first if the trouble lies beyond the feeder.
         broken = np.where(levels < 1, legs, legs[:, :1]).max(axis=1)
-        self._breaks_on_the_way = broken != legs[:, 0]
+        self._breaks_past_feeder = broken != legs[:, 0]
         days_from_break[:links] = layout.links.lead_days[link] - layout.legs.days_before[broken]
         cover_days[:links] = self._cover_days[link, at]
         within_reach[:links] = (
@@ -149,20 +150,20 @@ class Rerouting:
 
         link, column = cut.supply[:links], cut.column[:links]
         at = self._node[link], column
-        longer_way = (diverted * np.maximum(lead_days - cut.days_from_break, 0))[:links]
-        change = (longer_way * in_days[at] - self.traffic.late[link, column]) * in_use[:links]
+        longer_path = (diverted * np.maximum(lead_days - cut.days_from_break, 0))[:links]
+        change = (longer_path * in_days[at] - self.traffic.late[link, column]) * in_use[:links]
         np.add.at(self._allowance, at, change)
 
         # A feeder that works would send new orders on toward a closed port. They wait a day for
-        # a detour, and go their own way if none takes them.
+        # a detour, and go their normal path if none takes them.
         first = self._layout.links.legs[link, 0], column
         owed = self._inventory.owed[first]
         new = owed - self._overdue[link, column] - (cut.level * cut.flow)[:links]
-        held = np.clip(new, 0.0, most[:links]) * (self._breaks_on_the_way & in_use[:links])
+        held = np.clip(new, 0.0, most[:links]) * (self._breaks_past_feeder & in_use[:links])
         leg_claims[first] = np.minimum(leg_claims[first], owed - held)
 
     def ship(self, day: int, given_to_outlets: Floats) -> None:
-        """Send by detours what own ways have not brought, from what is left at helping sites."""
+        """Send by detours what normal paths did not bring, from what helping sites have left."""
         self._missed.fill(0.0)
         self._overdue.fill(0.0)
         if (cut := self._cut) is None:

@@ -164,15 +164,15 @@ class DetourOptions:
     daily_flow: Floats
     unit_value: Floats  # [supply, 2]: what an unserved unit costs at once, and for each day
     feeder: Ints  # the node that ships it in normal service
-    own_signals: Ints  # [supply, any]: of its own way
+    own_signals: Ints  # [supply, any]: of its normal path
     signals: Ints  # [supply, any]: those, and the signals of everything upstream
     upstream_days: Ints  # the longest lead time from a plant to its feeder or seller
-    own_limits: Ints  # [supply, any]: the capacities that its own way uses
+    own_limits: Ints  # [supply, any]: the capacities that its normal path uses
     # [supply, option]
     origin: Ints  # the node that ships
     lead_days: Ints
     extra_cost: Floats  # a unit; inf where there is no such option
-    way_signals: Ints  # [supply, option, any]: all of them must work in full
+    path_signals: Ints  # [supply, option, any]: all of them must work in full
     limits: Ints  # [supply, option, any]
     #: [limit]: what normal service leaves of a DC's or lane's capacity, in units a day.
     spare: Floats

@@ -1,6 +1,6 @@
-"""The ways by which a detour can come, and what each costs, takes and uses.
+"""The paths by which a detour can come, and what each costs, takes and uses.
 
-They are the flow model's line hauls. Goods need not come all the way from the plant, though. They
+They are the flow model's line hauls. Goods need not come from the plant itself, though. They
 leave from the last stock on the line haul, which then reorders as usual.
 """
 
@@ -22,16 +22,16 @@ from scsim.simulation.orders.graph import Node, SupplyGraph
 from scsim.simulation.orders.signals import Signals
 
 
-class Ways(NamedTuple):
+class HaulPaths(NamedTuple):
     """One product's line hauls, each from the site that would ship."""
 
     to_zones: list[Path]  # each ends at the site that a last lane leaves
     to_stocks: list[Path]  # each ends at a DC that holds the product
 
 
-def ways_of(
+def haul_paths(
     network: Network, design: Design, sites: OpenSites, graph: SupplyGraph
-) -> dict[int, Ways]:
+) -> dict[int, HaulPaths]:
     """By product, in the order of the products' ids."""
     hauls = line_hauls(network, design, sites, len(graph.chains))
     carries = hauls.can_carry(network, detour=True)
@@ -39,7 +39,7 @@ def ways_of(
         (("plant", hauls.plant.item(haul)), *(("dc", dc) for dc in hauls.chain(haul)))
         for haul in range(len(hauls))
     ]
-    ways = {}
+    by_product = {}
     for product in dict.fromkeys(chain.product for chain in graph.chains):
         own = [paths[haul] for haul in np.flatnonzero(carries[:, product])]
         to_zones = (path[last_stock(path, product, graph.stocked) :] for path in own)
@@ -48,19 +48,21 @@ def ways_of(
             for path in own
             if (path[-1], product) in graph.stocked
         )
-        ways[product] = Ways(list(dict.fromkeys(to_zones)), list(dict.fromkeys(to_stocks)))
-    return ways
+        by_product[product] = HaulPaths(
+            list(dict.fromkeys(to_zones)), list(dict.fromkeys(to_stocks))
+        )
+    return by_product
 
 
-def helping_nodes(ways: dict[int, Ways]) -> Iterator[Node]:
+def helping_nodes(by_product: dict[int, HaulPaths]) -> Iterator[Node]:
     """The plants' outputs that a detour may start from, whether or not the design uses them."""
-    for product, own in ways.items():
+    for product, own in by_product.items():
         for path in (*own.to_zones, *own.to_stocks):
             if path[0][0] == "plant":
                 yield Node(path[0], product)
 
 
-class Way(NamedTuple):
+class PathTerms(NamedTuple):
     """A path, with all that lies upstream of its first site."""
 
     cost: float  # of a unit, from the plant
@@ -70,7 +72,7 @@ class Way(NamedTuple):
     upstream_signals: frozenset[int]
 
 
-class Surveyor:
+class PathCosting:
     """Works out the cost, time and limits of paths, given how the design feeds its stocks."""
 
     def __init__(
@@ -81,7 +83,7 @@ class Surveyor:
         self._links_into = defaultdict(list)
         for link in graph.link_flow:
             self._links_into[Node(link.path[-1], link.product)].append(link)
-        self._at_node: dict[Node, Way] = {}
+        self._at_node: dict[Node, PathTerms] = {}
         self._limit_of: dict[tuple[Path, int], int] = {}
         #: [limit]: units a day, of the whole capacity until the loads are taken off.
         self.spare: list[float] = []
@@ -114,7 +116,7 @@ class Surveyor:
             self.spare.append(capacity / DAYS_A_YEAR)
         return self._limit_of[key]
 
-    def way(self, path: Path, product: int) -> Way:
+    def terms(self, path: Path, product: int) -> PathTerms:
         start = self._start(Node(path[0], product))
         lanes = [lane_between(self._network, *ends, product) for ends in pairwise(path)]
         return start._replace(
@@ -123,21 +125,23 @@ class Surveyor:
             limits=start.limits + self.limits(path, product),
         )
 
-    def _start(self, node: Node) -> Way:
+    def _start(self, node: Node) -> PathTerms:
         """A stock's goods cost the mean of its links, and use the capacities of the largest."""
         if node.site[0] == "plant":
             cost = self._network.plants.production_cost.item(node.site[1], node.product)
-            return Way(cost, 0, 0, [], frozenset())
+            return PathTerms(cost, 0, 0, [], frozenset())
         if node not in self._at_node:
             links = self._links_into[node]
             flows = [self._graph.link_flow[link] for link in links]
-            ways = [self.way(path, product) for product, path in links]
+            terms = [self.terms(path, product) for product, path in links]
             own = [self._signals.along(path, product) for product, path in links]
-            self._at_node[node] = Way(
-                cost=float(np.average([way.cost for way in ways], weights=flows)),
+            self._at_node[node] = PathTerms(
+                cost=float(np.average([each.cost for each in terms], weights=flows)),
                 lead_days=0,
-                upstream_days=max(way.upstream_days + way.lead_days for way in ways),
-                limits=ways[int(np.argmax(flows))].limits,
-                upstream_signals=frozenset().union(*own, *(way.upstream_signals for way in ways)),
+                upstream_days=max(each.upstream_days + each.lead_days for each in terms),
+                limits=terms[int(np.argmax(flows))].limits,
+                upstream_signals=frozenset().union(
+                    *own, *(each.upstream_signals for each in terms)
+                ),
             )
         return self._at_node[node]
