@@ -20,9 +20,9 @@ from scsim.files.network.assemble import assemble
 from scsim.files.network.changes.editor import with_editor
 from scsim.files.network.fingerprint import input_hash
 from scsim.files.network.risks import with_return_periods
+from scsim.files.tables.dated import per_year
 from scsim.files.tables.grid import text_of
 from scsim.files.tables.messages import Messages
-from scsim.files.tables.periods import per_year
 from scsim.files.tables.quantities import read_numbers
 from scsim.files.tables.schema import NETWORK, spelling
 from scsim.files.tables.sheets import Sheet

@@ -24,9 +24,10 @@ from scsim.files.tables.recognition.columns import (
     value_columns,
 )
 from scsim.files.tables.recognition.exports import Export, ExportColumn
-from scsim.files.tables.recognition.kinds import SITES, heading_strength, id_columns
+from scsim.files.tables.recognition.kinds import heading_strength, id_columns
+from scsim.files.tables.recognition.matches import LISTS, Match
 from scsim.files.tables.recognition.peers import Peer
-from scsim.files.tables.recognition.tables import Match, log_columns_of, match_tables
+from scsim.files.tables.recognition.tables import log_columns_of, match_tables
 from scsim.files.tables.schema import NETWORK
 from scsim.files.tables.statuses import is_yes, statuses_in
 from scsim.files.tables.table import Columns, Table
@@ -41,7 +42,6 @@ _UNWANTED = re.compile(
     r"|false alarm|^(test|draft|quot\w+)$|storn|annul|anulad",
     re.IGNORECASE,
 )
-_LISTS = ("products", *(f"{kind}s" for kind in SITES))
 _MOST_LISTED = 24  # headings of a matrix, past which the draft writes * for all the others
 
 
@@ -51,7 +51,7 @@ def draft_mapping(exports: Sequence[Export], peer: Peer | None) -> list[TableAcc
     sites = {
         id_
         for match in matches
-        if match.table in _LISTS[1:]
+        if match.table in LISTS and match.table != "products"
         for column in id_columns(match.export)
         if column.is_unique
         for id_ in column.values
@@ -136,9 +136,9 @@ class _Draft:
 
     def _ids(self) -> None:
         for key, candidates in self.match.ids.items():
-            kind = key if f"{key}s" in _LISTS else ""
+            kind = key if f"{key}s" in LISTS else ""
             sure = (
-                not kind or self.match.table in _LISTS or heading_strength(candidates[0], kind) > 1
+                not kind or self.match.table in LISTS or heading_strength(candidates[0], kind) > 1
             )
             self._choose(key, candidates, sure)
 
@@ -167,7 +167,7 @@ class _Draft:
 
     def _periods(self) -> None:
         found = defaultdict(list)
-        for column in self.export.columns[:200]:
+        for column in self.export.first_columns:
             if column not in self._taken():
                 kind = period_kind(column.heading, column.cells) or (
                     "date" * (column.sort == "date")
@@ -241,10 +241,7 @@ class _Draft:
 
     def _is_filled(self, columns: list[ExportColumn]) -> bool:
         """A list of sites has columns for all its kinds, of which each kind fills its own."""
-        rows = np.ones(len(self.export.body), dtype=bool)
-        for heading, wanted in self.match.keep.items():
-            if kept := self.export.column(heading):
-                rows &= np.isin(list(map(text_of, kept.cells)), wanted)
+        rows = self.match.kept_rows()
         return any((column.cells[rows] != "").any() for column in columns)
 
     def _margin_from_price(self) -> None:
@@ -293,7 +290,7 @@ class _Draft:
             ):
                 self.units[name] = text
         places = {name: own[0].place for name, own in self.columns.items()}
-        free = [column for column in export.columns[:200] if column not in self._taken()]
+        free = [column for column in export.first_columns if column not in self._taken()]
         of_units = [column.place for column in free if is_unit_column(column.heading, column.cells)]
         for place in of_units:
             headings = {name: own[0].heading for name, own in self.columns.items()}
@@ -316,9 +313,9 @@ class _Draft:
 
     def _rows(self) -> None:
         """Drop what plainly never happened, and keep one of several scenarios."""
-        if self.match.table in _LISTS:
+        if self.match.table in LISTS:
             return
-        for column in self.export.columns[:200]:
+        for column in self.export.first_columns:
             if column in self._taken() or not parts_rows(column.heading, column.cells, self.layout):
                 continue
             values = [text_of(cell) for cell in distinct(column.cells)[1]]
@@ -349,7 +346,7 @@ class _Draft:
             key = draft.layout.keys[0]
             if draft.match.table not in ("zones", "products") or key not in self.columns:
                 continue
-            for column in draft.export.columns[:200]:
+            for column in draft.export.first_columns:
                 words = statuses_in(column.heading, column.cells)
                 if words is not None and (words == "excluded").any() and not draft.match.keep:
                     ids = list(map(text_of, draft.columns[key][0].cells[words == "excluded"]))

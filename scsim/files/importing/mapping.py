@@ -11,12 +11,13 @@ from optimizer.model.errors import InputError, suggest
 from scsim.files.tables.encodings import Decoder
 from scsim.files.tables.limits import read_file
 from scsim.files.tables.messages import Messages, quoted
+from scsim.files.tables.periods import FINEST_FIRST
 from scsim.files.tables.schema import HISTORY, NETWORK, SETTINGS, SHIPMENTS, Column, Layout
 from scsim.formats import listing
 
 Value: TypeAlias = str | int | float | bool
 #: What says when a row of demand or shipments was, the finest first.
-PERIODS = ("date", "week", "month", "quarter", "year")
+PERIODS = FINEST_FIRST
 OTHER_COLUMNS = "*"
 
 

@@ -13,12 +13,13 @@ from optimizer.model.errors import InputError
 from scsim.files.importing.account import LeftOutRows, TableAccount
 from scsim.files.importing.mapping import OTHER_COLUMNS, PERIODS, TableMapping, Value
 from scsim.files.tables.columns import check_lengths, not_data, typed_unit, units_row
+from scsim.files.tables.dated import over_periods
 from scsim.files.tables.grid import Cell, Cells, as_cell, distinct, text_of
 from scsim.files.tables.groups import parts_rows
 from scsim.files.tables.headings import Heading
 from scsim.files.tables.log_columns import joined_moments
 from scsim.files.tables.messages import Messages, quoted
-from scsim.files.tables.periods import over_periods, period_kind, read_period
+from scsim.files.tables.periods import period_kind, read_period
 from scsim.files.tables.placeholders import means_nothing
 from scsim.files.tables.recognition.columns import unit_in_heading
 from scsim.files.tables.recognition.exports import Export, ExportColumn
@@ -149,7 +150,7 @@ class _Source:
         read |= {self.column(heading) for heading in entry.keep}
         return {
             column.heading: column.cells
-            for column in self.export.columns[:200]
+            for column in self.export.first_columns
             if column not in read
             and (entry.table == "history" or parts_rows(column.heading, column.cells, entry.layout))
         }

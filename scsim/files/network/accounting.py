@@ -11,6 +11,7 @@ from scsim.files.tables.header import headings_in
 from scsim.files.tables.headings import STUDY_TABLES
 from scsim.files.tables.ids import Ids
 from scsim.files.tables.messages import Messages
+from scsim.files.tables.recognition.peers import peer_of
 from scsim.files.tables.schema import HISTORY
 from scsim.files.tables.sheets import Sheet
 from scsim.files.tables.unused import content_of, is_numbering, warn_of_unused_columns
@@ -27,6 +28,12 @@ def account_for(
     tables = {**_SITES, "product": "products", "hazard": "hazards"}
     known = [Ids(noun, getattr(network, table).ids, "") for noun, table in tables.items()]
     warn_of_unused_columns(messages, known)
+    if peer := peer_of(sheet.name for sheet in sheets):
+        unused = [sheet.label for sheet in sheets if not sheet.table]
+        messages.warn(
+            f"This is an export of {peer.name}, of which {listing(unused, 12)} is not used. "
+            f"{peer.beware} `scsim import` reads more of it."
+        )
     account = []
     for sheet in sheets:
         within = f"{sheet.label}, sheet "

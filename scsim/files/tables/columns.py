@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.model.arrays import Bools
+from scsim.files.tables.dated import with_periods
 from scsim.files.tables.degrees import take_coordinates
 from scsim.files.tables.grid import Cell, Cells, Grid, distinct, text_of
 from scsim.files.tables.header import headings_in, with_one_header_row
@@ -16,7 +17,7 @@ from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.log_columns import find_log_columns, joined_moments
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.missing import require_columns
-from scsim.files.tables.periods import period_headings, with_periods
+from scsim.files.tables.periods import period_headings
 from scsim.files.tables.schema import Layout, spelling
 from scsim.files.tables.statuses import take_statuses
 from scsim.files.tables.table import Columns, Table

@@ -16,12 +16,12 @@ from scsim.files.tables.conversion import (
     convert,
     stated_units,
 )
+from scsim.files.tables.dated import per_year
 from scsim.files.tables.degrees import read_angle
 from scsim.files.tables.grid import Cell, Cells, distinct, hundredth, text_of
 from scsim.files.tables.groups import name_groups
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.numerals import OTHER_MARK, Numeral, read_numeral
-from scsim.files.tables.periods import per_year
 from scsim.files.tables.placeholders import without_placeholders
 from scsim.files.tables.schema import Column
 from scsim.files.tables.table import Table

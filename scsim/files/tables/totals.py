@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.model.arrays import Bools, Floats
+from scsim.files.tables.dated import first_of_pair
 from scsim.files.tables.grid import Cells, Grid, distinct
 from scsim.files.tables.messages import Messages
-from scsim.files.tables.periods import first_of_pair
 from scsim.files.tables.quantities import possible_values
 from scsim.files.tables.table import Table
 from scsim.files.tables.total_words import LEFT_OUT, may_be_total, mentions_total

@@ -46,7 +46,7 @@ class Candidate(NamedTuple):
 def quantity_columns(export: Export) -> list[Candidate]:
     """The columns of numbers whose headings speak of a quantity."""
     found = []
-    for column in export.columns[:200]:
+    for column in export.first_columns:
         heading = read_heading(column.heading, NETWORK["demand"])
         if column.sort != "number":
             continue
@@ -61,7 +61,7 @@ def counting_columns(export: Export, taken: Collection[ExportColumn]) -> list[Ca
     """With no word to go by: the columns of whole numbers that are not ids."""
     return [
         Candidate(BY_VALUES, column)
-        for column in export.columns[:200]
+        for column in export.first_columns
         if column.sort == "number"
         and column not in taken
         and not column.says(_NOT_A_QUANTITY)
@@ -75,7 +75,7 @@ def value_columns(
 ) -> dict[str, list[Candidate]]:
     """The candidates for each column of a table, among those of the export that are not taken."""
     found: dict[str, list[tuple[int, int, ExportColumn]]] = defaultdict(list)
-    free = [column for column in export.columns[:200] if column not in taken and column.sort]
+    free = [column for column in export.first_columns if column not in taken and column.sort]
     for column in free:
         heading = read_heading(column.heading, layout)
         if layout.has("status") and statuses_in(column.heading, column.cells) is not None:

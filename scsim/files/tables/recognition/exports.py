@@ -14,7 +14,7 @@ from scsim.files.tables.numerals import read_numeral
 from scsim.files.tables.schema import spelling
 from scsim.files.tables.total_words import is_total
 
-_MOST_COLUMNS = 5000
+_MOST_COLUMNS, _COLUMNS_LOOKED_AT = 20_000, 200
 _ROWS_COMPARED = 50_000  # more would find few new ids, and take longer
 _MEASURES = ("money", "units", "share", "days", "distance")
 
@@ -105,11 +105,21 @@ class Export:
             columns.append(ExportColumn(heading, place, self.body[:, place]))
         return columns
 
+    @property
+    def first_columns(self) -> list[ExportColumn]:
+        """Those whose contents are looked at. Only a matrix has more."""
+        return self.columns[:_COLUMNS_LOOKED_AT]
+
     def column(self, heading: str) -> ExportColumn | None:
         """The column with this heading, in whatever case and spacing."""
-        exact = [column for column in self.columns if column.heading == heading]
+        if heading in self._by_heading:
+            return self._by_heading[heading]
         alike = [column for column in self.columns if spelling(column.heading) == spelling(heading)]
-        return next(iter(exact or (alike if len(alike) == 1 else ())), None)
+        return alike[0] if len(alike) == 1 else None
+
+    @cached_property
+    def _by_heading(self) -> dict[str, ExportColumn]:
+        return {column.heading: column for column in self.columns}
 
     def is_named(self, pattern: str) -> bool:
         return bool(re.search(pattern, " ".join(words_of(self.name))))

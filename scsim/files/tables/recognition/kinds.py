@@ -68,7 +68,7 @@ def id_columns(export: Export) -> list[ExportColumn]:
             return len(rest.split()) <= 2
         return len(column.words) == 1 and bool(kind_named(rest)) and rest != "demand"
 
-    return [column for column in export.columns[:200] if may_be_ids(column)]
+    return [column for column in export.first_columns if may_be_ids(column)]
 
 
 class IdKinds:
