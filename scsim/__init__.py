@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from scsim.commands.compare.study import compare
     from scsim.commands.evaluate.study import evaluate
     from scsim.commands.fit.study import fit
+    from scsim.commands.import_files.study import import_files
     from scsim.commands.init.study import init
     from scsim.commands.optimize.study import optimize
     from scsim.commands.output.catalogue import plot
@@ -45,6 +46,7 @@ __all__ = [
     "compare",
     "evaluate",
     "fit",
+    "import_files",
     "init",
     "load",
     "optimize",

@@ -7,7 +7,7 @@ import typer
 
 import scsim
 from optimizer.model.options import Option
-from scsim.cli import whatif
+from scsim.cli import import_files, whatif
 from scsim.cli.declaring import App, call_library, take_assumptions
 from scsim.cli.job import Job
 from scsim.cli.options import (
@@ -106,6 +106,8 @@ app.declare(
         JSON,
     ],
 )
+
+app.declare("import", import_files.HELP, import_files.OPTIONS, study=import_files.study)
 
 app.declare(
     "check",

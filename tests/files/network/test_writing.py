@@ -18,7 +18,7 @@ CASES = sorted((Path(__file__).parent / "cases").iterdir())
 def assert_same(first, second, at="network"):
     if is_dataclass(first):
         for field in fields(first):
-            if field.name not in ("about", "warnings", "assumptions"):
+            if field.name not in ("about", "warnings", "assumptions", "provenance"):
                 values = (getattr(each, field.name) for each in (first, second))
                 assert_same(*values, f"{at}.{field.name}")
     else:
