@@ -116,7 +116,7 @@ def _resembling(layout: Layout, sheets: Sequence[Sheet]) -> Iterator[Sheet]:
 
 
 def _could_be(sheet: Sheet, layout: Layout) -> bool:
-    """A name alone misleads, as Paths is near parts. Some heading must fit too, or it is a matrix."""
+    """A name alone misleads, as Paths is near parts. But for a matrix, a heading must fit too."""
     with suppress(InputError):
         for grid in sheet.glance():
             if len(grid.rows) and not layout.matrix_of:
