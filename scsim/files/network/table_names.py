@@ -73,7 +73,7 @@ def assign_sheets(sheets: Sequence[Sheet], origin: str, messages: Messages) -> d
 
 def _hints(sheets: Sequence[Sheet], present: set[str | None]) -> tuple[list[str], dict[str, str]]:
     """What the files that are named like no table seem to be, and each one's table by its label."""
-    exports = {}
+    exports: dict[Export, Sheet] = {}
     for sheet in sheets:
         with suppress(InputError):
             exports |= {
