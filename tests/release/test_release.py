@@ -3,6 +3,7 @@
 Each folder here was recorded from the release of its name by `observe.py`, and is never edited.
 """
 
+import re
 import shutil
 
 import pandas as pd
@@ -11,6 +12,18 @@ import pytest
 import scsim
 from tests.release import observe
 from tests.release.promises import RELEASES, broken, promised
+
+#: Figures that a release got wrong: by command, the paths that may differ from what it gave.
+CORRECTED = {
+    # The log names neither flood. Release 0.2.0 gave them no risk at all, and the 12.25 days that
+    # strikes, blackouts and typhoons lasted. Hazards are unlike things, so each now keeps what the
+    # network states. `test_a_hazard_that_the_log_never_names...` has the right values.
+    f"fit bikes {observe.LOG} --pool off": (
+        r"/json/sources/1[01]/(frequency|outage_days|share_of_time|high) was"
+        r"|/tables/(sources|ranges)/(frequency|outage_days|share_of_time|high)/1[01] was"
+        r"|/tables/hazards/(frequency|outage_days)/[01] was"
+    )
+}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -58,13 +71,18 @@ def test_commands_keep_their_options(release):
     ids=lambda value: getattr(value, "name", value),
 )
 def test_commands_keep_their_keys_columns_and_figures(release, line):
-    then, now = promised(release, "outputs")[line], observe.output(line)
+    # How many designs a search finds in two seconds depends on the machine, in every release.
+    unhurried = line.replace("--time-limit 2 ", "--time-limit 60 ")
+    then, now = promised(release, "outputs")[line], observe.output(unhurried)
     for tables in (then["tables"], now["tables"]):
         if "rerouting" in tables:  # spells that start together come in no stated order
             spells = pd.DataFrame(tables["rerouting"])
             keys = ["design", "start_day", "zone", "product"]
             tables["rerouting"] = spells.sort_values(keys).to_dict("list")
-    assert broken(then, now) == []
+    faults = broken(then, now)
+    if line in CORRECTED:
+        faults = [fault for fault in faults if not re.match(CORRECTED[line], fault)]
+    assert faults == []
 
 
 def test_run_replaces_its_stored_folder_and_keeps_its_keys_files_and_costs(release):
@@ -129,3 +147,11 @@ def test_fit_replaces_its_stored_folder_with_the_same_files(release):
     stored = {path.relative_to(release) for path in (release / "fitted").rglob("*.*")}
     observe.command(f"{observe.SAVED_2['fitted']} --out fitted")
     assert [path for path in stored if not path.is_file()] == []
+
+
+@since_format_2
+def test_a_hazard_that_the_log_never_names_keeps_its_stated_risk(release):
+    fitted = observe.command(f"fit bikes {observe.LOG} --pool off")["sources"]
+    found = {row["source"]: (row["frequency"], row["outage_days"]) for row in fitted}
+    assert found["hazard:rhine-flood"] == pytest.approx((1 / 20, 60))
+    assert found["hazard:oder-flood"] == pytest.approx((1 / 25, 75))

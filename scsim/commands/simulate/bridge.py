@@ -91,7 +91,9 @@ def _steps(before: dict[str, Figures]) -> dict[str, Estimate]:
         whole = expected_disruption_cost(assume(network, {"max_failures": None}), design)
         steps["cut_off"], formula = exactly(whole - formula), whole
     # This step is no saving: it shows how far the luck of the run took it from the formula.
-    steps["sampling"] = shifted(bare.lost_margin, -formula)
+    # Its interval takes the years to depend on each other as long as in the steps that follow.
+    assert bare.sample and protected.sample
+    steps["sampling"] = shifted(bare.sample.mean_loss(protected.sample.sampling), -formula)
     steps |= dict.fromkeys(["stock", "rerouting", "reroute_cost"], exactly(0.0))
     # What the earlier stage saves over the later one is what the later one adds.
     if "stock" in before:
