@@ -68,7 +68,9 @@ class App(typer.Typer):
 
         def command(**typed: Any) -> None:
             given = {key: typed[key] for key in named if typed[key] not in (None, [], ())}
-            output = OutputOptions(given.pop("out", default_out), given.pop("json", False))
+            output = OutputOptions(
+                given.pop("out", default_out), given.pop("json", False), given.pop("verbose", False)
+            )
 
             def run(job: Job) -> "Result":
                 arguments = {key: for_library(named[key], value) for key, value in given.items()}
@@ -136,9 +138,10 @@ def _parameter(option: Option) -> inspect.Parameter:
 
 def _hidden(option: Option) -> inspect.Parameter:
     described = typer.Option(option.spelling, hidden=True)
+    holds: Any = str if option.metavar else bool
     return inspect.Parameter(
         option.name,
         inspect.Parameter.KEYWORD_ONLY,
         default=None,
-        annotation=Annotated[str | None, described],
+        annotation=Annotated[holds | None, described],
     )

@@ -35,6 +35,7 @@ class OutputOptions:
 
     out: Path | None
     json: bool
+    verbose: bool = False
 
 
 @dataclass
@@ -97,7 +98,7 @@ def perform(command: str, study: Callable[[Job], "Result"], output: OutputOption
         for warning in result.all_warnings():
             say("Warning", warning)
         if not output.json:  # a person can read the answers while the figures are drawn
-            print_result(result)
+            print_result(result, output.verbose)
         if output.out is not None:
             try:
                 with _stdout_kept_clean(), showing_progress():

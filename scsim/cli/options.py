@@ -56,9 +56,6 @@ WORKERS = (
     Option("workers", "N", "Local processes for a long run. Default: one a core.", group=_COMPUTE),
     Option("scheduler", "ADDRESS", "Run on this Dask cluster.", group=_COMPUTE),
 )
-#: A script may pass these to every command. One that has no use for them gives the same result.
-HARMLESS = (*WORKERS, SEED, TIME_LIMIT, ESTIMATOR)
-
 OUT = Option(
     "out",
     "DIR",
@@ -66,4 +63,10 @@ OUT = Option(
     group=_OUTPUT,
 )
 JSON = Option("json", "", "Print one JSON object and nothing else.", group=_OUTPUT)
-OUTPUT = (OUT, JSON)
+VERBOSE = Option(
+    "verbose", "", "Print every table and assumption, and not just the answers.", group=_OUTPUT
+)
+OUTPUT = (OUT, JSON, VERBOSE)
+
+#: A script may pass these to every command. One that has no use for them gives the same result.
+HARMLESS = (*WORKERS, SEED, TIME_LIMIT, ESTIMATOR, VERBOSE)

@@ -1,6 +1,7 @@
 """Results and messages in the terminal. Users' text is shown as it is, never as markup."""
 
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -8,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from scsim.formats import cell
+from scsim.formats import cell, counted
 from scsim.report.words.answer import Decision
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _LABEL_STYLES = {"Error": "bold red", "Warning": "bold yellow"}
 _UNBOUNDED = 10_000
+_WIDEST_TEXT = 120  # letters; a longer cell wraps even in a log, or it pushes the numbers from view
 
 
 def printable(text: str) -> str:
@@ -32,12 +34,14 @@ def say(label: str, message: str) -> None:
     console.print(line, soft_wrap=label == "Saved" or not console.is_terminal)  # paths stay whole
 
 
-def print_result(result: "Result") -> None:
-    """The network's name, the result's answers, tables and findings, and what it assumed."""
+def print_result(result: "Result", verbose: bool = False) -> None:
+    """The network's name, the result's answers and main table, and what it assumed."""
     console, about = Console(), result.about
     title = about.name + (f", money in {about.currency}" if about.currency else "")
     _print_paragraph(console, title, "bold")
-    for block in result.for_terminal():
+    whole = result.for_terminal()
+    blocks = whole if verbose else result.in_brief()
+    for block in filter(None, blocks):
         console.print()
         if isinstance(block, Decision):
             _print_decision(console, block)
@@ -46,10 +50,17 @@ def print_result(result: "Result") -> None:
                 _print_paragraph(console, sentence)
         else:
             _print_paragraph(console, block.title, "bold")
-            _print_exhibit(console, block)
-    if context := " ".join([*result.assumed(), about.note]).strip():
+            _print_exhibit(console, block.with_same_designs_joined())
+    assumed = result.assumed() if verbose else result.assumed_in_brief()
+    left_out = _count_tables(whole) - _count_tables(blocks)
+    more = f"--verbose adds {counted(left_out, 'table')}." if left_out > 0 else ""
+    if context := " ".join(filter(None, [*assumed, about.note, more])):
         console.print()
         _print_paragraph(console, context, "dim")
+
+
+def _count_tables(blocks: Sequence[object]) -> int:
+    return sum(not isinstance(block, Decision | tuple) for block in blocks)
 
 
 def _print_paragraph(console: Console, text: str, style: str = "", indent: int = 0) -> None:
@@ -61,10 +72,12 @@ def _print_paragraph(console: Console, text: str, style: str = "", indent: int =
 
 
 def _print_decision(console: Console, decision: Decision) -> None:
-    _print_paragraph(console, decision.heading, "dim")
+    if decision.heading:
+        _print_paragraph(console, decision.heading, "dim")
     for answer in decision.answers:
         _print_paragraph(console, f"{answer.question} {answer.headline}", "bold")
-        _print_paragraph(console, answer.text, indent=2)
+        if answer.text:
+            _print_paragraph(console, answer.text, indent=2)
     if decision.remarks:
         console.print()
     for remark in decision.remarks:
@@ -80,7 +93,7 @@ def _table(exhibit: "ShortTable", names: list[str]) -> Table:
         columns.append(texts)
         title = Text(printable(heading))
         if kind == "text":
-            table.add_column(title, overflow="fold")
+            table.add_column(title, overflow="fold", max_width=_WIDEST_TEXT)
         else:  # the heading wraps to the width of the numbers, which are never cut
             words = [*texts, *title.split(" ")]
             width = max(text.cell_len for text in words)

@@ -53,7 +53,7 @@ class Result(ABC):
 
     @abstractmethod
     def exhibits(self) -> tuple[ShortTable, ...]:
-        """The short tables that the terminal shows."""
+        """The short tables that the terminal shows. The main one comes first."""
 
     @abstractmethod
     def _json(self) -> dict[str, Any]:
@@ -69,8 +69,12 @@ class Result(ABC):
         return next(iter(self.tables().values()))
 
     def for_terminal(self) -> tuple[Decision | ShortTable | tuple[str, ...], ...]:
-        """What the terminal shows, block by block. A tuple holds sentences."""
+        """What the terminal shows with `--verbose`, block by block. A tuple holds sentences."""
         return (*self.exhibits(), self.findings())
+
+    def in_brief(self) -> tuple[Decision | ShortTable | tuple[str, ...], ...]:
+        """What the terminal shows by default: the main table and the findings."""
+        return (*self.exhibits()[:1], self.findings())
 
     @property
     def interrupted(self) -> bool:
@@ -80,6 +84,10 @@ class Result(ABC):
     def assumed(self) -> list[str]:
         """What the result assumed, in sentences."""
         return assumption_sentences(self.network)
+
+    def assumed_in_brief(self) -> list[str]:
+        """Those of the assumptions that the terminal shows by default."""
+        return self.assumed()
 
     def all_warnings(self) -> tuple[str, ...]:
         """The network's warnings and the result's own, each once."""

@@ -8,6 +8,7 @@ import pandas as pd
 from scsim.commands.check import text as words
 from scsim.commands.check.reading_text import reading_table
 from scsim.commands.result import Result
+from scsim.report.words.answer import Decision
 from scsim.report.words.table import ShortTable
 
 
@@ -36,6 +37,10 @@ class CheckResult(Result):
     def exhibits(self) -> tuple[ShortTable, ...]:
         ranges = words.ranges_table(self.network, self.ranges)
         return reading_table(self.reading), ranges, words.risks_table(self.risks)
+
+    def in_brief(self) -> tuple[Decision | ShortTable | tuple[str, ...], ...]:
+        """Every table, since the user is asked to look them over."""
+        return self.for_terminal()
 
     def _json(self) -> dict[str, Any]:
         tables = {name: table for name, table in self.tables().items() if name != "summary"}

@@ -14,6 +14,7 @@ from scsim.commands.result import Result, plain
 from scsim.files.importing.account import ExportAccount, Problem, TableAccount
 from scsim.files.importing.mapping import mapping_data
 from scsim.files.tables.recognition.peers import Peer
+from scsim.report.words.answer import Decision
 from scsim.report.words.table import ShortTable
 from scsim.version import __version__
 
@@ -117,6 +118,10 @@ class ImportResult(Result):
 
     def all_warnings(self) -> tuple[str, ...]:
         return self.warnings
+
+    def in_brief(self) -> tuple[Decision | ShortTable | tuple[str, ...], ...]:
+        """Every table, since they hold the guesses that the user must check."""
+        return self.for_terminal()
 
     def _json(self) -> dict[str, Any]:
         def section(each: TableAccount) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import pandas as pd
 from optimizer.model.errors import require_choice
 from scsim.commands.result import Result
 from scsim.commands.simulate.text import findings, tables
+from scsim.report.words.answer import Decision
 from scsim.report.words.estimators import estimator_sentences
 from scsim.report.words.table import ShortTable
 from validation.exposure import Downtime, Exposure
@@ -101,6 +102,12 @@ class SimulateResult(Result):
     def bridge_sentence(self, design: str) -> str:
         """What stock and rerouting change for a design; empty if there are none."""
         return findings.bridge(self.network, self.bridge, design)
+
+    def in_brief(self) -> tuple[Decision | ShortTable | tuple[str, ...], ...]:
+        if self.network.model == "orders":
+            return super().in_brief()
+        asked_for = self.exhibits()[-1:] if self.events is not None else ()
+        return (tables.summary(self.network, self._json(), self.level), *asked_for, self.findings())
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         found = tables.short_tables(self.network, self._json(), self.level)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from optimizer.model.network import Network
 from scsim.formats import counted, design_label, exact_money, listing, percent
+from scsim.report.words import headings
 from scsim.report.words.estimators import estimator_sentences, plain_column
 from scsim.report.words.names import source_name
 from scsim.report.words.table import ShortTable
@@ -132,8 +133,8 @@ def short_tables(rows: pd.DataFrame, forms: pd.DataFrame) -> tuple[ShortTable, .
     columns = {
         "design": ("Design", "text"),
         "years": ("Years", "count"),
-        "analytic": ("c(E)", "money"),
-        "mean_loss": ("Simulated", "money"),
+        "analytic": (headings.DISRUPTION_COST, "money"),
+        "mean_loss": (headings.SIMULATED_DISRUPTION_COST, "money"),
         **interval,
         **plain_column(rows),
         "verdict": ("Verdict", "text"),

@@ -9,6 +9,7 @@ from scsim.commands.simulate.text.tables import is_bridged, largest_parts
 from scsim.files import file_stem
 from scsim.formats import counted, design_label, percent
 from scsim.report.chart import Chart
+from scsim.report.words import headings
 
 _SIZE = (6.4, 4.2)
 _MOST_DRAWN = 6  # designs in one figure
@@ -91,7 +92,7 @@ def _parts_chart(result: SimulateResult, key: str, designs: list[str]) -> Chart:
     table = getattr(result, f"loss_by_{key}")
     loss, daily = tails.followed_loss(result)[0], result.network.model == "orders"
     parts = largest_parts(result.network, table, key, designs, losses.MOST_BARS, loss)
-    label = "Net loss" if daily else "Mean loss"
+    label = headings.NET_LOSS if daily else headings.LOST_MARGIN
     title, caption = f"{label} by {key}", f"A design's bars sum to its {label.lower()}."
     longest = parts.max(axis=1).to_numpy()
     if len(parts) and longest[-1] > _DWARFS * longest[0]:

@@ -8,6 +8,7 @@ from optimizer.model.network import Network
 from scsim.commands.simulate.text.tables import Tables, detailed
 from scsim.formats import counted, design_label, listing, money, percent
 from scsim.report.words.names import source_name
+from scsim.report.words.ranges import with_range
 
 _MOST_DESCRIBED = 4
 _MOST_CAUSES = 3
@@ -23,7 +24,7 @@ def findings(network: Network, tables: Tables, level: float, front_size: int | N
     if len(named) < len(results):
         return [survey(results, level, front_size, currency)]
     return [
-        *(_design(row, level, currency) for row in results[:_MOST_DESCRIBED].itertuples()),
+        *(_design(row, level, currency) for row in _distinct(results).itertuples()),
         _least_loss(tables, currency),
         least_total(tables, currency),
         _causes(network, tables["loss_by_source"], named[0]),
@@ -55,6 +56,11 @@ def bridge(network: Network, table: pd.DataFrame, design: str) -> str:
     )
 
 
+def _distinct(results: pd.DataFrame) -> pd.DataFrame:
+    """The designs that get a sentence. The table joins those that fared alike."""
+    return results.drop_duplicates(["operating_cost", "net_loss", "net_cvar"])[:_MOST_DESCRIBED]
+
+
 def _design(row: Any, level: float, currency: str) -> str:
     subject = f"Design {row.design}"
     if not row.ci_high:
@@ -63,15 +69,13 @@ def _design(row: Any, level: float, currency: str) -> str:
         paid = f", but paid {money(row.reroute_cost, currency)} a year for rerouting"
         unseen = f"{subject} lost no margin in {counted(row.years, 'year')}"
         return f"{unseen}{paid if row.reroute_cost else ''}."
+    mean = with_range(row.net_loss, row.net_ci_low, row.net_ci_high, currency, "a year")
+    tail = with_range(row.net_cvar, row.net_cvar_ci_low, row.net_cvar_ci_high, currency)
     sentence = (
-        f"{subject} loses {money(row.mean_loss, currency)} a year on average, and "
-        f"{money(row.cvar, currency)} a year in its worst {percent(1 - level)} of years."
+        f"{subject} loses {mean} on average, and {tail} in its worst {percent(1 - level)} of years."
     )
     if row.reroute_cost:
-        sentence += (
-            f" With the cost of rerouting these are {money(row.net_loss, currency)} and "
-            f"{money(row.net_cvar, currency)}."
-        )
+        sentence += f" The average counts {money(row.reroute_cost, currency)} paid for rerouting."
     return sentence
 
 
@@ -117,9 +121,9 @@ def least_total(tables: Tables, currency: str) -> str:
     best, rival, gap, is_sure = found
     names = design_label(best), design_label(rival)
     if not is_sure:
-        return f"Adding operating cost and loss, this run cannot tell {names[0]} from {names[1]}."
+        return f"In total cost, this run cannot tell {names[0]} from {names[1]}."
     return (
-        f"Adding operating cost and loss, {names[0]} is the cheapest: "
+        f"In total cost, {names[0]} is the cheapest: "
         f"{money(gap, currency)} a year below {names[1]}."
     )
 

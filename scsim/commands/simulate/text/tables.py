@@ -8,8 +8,10 @@ import pandas as pd
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
 from scsim.formats import counted, design_label, exact_money, money, percent
+from scsim.report.words import headings
 from scsim.report.words.estimators import plain_column
 from scsim.report.words.names import site_name, source_name
+from scsim.report.words.ranges import range_cell
 from scsim.report.words.table import ShortTable
 from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED, TOLERANCE
 
@@ -62,6 +64,29 @@ def short_tables(network: Network, tables: Tables, level: float) -> list[ShortTa
     return found
 
 
+def summary(network: Network, tables: Tables, level: float) -> ShortTable:
+    """The net loss in an average year and in a bad one, with the total cost."""
+    results, named = tables["results"], detailed(tables)
+    shown = spread_designs(results, named) if len(named) < len(results) else results
+    title = f"A year's costs, over {counted(shown['years'].iloc[0], 'simulated year')}"
+    if len(shown) < len(results):
+        title += f" ({len(shown)} of {len(results):,} designs)"
+    columns = {
+        "net_loss": (headings.NET_LOSS, "money"),
+        "range": (headings.RANGE, "money"),
+        "total": (headings.TOTAL_COST, "money"),
+        "net_cvar": (headings.bad_year(level), "money"),
+        "cvar_range": (headings.RANGE, "money"),
+        "fill_rate": (headings.FILL_RATE, "percent"),
+    }
+    rows = shown.assign(
+        range=[*map(range_cell, shown["net_ci_low"], shown["net_ci_high"])],
+        cvar_range=[*map(range_cell, shown["net_cvar_ci_low"], shown["net_cvar_ci_high"])],
+        total=shown["operating_cost"] + shown["net_loss"],
+    )
+    return ShortTable(title, rows, _DESIGN | columns)
+
+
 def detailed(tables: Tables) -> list[str]:
     """The names of the designs that every table covers."""
     return list(tables["bridge"]["design"].unique())
@@ -107,14 +132,14 @@ def spread_designs(results: pd.DataFrame, named: list[str]) -> pd.DataFrame:
 def _means(shown: pd.DataFrame, designs: int, is_survey: bool) -> ShortTable:
     title = f"Lost margin a year, over {counted(shown['years'].iloc[0], 'simulated year')}"
     mean = {
-        "mean_loss": ("Mean loss", "money"),
-        "interval": ("95% interval", "money"),
+        "mean_loss": (headings.LOST_MARGIN, "money"),
+        "interval": (headings.RANGE, "money"),
         **plain_column(shown),
-        "fill_rate": ("Fill rate", "percent"),
+        "fill_rate": (headings.FILL_RATE, "percent"),
     }
     if is_survey:
         title += f" ({len(shown)} of {designs:,} designs)"
-        columns = {"operating_cost": ("Operating cost", "money"), **mean}
+        columns = {"operating_cost": (headings.OPERATING_COST, "money"), **mean}
     else:
         columns = mean | {
             "std_loss": ("Standard deviation", "money"),
@@ -126,21 +151,21 @@ def _means(shown: pd.DataFrame, designs: int, is_survey: bool) -> ShortTable:
 def _tails(shown: pd.DataFrame, level: float) -> ShortTable:
     columns = {
         "var": (f"VaR {percent(level)}", "money"),
-        "var_interval": ("95% interval", "money"),
+        "var_interval": (headings.RANGE, "money"),
         "cvar": (f"CVaR {percent(level)}", "money"),
-        "cvar_interval": ("95% interval", "money"),
+        "cvar_interval": (headings.RANGE, "money"),
         "worst_loss": ("Worst year", "money"),
     }
     ranges = {f"{name}interval": intervals(shown, name, money) for name in ("var_", "cvar_")}
-    return ShortTable("Bad years", shown.assign(**ranges), _DESIGN | columns)
+    return ShortTable("Lost margin in the worst years", shown.assign(**ranges), _DESIGN | columns)
 
 
 def _net_losses(shown: pd.DataFrame, level: float) -> ShortTable:
     columns = {
         "reroute_cost": ("Rerouting cost", "money"),
-        "net_loss": ("Net loss", "money"),
-        "interval": ("95% interval", "money"),
-        "net_cvar": (f"CVaR {percent(level)}", "money"),
+        "net_loss": (headings.NET_LOSS, "money"),
+        "interval": (headings.RANGE, "money"),
+        "net_cvar": (headings.bad_year(level), "money"),
     }
     table = shown.assign(interval=intervals(shown, "net_"))
     return ShortTable("With the cost of rerouting", table, _DESIGN | columns)
@@ -148,9 +173,9 @@ def _net_losses(shown: pd.DataFrame, level: float) -> ShortTable:
 
 def _net_formula(shown: pd.DataFrame) -> ShortTable:
     columns = {
-        "expected_net_loss": ("Formula", "money"),
-        "net_loss": ("Simulated", "money"),
-        "interval": ("95% interval", "money"),
+        "expected_net_loss": (headings.NET_LOSS_BY_FORMULA, "money"),
+        "net_loss": (headings.NET_LOSS, "money"),
+        "interval": (headings.RANGE, "money"),
         "verdict": ("The formula is", "text"),
     }
     verdicts = shown["net_verdict"].map(_FORMULA_IS).fillna("an estimate")
@@ -163,7 +188,7 @@ def differences_table(differences: pd.DataFrame) -> ShortTable:
     columns = {
         "baseline": ("Against", "text"),
         "difference": ("Loses more", "money"),
-        "interval": ("95% interval", "money"),
+        "interval": (headings.RANGE, "money"),
     }
     title = "Differences in net loss, on the same outages"
     return ShortTable(title, pairs.assign(interval=intervals(pairs)), _DESIGN | columns)
@@ -176,7 +201,7 @@ def _parts(network: Network, tables: Tables) -> ShortTable:
         rows += [("" if n else key, *row) for n, row in enumerate(parts.itertuples(name=None))]
     columns = {"by": ("By", "text"), "part": ("", "text")}
     columns |= {f"loss_{n}": (design_label(name), "money") for n, name in enumerate(designs)}
-    return ShortTable("Where the mean loss falls", pd.DataFrame(rows, columns=[*columns]), columns)
+    return ShortTable("Where the margin is lost", pd.DataFrame(rows, columns=[*columns]), columns)
 
 
 def _bridge(tables: Tables) -> ShortTable:
@@ -185,13 +210,13 @@ def _bridge(tables: Tables) -> ShortTable:
     steps = [step for step in STEP_NAMES if step in changes and changes[step].any()]
     columns = {step: (STEP_NAMES[step], "money") for step in steps}
     table = changes.assign(net_loss=changes.sum(axis=1)).reset_index()
-    columns["net_loss"] = ("Net loss", "money")
+    columns["net_loss"] = (headings.NET_LOSS, "money")
     return ShortTable("From the formula to the net loss", table, _DESIGN | columns)
 
 
 def _closed_forms(forms: pd.DataFrame, level: float) -> ShortTable:
-    headings = {
-        "mean_loss": ("Mean loss", "money"),
+    known = {
+        "mean_loss": (headings.LOST_MARGIN, "money"),
         "std_loss": ("Standard deviation", "money"),
         "chance_of_loss": ("Chance of a loss", "percent"),
         "var": (f"VaR {percent(level)}", "money"),
@@ -202,7 +227,7 @@ def _closed_forms(forms: pd.DataFrame, level: float) -> ShortTable:
     agrees = forms.groupby("design", sort=False)["agrees"].all(skipna=False)
     table = forms.pivot(index="design", columns="quantity", values="exact").reindex(agrees.index)
     table["agrees"] = ["too short" if word is pd.NA else word for word in agrees]
-    columns = {name: heading for name, heading in headings.items() if name in table}
+    columns = {name: heading for name, heading in known.items() if name in table}
     title = "Exact values from closed forms, and whether the run agrees"
     return ShortTable(title, table.reset_index(), _DESIGN | columns)
 
