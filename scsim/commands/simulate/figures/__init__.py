@@ -70,7 +70,7 @@ def bridge_chart(result: SimulateResult, design: str) -> Chart:
         "No stock or rerouting softens an outage here, so the simulation finds the formula again."
     )
     return Chart(
-        f"From the formula to the simulated loss: {design_label(design)}",
+        f"From c(E) to the net loss, as simulated: {design_label(design)}",
         f"Every step is measured on the same outages. {caption}",
         partial(losses.plot_bridge, steps, result.network.about.currency),
         _SIZE,

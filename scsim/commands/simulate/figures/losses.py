@@ -23,6 +23,7 @@ from scsim.report.style import (
     say_empty,
     shorten,
 )
+from scsim.report.words.headings import LOST_MARGIN, NET_LOSS
 
 MOST_BARS = 10
 _LEGEND_LETTERS = 58  # in a row, counting five for each mark
@@ -91,7 +92,7 @@ def plot_bridge(steps: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     """Draw one design's steps as a waterfall, from c(E) to the net loss."""
     if not steps["change"].any():
         return say_empty(ax, "This design has nothing to lose to the risks counted.")
-    bars = _waterfall(steps)
+    bars = _waterfall(steps, with_lost_margin=True)
     places, heights = np.arange(len(bars)), bars["end"] - bars["start"]
     ax.bar(places, heights, 0.62, bottom=bars["start"], color=bars["colour"], lw=0)
     ax.hlines(bars["end"][:-1], places[:-1] - 0.31, places[1:] + 0.31, color=MUTED, lw=0.8)
@@ -109,7 +110,7 @@ def plot_bridge_rows(steps: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     """Draw the same waterfall from top to bottom, which has room for the order model's steps."""
     if not steps["change"].any():
         return say_empty(ax, "This design has nothing to lose.")
-    bars = _waterfall(steps, "Net loss")
+    bars = _waterfall(steps)
     places, ends = np.arange(len(bars)), bars[["start", "end"]].max(axis=1)
     ax.barh(
         places, bars["end"] - bars["start"], 0.62, left=bars["start"], color=bars["colour"], lw=0
@@ -123,7 +124,7 @@ def plot_bridge_rows(steps: pd.DataFrame, currency: str, ax: Axes) -> Axes:
     return ax
 
 
-def _waterfall(steps: pd.DataFrame, last_total: str = "Simulated loss") -> pd.DataFrame:
+def _waterfall(steps: pd.DataFrame, with_lost_margin: bool = False) -> pd.DataFrame:
     """A bar for c(E), for each step that changes anything, and for the totals that they reach."""
 
     def total(name: str, amount: float) -> tuple[str, float, float, str, str]:
@@ -133,9 +134,8 @@ def _waterfall(steps: pd.DataFrame, last_total: str = "Simulated loss") -> pd.Da
     bars = [total(STEP_NAMES[first.step], first.change)]
     for step in (step for step in others if step.change):
         start = step.running_total - step.change
-        if step.step == "reroute_cost" and last_total != "Net loss":
-            bars.append(total(last_total, start))
-            last_total = "Net loss"
+        if step.step == "reroute_cost" and with_lost_margin:
+            bars.append(total(LOST_MARGIN, start))
         colour = (
             MUTED
             if step.step in ("sampling", "more_years")
@@ -143,5 +143,5 @@ def _waterfall(steps: pd.DataFrame, last_total: str = "Simulated loss") -> pd.Da
         )
         text = ("−" if step.change < 0 else "+") + money(abs(step.change))
         bars.append((STEP_NAMES[step.step], start, step.running_total, text, colour))
-    bars.append(total(last_total, others[-1].running_total))
+    bars.append(total(NET_LOSS, others[-1].running_total))
     return pd.DataFrame(bars, columns=["name", "start", "end", "text", "colour"])
