@@ -1,31 +1,22 @@
 """The exact results of inventory theory, against published values and plain calculation."""
 
 from itertools import product
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
 from scipy import integrate, stats
 from scipy.linalg import expm
 
-import scsim
 from scsim.commands.designs import choose_designs
+from tests.support.order_cases import case
 from validation.inventory import NoExactResult, exact_inventory
 from validation.inventory.delays import delay_chances
 from validation.inventory.demand import StationaryDemand
 from validation.inventory.serial import in_series
 from validation.inventory.single_stock import base_stock, fixed_batches, with_backorders
 
-CASES = Path(__file__).parents[1] / "cases" / "orders"
 NO_DELAY = np.ones(1)
-
-
-def case(name, **changes):
-    """A case's network. `stock={"level": 19}` sets a column of a table."""
-    tables = {path.stem: pd.read_csv(path) for path in (CASES / name).glob("*.csv")}
-    return scsim.load(tables | {key: tables[key].assign(**new) for key, new in changes.items()})
 
 
 def exact(network):

@@ -49,12 +49,19 @@ def assumption_sentences(network: Network) -> list[str]:
     if changed:
         sentences.append(f"Changed from the files: {', '.join(changed)}.")
     if assumed.refill_days:
-        sentences.append(f"Stock takes {assumed.refill_days:g} days to refill.")
+        sentences.append(_refilling(network))
     if assumed.reroute != "off":
         delay = f"after {assumed.reroute_days:g} days" if assumed.reroute_days else "at once"
         where = _WHERE_REROUTED[assumed.reroute]
         sentences.append(f"Cut-off zones are rerouted {delay}{where}.")
     return sentences
+
+
+def _refilling(network: Network) -> str:
+    days = network.assumptions.refill_days
+    if network.model == "flow":
+        return f"Stock takes {days:g} days to refill."
+    return f"A refill_days of {days:g} applies only to parts: products are refilled by orders."
 
 
 def _network_rules(network: Network) -> list[str]:
