@@ -175,8 +175,23 @@ app.declare(
             "--outage",
             repeats=True,
         ),
-        Option("scenario", "FILE", "A log with dates, or a table of source, start_day and days."),
-        *(option for option in _STUDY if option is not SEED),
+        Option(
+            "scenario",
+            "FILE",
+            "A log with dates, or a table of source, start_day and days. The source demand, with a "
+            "factor, is a surge.",
+        ),
+        Option(
+            "start",
+            "MM-DD",
+            "Order model: the date of day 0. Default: with seasons, the first of each month.",
+        ),
+        Option(
+            "replications",
+            "N",
+            "Order model: the draws of random demand that each outage meets. Default: up to 100.",
+        ),
+        *_STUDY,
     ],
 )
 

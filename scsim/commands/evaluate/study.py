@@ -25,6 +25,7 @@ from scsim.commands.evaluate import text as words
 from scsim.commands.result import Result
 from scsim.files import NetworkLike, load
 from scsim.parallel import Workers
+from scsim.report.words.models import flow_formula_note
 from scsim.report.words.table import ShortTable
 from validation.audit import CONSTRAINTS, Violation, audit_design, sourcing_violations
 
@@ -67,7 +68,8 @@ class EvaluateResult(Result):
         )
 
     def findings(self) -> tuple[str, ...]:
-        return words.findings(self.network, self._results(), self.dcs, self.options.get("max_cvar"))
+        said = words.findings(self.network, self._results(), self.dcs, self.options.get("max_cvar"))
+        return (*said, *flow_formula_note(self.network))
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         return words.short_tables(self.network, self.costs)

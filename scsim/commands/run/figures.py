@@ -17,6 +17,7 @@ from scsim.report.chart import Chart
 from scsim.report.maps import map_charts
 
 _MOST_MAPS = 9
+_DAILY = ("service", "loss_by_source", "exposure_by_month")  # of the order model alone
 #: The saved tables behind each figure, unless it names its own.
 _TABLES = {
     "front": ("front", "named_designs"),
@@ -25,6 +26,9 @@ _TABLES = {
     "supply_tree": ("stress/supply_links", "stress/shared_sources"),
     "exceedance": ("simulate/exceedance",),
     "bridge": ("simulate/bridge",),
+    "service": ("simulate/service",),
+    "loss_by_source": ("simulate/loss_by_source",),
+    "exposure_by_month": ("stress/exposure_by_month",),
     "analytic_against_simulated": ("validate/validation",),
     "convergence": ("validate/convergence",),
     "front_validation": ("front_validation",),
@@ -58,6 +62,9 @@ def _study_charts(study: Study) -> dict[str, Chart]:
         **map_charts(study.network, mapped_designs(study)),
         **{name: exposed[name] for name in ("exposure", "supply_tree") if name in exposed},
     }
+    if study.network.model == "orders":
+        daily = exposed | simulate.charts(study.simulate)
+        figures |= {name: daily[name] for name in _DAILY if name in daily}
     if not study.evidence.can_lose:  # the rest would be empty
         return figures
     checks = validate.charts(study.validate)

@@ -1,12 +1,18 @@
-"""The test of c(E) in `run`: for the designs studied, and along the front."""
+"""The test of c(E) in `run`: for the designs studied, and along the front.
+
+The flow model makes it under either model. c(E) only ranks the front, and with no stock or lead
+times the two models have the same mean loss, which the flow model finds far sooner.
+"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from optimizer.model.changes import assume
 from optimizer.model.design import Design
 from optimizer.model.front import Front
+from optimizer.model.network import Network
 from scsim.commands.designs import WHOLE_FRONT, spread_ids
 from scsim.commands.run.request import Request
 from scsim.commands.run.scheduling import Step
@@ -39,8 +45,8 @@ class FormulaChecks:
         """
         most = max(_MOST_ROUTES // len(designs[0].routes), _FEWEST_DESIGNS)
         ids = spread_ids(front, len(front) if WHOLE_FRONT in request.words else most)
-        plain = 0
-        if choose_estimator(request.estimator, front.network, designs, request.years) == "plain":
+        plain, network = 0, _as_flows(front.network)
+        if choose_estimator(request.estimator, network, designs, request.years) == "plain":
             plain = len(designs) if request.years or request.estimator == "plain" else 1
         return cls(front, designs[:plain], designs[plain:], [*map(str, ids)])
 
@@ -62,9 +68,15 @@ class FormulaChecks:
 
 def _check(front: Front, designs: Sequence[Any], further: bool, request: Request) -> ValidateResult:
     options = request.picked("years", "tolerance", "seed", "workers", "estimator")
+    flows = _as_flows(front.network)
     try:
-        return validate(front.network, [*designs], front=front, further_checks=further, **options)
+        result = validate(flows, [*designs], front=front, further_checks=further, **options)
     except CutShort as stop:
         if len(stop.result.verdicts) < len(stop.result.violations):  # some designs had no years
             raise KeyboardInterrupt from None
-        raise
+        raise CutShort(replace(stop.result, network=front.network)) from None
+    return replace(result, network=front.network)
+
+
+def _as_flows(network: Network) -> Network:
+    return network if network.model == "flow" else assume(network, {"model": "flow"})

@@ -37,8 +37,11 @@ class RunResult(Result):
         cls, network: Network, studies: Sequence[Study], request: Request, own: Chosen
     ) -> "RunResult":
         saved_front, designs = paths_among(request.front), [*map(_as_typed, request.designs)]
+        stocked = studies[0].recommendation.trials[0].network
+        is_restocked = len(studies) == 1 and stocked is not studies[0].network
         return cls(
             network=network,
+            changed_network=stocked if is_restocked and network.model == "orders" else None,
             options={
                 "designs": designs,
                 "risks": [",".join(study.network.assumptions.risk) for study in studies],

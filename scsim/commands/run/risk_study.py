@@ -16,6 +16,7 @@ from scsim.commands.optimize.study import OptimizeResult
 from scsim.commands.optimize.tail import TailResult
 from scsim.commands.optimize.text import unproven_warning
 from scsim.commands.recommend.study import Recommendation
+from scsim.commands.run.daily_steps import advised_losses
 from scsim.commands.run.text.evidence import Evidence, first_names
 from scsim.commands.simulate.result import SimulateResult
 from scsim.commands.stress.study import ExposureResult
@@ -46,7 +47,11 @@ _SAVINGS = {
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Study:
-    """Each step's result under its command's name. Designs that are alike are simulated once."""
+    """Each step's result under its command's name. Designs that are alike are simulated once.
+
+    Under the order model, `simulate` and `stress` hold the recommended design and the user's first,
+    and there is no `simulate_front` or `breakeven`.
+    """
 
     designs: tuple[Design, ...]  # the four named ones, the user's, and the recommended one
     recommendation: Recommendation
@@ -106,10 +111,14 @@ class Study:
         """A row a design. `mean_loss` is with no stock or rerouting, and `net_loss` with both."""
         first_name = first_names(self.designs)
         names, simulated = list(first_name), list(first_name.values())
+        if self.network.model == "orders":
+            losses = advised_losses(self.recommendation).loc[names]
+        else:
+            losses = self.simulate.results.set_index("design").loc[simulated, _LOSSES]
         parts = (
             self.evaluate.costs.set_index("design").loc[names, _COSTS],
             self.validate.verdicts.set_index("design").loc[simulated, _VERDICT],
-            self.simulate.results.set_index("design").loc[simulated, _LOSSES],
+            losses,
         )
         table = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
         table.insert(0, "design", names)

@@ -130,13 +130,13 @@ def move_probabilities(network: Network, best: Design, request: Request) -> Torn
     return cast(TornadoResult, found)
 
 
-def seeks_tail(best: Design) -> bool:
-    """On a large network a brief search ends before its first program is solved."""
-    return len(best.routes) <= _MOST_ROUTES_FOR_A_TAIL
+def seeks_tail(network: Network, best: Design) -> bool:
+    """That search knows the flow model alone, and on a large network a brief one finds nothing."""
+    return network.model == "flow" and len(best.routes) <= _MOST_ROUTES_FOR_A_TAIL
 
 
 def find_tail(network: Network, advice: Recommendation, request: Request) -> TailResult:
-    if not seeks_tail(advice.design):
+    if not seeks_tail(network, advice.design):
         allowed = [each for each in advice.trials if not sourcing_violations(network, each.design)]
         return front_among(network, allowed, request.level)
     return tail_front(

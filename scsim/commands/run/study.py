@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from optimizer.model.design import Design
 from optimizer.model.errors import InputError
+from optimizer.model.front import Front
 from optimizer.model.network import Network
 from scsim.commands.designs import (
     Chosen,
@@ -15,7 +17,8 @@ from scsim.commands.designs import (
     listed,
     needs_solving,
 )
-from scsim.commands.run import steps
+from scsim.commands.recommend.study import Recommendation
+from scsim.commands.run import daily_steps, steps
 from scsim.commands.run.formula_checks import FormulaChecks
 from scsim.commands.run.request import Request
 from scsim.commands.run.result import RunResult
@@ -140,21 +143,20 @@ def _carry_out(network: Network, own: Chosen, scheduler: Scheduler, is_first: bo
 
     # The rest need the recommended design, but not each other.
     checks = FormulaChecks.plan(front, distinct, request)
-    simulation = partial(steps.simulate_briefly, network, distinct)
+    stocked = advice.trials[0].network  # under the order model, with the stock that suits `best`
+    if network.model == "orders":
+        simulations, searches = _daily_steps(network, advice, own)
+    else:
+        simulations, searches = _flow_steps(front, advice, distinct)
     evidence = {
-        "simulate": Step(simulation, required=True, simulates=True),
+        **simulations,
         **checks.steps(),
-        "simulate_front": Step(partial(steps.survey_front, front, distinct), simulates=True),
         "evaluate": Step(partial(steps.cost_designs, front, designs), required=True),
-        "stress": Step(partial(steps.rank_outages, network, distinct), required=True),
-        "tornado": Step(partial(steps.move_probabilities, network, best), required=True),
+        "tornado": Step(partial(steps.move_probabilities, stocked, best), required=True),
     }
-    further_searches = {  # left out if Ctrl-C ended the search for the front
-        "tail": Step(partial(steps.find_tail, network, advice), simulates=True, long=True),
-        "breakeven": Step(partial(steps.seek_breakeven, network, best), long=True),
-        "actions": Step(partial(steps.find_protection, network, best), long=True),
-    }
-    done = scheduler.run_all(evidence | further_searches if search_on else evidence)
+    searches["actions"] = Step(partial(steps.find_protection, stocked, best), long=True)
+    # Further searches are left out if Ctrl-C ended the search for the front.
+    done = scheduler.run_all(evidence | searches if search_on else evidence)
     checked, checked_front = checks.results(done)
     return Study(
         designs=designs,
@@ -166,10 +168,43 @@ def _carry_out(network: Network, own: Chosen, scheduler: Scheduler, is_first: bo
         validate=checked,
         validate_front=checked_front,
         simulate=done["simulate"],
-        simulate_front=done["simulate_front"],
+        simulate_front=done.get("simulate_front"),
         stress=done["stress"],
         tornado=done["tornado"],
         tail=done.get("tail"),
-        tail_sought=steps.seeks_tail(best),
+        tail_sought=steps.seeks_tail(network, best),
         breakeven=done.get("breakeven"),
     )
+
+
+def _flow_steps(
+    front: Front, advice: Recommendation, designs: list[Design]
+) -> tuple[dict[str, Step], dict[str, Step]]:
+    """The flow model's simulations of the distinct designs, and its further searches."""
+    network = front.network
+    simulation = partial(steps.simulate_briefly, network, designs)
+    simulations = {
+        "simulate": Step(simulation, required=True, simulates=True),
+        "simulate_front": Step(partial(steps.survey_front, front, designs), simulates=True),
+        "stress": Step(partial(steps.rank_outages, network, designs), required=True),
+    }
+    return simulations, {
+        "tail": Step(partial(steps.find_tail, network, advice), simulates=True, long=True),
+        "breakeven": Step(partial(steps.seek_breakeven, network, advice.design), long=True),
+    }
+
+
+def _daily_steps(
+    network: Network, advice: Recommendation, own: Chosen
+) -> tuple[dict[str, Step], dict[str, Step]]:
+    """The same under the order model, which is too slow to play a whole front.
+
+    No break-even is sought: that search is by the flow formula, whose best design is another.
+    """
+    explained = daily_steps.explained_alternatives(network, advice, own.designs)
+    simulation = partial(daily_steps.simulate_days, explained, advice.years)
+    simulations = {
+        "simulate": Step(simulation, required=True, simulates=True, long=True),
+        "stress": Step(partial(daily_steps.rank_outages, explained), required=True, long=True),
+    }
+    return simulations, {"tail": Step(partial(steps.find_tail, network, advice))}

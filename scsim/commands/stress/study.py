@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from optimizer.model.alternative import Alternative
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError, require_whole
 from optimizer.model.network import Network
@@ -127,7 +128,7 @@ def _play(
             return replay_daily(network, designs, log, how)
         if given.outages:
             return play_scenarios_daily(network, designs, given.outages, given.surges, how)
-        return rank_exposure_daily(network, designs, how)
+        return rank_exposure_daily([Alternative(d.name, network, d) for d in designs], how)
     if log:
         return replay(network, designs, log, how.workers)
     if given.outages:

@@ -133,6 +133,7 @@ def validate_orders(
         convergence=pd.DataFrame(curves, columns=long_run.convergence.columns),
         closed_forms=checks["closed_forms"],
         cut_short=cut_short,
+        tested_model="orders",
     )
 
 

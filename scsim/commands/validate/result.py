@@ -29,6 +29,7 @@ class ValidateResult(Result):
     closed_forms: pd.DataFrame
     exact_distributions: dict[str, LossDistribution]  # by design, where it is known
     violations: dict[str, tuple[Violation, ...]]  # by design; all empty unless a solver erred
+    tested_model: str = "flow"  # the one that was simulated
 
     @property
     def refuted(self) -> bool:
@@ -90,8 +91,10 @@ class ValidateResult(Result):
         return {name: table.copy() for name, table in tables.items() if len(table)}
 
     def assumed(self) -> list[str]:
-        if self.network.model == "orders":
+        if self.tested_model == "orders":
             return [*super().assumed(), *words.assumed_of_orders(self.verdicts)]
+        if self.network.model == "orders":
+            return [*super().assumed(), words.BY_THE_FLOW_MODEL]
         protected = any(is_protected(self.network, design) for design in self.designs)
         return [*super().assumed(), *words.assumed(self.verdicts, protected)]
 

@@ -26,6 +26,11 @@ _MOST_NAMED = 4
 _QUANTITIES = {"mean_loss": "mean loss", "reroute_cost": "rerouting cost"}
 _QUANTITIES |= {f"{name}_cost": f"{name} cost" for name in ("holding", "order", "backorder")}
 
+BY_THE_FLOW_MODEL = (
+    "c(E) knows no stock, lead times or seasons, so the flow model tests it, without them. "
+    "`scsim validate` tests the order model against it."
+)
+
 
 def assumed(verdicts: pd.DataFrame, is_protected: bool) -> list[str]:
     sentences = estimator_sentences(verdicts)

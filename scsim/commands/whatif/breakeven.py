@@ -22,6 +22,7 @@ from scsim.commands.whatif.text import breakeven as words
 from scsim.commands.whatif.text.common import idle_warnings, objective_warnings
 from scsim.formats import listing
 from scsim.report.words.differences import change
+from scsim.report.words.models import flow_formula_note
 from scsim.report.words.table import ShortTable
 
 _COLUMNS = (
@@ -50,7 +51,8 @@ class BreakevenResult(Result):
         return {"breakpoints": self.breakpoints.copy(), "regret_curve": self.curve.copy()}
 
     def findings(self) -> tuple[str, ...]:
-        return words.findings(self.network, self.objective, self.envelope, self.breakpoints)
+        said = words.findings(self.network, self.objective, self.envelope, self.breakpoints)
+        return (*said, *flow_formula_note(self.network, "a break-even between two designs"))
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         return words.short_tables(

@@ -17,6 +17,7 @@ from scsim.commands.whatif.request import Request
 from scsim.commands.whatif.text import tornado as words
 from scsim.commands.whatif.text.common import SHOWN_DESIGNS, idle_warnings, objective_warnings
 from scsim.parallel import run_tasks
+from scsim.report.words.models import flow_formula_note
 from scsim.report.words.table import ShortTable
 
 MOST_LISTED = 2000  # with more sources than this, those off a design's paths get no row
@@ -44,7 +45,8 @@ class TornadoResult(Result):
         return {design.name: self.ranked(design.name) for design in self.designs[:SHOWN_DESIGNS]}
 
     def findings(self) -> tuple[str, ...]:
-        return words.findings(self.network, self._shown())
+        said = words.findings(self.network, self._shown())
+        return (*said, *flow_formula_note(self.network, "`scsim whatif sweep`"))
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         return words.short_tables(self.network, self._shown())

@@ -27,6 +27,7 @@ from scsim.commands.whatif.text import uncertainty as words
 from scsim.commands.whatif.text.common import objective_warnings, proof_warnings
 from scsim.parallel import run_tasks
 from scsim.report.words.differences import change
+from scsim.report.words.models import flow_formula_note
 from scsim.report.words.table import ShortTable
 
 _MOST_PATHS_FOR_512 = 25_000  # past this, solving 512 draws would outlast the default time limit
@@ -57,7 +58,7 @@ class UncertaintyResult(Result):
 
     def findings(self) -> tuple[str, ...]:
         tables, samples = (self.results, self.sobol), self.options["samples"]
-        return words.findings(
+        said = words.findings(
             self.network,
             self.objective,
             self.designs,
@@ -66,6 +67,7 @@ class UncertaintyResult(Result):
             samples,
             self.proven,
         )
+        return (*said, *flow_formula_note(self.network, "`scsim whatif sweep`"))
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         tables, samples = (self.results, self.sobol), self.options["samples"]

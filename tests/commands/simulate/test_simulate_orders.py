@@ -10,7 +10,7 @@ from scipy import stats
 import scsim
 from optimizer.model.progress import cancellable, watching
 from scsim.commands.output.catalogue import charts, png_bytes
-from scsim.commands.simulate.orders import bridge
+from scsim.commands.simulate.orders import bridge, study
 from scsim.interrupts import CutShort
 from scsim.simulation.orders import demand
 from tests.support.commands import scsim_json
@@ -97,9 +97,7 @@ def test_the_bridge_adds_each_feature(noisy):
 
 def test_a_bridge_that_is_short_of_time_still_arrives(noisy, monkeypatch):
     monkeypatch.setattr(bridge, "_FEWEST_YEARS", 61)
-    monkeypatch.setattr(
-        "scsim.commands.simulate.orders.study.simulate_orders.__defaults__", (1e-3,)
-    )
+    monkeypatch.setattr(study.simulate_orders, "__defaults__", ((), 1e-3))
     result = scsim.simulate(noisy.network, years=60)
     assert result.bridge["step"].tolist() == ["expected_disruption_cost", "order_model"]
     assert result.bridge["running_total"].iloc[-1] == approx(noisy.results["net_loss"].item())

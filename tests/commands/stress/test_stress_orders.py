@@ -153,7 +153,7 @@ def test_noise_is_not_counted_as_the_outages_loss():
     short = {"outages": {"plant:P": 21}, "replications": 30}
     result = scsim.stress(network, **short)
     (row,), days = result.results.itertuples(), result.timeline
-    assert days["undisturbed_service"].min() < 0.9
+    assert days["undisturbed_service"].median() < 1  # noise alone leaves customers short
     assert days["net_loss"][:35].abs().max() == approx(0, abs=1e-6)  # 35 days are on their way
     assert 35 <= row.first_loss_day <= 37 and row.net_ci_low < row.net_loss < row.net_ci_high
     assert (days["on_hand_low"] < days["on_hand_high"]).any()
@@ -164,5 +164,5 @@ def test_noise_is_not_counted_as_the_outages_loss():
 def test_every_figure_draws():
     network = case("peak-month", plants={"frequency": 0.5, "outage_days": 20})
     exposure, played = scsim.stress(network), scsim.stress(network, outages={"plant:P": 20})
-    assert exposure.results["start"].item() == "11-01"
+    assert exposure.exposure.set_index("source")["start"]["plant:P"] == "11-01"
     assert png_bytes(charts(exposure)["exposure_by_month"]) and png_bytes(charts(played)["months"])

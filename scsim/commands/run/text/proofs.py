@@ -156,6 +156,8 @@ def _formula_claims(study: Evidence) -> list[Claim]:
 
 
 def _breakeven_claims(study: Evidence) -> list[Claim]:
+    if study.network.model == "orders":
+        return [(False, "No break-even was sought; scsim compare finds where a ranking turns.")]
     if study.breakeven is None:
         return [(False, "The run was interrupted, so no break-even was sought.")]
     if not study.can_lose:

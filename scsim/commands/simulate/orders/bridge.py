@@ -30,13 +30,15 @@ def order_bridge(runs: Sequence[Figures], comparer: Comparer, seconds: float) ->
     """Each design's steps, whose changes sum to its net loss.
 
     Args:
-        runs: The designs as they were simulated, on one network.
+        runs: The designs as they were simulated.
         comparer: What plays the stages, on the history of those runs.
         seconds: The nominal time allowed. Stages that need more play only the first years of the
             history, which the column `years` counts, and a last step adds the rest.
     """
-    networks = stages(runs[0].network)
-    plays = [[Alternative(s, stage, run.design) for s, stage in networks.items()] for run in runs]
+    plays = [
+        [Alternative(name, stage, run.design) for name, stage in stages(run.network).items()]
+        for run in runs
+    ]
     history = comparer.history(1)
     a_year = sum(order_run_size(each, history).seconds_a_year for own in plays for each in own)
     years = min(runs[0].years, int(float(f"{seconds / a_year:.1g}")))
@@ -50,7 +52,7 @@ def order_bridge(runs: Sequence[Figures], comparer: Comparer, seconds: float) ->
         else:  # the last stage is the run itself
             earlier = alternatives[:-1] and comparer.compare(alternatives[:-1], years=years).figures
             played, rest = (*earlier, run), {}
-        steps[run.design.name] = _steps(list(networks)[1:], played) | rest
+        steps[run.design.name] = _steps([each.name for each in alternatives[1:]], played) | rest
     return bridge_table(steps).assign(years=years)
 
 

@@ -33,15 +33,23 @@ from scsim.simulation.outages.history import OutageHistory
 
 # Nominal seconds of one core, chosen by judgement: more would sharpen, and lengthen the wait.
 _SECONDS_FOR_A_FRONT = 15.0  # for all of its designs together
-_SECONDS_TO_EXPLAIN = 6.0  # for the bridge, and as much again for the loss by source
+_SECONDS_TO_EXPLAIN = 6.0
 
 
 def simulate_orders(
-    network: Network, request: SimulateRequest, seconds_to_explain: float = _SECONDS_TO_EXPLAIN
+    network: Network,
+    request: SimulateRequest,
+    alternatives: Sequence[Alternative] = (),
+    seconds_to_explain: float = _SECONDS_TO_EXPLAIN,
 ) -> OrderSimulateResult:
-    """Play every day of the years for each design, with outages and again without them."""
+    """Play every day of the years for each design, with outages and again without them.
+
+    Args:
+        alternatives: The chosen designs, if each has a stock of its own and not the network's.
+        seconds_to_explain: Nominal, for the bridge, and as much again for the loss by source.
+    """
     chosen, level, outages = request.chosen, request.level, request.outages
-    alternatives = [Alternative(design.name, network, design) for design in chosen.designs]
+    alternatives = alternatives or [Alternative(d.name, network, d) for d in chosen.designs]
     comparer = Comparer(level, outages.seed, request.years, workers=request.workers, custom=outages)
     history = comparer.history(comparer.years_for(alternatives, _run_length(len(alternatives))))
     played, cut_short = play_designs(alternatives, history, level, request.workers)

@@ -11,7 +11,6 @@ import pandas as pd
 from optimizer.model.alternative import Alternative
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.dependence import dependent_routes
-from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.commands.by_design import stacked
 from scsim.commands.stress import exposure as shared
@@ -31,10 +30,13 @@ _COSTS = ["lost_profit", "reroute_cost", "backorder_cost", "net_loss", "net_ci_l
 
 
 def rank_exposure_daily(
-    network: Network, designs: Sequence[Design], how: StressPlay
+    alternatives: Sequence[Alternative], how: StressPlay
 ) -> OrderExposureResult:
-    """Rank the sources by what one outage adds to the net loss, in the month where that is most."""
-    alternatives = [Alternative(design.name, network, design) for design in designs]
+    """Rank the sources by what one outage adds to the net loss, in the month where that is most.
+
+    The alternatives' networks may differ in their stock, and in nothing else.
+    """
+    network, designs = alternatives[0].network, [each.design for each in alternatives]
     plays = [(each, _single_scripts(each, how)) for each in alternatives]
     replications = replace(how, seconds=how.seconds / 2).replications_for(plays)
     months, singles, pairs = {}, {}, {}

@@ -33,7 +33,7 @@ class OrderScenarioResult(ScenarioResult):
     def zone_timeline(self, design: str, scenario: str, start: str | None = None) -> pd.DataFrame:
         worst = self.worst_starts.set_index(_CASE[:2])["start"]
         start = start or worst[self._checked(design, scenario)]
-        case = design, scenario, require_choice("start", start, [*self.results["start"].unique()])
+        case = [design, scenario, require_choice("start", start, [*self.results["start"].unique()])]
         rows = self.zone_shortage[(self.zone_shortage[_CASE] == case).all(axis=1)]
         return rows.drop(columns=_CASE).reset_index(drop=True)
 
