@@ -16,6 +16,7 @@ import matplotlib
 import pytest
 
 from scsim.report.picture import png_bytes
+from scsim.version import __version__
 from tests.support.commands import scsim
 from tests.support.doc_tables import PAGES, refreshed
 from tests.support.processes import ROOT
@@ -112,3 +113,7 @@ def test_the_index_lists_every_page():
 def test_ci_runs_the_test_command_of_the_readme():
     (command,) = [line for line in read(PAGES[0]).splitlines() if "bin/pytest" in line]
     assert command in read(ROOT / ".ci" / "run")
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {__version__}\n" in read(ROOT / "CITATION.cff")

@@ -33,6 +33,7 @@ class RouteRow(NamedTuple):
 class Design:
     """Who serves whom. It keeps its ids, so it can be used with any network that shares them."""
 
+    #: What results call it.
     name: str
     plant_ids: tuple[str, ...] = field(repr=False)
     dc_ids: tuple[str, ...] = field(repr=False)
@@ -146,6 +147,7 @@ class Design:
         return self
 
     def renamed(self, name: str) -> "Design":
+        """A copy under another name."""
         return replace(self, name=name)
 
     def same_as(self, other: "Design") -> bool:

@@ -32,12 +32,18 @@ class Front(ReadOnlyArrays):
 
     network: Network
     members: Sequence[Design] = field(repr=False)
+    #: Each design's c(O), in money a year.
     operating_cost: Floats = field(repr=False)
+    #: Each design's c(E), in money a year.
     expected_disruption_cost: Floats = field(repr=False)
     method: str
-    complete: bool = False  # proven: no non-dominated point is missing
-    gap: float | None = None  # proven share of the front's range; None when nothing is proven
-    proven: frozenset[str] = frozenset()  # the DESIGN_NAMES that are proven optimal
+    #: Whether it is proven that no non-dominated point is missing.
+    complete: bool = False
+    #: How far from the true front it is proven to be at most, as a share of that front's range.
+    #: None when nothing is proven.
+    gap: float | None = None
+    #: The named designs that are proven optimal.
+    proven: frozenset[str] = frozenset()
     stopped: str | None = None  # "time limit" or "interrupt", if the search was cut short
 
     @classmethod
@@ -74,12 +80,12 @@ class Front(ReadOnlyArrays):
 
     @property
     def efficiency(self) -> Floats:
-        """Eq. 15 for each design; NaN on a one-point front."""
+        """Each design's c(O), scaled from 0 to 1, the best (Eq. 15). NaN on a one-point front."""
         return self.efficiency_of(self.operating_cost)
 
     @property
     def robustness(self) -> Floats:
-        """Eq. 16 for each design; NaN on a one-point front."""
+        """Each design's c(E), scaled from 0 to 1, the best (Eq. 16). NaN on a one-point front."""
         return self.robustness_of(self.expected_disruption_cost)
 
     def efficiency_of(self, cost: Floats) -> Floats:
@@ -90,7 +96,7 @@ class Front(ReadOnlyArrays):
         return _between(cost, best=ends[-1], worst=ends[0])
 
     def id_of(self, name: str) -> int:
-        """The id of one of `DESIGN_NAMES`."""
+        """The id of "efficient", "robust", "min-total" or "balanced"."""
         require_choice("the name", name, DESIGN_NAMES)
         if name == "efficient" or len(self) == 1:
             return 1

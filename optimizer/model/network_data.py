@@ -81,6 +81,7 @@ class NetworkData:
     provenance: Provenance | None = None  # what `Network.change` works from
     about: About = field(default_factory=About)
     assumptions: Assumptions = field(default_factory=Assumptions)
+    #: What was read or assumed in a way that its author should check.
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:

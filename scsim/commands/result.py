@@ -30,6 +30,7 @@ class Result(ABC):
 
     command: ClassVar[str]  # as typed after `scsim`
 
+    #: The network that was studied, under the study's assumptions.
     network: Network
     #: The command's own arguments, by their names in the library, such as seed and years.
     options: Mapping[str, Any] = field(default_factory=dict)

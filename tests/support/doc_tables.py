@@ -13,6 +13,7 @@ import typer.main
 from scsim.cli.commands import app
 from scsim.files.tables import schema
 from scsim.files.tables.schema import NETWORK, SETTINGS, Column
+from tests.support.doc_api import api
 from tests.support.processes import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -133,7 +134,7 @@ def _markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 _WRITERS: dict[str, Any] = {
-    writer.__name__: writer for writer in (tables, columns, risk, settings, commands, options)
+    writer.__name__: writer for writer in (tables, columns, risk, settings, commands, options, api)
 }
 
 if __name__ == "__main__":

@@ -87,6 +87,9 @@ def plot(result: Result, figure: str | None = None, ax: Axes | None = None) -> A
     if ax is None:
         import matplotlib.pyplot as plt  # it picks a window system, which saving does not need
 
+        # The first figure starts a notebook's backend, whose settings our style would undo.
+        sheet = plt.figure(figsize=figures[name].size, layout="constrained")
         with style():
-            _, ax = plt.subplots(figsize=figures[name].size, layout="constrained")
+            sheet.set_facecolor(plt.rcParams["figure.facecolor"])
+            ax = sheet.subplots()
     return draw_chart(figures[name], ax)
