@@ -1,0 +1,1 @@
+"""`protect` under the order model: levels by site and product, judged day by day."""
