@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizer.advice.inventory.flows import ProductFlows, demand_points
+from optimizer.advice.inventory.flows import ProductFlows, demand_points, sums_by
 from optimizer.advice.inventory.plan import StockRules
 from optimizer.advice.inventory.system import InventorySystem
 from optimizer.model.arrays import NONE, Bools, Floats, Ints
@@ -40,7 +40,7 @@ class ProbeDirection:
     def by_owner(self, by_point: Floats) -> Floats:
         """[place]: the sum over each owner's points."""
         judged = self.judged_by != NONE
-        return np.bincount(self.judged_by[judged], by_point[judged], len(self.owner))
+        return sums_by(self.judged_by[judged], by_point[judged], len(self.owner))
 
 
 def probe_directions(system: InventorySystem, *, pairs: bool = False) -> list[ProbeDirection]:
@@ -71,7 +71,7 @@ def probe_directions(system: InventorySystem, *, pairs: bool = False) -> list[Pr
         moves = [(links, share[links])] if links.size else []
         rank = np.arange(len(links)) - np.searchsorted(feeder[links], feeder[links])
         if pairs and 0 < rank.max(initial=0) < _MOST_FED_APART:
-            moves += [(links[rank == n], 1.0) for n in range(rank.max() + 1)]
+            moves += [(links[rank == n], np.ones(1)) for n in range(rank.max() + 1)]
         for moving, taken in moves:
             weight, with_fed = np.zeros(len(ones)), owner.copy()
             weight[feeder[moving]], weight[fed[moving]] = 1.0, -taken

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.advice.inventory.flows import Echelons, ProductFlows, place_count
+from optimizer.advice.inventory.flows import Echelons, ProductFlows, place_count, sums_by
 from optimizer.advice.inventory.formulas import (
     COVER_DAYS,
     OutageShortage,
@@ -61,7 +61,8 @@ def propose_designs(
         known: Feasible designs, which compete with the new ones. There must be at least one.
         limits: A limit on service adds the best designs for dearer shortages.
     """
-    network, ranked = rules.today, []
+    network = rules.today
+    ranked: list[list[Design]] = []
     shortage_prices = [AT_COST]
     if limits.on_service:
         # Late units may cost nothing, so a week's holding is the least that they are priced at.
@@ -158,7 +159,7 @@ class _Linearisation:
         except SearchTimeout:
             solved = None
         part.expired()
-        return solved and solved.design.on(self.rules.today)
+        return solved.design.on(self.rules.today) if solved else None
 
     def _in_reach(self) -> Floats:
         """[root]: what would be under it if its DC served every point that it can."""
@@ -170,7 +171,7 @@ class _Linearisation:
             for name in ("root", "point", "amount")
         )
         pairs, pair = np.unique(point * roots + root, return_inverse=True)
-        return np.bincount(pairs % roots, np.bincount(pair, amount) / np.bincount(pair), roots)
+        return sums_by(pairs % roots, np.bincount(pair, amount) / np.bincount(pair), roots)
 
     def _terms_of(self, routes: Routes) -> _RouteTerms:
         firsts = range(0, max(len(routes), 1), _ROUTES_AT_ONCE)
@@ -194,7 +195,7 @@ class _Linearisation:
         amounts *= echelons.stocked * DAYS_A_YEAR**2
 
         linear = np.sqrt(amounts[:, :, -1]).sum(axis=0) + self._against_outages(flows)
-        linear = np.bincount(flows.route, linear, len(routes))
+        linear = sums_by(flows.route, linear, len(routes))
         linear += route_operating_cost(without_stock(network), routes)
         kind, flow, stop = np.nonzero(amounts[:, :, :-1])
         root = flows.places[flow, stop] + kind * place_count(network)

@@ -17,6 +17,11 @@ from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 
 
+def sums_by(group: Ints, values: Floats | Bools, groups: int = 0) -> Floats:
+    """[group]: the sum of its values."""
+    return np.bincount(group, values, groups).astype(float, copy=False)
+
+
 def place_count(network: Network) -> int:
     return (len(network.dcs.ids) + len(network.zones.ids)) * len(network.products.ids)
 
@@ -81,7 +86,7 @@ class ProductFlows:
     def total(self, by_stop: Floats | Bools) -> Floats:
         """[place]: the sum of a value over the flows that stop there."""
         stops, values = self.places != NONE, np.broadcast_to(by_stop, self.places.shape)
-        return np.bincount(self.places[stops], values[stops], place_count(self.network))
+        return sums_by(self.places[stops], values[stops], place_count(self.network))
 
     def mean(self, by_stop: Floats | Bools) -> Floats:
         """[place]: the mean of a value over the units that stop there."""
@@ -149,7 +154,7 @@ class Echelons:
         flow, stop = np.nonzero(self.stocked & (self.feeder_stop != NONE))
         feeder, fed = flows.places[flow, self.feeder_stop[flow, stop]], flows.places[flow, stop]
         pairs, pair = np.unique(feeder * count + fed, return_inverse=True)
-        return *np.divmod(pairs, count), np.bincount(pair, flows.daily[flow], len(pairs))
+        return *np.divmod(pairs, count), sums_by(pair, flows.daily[flow], len(pairs))
 
     def cycle_days(self, review_days: Ints) -> Floats:
         """[place]: the days of demand that a level covers before any safety stock."""

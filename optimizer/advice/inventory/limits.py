@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.advice.inventory.flows import sums_by
 from optimizer.advice.inventory.plan import StockPlan
 from optimizer.advice.inventory.played import PlayedPlan
 from optimizer.advice.inventory.prices import PlanLimits, ShadowPrices
@@ -106,7 +107,7 @@ class LimitSearch:
         late = start.prices.late_by_product(rules.today)
 
         def by_product(by_point: Floats) -> Floats:
-            return np.bincount(played.product, by_point, len(late))
+            return sums_by(played.product, by_point, len(late))
 
         own = by_product(played.loss) / np.maximum(by_product(played.late), 1e-300)
         free = self.bench.system(start.plan).free

@@ -52,7 +52,8 @@ def without_idle_changes(bench: StockWorkbench, plan: StockPlan, prices: ShadowP
     # Stock above a site's max_stock_days has to come down, whatever that costs.
     too_much = system.free & (system.days_of_stock(rules.levels) > rules.most_days + 1e-9)
     of_place = bench.trees(kept, plan)[0]
-    changing = _clearly_better(bench, *bench.check(plan, kept), prices)
+    new, old = bench.check(plan, kept)
+    changing = _clearly_better(bench, new, old, prices)
     return kept.with_stock_of(plan, changing | np.isin(of_place, of_place[too_much]))
 
 
@@ -80,7 +81,7 @@ def _changes(bench: StockWorkbench, flows: ProductFlows) -> Iterator[tuple[Bools
         yield layer, nowhere, judged_by
         if (layer & stoppable).any():
             beside = layers[abs(number - 1)][0] if len(layers) > 1 else nowhere
-            takes_over = flows.total(flows.at_stops(layer & stoppable).any(axis=1)[:, None]) > 0
+            takes_over = flows.total(flows.at_stops(layer & stoppable).any(axis=1, keepdims=True)) > 0
             yield beside & takes_over, layer & stoppable, judged_by
 
 

@@ -7,42 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.advice.inventory.flows import ProductFlows, locate
+from optimizer.advice.protection.plan import ProtectionPlan
 from optimizer.model.alternative import Alternative
 from optimizer.model.arrays import ALL, Bools, Floats, Ints
-from optimizer.model.changes import assume, with_measures, with_stock, with_suppliers
+from optimizer.model.changes import assume, with_stock
 from optimizer.model.design import Design
 from optimizer.model.holding import holding_prices
 from optimizer.model.network import Network
 from optimizer.model.stock import STOCK_KINDS, StockPolicy, StockRow
-
-
-@dataclass(frozen=True, eq=False)
-class Purchases:
-    """All that a plan chooses but the stock at DCs and zones."""
-
-    design: Design
-    reroute: str
-    part_days: tuple[float, ...]  # [need]
-    measures: frozenset[str] = frozenset()  # bought, beyond those in force today
-    suppliers: frozenset[str] = frozenset()  # qualified, likewise
-
-    @classmethod
-    def today(cls, network: Network, design: Design) -> "Purchases":
-        part_days = tuple(network.parts.stock_days.tolist())
-        return cls(design.on(network), network.assumptions.reroute, part_days)
-
-    @cached_property
-    def key(self) -> tuple[object, ...]:
-        return self.design.key, self.reroute, self.part_days, self.measures, self.suppliers
-
-    def applied(self, today: Network) -> Network:
-        network = with_suppliers(with_measures(today, self.measures), self.suppliers)
-        if self.part_days != tuple(today.parts.stock_days.tolist()):
-            parts = replace(network.parts, stock_days=np.array(self.part_days))
-            network = replace(network, parts=parts)
-        if self.reroute != today.assumptions.reroute:
-            network = assume(network, {"reroute": self.reroute})
-        return network
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +26,8 @@ class StockPlan:
     the stock is today. The *second* is the reorder point of `s-S`, or the batch of `r-Q`.
     """
 
-    purchases: Purchases
+    #: All but the stock at DCs and zones, whose `days` it leaves as they are today.
+    purchases: ProtectionPlan
     held: Bools
     levels: Floats  # [main or second, place]; 0 where unused
 
@@ -135,7 +108,7 @@ class StockRules:
         return np.arange(len(self.held)) % len(self.today.products.ids)
 
     def as_today(self, design: Design) -> StockPlan:
-        return StockPlan(Purchases.today(self.today, design), self.held, self.levels)
+        return StockPlan(ProtectionPlan.today(self.today, design), self.held, self.levels)
 
     def stoppable(self, flows: ProductFlows) -> Bools:
         """Whether a plan may stop the stock.
@@ -170,7 +143,8 @@ class StockRules:
         """The plan as a network and a design. A site that changes gets a row for each product."""
         network, design = plan.purchases.applied(self.today), plan.purchases.design
         products, dcs = len(network.products.ids), len(network.dcs.ids)
-        changed = plan.differs_from(self.as_today(design)).reshape(-1, products).any(axis=1)
+        differs = plan.differs_from(self.as_today(design))
+        changed = np.asarray(differs.reshape(-1, products).any(axis=1))
         if changed.any():
             places = np.flatnonzero(plan.held & np.repeat(changed, products))
             rows = [
@@ -178,7 +152,7 @@ class StockRules:
                 for row in network.stock.rows()
                 if not changed[row.site + dcs * (row.kind == "zone")]
             ]
-            for place, policy in zip(places, self.policies(plan, places), strict=True):
+            for place, policy in zip(places.tolist(), self.policies(plan, places), strict=True):
                 rows.append(StockRow(*locate(network, place), policy))
             rows.sort(key=lambda row: (row.kind, row.site, row.product != ALL, row.product))
             days = np.where(changed, 0.0, [*network.dcs.stock_days, *network.zones.stock_days])

@@ -12,7 +12,6 @@ from itertools import combinations, product
 
 import numpy as np
 
-from optimizer.advice.inventory.plan import Purchases
 from optimizer.advice.inventory.played import PlayedPlan
 from optimizer.advice.inventory.prices import AT_COST, ShadowPrices
 from optimizer.advice.inventory.workbench import StockWorkbench
@@ -21,9 +20,10 @@ from optimizer.advice.protection.moves import (
     more_standbys,
     other_rules,
     other_sizes,
-    useful_measures,
+    useful_purchases,
 )
 from optimizer.advice.protection.offer import Offer, stocked_parts
+from optimizer.advice.protection.plan import ProtectionPlan
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
 
@@ -68,7 +68,7 @@ class PurchaseSearch:
             best = keep(min(better, key=lambda each: each.value(prices)))
         return best
 
-    def tuned(self, near: PlayedPlan, purchases: Purchases) -> PlayedPlan:
+    def tuned(self, near: PlayedPlan, purchases: ProtectionPlan) -> PlayedPlan:
         """A plan with other purchases, and levels that suit them."""
         plan, prices = replace(near.plan, purchases=purchases), AT_COST
         starts = self.bench.starts(plan, prices, (near.plan, prices))
@@ -92,7 +92,7 @@ class PurchaseSearch:
 
     def promising(
         self, base: PlayedPlan, prices: ShadowPrices, most_fixed_cost: float = math.inf
-    ) -> list[Purchases]:
+    ) -> list[ProtectionPlan]:
         """The other purchases that may be better at these prices, the likeliest first.
 
         Rough levels understate what a change can gain. So one that loses no more than a part of
@@ -111,42 +111,37 @@ class PurchaseSearch:
         ranked = {each.key: each for _, each in sorted(hopeful, key=lambda pair: -pair[0])}
         return [each for key, each in ranked.items() if key != base.plan.purchases.key]
 
-    def neighbours(self, bought: Purchases) -> list[Purchases]:
+    def neighbours(self, plan: ProtectionPlan) -> list[ProtectionPlan]:
         today = self.bench.rules.today
-        network, design, found = bought.applied(today), bought.design, []
-        if bought.reroute != "off":
+        network, design, found = plan.applied(today), plan.design, []
+        if plan.reroute != "off":
             more = list(more_standbys(network, design))[:_MOST_STANDBYS]
-            found += [replace(bought, design=each) for each in more]
+            found += [replace(plan, design=each) for each in more]
         for each in (*fewer_standbys(network, design), *other_sizes(network, design)):
-            found.append(replace(bought, design=each))
+            found.append(replace(plan, design=each))
         if self.offer is not None:
-            found += [replace(bought, reroute=rule) for rule in other_rules(today, bought.reroute)]
-            found += _other_contracts(today, self.offer, bought)
-            found += _other_part_stocks(network, self.offer, bought)
-        return [each for key, each in {e.key: e for e in found}.items() if key != bought.key]
+            found += [replace(plan, reroute=rule) for rule in other_rules(today, plan.reroute)]
+            found += _other_contracts(today, self.offer, plan)
+            found += _other_part_stocks(network, self.offer, plan)
+        return [each for key, each in {e.key: e for e in found}.items() if key != plan.key]
 
 
-def _other_contracts(today: Network, offer: Offer, bought: Purchases) -> Iterator[Purchases]:
+def _other_contracts(today: Network, offer: Offer, plan: ProtectionPlan) -> Iterator[ProtectionPlan]:
     """With one measure or supplier more or less, and with all, since some only work together."""
-    candidates = np.array(today.suppliers.ids, dtype=object)[today.suppliers.candidate].tolist()
-    with_all = replace(bought, suppliers=frozenset(candidates)).applied(today)
-    items = [("measures", name) for name in useful_measures(with_all, offer, bought.design)]
-    items += [("suppliers", name) for name in candidates]
-    sets: list[Sequence[tuple[str, str]]] = [[item] for item in items]
+    suppliers = frozenset(each for each in offer.prices if each.kind == "supplier")
+    with_all = replace(plan, bought=suppliers).applied(today)
+    items = sorted({*plan.bought, *useful_purchases(with_all, offer, plan.design)})
+    sets = [{item} for item in items]
     if len(items) <= _ALL_SETS_UP_TO:
-        sets += [each for size in range(2, len(items) + 1) for each in combinations(items, size)]
+        sets += [set(each) for n in range(2, len(items) + 1) for each in combinations(items, n)]
     else:
-        sets.append([(kind, name) for kind, name in items if name not in getattr(bought, kind)])
+        sets.append(set(items) - plan.bought)
     for changed in sets:
-        yield replace(
-            bought,
-            measures=bought.measures ^ {name for kind, name in changed if kind == "measures"},
-            suppliers=bought.suppliers ^ {name for kind, name in changed if kind == "suppliers"},
-        )
+        yield replace(plan, bought=plan.bought ^ changed)
 
 
-def _other_part_stocks(network: Network, offer: Offer, bought: Purchases) -> Iterator[Purchases]:
-    parts, used = network.parts, stocked_parts(network, bought.design) if offer.parts else None
+def _other_part_stocks(network: Network, offer: Offer, plan: ProtectionPlan) -> Iterator[ProtectionPlan]:
+    parts, used = network.parts, stocked_parts(network, plan.design) if offer.parts else None
     groups = [needs for needs in offer.parts if used is not None and used[needs].any()]
     if len(groups) > _MOST_PART_GROUPS:
         names = dict.fromkeys(parts.names[needs[0]] for needs in groups)
@@ -161,17 +156,17 @@ def _other_part_stocks(network: Network, offer: Offer, bought: Purchases) -> Ite
         for factor in _PART_FACTORS if held.any() else _FIRST_PART_FACTORS:
             days = parts.stock_days.astype(float)
             days[needs] = np.round(factor * (held if held.any() else usual))
-            yield replace(bought, part_days=tuple(days.tolist()))
+            yield replace(plan, part_days=days)
 
 
 def _best_set(
     base: PlayedPlan, near: Sequence[PlayedPlan], gains: Sequence[float], most_fixed_cost: float
-) -> list[tuple[float, Purchases]]:
+) -> list[tuple[float, ProtectionPlan]]:
     """The best set of single changes if their effects added up: a small knapsack, by listing."""
-    bought, choices = base.plan.purchases, dict[object, list[int]]()
+    plan, choices = base.plan.purchases, dict[object, list[int]]()
     for number in np.argsort(gains, kind="stable")[::-1].tolist():
         frees_money = math.isfinite(most_fixed_cost) and near[number].fixed_cost < base.fixed_cost
-        touched = _touched(bought, near[number].plan.purchases)
+        touched = _touched(plan, near[number].plan.purchases)
         if len(touched) == 1 and (gains[number] > 0 or frees_money):
             sets = math.prod(len(each) + 1 for each in choices.values())
             if 2 * sets <= _MOST_COMBINED:
@@ -186,31 +181,30 @@ def _best_set(
     best = max(affordable, key=lambda chosen: sum(gains[number] for number in chosen), default=[])
     if not best:
         return []
-    together = bought
+    together = plan
     for number in best:
-        together = combined(together, bought, near[number].plan.purchases)
+        together = combined(together, plan, near[number].plan.purchases)
     return [(sum(gains[number] for number in best), together)]
 
 
-def _touched(old: Purchases, new: Purchases) -> list[object]:
+def _touched(old: ProtectionPlan, new: ProtectionPlan) -> list[object]:
     """What differs. Two changes that touch the same thing cannot be made together."""
     parts = tuple(np.flatnonzero(np.not_equal(old.part_days, new.part_days)).tolist())
     return [
-        *(("measure", name) for name in old.measures ^ new.measures),
-        *(("supplier", name) for name in old.suppliers ^ new.suppliers),
+        *(old.bought ^ new.bought),
         *[parts] * bool(parts),
         *["design"] * (not old.design.same_as(new.design)),
         *["reroute"] * (old.reroute != new.reroute),
     ]
 
 
-def combined(purchases: Purchases, old: Purchases, new: Purchases) -> Purchases:
+def combined(purchases: ProtectionPlan, old: ProtectionPlan, new: ProtectionPlan) -> ProtectionPlan:
     """These purchases, with the change from `old` to `new` made to them too."""
     days = np.where(np.not_equal(old.part_days, new.part_days), new.part_days, purchases.part_days)
-    return Purchases(
+    return replace(
+        purchases,
         design=purchases.design if old.design.same_as(new.design) else new.design,
         reroute=purchases.reroute if old.reroute == new.reroute else new.reroute,
-        part_days=tuple(days.tolist()),
-        measures=purchases.measures ^ old.measures ^ new.measures,
-        suppliers=purchases.suppliers ^ old.suppliers ^ new.suppliers,
+        part_days=days,
+        bought=purchases.bought ^ old.bought ^ new.bought,
     )

@@ -11,12 +11,13 @@ from optimizer.advice.inventory.placement import (
     without_empty_stocks,
     without_idle_changes,
 )
-from optimizer.advice.inventory.plan import Purchases, StockPlan
+from optimizer.advice.inventory.plan import StockPlan
 from optimizer.advice.inventory.played import PlayedPlan
 from optimizer.advice.inventory.prices import AT_COST, PlanLimits, ShadowPrices
 from optimizer.advice.inventory.purchases import PurchaseSearch
 from optimizer.advice.inventory.workbench import StockWorkbench
 from optimizer.advice.protection.offer import Offer
+from optimizer.advice.protection.plan import ProtectionPlan
 from optimizer.model.design import Design
 
 _RIVALS = 2  # other purchases that are brought within the limits in a pass; chosen by judgement
@@ -105,7 +106,7 @@ class InventorySearch:
         plan = without_empty_stocks(self.bench, best.plan)
         return PricedPlan(self.bench.check(plan)[0], best.prices)
 
-    def _rivals(self, leader: PricedPlan, limits: PlanLimits, most_cost: float) -> list[Purchases]:
+    def _rivals(self, leader: PricedPlan, limits: PlanLimits, most_cost: float) -> list[ProtectionPlan]:
         """Other purchases that may do better within the limits, the likeliest first."""
         base, prices = self._tuned[leader.plan.purchases.key], leader.prices
         over_budget, unfilled, too_bad, _ = shortcomings(leader.checked, limits, most_cost)
@@ -123,7 +124,7 @@ class InventorySearch:
             prices = ShadowPrices(1.0, tail, tuple((late * bool(unfilled)).tolist()))
         return self.purchases.promising(base, prices, most_fixed_cost)
 
-    def _at_cost(self, purchases: Purchases, near: PricedPlan) -> PricedPlan:
+    def _at_cost(self, purchases: ProtectionPlan, near: PricedPlan) -> PricedPlan:
         """These purchases, with the levels that suit them when there are no limits."""
         if purchases.key not in self._tuned:
             base = self._tuned[near.plan.purchases.key]

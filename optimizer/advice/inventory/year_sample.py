@@ -160,7 +160,7 @@ def _days_down(start: Floats, end: Floats, years: int) -> Floats:
     return np.hstack([*by_age, _QUARTER_WEIGHT * by_period(start, 4)])
 
 
-def _balanced(features: Floats, weight: Floats, strata: list[Ints], chosen: Ints) -> Ints:
+def _balanced(features: Floats, weight: Floats, strata: Sequence[Ints], chosen: Ints) -> Ints:
     """Swap years within their strata, to bring the sample's means close to the history's.
 
     The features are centred, so this holds however far the weights are from adding up to 1. An
