@@ -43,7 +43,9 @@ def _nearby(layout: SupplyLayout) -> Iterator[Floats]:
                 yield _moved(layout, 0 * step, step * chosen)
             fed = links.stock[(links.feeder != NONE) & chosen[links.feeder]]
             if fed.size:
-                yield _moved(layout, step * chosen - step * np.isin(range(len(step)), fed), 0 * step)
+                yield _moved(
+                    layout, step * chosen - step * np.isin(range(len(step)), fed), 0 * step
+                )
 
 
 def _moved(layout: SupplyLayout, more: Floats, batch: Floats) -> Floats:
@@ -65,7 +67,8 @@ def _costs_by_tree(
         played = draws.play(plan, StockLevels(*few.swapaxes(0, 1)))
         held, lost = (played.holding_cost + played.order_cost).mean(1), played.net_loss.mean(1)
         found += [
-            np.bincount(layout.stocks.tree, own, trees) + np.bincount(layout.demands.tree, its, trees)
+            np.bincount(layout.stocks.tree, own, trees)
+            + np.bincount(layout.demands.tree, its, trees)
             for own, its in zip(held, lost, strict=True)
         ]
     return np.array(found)

@@ -1,4 +1,4 @@
-"""Small random networks for the order model, of every kind that the search for stock should meet."""
+"""Small random networks for the order model, of every kind that the search for stock meets."""
 
 from itertools import product
 from typing import Any
@@ -47,12 +47,16 @@ def random_inventory_case(seed: int) -> Alternative:
         return row | ({"level": low + batch} if kind == "s-S" else {"order_quantity": batch})
 
     spread = {"distribution": rng.choice(["normal", "gamma"]), "cv_days": rng.choice([1, 7])}
-    demand = {"distribution": "poisson"} if counted else spread | {"demand_cv": rng.uniform(0.15, 0.4)}
+    demand = (
+        {"distribution": "poisson"} if counted else spread | {"demand_cv": rng.uniform(0.15, 0.4)}
+    )
     stocks = [
         stock(f"dc:{dc}", item, sum(daily[z, item] for z in zones if zones[z] == dc), True)
         for dc, item in product(dcs, products)
     ]
-    stocks += [stock(f"zone:{z}", item, flow, False) for (z, item), flow in daily.items() if zones_hold]
+    stocks += [
+        stock(f"zone:{z}", item, flow, False) for (z, item), flow in daily.items() if zones_hold
+    ]
     tables = {
         "products": [
             {

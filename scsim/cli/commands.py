@@ -21,6 +21,7 @@ from scsim.cli.options import (
     LIMITS,
     MAX_CVAR,
     METHOD,
+    MIN_FILL_RATE,
     NETWORK,
     OUTPUT,
     POSITIONAL,
@@ -216,6 +217,7 @@ app.declare(
         ESTIMATOR,
         *_STUDY,
         MAX_CVAR.but("The most that a bad year may cost: the CVaR of the net loss."),
+        MIN_FILL_RATE.but("The least share of each product served on the day (order model)."),
     ],
 )
 

@@ -37,6 +37,12 @@ MAX_CVAR = Option(
     "MONEY",
     "The most that a bad year may cost the recommended design: the CVaR of its net loss.",
 )
+MIN_FILL_RATE = Option(
+    "min_fill_rate",
+    "SHARE",
+    "The least share of each product that the recommended design serves on the day, with stock "
+    "that suits it (order model).",
+)
 #: What binds the design `recommended`.
 LIMITS = (MAX_CVAR, LEVEL)
 

@@ -61,6 +61,13 @@ def stock_actions(bench: StockWorkbench, before: StockPlan, after: StockPlan) ->
     ]
 
 
+def whole_action(bench: StockWorkbench, before: StockPlan, after: StockPlan) -> list[StockAction]:
+    """The same as a single action, if anything changes. It takes no run of the simulator."""
+    changes = tuple(changes_between(bench.rules.today, before.purchases, after.purchases))
+    places = np.flatnonzero(after.differs_from(before))
+    return [StockAction(changes, places, before, after)] if changes or places.size else []
+
+
 def _places_by_dc(flows: ProductFlows, places: Ints) -> list[Ints]:
     """Each DC with the zones that it mainly serves, whose levels are set together."""
     network = flows.network
@@ -69,7 +76,9 @@ def _places_by_dc(flows: ProductFlows, places: Ints) -> list[Ints]:
     by_size = np.argsort(flows.daily, kind="stable")
     main_dc[dcs + flows.zone[by_size]] = flows.routes.dc[flows.route[by_size]]
     dc = main_dc[places // products]
-    groups = sorted((places[dc == each] for each in np.unique(dc)), key=lambda own: -flows.through[own].sum())
+    groups = sorted(
+        (places[dc == each] for each in np.unique(dc)), key=lambda own: -flows.through[own].sum()
+    )
     if len(groups) > _MOST_STOCK_CHANGES:
         groups[_MOST_STOCK_CHANGES - 1 :] = [np.concatenate(groups[_MOST_STOCK_CHANGES - 1 :])]
     return groups

@@ -8,6 +8,7 @@ then keeps the best variant of both runs.
 """
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from optimizer.advice.inventory.played import PlayedPlan
 from optimizer.advice.inventory.prices import ShadowPrices
 from optimizer.advice.inventory.system import InventorySystem
 from optimizer.model.arrays import Bools, Floats, Ints
+from optimizer.solvers.shared.clock import Clock
 
 #: Plays variants of a system's levels, with the weights of the bad years or None.
 Play = Callable[[InventorySystem, Floats, Floats | None], list[PlayedPlan]]
@@ -25,6 +27,15 @@ _FARTHEST = 2.5  # steps that one move may go
 _SHRINK, _GROW = 0.45, 2.0  # the most that a step changes in a round
 _FIRST_STEP = 0.3  # of the spread of demand, and of the safety stock
 _ROUNDING = 1e-10  # of a tree's cost
+
+
+class Stopping(NamedTuple):
+    """When a search for levels ends."""
+
+    rounds: int  # the most
+    tolerance: float  # a round is idle if it gains less than this share of what stock can change
+    idle_rounds: int  # so many running end it
+    clock: Clock
 
 
 def best_by_tree(
@@ -52,20 +63,14 @@ def search_levels(
     play: Play,
     start: Floats,
     prices: ShadowPrices,
+    stopping: Stopping,
     *,
-    rounds: int,
-    tolerance: float,
-    stop: Callable[[], bool],
     pairs: bool = False,
 ) -> PlayedPlan:
     """Improve the levels, and return the best that was played.
 
     Args:
         start: [main or second, place].
-        rounds: The most rounds.
-        tolerance: It ends once two rounds running gain less than this share of the costs that
-            stock can change.
-        stop: Whether time is up.
         pairs: As in `probe_directions`.
     """
     directions = probe_directions(system, pairs=pairs)
@@ -73,8 +78,8 @@ def search_levels(
     steps = [_first_steps(system, start, direction) for direction in directions]
     centres: list[Floats] = []
     tail, idle, least = None, 0, np.inf
-    for number in range(rounds if directions else 0):
-        if stop():
+    for number in range(stopping.rounds if directions else 0):
+        if stopping.clock.expired():
             break
         probes = [
             levels + sign * direction.moved(step)
@@ -103,11 +108,11 @@ def search_levels(
 
         earlier, (levels, gain) = levels, best_levels(system, [centre, *probed, *tried], prices)
         tail = bad_years if prices.tail else None
-        idle = idle + 1 if gain <= tolerance * here.sum() else 0
+        idle = idle + 1 if gain <= stopping.tolerance * here.sum() else 0
         finest = all(
             (s <= d.least_step)[system.free].all() for s, d in zip(steps, directions, strict=True)
         )
-        if idle == 2 or (idle and finest):
+        if idle == stopping.idle_rounds or (idle and finest):
             break
     # Trees that share a plant's capacity are not quite independent, so the mix is played too.
     return min(play(system, np.array([levels, *centres]), None), key=lambda p: p.value(prices))

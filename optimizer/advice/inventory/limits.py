@@ -6,7 +6,7 @@ checking, which the levels were not fitted to, and on service with a standard er
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -22,9 +22,10 @@ from optimizer.model.assumptions import DAYS_A_YEAR
 
 # These trade runs of the simulator against how near to the best a blend lies. Chosen by judgement.
 _MOST_STEPS = 9  # of one shadow price
-_MONEY_PRICES = (1.6, 3.0, 8.0, 40.0, 2000.0)  # at the last, next to no stock is held
+_MONEY_PRICES = (1.7, 3.0, 10.0, 40.0, 2000.0)  # at the last, next to no stock is held
 _FIRST_TAIL_PRICE, _TAIL_FACTOR = 0.02, 3.5
 _LEAST_RAISE, _MOST_RAISE = 1.6, 6.0  # of the price of a late unit, in a step
+_FULLER_PLANS = 2  # on the curve of cost against fill rate
 _BLENDS = 4  # tried in a run; each further run narrows the range five times
 #: More stock is not worth buying for a target out of reach once a step closes less than this share
 #: of what is missing, twice running.
@@ -117,6 +118,17 @@ class LimitSearch:
         now = np.maximum(own + late, np.maximum(least * start.prices.money, 1e-9))
         raised = np.where(np.asarray(factor) > 1, now * factor - own, late)
         return self.repriced(start, replace(start.prices, late=tuple(raised.tolist())))
+
+    def service_range(self, best: PricedPlan) -> Iterator[StockPlan]:
+        """Plans with less stock than the best and with more, each the cheapest for its service."""
+        if not self.bench.system(best.plan).free.any() or self.bench.clock.expired():
+            return
+        yield self.repriced(best, ShadowPrices(_MONEY_PRICES[1])).plan
+        fuller = best
+        for _ in range(_FULLER_PLANS):
+            if not self.bench.clock.expired() and fuller.checked.shortfall.max() > _ROUNDING:
+                fuller = self.fuller(fuller, _MOST_RAISE)
+                yield fuller.plan
 
     def _serving(self, start: PricedPlan, limits: PlanLimits) -> PricedPlan:
         found = start

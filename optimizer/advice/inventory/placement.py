@@ -6,12 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.advice.inventory.directions import disjoint_layers
-from optimizer.advice.inventory.flows import ProductFlows
+from optimizer.advice.inventory.flows import ProductFlows, sums_by
 from optimizer.advice.inventory.plan import StockPlan
 from optimizer.advice.inventory.played import PlayedPlan
 from optimizer.advice.inventory.prices import ShadowPrices
 from optimizer.advice.inventory.workbench import StockWorkbench
 from optimizer.model.arrays import NONE, Bools, Ints
+
+#: A mix is tried if it may gain this share of the costs that stock can change. Smaller gains are
+#: mostly accidents of the years for screening. Chosen by judgement.
+_WORTH_MIXING = 0.01
 
 
 def place_stock(bench: StockWorkbench, best: PlayedPlan, prices: ShadowPrices) -> PlayedPlan:
@@ -24,8 +28,7 @@ def place_stock(bench: StockWorkbench, best: PlayedPlan, prices: ShadowPrices) -
         return not known and not bench.clock.expired()
 
     def tuned(plan: StockPlan) -> PlayedPlan:
-        starts = bench.starts(plan, prices, None)
-        return bench.tune(plan, prices, bench.effort.rounds_again, starts)
+        return bench.tune(plan, prices, bench.starts(plan, prices, None))
 
     for start, stop, judged_by in _changes(bench, bench.system(best.plan).flows):
         plan = bench.with_sellers(replace(best.plan, held=(best.plan.held | start) & ~stop))
@@ -37,9 +40,10 @@ def place_stock(bench: StockWorkbench, best: PlayedPlan, prices: ShadowPrices) -
 
         # Within a tree, the change may pay at some sites of the layer and not at others.
         judged, change = judged_by != NONE, trial.by_point(prices) - before.by_point(prices)
-        loses = np.bincount(judged_by[judged], change[judged], len(plan.held)) > 0
-        some = bench.with_sellers(trial.plan.with_stock_of(before.plan, loses))
-        if is_new(some):
+        dearer = sums_by(judged_by[judged], change[judged], len(plan.held))
+        some = bench.with_sellers(trial.plan.with_stock_of(before.plan, dearer > 0))
+        hoped = before.value(prices) + dearer[dearer < 0].sum()
+        if best.value(prices) - hoped > _WORTH_MIXING * best.variable_cost and is_new(some):
             best = _better_trees(bench, best, tuned(some), prices)
     return best
 
@@ -48,9 +52,8 @@ def without_idle_changes(bench: StockWorkbench, plan: StockPlan, prices: ShadowP
     """With today's stock in the trees where the years for checking show no gain from a change."""
     rules = bench.rules
     kept = replace(plan, held=rules.held, levels=rules.levels)
-    system = bench.system(kept)
     # Stock above a site's max_stock_days has to come down, whatever that costs.
-    too_much = system.free & (system.days_of_stock(rules.levels) > rules.most_days + 1e-9)
+    too_much = bench.above_limit(kept)
     of_place = bench.trees(kept, plan)[0]
     new, old = bench.check(plan, kept)
     changing = _clearly_better(bench, new, old, prices)
@@ -75,13 +78,15 @@ def _changes(bench: StockWorkbench, flows: ProductFlows) -> Iterator[tuple[Bools
     Stock that stops in one layer needs somewhere to go, so the next layer then starts.
     """
     rules = bench.rules
-    layers = list(disjoint_layers(rules, flows, rules.changeable & (flows.through > 0)))
+    may_hold = rules.changeable & (flows.through > 0) & (rules.held | (rules.most_days > 0))
+    layers = list(disjoint_layers(rules, flows, may_hold))
     stoppable, nowhere = rules.stoppable(flows), np.zeros(len(rules.held), dtype=bool)
     for number, (layer, judged_by) in enumerate(layers):
         yield layer, nowhere, judged_by
         if (layer & stoppable).any():
             beside = layers[abs(number - 1)][0] if len(layers) > 1 else nowhere
-            takes_over = flows.total(flows.at_stops(layer & stoppable).any(axis=1, keepdims=True)) > 0
+            affected = np.asarray(flows.at_stops(layer & stoppable).any(axis=1, keepdims=True))
+            takes_over = flows.total(affected) > 0
             yield beside & takes_over, layer & stoppable, judged_by
 
 

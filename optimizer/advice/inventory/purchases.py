@@ -72,7 +72,7 @@ class PurchaseSearch:
         """A plan with other purchases, and levels that suit them."""
         plan, prices = replace(near.plan, purchases=purchases), AT_COST
         starts = self.bench.starts(plan, prices, (near.plan, prices))
-        return self.bench.tune(plan, prices, self.bench.effort.rounds_again, starts)
+        return self.bench.tune(plan, prices, starts)
 
     def screened(self, base: PlayedPlan) -> tuple[PlayedPlan, list[PlayedPlan]]:
         """A plan with these purchases, and those one change away, each with rough levels."""
@@ -83,9 +83,8 @@ class PurchaseSearch:
                 if bench.clock.expired():
                     break
                 plan = replace(base.plan, purchases=purchases)
-                played = bench.play(
-                    bench.system(plan), bench.starts(plan, prices, (base.plan, prices))
-                )
+                starts = bench.starts(plan, prices, (base.plan, prices))
+                played = bench.play(bench.system(plan), starts[:2])
                 near.append(min(played, key=lambda each: each.value(prices)))
             self._screened[key] = base, near
         return self._screened[key]
@@ -126,7 +125,9 @@ class PurchaseSearch:
         return [each for key, each in {e.key: e for e in found}.items() if key != plan.key]
 
 
-def _other_contracts(today: Network, offer: Offer, plan: ProtectionPlan) -> Iterator[ProtectionPlan]:
+def _other_contracts(
+    today: Network, offer: Offer, plan: ProtectionPlan
+) -> Iterator[ProtectionPlan]:
     """With one measure or supplier more or less, and with all, since some only work together."""
     suppliers = frozenset(each for each in offer.prices if each.kind == "supplier")
     with_all = replace(plan, bought=suppliers).applied(today)
@@ -140,7 +141,9 @@ def _other_contracts(today: Network, offer: Offer, plan: ProtectionPlan) -> Iter
         yield replace(plan, bought=plan.bought ^ changed)
 
 
-def _other_part_stocks(network: Network, offer: Offer, plan: ProtectionPlan) -> Iterator[ProtectionPlan]:
+def _other_part_stocks(
+    network: Network, offer: Offer, plan: ProtectionPlan
+) -> Iterator[ProtectionPlan]:
     parts, used = network.parts, stocked_parts(network, plan.design) if offer.parts else None
     groups = [needs for needs in offer.parts if used is not None and used[needs].any()]
     if len(groups) > _MOST_PART_GROUPS:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from optimizer.advice.inventory.actions import stock_actions
 from optimizer.advice.inventory.limits import LimitSearch, PricedPlan, missed_cvar, missed_fill
 from optimizer.advice.inventory.placement import (
     place_stock,
@@ -16,6 +17,8 @@ from optimizer.advice.inventory.played import PlayedPlan
 from optimizer.advice.inventory.prices import AT_COST, PlanLimits, ShadowPrices
 from optimizer.advice.inventory.purchases import PurchaseSearch
 from optimizer.advice.inventory.workbench import StockWorkbench
+from optimizer.advice.protection.changes import changes_between
+from optimizer.advice.protection.near_misses import NearMiss
 from optimizer.advice.protection.offer import Offer
 from optimizer.advice.protection.plan import ProtectionPlan
 from optimizer.model.design import Design
@@ -39,28 +42,27 @@ class InventorySearch:
         self.purchases = PurchaseSearch(self.bench, self.offer)
         self.limits = LimitSearch(self.bench)
 
-    def find_stock(self) -> PricedPlan:
-        """Place the stock and set its levels roughly, with today's purchases."""
-        bench, plan = self.bench, self.bench.with_sellers(self.today)
-        if plan.purchases.key not in self._tuned:
-            starts = bench.starts(plan, AT_COST, None)
-            found = self._keep(bench.tune(plan, AT_COST, bench.effort.rounds_again, starts))
-            self._keep(place_stock(bench, found, AT_COST))
-        return self._checked(self._tuned[plan.purchases.key])
-
     def find_best(self, *, with_purchases: bool = True) -> PricedPlan:
         """The plan of least total cost, with no limits."""
-        bench, stock_alone = self.bench, self.find_stock()
-        found = self._tuned[self.today.purchases.key]
+        bench = self.bench
+        found = stock_alone = self._find_stock()
         if with_purchases:
             self.purchases.allow()
             bought = self.purchases.improve(found, self._keep)
-            if bench.gains(self._checked(bought).checked, stock_alone.checked, AT_COST):
-                found = place_stock(bench, bought, AT_COST) if self.purchases.has_time else bought
+            if bought is not found:
+                new, old = bench.check(bought.plan, stock_alone.plan)
+                found = bought if bench.gains(new, old, AT_COST) else found
         self._keep(found)
-        return self._checked(
-            self._keep(bench.tune(found.plan, AT_COST, bench.effort.rounds, last=True))
-        )
+        self.best = bench.refine(found.plan, AT_COST)
+        return PricedPlan(bench.check(self.best)[0], AT_COST)
+
+    def _find_stock(self) -> PlayedPlan:
+        """Place the stock and set its levels roughly, with today's purchases."""
+        bench, plan = self.bench, self.bench.with_sellers(self.today)
+        if plan.purchases.key not in self._tuned:
+            found = self._keep(bench.tune(plan, AT_COST, bench.starts(plan, AT_COST, None)))
+            self._keep(place_stock(bench, found, AT_COST))
+        return self._tuned[plan.purchases.key]
 
     def within(
         self, free: PricedPlan, limits: PlanLimits, *, time_share: float = 1.0
@@ -74,8 +76,7 @@ class InventorySearch:
             time_share: The share of the effort's time that may go into trying other purchases.
         """
         today = PricedPlan(self.bench.check(self.today)[0], AT_COST)
-        budget = math.inf if limits.budget is None else limits.budget
-        most_cost = (today.checked.operating_cost + budget) * (1 + _ROUNDING)
+        most_cost = self._most_cost(limits)
 
         def rank(found: PricedPlan) -> tuple[float, ...]:
             return shortcomings(found.checked, limits, most_cost)
@@ -106,7 +107,47 @@ class InventorySearch:
         plan = without_empty_stocks(self.bench, best.plan)
         return PricedPlan(self.bench.check(plan)[0], best.prices)
 
-    def _rivals(self, leader: PricedPlan, limits: PlanLimits, most_cost: float) -> list[ProtectionPlan]:
+    def advise(self, free: PricedPlan, limits: PlanLimits) -> StockPlan:
+        """The plan of `within`, less any action that loses money and that no limit needs."""
+        bench, plan = self.bench, self.within(free, limits).plan
+        most_cost = self._most_cost(limits)
+
+        def rank(each: StockPlan) -> tuple[float, ...]:
+            return bench.above_limit(each).sum(), *shortcomings(
+                bench.check(each)[0], limits, most_cost
+            )
+
+        while True:
+            shorter = [action.without for action in stock_actions(bench, self.today, plan)]
+            better = min(shorter, key=rank, default=plan)
+            if rank(better) > rank(plan) or better is plan:
+                return plan
+            plan = better
+
+    def near_misses(self, plan: StockPlan) -> list[NearMiss]:
+        """What the plan leaves unbought and the price at which it would pay, the nearest first."""
+        base, near = self.purchases.screened(
+            self._tuned.get(plan.purchases.key) or self.bench.played(plan)
+        )
+        found = []
+        for each in near:
+            changes = changes_between(self.bench.rules.today, plan.purchases, each.plan.purchases)
+            price, worth = (
+                each.fixed_cost - base.fixed_cost,
+                base.variable_cost - each.variable_cost,
+            )
+            if len(changes) == 1 and not changes[0].stocks and min(price, worth) > 1e-6 * price > 0:
+                found.append(NearMiss(*changes[0][:3], price, worth))
+        return sorted(found, key=lambda miss: -miss.break_even_price / miss.price)
+
+    def _most_cost(self, limits: PlanLimits) -> float:
+        """The operating cost that the budget allows."""
+        budget = math.inf if limits.budget is None else limits.budget
+        return (self.bench.check(self.today)[0].operating_cost + budget) * (1 + _ROUNDING)
+
+    def _rivals(
+        self, leader: PricedPlan, limits: PlanLimits, most_cost: float
+    ) -> list[ProtectionPlan]:
         """Other purchases that may do better within the limits, the likeliest first."""
         base, prices = self._tuned[leader.plan.purchases.key], leader.prices
         over_budget, unfilled, too_bad, _ = shortcomings(leader.checked, limits, most_cost)

@@ -86,7 +86,9 @@ class InventorySystem:
         scale = np.minimum(daily / 20, np.where(spread > 0, spread / 10, np.inf))
         fine = np.minimum(10 ** np.floor(np.log10(scale)), 1.0)
         units = np.where(flows.total(~counted[:, None]) > 0, fine, 1.0)
-        days = np.select([spread == 0, spread < 0.4 * daily, spread < daily], [0.1, 0.01, 0.05], 0.1)
+        days = np.select(
+            [spread == 0, spread < 0.4 * daily, spread < daily], [0.1, 0.01, 0.05], 0.1
+        )
         return np.array([np.where(self.rules.in_days, days, units), units])
 
     def allowed(self, levels: Floats) -> Floats:

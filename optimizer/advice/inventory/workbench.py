@@ -1,29 +1,35 @@
 """What every step of the search shares: the rules, the fixed years, the clock and past work."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from optimizer.advice.inventory.effort import InventoryEffort
-from optimizer.advice.inventory.level_search import best_levels, search_levels
+from optimizer.advice.inventory.level_search import Stopping, best_levels, search_levels
 from optimizer.advice.inventory.plan import StockPlan, StockRules
 from optimizer.advice.inventory.played import FixedYears, PlayedPlan
 from optimizer.advice.inventory.prices import ShadowPrices
 from optimizer.advice.inventory.system import InventorySystem, independent_trees
-from optimizer.model.arrays import Floats, Ints
+from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.progress import report_progress
 from optimizer.solvers.shared.clock import Clock
 
 _STEP = "Trying stock in the simulator"
+_SMALL = 12  # stocks and demand points: with so few, a run costs little more than its overhead
 
 
 @dataclass(eq=False)
 class StockWorkbench:
-    """Plays and tunes plans. `searching` steers the search, and `checking` confirms its finds."""
+    """Plays and tunes plans, in three independent samples of years.
+
+    The few years for `screening` steer most of the search. The last levels are set in the longer
+    `refining`. No level is fitted to `checking`, which confirms gains and judges limits.
+    """
 
     rules: StockRules
-    searching: FixedYears
+    screening: FixedYears
+    refining: FixedYears
     checking: FixedYears
     effort: InventoryEffort
     clock: Clock
@@ -59,8 +65,8 @@ class StockWorkbench:
         tail_weights: Floats | None = None,
         years: FixedYears | None = None,
     ) -> list[PlayedPlan]:
-        """Variants of a system's levels, by default in the years for searching."""
-        years = years or self.searching
+        """Variants of a system's levels, by default in the years for screening."""
+        years = years or self.screening
         report_progress(_STEP, self.runs)
         self.runs += 1
         played, seconds = system.play(years, levels, tail_weights)
@@ -68,7 +74,7 @@ class StockWorkbench:
         return played
 
     def played(self, plan: StockPlan) -> PlayedPlan:
-        """In the years for searching."""
+        """In the years for screening."""
         return self.play(self.system(plan), plan.levels[None])[0]
 
     def check(self, *plans: StockPlan) -> list[PlayedPlan]:
@@ -101,38 +107,34 @@ class StockWorkbench:
             proposals = np.array([*np.where(anew, proposals[[0, 1, 0]], shifted), proposals[0]])
         return system.allowed(np.array([plan.levels, *proposals]))
 
-    def tune(
-        self,
-        plan: StockPlan,
-        prices: ShadowPrices,
-        rounds: int,
-        starts: Floats | Sequence[Floats] | None = None,
-        *,
-        last: bool = False,
-    ) -> PlayedPlan:
-        """The plan with its best levels. Each tree sets out from the best of `starts`, if given.
-
-        Args:
-            last: Whether to probe in the further directions that only a final polish needs.
-        """
+    def tune(self, plan: StockPlan, prices: ShadowPrices, starts: Floats) -> PlayedPlan:
+        """The plan with roughly its best levels. Each tree sets out from its best of `starts`."""
         system, levels = self.system(plan), plan.levels
-        if starts is not None and system.free.any():
-            levels = best_levels(system, self.play(system, np.array(starts)), prices)[0]
-        return search_levels(
-            system,
-            self.play,
-            levels,
-            prices,
-            rounds=rounds,
-            tolerance=self.effort.tolerance,
-            stop=self.clock.expired,
-            pairs=last and system.size * self.effort.fewest_years < self.effort.search_size / 4,
-        )
+        if system.free.any():
+            levels = best_levels(system, self.play(system, starts), prices)[0]
+        effort = self.effort
+        stopping = Stopping(effort.screening_rounds, effort.screening_tolerance, 1, self.clock)
+        return search_levels(system, self.play, levels, prices, stopping)
+
+    def refine(self, plan: StockPlan, prices: ShadowPrices) -> StockPlan:
+        """A tuned plan with its last levels. A small network is searched more thoroughly."""
+        system, effort = self.system(plan), self.effort
+        if not system.free.any() or self.clock.expired():
+            return plan
+        small = system.size <= _SMALL
+        tolerance, idle_rounds = (effort.tolerance / 4, 2) if small else (effort.tolerance * 2, 1)
+        stopping = Stopping(effort.rounds, tolerance, idle_rounds, self.clock)
+        play = partial(self.play, years=self.refining)
+        return search_levels(system, play, plan.levels, prices, stopping, pairs=small).plan
 
     def retune(self, plan: StockPlan, prices: ShadowPrices, was: ShadowPrices) -> PlayedPlan:
         """A plan whose levels suit the prices `was`, with those that suit `prices`."""
-        starts = self.starts(plan, prices, (plan, was))
-        return self.tune(plan, prices, self.effort.rounds_again, starts)
+        return self.tune(plan, prices, self.starts(plan, prices, (plan, was)))
+
+    def above_limit(self, plan: StockPlan) -> Bools:
+        """[place]: whether the plan holds more than the site's max_stock_days."""
+        system = self.system(plan)
+        return system.free & (system.days_of_stock(plan.levels) > self.rules.most_days + 1e-9)
 
     def gains(self, new: PlayedPlan, old: PlayedPlan, prices: ShadowPrices) -> bool:
         """Whether the new plan is better by enough to be worth a change."""

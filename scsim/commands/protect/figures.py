@@ -6,6 +6,8 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from scsim.commands.protect.orders.figures import stock_charts
+from scsim.commands.protect.orders.result import StockProtectResult
 from scsim.commands.protect.result import ProtectResult
 from scsim.commands.recommend.text import cvar_name
 from scsim.report.chart import Chart
@@ -19,13 +21,11 @@ _CURVE = ("spending_curve",)
 def charts(result: ProtectResult) -> dict[str, Chart]:
     assert result.changed_network is not None
     network, level = result.changed_network, result.options["level"]
-    shading = Shading("Days of stock", network.dcs.stock_days, network.zones.stock_days)
-    caption = "Darker DCs and zones hold more days of stock, once the list is carried out."
-    stock = shaded_map(network, result.designs[1], shading, "Days of stock under the list", caption)
+    how = "in fresh years" if isinstance(result, StockProtectResult) else "by the formula"
     figures = {
         "spending_curve": Chart(
             "Mean loss against spending",
-            "Each dot is the best list found for that much added spending, by the formula. More "
+            f"Each dot is the best list found for that much added spending, {how}. More "
             "spending pays for as long as the saving, which is net of it, goes on rising.",
             partial(plot_mean_loss, result),
             (6.4, 4.4),
@@ -39,7 +39,13 @@ def charts(result: ProtectResult) -> dict[str, Chart]:
             _CURVE,
         ),
     }
+    if isinstance(result, StockProtectResult):
+        return stock_charts(result) | figures
     if result.stock["days_after"][result.stock["part"] == ""].any():
+        shading = Shading("Days of stock", network.dcs.stock_days, network.zones.stock_days)
+        caption = "Darker DCs and zones hold more days of stock, once the list is carried out."
+        title = "Days of stock under the list"
+        stock = shaded_map(network, result.designs[1], shading, title, caption)
         figures["stock_map"] = replace(stock, tables=("stock",))
     return figures
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from optimizer.advice.inventory.prices import PlanLimits
 from optimizer.advice.protection.actions import actions_of
 from optimizer.advice.protection.choice import PlanChooser
 from optimizer.advice.protection.offer import STOCK_PLACES, Offer
@@ -21,9 +22,16 @@ from scsim.commands.protect.account import ChosenPlans, account_for
 from scsim.commands.protect.budgets import SpendingCurve
 from scsim.commands.protect.judge import PlanJudge
 from scsim.commands.protect.limit import within_limit
+from scsim.commands.protect.orders.study import first_stock_actions, protect_orders
 from scsim.commands.protect.result import ProtectResult
 from scsim.commands.protect.second_opinion import SecondOpinion
-from scsim.commands.recommend.study import checked_fill_rate, checked_level, recommend_with
+from scsim.commands.recommend.orders.study import best_design
+from scsim.commands.recommend.study import (
+    checked_fill_rate,
+    checked_level,
+    recommend_with,
+    with_min_total,
+)
 from scsim.comparison.comparer import Comparer
 from scsim.files import NetworkLike, load
 from scsim.interrupts import CutShort
@@ -53,7 +61,7 @@ def protect(
     Args:
         network: A `Network`, or anything that `load` reads.
         design: The design that runs today, whose routes then stay. By default today's is taken to
-            be "recommended", and the design is chosen anew with the rest.
+            be "recommended", and under the flow model it is chosen anew with the rest.
         budget: The most that the operating cost may rise, in money a year.
         max_cvar: The most CVaR of the yearly net loss, at `level`.
         min_fill_rate: The least share of each product served on the day, under the order model.
@@ -75,11 +83,9 @@ def protect(
     network = load(network)
     min_fill_rate = checked_fill_rate(network, min_fill_rate)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
-    chosen = _todays_design(network, design, front, comparer, clock.part(_SHARE_FOR_TODAYS_DESIGN))
+    limits, part = PlanLimits(min_fill_rate, max_cvar), clock.part(_SHARE_FOR_TODAYS_DESIGN)
+    chosen = _todays_design(network, design, front, comparer, limits, part)
 
-    offer = Offer.of(network, stock_at)
-    search = ProtectionSearch(network, offer, chosen.designs[0], clock, redesign=design is None)
-    judge = PlanJudge(comparer, network, search.start)
     described: dict[str, Any] = {
         "options": {
             "design": None if design is None else _as_typed(design, chosen),
@@ -99,6 +105,12 @@ def protect(
             isinstance(each, str | int | PathLike | None) for each in (design, front)
         ),
     }
+    if network.model == "orders":
+        return protect_orders(network, comparer, clock, **described)
+
+    offer = Offer.of(network, stock_at)
+    search = ProtectionSearch(network, offer, chosen.designs[0], clock, redesign=design is None)
+    judge = PlanJudge(comparer, network, search.start)
     plans = None
     try:
         search.find_best()
@@ -138,13 +150,15 @@ def _choose(
 def first_actions(
     network: Network, design: Design, *, time_limit: float | None = None
 ) -> pd.DataFrame | None:
-    """The shopping list for a design's routes, by the formula alone. None if nothing has a price.
+    """The shopping list for a design's routes, with no fresh years. None if nothing has a price.
 
     Its `attrs` hold the `saving` and the `spending` of the whole list, and `tables.first_step`.
     """
+    clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
+    if network.model == "orders":
+        return first_stock_actions(network, design, clock)
     if not (offer := Offer.of(network)):
         return None
-    clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
     search = ProtectionSearch(network, offer, design, clock, redesign=False, thorough=False)
     search.find_best()
     chooser = PlanChooser(search)
@@ -162,8 +176,12 @@ def _todays_design(
     design: "DesignLike | None",
     front: "FrontLike | None",
     comparer: Comparer,
+    limits: PlanLimits,
     clock: Clock,
 ) -> Chosen:
+    if design is None and network.model == "orders":
+        known = with_min_total(network, (), clock)[0]
+        return Chosen((best_design(comparer, network, known, limits, clock),), (), None, {}, ())
     if design is None:
         advice = recommend_with(comparer.for_choosing, network, (), clock, tails=False)
         return Chosen((advice.design.on(network),), (), None, {}, ())

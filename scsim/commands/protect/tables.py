@@ -146,13 +146,13 @@ def change_table(table: pd.DataFrame, actions: Sequence[Action]) -> pd.DataFrame
         (number[action.kind, action.target], change.kind, *row)
         for action in actions
         for change in action.changes
-        for row in _single_changes(change)
+        for row in single_changes(change)
     ]
     changes = pd.DataFrame(rows, columns=["action_number", "kind", "target", "value"])
     return changes.sort_values("action_number", kind="stable", ignore_index=True)
 
 
-def _single_changes(change: PlanChange) -> list[tuple[str, float | str]]:
+def single_changes(change: PlanChange) -> list[tuple[str, float | str]]:
     stocks: list[tuple[str, float | str]] = [(s.target, s.after) for s in change.stocks]
     return stocks or [(change.target, change.value)]
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from optimizer.advice.inventory.prices import PlanLimits
 from optimizer.advice.recommended import solve_net, total_cost
 from optimizer.loss import is_plain, net_loss
 from optimizer.model.alternative import Alternative
@@ -14,6 +15,7 @@ from optimizer.solvers.shared.clock import Clock, time_limit_clock
 from optimizer.solvers.solve import DEFAULT_TIME_LIMIT, solve_named
 from scsim.commands.recommend import text as words
 from scsim.commands.recommend.limit import within_limit
+from scsim.commands.recommend.orders.study import recommend_orders
 from scsim.commands.recommend.result import Choice, Recommendation, design_table
 from scsim.comparison.comparer import CHOOSING, RECHECKING, REPORTING, Comparer
 from scsim.comparison.figures import Figures
@@ -65,8 +67,11 @@ def recommend(
         brief: Under the order model, search on fewer years.
     """
     comparer = Comparer(checked_level(level, max_cvar), seed, years, workers=workers)
-    checked_fill_rate(network, min_fill_rate)
+    limits = PlanLimits(checked_fill_rate(network, min_fill_rate), max_cvar)
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
+    if network.model == "orders":
+        rivals = with_min_total(network, rivals, clock.part(0.25), min_total_proven)[0]
+        return recommend_orders(comparer, network, rivals, limits, clock)
     return recommend_with(
         comparer,
         network,

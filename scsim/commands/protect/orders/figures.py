@@ -17,7 +17,8 @@ def stock_charts(result: StockProtectResult) -> dict[str, Chart]:
         "service_curve": Chart(
             "Total cost against fill rate",
             "Each dot is a plan with less stock or with more, and the levels that suit it. All "
-            "were played in the same fresh years. Bars are 95% ranges of the difference from today.",
+            "were played in the same fresh years. Bars are the 95% ranges of the differences "
+            "from today.",
             partial(plot_service, result),
             (6.4, 4.4),
             ("service_curve",),

@@ -30,7 +30,7 @@ class StockPlanning:
     def plan(self, *, curves: bool = True) -> None:
         search = self.search
         free = search.find_best()
-        self.best = search.within(free, PlanLimits()).plan
+        self.best = search.advise(free, PlanLimits())
         if self.limits == PlanLimits():
             self.chosen = self.best
         if curves:
@@ -44,7 +44,7 @@ class StockPlanning:
             self.chosen = (
                 self.by_budget[self.limits.budget or 0.0]
                 if on_curve
-                else search.within(free, self.limits).plan
+                else search.advise(free, self.limits)
             )
 
     @property
@@ -66,7 +66,7 @@ class StockPlanning:
             self.by_service.append(plan)
         for budget in self._budgets():
             if not clock.expired():
-                self.by_budget[budget] = self.search.within(free, PlanLimits(budget=budget)).plan
+                self.by_budget[budget] = self.search.advise(free, PlanLimits(budget=budget))
 
     def _budgets(self) -> Iterator[float]:
         if (most := self.spending(self.best or self.search.best)) > 0:

@@ -26,4 +26,6 @@ class StockProtectResult(ProtectResult):
         return super()._json() | self._own_tables()
 
     def _own_tables(self) -> dict[str, pd.DataFrame]:
-        return {name: getattr(self, name) for name in ("safety_stock", "service_curve", "fill_rates")}
+        return {
+            name: getattr(self, name) for name in ("safety_stock", "service_curve", "fill_rates")
+        }

@@ -14,6 +14,7 @@ from optimizer.model.arrays import Ints
 from scsim.commands.protect.orders import text as words
 from scsim.commands.protect.orders.planning import StockPlanning
 from scsim.commands.protect.orders.text import Restock
+from scsim.commands.protect.tables import single_changes
 from scsim.commands.protect.text.actions import action_line, list_in_brief
 from scsim.comparison.figures import Figures
 
@@ -43,7 +44,9 @@ def action_table(
             alike = [change.target for change in action.changes if change.kind == main.kind]
             what = main.kind, "|".join(alike), main.value
         else:
-            days = np.average([s.days_after for s in stocks], weights=[s.daily + 1e-9 for s in stocks])
+            days = np.average(
+                [s.days_after for s in stocks], weights=[s.daily + 1e-9 for s in stocks]
+            )
             what = "stock", "|".join(dict.fromkeys(s.site for s in stocks)), round(float(days), 2)
         figures = cost, saving + cost, saving, without.cvar - with_it.cvar
         by_itself = today.total_cost - alone.total_cost, alone.operating_cost - today.operating_cost
@@ -69,7 +72,9 @@ def _reason(planning: StockPlanning, after: StockPlan, action: StockAction, cost
 def take_whole_list_figures(table: pd.DataFrame, before: Figures, after: Figures) -> None:
     """An action that is the whole list has the list's figures, which are from fresh years."""
     if len(table) == 1:
-        table["yearly_cost"] = table["spending_alone"] = after.operating_cost - before.operating_cost
+        table["yearly_cost"] = table["spending_alone"] = (
+            after.operating_cost - before.operating_cost
+        )
         table["loss_avoided"] = before.net_loss.value - after.net_loss.value
         table["saving"] = table["saving_alone"] = before.total_cost - after.total_cost
         table["cvar_avoided"] = before.net_cvar.value - after.net_cvar.value
@@ -97,8 +102,7 @@ def change_table(
         own = action_table(planning, after, [action])["action"].iloc[0]
         number = table["action"].tolist().index(own) + 1
         for change in action.changes:
-            parts = [(stock.target, stock.after) for stock in change.stocks]
-            rows += [(number, change.kind, *each) for each in parts or [change[1:3]]]
+            rows += [(number, change.kind, *each) for each in single_changes(change)]
         for stock in _restocks(planning, after, action.places):
             rows.append((number, "stock", f"{stock.site}:{stock.product}", stock.days_after))
     changes = pd.DataFrame(rows, columns=["action_number", "kind", "target", "value"])
@@ -110,7 +114,9 @@ def safety_stock_table(planning: StockPlanning, after: StockPlan) -> pd.DataFram
     held = planning.search.today.held | after.held
     places = np.flatnonzero(held & (planning.search.bench.system(after).flows.through > 0))
     rows = [stock[:5] for stock in _restocks(planning, after, places)]
-    return pd.DataFrame(rows, columns=["site", "product", "daily_units", "days_before", "days_after"])
+    return pd.DataFrame(
+        rows, columns=["site", "product", "daily_units", "days_before", "days_after"]
+    )
 
 
 def _restocks(planning: StockPlanning, after: StockPlan, places: Ints) -> list[Restock]:

@@ -40,7 +40,9 @@ def clauses(network: Network, stocks: Sequence[Restock]) -> list[str]:
     said = []
     for verb in ("raise", "hold", "cut", "stop", "set"):
         for group in (alike[verb, kind] for kind in ("dc", "zone") if (verb, kind) in alike):
-            said += _set_clauses(network, group) if verb == "set" else [_clause(network, verb, group)]
+            said += (
+                _set_clauses(network, group) if verb == "set" else [_clause(network, verb, group)]
+            )
     return said
 
 
@@ -77,7 +79,9 @@ def _set_clauses(network: Network, stocks: Sequence[Restock]) -> list[str]:
     for stock in stocks:
         assert stock.before and stock.after
         old, new = _levels(stock.before), _levels(stock.after)
-        changed = [f"{name} {new[name]} (now {old[name]})" for name in new if new[name] != old[name]]
+        changed = [
+            f"{name} {new[name]} (now {old[name]})" for name in new if new[name] != old[name]
+        ]
         said.append(f"give the stock {_which(network, [stock])} {listing(changed)}")
     return said
 

@@ -25,6 +25,8 @@ REASONS = {
     "budget": "It frees money for the other actions",
     "max_cvar": "It is needed for the limit on a bad year",
     "max_stock_days": "It is needed to keep within max_stock_days",
+    "min_fill_rate": "It is needed for the fill rate",
+    "together": "It is needed for the rest of the list",
     "simulation": "The simulator finds that it pays, though the formula does not",
 }
 _MOST_NAMED = {"zone": 3, "dc": 6, "plant": 6, "supplier": 3}
@@ -36,18 +38,27 @@ _RULES = {
 
 
 def action_line(
-    network: Network, changes: Sequence["PlanChange"], designs: WithoutAndWith, reason: str = ""
+    network: Network,
+    changes: Sequence["PlanChange"],
+    designs: WithoutAndWith,
+    reason: str = "",
+    further: Sequence[str] = (),
 ) -> str:
-    """Changes that go together, with their caveat and any key of `REASONS`. It has no full stop."""
+    """Changes that go together, with their caveat and any key of `REASONS`. It has no full stop.
+
+    Args:
+        further: Other clauses, such as the order model's changes of policy.
+    """
     clauses = [_purchase(network, change, designs) for change in changes if not change.stocks]
     alike: dict[tuple[bool, str], list[StockDays]] = defaultdict(list)
     for stock in (stock for change in changes for stock in change.stocks):
         alike[stock.after < stock.before, stock.place].append(stock)
     clauses += [_stock_clause(network, alike[key]) for key in sorted(alike)]
+    clauses += further
     said = (
         clauses[0] if len(clauses) == 1 else f"{clauses[0]}, and with that {'; '.join(clauses[1:])}"
     )
-    cuts = any(change.cuts_stock for change in changes)
+    cuts = network.model == "flow" and any(change.cuts_stock for change in changes)
     return ". ".join(filter(None, [capitalised(said), REASONS.get(reason), CUT_CAVEAT * cuts]))
 
 
@@ -114,12 +125,12 @@ def _stock_clause(network: Network, stocks: Sequence["StockDays"]) -> str:
     before, after = [stock.before for stock in stocks], [stock.after for stock in stocks]
     what = _stock(network, stocks)
     if not any(after):
-        return f"stop holding {what} (now {_days(before)})"
+        return f"stop holding {what} (now {range_of_days(before)})"
     verb = "raise" if after[0] > before[0] else "cut"
-    now = _days(before) if any(before) else "none"
-    if _days(after) == now:  # the stocks differ, and the ends of their range stay
-        return f"{verb} {what} by {_days([abs(s.after - s.before) for s in stocks])} (now {now})"
-    return f"{verb} {what} to {_days(after)} (now {now})"
+    now = range_of_days(before) if any(before) else "none"
+    if range_of_days(after) == now:  # the stocks differ, and the ends of their range stay
+        return f"{verb} {what} by {range_of_days([abs(s.after - s.before) for s in stocks])} (now {now})"
+    return f"{verb} {what} to {range_of_days(after)} (now {now})"
 
 
 def _stock(network: Network, stocks: Sequence["StockDays"]) -> str:
@@ -138,7 +149,7 @@ def _stock(network: Network, stocks: Sequence["StockDays"]) -> str:
     return f"stock{f' of {which}' if parts else ''} at {where}"
 
 
-def _days(days: Sequence[float]) -> str:
+def range_of_days(days: Sequence[float]) -> str:
     """Such as "54.2 days", or "12–31 days" for several sites."""
     least, most = min(days), max(days)
     if 0 < most < 0.1:  # only a user's own stock is that small

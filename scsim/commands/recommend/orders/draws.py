@@ -21,6 +21,7 @@ from optimizer.solvers.shared.clock import Clock
 from scsim.comparison.comparer import CHOOSING, SEARCHING, Comparer
 from scsim.simulation.orders import FixedDraws, StockLevels, lay_out
 
+_REFINING = SEARCHING - 1  # a stream of its own, beside those of the comparison
 _REROUTING_WORK = 2  # about how many times longer a year takes to play with rerouting
 
 
@@ -31,13 +32,13 @@ def workbench_for(
     effort: InventoryEffort,
     clock: Clock,
 ) -> StockWorkbench:
-    """With years that suit these designs, from two histories that no report rests on."""
+    """With years that suit these designs, from three histories that no report rests on."""
     network = rules.today
     layouts = [lay_out(network, design) for design in designs]
     size = max(len(layout.stocks) + len(layout.demands.zone) for layout in layouts)
     size *= 1 if network.assumptions.reroute == "off" else _REROUTING_WORK
     exposure = source_exposure(network, designs)
-    years = effort.search_years(size, random=network.demand.random or bool(exposure.any()))
+    years = effort.screening_years(size, random=network.demand.random or bool(exposure.any()))
     # Each year starts with its stock at its levels, so only the pipelines have to settle.
     lead_days = max(design.routes.lead_days(network).max(initial=0) for design in designs)
     warm_up = min(2 * int(lead_days) + 30, 365)
@@ -50,8 +51,13 @@ def workbench_for(
         simulator = _LevelSimulator(FixedDraws(history, sample.years, warm_up))
         return FixedYears(sample, simulator, comparer.level)
 
-    searching, checking = fixed_years(years, SEARCHING), fixed_years(effort.check_factor * years, CHOOSING)
-    return StockWorkbench(rules, searching, checking, effort, clock)
+    longer = effort.longer_factor * years
+    samples = (
+        fixed_years(years, SEARCHING),
+        fixed_years(longer, _REFINING),
+        fixed_years(longer, CHOOSING),
+    )
+    return StockWorkbench(rules, *samples, effort, clock)
 
 
 class _LevelSimulator:

@@ -57,6 +57,10 @@ def stocked_design_table(suited: Sequence[Figures], as_stocked: Sequence[Figures
             "saving": suited[0].saving_over(today),
         }
         for name, saving in savings.items():
-            row |= {name: saving.value, f"{name}_low": saving.ci_low, f"{name}_high": saving.ci_high}
+            row |= {
+                name: saving.value,
+                f"{name}_low": saving.ci_low,
+                f"{name}_high": saving.ci_high,
+            }
         rows.append(row)
     return design_table(suited).join(pd.DataFrame(rows))

@@ -24,6 +24,7 @@ from scsim.simulation.orders import lay_out
 from validation.audit import sourcing_violations
 
 _NAME = "recommended"
+_FINALISTS = 2  # designs that are given stock and simulated, besides the rivals
 _SHARE_FOR_PROPOSALS = 0.35  # of the time left
 _REMEDY = "Stock alone cannot do more here: `protect` also weighs measures and suppliers."
 
@@ -74,7 +75,9 @@ def recommend_orders(
         if not each.design.same_as(design) and each.ties_with(first) and _keeps(each, limits)
     )
     # The user's own design is the one to speak of, and min-total only in its absence.
-    today = max(range(len(rivals)), key=lambda number: (rivals[number].name != "min-total", -number))
+    today = max(
+        range(len(rivals)), key=lambda number: (rivals[number].name != "min-total", -number)
+    )
     off_rule = [rival.name for rival in rivals if rival not in allowed]
     waits = CustomerWait.of(as_stocked[today]), CustomerWait.of(first)
     caveats = (
@@ -106,7 +109,9 @@ def recommend_orders(
     )
 
 
-def limit_warnings(fresh: Figures, checked: PlayedPlan, limits: PlanLimits, remedy: str) -> list[str]:
+def limit_warnings(
+    fresh: Figures, checked: PlayedPlan, limits: PlanLimits, remedy: str
+) -> list[str]:
     """For each limit on service that a plan misses in fresh years.
 
     Args:
@@ -129,7 +134,7 @@ def _finalists(
     rules: StockRules, known: Sequence[Design], limits: PlanLimits, clock: Clock
 ) -> list[Design]:
     part = clock.part(_SHARE_FOR_PROPOSALS)
-    proposed = propose_designs(rules, known, limits, BRIEF.finalists, part)
+    proposed = propose_designs(rules, known, limits, _FINALISTS, part)
     return _playable(rules.today, proposed) or list(known[:1])
 
 

@@ -89,7 +89,9 @@ def fill_rate_missed(
     short = [p for p in np.argsort(fill_rates).tolist() if fill_rates[p] < target - 1e-9]
     if not short:
         return []
-    rates = listing([f"{_share(fill_rates[p], target)} for {network.products.ids[p]}" for p in short], 3)
+    rates = listing(
+        [f"{_share(fill_rates[p], target)} for {network.products.ids[p]}" for p in short], 3
+    )
     if reachable:
         return [
             f"In fresh years the fill rate is {rates}, below the target of {percent(target)} that "
