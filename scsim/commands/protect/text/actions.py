@@ -129,7 +129,8 @@ def _stock_clause(network: Network, stocks: Sequence["StockDays"]) -> str:
     verb = "raise" if after[0] > before[0] else "cut"
     now = range_of_days(before) if any(before) else "none"
     if range_of_days(after) == now:  # the stocks differ, and the ends of their range stay
-        return f"{verb} {what} by {range_of_days([abs(s.after - s.before) for s in stocks])} (now {now})"
+        moves = range_of_days([abs(stock.after - stock.before) for stock in stocks])
+        return f"{verb} {what} by {moves} (now {now})"
     return f"{verb} {what} to {range_of_days(after)} (now {now})"
 
 
