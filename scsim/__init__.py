@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from optimizer.model.errors import InputError, WorkerError
     from optimizer.model.front import Front
     from optimizer.model.network import Network
+    from scsim.app import app
     from scsim.commands.check.study import check
     from scsim.commands.compare.study import compare
     from scsim.commands.evaluate.study import evaluate
@@ -42,6 +43,7 @@ __all__ = [
     "Result",
     "WorkerError",
     "__version__",
+    "app",
     "check",
     "compare",
     "evaluate",
@@ -70,6 +72,7 @@ _MODULE_OF = {
     "Network": "optimizer.model.network",
     "Result": "scsim.commands.result",
     "WorkerError": "optimizer.model.errors",
+    "app": "scsim.app",
     "load": "scsim.files",
     "plot": "scsim.commands.output.catalogue",
     "save": "scsim.commands.output.save",

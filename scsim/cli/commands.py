@@ -279,6 +279,27 @@ app.declare(
 )
 
 app.declare(
+    "app",
+    "Edit, stress and compare a network on a map, in the browser. It serves until Ctrl-C.",
+    [
+        NETWORK.but(f"{NETWORK.help} Default: choose or import one on the page.", required=False),
+        Option(
+            "design",
+            "DESIGN",
+            "That of the baseline. Default: the shipments beside the tables, or else efficient.",
+        ),
+        Option("port", "N", "The port on this machine. Default: any that is free."),
+        Option("browser", "", "Whether to open the page. Default: yes.", "--browser/--no-browser"),
+        Option(
+            "workspace",
+            "DIR",
+            "Where alternatives and imports are kept. Default: your folder for programs' data.",
+        ),
+    ],
+    serves=True,
+)
+
+app.declare(
     "paper",
     "Redo the experiments of Shu et al. 2016 beside its printed figures.\n\n"
     "Results go to scsim-results/paper unless --out says otherwise.",

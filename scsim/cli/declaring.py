@@ -12,7 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 import scsim
 from optimizer.model.options import Option
 from scsim.cli import options as shared
-from scsim.cli.job import Job, OutputOptions, perform
+from scsim.cli.job import Job, OutputOptions, perform, serve
 from scsim.cli.values import TYPES, for_library
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ class App(typer.Typer):
         *,
         study: Study | None = None,
         default_out: Path | None = None,
+        serves: bool = False,
     ) -> None:
         """Add a command.
 
@@ -63,11 +64,15 @@ class App(typer.Typer):
             name: As typed after `scsim`, such as "whatif sweep".
             study: What it does, if that is not just `call_library`.
             default_out: Where results go without --out. By default they are not saved.
+            serves: Whether it runs until Ctrl-C, and has no result.
         """
         named = {option.name: option for option in options}
 
         def command(**typed: Any) -> None:
             given = {key: typed[key] for key in named if typed[key] not in (None, [], ())}
+            if serves:
+                serve(name, {key: for_library(named[key], value) for key, value in given.items()})
+                return
             output = OutputOptions(
                 given.pop("out", default_out), given.pop("json", False), given.pop("verbose", False)
             )

@@ -120,6 +120,13 @@ def perform(command: str, study: Callable[[Job], "Result"], output: OutputOption
         raise typer.Exit(REFUTED)
 
 
+def serve(command: str, arguments: Mapping[str, Any]) -> None:
+    """Call a library function that runs until Ctrl-C, which is then its proper end."""
+    with _clear_failures(False, ()), handling_signals(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", scsim.InputWarning)  # the page shows them
+        getattr(scsim, command)(**arguments)
+
+
 def _save(result: "Result", out: Path, processes: int) -> Path:
     from scsim.files.results.saving import EARLIER_PAGES, PAGE
 

@@ -27,7 +27,7 @@ GARBAGE_THRESHOLD = 50_000
 def serve(preload: list[str]) -> None:
     """Import the modules in `preload`, say so, and then answer calls until the parent leaves."""
     gc.set_threshold(GARBAGE_THRESHOLD)
-    from_parent, to_parent = _private_pipes()
+    from_parent, to_parent = private_pipes()
     calls: queue.SimpleQueue[tuple[bytes | None, bytes]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(from_parent, calls), daemon=True).start()
     for module in preload:
@@ -56,7 +56,7 @@ def send(pipe: Any, message: object) -> None:
     pipe.flush()
 
 
-def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
+def private_pipes() -> tuple[BinaryIO, BinaryIO]:
     """Take over standard input and output, so that what a library prints spoils no message."""
     from_parent, to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)

@@ -9,7 +9,10 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.commands.optimize.text import proven_gap, says_something
 from scsim.formats import counted, design_label, exact_money, listing, money, percent
+from scsim.report.words import headings
 from scsim.report.words.differences import change
+from scsim.report.words.ranges import range_cell
+from scsim.report.words.table import ShortTable
 from validation.run_length import years_for_level
 
 CUT_SHORT = (
@@ -37,6 +40,24 @@ def proof_sentence(gap: float | None, exact: bool, max_cvar: float | None = None
         "The recommended design is the best found. The formula for its net loss is an estimate, so "
         "nothing is proven, and simulation judged the finalists."
     )
+
+
+def side_by_side(network: Network, table: pd.DataFrame, level: float) -> ShortTable:
+    """Rows of a recommendation's table, each with what it costs beyond the recommended design."""
+    columns = {
+        "design": ("Design", "text"),
+        "operating_cost": (headings.OPERATING_COST, "money"),
+        "net_loss": (headings.NET_LOSS, "money"),
+        "net_cvar": (headings.bad_year(level), "money"),
+        **({"fill_rate": (headings.FILL_RATE, "percent")} if "fill_rate" in table else {}),
+        "total_cost": (headings.TOTAL_COST, "money"),
+        "extra_cost": ("Dearer by", "money"),
+        "range": (headings.RANGE, "text"),
+    }
+    ranges = list(map(range_cell, table["extra_ci_low"], table["extra_ci_high"]))
+    stocked = ", each with stock that suits it" if network.model == "orders" else ""
+    title = headings.titled(f"The designs{stocked}", network.about.currency)
+    return ShortTable(title, table.assign(range=["", *ranges[1:]]), columns)
 
 
 def tie_sentence(

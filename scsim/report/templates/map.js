@@ -90,7 +90,7 @@ function drawLanes(map, sites, flows, at, colour) {
     if (!at[origin]) continue;
     const [[x1, y1], [x2, y2]] = [at[origin], at[site]];
     const width = 1.2 * Math.max(thinnest, widest * Math.sqrt(units / allUnits));
-    addShape(map, "line", { class: "flow", x1, y1, x2, y2, stroke: colour(risk), "stroke-width": width });
+    addShape(map, "line", { class: "flow", "data-lane": `${origin} ${site}`, x1, y1, x2, y2, stroke: colour(risk), "stroke-width": width });
   }
 }
 
