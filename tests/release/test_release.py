@@ -24,6 +24,10 @@ CORRECTED = {
         r"|/tables/hazards/(frequency|outage_days)/[01] was"
     )
 }
+#: Their distances come from coordinates. NumPy's arcsine differs in its last bit between
+#: processors, so their hashes differ between machines, in release 0.2.0 too. The networks that
+#: `fit` and `protect` saved from them state their distances, and pin the hash of format 2.
+FROM_COORDINATES = ("europe", "bikes")
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -79,6 +83,8 @@ def test_commands_keep_their_keys_columns_and_figures(release, line):
             spells = pd.DataFrame(tables["rerouting"])
             keys = ["design", "start_day", "zone", "product"]
             tables["rerouting"] = spells.sort_values(keys).to_dict("list")
+    if line.split()[1] in FROM_COORDINATES:
+        then["json"].pop("input_hash", None)
     faults = broken(then, now)
     if line in CORRECTED:
         faults = [fault for fault in faults if not re.match(CORRECTED[line], fault)]
@@ -122,9 +128,9 @@ since_format_2 = pytest.mark.parametrize(
 
 @since_format_2
 def test_stored_networks_keep_their_hashes(release):
-    hashes = promised(release, "hashes")
+    hashes = {k: v for k, v in promised(release, "hashes").items() if k not in FROM_COORDINATES}
     assert {name: observe.input_hash(name) for name in hashes} == hashes
-    assert observe.input_hash("bikes.xlsx") == hashes["europe"]
+    assert len({observe.input_hash(name) for name in ("bikes.xlsx", *FROM_COORDINATES)}) == 1
 
 
 @since_format_2

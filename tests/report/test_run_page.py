@@ -53,7 +53,7 @@ def test_the_command_on_the_page_repeats_the_run(changes, options, tmp_path, mon
     network = scsim.load("it's mine").adjust(**changes)
     result = scsim.run(network, years=300, tolerance=0.3, **options)
     program, *words = command_on(page_without_figures(result))
-    monkeypatch.setattr("scsim.save", lambda *_: None, raising=False)
+    monkeypatch.setattr("scsim.save", lambda *_, **__: None, raising=False)
     repeated = json.loads(commands.scsim([*words, "--workers", "1", "--json"]).stdout)
     assert program == "scsim"
     for key in ("results", "studies", "findings", "assumptions", "options"):

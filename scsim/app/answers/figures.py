@@ -105,7 +105,11 @@ def by_formula(baseline: Situation, now: Situation) -> dict[str, Any]:
     """What needs no simulation. Under the order model that is the operating cost alone."""
     by_flow = baseline.network.model == now.network.model == "flow"
     figures = [_formulas(each, by_flow) for each in dict.fromkeys([baseline, now])]
-    rows = [{key: getattr(each, key) for key in _KEYS} for each in figures]
+    rows = [
+        {key: getattr(each, key) for key in _KEYS}
+        | {"net_loss": each.net_loss.value, "net_cvar": each.net_cvar.value}
+        for each in figures
+    ]
     if not by_flow:
         method = "The operating cost is by formula. Losses are being simulated day by day."
     elif all(each.formula and each.formula.exact for each in figures):

@@ -50,7 +50,7 @@ def report(result, tmp_path_factory):
 
 
 def test_the_terminal_answers_in_order_before_any_table_and_by_name(result, capsys):
-    print_result(result)
+    print_result(result, verbose=True)
     printed = capsys.readouterr().out
     places = [printed.index(text) for text in (*QUESTIONS, "What to buy next", "Verdict")]
     assert places == sorted(places)

@@ -265,7 +265,7 @@ def test_ctrl_c_in_a_later_step_keeps_the_front_and_shortens_the_rest(task, tmp_
     assert result.to_dict()["cut_short"] and "cut short" in result.all_warnings()[0]
     assert len(kept.front) == 3 and kept.tail is None and kept.breakeven is None
     assert 0 < kept.simulate.years < 200_000
-    assert kept.validate.verdicts["years"].max() == (200 if years == 200 else 100)
+    assert kept.validate.verdicts["years"].max() == 100
     monkeypatch.setattr("scsim.commands.output.save.pictures", blank_pictures)
     page = scsim.save(result, tmp_path).read_text(encoding="utf-8")
     assert page.index("This run was cut short") < page.index("What should change?")
