@@ -83,3 +83,18 @@ class Effects:
             return operating_cost(varied, self.design).total + loss
 
         return np.array([total(value) for value in factors]) - total(1.0)
+
+
+def largest_cause(network: Network, design: Design) -> tuple[str, float] | None:
+    """The site, supplier or hazard without whose outages c(E) would fall most, and by how much.
+
+    None if the design depends on fewer than two that can fail, or on too many to try each.
+    """
+    effects, sources = Effects(network, design, Objective()), network.sources
+    exposed = effects.exposed()
+    exposed = exposed[sources.share[exposed] > 0]
+    sites = [each for each in exposed.tolist() if sources.locate(each)[0] not in LANE_ENDS]
+    if len(exposed) < 2 or not 0 < len(sites) <= _MOST_MOVED_ALONE:
+        return None
+    falls = [-effects.of_batch(np.array([site]), np.zeros((1, 1))).item() for site in sites]
+    return sources.name(sites[np.argmax(falls)]), max(falls)

@@ -1,6 +1,5 @@
 """The commands. Each hands its options to the library function of the same name."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -31,8 +30,8 @@ from scsim.cli.options import (
     WORKERS,
     YEARS,
 )
+from scsim.commands import DEFAULT_RESULTS
 
-DEFAULT_RESULTS = Path("scsim-results")
 #: What every study of given designs takes, after its own options.
 _STUDY = (*LIMITS, *ASSUMPTIONS, TIME_LIMIT, FRONT, SEED, *WORKERS, *OUTPUT)
 

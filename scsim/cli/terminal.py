@@ -53,7 +53,9 @@ def print_result(result: "Result", verbose: bool = False) -> None:
             _print_exhibit(console, block.with_same_designs_joined())
     assumed = result.assumed() if verbose else result.assumed_in_brief()
     left_out = _count_tables(whole) - _count_tables(blocks)
-    more = f"--verbose adds {counted(left_out, 'table')}." if left_out > 0 else ""
+    more = "--verbose says more." if len(assumed) < len(result.assumed()) else ""
+    if left_out > 0 and not more:
+        more = f"--verbose adds {counted(left_out, 'table')}."
     if context := " ".join(filter(None, [*assumed, about.note, more])):
         console.print()
         _print_paragraph(console, context, "dim")

@@ -1,6 +1,7 @@
 """From what the user calls a design (a name, an id, a file) to audited designs."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -16,6 +17,7 @@ from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.solve import solve_front, solve_named
+from scsim.commands import DEFAULT_RESULTS
 from scsim.commands.optimize.study import OptimizeResult
 from scsim.commands.optimize.text import front_warnings
 from scsim.commands.recommend import text as words
@@ -72,6 +74,9 @@ def choose_designs(
     wanted = listed(designs)
     if not wanted:
         raise InputError(f"no design is given; name a file, an id or {', '.join(_NAMES)}")
+    if any(map(_is_tail_name, wanted)):
+        wanted = [saved_tail_design(key, front) for key in wanted]
+        front = front if any(map(needs_solving, wanted)) else None
     chooser = _Chooser(network, front, time_limit)
     # Files first, so that a mistake in one is reported before any long solve.
     own = {place: chooser.own(key) for place, key in enumerate(wanted) if not needs_solving(key)}
@@ -114,6 +119,26 @@ def listed(designs: DesignsLike) -> list[DesignLike]:
         if not isinstance(key, str | Integral | os.PathLike | pd.DataFrame | Design):
             raise wrong_type("a design", key, "a name, an id, a file, a frame or a Design")
     return wanted
+
+
+def saved_tail_design(key: DesignLike, front: "FrontLike | None") -> DesignLike:
+    """For a name such as tail-5, its file among saved results. Any other design stays as it is.
+
+    Another search would number its designs otherwise, so the name means nothing without them.
+    """
+    if not _is_tail_name(key):
+        return key
+    folder = Path(front) if isinstance(front, str | os.PathLike) else DEFAULT_RESULTS
+    if (file := folder / "designs" / f"{key}.csv").is_file():
+        return file
+    raise InputError(
+        f"the design {key} is not among the results in {folder}; give the folder that `run` or "
+        "`optimize --objective tail` saved it in with --front"
+    )
+
+
+def _is_tail_name(key: object) -> bool:
+    return isinstance(key, str) and bool(re.fullmatch(r"tail-\d+", key)) and not Path(key).exists()
 
 
 def paths_among(*arguments: object) -> tuple[Path, ...]:

@@ -76,9 +76,9 @@ def _years_alone(
     model = model_of(alternative.network)
     within = partial(model.years_within, alternative.network, [alternative.design], history)
     years = _rounded_down(within(length.seconds))
-    for_the_tail = _rounded_up(years_for_level(alternative.network, level))
-    if years < for_the_tail <= within(length.seconds_for_the_tail):
-        years = for_the_tail
+    needed, most = years_for_level(alternative.network, level), within(length.seconds_for_the_tail)
+    for_the_tail = next((each for each in (_rounded_up(needed), needed) if each <= most), 0)
+    years = max(years, for_the_tail)
     enough = length.enough_bad_years / (1 - level)
     if outages := model.outages_a_year(alternative):
         enough = max(enough, length.enough_outages / max(outages, 1e-3))

@@ -20,7 +20,7 @@ from scsim.report.words.answer import Answer
 from scsim.report.words.differences import change, headline
 from scsim.report.words.moves import moves_table
 
-_NOW = "as it now stands"
+_NOW = "current"
 
 
 def answer_recommend(project: Project, question: Question) -> Parts:

@@ -124,6 +124,8 @@ def _shipments(project: Project) -> str | None:
     try:
         if (path := files[0]).suffix.lower() == ".csv":
             path = path.with_name("shipments.csv")
+        elif (beside := path.with_name(f"{path.stem}-shipments.csv")).exists():  # as `init` writes
+            path = beside
         elif "shipments" not in (sheet.name.casefold() for sheet in workbook_sheets(path)):
             return None
         first, *others = read_designs(path, network_of(project))[0]

@@ -72,7 +72,8 @@ function buildForm({ target, label, columns, can_fail: canFail }) {
   fields = new Map(columns.map((column) => [column.name, field(target, column)]));
   const used = columns.filter(({ name, value, baseline }) => name === "status" || (value ?? baseline) !== null);
   const [first, rest] = used.length ? [used, columns.filter((each) => !used.includes(each))] : [columns, []];
-  const rows = (some) => some.map(({ name }) => fields.get(name).row);
+  const last = ({ name }) => ["name", "latitude", "longitude"].includes(name); // seldom the question
+  const rows = (some) => [...some].sort((a, b) => last(a) - last(b)).map(({ name }) => fields.get(name).row);
   const heading = element("h2", { tabIndex: -1 }, label);
   const back = () => {
     unselect();

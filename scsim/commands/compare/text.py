@@ -9,9 +9,11 @@ from optimizer.model.errors import InputError
 from optimizer.sensitivity.crossings import Crossing
 from scsim.commands.compare.outcome import CompareOutcome
 from scsim.formats import capitalised, counted, exact_money, listing, money, percent
+from scsim.report.words import headings
 from scsim.report.words.answer import Answer
 from scsim.report.words.differences import change
 from scsim.report.words.names import site_label, site_name, site_names, source_name
+from scsim.report.words.sites import sites_in_words
 from scsim.report.words.table import ShortTable
 
 PART_NAMES = {
@@ -181,7 +183,7 @@ def differences(outcome: CompareOutcome) -> list[str]:
         try:
             moves = change(each.network, baseline.design.on(each.network), each.design)
         except InputError:  # the two networks do not have the same sites
-            moves = f"uses {site_names(each.network, 'dc', each.design.open_dcs) or 'no DC'}"
+            moves = f"uses {sites_in_words(each.network, each.design)}"
         design = "It keeps the design" if moves == "changes nothing" else f"Its design {moves}"
         sentences.append(f"{each.name}{' ' + said[0] + '.' if said else ':'} {design}.")
     return sentences
@@ -204,7 +206,7 @@ def main_table(outcome: CompareOutcome) -> ShortTable:
         "alternative": ("Alternative", "text"),
         "operating_cost": ("Operating cost", "money"),
         "net_loss": ("Net loss", "money"),
-        "net_cvar": ("Bad year", "money"),
+        "net_cvar": (headings.bad_year(outcome.level), "money"),
         "fill_rate": ("Fill rate", "percent"),
         "total_cost": ("Total cost", "money"),
         "saving": ("Saving", "money"),

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,6 +20,7 @@ from optimizer.model.network import Network
 from optimizer.model.operating import operating_cost
 from optimizer.model.routes import Routes
 from optimizer.model.sites import open_sites
+from optimizer.sensitivity.effects import largest_cause
 from optimizer.solvers.shared.clock import time_limit_clock
 from scsim.commands.designs import Chosen, DesignsLike, FrontLike, choose_designs
 from scsim.commands.evaluate import text as words
@@ -67,8 +69,16 @@ class EvaluateResult(Result):
             proven=[self.proven.get(design.name) for design in self.designs],
         )
 
+    @cached_property
+    def _causes(self) -> dict[str, tuple[str, float]]:
+        """For the few designs that are described: `largest_cause`, where there is one."""
+        few = self.designs if len(self.designs) <= words.MOST_DESCRIBED else ()
+        found = {design.name: largest_cause(self.network, design) for design in few}
+        return {name: cause for name, cause in found.items() if cause}
+
     def findings(self) -> tuple[str, ...]:
-        said = words.findings(self.network, self._results(), self.dcs, self.options.get("max_cvar"))
+        limit = self.options.get("max_cvar")
+        said = words.findings(self.network, self._results(), self.designs, self._causes, limit)
         return (*said, *flow_formula_note(self.network))
 
     def exhibits(self) -> tuple[ShortTable, ...]:

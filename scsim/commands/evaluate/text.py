@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from optimizer.loss import has_stock, is_plain
+from optimizer.model.design import Design
 from optimizer.model.front import SAME_POINT
 from optimizer.model.network import Network
 from scsim.commands.recommend.text import proof_sentence
-from scsim.formats import counted, design_label, listing, money, percent
-from scsim.report.words.names import site_name, site_names
+from scsim.formats import design_label, listing, money, percent
+from scsim.report.words import headings
+from scsim.report.words.names import source_name
+from scsim.report.words.sites import sites_in_words
 from scsim.report.words.table import ShortTable
 
 #: The columns that add up to c(O), with their labels.
@@ -29,16 +32,23 @@ COST_PARTS = {
 }
 _ALWAYS_SHOWN = 6
 UNPROVEN_ENDS = "Efficiency and robustness are scaled between the best ends found, not proven ones."
-_MOST_DESCRIBED = 4
+MOST_DESCRIBED = 4
 
 
 def findings(
-    network: Network, results: pd.DataFrame, dcs: pd.DataFrame, max_cvar: float | None
+    network: Network,
+    results: pd.DataFrame,
+    designs: Sequence[Design],
+    causes: Mapping[str, tuple[str, float]],
+    max_cvar: float | None,
 ) -> tuple[str, ...]:
-    """`results` has each design's costs, open DCs and violations, and `dcs` each DC's load."""
+    """`results` has each design's costs and violations, and `causes` its largest cause of c(E)."""
     sentences = []
-    if len(results) <= _MOST_DESCRIBED:
-        sentences += [_describe(network, row, dcs) for _, row in results.iterrows()]
+    if len(results) <= MOST_DESCRIBED:
+        sentences += [
+            _describe(network, design, row, causes.get(design.name))
+            for design, (_, row) in zip(designs, results.iterrows(), strict=True)
+        ]
     if len(results) > 1:
         sentences.append(_least_total(network, results))
     if (results["proven"].eq(True) & (results["design"] == "recommended")).any():
@@ -88,25 +98,25 @@ def shown_parts(costs: pd.DataFrame) -> dict[str, str]:
 def short_tables(network: Network, costs: pd.DataFrame) -> tuple[ShortTable, ...]:
     columns = {
         "design": ("Design", "text"),
-        "operating_cost": ("Operating cost c(O)", "money"),
-        "expected_disruption_cost": ("Disruption cost c(E)", "money"),
-        "total_cost": ("Total cost", "money"),
+        "operating_cost": (headings.OPERATING_COST, "money"),
+        "expected_disruption_cost": (headings.DISRUPTION_COST, "money"),
+        "total_cost": (headings.paper_total(network), "money"),
         "efficiency": ("Efficiency", "percent"),
         "robustness": ("Robustness", "percent"),
     }
-    tables = [ShortTable("Costs a year", costs, columns)]
+    tables = [ShortTable(headings.titled("Costs", network.about.currency), costs, columns)]
     if not is_plain(network):
         columns = {
             "design": ("Design", "text"),
-            "expected_net_loss": ("Net loss", "money"),
+            "expected_net_loss": (headings.NET_LOSS_BY_FORMULA, "money"),
             "expected_reroute_cost": ("Of it, rerouting", "money"),
-            "net_total_cost": ("c(O) + net loss", "money"),
+            "net_total_cost": (headings.TOTAL_COST_BY_FORMULA, "money"),
             "net_exact": ("Exact", "text"),
         }
         if network.assumptions.reroute == "off":
             del columns["expected_reroute_cost"]
         tables.append(ShortTable(f"With {protection(network)}", costs, columns))
-    if len(costs) <= _MOST_DESCRIBED:
+    if len(costs) <= MOST_DESCRIBED:
         tables.append(_parts_table(costs))
     return tuple(tables)
 
@@ -121,11 +131,11 @@ def protection(network: Network) -> str:
 def _parts_table(costs: pd.DataFrame) -> ShortTable:
     shown = shown_parts(costs)
     parts = pd.DataFrame({"part": list(shown.values())})
-    headings = {"part": ("Part", "text")}
+    columns = {"part": ("Part", "text")}
     for place, name in enumerate(costs["design"]):
         parts[f"design_{place}"] = costs[list(shown)].iloc[place].to_numpy()
-        headings[f"design_{place}"] = (design_label(name), "money")
-    return ShortTable("Parts of the operating cost", parts, headings)
+        columns[f"design_{place}"] = (design_label(name), "money")
+    return ShortTable("Parts of the operating cost", parts, columns)
 
 
 def _least_total(network: Network, costs: pd.DataFrame) -> str:
@@ -141,20 +151,21 @@ def _least_total(network: Network, costs: pd.DataFrame) -> str:
     )
 
 
-def _describe(network: Network, row: pd.Series, dcs: pd.DataFrame) -> str:
+def _describe(
+    network: Network, design: Design, row: pd.Series, cause: tuple[str, float] | None
+) -> str:
     name, currency = row["design"], network.about.currency
+    sites = f"opens {sites_in_words(network, design)}"
     sentence = (
-        f"Design {name} opens {site_names(network, 'dc', row['open_dcs']) or 'no DC'}, costs "
+        f"Design {name} {sites}, costs "
         f"{money(row['operating_cost'], currency)} a year to run, and expects to lose "
         f"{money(row['expected_disruption_cost'], currency)}"
     )
-    dcs = dcs[dcs["design"] == name]
-    if len(dcs) > 1 and row["expected_disruption_cost"] > 0:
-        worst = dcs.loc[dcs["expected_disruption_cost"].idxmax()]
-        share = percent(worst["expected_disruption_cost"] / row["expected_disruption_cost"])
-        zones = "one zone" if worst["zones"] == 1 else counted(worst["zones"], "zone")
-        through = site_name(network, "dc", worst["dc"])
-        sentence += f", {share} of it in the {zones} served through {through}"
+    if cause and row["expected_disruption_cost"] > 0:
+        share = percent(cause[1] / row["expected_disruption_cost"])
+        sentence += (
+            f", which would be {share} less if {source_name(network, cause[0])} never failed"
+        )
     if is_plain(network):
         return sentence + "."
     return (

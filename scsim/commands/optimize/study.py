@@ -77,7 +77,7 @@ class OptimizeResult(Result):
         return (*words.findings(self.front), *flow_formula_note(self.network))
 
     def exhibits(self) -> tuple[ShortTable, ...]:
-        return (words.named_table(self._named()),)
+        return (words.named_table(self.network, self._named()),)
 
     def _json(self) -> dict[str, Any]:
         front = self.front

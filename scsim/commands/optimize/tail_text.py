@@ -8,6 +8,7 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.commands.recommend.text import cvar_name, few_years_warnings
 from scsim.formats import counted, listing, money, percent
+from scsim.report.words import headings
 from scsim.report.words.differences import change
 from scsim.report.words.table import ShortTable
 
@@ -71,8 +72,8 @@ def short_table(points: pd.DataFrame, designs: Sequence[Design], level: float) -
     shown.loc[0, steps] = ""
     columns = {
         "design": ("Design", "text"),
-        "net_total_cost": ("Total cost", "money"),
-        "net_cvar": (cvar_name(level), "money"),
+        "net_total_cost": (headings.TOTAL_COST, "money"),
+        "net_cvar": (headings.bad_year(level), "money"),
         "step_cost": ("Step costs", "money"),
         "step_relief": ("Step removes", "money"),
         "step_pays": ("Removes more", "text"),

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from optimizer.model.front import DESIGN_NAMES, Front
+from optimizer.model.network import Network
 from scsim.formats import counted, listing, money, percent
-from scsim.report.words.names import site_names
+from scsim.report.words import headings
+from scsim.report.words.sites import sites_in_words
 from scsim.report.words.table import ShortTable
 
 
@@ -15,12 +17,12 @@ def findings(front: Front) -> tuple[str, ...]:
     network, currency = front.network, front.network.about.currency
     operating, disruption = front.operating_cost, front.expected_disruption_cost
     best = front.id_of("min-total") - 1
-    open_dcs = site_names(network, "dc", front.design("min-total").open_dcs)
+    total = "total cost" if headings.net_loss_is_disruption_cost(network) else headings.PAPER_TOTAL
     sentences = [
         proof_sentence(front),
-        f"The least total cost{'' if 'min-total' in front.proven else ' found'} is "
+        f"The least {total}{'' if 'min-total' in front.proven else ' found'} is "
         f"{money(operating[best] + disruption[best], currency)} a year, with "
-        f"{open_dcs or 'no DC'} open.",
+        f"{sites_in_words(network, front.design('min-total'))} open.",
     ]
     if best < len(front) - 1:
         sentences.append(
@@ -75,7 +77,7 @@ def unproven_warning(names: list[str]) -> str:
     return f"The best found, but not proven optimal: {listing(names)}."
 
 
-def named_table(named: pd.DataFrame) -> ShortTable:
+def named_table(network: Network, named: pd.DataFrame) -> ShortTable:
     """The named designs, each with its list of open DCs."""
     shown = named.assign(
         design=named["design"] + np.where(named["proven"], "", " (unproven)"),
@@ -84,9 +86,9 @@ def named_table(named: pd.DataFrame) -> ShortTable:
     columns = {
         "design": ("Design", "text"),
         "id": ("Id", "text"),
-        "operating_cost": ("Operating cost c(O)", "money"),
-        "expected_disruption_cost": ("Disruption cost c(E)", "money"),
-        "total_cost": ("Total cost", "money"),
+        "operating_cost": (headings.OPERATING_COST, "money"),
+        "expected_disruption_cost": (headings.DISRUPTION_COST, "money"),
+        "total_cost": (headings.paper_total(network), "money"),
         "open_dcs": ("DCs", "count"),
     }
     return ShortTable("Named designs on the front", shown, columns)

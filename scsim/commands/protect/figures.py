@@ -52,10 +52,10 @@ def charts(result: ProtectResult) -> dict[str, Chart]:
 
 def plot_mean_loss(result: ProtectResult, ax: Axes) -> Axes:
     saving, loss = (result.curve[n].to_numpy() for n in ("expected_saving", "expected_net_loss"))
-    _line(ax, result, saving, _SAVING, "saving against today")
+    _line(ax, result, saving, _SAVING, "saving")
     _line(ax, result, loss, _LOSS, "mean net loss")
     _finish(ax, result, result.comparison["expected_net_loss"].iloc[0])
-    money_axis(ax.yaxis, "Money", result.network.about.currency)
+    money_axis(ax.yaxis, "Net loss and saving", result.network.about.currency)
     legend_below(ax, columns=2)
     return ax
 
@@ -80,7 +80,7 @@ def _line(ax: Axes, result: ProtectResult, values: np.ndarray, colour: str, labe
 
 
 def _finish(ax: Axes, result: ProtectResult, today: float) -> None:
-    ax.scatter([0], [today], marker="D", s=45, color=INK, zorder=5, label="today's loss")
+    ax.scatter([0], [today], marker="D", s=45, color=INK, zorder=5, label="with no list")
     ax.scatter([], [], s=90, fc="none", ec=INK, lw=1.4, label="the chosen list")
     budget = result.options["budget"]
     if budget is not None and budget <= result.curve["spending"].max():

@@ -16,6 +16,7 @@ _SAVED = ["simulate", "network", "--design", "designs/after.csv"]
 def render(result: ProtectResult, images: Mapping[str, bytes] | None = None) -> str:
     """The text of report.html. `images` holds figures already drawn, by their charts' names."""
     outcome, bought = result.outcome, not result.actions.empty
+    currency = result.about.currency
     remarks = (
         findings.overruled,
         findings.overlap,
@@ -27,11 +28,11 @@ def render(result: ProtectResult, images: Mapping[str, bytes] | None = None) -> 
     compared = result.comparison if bought else result.comparison[:1]
     context = {
         "answers": answers(outcome),
-        "actions": tables.shopping_list(result.actions) if bought else None,
+        "actions": tables.shopping_list(result.actions, currency) if bought else None,
         "remarks": [text for said in remarks if (text := said(outcome))],
-        "comparison": tables.before_and_after(compared, result.options["level"]),
+        "comparison": tables.before_and_after(compared, result.options["level"], currency),
         "checks": [said(outcome) for said in checks] if bought else [],
-        "budgets": tables.smaller_budgets(result.curve),
+        "budgets": tables.smaller_budgets(result.curve, currency),
         "misses": None if result.near_misses.empty else tables.near_misses(result.near_misses),
         "check_command": command_line([*_SAVED, *result.simulate_options()]),
         "command": _repeat(result),

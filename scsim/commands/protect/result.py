@@ -55,7 +55,9 @@ class ProtectResult(Result):
         return findings.findings(self.outcome)
 
     def exhibits(self) -> tuple[ShortTable, ...]:
-        return tables.for_the_terminal(self.actions, self.comparison, self.options["level"])
+        return tables.for_the_terminal(
+            self.actions, self.comparison, self.options["level"], self.about.currency
+        )
 
     def simulate_options(self) -> list[str]:
         """What `simulate` needs, besides the saved network and design, to give the same figures."""

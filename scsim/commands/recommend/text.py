@@ -52,7 +52,7 @@ def side_by_side(network: Network, table: pd.DataFrame, level: float) -> ShortTa
         **({"fill_rate": (headings.FILL_RATE, "percent")} if "fill_rate" in table else {}),
         "total_cost": (headings.TOTAL_COST, "money"),
         "extra_cost": ("Dearer by", "money"),
-        "range": (headings.RANGE, "text"),
+        "range": (headings.RANGE, "money"),
     }
     ranges = list(map(range_cell, table["extra_ci_low"], table["extra_ci_high"]))
     stocked = ", each with stock that suits it" if network.model == "orders" else ""

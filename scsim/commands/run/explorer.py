@@ -24,15 +24,15 @@ _MOST_DISTINCT_ROUTES = 10_000  # each takes about 60 bytes of the page
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Walk:
-    """A front as its slider offers it. A design's id is its row, from 1."""
+    """A front as its slider offers it."""
 
     designs: Sequence[Design]
+    labels: Sequence[int | str]  # each one's id on the front, or else its name
     points: tuple[Floats, Floats]  # where each stands in the front's figure
     costs: Mapping[str, Floats]  # by heading
     named: Mapping[str, int]  # rows by name
     start: str  # the name of the design that is shown first, and that the others are compared with
     ends: tuple[str, str]  # what lies each way along the slider
-    prefix: str = ""  # before an id, in a design's name
 
 
 def slider_data(network: Network, walk: Walk, frame: Frame, worst_risk: float) -> dict[str, Any]:
@@ -54,7 +54,7 @@ def slider_data(network: Network, walk: Walk, frame: Frame, worst_risk: float) -
     beyond = any(risk > worst_risk * 1.001 for _, _, _, risk in routes)
     return {
         "designs": [
-            {"id": row + 1, "at": at, "swaps": np.setxor1d(before, after).tolist()}
+            {"id": walk.labels[row], "at": at, "swaps": np.setxor1d(before, after).tolist()}
             | _costs(walk, row)
             | {"open": open_site_sizes(network, design)}
             for row, at, design, before, after in zip(
@@ -63,10 +63,9 @@ def slider_data(network: Network, walk: Walk, frame: Frame, worst_risk: float) -
         ],
         "headings": headings,
         "routes": routes,
-        "named": {name: row + 1 for name, row in walk.named.items()},
+        "named": {name: walk.labels[row] for name, row in walk.named.items()},
         "start": walk.start,
         "ends": walk.ends,
-        "prefix": walk.prefix,
         "size": len(walk.designs),
         "costs": list(walk.costs),
         "worst_risk": worst_risk,

@@ -13,14 +13,18 @@ from scsim.commands.simulate import figures as simulate
 from scsim.commands.stress import figures as stress
 from scsim.commands.validate import figures as validate
 from scsim.commands.whatif import figures as whatif
+from scsim.formats import design_label
+from scsim.report.change_map import change_map
 from scsim.report.chart import Chart
 from scsim.report.maps import map_charts
+from scsim.report.style import shorten
 
 _MOST_MAPS = 9
 _DAILY = ("service", "loss_by_source", "exposure_by_month")  # of the order model alone
 #: The saved tables behind each figure, unless it names its own.
 _TABLES = {
     "front": ("front", "named_designs"),
+    "change": ("moves",),
     "tail_front": ("tail_front",),
     "exposure": ("stress/exposure",),
     "supply_tree": ("stress/supply_links", "stress/shared_sources"),
@@ -62,6 +66,10 @@ def _study_charts(study: Study) -> dict[str, Chart]:
         **map_charts(study.network, mapped_designs(study)),
         **{name: exposed[name] for name in ("exposure", "supply_tree") if name in exposed},
     }
+    before, after = study.before_and_after
+    if not before.design.same_as(after.design):
+        title = f"What changes from {shorten(design_label(before.name))} to recommended"
+        figures["change"] = change_map(before, after, title)
     if study.network.model == "orders":
         daily = exposed | simulate.charts(study.simulate)
         figures |= {name: daily[name] for name in _DAILY if name in daily}

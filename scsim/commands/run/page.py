@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
 from optimizer.model.front import DESIGN_NAMES
 from scsim.commands.assumptions import assumption_options
@@ -14,13 +14,14 @@ from scsim.commands.run.figures import mapped_designs
 from scsim.commands.run.result import RunResult
 from scsim.commands.run.risk_study import Study
 from scsim.commands.run.text import comparisons, findings, proofs, purchases, tables
-from scsim.commands.run.text.evidence import RECOMMENDED, Evidence
+from scsim.commands.run.text.evidence import RECOMMENDED, Evidence, first_names
 from scsim.commands.run.text.suppliers import supplier_table
 from scsim.commands.stress.text import exposure
-from scsim.formats import percent
 from scsim.report.map_data import map_data
 from scsim.report.maps import worst_zone_risk
+from scsim.report.words import headings
 from scsim.report.words.commands import command_line
+from scsim.report.words.moves import moves_table
 
 _MOST_DESCRIBED = 3
 # The repeat command states these options, unless they are None or as in `_UNSTATED`.
@@ -62,6 +63,8 @@ def _decision(result: RunResult, group: Sequence[Evidence]) -> dict[str, Any]:
     return {
         "said": findings.decision(group),
         "actions": purchases.first_actions(group[0]),
+        "moves": moves_table(group[0].moves),
+        "saved": [design.name for design in study.saved_designs],
         "folder": result.folder(study),
     }
 
@@ -92,20 +95,29 @@ def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any
 
 
 def _front_walk(study: Study) -> Walk:
-    front, cover = study.front, study.evidence.cover("or")
-    operating, loss = front.operating_cost, front.expected_disruption_cost
-    named = {name: front.id_of(name) - 1 for name in DESIGN_NAMES}
-    if not pd.isna(best := study.summary["id"].iloc[-1]):
-        named[RECOMMENDED] = int(best) - 1
+    """The front's designs, and among them by operating cost those that the chart stars."""
+    front, costs = study.front, study.summary.set_index("design")
+    ids = costs.loc[[*DESIGN_NAMES, *study.evidence.added, RECOMMENDED], "id"]
+    starred = [study.evidence.design(name) for name in ids.index[ids.isna()]]
+    label_of = ids.dropna().to_dict() | first_names(starred)
+    starred = [design for design in starred if label_of[design.name] == design.name]
+    own = costs.loc[[design.name for design in starred]]
+    operating = np.append(front.operating_cost, own["operating_cost"])
+    order = np.argsort(operating, kind="stable").tolist()
+    operating = operating[order]
+    loss = np.append(front.expected_disruption_cost, own["expected_disruption_cost"])[order]
+    designs, labels = [*front.members, *starred], [*range(1, len(front) + 1), *own.index]
+    labels = [labels[row] for row in order]
     return Walk(
-        designs=front.members,
+        designs=[designs[row] for row in order],
+        labels=labels,
         points=(operating, loss),
         costs={
-            "Operating cost": operating,
-            f"Loss, no {cover}" if cover else "Expected loss": loss,
-            "Both together" if cover else "Total cost": operating + loss,
+            headings.OPERATING_COST: operating,
+            headings.DISRUPTION_COST: loss,
+            headings.paper_total(study.network): operating + loss,
         },
-        named=named,
+        named={name: labels.index(label_of[name]) for name in ids.index if not name.isdecimal()},
         start="min-total",
         ends=("cheaper to run", "less loss by the formula"),
     )
@@ -114,15 +126,15 @@ def _front_walk(study: Study) -> Walk:
 def _tail_walk(study: Study) -> Walk:
     table, designs = study.evidence.tail, study.evidence.tail_designs
     assert table is not None
-    total, loss, bad_year = table[["total_cost", "expected_net_loss", "net_cvar"]].to_numpy().T
+    total, loss, bad_year = table[["net_total_cost", "net_loss", "net_cvar"]].to_numpy().T
     keys, key = [design.key for design in designs], study.designs[-1].key
     best = {RECOMMENDED: keys.index(key)} if key in keys else {}
-    worst = f"Worst {percent(1 - study.simulate.level)} of years"
+    worst = headings.bad_year(study.simulate.level)
     return Walk(
         designs=designs,
         points=(total, bad_year),
-        costs={"Total cost": total, study.evidence.loss.capitalize(): loss, worst: bad_year},
-        prefix="tail-",
+        costs={headings.TOTAL_COST: total, headings.NET_LOSS: loss, worst: bad_year},
+        labels=[design.name for design in designs],
         named={"cheapest": 0, **best, "safest": len(designs) - 1},
         start=RECOMMENDED if best else "cheapest",
         ends=("cheaper in total", "milder bad years"),

@@ -13,9 +13,10 @@ from scsim.commands.designs import Chosen, needs_solving, paths_among
 from scsim.commands.result import Result
 from scsim.commands.run.request import Request
 from scsim.commands.run.risk_study import Study
+from scsim.commands.run.text import brief
 from scsim.commands.run.text import findings as words
 from scsim.commands.run.text.purchases import first_actions
-from scsim.commands.run.text.tables import alike, terminal_table
+from scsim.commands.run.text.tables import alike, brief_table, terminal_table
 from scsim.formats import listing
 from scsim.report.words.answer import Decision
 from scsim.report.words.table import ShortTable
@@ -102,6 +103,15 @@ class RunResult(Result):
             if block is not None
         ]
         return (*first_screen, *self.exhibits(), words.front_checks(studies))
+
+    def in_brief(self) -> tuple[Decision | ShortTable | tuple[str, ...], ...]:
+        groups = alike([study.evidence for study in self.studies])
+        return tuple(part(group) for group in groups for part in (brief.decision, brief_table))
+
+    def assumed_in_brief(self) -> list[str]:
+        """The model, and whatever the options changed. The report has the rest."""
+        kept = ("Simulation uses", "Estimated from", "Changed from", "Cut-off zones")
+        return [sentence for sentence in self.assumed() if sentence.startswith(kept)]
 
     def findings(self) -> tuple[str, ...]:
         return words.findings([study.evidence for study in self.studies])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from optimizer.model.alternative import Alternative
 from optimizer.model.costs import disruption_error
 from optimizer.model.design import Design
 from optimizer.model.front import DESIGN_NAMES, SAME_POINT, Front
@@ -17,12 +18,13 @@ from scsim.commands.optimize.tail import TailResult
 from scsim.commands.optimize.text import unproven_warning
 from scsim.commands.recommend.study import Recommendation
 from scsim.commands.run.daily_steps import advised_losses
-from scsim.commands.run.text.evidence import Evidence, first_names
+from scsim.commands.run.text.evidence import Evidence, baseline_of, first_names
 from scsim.commands.simulate.result import SimulateResult
 from scsim.commands.stress.study import ExposureResult
 from scsim.commands.validate.result import ValidateResult
 from scsim.commands.whatif.breakeven import BreakevenResult
 from scsim.commands.whatif.tornado import TornadoResult
+from scsim.report.moves import moves
 from validation.distribution import is_stocked
 from validation.verdict import REFUTED
 
@@ -161,6 +163,15 @@ class Study:
             rows.append(row)
         return pd.DataFrame(rows, columns=list(_SAVINGS)).astype(_SAVINGS)
 
+    @property
+    def before_and_after(self) -> tuple[Alternative, Alternative]:
+        """The design to change from, and the recommended one."""
+        before, after = baseline_of(self.designs), self.designs[-1]
+        return (
+            Alternative(before.name, self.network, before.on(self.network)),
+            Alternative(after.name, self.network, after.on(self.network)),
+        )
+
     @cached_property
     def evidence(self) -> Evidence:
         """The tables that the words rest on."""
@@ -184,6 +195,7 @@ class Study:
             gap=advice.gap,
             tied=advice.tied,
             caveats=advice.caveats,
+            moves=moves(*self.before_and_after),
             tail=self.tail.points if self.tail else None,
             tail_sought=self.tail_sought,
             tail_designs=self.tail.designs if self.tail else (),
@@ -204,6 +216,8 @@ class Study:
             tables["tail_front"] = self.tail.to_frame()
         if self.actions is not None:
             tables["actions"] = self.actions.copy()
+        if len(self.evidence.moves):
+            tables["moves"] = self.evidence.moves.copy()
         if len(self.savings):
             tables["savings"] = self.savings.copy()
         tables["front_validation"] = self.validate_front.verdicts.copy()

@@ -97,8 +97,11 @@ def cost_designs(front: Front, designs: Sequence[Design], _: Request) -> Evaluat
     return evaluate(front.network, designs, front=front)
 
 
-def simulate_briefly(network: Network, designs: list[Design], request: Request) -> SimulateResult:
-    years = request.years or _brief_years(network, designs, request.level)
+def simulate_briefly(
+    network: Network, designs: list[Design], advised_years: int, request: Request
+) -> SimulateResult:
+    """In the years that the advice was reported from, if any, so that their figures agree."""
+    years = request.years or advised_years or _brief_years(network, designs, request.level)
     estimator = choose_estimator(request.estimator, network, designs, request.years)
     options = request.picked("level", "seed", "workers")
     return simulate(network, designs, years=years, estimator=estimator, **options)

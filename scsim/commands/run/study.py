@@ -16,6 +16,7 @@ from scsim.commands.designs import (
     choose_designs,
     listed,
     needs_solving,
+    saved_tail_design,
 )
 from scsim.commands.recommend.study import Recommendation
 from scsim.commands.run import daily_steps, steps
@@ -121,7 +122,11 @@ def _variants(network: Network, risks: str | Sequence[str] | None) -> list[Netwo
 def _read_own_designs(network: Network, request: Request) -> Chosen:
     """The user's own designs, read first so that a mistake in one wastes no search."""
     own = [key for key in request.designs if not needs_solving(key)]
-    return choose_designs(network, own) if own else Chosen((), (), None, {}, ())
+    return (
+        choose_designs(network, [saved_tail_design(key, request.front) for key in own])
+        if own
+        else Chosen((), (), None, {}, ())
+    )
 
 
 def _carry_out(network: Network, own: Chosen, scheduler: Scheduler, is_first: bool) -> Study | None:
@@ -182,7 +187,7 @@ def _flow_steps(
 ) -> tuple[dict[str, Step], dict[str, Step]]:
     """The flow model's simulations of the distinct designs, and its further searches."""
     network = front.network
-    simulation = partial(steps.simulate_briefly, network, designs)
+    simulation = partial(steps.simulate_briefly, network, designs, advice.years)
     simulations = {
         "simulate": Step(simulation, required=True, simulates=True),
         "simulate_front": Step(partial(steps.survey_front, front, designs), simulates=True),

@@ -54,7 +54,8 @@ function startExplorer(root) {
     const routes = routesOf(data, slider.valueAsNumber);
     const flows = flowsOf(routes.map(([, ...route]) => route));
     const names = Object.keys(data.named).filter((name) => data.named[name] === design.id);
-    part("heading").textContent = `Design ${data.prefix}${design.id}${names.length ? ": " : ""}${names.join(", ")}`;
+    const others = names.filter((name) => name !== design.id);
+    part("heading").textContent = `Design ${design.id}${others.length ? ": " : ""}${others.join(", ")}`;
     slider.setAttribute("aria-valuetext", part("heading").textContent);
     root.querySelectorAll(".cost").forEach((cell, i) => (cell.textContent = design.costs[i]));
     root.querySelectorAll(".change").forEach((cell, i) => (cell.textContent = design.changes[i]));
@@ -63,7 +64,7 @@ function startExplorer(root) {
     }
     part("marker").setAttribute("transform", `translate(${design.at.join(" ")})`);
     part("file").href = designFileAddress(data.headings, routes);
-    part("file").download = `${root.dataset.filePrefix}design-${data.prefix}${design.id}.csv`;
+    part("file").download = `${root.dataset.filePrefix}design-${design.id}.csv`;
     part("standby").hidden = Object.keys(design.open).every((site) => flows.loads.has(Number(site)));
     listOpenSites(part("dcs"), design, flows);
     drawMap(part("map"), sites, design, flows, data.worst_risk);
@@ -89,6 +90,8 @@ function startExplorer(root) {
     if (window.innerWidth !== drawnWidth) show(slider.valueAsNumber);
     drawnWidth = window.innerWidth;
   });
+  // After Back, a browser may put the slider where it was, and tell no one.
+  window.addEventListener("pageshow", () => setTimeout(() => show(slider.valueAsNumber)));
   root.classList.add("live");
   show(placeOf(data.start));
 }

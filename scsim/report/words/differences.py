@@ -13,12 +13,17 @@ _MOST_NAMED = 3
 
 def change(network: Network | None, before: Design, after: Design) -> str:
     """Such as "opens Shaanxi and moves 5 zones". With no network, sites are called by their ids."""
-    return listing(_steps(network, Difference.between(before, after)), most=12)
+    return listing(design_steps(network, before, after), most=12)
 
 
 def headline(network: Network | None, before: Design, after: Design) -> str:
     """The greatest change alone."""
-    return _steps(network, Difference.between(before, after))[0]
+    return design_steps(network, before, after)[0]
+
+
+def design_steps(network: Network | None, before: Design, after: Design) -> list[str]:
+    """Each change, the greatest first."""
+    return _steps(network, Difference.between(before, after))
 
 
 def _steps(network: Network | None, found: Difference) -> list[str]:

@@ -6,7 +6,7 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.sites import open_sites
 from scsim.formats import capitalised, counted, listing
-from scsim.report.words.names import NOUNS, site_label, site_name
+from scsim.report.words.names import NOUNS, site_label, site_name, site_names
 
 
 def chosen_sites(network: Network, design: Design) -> tuple[str, list[str]]:
@@ -20,6 +20,14 @@ def chosen_sites(network: Network, design: Design) -> tuple[str, list[str]]:
         + (f" ({size})" if (size := design.sizes.get((kind, ids[site]))) else "")
         for site in np.flatnonzero(is_open)
     ]
+
+
+def sites_in_words(network: Network, design: Design) -> str:
+    """The open DCs by their names, or for a design with none, the plants that it uses."""
+    if design.open_dcs:
+        return site_names(network, "dc", design.open_dcs)
+    plants = chosen_sites(network, design)[1]
+    return f"the plant{'s' * (len(plants) > 1)} {listing(plants)}"
 
 
 def open_sites_sentence(network: Network, design: Design) -> str:

@@ -30,6 +30,7 @@ REASONS = {
     "simulation": "The simulator finds that it pays, though the formula does not",
 }
 _MOST_NAMED = {"zone": 3, "dc": 6, "plant": 6, "supplier": 3}
+_WITH_THAT = ", and with that "
 _RULES = {
     "after-stock": "reroute only once the stock is gone, and where it pays",
     "profitable": "reroute as soon as possible, without waiting for the stock to run out",
@@ -55,11 +56,15 @@ def action_line(
         alike[stock.after < stock.before, stock.place].append(stock)
     clauses += [_stock_clause(network, alike[key]) for key in sorted(alike)]
     clauses += further
-    said = (
-        clauses[0] if len(clauses) == 1 else f"{clauses[0]}, and with that {'; '.join(clauses[1:])}"
-    )
+    said = _WITH_THAT.join(filter(None, [clauses[0], "; ".join(clauses[1:])]))
     cuts = network.model == "flow" and any(change.cuts_stock for change in changes)
     return ". ".join(filter(None, [capitalised(said), REASONS.get(reason), CUT_CAVEAT * cuts]))
+
+
+def shortened(line: str) -> str:
+    """An `action_line` with only its first clause, and a count of the rest."""
+    first, _, rest = line.partition(_WITH_THAT)
+    return first + f", with {counted(rest.count('; ') + 1, 'other change')}" * bool(rest)
 
 
 def list_in_brief(network: Network, changes: Sequence["PlanChange"]) -> str:

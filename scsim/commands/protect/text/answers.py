@@ -16,7 +16,7 @@ def answers(outcome: Outcome) -> list[Answer]:
             Answer("What should we buy?", "Nothing", findings.nothing_pays(outcome)),
             *([Answer("What would change that?", "Another price", price)] if price else []),
             Answer(
-                "What do we lose today?",
+                "What do we lose as it stands?",
                 f"{outcome.money(before['net_loss'])} a year",
                 f"That is the mean. In {worst} it is {money(before['net_cvar'])}.",
             ),
@@ -42,7 +42,8 @@ def answers(outcome: Outcome) -> list[Answer]:
         Answer(
             "What of a bad year?",
             outcome.money(after["net_cvar"]),
-            f"That is the mean net loss of {worst}. Today it is {money(before['net_cvar'])}.",
+            f"That is the mean net loss of {worst}. Without the list it is "
+            f"{money(before['net_cvar'])}.",
         ),
     ]
 

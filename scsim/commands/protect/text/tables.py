@@ -2,23 +2,26 @@
 
 import pandas as pd
 
-from scsim.commands.recommend.text import cvar_name
 from scsim.formats import capitalised, counted
+from scsim.report.words import headings
 from scsim.report.words.table import ShortTable
 
 _MOST_IN_A_TERMINAL = 20
 
 
 def for_the_terminal(
-    actions: pd.DataFrame, comparison: pd.DataFrame, level: float
+    actions: pd.DataFrame, comparison: pd.DataFrame, level: float, currency: str
 ) -> tuple[ShortTable, ...]:
     if actions.empty:
-        return (before_and_after(comparison[:1], level),)
-    return shopping_list(actions, _MOST_IN_A_TERMINAL), before_and_after(comparison, level)
+        return (before_and_after(comparison[:1], level, currency),)
+    return (
+        shopping_list(actions, currency, _MOST_IN_A_TERMINAL),
+        before_and_after(comparison, level, currency),
+    )
 
 
-def shopping_list(actions: pd.DataFrame, most: int | None = None) -> ShortTable:
-    title = "What to do, in money a year"
+def shopping_list(actions: pd.DataFrame, currency: str, most: int | None = None) -> ShortTable:
+    title = headings.titled("What to do", currency)
     if most is not None and len(actions) > most:
         title += f": the first {most} of {counted(len(actions), 'action')}"
     columns = {
@@ -31,23 +34,25 @@ def shopping_list(actions: pd.DataFrame, most: int | None = None) -> ShortTable:
     return ShortTable(title, actions[:most], columns)
 
 
-def before_and_after(comparison: pd.DataFrame, level: float) -> ShortTable:
+def before_and_after(comparison: pd.DataFrame, level: float, currency: str) -> ShortTable:
     columns = {
         "plan": ("Plan", "text"),
         "operating_cost": ("Operating cost", "money"),
         "holding_cost": ("of it, holding", "money"),
-        "net_loss": ("Mean net loss", "money"),
+        "net_loss": (headings.NET_LOSS, "money"),
         "total_cost": ("Total cost", "money"),
-        "net_cvar": (f"Bad year, {cvar_name(level)}", "money"),
+        "net_cvar": (headings.bad_year(level), "money"),
     }
+    if comparison["fill_rate"].notna().all():
+        columns["fill_rate"] = (headings.FILL_RATE, "percent")
     if not comparison["holding_cost"].any():
         del columns["holding_cost"]
     if len(comparison) == 1:
-        return ShortTable("As it stands", comparison.assign(plan="today"), columns)
-    return ShortTable("Before and after, in money a year", comparison, columns)
+        return ShortTable(headings.titled("As it stands", currency), comparison, columns)
+    return ShortTable(headings.titled("Before and after", currency), comparison, columns)
 
 
-def smaller_budgets(curve: pd.DataFrame) -> ShortTable | None:
+def smaller_budgets(curve: pd.DataFrame, currency: str) -> ShortTable | None:
     """The lists of the spending curve but for the chosen one, which has its own table."""
     others = curve[~curve["chosen"]]
     if others.empty or "actions" not in others:
@@ -58,19 +63,19 @@ def smaller_budgets(curve: pd.DataFrame) -> ShortTable | None:
         "spending": ("Spends", "money"),
         "expected_saving": ("Saves, estimated", "money"),
     }
-    return ShortTable("Other budgets, in money a year", others, columns)
+    return ShortTable(headings.titled("Other budgets", currency), others, columns)
 
 
 def near_misses(misses: pd.DataFrame, most: int = 8) -> ShortTable:
     rows = misses[:most].assign(
         thing=misses["thing"][:most].map(capitalised),
-        unit=["a unit and year" if kind == "stock" else "a year" for kind in misses["kind"][:most]],
+        unit=["unit and year" if kind == "stock" else "year" for kind in misses["kind"][:most]],
     )
     columns = {
         "thing": ("Not on the list", "text"),
         "price": ("Price", "money"),
         "break_even_price": ("Pays below", "money"),
-        "unit": ("Money", "text"),
+        "unit": ("Per", "text"),
     }
     barred = (rows["break_even_price"] > rows["price"]).any()
     title = "The nearest to paying first" + (". A limit bars those that pay" if barred else "")

@@ -77,9 +77,12 @@ def breakeven_sentences(study: Evidence) -> list[str]:
         return []
     first = found.nearest_of_sites("above")
     holds, zones_first = "The recommended design stays the cheapest", ""
-    if first is not found.nearest("above"):
+    if (sooner := found.nearest("above")) and sooner is not first:
         holds = "But for moving zones, the recommended design stays the cheapest"
-        zones_first = " Before that, only routes would change."
+        zones_first = (
+            f" Its sites hold until then, but at {_higher(sooner.value)} it already gives way to "
+            f"one that {change(network, found.today, sooner.beyond)}."
+        )
     if first is None:
         if not found.complete or not 1 < found.high < math.inf:
             return []

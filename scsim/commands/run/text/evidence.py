@@ -9,7 +9,9 @@ from optimizer.model.design import Design
 from optimizer.model.front import DESIGN_NAMES, Front
 from optimizer.model.network import Network
 from optimizer.sensitivity.breakeven.envelope import Envelope
-from scsim.formats import design_label, listing, money
+from scsim.formats import design_label, listing, money, percent
+from scsim.report.words.headings import net_loss_is_disruption_cost
+from scsim.report.words.ranges import with_range
 
 RECOMMENDED = "recommended"
 _CALLED = {
@@ -37,6 +39,7 @@ class Evidence:
     gap: float | None
     tied: tuple[str, ...]
     caveats: tuple[str, ...]
+    moves: pd.DataFrame  # from the baseline to the recommended design
     tail: pd.DataFrame | None  # this and the break-even are None after an interrupt
     tail_sought: bool  # or else it holds only `designs`
     tail_designs: Sequence[Design]
@@ -72,12 +75,28 @@ class Evidence:
     @property
     def baseline(self) -> str:
         """The design to change from."""
-        return next((name for name in self.added if not name.isdecimal()), "min-total")
+        return baseline_of(self.designs).name
 
     @property
     def loss(self) -> str:
         """What the mean yearly loss is called."""
-        return "expected net loss" if self.covers else "expected loss"
+        return "expected loss" if net_loss_is_disruption_cost(self.network) else "net loss"
+
+    @property
+    def worst_share(self) -> str:
+        """Of the years, those that a bad year is the mean of."""
+        return percent(1 - self.level)
+
+    @property
+    def is_the_papers_model(self) -> bool:
+        """Whether the loss is c(E) itself, and no design of the user's is to be improved on. The
+        front and the check of the formula are then the main results."""
+        return net_loss_is_disruption_cost(self.network) and self.baseline not in self.added
+
+    def with_range(self, name: str, column: str, prefix: str, per: str = "") -> str:
+        """A figure of `net`, with its range if it is simulated."""
+        row, currency = self.net.loc[name], self.network.about.currency
+        return with_range(row[column], row[f"{prefix}_low"], row[f"{prefix}_high"], currency, per)
 
     def cover(self, joined_by: str = "and") -> str:
         return listing(self.covers).replace(" and ", f" {joined_by} ")
@@ -96,6 +115,12 @@ class Evidence:
 
     def money(self, amount: float) -> str:
         return money(amount, self.network.about.currency)
+
+
+def baseline_of(designs: Sequence[Design]) -> Design:
+    """Among a study's designs, the user's first, or else min-total."""
+    own = (each for each in designs[len(DESIGN_NAMES) : -1] if not each.name.isdecimal())
+    return next(own, None) or next(each for each in designs if each.name == "min-total")
 
 
 def first_names(designs: Sequence[Design]) -> dict[str, str]:

@@ -8,7 +8,7 @@ from scsim.commands.run.text.tables import alike
 from scsim.formats import listing
 from scsim.report.words.answer import Decision
 
-_NO_DESIGN = "To compare with what you run today, give its shipments to --design."
+NO_DESIGN = "To compare with what you run today, give its shipments to --design."
 
 
 def findings(studies: Sequence[Evidence]) -> tuple[str, ...]:
@@ -42,13 +42,17 @@ def decision(group: Sequence[Evidence]) -> Decision:
         for own, card in zip(answers.answers(study), cards, strict=True):
             if own != card:
                 said[study.name].append(_without_common_end(own.text, card.text))
-    heading = f"Counting {' or '.join(map(proofs.risks_in_words, group))}"
-    if len(group) > 1:
-        heading += ": the same designs and costs"
     leads = {study.name: f"Counting {proofs.risks_in_words(study)}" for study in group}
     own_design = group[0].baseline in group[0].added
-    hint = () if own_design else (_NO_DESIGN,)
-    return Decision(heading, cards, (*pooled({leads[name]: said[name] for name in said}), *hint))
+    hint = () if own_design else (NO_DESIGN,)
+    after = (*pooled({leads[name]: said[name] for name in said}), *hint)
+    return Decision(heading(group), (*answers.formula_answers(group), *cards), after)
+
+
+def heading(group: Sequence[Evidence]) -> str:
+    """For studies that are alike."""
+    risks = f"Counting {' or '.join(map(proofs.risks_in_words, group))}"
+    return risks + ": the same designs and costs" * (len(group) > 1)
 
 
 def _without_common_end(text: str, other: str) -> str:

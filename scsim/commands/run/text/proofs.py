@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimizer.model.front import DESIGN_NAMES
+from scsim.commands.optimize.text import proven_gap, says_something
 from scsim.commands.recommend.text import proof_sentence
 from scsim.commands.run.text.evidence import Evidence
 from scsim.formats import counted, design_label, listing, percent
@@ -78,6 +79,8 @@ def verdict_sentence(study: Evidence) -> str:
     if not verdicts["mean_loss"].any():
         return "The formula expects no loss, and the simulation had none."
     bare = f"With no {study.cover('or')}, the" if study.covers else "The"
+    if study.network.model == "orders":
+        bare = "With no stock, lead times or waiting, the"
     return (
         f"{bare} simulated mean loss is within {tolerance} of the formula's, with "
         f"{percent(CONFIDENCE)} confidence."
@@ -118,8 +121,8 @@ def _search_claims(study: Evidence) -> list[Claim]:
             (True, f"Each of {listing(DESIGN_NAMES)} is the best there is by its own measure."),
         ]
     found: list[Claim] = [(False, f"The front has {designs}, and better ones may be missing.")]
-    if front.gap is not None:
-        bound = f"{percent(front.gap)} of the front's range"
+    if front.gap is not None and says_something(front.gap):
+        bound = f"{proven_gap(front.gap)} of the front's range"
         found.append((True, f"No design beats the front by more than {bound} in both costs."))
     if proven := [name for name in DESIGN_NAMES if name in front.proven]:
         found.append((True, f"The best there is by its own measure: {listing(proven)}."))
@@ -137,9 +140,9 @@ def _audit_claim(study: Evidence) -> Claim:
 def _formula_claims(study: Evidence) -> list[Claim]:
     within = f"within {percent(study.tolerance)} of the simulated mean"
     wording = {
-        CONFIRMED: f"With {percent(CONFIDENCE)} confidence, the expected loss is {within} for",
-        INCONCLUSIVE: f"It is undecided whether the expected loss is {within} for",
-        REFUTED: f"The expected loss is not {within} for",
+        CONFIRMED: f"With {percent(CONFIDENCE)} confidence, c(E) is {within} for",
+        INCONCLUSIVE: f"It is undecided whether c(E) is {within} for",
+        REFUTED: f"c(E) is not {within} for",
     }
     found = [
         (
@@ -190,7 +193,10 @@ def _limits(study: Evidence) -> list[str]:
             "does not."
         )
     if study.has_actions:
-        sentences.append("What the list of things to buy saves is by formula, and not simulated.")
+        how = "by formula, and not simulated"
+        if network.model == "orders":
+            how = "from a brief search, and not checked in fresh years"
+        sentences.append(f"What the list of things to buy saves is {how}.")
     if study.formula_error:
         sentences.append(
             "The suppliers' part of the expected loss is an estimate, good to about "

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 
+from scsim.commands.protect.text.actions import shortened
 from scsim.commands.protect.text.tables import shopping_list
 from scsim.commands.run.text.evidence import RECOMMENDED, Evidence
-from scsim.formats import counted, money
+from scsim.formats import money
 from scsim.report.words.answer import Answer
 from scsim.report.words.differences import change
+from scsim.report.words.headings import titled
 from scsim.report.words.table import ShortTable
 
 _QUESTION = "What should be bought next?"
@@ -17,6 +19,11 @@ _MOST_ACTIONS = 5
 _PLAINLY_LESS = 0.99  # of a bad year
 _NO_PRICES = "To weigh stock and measures, give --holding-rate 20% or a measures table."
 _NOT_SOUGHT = "Only the named designs were compared; optimize --objective tail seeks others."
+_ONLY_CUTS = (
+    "Every action that pays cuts stock, and ignores lead times and demand noise. Give lanes "
+    "lead_days and products a demand_cv before acting on it."
+)
+_ONLY_TOGETHER = "The actions on the list pay only together; scsim protect checks them."
 _NOTHING_PAYS = "No stock or measure pays; scsim protect says at what price one would."
 
 
@@ -37,28 +44,43 @@ def first_actions(study: Evidence) -> ShortTable | None:
     """The top of the shopping list, if anything is on it."""
     if study.actions is None or study.actions.empty:
         return None
-    table = shopping_list(study.actions, _MOST_ACTIONS)
-    title = f"What to buy next, in {study.network.about.currency or 'money'} a year"
+    table = shopping_list(study.actions, "", _MOST_ACTIONS)
+    title = titled("What to buy next", study.network.about.currency)
     if len(table.frame) < len(study.actions):
         title += f": the first {len(table.frame)} of {len(study.actions):,} actions"
     return replace(table, title=title)
 
 
-def _protection(study: Evidence) -> Answer:
+def in_brief(study: Evidence) -> str:
+    """What the terminal says under the answer's headline."""
+    if not study.has_actions:
+        step = paying_step(study)
+        return step.text if step else _NO_PRICES * (study.actions is None and study.can_lose)
     assert study.actions is not None
-    actions, first = study.actions, study.actions["action"].iloc[0]
-    saving, spending = actions.attrs["saving"], actions.attrs["spending"]
-    if len(actions) == 1:
-        text = f"{first}. That saves {study.money(saving)} a year"
-    else:
-        text = f"{first}. With {counted(len(actions) - 1, 'other action')}, that saves "
-        text += f"{study.money(saving)} a year"
-    if spending > 0:
-        text += f", net of {money(spending)} spent"
-    text += ". This is by formula; scsim protect simulates it"
+    if (first := study.actions.attrs["first_step"]) is None:
+        return _ONLY_CUTS if study.network.model == "flow" else _ONLY_TOGETHER
+    return f"{shortened(first)}. scsim protect gives the whole list, and simulates it."
+
+
+def _protection(study: Evidence) -> Answer:
+    """The headline's figure is that of the step which the text names, done alone."""
+    assert study.actions is not None
+    actions, found, daily = study.actions, study.actions.attrs, study.network.model == "orders"
+    if found["first_step"] is None:
+        return Answer(_QUESTION, "Nothing that pays by itself", in_brief(study))
+    saved = f"{study.money(found['first_step_saving'])} a year"
+    text = f"{found['first_step']}. That saves {saved}"
+    if found["first_step_spending"] > 0:
+        text += f", net of {money(found['first_step_spending'])} spent"
+    if money(found["saving"]) != money(found["first_step_saving"]):
+        text += f". The whole list saves {study.money(found['saving'])}"
+        if not daily and actions["cuts_stock"].any():
+            text += ", but counts on cuts of stock"
+    how = "from a brief search; scsim protect searches longer, and checks it in fresh years"
+    text += f". This is {how if daily else 'by formula; scsim protect simulates it'}"
     if study.max_cvar is not None:
         text += ", and keeps to your limit on bad years"
-    return Answer(_QUESTION, f"Protection that saves {study.money(saving)} a year", f"{text}.")
+    return Answer(_QUESTION, f"Protection that saves about {saved}", f"{text}.")
 
 
 def paying_step(study: Evidence) -> Answer | None:
@@ -73,7 +95,7 @@ def paying_step(study: Evidence) -> Answer | None:
     text = (
         f"For {study.money(max(step['added'], 0))} a year more in total, a design that "
         f"{change(study.network, best, safer)} takes {study.money(step['removed'])} off a bad "
-        f"year. It is {step['design']}"
+        f"year. It is saved as designs/{step['design']}.csv"
     )
     # A limit that the recommended design may meet too would buy nothing.
     limit = _rounded_up(step["net_cvar_ci_high"])
@@ -100,8 +122,9 @@ def _safer_steps(study: Evidence) -> pd.DataFrame:
     best = study.designs[-1]
     same = [design.same_as(best) for design in study.tail_designs]
     # Its own row there is from the same years as the rest.
-    start = study.tail[same].iloc[0] if any(same) else study.net.loc[RECOMMENDED]
-    steps = study.tail[study.tail["net_cvar"] < _PLAINLY_LESS * start["net_cvar"]]
+    tail = study.tail.assign(total_cost=study.tail["net_total_cost"])
+    start = tail[same].iloc[0] if any(same) else study.net.loc[RECOMMENDED]
+    steps = tail[tail["net_cvar"] < _PLAINLY_LESS * start["net_cvar"]]
     return steps.assign(
         added=steps["total_cost"] - start["total_cost"],
         removed=start["net_cvar"] - steps["net_cvar"],

@@ -16,6 +16,7 @@ from scsim.commands.simulate.text.tables import (
     spread_designs,
 )
 from scsim.formats import cell, counted, design_label, exact_money, listing, money, percent
+from scsim.report.words import headings
 from scsim.report.words.names import site_name, source_name
 from scsim.report.words.ranges import with_range
 from scsim.report.words.table import ShortTable
@@ -171,7 +172,7 @@ def cost_table(results: pd.DataFrame, level: float) -> ShortTable:
         "interval": ("95% interval", "money"),
         "outage_loss": ("From outages", "money"),
         "net_total_cost": ("Total cost", "money"),
-        "net_cvar": (f"Bad year (CVaR {percent(level)})", "money"),
+        "net_cvar": (headings.bad_year(level), "money"),
     }
     title = f"Costs a year, over {counted(results['years'].iloc[0], 'year')} played day by day"
     return ShortTable(title, results.assign(interval=intervals(results, "net_")), columns)

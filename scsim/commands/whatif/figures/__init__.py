@@ -63,12 +63,20 @@ def _tornado_charts(result: TornadoResult) -> dict[str, Chart]:
         chart_stem("tornado", place): Chart(
             f"What moves the cost of {shorten(design_label(design.name))}",
             "Each pair of bars is the change in yearly total cost when one value alone goes to "
-            "its low or its high end. On the right is what halving that value saves a year.",
+            f"its low or its high end{_ends(result)}. Each label has the low end, today's value "
+            "and the high end. On the right is what the high end costs a year.",
             partial(plot_tornado, result, design.name),
-            _rows_high(len(result.ranked(design.name))),
+            _rows_high(len(result.ranked(design.name)), each=0.38),
         )
         for place, design in enumerate(result.designs[:SHOWN_DESIGNS])
     }
+
+
+def _ends(result: TornadoResult) -> str:
+    factor = result.options["factor"]
+    if result.options.get("ranges") is not None or not factor:
+        return ""
+    return f": today's divided or multiplied by {factor:g}"
 
 
 def _uncertainty_charts(result: UncertaintyResult) -> dict[str, Chart]:
@@ -151,11 +159,11 @@ def plot_tornado(result: TornadoResult, design: str, ax: Axes) -> Axes:
     reach = max(map(abs, ax.get_xlim()))
     ax.set_xlim(-reach, reach)
     labels = [
-        f"{shorten(row.parameter, 36)}  ({row.low:.3g} to {row.high:.3g}{row.unit})"
+        f"{shorten(row.parameter, 36)}\n{row.low:.3g} ← {row.today:.3g} → {row.high:.3g}{row.unit}"
         for row in in_users_terms(result.network, rows).itertuples()
     ]
     name_rows(ax, labels)
-    _note_rows(ax, "Halving is worth", [money(worth) for worth in rows["halving_worth"]])
+    _note_rows(ax, "The high end costs", [money(cost) for cost in rows["change_high"]])
     money_axis(ax.xaxis, "Change in total cost", result.network.about.currency)
     legend_below(ax)
     return ax

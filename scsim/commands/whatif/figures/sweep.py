@@ -86,7 +86,7 @@ def _heat_map_charts(result: SweepResult) -> dict[str, Chart]:
     loss = (
         "Simulated net loss"
         if reroutes(result.network) or result.network.model == "orders"
-        else "Simulated loss"
+        else "Simulated lost margin"
     )
     maps = (
         ("sweep", "net_loss", loss, "The mean a year, from one history for all cells."),

@@ -11,6 +11,7 @@ from optimizer.sensitivity.breakeven.envelope import Breakeven, Envelope
 from optimizer.sensitivity.objective import Objective
 from scsim.commands.whatif.text.common import describe, in_own_terms, loss_column, own_label
 from scsim.formats import counted, money
+from scsim.report.words import headings
 from scsim.report.words.differences import change
 from scsim.report.words.names import source_name
 from scsim.report.words.table import ShortTable
@@ -155,8 +156,11 @@ def short_tables(
     columns = {
         "value": (own_label(network, envelope.parameter), "number"),
         "design": ("Best from here", "text"),
-        "operating_cost": ("Operating cost c(O)", "money"),
-        loss_column(objective): ("Net loss" if objective.net else "Disruption cost c(E)", "money"),
+        "operating_cost": (headings.OPERATING_COST, "money"),
+        loss_column(objective): (
+            headings.NET_LOSS_BY_FORMULA if objective.net else headings.DISRUPTION_COST,
+            "money",
+        ),
         "change": ("Change", "text"),
     }
     return (ShortTable(title, frame, columns),)

@@ -10,6 +10,7 @@ from scsim.commands.simulate.text.tables import intervals
 from scsim.commands.whatif.text.common import describe_point
 from scsim.commands.whatif.text.sweep import shown_designs, shown_points, value_headings
 from scsim.formats import counted, design_label, money, percent
+from scsim.report.words import headings
 from scsim.report.words.differences import change
 from scsim.report.words.ranges import with_range
 from scsim.report.words.table import ShortTable
@@ -73,7 +74,7 @@ def short_tables(
         "fill_rate": ("Fill rate", "percent"),
         "net_loss": ("Net loss", "money"),
         "interval": ("95% interval", "money"),
-        "net_cvar": (f"Bad year (CVaR {percent(level)})", "money"),
+        "net_cvar": (headings.bad_year(level), "money"),
         "net_total_cost": ("Total cost", "money"),
         "simulated_regret": ("The rival saves", "money"),
     }

@@ -12,6 +12,7 @@ from optimizer.sensitivity.objective import Objective
 from optimizer.sensitivity.parameters import ParameterGrid
 from scsim.commands.whatif.text.common import SHOWN_DESIGNS, describe_point, loss_column, loss_name
 from scsim.formats import counted, design_label, money, percent
+from scsim.report.words import headings
 from scsim.report.words.differences import change
 from scsim.report.words.names import source_name
 from scsim.report.words.table import ShortTable
@@ -154,8 +155,11 @@ def short_tables(
     level: float,
 ) -> tuple[ShortTable, ...]:
     columns = value_headings(grid) | {
-        loss_column(objective): ("Net by formula" if objective.net else "c(E)", "money"),
-        "mean_loss": ("Simulated loss", "money"),
+        loss_column(objective): (
+            headings.NET_LOSS_BY_FORMULA if objective.net else headings.DISRUPTION_COST,
+            "money",
+        ),
+        "mean_loss": (headings.LOST_MARGIN, "money"),
         "reach": ("± (95%)", "money"),
         "net_loss": ("Net loss", "money"),
         "net_cvar": (tail_label(grid.network, level), "money"),

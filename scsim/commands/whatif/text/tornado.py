@@ -49,8 +49,10 @@ def findings(network: Network, ranked: dict[str, pd.DataFrame]) -> tuple[str, ..
         sentences.append(
             f"The total cost of {name} depends most on {top['parameter']}: "
             f"from {top['low']:.3g} to {top['high']:.3g}{top['unit'] and ' outages a year'} "
-            "it moves by "
-            f"{money(top['swing'], currency)} a year."
+            f"it moves by {money(top['swing'], currency)} a year. Going from today's "
+            f"{top['today']:.3g} to {top['high']:.3g} "
+            f"{'adds' if top['change_high'] >= 0 else 'saves'} "
+            f"{money(abs(top['change_high']))}."
         )
         sources = rows[
             rows["parameter"].isin(network.sources.by_name) & (rows["halving_worth"] > 0)
