@@ -86,7 +86,7 @@ def test_an_id_reads_as_a_design_in_words_and_figures():
     result = scsim.evaluate(hand_network(), [1, "robust"])
     assert result.findings()[0] == (
         "Design 1 opens D0 and D1, costs 930 a year to run, and expects to lose 360, "
-        "83.3% of it in the 2 zones served through D0."
+        "which would be 83.3% less if DC D0 never failed."
     )
     assert result.findings()[2] == "Of these, design 1 has the least total cost: 1,290 a year."
     figures = charts(result)

@@ -85,6 +85,19 @@ def test_the_simulator_overrules_a_formula_that_errs(monkeypatch):
     assert advice.design.open_dcs == ("D1",) and not advice.proven and advice.gap is None
 
 
+def test_fresh_years_that_clearly_favour_a_rival_change_the_choice(monkeypatch):
+    network = estimated(fixed_cost=[10, 10], dc_probability=[0.2, 0.02])
+    worse = Design.from_indices(network, [0, 0], [0, 0], "recommended")
+    monkeypatch.setattr(
+        study, "choose", lambda *_, **__: study.Choice(worse, None, False, (), False)
+    )
+    advice = recommend(network, years=500)
+    assert advice.design.open_dcs == ("D1",)
+    # The years that changed its mind are not those that it is reported from.
+    first_seen = scsim.compare(network, advice.design, years=500).to_frame()["net_loss"][0]
+    assert advice.table["net_loss"][0] != first_seen
+
+
 def test_twins_cannot_be_told_apart():
     network = estimated(fixed_cost=[10, 10], dc_probability=0.05)
     twins = [Design.from_indices(network, [dc, dc], [0, 0], f"twin{dc}") for dc in (0, 1)]

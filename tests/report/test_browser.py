@@ -121,14 +121,17 @@ def test_the_slider_the_buttons_and_a_click_walk_along_the_front(browser, china,
 
 
 @pytest.mark.parametrize("size", [LAPTOP, PHONE])
-def test_the_first_screen_holds_the_five_answers_and_nothing_sticks_out(browser, china, size):
+def test_the_first_screen_holds_the_papers_check_and_the_advice_and_nothing_sticks_out(
+    browser, china, size
+):
     with opened(browser, china, size) as page:
         first = page.locator(".answers")
-        box = first.bounding_box()
+        box = first.locator(".answer").nth(4 if size == PHONE else -1).bounding_box()
         assert box["y"] + box["height"] <= size[1]
         text = first.text_content()
         assert "Open Beijing and Shanghai" in text and "6.36 bn RMB a year in total" in text
-        assert first.locator(".answer").count() == 5 and "c(E)" not in text
+        assert first.locator(".answer").count() == 7
+        assert text.index("front of 462") < text.index("c(E) is 904,134") < text.index("Open Bei")
         assert page.evaluate("document.documentElement.scrollWidth") == size[0]
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
         assert len(widths) == 14 and np.all(widths)
@@ -148,9 +151,7 @@ def test_the_tail_front_has_a_slider_too(browser, china, tmp_path):
         tail.locator('[data-name="safest"]').click()
         shown, file = costs(tail), download(tail, tmp_path)
     last = table.iloc[-1]
-    assert shown == pytest.approx(
-        list(last[["total_cost", "expected_net_loss", "net_cvar"]]), abs=1
-    )
+    assert shown == pytest.approx(list(last[["net_total_cost", "net_loss", "net_cvar"]]), abs=1)
     assert file.name == f"design-{last['design']}.csv"
     costed = scsim.evaluate(scsim.load("china").adjust(risk="dc"), file).to_frame()
     assert costed["total_cost"][0] == pytest.approx(shown[0], abs=1)

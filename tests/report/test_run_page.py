@@ -72,7 +72,13 @@ def test_a_front_too_large_for_the_page_is_thinned_but_keeps_its_named_designs(l
     named = {name: front.id_of(name) - 1 for name in DESIGN_NAMES}
     points = (front.operating_cost, front.expected_disruption_cost)
     walk = explorer.Walk(
-        designs=front.members, points=points, costs={}, named=named, start="robust", ends=("", "")
+        designs=front.members,
+        labels=range(1, 463),
+        points=points,
+        costs={},
+        named=named,
+        start="robust",
+        ends=("", ""),
     )
     monkeypatch.setattr(explorer, limit, {"MOST_ROUTES": 33 * 40}.get(limit, 40))
     data = explorer.slider_data(network, walk, Frame(1, 1, *[(0, 1)] * 4), 0.1)

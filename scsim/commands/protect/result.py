@@ -9,7 +9,10 @@ import pandas as pd
 from optimizer.model.changes import assume
 from scsim.commands.assumptions import assumption_options
 from scsim.commands.protect.text import findings, tables
+from scsim.commands.protect.text.answers import answers
 from scsim.commands.result import Result
+from scsim.report.words.answer import Decision
+from scsim.report.words.assumptions import main_assumptions
 from scsim.report.words.table import ShortTable
 
 
@@ -58,6 +61,22 @@ class ProtectResult(Result):
         return tables.for_the_terminal(
             self.actions, self.comparison, self.options["level"], self.about.currency
         )
+
+    def in_brief(self) -> tuple[Decision | ShortTable | tuple[str, ...], ...]:
+        """The answers, and the list with each action cut to its first clause."""
+        outcome, currency = self.outcome, self.about.currency
+        remarks = (
+            findings.limits(outcome),
+            findings.rerouting(outcome),
+            findings.baseline(outcome),
+        )
+        decision = Decision("", tuple(answers(outcome)), tuple(filter(None, remarks)))
+        return decision, tables.in_brief(
+            self.actions, self.comparison, self.options["level"], currency
+        )
+
+    def assumed_in_brief(self) -> list[str]:
+        return main_assumptions(self.network)
 
     def simulate_options(self) -> list[str]:
         """What `simulate` needs, besides the saved network and design, to give the same figures."""

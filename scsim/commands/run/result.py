@@ -19,6 +19,7 @@ from scsim.commands.run.text.purchases import first_actions
 from scsim.commands.run.text.tables import alike, brief_table, terminal_table
 from scsim.formats import listing
 from scsim.report.words.answer import Decision
+from scsim.report.words.assumptions import main_assumptions
 from scsim.report.words.table import ShortTable
 from validation.verdict import CONFIRMED, INCONCLUSIVE, REFUTED
 
@@ -109,9 +110,7 @@ class RunResult(Result):
         return tuple(part(group) for group in groups for part in (brief.decision, brief_table))
 
     def assumed_in_brief(self) -> list[str]:
-        """The model, and whatever the options changed. The report has the rest."""
-        kept = ("Simulation uses", "Estimated from", "Changed from", "Cut-off zones")
-        return [sentence for sentence in self.assumed() if sentence.startswith(kept)]
+        return main_assumptions(self.network)
 
     def findings(self) -> tuple[str, ...]:
         return words.findings([study.evidence for study in self.studies])

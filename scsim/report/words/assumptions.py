@@ -34,7 +34,12 @@ def assumption_sentences(network: Network) -> list[str]:
         sentences.append(f"c(E) counts only scenarios with at most {most} down.")
     if assumed.max_dcs is not None:
         sentences.append(f"At most {counted(assumed.max_dcs, 'DC')} may be open.")
-    sentences += _network_rules(network) + model_sentences(network)
+    return sentences + _network_rules(network) + main_assumptions(network)
+
+
+def main_assumptions(network: Network) -> list[str]:
+    """The model, and what the options changed. No result is shown without these."""
+    assumed, sentences = network.assumptions, model_sentences(network)
     stated = network.sources.probability
     changed = list(assumed.changes)
     changed += [f"{name} × {factor:g}" for name, factor in dict(assumed.scaled).items()]

@@ -57,6 +57,17 @@ def test_no_design_and_subset_of_measures_is_better_within_any_limit(seed):
     assert after["net_cvar"] <= most
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_the_bound_for_many_measures_is_the_least_total_with_all_of_them_free(seed, monkeypatch):
+    network = with_walls(seed)
+    start = min(every_design(network), key=lambda each: operating_cost(network, each).total)
+    search = chooser_for(network, start, redesign=True).search
+    monkeypatch.setattr("optimizer.advice.protection.bound._EFFORT", 0)  # too many to list
+    free = replace(network, measures=replace(network.measures, cost=np.zeros(4)))
+    assert least_total(search) == pytest.approx(every_plan(free)[1].min(), rel=1e-3)
+    assert least_total(search) <= every_plan(network)[1].min()
+
+
 @pytest.mark.parametrize("seed", [0, 2])
 def test_a_larger_budget_is_never_worse(seed):
     chooser = chooser_for(*small_case(seed))

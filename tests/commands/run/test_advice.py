@@ -43,7 +43,7 @@ def test_stock_that_covers_a_risky_plant_keeps_that_plant():
 
 def test_with_no_design_to_change_from_the_headline_still_names_the_change_of_plant():
     (study,) = scsim.run(quiet_load(CASES / "stock-wrong-advice"), years=100).studies
-    assert answers(study.evidence)[0].headline == "Supply Hub from plant Coast"
+    assert answers(study.evidence)[0].headline == "Supply Hub from plant Coast, with 1 other change"
 
 
 def test_rerouting_makes_a_design_off_the_front_the_cheapest():

@@ -86,13 +86,15 @@ def test_with_nothing_to_buy_the_answer_says_why(result):
     assert "No stock or measure pays" in too_dear.text
 
 
-@pytest.mark.parametrize(("high", "offered"), [(5_432, "--max-cvar 5440."), (6_100, "tail-2.")])
+@pytest.mark.parametrize(
+    ("high", "offered"), [(5_432, "--max-cvar 5440."), (6_100, "designs/tail-2.csv.")]
+)
 def test_a_limit_is_offered_only_if_it_would_rule_out_the_recommended_design(result, high, offered):
     evidence = result.studies[0].evidence
     tail = pd.DataFrame(
         {
             "design": ["tail-1", "tail-2"],
-            "total_cost": [1_000, 1_100],
+            "net_total_cost": [1_000, 1_100],
             "net_cvar": [6_000, 5_000],
             "net_cvar_ci_high": [7_000, high],
         }

@@ -62,9 +62,14 @@ def action_line(
 
 
 def shortened(line: str) -> str:
-    """An `action_line` with only its first clause, and a count of the rest."""
+    """An `action_line` with only its first clause, a count of the rest, and its caveats."""
     first, _, rest = line.partition(_WITH_THAT)
-    return first + f", with {counted(rest.count('; ') + 1, 'other change')}" * bool(rest)
+    if rest:
+        first += f", with {counted(rest.count('; ') + 1, 'other change')}"
+        first = ". ".join(
+            [first, *(said for said in (*REASONS.values(), CUT_CAVEAT) if said in rest)]
+        )
+    return first.replace(CUT_CAVEAT, CUT_CAVEAT.partition(":")[0])
 
 
 def list_in_brief(network: Network, changes: Sequence["PlanChange"]) -> str:

@@ -138,7 +138,7 @@ def limits(outcome: Outcome) -> str | None:
     return (
         f"With no {' and no '.join(given)}, the best list would spend "
         f"{outcome.money(abs(spending))} a year {'more' if spending >= 0 else 'less'} than today, "
-        f"and by the formula save "
+        f"and {'by the formula' if outcome.network.model == 'flow' else 'by estimate'} save "
         f"{money(found['unlimited_saving'])}."
     )
 

@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from scsim.commands.protect.text.actions import shortened
 from scsim.formats import capitalised, counted
 from scsim.report.words import headings
 from scsim.report.words.table import ShortTable
 
-_MOST_IN_A_TERMINAL = 20
+_MOST_IN_BRIEF, _MOST_IN_A_TERMINAL = 8, 20
 
 
 def for_the_terminal(
@@ -18,6 +19,15 @@ def for_the_terminal(
         shopping_list(actions, currency, _MOST_IN_A_TERMINAL),
         before_and_after(comparison, level, currency),
     )
+
+
+def in_brief(
+    actions: pd.DataFrame, comparison: pd.DataFrame, level: float, currency: str
+) -> ShortTable:
+    if actions.empty:
+        return before_and_after(comparison[:1], level, currency)
+    short = actions.assign(action=actions["action"].map(shortened))
+    return shopping_list(short, currency, _MOST_IN_BRIEF)
 
 
 def shopping_list(actions: pd.DataFrame, currency: str, most: int | None = None) -> ShortTable:
