@@ -77,8 +77,8 @@ def _years_alone(
     within = partial(model.years_within, alternative.network, [alternative.design], history)
     years = _rounded_down(within(length.seconds))
     needed, most = years_for_level(alternative.network, level), within(length.seconds_for_the_tail)
-    for_the_tail = next((each for each in (_rounded_up(needed), needed) if each <= most), 0)
-    years = max(years, for_the_tail)
+    enough_for_it = (_rounded_up(needed), 5 * _power(needed) // 2)
+    years = max(years, next((each for each in enough_for_it if needed <= each <= most), 0))
     enough = length.enough_bad_years / (1 - level)
     if outages := model.outages_a_year(alternative):
         enough = max(enough, length.enough_outages / max(outages, 1e-3))

@@ -1,6 +1,5 @@
 """The report in headless Chromium."""
 
-import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +10,7 @@ import pytest
 
 import scsim
 from optimizer.model.design import Design
+from tests.support.browser import LAPTOP, PHONE, chromium
 from tests.support.report import (
     MARKUP,
     awkward_network,
@@ -20,16 +20,11 @@ from tests.support.report import (
     page_without_figures,
 )
 
-LAPTOP, PHONE = (1366, 768), (390, 844)
-
 
 @pytest.fixture(scope="module")
 def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if (program := shutil.which("chromium")) is None:
-        pytest.skip("chromium is not on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program)
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture(scope="module")

@@ -226,7 +226,9 @@ def short_tables(
     title = "Fitted outages"
     if len(rows) < len(sources):
         title += f" ({len(rows)} of {len(sources):,} sources)"
-    if rows["contradicted"].any():
+    if not sources["stated_share"].any():
+        del columns["stated"]
+    elif rows["contradicted"].any():
         title += "; (!) is contradicted by the log"
     tables = [ShortTable(title, rows, columns)]
     if len(hazards) > _DESCRIBED:

@@ -16,6 +16,7 @@ from scsim.commands.evaluate.study import EvaluateResult
 from scsim.commands.optimize.study import OptimizeResult
 from scsim.commands.optimize.tail import TailResult
 from scsim.commands.optimize.text import unproven_warning
+from scsim.commands.recommend.orders.result import StockedRecommendation
 from scsim.commands.recommend.study import Recommendation
 from scsim.commands.run.daily_steps import advised_losses
 from scsim.commands.run.text.evidence import Evidence, baseline_of, first_names
@@ -195,6 +196,7 @@ class Study:
             gap=advice.gap,
             tied=advice.tied,
             caveats=advice.caveats,
+            restocked=isinstance(advice, StockedRecommendation) and advice.restocked,
             moves=moves(*self.before_and_after),
             tail=self.tail.points if self.tail else None,
             tail_sought=self.tail_sought,

@@ -47,12 +47,19 @@ def protect_orders(
 
 
 def first_stock_actions(network: Network, design: Design, clock: Clock) -> pd.DataFrame | None:
-    """`first_actions` under the order model: a brief search, with no curves and no fresh years."""
+    """`first_actions` under the order model: a brief search, with no curves and no fresh years.
+
+    The network's stock already suits the design. Setting it again in other years would only fit
+    their luck, so the list is empty unless something is bought.
+    """
     if not (Offer.of(network) or StockRules.of(network).changeable.any()):
         return None
     search = _search(network, design, "both", Comparer(), BRIEF, clock)
     planning = StockPlanning(search, PlanLimits())
-    planning.plan(curves=False)
+    if search.purchases.neighbours(search.today.purchases):
+        planning.plan(curves=False)
+    if planning.after.purchases.key == search.today.purchases.key:
+        planning.chosen = search.today
     table = tables.action_table(planning, planning.after, planning.actions(planning.after))
     table = table.drop(columns="cvar_avoided")
     before, after = search.bench.check(search.today, planning.after)

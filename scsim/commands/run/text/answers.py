@@ -69,12 +69,18 @@ def _change(study: Evidence) -> Answer:
         title = _as_order(first) + f", with {counted(len(others), 'other change')}" * bool(others)
     elif study.baseline in study.added:
         title = f"Keep {before.name}"
+    if study.restocked:
+        title += ", and set new stock levels"
     said = (what_changes(study), moves_sentence(study.moves), idle_sentence(network, best))
     return Answer("What should change?", title, " ".join(map(capitalised, filter(None, said))))
 
 
 def what_changes(study: Evidence) -> str:
-    """The recommended design, against the one to change from."""
+    """The recommended design, against the one to change from, and any stock that comes with it."""
+    return _design_change(study) + " Its stock levels are in network/stock.csv." * study.restocked
+
+
+def _design_change(study: Evidence) -> str:
     network, best, before = study.network, study.design(RECOMMENDED), study.design(study.baseline)
     names = chosen_sites(network, best)[1]
     every = listing(names, len(names))
@@ -101,6 +107,15 @@ def _saving(study: Evidence) -> Answer:
     total = f"The recommended design costs {study.money(best['total_cost'])} a year in total"
     if best["net_loss"]:
         total += f", of which {study.with_range(RECOMMENDED, 'net_loss', 'net_ci')} is {study.loss}"
+    if study.restocked:
+        today = study.net.loc[study.baseline]
+        saved = study.with_range(study.baseline, "saving", "saving", "a year")
+        sure = today["saving_low"] > 0
+        return Answer(
+            question,
+            saved if sure else "No clear saving",
+            f"{comparisons.saving_by_part(study)} {total}.",
+        )
     if (other := comparisons.yardstick(study)) is None:
         return Answer(question, "It is the cheapest to run, too", f"{total}.")
     text = f"{comparisons.cost_sentence(study, other)} {total}."

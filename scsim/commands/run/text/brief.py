@@ -14,10 +14,11 @@ def decision(group: Sequence[Evidence]) -> Decision:
     study = group[0]
     change, saving, bad_year, purchase, certainty = answers.answers(study)
     other = comparisons.yardstick(study)
+    why = comparisons.cost_sentence(study, other) if other else ""
     cards = (
         *answers.formula_answers(group),
         replace(change, text=answers.what_changes(study)),
-        replace(saving, text=comparisons.cost_sentence(study, other) if other else ""),
+        replace(saving, text=comparisons.saving_by_part(study) if study.restocked else why),
         replace(bad_year, text=_bad_year(study)),
         replace(purchase, text=purchases.in_brief(study)),
     )

@@ -39,6 +39,19 @@ def cost_sentence(study: Evidence, name: str) -> str:
     return f"{subject} costs {more} a year in total{doubt}: {why}."
 
 
+def saving_by_part(study: Evidence) -> str:
+    """The saving from stock apart from that from the design, against the baseline as it is."""
+    parts = {
+        name: study.with_range(study.baseline, f"{name}_saving", f"{name}_saving")
+        for name in ("stock", "design")
+    }
+    said = f"Against {study.called(study.baseline)} with today's stock, "
+    said += f"new levels save {parts['stock']}"
+    if study.is_recommended(study.baseline):
+        return f"{said}."
+    return f"{said}, and the change of design {parts['design']}."
+
+
 def _more(amount: float, currency: str) -> str:
     return f"{money(abs(amount), currency)} {'more' if amount > 0 else 'less'}"
 

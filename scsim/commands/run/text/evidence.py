@@ -39,6 +39,7 @@ class Evidence:
     gap: float | None
     tied: tuple[str, ...]
     caveats: tuple[str, ...]
+    restocked: bool  # whether the recommended design comes with other stock, day by day
     moves: pd.DataFrame  # from the baseline to the recommended design
     tail: pd.DataFrame | None  # this and the break-even are None after an interrupt
     tail_sought: bool  # or else it holds only `designs`

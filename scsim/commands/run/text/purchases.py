@@ -24,12 +24,15 @@ _ONLY_CUTS = (
     "lead_days and products a demand_cv before acting on it."
 )
 _ONLY_TOGETHER = "The actions on the list pay only together; scsim protect checks them."
+_NOTHING_MORE = "A brief search found nothing else that pays; scsim protect searches longer."
 _NOTHING_PAYS = "No stock or measure pays; scsim protect says at what price one would."
 
 
 def next_purchase(study: Evidence) -> Answer:
     if study.has_actions:
         return _protection(study)
+    if study.network.model == "orders" and study.actions is not None:
+        return Answer(_QUESTION, "Nothing beyond that stock", _NOTHING_MORE)
     if study.tail is None:
         return Answer(_QUESTION, "Not sought", "The run was interrupted before that search.")
     answer = paying_step(study) or _no_step_pays(study)
@@ -54,7 +57,7 @@ def first_actions(study: Evidence) -> ShortTable | None:
 def in_brief(study: Evidence) -> str:
     """What the terminal says under the answer's headline."""
     if not study.has_actions:
-        step = paying_step(study)
+        step = paying_step(study) if study.network.model == "flow" else None
         return step.text if step else _NO_PRICES * (study.actions is None and study.can_lose)
     assert study.actions is not None
     if (first := study.actions.attrs["first_step"]) is None:
