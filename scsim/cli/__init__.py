@@ -25,6 +25,7 @@ def main() -> None:
         # On Windows typer would otherwise take the * in "dc:*.status=..." for a file name.
         app(prog_name="scsim", windows_expand_args=False)
     except SystemExit as end:
+        gc.freeze()  # or Python would spend most of a second on garbage as it leaves
         output.flush()
         if output.lost is None:
             raise

@@ -36,7 +36,8 @@ _POLL_SECONDS = 0.1  # between looks for a cancellation
 _SWITCH_SECONDS = 0.0002
 
 
-@dataclass(eq=False)
+# With no repr: a deque that lacks a call would spell out its megabytes in the ValueError.
+@dataclass(eq=False, repr=False)
 class Call:
     """`task(shared, item)` for some items. It waits in the queue until someone takes it."""
 
