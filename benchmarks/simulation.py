@@ -25,7 +25,7 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from optimizer.model.routes import Routes
 from optimizer.solvers.solve import solve_named
-from scsim.simulation import History, simulate_years
+from scsim.simulation import FlowRecord, simulate_years
 
 Job = Callable[[], object]
 
@@ -66,7 +66,7 @@ def nearest_design(network: Network, dcs: int, seed: int = 0) -> Design:
     return Design.from_indices(network, dc_of_zone, network.inbound.freight[..., 0].argmin(axis=0))
 
 
-def run(network: Network, design: Design, years: int, **options: bool) -> History:
+def run(network: Network, design: Design, years: int, **options: bool) -> FlowRecord:
     """Simulate one design and draw up its ledger."""
     history = simulate_years(network, [design], years, **options)
     history.ledger(0)

@@ -23,7 +23,7 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Agreement:
     """An exact figure beside a simulated one and its interval. `agrees` is None if too few."""
 
     exact: float
@@ -40,7 +40,7 @@ def compare_downtime(
     observed_share: float,
     years: int,
     confidence: float,
-) -> Comparison:
+) -> Agreement:
     """A source's share of time down against its probability."""
     share = float(network.sources.share[source])
     variance, third_moment = downtime.variance[source], downtime.third_moment[source]
@@ -49,17 +49,17 @@ def compare_downtime(
     else:
         skewness = float(third_moment / variance / np.sqrt(variance * years))
         if not skewness**2 * ENOUGH_LOSSES <= 1:
-            return Comparison(share, observed_share, np.nan, np.nan, None)
+            return Agreement(share, observed_share, np.nan, np.nan, None)
         # Cornish and Fisher's correction for skew, made at both ends since its sign can turn.
         reach = float(ndtri((1 + confidence) / 2))
         width = float(np.sqrt(variance / years)) * (reach + skewness * (reach**2 - 1) / 6)
         low, high = max(observed_share - width, 0.0), min(observed_share + width, 1.0)
-    return Comparison(share, observed_share, low, high, bool(low <= share <= high))
+    return Agreement(share, observed_share, low, high, bool(low <= share <= high))
 
 
 def compare_distribution(
     exact: LossDistribution, sample: YearlySample, confidence: float = CHECK_CONFIDENCE
-) -> dict[float, Comparison]:
+) -> dict[float, Agreement]:
     """The share of years that lose more than each of some amounts, against the exact chance.
 
     A test of each share sees an error far out in the tail, which Kolmogorov's test would not.
@@ -75,7 +75,7 @@ def compare_distribution(
             loss + just_above + exact.resolution * np.array([1, 0, -1])
         ).tolist()
         agrees = seen.ci_low <= most * (1 + _ROUNDING) and seen.ci_high >= least * (1 - _ROUNDING)
-        comparisons[loss] = Comparison(chance, seen.value, seen.ci_low, seen.ci_high, agrees)
+        comparisons[loss] = Agreement(chance, seen.value, seen.ci_low, seen.ci_high, agrees)
     return comparisons
 
 

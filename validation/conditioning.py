@@ -35,14 +35,14 @@ class Served:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class CutStructure:
     """What can cut off what, in one design."""
 
     trunks: tuple[Served, ...]
     cuts: Cuts
 
     @classmethod
-    def of(cls, paths: Paths) -> "Layout":
+    def of(cls, paths: Paths) -> "CutStructure":
         """The layout of paths that any one of their sources stops wholly."""
         share = paths.network.sources.share
         # A lane that several paths end on is a cut like any other, so each of those stands alone.
@@ -65,7 +65,7 @@ class Layout:
     def total_margin(self) -> float:
         return float(sum(trunk.margin.sum() for trunk in self.trunks))
 
-    def in_steps(self, step: float) -> "Layout":
+    def in_steps(self, step: float) -> "CutStructure":
         """Margins as whole numbers of steps, rounded so that each trunk's total stays true."""
 
         def rounded(trunk: Served) -> Served:
@@ -75,7 +75,7 @@ class Layout:
         return replace(self, trunks=tuple(map(rounded, self.trunks)))
 
 
-def total_loss(layout: Layout, fixed: Callable[[float], Loss]) -> Loss:
+def total_loss(layout: CutStructure, fixed: Callable[[float], Loss]) -> Loss:
     """The yearly loss, held in whichever way `fixed` holds a certain one."""
     if sum(len(group) > 1 for group, _ in layout.cuts) > _MOST_SHARED_SOURCES:
         raise TooLargeError

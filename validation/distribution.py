@@ -10,7 +10,7 @@ from optimizer.model.arrays import Floats, ReadOnlyArrays
 from optimizer.model.design import Design
 from optimizer.model.errors import require_number
 from optimizer.model.network import Network
-from validation.conditioning import Layout, total_loss
+from validation.conditioning import CutStructure, total_loss
 from validation.losses import Atoms, Moments, Spectrum, TooLargeError, merged_atoms
 from validation.paths import Paths
 
@@ -71,7 +71,7 @@ def exact_loss_distribution(network: Network, design: Design) -> LossDistributio
         return None
     if not paths.all_or_nothing:
         return listed_scenarios(paths)
-    layout = Layout.of(paths)
+    layout = CutStructure.of(paths)
     try:
         moments = total_loss(layout, Moments.fixed)
     except TooLargeError:
@@ -121,14 +121,14 @@ def is_protected(network: Network, design: Design) -> bool:
     return network.assumptions.reroute != "off" or is_stocked(network, design)
 
 
-def _listed(layout: Layout) -> tuple[Floats, Floats, float]:
+def _listed(layout: CutStructure) -> tuple[Floats, Floats, float]:
     # On multiples of a power of two every sum is exact, so equal losses merge in any order.
     step = 2 * float(np.spacing(max(layout.total_margin, 1e-300)))
     atoms = total_loss(layout.in_steps(step), Atoms.fixed)
     return atoms.losses * step, atoms.probabilities, 0.0
 
 
-def _gridded(layout: Layout) -> tuple[Floats, Floats, float]:
+def _gridded(layout: CutStructure) -> tuple[Floats, Floats, float]:
     # Rounding adds up to half a step a trunk. Leave room, or the largest loss wraps round to 0.
     points = GRID_STEPS + 2 * len(layout.trunks)
     step = layout.total_margin / GRID_STEPS

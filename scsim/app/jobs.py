@@ -38,7 +38,7 @@ _DIED = "the work stopped unexpectedly, perhaps for lack of memory; try again"
 
 
 @dataclass(eq=False)
-class Job:
+class AppJob:
     """One question. Its answer comes in parts, each of which adds to or sharpens the last."""
 
     number: int
@@ -61,19 +61,19 @@ class Jobs:
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        self._jobs: OrderedDict[int, Job] = OrderedDict()
+        self._jobs: OrderedDict[int, AppJob] = OrderedDict()
         self._numbers = count(1)
         self._workers = {name: _Worker(name, self._changed) for name in WORKER_OF_TOPIC.values()}
         with self._changed:
             for name in _EAGER:
                 self._workers[name].start()
 
-    def ask(self, tab: str, topic: str, subject: Any, question: dict[str, Any]) -> Job:
+    def ask(self, tab: str, topic: str, subject: Any, question: dict[str, Any]) -> AppJob:
         with self._changed:
             for earlier in self._jobs.values():
                 if (earlier.tab, earlier.topic) == (tab, topic):
                     self._cancel(earlier)
-            job = Job(next(self._numbers), tab, topic, subject, question)
+            job = AppJob(next(self._numbers), tab, topic, subject, question)
             self._jobs[job.number] = job
             for old in [each for each in self._jobs.values() if each.over][:-_MOST_REMEMBERED]:
                 del self._jobs[old.number]
@@ -108,7 +108,7 @@ class Jobs:
             process.kill()
             process.wait()
 
-    def _cancel(self, job: Job) -> None:
+    def _cancel(self, job: AppJob) -> None:
         if not job.over:
             job.state = "cancelled"
             self._workers[WORKER_OF_TOPIC[job.topic]].interrupt(job)
@@ -121,9 +121,9 @@ class _Worker:
     def __init__(self, name: str, changed: threading.Condition) -> None:
         self._topics = [topic for topic, worker in WORKER_OF_TOPIC.items() if worker == name]
         self._changed = changed
-        self._waiting: deque[Job] = deque()
+        self._waiting: deque[AppJob] = deque()
         self._process: subprocess.Popen[bytes] | None = None
-        self._current: Job | None = None
+        self._current: AppJob | None = None
         self._ready = self._retired = False
 
     def start(self) -> None:
@@ -139,11 +139,11 @@ class _Worker:
         )
         threading.Thread(target=self._listen, args=(self._process,), daemon=True).start()
 
-    def take(self, job: Job) -> None:
+    def take(self, job: AppJob) -> None:
         self._waiting.append(job)
         self._go_on()
 
-    def interrupt(self, job: Job) -> None:
+    def interrupt(self, job: AppJob) -> None:
         if job is self._current:
             self._send(None)
             timer = threading.Timer(GRACE_SECONDS, self._kill_if_at, (job,))
@@ -154,7 +154,7 @@ class _Worker:
         self._retired = True
         return self._process
 
-    def _kill_if_at(self, job: Job) -> None:
+    def _kill_if_at(self, job: AppJob) -> None:
         with self._changed:
             if job is self._current and self._process:
                 self._ready = False

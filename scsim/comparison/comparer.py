@@ -20,7 +20,7 @@ from scsim.comparison.length import RunLength, years_to_compare
 from scsim.comparison.result import Comparison
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
-from scsim.simulation.flow.history import History
+from scsim.simulation.flow.history import FlowRecord
 from scsim.simulation.losses import YearlyResults
 from scsim.simulation.models import flow_results, model_name, model_of
 from scsim.simulation.outages.history import OutageHistory
@@ -134,7 +134,7 @@ class Comparer:
         """The same, with no control variates: a CVaR gains nothing from them."""
         return replace(self, estimator="plain")
 
-    def adopt(self, record: History) -> None:
+    def adopt(self, record: FlowRecord) -> None:
         """Take in a run of the flow model under the comparer's seed, to spare playing it again."""
         for design, results in zip(record.designs, flow_results(record), strict=True):
             key = record.network, design.on(record.network).key, record.years, record.stream

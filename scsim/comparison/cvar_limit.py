@@ -43,7 +43,7 @@ class CvarCorrection:
 CORRECTION = CvarCorrection()
 
 
-class Proposal(NamedTuple):
+class LimitCandidate(NamedTuple):
     """What a search finds within a limit, or failing that its mildest alternative."""
 
     alternative: Alternative
@@ -58,7 +58,7 @@ class LimitedChoice(NamedTuple):
 
 
 def cheapest_within(
-    comparer: Comparer, propose: Callable[[float], Proposal], max_cvar: float, clock: Clock
+    comparer: Comparer, propose: Callable[[float], LimitCandidate], max_cvar: float, clock: Clock
 ) -> LimitedChoice:
     """Judge proposals in years that played no part in the search, and that are not reported.
 

@@ -10,7 +10,7 @@ from optimizer.model.design import Design
 from optimizer.model.errors import require_choice
 from optimizer.model.network import Network
 from scsim.comparison.run_plan import plan_runs
-from scsim.simulation import History, Outage, play_scenarios
+from scsim.simulation import FlowRecord, Outage, play_scenarios
 from scsim.simulation.flow.downtime import long_draw, outage_totals
 from validation.controls import (
     ControlledMean,
@@ -42,7 +42,7 @@ def choose_estimator(
 
 
 def design_samples(
-    history: History, estimator: str = "plain", places: Iterable[int] | None = None
+    history: FlowRecord, estimator: str = "plain", places: Iterable[int] | None = None
 ) -> Iterator[DesignSample]:
     """The years of each design of a history, or of those at some places."""
     places = range(len(history.designs)) if places is None else list(places)
@@ -87,7 +87,7 @@ def proven_excesses(network: Network, designs: Sequence[Design], seed: int) -> l
 class Controls:
     """The outages of a history, as control variates for the mean losses of its designs."""
 
-    def __init__(self, history: History, exposures: Mapping[int, Exposure]) -> None:
+    def __init__(self, history: FlowRecord, exposures: Mapping[int, Exposure]) -> None:
         self._history, network, years = history, history.network, history.years
         self._downtime = Downtime.of(network)
         self.batches = batch_count(network, years)
@@ -100,7 +100,7 @@ class Controls:
 
     @classmethod
     def of(
-        cls, history: History, estimator: str, exposures: Iterable[tuple[int, Exposure]]
+        cls, history: FlowRecord, estimator: str, exposures: Iterable[tuple[int, Exposure]]
     ) -> "Controls | None":
         """None where the means are plain. `exposures` pairs each design's with its place."""
         require_choice("estimator", estimator, ESTIMATORS[1:])

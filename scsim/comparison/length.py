@@ -28,8 +28,9 @@ class RunLength:
 
     #: Nominal seconds of one core for each alternative.
     seconds: float = 1.0
-    #: Allowed in place of `seconds` where those would leave too few bad years for a CVaR.
-    seconds_for_the_tail: float = 4.0
+    #: Allowed in place of `seconds` where those would leave too few bad years for a CVaR. Rare
+    #: long outages weigh on the mean too, which a short run then puts too low.
+    seconds_for_the_tail: float = 5.0
     #: No more years are played than it takes to meet so many outages and so many bad years.
     enough_outages: int = 50_000
     enough_bad_years: int = 1_000
@@ -77,8 +78,9 @@ def _years_alone(
     within = partial(model.years_within, alternative.network, [alternative.design], history)
     years = _rounded_down(within(length.seconds))
     needed, most = years_for_level(alternative.network, level), within(length.seconds_for_the_tail)
-    enough_for_it = (_rounded_up(needed), 5 * _power(needed) // 2)
-    years = max(years, next((each for each in enough_for_it if needed <= each <= most), 0))
+    for_the_tail = min(_rounded_up(needed), _rounded_down(most))
+    if for_the_tail >= needed / 3:  # far fewer would be slower, and still say little of the tail
+        years = max(years, for_the_tail)
     enough = length.enough_bad_years / (1 - level)
     if outages := model.outages_a_year(alternative):
         enough = max(enough, length.enough_outages / max(outages, 1e-3))

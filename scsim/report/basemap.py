@@ -12,7 +12,7 @@ from scsim.report.flows import Flows, site_spans
 from scsim.report.fonts import can_draw
 from scsim.report.labels import label_points
 from scsim.report.land import CREDIT
-from scsim.report.layout import LAYER_HEIGHT, Layout
+from scsim.report.layout import LAYER_HEIGHT, MapLayout
 from scsim.report.style import MUTED, shorten
 from scsim.report.words.names import NOUNS
 
@@ -20,7 +20,7 @@ SEA, LAND, COAST, BORDER = "#e3edf4", "#fbfaf6", "#b5c3cd", "#cfcbc2"
 _MOST_LABELLED_ZONES = 40
 
 
-def map_size(network: Network, layout: Layout) -> tuple[float, float]:
+def map_size(network: Network, layout: MapLayout) -> tuple[float, float]:
     """In inches."""
     if not layout.geographic:
         return 6.4, float(np.clip(2.5 + 0.16 * len(network.zones.ids), 4.0, 7.0))
@@ -28,7 +28,7 @@ def map_size(network: Network, layout: Layout) -> tuple[float, float]:
     return 6.4, float(np.clip(1.4 + 5.0 * height / max(width, 1e-9), 3.8, 6.0))
 
 
-def draw_basemap(ax: Axes, layout: Layout) -> None:
+def draw_basemap(ax: Axes, layout: MapLayout) -> None:
     """Frame the sites, with land under them or a heading over each layer."""
     ax.set(xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
@@ -52,7 +52,9 @@ def draw_basemap(ax: Axes, layout: Layout) -> None:
         ax.text(0.995, 0.008, CREDIT, ha="right", size=6.5, color=MUTED, transform=ax.transAxes)
 
 
-def label_sites(ax: Axes, network: Network, design: Design, layout: Layout, flows: Flows) -> None:
+def label_sites(
+    ax: Axes, network: Network, design: Design, layout: MapLayout, flows: Flows
+) -> None:
     """Name the open DCs and the plants, then as many zones as fit, the largest first."""
     spans, points = site_spans(network), layout.points
     named: dict[tuple[float, ...], str] = {}

@@ -12,7 +12,7 @@ from optimizer.model.alternative import Alternative
 from optimizer.model.arrays import Floats
 from scsim.report.basemap import draw_basemap, map_size
 from scsim.report.chart import Chart
-from scsim.report.flows import SAME_SHARE, SITE_KINDS, Site, SiteUse, all_sites
+from scsim.report.flows import SAME_SHARE, SITE_KINDS, Site, SitesInUse, all_sites
 from scsim.report.fonts import can_draw
 from scsim.report.labels import label_points
 from scsim.report.layout import site_layout
@@ -33,7 +33,7 @@ def change_map(
         edited: Sites whose own figures differ, such as a cost or a probability. They get a ring.
     """
     # One network may lack a site that the other has, so the map is that of the fuller one.
-    uses = SiteUse.of(before), SiteUse.of(after)
+    uses = SitesInUse.of(before), SitesInUse.of(after)
     needed = uses[0].open | uses[1].open
     base = max((after, before), key=lambda each: len(needed.intersection(all_sites(each.network))))
     caption = (
@@ -46,7 +46,9 @@ def change_map(
     return Chart(title, caption, partial(_draw, base, *uses, set(edited)), size)
 
 
-def _draw(base: Alternative, before: SiteUse, after: SiteUse, edited: set[Site], ax: Axes) -> Axes:
+def _draw(
+    base: Alternative, before: SitesInUse, after: SitesInUse, edited: set[Site], ax: Axes
+) -> Axes:
     layout = site_layout(base.network, base.design)
     points = {
         site: point

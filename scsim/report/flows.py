@@ -58,7 +58,7 @@ class Flows:
 
 
 @dataclass(frozen=True, eq=False)
-class SiteUse:
+class SitesInUse:
     """What one alternative uses, by ids, so that two networks can be set side by side."""
 
     lanes: dict[tuple[Site, Site], float]  # units a year
@@ -66,7 +66,7 @@ class SiteUse:
     open: set[Site]
 
     @classmethod
-    def of(cls, alternative: Alternative) -> "SiteUse":
+    def of(cls, alternative: Alternative) -> "SitesInUse":
         sites = all_sites(alternative.network)
         flows = Flows.of(alternative.network, alternative.design)
         ends = [(sites[origin], sites[destination]) for origin, destination in flows.ends.tolist()]

@@ -18,7 +18,7 @@ _LAND_REACH = 1.6  # from the middle, in the sites' extents: enough for a pictur
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class MapLayout:
     """A row of (x, y) for each site, y upward and both on one scale; NaN if it is left off."""
 
     points: Floats
@@ -54,7 +54,7 @@ class Layout:
         return _land(x, y, _LAND_REACH * self.extent.max(), self.west, self.squeeze)
 
 
-def site_layout(network: Network, design: Design) -> Layout:
+def site_layout(network: Network, design: Design) -> MapLayout:
     """A map if the sites have coordinates, or else layers in which the design's flows are apart.
 
     An only plant may lack them, as when the network has no plants table. It is then left off.
@@ -68,7 +68,7 @@ def site_layout(network: Network, design: Design) -> Layout:
     return _layered(network, design.on(network))
 
 
-def _projected(places: Floats) -> Layout:
+def _projected(places: Floats) -> MapLayout:
     """An equirectangular map in degrees of latitude, true to scale halfway up."""
     longitude, latitude = places[:, 0] % 360, places[:, 1]
     around = np.sort(longitude[np.isfinite(longitude)])
@@ -76,7 +76,7 @@ def _projected(places: Floats) -> Layout:
     west = around[np.argmax(np.diff(around, prepend=around[-1] - 360))]
     squeeze = max(np.cos(np.radians((np.nanmin(latitude) + np.nanmax(latitude)) / 2)), 0.1)
     points = np.column_stack([(longitude - west) % 360 * squeeze, latitude])
-    return Layout(points, west=west, squeeze=squeeze)
+    return MapLayout(points, west=west, squeeze=squeeze)
 
 
 @lru_cache(maxsize=4)  # the maps of a report all show the same land
@@ -87,7 +87,7 @@ def _land(x: float, y: float, reach: float, west: float, squeeze: float) -> Outl
     return Outlines(*([(line - origin) * scale for line in lines] for lines in found))
 
 
-def _layered(network: Network, design: Design) -> Layout:
+def _layered(network: Network, design: Design) -> MapLayout:
     """Each site stands level with those that feed it, and a hub left of the DCs that it feeds."""
     spans, flows = site_spans(network), Flows.of(network, design)
     route, stop = np.nonzero(design.routes.dcs != NONE)
@@ -104,4 +104,4 @@ def _layered(network: Network, design: Design) -> Layout:
         level = np.where(fed[sites] > 0, feeders / np.maximum(fed[sites], 1), np.inf)
         depth[sites[np.argsort(level, kind="stable")]] = (np.arange(len(sites)) + 0.5) / len(sites)
     headings = ("Plants", *["Hubs"] * (tiers - 1), *["DCs"] * min(tiers, 1), "Zones")
-    return Layout(np.column_stack([layer, LAYER_HEIGHT * (1 - depth)]), headings)
+    return MapLayout(np.column_stack([layer, LAYER_HEIGHT * (1 - depth)]), headings)

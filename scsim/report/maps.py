@@ -19,7 +19,7 @@ from scsim.formats import design_label, listing, money
 from scsim.report.basemap import draw_basemap, label_sites, map_size
 from scsim.report.chart import Chart
 from scsim.report.flows import Flows, site_spans
-from scsim.report.layout import Layout, site_layout
+from scsim.report.layout import MapLayout, site_layout
 from scsim.report.style import (
     INK,
     MUTED,
@@ -134,7 +134,7 @@ def flow_width(units: np.ndarray, network: Network) -> Floats:
 
 
 def _draw_sites(
-    ax: Axes, network: Network, layout: Layout, flows: Flows, colours: Floats, shade_dcs: bool
+    ax: Axes, network: Network, layout: MapLayout, flows: Flows, colours: Floats, shade_dcs: bool
 ) -> list[Line2D]:
     """Draw every site, and return the key to the kinds of mark that were needed."""
     spans, units = site_spans(network), network.zone_units

@@ -5,7 +5,7 @@ from collections import defaultdict
 import pandas as pd
 
 from optimizer.model.alternative import Alternative
-from scsim.report.flows import SAME_SHARE, Site, SiteUse
+from scsim.report.flows import SAME_SHARE, Site, SitesInUse
 from scsim.report.words.names import site_label, site_name
 
 _COLUMNS = {"kind": str, "site": str, "name": str, "before": str, "after": str, "units": float}
@@ -17,7 +17,7 @@ def moves(before: Alternative, after: Alternative) -> pd.DataFrame:
     `before` and `after` name the feeders, with their shares if there are several. They are blank
     for a site that receives nothing. `units` is what it receives in a year, or used to.
     """
-    old, new = SiteUse.of(before), SiteUse.of(after)
+    old, new = SitesInUse.of(before), SitesInUse.of(after)
     old_feeders, new_feeders = _feeders(old), _feeders(new)
     rows = []
     for site in new_feeders | old_feeders:
@@ -35,7 +35,7 @@ def moves(before: Alternative, after: Alternative) -> pd.DataFrame:
     return table.sort_values(["kind", "units"], ascending=False, kind="stable", ignore_index=True)
 
 
-def _feeders(use: SiteUse) -> dict[Site, dict[Site, float]]:
+def _feeders(use: SitesInUse) -> dict[Site, dict[Site, float]]:
     found: dict[Site, dict[Site, float]] = defaultdict(dict)
     for (origin, destination), share in use.shares.items():
         found[destination][origin] = share

@@ -10,7 +10,7 @@ from optimizer.model.arrays import Floats
 from validation.sample import YearlySample
 
 if TYPE_CHECKING:
-    from scsim.simulation.flow.history import History
+    from scsim.simulation.flow.history import FlowRecord
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,7 +31,7 @@ class YearlyResults:
     waiting_unit_days: Floats | None = None  # the closing backlog, summed over the days
 
     #: The flow model's full record and the design's place in it, which control variates need.
-    flow_record: "tuple[History, int] | None" = field(default=None, repr=False)
+    flow_record: "tuple[FlowRecord, int] | None" = field(default=None, repr=False)
 
     @property
     def years(self) -> int:

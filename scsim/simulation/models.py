@@ -16,7 +16,7 @@ from optimizer.model.holding import parts_holding
 from optimizer.model.network import Network
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
-from scsim.simulation.flow.history import History
+from scsim.simulation.flow.history import FlowRecord
 from scsim.simulation.flow.limits import run_size
 from scsim.simulation.flow.scripted import play_scenarios
 from scsim.simulation.flow.years import play_history
@@ -101,7 +101,7 @@ class FlowModel:
         return [timeline.net_loss for timeline in played]
 
 
-def flow_results(record: History) -> list[YearlyResults]:
+def flow_results(record: FlowRecord) -> list[YearlyResults]:
     """The results of each design in a run of the flow model, where nobody waits."""
     results = []
     for place in range(len(record.designs)):

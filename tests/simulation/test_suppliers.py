@@ -9,7 +9,7 @@ from pytest import approx
 from benchmarks.supply_networks import tiered_suppliers, with_suppliers
 from optimizer.model.arrays import ALL
 from scsim.simulation import Outage, exposed_sources, play_outages, play_scenarios, simulate_years
-from scsim.simulation.outages.suppliers import Suppliers
+from scsim.simulation.outages.suppliers import SupplierState
 from tests.support.simulation import (
     assert_mean,
     chain,
@@ -126,8 +126,8 @@ def test_one_outage_is_followed_only_as_far_as_it_matters(monkeypatch):
     network, design = chain()
     network = tiered_suppliers(network, 60)
     alone = [[Outage(f"supplier:{id_}", 0, 90)] for id_ in network.suppliers.ids]
-    visits, visit = [], Suppliers._set_output
-    monkeypatch.setattr(Suppliers, "_set_output", lambda *a: visits.append(1) or visit(*a))
+    visits, visit = [], SupplierState._set_output
+    monkeypatch.setattr(SupplierState, "_set_output", lambda *a: visits.append(1) or visit(*a))
     quick = [timeline.lost_profit for timeline in play_scenarios(network, design, alone)]
     few = len(visits)
     # A second outage, long afterwards and of no account, makes it follow the whole tree.

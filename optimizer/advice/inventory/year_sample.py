@@ -33,7 +33,7 @@ _WANTED_OUTAGES, _MOST_OUTAGES, _MOST_YEARS = 1_000, 150_000, 50_000
 _SWEEPS = 3  # over the strata; later ones swap hardly anything
 
 
-class OutageLog(NamedTuple):
+class DrawnOutages(NamedTuple):
     """Every outage of a history, in days from its start."""
 
     source: Ints
@@ -98,7 +98,7 @@ def history_length(network: Network, exposure: Floats, count: int, factor: int) 
 
 
 def sample_years(
-    log: OutageLog, history_years: int, exposure: Floats, count: int, seed: int = 0
+    log: DrawnOutages, history_years: int, exposure: Floats, count: int, seed: int = 0
 ) -> YearSample:
     """Choose `count` years of a history.
 

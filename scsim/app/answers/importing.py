@@ -12,7 +12,7 @@ from scsim.commands.import_files.result import ImportFailed, ImportResult
 from scsim.commands.import_files.study import import_files
 from scsim.files.importing.account import Problem
 from scsim.files.importing.mapping import LAYOUTS
-from scsim.files.importing.sources import Sources
+from scsim.files.importing.sources import ExportFiles
 from scsim.files.tables.grid import text_of
 from scsim.files.tables.messages import Messages
 from scsim.formats import listing
@@ -66,14 +66,14 @@ def answer_import(upload: Upload, question: Question) -> Parts:
 
 def _problems(result: ImportResult) -> Iterator[dict[str, Any]]:
     """Each error, with the row of the user's file that it is about."""
-    sources = Sources(Messages())
+    sources = ExportFiles(Messages())
     for number, problem in enumerate(result.problems):
         row = _row(problem, sources) if number < _MOST_ROWS_SHOWN else None
         yield {"text": problem.text, "heading": problem.heading, "row": row}
     yield from ({"text": text} for text in result.obstacles)
 
 
-def _row(problem: Problem, sources: Sources) -> dict[str, Any] | None:
+def _row(problem: Problem, sources: ExportFiles) -> dict[str, Any] | None:
     if problem.row is None:
         return None
     for export in sources.exports(Path(problem.file)):

@@ -16,7 +16,7 @@ from scsim.files.importing.drafting import draft_mapping
 from scsim.files.importing.folder import MAPPING, ImportFolder
 from scsim.files.importing.mapping import TableMapping, parse_mapping, read_mapping
 from scsim.files.importing.mapping_text import mapping_text
-from scsim.files.importing.sources import Sources, listed_files, with_new_files
+from scsim.files.importing.sources import ExportFiles, listed_files, with_new_files
 from scsim.files.tables.messages import Messages
 from scsim.files.tables.recognition.peers import peer_of
 from scsim.files.tables.sheets import as_path
@@ -50,7 +50,7 @@ def import_files(
         None if out is None else ImportFolder(as_path(out, "the place for the tables is a folder"))
     )
     messages = Messages()
-    sources = Sources(messages)
+    sources = ExportFiles(messages)
     entries, mapping_file = _given_mapping(mapping)
     if entries:
         entries = with_new_files(entries, paths, sources, messages)

@@ -38,7 +38,7 @@ class Search:
 
 
 @dataclass(frozen=True)
-class _Job:
+class _SearchJob:
     networks: Mapping[str, Network]  # by risk
     seed: int
     evaluations: int
@@ -52,7 +52,7 @@ def run_searches(
     interruption: Interruption | None = None,
 ) -> tuple[Search, ...]:
     """Both presets on every problem; after an interrupt, on those for which both were done."""
-    job = _Job({case.risk: case.network for case in cases}, seed, evaluations)
+    job = _SearchJob({case.risk: case.network for case in cases}, seed, evaluations)
     runs = [(problem, preset) for problem in (*_FUNCTIONS, *job.networks) for preset in PRESETS]
     outcomes = run_tasks(_search, job, runs, workers, "Firefly searches")
     found = interruption.finished(outcomes) if interruption else list(outcomes)
@@ -65,7 +65,7 @@ def run_searches(
     )
 
 
-def _search(job: _Job, run: tuple[str, str]) -> Floats:
+def _search(job: _SearchJob, run: tuple[str, str]) -> Floats:
     problem, preset = run
     if problem in _FUNCTIONS:
         found = minimise(_FUNCTIONS[problem], preset, job.seed, evaluations=job.evaluations)

@@ -13,7 +13,7 @@ from optimizer.solvers.shared.infeasible import SearchTimeout
 from scsim.commands.protect.judge import PlanJudge
 from scsim.commands.protect.text.warnings import limit_unmet
 from scsim.commands.recommend.text import limit_cut_short
-from scsim.comparison.cvar_limit import Proposal, cheapest_within, years_to_search
+from scsim.comparison.cvar_limit import LimitCandidate, cheapest_within, years_to_search
 
 
 def within_limit(
@@ -34,11 +34,11 @@ def within_limit(
     search = CvarLimitSearch(chooser, first, most_cost, years_of, comparer.level)
     plans: dict[Network, ProtectionPlan] = {}
 
-    def propose(limit: float) -> Proposal:
+    def propose(limit: float) -> LimitCandidate:
         found = search.first if limit == math.inf else search.within(limit)
         alternative = judge.alternative(found.point.plan)
         plans[alternative.network] = found.point.plan
-        return Proposal(alternative, found.cvar)
+        return LimitCandidate(alternative, found.cvar)
 
     chosen, mildest, _ = cheapest_within(comparer, propose, max_cvar, clock)
     if chosen is not None:

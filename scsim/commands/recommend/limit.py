@@ -13,7 +13,7 @@ from optimizer.solvers.shared.clock import Clock
 from optimizer.solvers.shared.infeasible import SearchTimeout
 from scsim.commands.recommend.text import limit_cut_short, limit_unmet
 from scsim.comparison.comparer import Comparer
-from scsim.comparison.cvar_limit import Proposal, cheapest_within, years_to_search
+from scsim.comparison.cvar_limit import LimitCandidate, cheapest_within, years_to_search
 
 _SHARE_FOR_THE_FRONT = 0.6  # of the time left
 
@@ -42,9 +42,9 @@ def within_limit(
     search = TailSearch(years, comparer.level, field, clock)
     front: list[Design] = []
 
-    def propose(limit: float) -> Proposal:
+    def propose(limit: float) -> LimitCandidate:
         if limit == math.inf:
-            return Proposal(alternative(field[0]), search.add(field[0]).cvar)
+            return LimitCandidate(alternative(field[0]), search.add(field[0]).cvar)
         if listed:
             search.within(limit)
         if not (front or search.proven):
@@ -52,7 +52,7 @@ def within_limit(
             front.extend(search.add(point.design).design for point in own.front())
         point = search.within(limit) or search.mildest()
         others = [alternative(design) for design in (*field[1:], *front)]
-        return Proposal(alternative(point.design), point.cvar, others)
+        return LimitCandidate(alternative(point.design), point.cvar, others)
 
     chosen, mildest, tried = cheapest_within(comparer, propose, max_cvar, clock)
     proven = listed and search.proven

@@ -11,7 +11,7 @@ from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.commands.designs import Chosen
 from scsim.commands.recommend.study import Recommendation
-from scsim.commands.run.request import Request
+from scsim.commands.run.request import RunRequest
 from scsim.commands.simulate.orders.study import simulate_orders
 from scsim.commands.simulate.request import SimulateRequest
 from scsim.commands.simulate.result import SimulateResult
@@ -38,7 +38,7 @@ def explained_alternatives(
 
 
 def simulate_days(
-    alternatives: Sequence[Alternative], years: int, request: Request
+    alternatives: Sequence[Alternative], years: int, request: RunRequest
 ) -> SimulateResult:
     """Service, causes and the bridge, in the `years` that the advice was reported from."""
     asked = SimulateRequest(
@@ -51,7 +51,7 @@ def simulate_days(
     return simulate_orders(alternatives[0].network, asked, alternatives, _SECONDS_TO_EXPLAIN)
 
 
-def rank_outages(alternatives: Sequence[Alternative], request: Request) -> ExposureResult:
+def rank_outages(alternatives: Sequence[Alternative], request: RunRequest) -> ExposureResult:
     how = StressPlay(seed=request.seed, workers=request.workers, seconds=_SECONDS_TO_STRESS)
     ranked = rank_exposure_daily(alternatives, how)
     return replace(ranked, options={"seed": request.seed})

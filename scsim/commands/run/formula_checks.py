@@ -14,7 +14,7 @@ from optimizer.model.design import Design
 from optimizer.model.front import Front
 from optimizer.model.network import Network
 from scsim.commands.designs import WHOLE_FRONT, spread_ids
-from scsim.commands.run.request import Request
+from scsim.commands.run.request import RunRequest
 from scsim.commands.run.scheduling import Step
 from scsim.commands.validate.result import ValidateResult
 from scsim.commands.validate.study import validate
@@ -36,7 +36,7 @@ class FormulaChecks:
     ids: Sequence[str]  # of the front's designs that are checked
 
     @classmethod
-    def plan(cls, front: Front, designs: Sequence[Design], request: Request) -> "FormulaChecks":
+    def plan(cls, front: Front, designs: Sequence[Design], request: RunRequest) -> "FormulaChecks":
         """Plain Monte Carlo is the most direct test, so the first design has it where it is quick.
 
         The safest designs would need a hundred million years of it, and so use control variates.
@@ -66,7 +66,9 @@ class FormulaChecks:
         return found[_ALONE].followed_by(own) if self.alone else own, shared.among(set(self.ids))
 
 
-def _check(front: Front, designs: Sequence[Any], further: bool, request: Request) -> ValidateResult:
+def _check(
+    front: Front, designs: Sequence[Any], further: bool, request: RunRequest
+) -> ValidateResult:
     options = request.picked("years", "tolerance", "seed", "workers", "estimator")
     flows = _as_flows(front.network)
     try:

@@ -11,7 +11,7 @@ from scsim.parallel import Workers, local_processes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Request:
+class RunRequest:
     designs: tuple[Any, ...]
     method: str
     years: int | None

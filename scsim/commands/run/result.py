@@ -11,7 +11,7 @@ from optimizer.model.network import Network
 from scsim.commands.by_design import stacked
 from scsim.commands.designs import Chosen, needs_solving, paths_among
 from scsim.commands.result import Result
-from scsim.commands.run.request import Request
+from scsim.commands.run.request import RunRequest
 from scsim.commands.run.risk_study import Study
 from scsim.commands.run.text import brief
 from scsim.commands.run.text import findings as words
@@ -36,7 +36,7 @@ class RunResult(Result):
 
     @classmethod
     def of(
-        cls, network: Network, studies: Sequence[Study], request: Request, own: Chosen
+        cls, network: Network, studies: Sequence[Study], request: RunRequest, own: Chosen
     ) -> "RunResult":
         saved_front, designs = paths_among(request.front), [*map(_as_typed, request.designs)]
         stocked = studies[0].recommendation.trials[0].network

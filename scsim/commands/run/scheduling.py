@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 from optimizer.model.progress import STOPS, report_progress
 from scsim.commands.result import Result
-from scsim.commands.run.request import Request
+from scsim.commands.run.request import RunRequest
 from scsim.interrupts import CutShort
 from scsim.parallel.local import Call, LocalPool
 
@@ -21,7 +21,7 @@ Found = TypeVar("Found")
 class Step:
     """A step that needs no other step's result, and so may run in any process."""
 
-    function: Callable[[Request], Any]
+    function: Callable[[RunRequest], Any]
     required: bool = False  # by the report, which can leave out the others after Ctrl-C
     simulates: bool = False  # for the user's `years`, if those are given
     long: bool = False  # as a rule; workers start on these, so that none is left for the end
@@ -31,11 +31,11 @@ class Step:
 class Scheduler:
     """Runs steps, each a function of the request, and remembers whether Ctrl-C was pressed."""
 
-    request: Request
+    request: RunRequest
     pool: LocalPool
     cut_short: bool = False
 
-    def optional(self, step: Callable[[Request], Found]) -> Found | None:
+    def optional(self, step: Callable[[RunRequest], Found]) -> Found | None:
         """The step's result, as far as it got; None if an interrupt leaves it with nothing."""
         if self.cut_short:
             return None
@@ -47,7 +47,7 @@ class Scheduler:
             kept = stop.result if isinstance(stop, CutShort) else None
             return cast(Found, kept) if isinstance(kept, Result) else None
 
-    def required(self, step: Callable[[Request], Found]) -> Found:
+    def required(self, step: Callable[[RunRequest], Found]) -> Found:
         """The step's result; after an interrupt, that of a few years or a short search."""
         found = self.optional(step)
         return self._shortened(step) if found is None else found
@@ -80,16 +80,16 @@ class Scheduler:
         calls = self.pool.offer(_run_step, alone, [[steps[name].function] for name in movable])
         return dict(zip(movable, calls, strict=True))
 
-    def _shortened(self, step: Callable[[Request], Found]) -> Found:
+    def _shortened(self, step: Callable[[RunRequest], Found]) -> Found:
         years = min(self.request.years or YEARS_AFTER_INTERRUPT, YEARS_AFTER_INTERRUPT)
         seconds = SECONDS_AFTER_INTERRUPT
         return step(replace(self.request, years=years, time_limit=seconds, workers=1))
 
 
-def _run_step(request: Request, step: Callable[[Request], Found]) -> Found:
+def _run_step(request: RunRequest, step: Callable[[RunRequest], Found]) -> Found:
     return step(request)
 
 
-def _wait_for(call: Call, _: Request) -> None:
+def _wait_for(call: Call, _: RunRequest) -> None:
     report_progress("Waiting for a worker's last step")
     call.outcomes()

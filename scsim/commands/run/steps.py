@@ -17,7 +17,7 @@ from scsim.commands.optimize.study import OptimizeResult, optimize
 from scsim.commands.optimize.tail import TailResult, front_among, tail_front
 from scsim.commands.protect.study import first_actions
 from scsim.commands.recommend.study import Recommendation, recommend
-from scsim.commands.run.request import Request
+from scsim.commands.run.request import RunRequest
 from scsim.commands.run.scheduling import SECONDS_AFTER_INTERRUPT
 from scsim.commands.run.text.evidence import RECOMMENDED
 from scsim.commands.simulate.result import SimulateResult
@@ -42,7 +42,7 @@ _FRONT_SHARE = 0.5
 _RECOMMEND_SHARE, _TAIL_SHARE, _PROTECT_SHARE, _BREAKEVEN_SHARE = 0.4, 0.25, 0.2, 0.15
 
 
-def find_front(network: Network, request: Request) -> OptimizeResult:
+def find_front(network: Network, request: RunRequest) -> OptimizeResult:
     if request.front is None:
         seconds, options = request.seconds(_FRONT_SHARE), request.picked("method", "seed")
         return cast(OptimizeResult, optimize(network, time_limit=seconds, **options))
@@ -51,7 +51,7 @@ def find_front(network: Network, request: Request) -> OptimizeResult:
     return replace(found, warnings=(*warnings, *found.warnings))
 
 
-def after_the_front(request: Request, started: float) -> Request:
+def after_the_front(request: RunRequest, started: float) -> RunRequest:
     """The request with the time that is left by a search for the front, begun at `started`."""
     if request.time_limit is None:
         return request
@@ -59,7 +59,7 @@ def after_the_front(request: Request, started: float) -> Request:
     return replace(request, time_limit=request.time_limit - spent)
 
 
-def studied_designs(front: Front, own: Chosen, request: Request) -> tuple[Design, ...]:
+def studied_designs(front: Front, own: Chosen, request: RunRequest) -> tuple[Design, ...]:
     """The four named designs, those asked for by id, and the user's own."""
     network, asked = front.network, own.designs
     if ids := [word for word in request.words if word.isdecimal()]:
@@ -76,7 +76,7 @@ def studied_designs(front: Front, own: Chosen, request: Request) -> tuple[Design
 
 
 def advise(
-    front: Front, rivals: Sequence[Design], search_on: bool, request: Request
+    front: Front, rivals: Sequence[Design], search_on: bool, request: RunRequest
 ) -> Recommendation:
     return recommend(
         front.network,
@@ -88,17 +88,17 @@ def advise(
     )
 
 
-def find_protection(network: Network, best: Design, request: Request) -> pd.DataFrame | None:
+def find_protection(network: Network, best: Design, request: RunRequest) -> pd.DataFrame | None:
     seconds = request.seconds(_PROTECT_SHARE) or _PROTECT_SECONDS
     return first_actions(network, best, time_limit=seconds)
 
 
-def cost_designs(front: Front, designs: Sequence[Design], _: Request) -> EvaluateResult:
+def cost_designs(front: Front, designs: Sequence[Design], _: RunRequest) -> EvaluateResult:
     return evaluate(front.network, designs, front=front)
 
 
 def simulate_briefly(
-    network: Network, designs: list[Design], advised_years: int, request: Request
+    network: Network, designs: list[Design], advised_years: int, request: RunRequest
 ) -> SimulateResult:
     """In the years that the advice was reported from, if any, so that their figures agree."""
     years = request.years or advised_years or _brief_years(network, designs, request.level)
@@ -113,7 +113,7 @@ def _brief_years(network: Network, designs: list[Design], level: float) -> int:
     return max(round_up(full * _BRIEF_SHARE), min(full, years_for_level(network, level)))
 
 
-def survey_front(front: Front, named: list[Design], request: Request) -> SimulateResult | None:
+def survey_front(front: Front, named: list[Design], request: RunRequest) -> SimulateResult | None:
     """Bad years along the front; None if too few of them could be afforded to tell anything."""
     years = request.years or round_up(
         _brief_years(front.network, named, request.level) * _FRONT_TAIL_SHARE
@@ -124,11 +124,11 @@ def survey_front(front: Front, named: list[Design], request: Request) -> Simulat
     return simulate_front(front.network, front, years=years, **options)
 
 
-def rank_outages(network: Network, designs: list[Design], request: Request) -> ExposureResult:
+def rank_outages(network: Network, designs: list[Design], request: RunRequest) -> ExposureResult:
     return cast(ExposureResult, stress(network, designs, workers=request.workers))
 
 
-def move_probabilities(network: Network, best: Design, request: Request) -> TornadoResult:
+def move_probabilities(network: Network, best: Design, request: RunRequest) -> TornadoResult:
     found = whatif("tornado", network, best, objective="net", workers=request.workers)
     return cast(TornadoResult, found)
 
@@ -138,7 +138,7 @@ def seeks_tail(network: Network, best: Design) -> bool:
     return network.model == "flow" and len(best.routes) <= _MOST_ROUTES_FOR_A_TAIL
 
 
-def find_tail(network: Network, advice: Recommendation, request: Request) -> TailResult:
+def find_tail(network: Network, advice: Recommendation, request: RunRequest) -> TailResult:
     if not seeks_tail(network, advice.design):
         allowed = [each for each in advice.trials if not sourcing_violations(network, each.design)]
         return front_among(network, allowed, request.level)
@@ -152,7 +152,7 @@ def find_tail(network: Network, advice: Recommendation, request: Request) -> Tai
     )
 
 
-def seek_breakeven(network: Network, best: Design, request: Request) -> BreakevenResult:
+def seek_breakeven(network: Network, best: Design, request: RunRequest) -> BreakevenResult:
     seconds = min(request.seconds(_BREAKEVEN_SHARE) or _BREAKEVEN_SECONDS, _BREAKEVEN_SECONDS)
     limits = request.picked("level", "max_cvar", "years", "seed")
     return first_breakeven(network, start=best, time_limit=seconds, objective="net", **limits)

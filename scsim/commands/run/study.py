@@ -21,7 +21,7 @@ from scsim.commands.designs import (
 from scsim.commands.recommend.study import Recommendation
 from scsim.commands.run import daily_steps, steps
 from scsim.commands.run.formula_checks import FormulaChecks
-from scsim.commands.run.request import Request
+from scsim.commands.run.request import RunRequest
 from scsim.commands.run.result import RunResult
 from scsim.commands.run.risk_study import Study, study_name
 from scsim.commands.run.scheduling import Scheduler, Step
@@ -73,7 +73,7 @@ def run(
     Raises:
         KeyboardInterrupt: On Ctrl-C in a later step. Its `result` holds what was done.
     """
-    request = Request(
+    request = RunRequest(
         designs=tuple(listed(designs)),
         method=method,
         years=years,
@@ -119,7 +119,7 @@ def _variants(network: Network, risks: str | Sequence[str] | None) -> list[Netwo
     return list({study_name(variant): variant for variant in variants}.values())
 
 
-def _read_own_designs(network: Network, request: Request) -> Chosen:
+def _read_own_designs(network: Network, request: RunRequest) -> Chosen:
     """The user's own designs, read first so that a mistake in one wastes no search."""
     own = [key for key in request.designs if not needs_solving(key)]
     return (

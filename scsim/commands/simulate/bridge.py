@@ -16,7 +16,7 @@ from optimizer.model.network import Network
 from scsim.comparison.comparer import Comparer
 from scsim.comparison.figures import Figures, exactly, shifted
 from scsim.parallel import Workers
-from scsim.simulation import History
+from scsim.simulation import FlowRecord
 from validation.closed_forms import can_reroute
 from validation.design_sample import DesignSample, uncertainty
 from validation.risk import Estimate
@@ -33,7 +33,7 @@ def earlier_stages(network: Network) -> dict[str, Network]:
 
 
 def bridge(
-    record: History, places: Sequence[int], estimator: str, workers: Workers
+    record: FlowRecord, places: Sequence[int], estimator: str, workers: Workers
 ) -> pd.DataFrame:
     """The steps of the designs at these places of a run. Each one's sum to its net loss."""
     network, designs = record.network, [record.designs[place] for place in places]

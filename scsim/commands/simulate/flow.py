@@ -28,7 +28,7 @@ from scsim.comparison.estimation import (
 )
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers
-from scsim.simulation import History, play_history
+from scsim.simulation import FlowRecord, play_history
 from validation import sample_tables
 from validation.design_sample import worse_rarer_tail
 
@@ -122,12 +122,12 @@ def _length_and_estimator(network: Network, request: SimulateRequest) -> tuple[i
     return min(years, compared) if is_heavy else compared, comparer.estimator_for(alternatives)
 
 
-def _ledger(history: History, place: int) -> pd.DataFrame:
+def _ledger(history: FlowRecord, place: int) -> pd.DataFrame:
     return complete_ledger(history.network, history.years, history.ledger(place).by_year())
 
 
 def _bridge(
-    history: History, places: Sequence[int], estimator: str, workers: Workers
+    history: FlowRecord, places: Sequence[int], estimator: str, workers: Workers
 ) -> pd.DataFrame | None:
     """The bridge, which plays the years again. None if that is cut short."""
     with suppress(*STOPS):
@@ -135,7 +135,7 @@ def _bridge(
     return None
 
 
-def _summaries(history: History, level: float, estimator: str) -> pd.DataFrame:
+def _summaries(history: FlowRecord, level: float, estimator: str) -> pd.DataFrame:
     rows, fill_rates = [], []
     for place, sample in enumerate(design_samples(history, estimator)):
         report_progress("Estimating tail risk", place, len(history.designs))
@@ -161,7 +161,7 @@ def _summaries(history: History, level: float, estimator: str) -> pd.DataFrame:
 
 
 def _tail_of_robust(
-    history: History, front: Front | None, results: pd.DataFrame, level: float
+    history: FlowRecord, front: Front | None, results: pd.DataFrame, level: float
 ) -> tuple[str | None, str | None]:
     """A warning if `robust` has the worse tail at `level`, or else a finding if at a rarer one."""
     end = None if front is None else front.design("robust")

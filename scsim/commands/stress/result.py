@@ -66,10 +66,10 @@ class ExposureResult(Result):
     def exhibits(self) -> tuple[ShortTable, ...]:
         return exposure.short_tables(self.network, self.told())
 
-    def told(self) -> exposure.Exposure:
+    def told(self) -> exposure.ExposureTables:
         """The tables that the words rest on."""
         names = [design.name for design in self.designs]
-        return exposure.Exposure(
+        return exposure.ExposureTables(
             names, self.exposure, self.pairs, self.shared_sources, self.pairs_complete
         )
 

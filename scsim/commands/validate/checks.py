@@ -9,7 +9,7 @@ from optimizer.model.changes import unprotected
 from optimizer.model.design import Design
 from optimizer.model.network import Network
 from scsim.parallel import Workers
-from scsim.simulation import History, run_size, simulate_years
+from scsim.simulation import FlowRecord, run_size, simulate_years
 from validation.agreement import CHECK_CONFIDENCE, compare_distribution, compare_downtime
 from validation.closed_forms import ClosedForm, check_closed_forms, closed_forms
 from validation.distribution import LossDistribution, exact_loss_distribution, is_protected
@@ -48,7 +48,7 @@ class Checks:
     #: For each source, its longest run: the years, its outages and its share of time down.
     seen: dict[int, Draw] = field(default_factory=dict)
 
-    def add_sources(self, history: History) -> None:
+    def add_sources(self, history: FlowRecord) -> None:
         observed = (history.sources, history.outage_counts, history.down_share)
         for source, outages, share in zip(*(column.tolist() for column in observed), strict=True):
             draw = Draw(history.years, outages, share)

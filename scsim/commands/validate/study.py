@@ -26,7 +26,7 @@ from scsim.files import NetworkLike, load
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers, keeping_workers
 from scsim.report.words.estimators import excess_warnings
-from scsim.simulation import History, simulate_years
+from scsim.simulation import FlowRecord, simulate_years
 from validation.risk import Estimate, Sampling
 from validation.verdict import INCONCLUSIVE, TOLERANCE, MeanTest
 
@@ -188,7 +188,7 @@ def validate(
 
 def _simulate(
     network: Network, designs: Sequence[Design], run: Run, seed: int, workers: Workers
-) -> tuple[History, bool]:
+) -> tuple[FlowRecord, bool]:
     """The years of a run, and whether Ctrl-C left fewer of them than were planned."""
     together = [designs[place] for place in run.places]
     try:
@@ -198,7 +198,7 @@ def _simulate(
 
 
 def _sample_states(
-    plan: Plan, history: History, workers: Workers
+    plan: Plan, history: FlowRecord, workers: Workers
 ) -> tuple[list[Estimate] | None, bool]:
     """Means by importance sampling, in as many years again; and whether Ctrl-C prevented them."""
     assert plan.proposal is not None

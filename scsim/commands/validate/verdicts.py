@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from scsim.comparison.estimation import Controls
 from scsim.comparison.run_plan import Plan, Run
-from scsim.simulation import History
+from scsim.simulation import FlowRecord
 from validation.frequencies import Draw, Excess, excess_downtime
 from validation.risk import Estimate, Sampling, mean_of_batches
 from validation.run_length import settled_years
@@ -17,7 +17,7 @@ _FEWEST_LOSS_YEARS = 20  # seen; the model must also expect enough of its rarest
 def judge_run(
     plan: Plan,
     run: Run,
-    history: History,
+    history: FlowRecord,
     analytic: Sequence[tuple[float, float]],
     tolerance: float,
     draws: Mapping[int, Draw],

@@ -17,7 +17,7 @@ from optimizer.sensitivity.breakeven.search import trace_envelope
 from optimizer.sensitivity.objective import Objective
 from scsim.commands.result import Result
 from scsim.commands.whatif.parameters import find_parameter
-from scsim.commands.whatif.request import Request, new_names
+from scsim.commands.whatif.request import WhatIfRequest, new_names
 from scsim.commands.whatif.text import breakeven as words
 from scsim.commands.whatif.text.common import idle_warnings, objective_warnings
 from scsim.formats import listing
@@ -92,7 +92,7 @@ def first_breakeven(
 
     `years` and `seed` are for the simulations that try each design against `max_cvar`.
     """
-    request = Request(
+    request = WhatIfRequest(
         network=network,
         time_limit=time_limit,
         objective=Objective.named(objective),
@@ -105,7 +105,7 @@ def first_breakeven(
 
 
 def breakeven(
-    request: Request,
+    request: WhatIfRequest,
     start: Design | None = None,
     *,
     first_only: bool = False,

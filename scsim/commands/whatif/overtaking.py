@@ -24,7 +24,7 @@ from optimizer.sensitivity.crossings import Crossing, CrossingSearch
 from optimizer.sensitivity.parameters import HIGHEST_TIMED, Parameter
 from scsim.commands.whatif.columns import column_unit
 from scsim.commands.whatif.overtaking_result import OvertakingResult
-from scsim.commands.whatif.request import Request, new_names
+from scsim.commands.whatif.request import WhatIfRequest, new_names
 from scsim.commands.whatif.text.common import idle_warnings, objective_warnings
 from scsim.comparison.comparer import Comparer
 from scsim.comparison.turning import CostCurves
@@ -54,7 +54,7 @@ _COLUMNS = (
 
 
 def overtaking(
-    request: Request, parameter: Parameter, span: tuple[float, float] | None, given: bool
+    request: WhatIfRequest, parameter: Parameter, span: tuple[float, float] | None, given: bool
 ) -> OvertakingResult:
     """Find where the cheapest design changes.
 
@@ -124,7 +124,7 @@ def overtaking(
 class _Study:
     """The designs in the running, and their costs at any value."""
 
-    request: Request
+    request: WhatIfRequest
     parameter: Parameter
     designs: list[Design]
     years: int = 0  # of each simulation; 0 if there is none

@@ -8,7 +8,7 @@ from optimizer.model.arrays import Ints
 from optimizer.model.errors import InputError
 from optimizer.sensitivity.parameters import Parameter
 from optimizer.sensitivity.ranges import Intervals
-from scsim.commands.whatif.request import Request
+from scsim.commands.whatif.request import WhatIfRequest
 from scsim.commands.whatif.text.common import range_warnings
 from scsim.files import read_ranges
 from scsim.report.words.names import risk_kinds
@@ -17,7 +17,7 @@ DEFAULT_FACTOR = 2.0
 
 
 def probability_intervals(
-    request: Request, among: Ints | None = None
+    request: WhatIfRequest, among: Ints | None = None
 ) -> tuple[Intervals, list[str]]:
     """The intervals that a request asks for, for all sources or only those `among`.
 

@@ -11,14 +11,14 @@ from optimizer.model.design import Design
 from optimizer.model.errors import InfeasibleError
 from optimizer.sensitivity.regret import CrossCosting, RegretTable, Variants
 from optimizer.solvers.shared.infeasible import SearchTimeout
-from scsim.commands.whatif.request import Goal, Request, new_names
+from scsim.commands.whatif.request import Goal, WhatIfRequest, new_names
 from scsim.parallel import run_tasks
 
 _FEWEST_SOLVES = 12  # a hard solve may take the time of many easy ones, but this many must fit
 
 
 def reoptimize(
-    request: Request, goal: Goal, variants: Variants, count: int, known: Sequence[Design]
+    request: WhatIfRequest, goal: Goal, variants: Variants, count: int, known: Sequence[Design]
 ) -> RegretTable:
     """Find the best design of as many variants as time allows. The rest choose among those."""
     designs = list(known)

@@ -52,7 +52,7 @@ class Goal:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Request:
+class WhatIfRequest:
     """The arguments of `whatif`, which explains them."""
 
     network: Network

@@ -8,14 +8,14 @@ from scsim.commands.whatif import breakeven, sweep, tornado, uncertainty
 from scsim.commands.whatif.breakeven import first_breakeven
 from scsim.commands.whatif.grid import read_span
 from scsim.commands.whatif.overtaking import overtaking
-from scsim.commands.whatif.request import Request, VaryLike
+from scsim.commands.whatif.request import VaryLike, WhatIfRequest
 from scsim.files import NetworkLike, TableLike, load
 from scsim.parallel import Workers, keeping_workers
 
 __all__ = ["first_breakeven", "whatif"]
 
 
-def _breakeven(request: Request) -> Result:
+def _breakeven(request: WhatIfRequest) -> Result:
     """Several designs, a column or a range are searched step by step; the rest with a proof."""
     varied = request.varied_names() or ["probabilities"]
     if len(varied) == 1:
@@ -87,7 +87,7 @@ def whatif(
         KeyboardInterrupt: On Ctrl-C. Its `result` holds what was finished, if anything was.
     """
     run_study = _STUDIES[require_choice("study", study, tuple(_STUDIES))]
-    request = Request(
+    request = WhatIfRequest(
         network=load(network),
         designs=designs,
         vary=vary,

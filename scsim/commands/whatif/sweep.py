@@ -17,7 +17,7 @@ from scsim.commands.result import Result
 from scsim.commands.simulate.text.warnings import unused_estimator
 from scsim.commands.whatif.grid import read_grid
 from scsim.commands.whatif.reoptimize import named_designs, reoptimize
-from scsim.commands.whatif.request import Request
+from scsim.commands.whatif.request import WhatIfRequest
 from scsim.commands.whatif.text import order_sweep
 from scsim.commands.whatif.text import sweep as words
 from scsim.commands.whatif.text.common import idle_warnings, objective_warnings, proof_warnings
@@ -125,7 +125,7 @@ class _GridPoint:
     places: tuple[int, ...]  # of the designs to simulate here
 
 
-def sweep(request: Request) -> SweepResult:
+def sweep(request: WhatIfRequest) -> SweepResult:
     """Cost, re-optimize and simulate at every point of the grid."""
     network, grid = request.network, read_grid(request.network, request.vary)
     # The last point has the highest values, so it shows any that are impossible or capped.

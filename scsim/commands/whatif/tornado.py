@@ -13,7 +13,7 @@ from scsim.commands.designs import paths_among
 from scsim.commands.result import Result
 from scsim.commands.whatif.parameters import find_parameter
 from scsim.commands.whatif.ranges import DEFAULT_FACTOR, probability_intervals, require_intervals
-from scsim.commands.whatif.request import Request
+from scsim.commands.whatif.request import WhatIfRequest
 from scsim.commands.whatif.text import tornado as words
 from scsim.commands.whatif.text.common import SHOWN_DESIGNS, idle_warnings, objective_warnings
 from scsim.parallel import run_tasks
@@ -55,7 +55,7 @@ class TornadoResult(Result):
         return {"results": self.effects}
 
 
-def tornado(request: Request) -> TornadoResult:
+def tornado(request: WhatIfRequest) -> TornadoResult:
     """Move every probability, or else the parameters that the request names."""
     network, factor = request.network, request.factor or DEFAULT_FACTOR
     named = dict.fromkeys(
@@ -96,7 +96,7 @@ def tornado(request: Request) -> TornadoResult:
 
 
 def _source_rows(
-    effects: list[Effects], intervals: Intervals, request: Request
+    effects: list[Effects], intervals: Intervals, request: WhatIfRequest
 ) -> list[list[tuple[Any, ...]]]:
     """For each design, a row a source: its values, and the changes at low, high and half."""
     network, sources = effects[0].network, intervals.sources

@@ -22,7 +22,7 @@ from scsim.commands.result import Result
 from scsim.commands.whatif.parameters import find_parameter
 from scsim.commands.whatif.ranges import probability_intervals, require_intervals
 from scsim.commands.whatif.reoptimize import named_designs, reoptimize
-from scsim.commands.whatif.request import Goal, Request
+from scsim.commands.whatif.request import Goal, WhatIfRequest
 from scsim.commands.whatif.text import uncertainty as words
 from scsim.commands.whatif.text.common import objective_warnings, proof_warnings
 from scsim.parallel import run_tasks
@@ -82,7 +82,7 @@ class UncertaintyResult(Result):
         }
 
 
-def uncertainty(request: Request) -> UncertaintyResult:
+def uncertainty(request: WhatIfRequest) -> UncertaintyResult:
     """Draw sets of probabilities, re-optimize for each, and compare the chosen designs."""
     network = request.network
     samples = request.samples or _default_samples(network, request.objective)
@@ -155,7 +155,7 @@ def _sources_of(network: Network, parameters: list[Parameter]) -> Ints:
     return np.flatnonzero(named)
 
 
-def _best_on_average(request: Request, intervals: Intervals, start: Design) -> Design:
+def _best_on_average(request: WhatIfRequest, intervals: Intervals, start: Design) -> Design:
     """The best design at the mean probabilities, which may never be the best in any one draw.
 
     c(E) is linear in each independent share of time, so this design has the least expected cost.

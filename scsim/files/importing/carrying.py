@@ -11,7 +11,7 @@ from scsim.files.importing.account import LeftOutRows, TableAccount
 from scsim.files.importing.logs import clean_log, place_in_network
 from scsim.files.importing.mapping import LAYOUTS, TableMapping
 from scsim.files.importing.selection import LESS, Selection, select
-from scsim.files.importing.sources import Sources
+from scsim.files.importing.sources import ExportFiles
 from scsim.files.importing.stubs import KINDS, USUAL_COLUMNS, found_ids, stub_table
 from scsim.files.importing.summaries import summarise
 from scsim.files.importing.written import WrittenTable, with_columns, written_table
@@ -41,7 +41,7 @@ class Carried:
 
 def carry_out(
     accounts: list[TableAccount],
-    sources: Sources,
+    sources: ExportFiles,
     own_tables: Mapping[str, Sheet],
     name: str,
     messages: Messages,

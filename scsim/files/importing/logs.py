@@ -18,7 +18,7 @@ from scsim.files.network.log_times import (
 from scsim.files.tables.dates import Dates
 from scsim.files.tables.grid import Cells, distinct, text_of
 from scsim.files.tables.messages import quoted
-from scsim.files.tables.table import Fault
+from scsim.files.tables.table import CellFault
 
 # A log is of the past. A year outside these is a slip of the keyboard, such as 0201 or 2108.
 _EARLIEST, _LATEST = np.datetime64("1900-01-01"), np.datetime64("2100-01-01")
@@ -32,19 +32,19 @@ def clean_log(selection: Selection) -> None:
     times = read_log_times(table, selection.account.mapping.day_first)
     faults = [
         *(
-            Fault(
+            CellFault(
                 name, (dates < _EARLIEST) | (dates > _LATEST), "a mistyped year", "check the year"
             )
             for name, dates in (("start", times.began), ("end", times.over))
         ),
         *times.faults,
-        Fault(
+        CellFault(
             "days",
             disagreeing(times),
             "a length that the dates contradict",
             "the dates span another length; check its unit",
         ),
-        Fault(
+        CellFault(
             "severity", table.numbers("severity") == 0, "a severity of 0", "write a share above 0"
         ),
     ]

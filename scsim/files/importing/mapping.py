@@ -12,7 +12,7 @@ from scsim.files.tables.encodings import Decoder
 from scsim.files.tables.limits import read_file
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.periods import FINEST_FIRST
-from scsim.files.tables.schema import HISTORY, NETWORK, SETTINGS, SHIPMENTS, Column, Layout
+from scsim.files.tables.schema import HISTORY, NETWORK, SETTINGS, SHIPMENTS, Column, TableLayout
 from scsim.formats import listing
 
 Value: TypeAlias = str | int | float | bool
@@ -21,7 +21,7 @@ PERIODS = FINEST_FIRST
 OTHER_COLUMNS = "*"
 
 
-def _with_periods(layout: Layout) -> Layout:
+def _with_periods(layout: TableLayout) -> TableLayout:
     periods = [Column(name, f"The {name} of an order or a period's quantity") for name in PERIODS]
     return replace(layout, columns=(*layout.columns, *periods))
 
@@ -71,7 +71,7 @@ class TableMapping:
     day_first: bool | None = None
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> TableLayout:
         return LAYOUTS[self.table]
 
     def headings(self) -> list[str]:

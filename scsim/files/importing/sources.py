@@ -47,7 +47,7 @@ def listed_files(paths: Sequence[Path]) -> list[Path]:
     return list(files.values())
 
 
-class Sources:
+class ExportFiles:
     """The exports in some files, read when they are first asked for."""
 
     def __init__(self, messages: Messages) -> None:
@@ -172,7 +172,7 @@ def _require_headings(export: Export, entry: TableMapping) -> None:
 
 
 def with_new_files(
-    entries: Sequence[TableMapping], files: Sequence[Path], sources: Sources, messages: Messages
+    entries: Sequence[TableMapping], files: Sequence[Path], sources: ExportFiles, messages: Messages
 ) -> list[TableMapping]:
     """A mapping on new exports. Each takes the place of the file with its name or its headings."""
     named = list(dict.fromkeys(entry.file.resolve() for entry in entries if entry.file))

@@ -15,7 +15,7 @@ import numpy as np
 from scsim.files.tables.grid import Grid
 from scsim.files.tables.header import HEADER_DEPTH
 from scsim.files.tables.messages import Messages, quoted
-from scsim.files.tables.schema import NETWORK, SETTINGS_OF_FORMAT_3, Layout
+from scsim.files.tables.schema import NETWORK, SETTINGS_OF_FORMAT_3, TableLayout
 from scsim.files.tables.sheets import Sheet
 
 STRICT_FROM = 3  # a file that says this format or a later one has nothing left out
@@ -48,7 +48,7 @@ class Omission(NamedTuple):
 LeftOut = dict[Addition, Omission]
 
 
-def layouts_without(left_out: LeftOut) -> dict[str, Layout]:
+def layouts_without(left_out: LeftOut) -> dict[str, TableLayout]:
     """The network's tables, without the columns that are left out."""
     return {
         name: layout.without(*(column for table, column in left_out if table == name))

@@ -17,7 +17,7 @@ from scsim.files.tables.ids import Ids, define, row_for_each, usable_ids
 from scsim.files.tables.limits import check_size
 from scsim.files.tables.messages import Messages
 from scsim.files.tables.quantities import with_numbers
-from scsim.files.tables.schema import NETWORK, Layout
+from scsim.files.tables.schema import NETWORK, TableLayout
 from scsim.files.tables.sheets import Sheet, read_table
 from scsim.files.tables.table import Table, first_rows
 from scsim.formats import listing
@@ -82,7 +82,7 @@ def read_tables(
 
 
 def read_table_of(
-    layout: Layout, sheets: Mapping[str, Sheet], messages: Messages, known: Mapping[str, Ids]
+    layout: TableLayout, sheets: Mapping[str, Sheet], messages: Messages, known: Mapping[str, Ids]
 ) -> Table:
     """A table, which has no rows if it is absent or cannot be read."""
     absent = Table(layout=layout, label=f"the {layout.name} table", messages=messages)
@@ -111,7 +111,7 @@ def read_table_of(
     return replace(absent, lost=True)
 
 
-def _is_about_something_else(grid: Grid, layout: Layout) -> bool:
+def _is_about_something_else(grid: Grid, layout: TableLayout) -> bool:
     """Format 1 ignored a table of this name, so one that is plainly another must stay harmless."""
     needed = sum(column.required for column in layout.columns)
     return not layout.matrix_of and find_header(grid, layout)[1] < min(needed, 2)

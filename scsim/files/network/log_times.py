@@ -8,10 +8,10 @@ import pandas as pd
 
 from optimizer.model.arrays import Bools, Floats, Ints
 from scsim.files.tables.clocks import SHARED_ABBREVIATIONS, read_clock
-from scsim.files.tables.dates import Dates, Moments, read_moments
+from scsim.files.tables.dates import Dates, Timestamps, read_moments
 from scsim.files.tables.grid import distinct, text_of
 from scsim.files.tables.messages import quoted
-from scsim.files.tables.table import Fault, Table
+from scsim.files.tables.table import CellFault, Table
 from scsim.files.tables.units import NO_UNIT
 
 DAY, SECOND = np.timedelta64(1, "D"), np.timedelta64(1, "s")
@@ -32,7 +32,7 @@ class LogTimes:
     days: Floats  # as stated, or NaN
     going: Bools  # the row says that it is not over
     whole_days: Bools  # its end is the last day down, and no moment
-    faults: list[Fault]
+    faults: list[CellFault]
 
     @property
     def length(self) -> Floats:
@@ -63,7 +63,7 @@ def read_log_times(table: Table, day_first: bool | None, began: Dates | None = N
     )
     if began is None:
         faults.append(
-            Fault(
+            CellFault(
                 "start", start.blank, "no start", "write when the outage began, or delete the row"
             )
         )
@@ -81,14 +81,14 @@ def read_log_times(table: Table, day_first: bool | None, began: Dates | None = N
     _warn_of_unstated_unit(table)
     backwards = (over < began) | ((over == began) & whole_days)
     faults += [
-        Fault("end", backwards, "an end before the start", "that is before the start"),
-        Fault(
+        CellFault("end", backwards, "an end before the start", "that is before the start"),
+        CellFault(
             "end",
             (over == began) & ~backwards & ~(days > 0),
             "no length",
             "that is the very moment of the start",
         ),
-        Fault("days", days == 0, "no length", "write a length above 0"),
+        CellFault("days", days == 0, "no length", "write a length above 0"),
     ]
     return LogTimes(began, over, days, going[codes], whole_days, faults)
 
@@ -97,7 +97,7 @@ def _midnight(dates: Dates) -> Dates:
     return dates.astype("datetime64[D]").astype("datetime64[s]")
 
 
-def _is_last_day(table: Table, start: Moments, end: Moments) -> Bools:
+def _is_last_day(table: Table, start: Timestamps, end: Timestamps) -> Bools:
     """An end with no time of day is the last day down, and one at 00:00 is that very moment.
 
     A workbook stores both alike, and some systems add 00:00 to every date. There the other rows
@@ -120,7 +120,7 @@ def _is_last_day(table: Table, start: Moments, end: Moments) -> Bools:
     return at_midnight & ~end.timed & ~stored_moment
 
 
-def _in_one_zone(table: Table, start: Moments, end: Moments) -> tuple[Dates, Dates]:
+def _in_one_zone(table: Table, start: Timestamps, end: Timestamps) -> tuple[Dates, Dates]:
     """On the clock of the log's first zone. An end with no zone has that of its start."""
     hours = np.array([start.hours_east, end.hours_east])
     stated = hours[~np.isnan(hours)]

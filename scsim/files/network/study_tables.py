@@ -15,7 +15,7 @@ from scsim.files.tables.header import find_header
 from scsim.files.tables.ids import UNKNOWN, Ids, define, refer
 from scsim.files.tables.messages import Messages
 from scsim.files.tables.quantities import with_numbers
-from scsim.files.tables.schema import RANGES, SCENARIOS, Layout
+from scsim.files.tables.schema import RANGES, SCENARIOS, TableLayout
 from scsim.files.tables.sheets import as_path, file_grid, read_table
 from scsim.files.tables.table import Table, unrepeated
 from scsim.files.tables.unused import warn_of_unused_columns
@@ -94,8 +94,8 @@ def read_ranges(source: TableLike, network: Network) -> tuple[pd.DataFrame, tupl
 def read_study_table(
     source: TableLike,
     frame_name: str,
-    layout: Layout,
-    other: Layout | None = None,
+    layout: TableLayout,
+    other: TableLayout | None = None,
     is_source: Callable[[Cell], bool] | None = None,
 ) -> tuple[Table, str]:
     """A table and its name. It has the `other` layout if that names more of its columns.

@@ -13,7 +13,7 @@ from scsim.files.tables.messages import OFFER_IMPORT, Messages
 from scsim.files.tables.recognition.exports import Export
 from scsim.files.tables.recognition.peers import peer_of
 from scsim.files.tables.recognition.tables import match_tables
-from scsim.files.tables.schema import NETWORK, Layout, spelling
+from scsim.files.tables.schema import NETWORK, TableLayout, spelling
 from scsim.files.tables.sheets import Sheet
 from scsim.formats import listing
 
@@ -104,7 +104,7 @@ def _one_of(name: str, rivals: list[Sheet], messages: Messages) -> Sheet:
     return exact[0]
 
 
-def _resembling(layout: Layout, sheets: Sequence[Sheet]) -> Iterator[Sheet]:
+def _resembling(layout: TableLayout, sheets: Sequence[Sheet]) -> Iterator[Sheet]:
     known = names(f"{layout.name},{layout.synonyms}")
     for sheet in sheets:
         if sheet.path and sheet.name == sheet.label:  # a file of a kind that holds no table
@@ -115,7 +115,7 @@ def _resembling(layout: Layout, sheets: Sequence[Sheet]) -> Iterator[Sheet]:
             yield sheet
 
 
-def _could_be(sheet: Sheet, layout: Layout) -> bool:
+def _could_be(sheet: Sheet, layout: TableLayout) -> bool:
     """A name alone misleads, as Paths is near parts. But for a matrix, a heading must fit too."""
     with suppress(InputError):
         for grid in sheet.glance():

@@ -20,7 +20,7 @@ from scsim.files.results.export import (
     value_cell,
 )
 from scsim.files.tables.messages import Messages
-from scsim.files.tables.schema import NETWORK, SETTINGS, Column, Layout
+from scsim.files.tables.schema import NETWORK, SETTINGS, Column, TableLayout
 from scsim.files.tables.sheets import OTHER_SPREADSHEETS, TEXT_SUFFIXES, folder_sheets
 from scsim.formats import listing
 
@@ -110,7 +110,7 @@ def _credit(source: Path) -> str:
     return (source / "README.md").read_text(encoding="utf-8")
 
 
-def _editable(source: Path, layout: Layout) -> pd.DataFrame:
+def _editable(source: Path, layout: TableLayout) -> pd.DataFrame:
     """The example's table as text, with a blank column or setting for each that it leaves out."""
     file = source / f"{layout.name}.csv"
     table = pd.read_csv(file, dtype=str, keep_default_na=False) if file.exists() else pd.DataFrame()
@@ -162,7 +162,7 @@ def _add_guide(book: Any) -> None:
         sheet.append(cells)
 
 
-def _add_table(book: Any, layout: Layout, table: pd.DataFrame) -> None:
+def _add_table(book: Any, layout: TableLayout, table: pd.DataFrame) -> None:
     from openpyxl.utils import get_column_letter
 
     sheet = new_sheet(book, layout.name, table)

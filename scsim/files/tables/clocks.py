@@ -65,22 +65,24 @@ _ELAPSED = re.compile(
 )
 
 
-class Clock(NamedTuple):
+class TimeOfDay(NamedTuple):
     since_midnight: timedelta
     zone: str  # as typed, in lower case
 
 
-def clock_of(found: re.Match[str]) -> Clock | None:
+def clock_of(found: re.Match[str]) -> TimeOfDay | None:
     """The time that a match of `CLOCK` stands for. 24:00 is the end of the day."""
     hour, minute, second = (int(found[part] or 0) for part in ("hour", "minute", "second"))
     if found["half"]:
         hour = hour % 12 + 12 * (found["half"] == "p")
     if hour > 24 or minute > 59 or second > 60:
         return None
-    return Clock(timedelta(0, 3600 * hour + 60 * minute + second), (found["zone"] or "").strip())
+    return TimeOfDay(
+        timedelta(0, 3600 * hour + 60 * minute + second), (found["zone"] or "").strip()
+    )
 
 
-def read_clock(cell: Cell) -> Clock | None:
+def read_clock(cell: Cell) -> TimeOfDay | None:
     """A cell that holds a time of day and no date."""
     found = re.match(CLOCK, text_of(cell)[:60].casefold())
     return clock_of(found) if found else None

@@ -18,7 +18,7 @@ from scsim.files.tables.log_columns import find_log_columns, joined_moments
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.missing import require_columns
 from scsim.files.tables.periods import period_headings
-from scsim.files.tables.schema import Layout, spelling
+from scsim.files.tables.schema import TableLayout, spelling
 from scsim.files.tables.statuses import take_statuses
 from scsim.files.tables.table import Columns, Table
 from scsim.files.tables.total_words import LEFT_OUT, is_total, mentions_total
@@ -30,7 +30,7 @@ from scsim.formats import listing
 
 def list_table(
     grid: Grid,
-    layout: Layout,
+    layout: TableLayout,
     messages: Messages,
     known: Mapping[str, Ids] | None = None,
     is_source: Callable[[Cell], bool] | None = None,

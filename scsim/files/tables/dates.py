@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from optimizer.model.arrays import Bools, Floats
 from optimizer.model.errors import InputError
-from scsim.files.tables.clocks import CLOCK, Clock, clock_of, hours_east
+from scsim.files.tables.clocks import CLOCK, TimeOfDay, clock_of, hours_east
 from scsim.files.tables.grid import Cell, Cells, distinct, text_of
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.placeholders import means_nothing
-from scsim.files.tables.table import Fault, Table
+from scsim.files.tables.table import CellFault, Table
 
 Dates = NDArray[np.datetime64]
 _MONTH_NAMES = (
@@ -53,7 +53,7 @@ class _Stamp(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Moments:
+class Timestamps:
     """A column of dates, each on the clock of its own zone."""
 
     dates: Dates  # NaT where there is none
@@ -111,7 +111,7 @@ def _stamp(cell: Cell) -> _Stamp:
         text = f"{late[1]} {late[3]} {late[2]}"
     text = re.sub(r"^(\d{8})t?(\d\d)(\d\d)(\d\d)(z?)$", r"\1 \2:\3:\4\5", text)
     time = _TIME.search(text)
-    clock = clock_of(time) if time else Clock(timedelta(), "")
+    clock = clock_of(time) if time else TimeOfDay(timedelta(), "")
     if clock is None:
         return _Stamp()
     text = text[: time.start()] if time else text
@@ -162,7 +162,7 @@ def read_dates(table: Table, *names: str, day_first: bool | None = None) -> list
 
 def read_moments(
     table: Table, *names: str, day_first: bool | None = None
-) -> tuple[list[Moments], list[Fault]]:
+) -> tuple[list[Timestamps], list[CellFault]]:
     """Columns of dates that share one order of day and month, and the cells that hold none.
 
     Args:
@@ -200,9 +200,9 @@ def read_moments(
     }
     columns, faults = [], []
     for name, own in zip(names, codes.reshape(len(names), len(table)), strict=True):
-        faults += [Fault(name, cells[own], *why) for why, cells in wrong.items()]
+        faults += [CellFault(name, cells[own], *why) for why, cells in wrong.items()]
         columns.append(
-            Moments(*(each[own] for each in (dates, blank, timed, stored, zones, hours)))
+            Timestamps(*(each[own] for each in (dates, blank, timed, stored, zones, hours)))
         )
         if (doubtful & ~pointed)[own].any():
             first = int(np.argmax((doubtful & ~pointed)[own]))

@@ -12,7 +12,7 @@ from optimizer.model.arrays import Floats
 from scsim.files.tables.contents import holds_dates, words_of
 from scsim.files.tables.grid import Cell, Cells, distinct, text_of
 from scsim.files.tables.messages import quoted
-from scsim.files.tables.schema import Layout
+from scsim.files.tables.schema import TableLayout
 from scsim.files.tables.table import Table
 from scsim.formats import listing, percent
 
@@ -23,7 +23,7 @@ _OF_A_STATUS = re.compile(r"stat(us|e)|type|kind|scenario|role|stage|phase|flag|
 _OF_A_LABEL = re.compile(r"name|label|descr|address|street|city")
 
 
-def parts_rows(heading: str, cells: Cells, layout: Layout) -> bool:
+def parts_rows(heading: str, cells: Cells, layout: TableLayout) -> bool:
     """Whether a column puts the rows of a table into a few groups."""
     like_a_status = bool(_OF_A_STATUS.search(heading.casefold()))
     most = _FEW_OF_A_STATUS if like_a_status else _FEW

@@ -9,13 +9,13 @@ from scsim.files.tables.grid import Cell, Cells, Grid, text_of
 from scsim.files.tables.headings import Heading, read_heading
 from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.periods import period_headings, read_period
-from scsim.files.tables.schema import Layout
+from scsim.files.tables.schema import TableLayout
 
 HEADER_DEPTH = 50  # filled rows that may stand above a header
 _MOST_HEADINGS, _MOST_JOINED = 20_000, 500
 
 
-def headings_in(row: Cells, layout: Layout) -> dict[int, Heading]:
+def headings_in(row: Cells, layout: TableLayout) -> dict[int, Heading]:
     texts = [(place, cell) for place, cell in enumerate(row[:_MOST_HEADINGS]) if cell != ""]
     found = {
         place: read_heading(cell, layout)
@@ -25,7 +25,7 @@ def headings_in(row: Cells, layout: Layout) -> dict[int, Heading]:
     return {place: heading for place, heading in found.items() if heading}
 
 
-def find_header(grid: Grid, layout: Layout) -> tuple[int, int]:
+def find_header(grid: Grid, layout: TableLayout) -> tuple[int, int]:
     """The first of the rows that name the most columns, and how many it names."""
     counts = [
         len({heading.column.name for heading in headings_in(row, layout).values()})
@@ -50,7 +50,7 @@ def likely_header(grid: Grid) -> int:
     return int(np.argmax(wide))
 
 
-def with_one_header_row(grid: Grid, layout: Layout, products: Ids | None) -> tuple[Grid, int]:
+def with_one_header_row(grid: Grid, layout: TableLayout, products: Ids | None) -> tuple[Grid, int]:
     """The grid and its header's row. Two rows become one if together they name more columns."""
     top, _ = find_header(grid, layout)
     if grid.cells.shape[1] > _MOST_JOINED:
@@ -70,13 +70,13 @@ def with_one_header_row(grid: Grid, layout: Layout, products: Ids | None) -> tup
     return grid, top
 
 
-def _named(row: Cells, layout: Layout) -> int:
+def _named(row: Cells, layout: TableLayout) -> int:
     columns = {(each.column.name, each.product) for each in headings_in(row, layout).values()}
     periods = period_headings(enumerate(row)) if layout.has("quantity") else ()
     return len(columns) + len(periods)
 
 
-def _joined(upper: Cells, lower: Cells, layout: Layout, products: Ids | None) -> Cells | None:
+def _joined(upper: Cells, lower: Cells, layout: TableLayout, products: Ids | None) -> Cells | None:
     """The two rows as one, or None if the lower holds data. A heading spans the blanks after it."""
     joined: list[Cell] = []
     group = ""

@@ -14,7 +14,7 @@ from scsim.files.tables.schema import (
     SCENARIOS,
     SHIPMENTS,
     Column,
-    Layout,
+    TableLayout,
     spelling,
 )
 from scsim.files.tables.units import column_unit, read_unit, unit_of
@@ -44,7 +44,7 @@ def names(listed: str) -> list[str]:
 
 
 @cache
-def _vocabulary(layout: Layout) -> dict[str, Heading]:
+def _vocabulary(layout: TableLayout) -> dict[str, Heading]:
     found: list[tuple[str, Heading]] = []
     for column in layout.columns:
         for rank, listed in enumerate((column.name, column.synonyms, column.fallbacks)):
@@ -64,7 +64,7 @@ def _vocabulary(layout: Layout) -> dict[str, Heading]:
     return dict(sorted(found, key=lambda pair: -pair[1].rank))
 
 
-def read_heading(text: str, layout: Layout) -> Heading | None:
+def read_heading(text: str, layout: TableLayout) -> Heading | None:
     """The meaning of a heading such as "Fixed cost (USD)", "distance_km" or "unit_cost:new"."""
     if len(text) > _LONGEST:
         return None
@@ -88,7 +88,7 @@ def read_heading(text: str, layout: Layout) -> Heading | None:
     return _with_unit(parts[1].strip(), parts[2].strip(), layout)
 
 
-def _with_unit(text: str, more: str, layout: Layout) -> Heading | None:
+def _with_unit(text: str, more: str, layout: TableLayout) -> Heading | None:
     """A name with words of a unit around it: "monthly demand", "cost/km" or "outage weeks"."""
     known, words = _vocabulary(layout), re.split(r"[\s_,]+|(?=/)", text)
     if unit_of(text, "distance") and "distance" in known:
@@ -119,7 +119,7 @@ def _is_minimum(heading: str, remark: str) -> bool:
     return spelling(remark) == "min" and "days" in heading.casefold()
 
 
-def _as_rate(heading: Heading, layout: Layout) -> Heading:
+def _as_rate(heading: Heading, layout: TableLayout) -> Heading:
     """A lane's cost for each km is its rate."""
     if heading.column.name == "unit_cost":
         rates = [column for column in layout.columns if column.name.endswith("rate")]
@@ -140,14 +140,14 @@ def _all_vocabularies() -> list[dict[str, Heading]]:
     return [_vocabulary(layout) for layout in _LAYOUTS]
 
 
-def own_names(layout: Layout) -> dict[str, Column]:
+def own_names(layout: TableLayout) -> dict[str, Column]:
     """Each column by its name and its synonyms, without the vague ones."""
     return {
         name: each.column for name, each in _vocabulary(layout).items() if each.rank <= _SYNONYM
     }
 
 
-def tables_with(text: str, besides: Layout) -> list[str]:
+def tables_with(text: str, besides: TableLayout) -> list[str]:
     """The network's tables in which this heading would be a number that counts."""
     name = spelling(text[:_LONGEST].partition(":")[0])
     return [

@@ -33,7 +33,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """A table. `keys` name the columns that tell its rows apart."""
 
     name: str
@@ -55,7 +55,7 @@ class Layout:
     def has(self, name: str) -> bool:
         return any(column.name == name for column in self.columns)
 
-    def without_need_of(self, *names: str) -> "Layout":
+    def without_need_of(self, *names: str) -> "TableLayout":
         """The same table, in which these columns may be blank or left out."""
 
         def optional(column: Column) -> Column:
@@ -67,7 +67,7 @@ class Layout:
         keys = tuple(key for key in self.keys if key not in names)
         return replace(self, columns=tuple(columns), keys=keys)
 
-    def without(self, *names: str) -> "Layout":
+    def without(self, *names: str) -> "TableLayout":
         """The same table, in which these columns have no meaning."""
         kept = tuple(column for column in self.columns if column.name not in names)
         return self if len(kept) == len(self.columns) else replace(self, columns=kept)

@@ -15,7 +15,7 @@ from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.messages import MOST_ALIKE, Messages, quoted
 from scsim.files.tables.numerals import read_numeral
 from scsim.files.tables.periods import read_period
-from scsim.files.tables.schema import Layout
+from scsim.files.tables.schema import TableLayout
 from scsim.files.tables.table import Table
 from scsim.files.tables.total_words import LEFT_OUT, is_total
 from scsim.files.tables.unused import holds_numbers, is_numbering
@@ -39,7 +39,7 @@ class _Orientation:
 
 
 def matrix_table(
-    grid: Grid, layout: Layout, messages: Messages, known: Mapping[str, Ids]
+    grid: Grid, layout: TableLayout, messages: Messages, known: Mapping[str, Ids]
 ) -> Table | None:
     """The matrix that the grid holds, or None if it is a list.
 
@@ -66,7 +66,7 @@ def _matches(cells: Cells, ids: Ids) -> int:
 
 
 def _orient(
-    grid: Grid, layout: Layout, known: Mapping[str, Ids], down: str, across: str
+    grid: Grid, layout: TableLayout, known: Mapping[str, Ids], down: str, across: str
 ) -> _Orientation | None:
     top = _heading_row(grid, known.get(down), known.get(across))
     if top is None:
@@ -107,13 +107,13 @@ def _heading_row(grid: Grid, down: Ids | None, across: Ids | None) -> int | None
     return None if first is None else first - 1
 
 
-def _key_named(cell: object, layout: Layout) -> str | None:
+def _key_named(cell: object, layout: TableLayout) -> str | None:
     heading = read_heading(cell, layout) if isinstance(cell, str) else None
     return heading.column.name if heading and heading.column.name in layout.keys else None
 
 
 def _break_tie(
-    grid: Grid, layout: Layout, known: Mapping[str, Ids], ways: list[_Orientation]
+    grid: Grid, layout: TableLayout, known: Mapping[str, Ids], ways: list[_Orientation]
 ) -> _Orientation:
     """Where sites share ids both readings fit, and only the corner cell can tell them apart."""
     top, side = ways[0].top, ways[0].side
@@ -143,7 +143,7 @@ def _parts(corner: str) -> list[str]:
 
 
 def matrix_content(
-    grid: Grid, layout: Layout, top: int, side: int, values: Cells
+    grid: Grid, layout: TableLayout, top: int, side: int, values: Cells
 ) -> tuple[str, str]:
     """The column that the cells of a matrix hold, by its corner or its title, and their unit."""
     rows = Table(layout=layout, label=grid.label, messages=Messages())
@@ -185,14 +185,14 @@ def _is_money(text: str) -> bool:
 
 
 def _pairs(
-    grid: Grid, layout: Layout, known: Mapping[str, Ids], way: _Orientation
+    grid: Grid, layout: TableLayout, known: Mapping[str, Ids], way: _Orientation
 ) -> set[tuple[str, ...]]:
     table = _melt(grid, layout, Messages(), known, way)
     return set(zip(*map(table.texts, sorted(table.cells)), strict=True))
 
 
 def _melt(
-    grid: Grid, layout: Layout, messages: Messages, known: Mapping[str, Ids], way: _Orientation
+    grid: Grid, layout: TableLayout, messages: Messages, known: Mapping[str, Ids], way: _Orientation
 ) -> Table:
     body = grid.cells[way.top + 1 :]
     rows = Table(layout=layout, label=grid.label, messages=messages, rows=grid.rows[way.top + 1 :])

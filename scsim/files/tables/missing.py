@@ -8,7 +8,7 @@ from scsim.files.tables.grid import Cells, Grid, text_of
 from scsim.files.tables.headings import names
 from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.messages import OFFER_IMPORT, quoted
-from scsim.files.tables.schema import Column, Layout
+from scsim.files.tables.schema import Column, TableLayout
 from scsim.files.tables.unused import holds_numbers, is_numbering, nearest_column, unit_advice
 from scsim.formats import listing
 
@@ -16,7 +16,7 @@ _MOST_COLUMNS = 100
 
 
 def require_columns(
-    layout: Layout,
+    layout: TableLayout,
     grid: Grid,
     top: int,
     present: set[str],
@@ -77,7 +77,7 @@ def _is_data(row: Cells, known: Mapping[str, Ids]) -> bool:
 def _looking_like(
     column: Column,
     free: Mapping[str, Cells],
-    layout: Layout,
+    layout: TableLayout,
     present: set[str],
     known: Mapping[str, Ids],
 ) -> list[str]:

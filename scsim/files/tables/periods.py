@@ -37,19 +37,19 @@ OF_ORDERS |= {
 _NOT_OF_DEMAND = {"updated", "modified", "changed", "since", "as", "valid", "lead", "unit", "per"}
 
 
-class Period(NamedTuple):
+class DemandPeriod(NamedTuple):
     kind: str
     year: int  # 0 if it is not given
     number: int  # within the year
 
 
-def read_period(cell: Cell, kind: str = "") -> Period | None:
+def read_period(cell: Cell, kind: str = "") -> DemandPeriod | None:
     """A period such as Jan-24, 2024-01, Q1 or FY24. `kind` says what a bare number counts."""
     if any(possible_dates(cell)) and not re.fullmatch(r"\d{1,6}", text_of(cell)):
-        return Period("date", 0, 0)
+        return DemandPeriod("date", 0, 0)
     fiscal = re.search(r"((?:19|20)?(\d\d))\s*[/-]\s*(?:19|20)?(\d\d)$", text_of(cell))
     if fiscal and int(fiscal[3]) == int(fiscal[2]) + 1 and (kind == "year" or int(fiscal[3]) > 12):
-        return Period("year", full_year(fiscal[1]), 1)
+        return DemandPeriod("year", full_year(fiscal[1]), 1)
     numbers: list[str] = []
     named = set()
     for word in words_of(cell):
@@ -66,12 +66,12 @@ def read_period(cell: Cell, kind: str = "") -> Period | None:
     kind = next((each for each in FINEST_FIRST if each in named), kind)
     if not years and (len(number) == 4 or kind == "year"):
         year = full_year(number)
-        return Period("year", year, 1) if 1950 < year < 2100 else None
+        return DemandPeriod("year", year, 1) if 1950 < year < 2100 else None
     if years and kind in ("", "year") and len(years[0]) == 4:
         kind = "month"
     if kind in ("", "year") or not 0 < int(number) <= PER_YEAR[kind] + (kind == "week"):
         return None
-    return Period(kind, full_year(years[0]) if years else 0, int(number))
+    return DemandPeriod(kind, full_year(years[0]) if years else 0, int(number))
 
 
 def period_headings(header: Iterable[tuple[int, Cell]]) -> dict[int, str]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from scsim.files.tables.layout import Column as Column
-from scsim.files.tables.layout import Layout as Layout
+from scsim.files.tables.layout import TableLayout as TableLayout
 from scsim.files.tables.layout import spelling as spelling
 
 FORMAT = 3  # the latest; each only adds to the one before
@@ -171,11 +171,11 @@ _INBOUND_LANE = (*_LANE, replace(_override(_INBOUND_RATE), fallbacks="rate, frei
 _OUTBOUND_LANE = (*_LANE, replace(_override(_OUTBOUND_RATE), fallbacks="rate, freight rate"))
 
 NETWORK = {layout.name: layout for layout in (
-    Layout("settings", "Facts about the whole network", ("key",), (
+    TableLayout("settings", "Facts about the whole network", ("key",), (
         _id("key", "The setting's name", "setting, parameter, option", "name"),
         Column("value", "The setting's value", required=True),
     ), "setting, parameters, config"),
-    Layout("products", "What is sold, and its costs everywhere", ("product",), (
+    TableLayout("products", "What is sold, and its costs everywhere", ("product",), (
         _PRODUCT,
         Column("margin", "Profit lost on a unit that is not delivered", "money a unit",
                "unit margin, profit margin, unit profit, margin per unit, profit",
@@ -183,21 +183,21 @@ NETWORK = {layout.name: layout for layout in (
         _PRODUCTION, _VARIABLE, _HANDLING, _INBOUND_RATE, _OUTBOUND_RATE,
         *_added(replace(_HOLDING, blank="from the setting holding_rate")), *_DAILY_DEMAND,
     ), "product, skus, items"),
-    Layout("plants", "Where products are made", ("plant",), (
+    TableLayout("plants", "Where products are made", ("plant",), (
         _PLANT, *_PLACE, _CAPACITY, *_RISK, _HAZARDS, _override(_PRODUCTION),
         *_added(
             replace(_FIXED, required=False), _STATUS,
             _optional(_PRODUCT, "A product that it makes, with a row for each", "all products"),
         ),
     ), "plant, factories, factory, manufacturing centers"),
-    Layout("dcs", "The distribution centers that may be opened", ("dc",), (
+    TableLayout("dcs", "The distribution centers that may be opened", ("dc",), (
         _DC, _FIXED, *_PLACE, _CAPACITY, _STATUS, _STOCK, *_RISK, _HAZARDS,
         _override(_VARIABLE), _override(_HANDLING), *_added(_MOST_STOCK, _HOLDING),
     ), "dc, warehouses, warehouse, depots, distribution centers, distribution centres"),
-    Layout("zones", "Where customers are", ("zone",), (
+    TableLayout("zones", "Where customers are", ("zone",), (
         _ZONE, *_PLACE, _STOCK, *_added(_MOST_STOCK, _HOLDING),
     ), "zone, customers, customer, clients, markets, customer zones"),
-    Layout("demand", "What each zone buys", ("zone", "product"), (
+    TableLayout("demand", "What each zone buys", ("zone", "product"), (
         _end(_ZONE, "A zone's id", "region, city, client area"),
         _end(_PRODUCT, "A product's id", ""),
         Column("quantity", "Demand", "units a year",
@@ -205,38 +205,38 @@ NETWORK = {layout.name: layout for layout in (
                measure="units", required=True, bulk=True),
         *(replace(column, blank="as in products") for column in _DAILY_DEMAND),
     ), "demands", required=True, matrix_of="quantity"),
-    Layout("inbound", "The lanes from plants to DCs; a lane not listed cannot be used",
+    TableLayout("inbound", "The lanes from plants to DCs; a lane not listed cannot be used",
            ("plant", "dc"), (
         _end(_PLANT, "Where it starts", f"{_FROM}, supplier"), _end(_DC, "Where it ends", _TO),
         *_INBOUND_LANE,
     ), "inbound lanes, inbound distances, plant to dc, plant to warehouse, factory to warehouse",
         matrix_of="distance"),
-    Layout("outbound", "The lanes from DCs to zones; a lane not listed cannot be used",
+    TableLayout("outbound", "The lanes from DCs to zones; a lane not listed cannot be used",
            ("dc", "zone"), (
         _end(_DC, "Where it starts", _FROM), _end(_ZONE, "Where it ends", _TO), *_OUTBOUND_LANE,
     ), "outbound lanes, outbound distances, dc to zone, dc to customer, warehouse to customer",
         matrix_of="distance"),
-    Layout("hazards", "Events that take down several sites at once", ("hazard",), (
+    TableLayout("hazards", "Events that take down several sites at once", ("hazard",), (
         _id("hazard", "The hazard's id, as plants, dcs and suppliers name it", "event"),
         replace(_PROBABILITY, blank="from frequency or return_period"), *_RISK[1:],
     ), "hazard"),
-    Layout("production", "Which plant makes what; a pair not listed cannot be made",
+    TableLayout("production", "Which plant makes what; a pair not listed cannot be made",
            ("plant", "product"), (
         _end(_PLANT, "A plant's id", "site"), _end(_PRODUCT, "A product that it makes", ""),
         replace(_PRODUCTION, blank="as in plants or products", fallbacks="cost, unit cost"),
         replace(_CAPACITY, meaning="The most it can make of this product"),
     ), "plant products, production options", since=2),
-    Layout("direct", "The lanes from plants straight to zones", ("plant", "zone"), (
+    TableLayout("direct", "The lanes from plants straight to zones", ("plant", "zone"), (
         _end(_PLANT, "Where it starts", _FROM), _end(_ZONE, "Where it ends", _TO),
         *_OUTBOUND_LANE,
     ), "direct lanes, plant to zone, plant to customer, factory to customer",
         matrix_of="distance", since=2),
-    Layout("transfer", "The lanes between DCs", ("from_dc", "to_dc"), (
+    TableLayout("transfer", "The lanes between DCs", ("from_dc", "to_dc"), (
         _id("from_dc", "Where it starts", "from warehouse, origin dc", _FROM),
         _id("to_dc", "Where it ends", "to warehouse, destination dc", _TO), *_INBOUND_LANE,
     ), "transfers, transfer lanes, dc to dc, warehouse to warehouse",
         matrix_of="distance", since=2),
-    Layout("lanes", "All lanes in one table, in place of inbound, outbound, direct and transfer",
+    TableLayout("lanes", "All lanes in one table, in place of inbound, outbound, direct and transfer",
            ("from", "to"), (
         _id("from", "A plant or DC; write plant:ID or dc:ID if both have the id", "origin",
             "source"),
@@ -245,20 +245,20 @@ NETWORK = {layout.name: layout for layout in (
         _override(_cost("rate", "Freight on this lane", "freight rate", "", _PER_DISTANCE)),
         _override(_INBOUND_RATE), _override(_OUTBOUND_RATE),
     ), "lane, arcs, links, transport lanes", since=2),
-    Layout("sizes", "The sizes in which a site can open, in place of its own fixed_cost and "
+    TableLayout("sizes", "The sizes in which a site can open, in place of its own fixed_cost and "
            "capacity", ("size",), (
         _optional(_PLANT, "The plant, if the row is of one", "the row is of a DC"),
         _optional(_DC, "The DC, if the row is of one", "the row is of a plant"),
         _id("size", "The size's name, such as small", "option", "name, type"),
         replace(_FIXED, blank=""), replace(_CAPACITY, required=True, blank=""),
     ), "size, site sizes", since=2),
-    Layout("suppliers", "Who supplies parts to plants, and to other suppliers", ("supplier",), (
+    TableLayout("suppliers", "Who supplies parts to plants, and to other suppliers", ("supplier",), (
         _SUPPLIER, *_PLACE, *_RISK, _HAZARDS,
         Column("status", "existing, candidate (it supplies nothing until `protect` qualifies it) "
                "or excluded", blank="existing", since=3),
         replace(_FIXED, meaning="Keeping it qualified", required=False, since=3),
     ), "supplier, vendors", since=2),
-    Layout("parts", "What each plant or supplier needs, and from whom",
+    TableLayout("parts", "What each plant or supplier needs, and from whom",
            ("part", "supplier", "site"), (
         _id("part", "The part's id", "component, material", ""),
         _end(_SUPPLIER, "A supplier of it", "from"),
@@ -269,7 +269,7 @@ NETWORK = {layout.name: layout for layout in (
         replace(_STOCK, meaning="The site's stock of the part"),
         replace(_HOLDING, meaning="Holding the parts for a unit of product", blank="unknown"),
     ), "part, components", since=2),
-    Layout("measures", "What can be bought to lower a source's risk", ("measure", "source"), (
+    TableLayout("measures", "What can be bought to lower a source's risk", ("measure", "source"), (
         _id("measure", "Its id; rows that share one are bought together", "action", "id, name"),
         _SOURCE,
         Column("cost", "Having it; the costs of a measure's rows add", "money a year",
@@ -279,14 +279,14 @@ NETWORK = {layout.name: layout for layout in (
         *(replace(column, meaning=f"The source's {column.name} with the measure", blank="as it is")
           for column in (_PROBABILITY, _OUTAGE, _SEVERITY, *_added(*_FREQUENCIES, since=3))),
     ), "measure, mitigations", since=2),
-    Layout("seasons", "How daily demand differs between months; the year's quantity stays",
+    TableLayout("seasons", "How daily demand differs between months; the year's quantity stays",
            ("month",), (
         _id("month", "1 to 12, or the month's name", "", ""),
         Column("factor", "Demand on a day of that month, at any scale", "a ratio",
                "seasonal factor, seasonal index, index, multiplier", required=True),
         _optional(_PRODUCT, "The one product that the row holds for", "all products"),
     ), "season, seasonality", since=3),
-    Layout("stock", "The inventory policies of DCs and zones in the order model", ("site",), (
+    TableLayout("stock", "The inventory policies of DCs and zones in the order model", ("site",), (
         _id("site", "A DC or zone; write dc:ID or zone:ID if both have the id", "location",
             "dc, warehouse, zone"),
         _optional(_PRODUCT, "The one product that the row holds for", "all products"),
@@ -305,7 +305,7 @@ NETWORK = {layout.name: layout for layout in (
         _cost("order_cost", "Placing an order, or for r-Q a batch", "ordering cost", "",
               "an order"),
     ), "stock policies, inventory policies", since=3),
-    Layout("alternatives", "Changes to the network that `compare` sets beside it",
+    TableLayout("alternatives", "Changes to the network that `compare` sets beside it",
            ("alternative", "target", "column"), (
         _id("alternative", "Its name; rows that share one apply together", "", "name, scenario"),
         _id("target", "What changes, such as dc:BJ, product:N, demand:Z:N or settings", "", ""),
@@ -340,7 +340,7 @@ SETTINGS_OF_FORMAT_3 = ("speed", "promise_days")
 _SCENARIO = Column("scenario", "Rows that share a name are one design",
                    synonyms="scenario name, scenario id, alternative", blank="one design", since=3)
 
-DESIGN = Layout("design", "Who serves whom", ("zone", "dc", "plant"), (
+DESIGN = TableLayout("design", "Who serves whom", ("zone", "dc", "plant"), (
     _end(_ZONE, "A zone's id; blank for a standby site", "region, city"),
     _end(_DC, "The DC that serves it; blank for a direct route", "facility"),
     _end(_PLANT, "The plant that the route starts from", "supplier"),
@@ -352,13 +352,13 @@ DESIGN = Layout("design", "Who serves whom", ("zone", "dc", "plant"), (
     ),
     _SCENARIO,
 ), "designs", required=True)
-SHIPMENTS = Layout("shipments", "What moves where today", ("from", "to"), (
+SHIPMENTS = TableLayout("shipments", "What moves where today", ("from", "to"), (
     _id("from", "A plant or DC", "origin, ship from", "source"),
     _id("to", "A DC or zone", "destination, ship to", ""),
     NETWORK["demand"].column("quantity"),
     _optional(_PRODUCT, "The product shipped", "all products"), _SCENARIO,
 ), "flows, design", required=True, since=2)
-SCENARIOS = Layout("scenarios", "Outages to play", ("source",), (
+SCENARIOS = TableLayout("scenarios", "Outages to play", ("source",), (
     Column("scenario", "Rows that share a name happen together", fallbacks="name, id"),
     _SOURCE,
     Column("start_day", "When the outage starts, from day 0", "days", "start, first day",
@@ -374,7 +374,7 @@ SCENARIOS = Layout("scenarios", "Outages to play", ("source",), (
         since=3,
     ),
 ), "scenario, outages", required=True)
-HISTORY = Layout("history", "Outages that have happened", ("source",), (
+HISTORY = TableLayout("history", "Outages that have happened", ("source",), (
     _id("source", "A risk source, or a site's id or name", "risk source",
         "site, facility, location, dc, warehouse, plant, supplier, name"),
     Column("start", "The date on which it began",
@@ -387,7 +387,7 @@ HISTORY = Layout("history", "Outages that have happened", ("source",), (
     Column("start_day", "In place of start: days from the first day observed", "days",
            measure="days", low=-1e6, high=1e6),
 ), "log, outages, outage log, incidents, events", required=True, since=2)
-RANGES = Layout("ranges", "How uncertain each probability is", ("source",), (
+RANGES = TableLayout("ranges", "How uncertain each probability is", ("source",), (
     _SOURCE,
     Column("low", "The least probability", "0 to 1", "min, minimum, lower",
            measure="share", required=True, high=1),

@@ -25,7 +25,7 @@ from scsim.files.tables.ids import Ids
 from scsim.files.tables.limits import check_unpacked, read_file, unreadable
 from scsim.files.tables.matrix import matrix_table
 from scsim.files.tables.messages import Messages, quoted
-from scsim.files.tables.schema import NETWORK, Layout, spelling
+from scsim.files.tables.schema import NETWORK, TableLayout, spelling
 from scsim.files.tables.stacking import stacked
 from scsim.files.tables.statuses import without_excluded
 from scsim.files.tables.table import Table
@@ -182,7 +182,7 @@ def frame_sheets(frames: Mapping[str, pd.DataFrame]) -> list[Sheet]:
     return [sheet(str(name), frame) for name, frame in frames.items() if frame is not None]
 
 
-def file_grid(path: Path, label: str, layout: Layout, messages: Messages) -> Grid:
+def file_grid(path: Path, label: str, layout: TableLayout, messages: Messages) -> Grid:
     """The one table in a text file, or the sheet of a workbook that holds this layout."""
     return _grid(label, read_file(path), layout, Decoder(messages), messages)
 
@@ -194,7 +194,9 @@ def is_workbook(label: str, content: bytes) -> bool:
     return packed or content.startswith((ZIP_START, OLE_START))
 
 
-def _grid(label: str, content: bytes, layout: Layout, decode: Decoder, messages: Messages) -> Grid:
+def _grid(
+    label: str, content: bytes, layout: TableLayout, decode: Decoder, messages: Messages
+) -> Grid:
     if not is_workbook(label, content):
         return text_grid(label, decode(label, content))
     book = Workbook(label, content)
@@ -212,7 +214,7 @@ def _refuse_numbers(label: str) -> None:
         )
 
 
-def _only_sheet(book: Workbook, label: str, layout: Layout) -> Grid:
+def _only_sheet(book: Workbook, label: str, layout: TableLayout) -> Grid:
     own = names(f"{layout.name},{layout.synonyms}")
     sheets = (
         [name for name in book.sheet_names if spelling(name) in own]
@@ -235,7 +237,7 @@ def _only_sheet(book: Workbook, label: str, layout: Layout) -> Grid:
 
 def read_table(
     grid: Grid,
-    layout: Layout,
+    layout: TableLayout,
     messages: Messages,
     known: Mapping[str, Ids] | None = None,
     is_source: Callable[[Cell], bool] | None = None,

@@ -10,11 +10,11 @@ from scsim.files.tables.header import HEADER_DEPTH, headings_in
 from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.messages import Messages
 from scsim.files.tables.periods import period_kind
-from scsim.files.tables.schema import Layout
+from scsim.files.tables.schema import TableLayout
 from scsim.files.tables.total_words import is_total
 
 
-def stacked(grid: Grid, layout: Layout, messages: Messages, known: Mapping[str, Ids]) -> Grid:
+def stacked(grid: Grid, layout: TableLayout, messages: Messages, known: Mapping[str, Ids]) -> Grid:
     """The grid with a row for each quantity, or as it is if it has another shape."""
     for top, header in enumerate(grid.cells[: min(HEADER_DEPTH, len(grid.rows) - 1)]):
         named = {heading.column.name for heading in headings_in(header, layout).values()}

@@ -13,7 +13,7 @@ from scsim.files.tables.headings import NEAR, names
 from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.messages import quoted
 from scsim.files.tables.placeholders import means_nothing
-from scsim.files.tables.schema import Layout, spelling
+from scsim.files.tables.schema import TableLayout, spelling
 from scsim.files.tables.table import Columns, Table
 from scsim.formats import counted
 
@@ -86,7 +86,7 @@ def strongest(*statuses: Cells) -> Cells:
     return np.array([max(row, key=lambda word: rank.get(word, len(rank))) for row in rows], object)
 
 
-def own_statuses(cells: Cells, layout: Layout) -> Cells:
+def own_statuses(cells: Cells, layout: TableLayout) -> Cells:
     """A table's status column in the format's words. An active or approved supplier is in use."""
     words = translated_statuses(cells, "candidate")
     if layout.name == "suppliers":

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from optimizer.model.arrays import Bools, Floats, Ints
 from scsim.files.tables.grid import Cell, Cells, Unusable, distinct, text_of
 from scsim.files.tables.messages import Messages, quoted
-from scsim.files.tables.schema import Layout, spelling
+from scsim.files.tables.schema import TableLayout, spelling
 from scsim.files.tables.units import Unit
 from scsim.formats import listing
 
@@ -26,7 +26,7 @@ class Span:
     kind: str = "date"  # of orders, or else "week", "month", "quarter" or "year"
 
 
-class Fault(NamedTuple):
+class CellFault(NamedTuple):
     """Rows that cannot be used because of one cell each. A reader refuses them, `import` counts."""
 
     column: str
@@ -37,7 +37,7 @@ class Fault(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Table:
-    layout: Layout
+    layout: TableLayout
     label: str
     messages: Messages
     rows: Ints = field(default_factory=lambda: np.zeros(0, int))  # as the file numbers them
@@ -130,7 +130,7 @@ class Table:
 
         self.refuse(chosen, problem, name)
 
-    def refuse_faults(self, faults: Iterable[Fault]) -> None:
+    def refuse_faults(self, faults: Iterable[CellFault]) -> None:
         for fault in faults:
             self.refuse_cells(fault.column, fault.rows, fault.remedy)
 

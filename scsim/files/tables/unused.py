@@ -10,7 +10,7 @@ from scsim.files.tables.headings import NEAR, names, own_names, tables_with
 from scsim.files.tables.ids import UNKNOWN, Ids
 from scsim.files.tables.messages import Messages, quoted
 from scsim.files.tables.numerals import read_numeral
-from scsim.files.tables.schema import NETWORK, Column, Layout, spelling
+from scsim.files.tables.schema import NETWORK, Column, TableLayout, spelling
 from scsim.files.tables.statuses import is_status_word
 from scsim.files.tables.table import Columns
 from scsim.formats import listing
@@ -61,7 +61,9 @@ def content_of(cells: Cells, known: Iterable[Ids]) -> str:
     return best if shares[best] >= max(len(sample) / 2, 1) else ""
 
 
-def nearest_column(text: str, cells: Cells, layout: Layout, present: set[str]) -> Column | None:
+def nearest_column(
+    text: str, cells: Cells, layout: TableLayout, present: set[str]
+) -> Column | None:
     """The column that an unknown one resembles, if to rename it could do no harm."""
     name = spelling(text[:200].partition(":")[0])
     if is_about_other_things(name):

@@ -17,13 +17,13 @@ from optimizer.model.routes import Routes
 from optimizer.model.sites import open_sites
 from scsim.simulation.flow.detours import MOST_DETOURS, Detours, find_detours
 from scsim.simulation.flow.flows import DesignFlows, FlowTable, by_product, tabulate_flows
-from scsim.simulation.outages.supply_tree import SupplyTree, supply_tree
+from scsim.simulation.outages.supply_tree import SimulatedSupplyTree, supply_tree
 
 
 @dataclass(frozen=True, eq=False)
 class Blueprint:
     flow_table: FlowTable
-    tree: SupplyTree
+    tree: SimulatedSupplyTree
     detours: Detours | None
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 from optimizer.model.arrays import Floats, Ints
 from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.network import Network
-from scsim.simulation.flow.history import History
+from scsim.simulation.flow.history import FlowRecord
 from scsim.simulation.outages.clock import Block, blocks_of
 from scsim.simulation.outages.sampling import OutageLaw, draw_outages, outage_laws
 from validation.sample import OutageTotals
@@ -17,7 +17,7 @@ _OUTAGES_A_BLOCK = 500_000
 _APART = 2**32 - 1  # the stream of the long draws
 
 
-def outage_totals(history: History, sources: Ints, batches: int) -> OutageTotals:
+def outage_totals(history: FlowRecord, sources: Ints, batches: int) -> OutageTotals:
     """The outages of these sources in a history, in the batches of `History.batch_means`."""
     laws = outage_laws(history.network, sources, history.seed, history.stream)
     edges = np.arange(batches + 1) * history.years // batches

@@ -52,7 +52,7 @@ class Ledger:
     rerouted_units: Floats  # among those served
     lost_margin: Floats
     loss_by_source: dict[str, float]  # largest first; it sums to the mean loss
-    _history: "History" = field(repr=False)
+    _history: "FlowRecord" = field(repr=False)
     _design: int = field(repr=False)
 
     @property
@@ -74,7 +74,7 @@ class Ledger:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class History:
+class FlowRecord:
     """Years of outages that several designs met together. Designs are known by their place."""
 
     network: Network
@@ -190,7 +190,7 @@ class History:
         return (self.runs[0], design) if len(self.runs) == 1 else (self.runs[design], 0)
 
 
-def _ledger_by_year(history: History, design: int, ledger: Ledger) -> "pd.DataFrame":
+def _ledger_by_year(history: FlowRecord, design: int, ledger: Ledger) -> "pd.DataFrame":
     import pandas as pd
     from scipy.sparse import csr_array
 

@@ -13,7 +13,7 @@ from scsim.simulation.flow.dispatcher import Dispatcher
 from scsim.simulation.flow.faults import Fault, at_level
 from scsim.simulation.flow.spare_lanes import SpareLanes, no_spare_lanes
 from scsim.simulation.outages.sampling import Spells, changes_of
-from scsim.simulation.outages.suppliers import FULL, Level, Suppliers
+from scsim.simulation.outages.suppliers import FULL, Level, SupplierState
 
 #: Something to tell when a source fails or recovers: `switch(what, now)`.
 Watcher = tuple[Callable[[Any, float], None], Any]
@@ -29,7 +29,7 @@ class FlowModelRun:
         self.env = env = simpy.Environment(first_day)
         self.journal = Journal()
         self.groups: dict[int, FlowGroup] = {}  # those that an outage can reach
-        self.suppliers = Suppliers(
+        self.suppliers = SupplierState(
             env, blueprint.tree, self.flow_table.refill_days, self._limit_plant
         )
         self.dispatcher: Dispatcher | None = None

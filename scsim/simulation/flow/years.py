@@ -15,7 +15,7 @@ from scsim.interrupts import CutShort, interrupts_delayed
 from scsim.parallel import Workers, run_tasks
 from scsim.simulation.flow.blocks import BlockJob, BlockRecord, simulate_blocks
 from scsim.simulation.flow.blueprint import Batch
-from scsim.simulation.flow.history import History, JobYears
+from scsim.simulation.flow.history import FlowRecord, JobYears
 from scsim.simulation.flow.limits import (
     FEW_DESIGNS,
     check_log,
@@ -40,7 +40,7 @@ def simulate_years(
     stream: int = 0,
     workers: Workers = 1,
     event_log: bool = False,
-) -> History:
+) -> FlowRecord:
     """Put the designs through the same years of random outages.
 
     A source's outages depend on the seed, the stream and its name. So other designs, row order
@@ -64,7 +64,7 @@ def play_history(
     *,
     workers: Workers = 1,
     event_log: bool = False,
-) -> History:
+) -> FlowRecord:
     """`simulate_years` on any history of outages, which may have a user's own processes."""
     years = outages.years
     batches = random_blueprints(network, designs, outages)
@@ -89,7 +89,7 @@ def play_history(
         if done in (0, years):
             raise
     runs = zip(jobs, batches, records, strict=True)
-    history = History(
+    history = FlowRecord(
         network=network,
         designs=tuple(designs),
         outages=replace(outages, years=done),

@@ -10,7 +10,7 @@ from optimizer.model.network import Network
 from optimizer.model.sites import OpenSites
 from scsim.simulation.orders.chains import Path, Site
 from scsim.simulation.orders.detour_paths import HaulPaths, PathCosting
-from scsim.simulation.orders.graph import Node, Stretch, SupplyGraph
+from scsim.simulation.orders.graph import Node, ProductPath, SupplyGraph
 from scsim.simulation.orders.signals import Signals, padded
 from scsim.simulation.orders.structure import DetourOptions, SupplyLayout
 
@@ -42,7 +42,7 @@ def find_detour_options(
     """The best few detours of every link and outlet."""
     links, outlets, points = layout.links, layout.outlets, layout.demands
     product = np.append(layout.stocks.product[links.stock], points.product[outlets.point])
-    supplies = list(map(Stretch, product.tolist(), links.paths + outlets.paths))
+    supplies = list(map(ProductPath, product.tolist(), links.paths + outlets.paths))
     costing = PathCosting(network, graph, sites, signals)
     own = [costing.terms(path, item) for item, path in supplies]
 

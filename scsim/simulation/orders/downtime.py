@@ -15,7 +15,7 @@ from scsim.simulation.orders.replications import YEAR
 from scsim.simulation.orders.structure import SupplyLayout
 from scsim.simulation.outages.clock import INSTANT, WARM_UP_YEARS, blocks_of
 from scsim.simulation.outages.history import OutageSampler, SourceOutages
-from scsim.simulation.outages.suppliers import Level, Suppliers
+from scsim.simulation.outages.suppliers import Level, SupplierState
 
 LONGEST_WARM_UP = WARM_UP_YEARS * YEAR  # no outages are drawn before that
 
@@ -94,7 +94,7 @@ def _shortages_of_parts(
             suppliers.switch((1 - outage.severity, outage.source), env.now)
 
     env = simpy.Environment(first_day)
-    suppliers = Suppliers(env, layout.supply_tree, layout.refill_days, note)
+    suppliers = SupplierState(env, layout.supply_tree, layout.refill_days, note)
     for outage in outages:
         env.process(fail_and_recover(outage))
     env.run()

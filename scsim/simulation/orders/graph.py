@@ -14,7 +14,7 @@ class Node(NamedTuple):
     on_link: Path = ()  # for a dock, the link that it lies on
 
 
-class Stretch(NamedTuple):
+class ProductPath(NamedTuple):
     """One product's path between two sites: a link, or an outlet."""
 
     product: int
@@ -35,21 +35,21 @@ class SupplyGraph:
 
     def __init__(self, chains: list[Chain], stocked: set[tuple[Site, int]]) -> None:
         self.chains, self.stocked = chains, stocked
-        self.link_flow: dict[Stretch, float] = defaultdict(float)  # units a day
-        self.outlet_share: dict[Stretch, float] = defaultdict(float)  # of its zone's demand
+        self.link_flow: dict[ProductPath, float] = defaultdict(float)  # units a day
+        self.outlet_share: dict[ProductPath, float] = defaultdict(float)  # of its zone's demand
         self.node_flow: dict[Node, float] = defaultdict(float)
         self.sales: dict[Node, float] = defaultdict(float)
-        self.links_of_chain: list[list[Stretch]] = []
+        self.links_of_chain: list[list[ProductPath]] = []
         for product, path, share, flow in chains:
             stops = [0, *(at for at in range(1, len(path)) if (path[at], product) in stocked)]
-            links = [Stretch(product, path[start : end + 1]) for start, end in pairwise(stops)]
+            links = [ProductPath(product, path[start : end + 1]) for start, end in pairwise(stops)]
             self.links_of_chain.append(links)
             self.node_flow[Node(path[0], product)] += flow
             for link in links:
                 self.link_flow[link] += flow
                 for node in link.nodes()[1:]:
                     self.node_flow[node] += flow
-            outlet = Stretch(product, path[last_stock(path, product, stocked) :])
+            outlet = ProductPath(product, path[last_stock(path, product, stocked) :])
             self.outlet_share[outlet] += share
             self.sales[outlet.start] += flow
 

@@ -21,8 +21,8 @@ from scsim.simulation.orders.policies import settling_days
 from scsim.simulation.orders.signals import Signals, padded
 from scsim.simulation.orders.structure import (
     DemandPoints,
-    Legs,
     Links,
+    NodeLegs,
     Outlets,
     Passages,
     PlantNodes,
@@ -170,7 +170,7 @@ class _Leg(NamedTuple):
 
 def _links_and_legs(
     network: Network, graph: SupplyGraph, nodes: dict[Node, int], stocks: Stocks, signals: Signals
-) -> tuple[Links, Legs]:
+) -> tuple[Links, NodeLegs]:
     ordered = sorted(graph.link_flow, key=lambda link: nodes[Node(link.path[-1], link.product)])
     rows = []
     for number, link in enumerate(ordered):
@@ -190,7 +190,7 @@ def _links_and_legs(
             rows.append(leg)
             days_before += leg.lead_days
     rows.sort()
-    legs = Legs(
+    legs = NodeLegs(
         origin=_ints(leg.origin for leg in rows),
         destination=_ints(leg.destination for leg in rows),
         link=_ints(leg.link for leg in rows),
@@ -256,7 +256,7 @@ def _plants(
 
 
 def _passages(
-    graph: SupplyGraph, links: Links, legs: Legs, point_of: dict[tuple[int, int], int]
+    graph: SupplyGraph, links: Links, legs: NodeLegs, point_of: dict[tuple[int, int], int]
 ) -> Passages:
     first_legs = links.legs[:, 0]
     keys = zip(legs.product[first_legs].tolist(), links.paths, strict=True)
@@ -271,7 +271,7 @@ def _passages(
     return Passages(chain, link, point, flow, flow / legs.daily_flow[first_legs[link]])
 
 
-def _tiers(depth: Ints, legs: Legs, empty_last: bool) -> list[Tier]:
+def _tiers(depth: Ints, legs: NodeLegs, empty_last: bool) -> list[Tier]:
     """Detours ship in the zones' tier, so `empty_last` adds one that has no zone in it."""
     starts = np.searchsorted(depth, np.arange(1, depth.max(initial=0) + 2 + empty_last))
     first_legs = np.searchsorted(legs.destination, starts)

@@ -45,7 +45,7 @@ _YEARS_APART = 251
 _BYTES_A_LOGGED_DAY = 300  # for each replication, with its twin
 
 
-class _Job(NamedTuple):
+class _ScriptsJob(NamedTuple):
     layout: SupplyLayout
     mean_outage_days: Floats
     replications: int
@@ -91,7 +91,7 @@ def play_scripts(
     outage_days = mean_outage_days(layout, network, OutageHistory(1))
     replications = require_whole("replications", replications, 1)
     days = None if days is None else require_whole("days", days, 1, MOST_SCRIPT_DAYS)
-    job = _Job(layout, outage_days, replications, require_whole("seed", seed), days, detail)
+    job = _ScriptsJob(layout, outage_days, replications, require_whole("seed", seed), days, detail)
     checked = [_checked(network, layout, script) for script in scripts]
     _check_size(job, scripts)
     batches = _batches(job, scripts)
@@ -108,7 +108,7 @@ def script_seconds(
 ) -> float:
     """The nominal time of `play_scripts` on one core, which is the same on every machine."""
     layout = lay_out(alternative.network, alternative.design)
-    job, seconds = _Job(layout, np.zeros(0), replications, 0, None, False), 0.0
+    job, seconds = _ScriptsJob(layout, np.zeros(0), replications, 0, None, False), 0.0
     for batch in _batches(job, scripts):
         own = [scripts[number] for number in batch]
         days = warm_up_days(layout) + max(_planned_days(job, script) for script in own)
@@ -142,11 +142,11 @@ def _days_to_settle(layout: SupplyLayout) -> int:
     return layout.settling_days + int(layout.outlets.lead_days.max(initial=0)) + 2
 
 
-def _planned_days(job: _Job, script: OrderScript) -> int:
+def _planned_days(job: _ScriptsJob, script: OrderScript) -> int:
     return job.days or math.ceil(script.last_day) + _days_to_settle(job.layout)
 
 
-def _check_size(job: _Job, scripts: Sequence[OrderScript]) -> None:
+def _check_size(job: _ScriptsJob, scripts: Sequence[OrderScript]) -> None:
     days = [_planned_days(job, script) for script in scripts]
     if max(days, default=0) > MOST_SCRIPT_DAYS:
         raise InputError(
@@ -162,7 +162,7 @@ def _check_size(job: _Job, scripts: Sequence[OrderScript]) -> None:
     check_memory(job.layout, 2 * job.replications, needed)
 
 
-def _batches(job: _Job, scripts: Sequence[OrderScript]) -> list[list[int]]:
+def _batches(job: _ScriptsJob, scripts: Sequence[OrderScript]) -> list[list[int]]:
     """The scripts that are played side by side: those of about one length, and then of one date."""
 
     def order(number: int) -> tuple[int, int]:
@@ -173,7 +173,7 @@ def _batches(job: _Job, scripts: Sequence[OrderScript]) -> list[list[int]]:
     return [numbers[first : first + size] for first in range(0, len(numbers), size)]
 
 
-def _play_batch(job: _Job, batch: list[_Checked]) -> list[ScriptResult]:
+def _play_batch(job: _ScriptsJob, batch: list[_Checked]) -> list[ScriptResult]:
     """Each script has a group of columns. So has each start date, undisturbed: the twins."""
     dates = sorted({each.script.start for each in batch})
     twin = np.array([len(batch) + dates.index(each.script.start) for each in batch])
@@ -199,7 +199,7 @@ def _play_batch(job: _Job, batch: list[_Checked]) -> list[ScriptResult]:
     return [results[own] for own in range(len(batch))]
 
 
-def _model(job: _Job, batch: list[_Checked], dates: list[int]) -> OrderModel:
+def _model(job: _ScriptsJob, batch: list[_Checked], dates: list[int]) -> OrderModel:
     layout, count = job.layout, job.replications
     demand_day = (np.array(dates)[:, None] + np.arange(count) * _YEARS_APART * YEAR).ravel()
     columns = Replications(demand_day, np.zeros_like(demand_day), np.zeros_like(demand_day))
@@ -224,7 +224,7 @@ def _behind(model: OrderModel, replications: int, twin: Ints) -> np.ndarray:
 
 
 def _result(
-    job: _Job, script: OrderScript, figures: OrderFigures, log: DailyLog, own: int, twin: int
+    job: _ScriptsJob, script: OrderScript, figures: OrderFigures, log: DailyLog, own: int, twin: int
 ) -> ScriptResult:
     """A script's result, on the last day that is counted for it."""
     mine, its = (slice(n * job.replications, (n + 1) * job.replications) for n in (own, twin))

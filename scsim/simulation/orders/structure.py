@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from optimizer.model.arrays import Bools, Floats, Ints, ReadOnlyArrays
 from scsim.simulation.orders.chains import Path
-from scsim.simulation.outages.supply_tree import SupplyTree
+from scsim.simulation.outages.supply_tree import SimulatedSupplyTree
 
 
 class StockLevels(NamedTuple):
@@ -70,7 +70,7 @@ class Links:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Legs:
+class NodeLegs:
     """The lanes between nodes, in the order of the nodes that they reach. All arrays are [leg]."""
 
     origin: Ints
@@ -187,7 +187,7 @@ class SupplyLayout:
     links: Links
     demands: DemandPoints
     plants: PlantNodes
-    legs: Legs
+    legs: NodeLegs
     outlets: Outlets
     passages: Passages
     tiers: list[Tier]  # upstream first, after the plants. The zones' stocks come last.
@@ -195,7 +195,7 @@ class SupplyLayout:
     day_factors: Floats  # [product, day of the year]: the seasons
     seasonal: bool
     detours: DetourOptions | None
-    supply_tree: SupplyTree
+    supply_tree: SimulatedSupplyTree
     refill_days: float  # for stocks of parts
     #: The first signal that is no risk source. Each maker of the supply tree has two from here on:
     #: the level that its parts allow, and one that is 0 while any part is short.

@@ -83,7 +83,7 @@ def play_years(
         history.sampler(network, sources),
         mean_outage_days(layout, network, history),
     )
-    job = _Job(layout, sampler, outage_days, history.seed, history.stream, size.copies, ledger)
+    job = _YearsJob(layout, sampler, outage_days, history.seed, history.stream, size.copies, ledger)
     batches = list(size.batches(history.years))
 
     records: list[_Record] = []
@@ -117,7 +117,7 @@ def order_run_size(
     return OrderRunSize.of(layout, alternative.network, history, 1 + without_outages)
 
 
-class _Job(NamedTuple):
+class _YearsJob(NamedTuple):
     layout: SupplyLayout
     sampler: OutageSampler
     mean_outage_days: Floats
@@ -183,7 +183,7 @@ class _Record(NamedTuple):
         )
 
 
-def _play_batch(job: _Job, batch: YearBatch) -> list[_Record]:
+def _play_batch(job: _YearsJob, batch: YearBatch) -> list[_Record]:
     """The record of a batch of years, and then that of its twin with no outages, if any."""
     layout, end = job.layout, batch.first_year + batch.years
     first_years = np.arange(batch.first_year, end, batch.stretch)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import simpy
 
 from scsim.simulation.outages.clock import INSTANT
-from scsim.simulation.outages.supply_tree import SupplyTree
+from scsim.simulation.outages.supply_tree import SimulatedSupplyTree
 
 _ROUNDING = 1e-9  # shares that add up to within this of 1 are a full supply
 _EVERY_PLANT = -1  # as bits
@@ -57,12 +57,16 @@ class PartStock:
             self.days = min(self.full, self.days + gain)
 
 
-class Suppliers:
+class SupplierState:
     """The state of a supply tree. It holds only what differs from normal, so that an outage takes
     time for the sites that it reaches and for no others."""
 
     def __init__(
-        self, env: simpy.Environment, tree: SupplyTree, refill_days: float, tell: PlantWatcher
+        self,
+        env: simpy.Environment,
+        tree: SimulatedSupplyTree,
+        refill_days: float,
+        tell: PlantWatcher,
     ) -> None:
         self.env, self.tree, self.refill_days, self._tell = env, tree, refill_days, tell
         self.stocks: dict[int, dict[str, PartStock]] = defaultdict(dict)  # by site and part

@@ -25,7 +25,7 @@ class Need:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class SupplyTree:
+class SimulatedSupplyTree:
     """Sites are numbered so that each comes after its suppliers.
 
     A maker is a site's output of one product, or of all if no part upstream of it names one.
@@ -72,7 +72,7 @@ class SupplyTree:
         return bits
 
 
-def supply_tree(network: Network, output: Floats, can_fail: Bools) -> SupplyTree:
+def supply_tree(network: Network, output: Floats, can_fail: Bools) -> SimulatedSupplyTree:
     """The tree behind some plants. `output` is [plant, product]: units a year, or NaN if closed."""
     table, parts = network.sources, network.parts
     need_place = [
@@ -131,7 +131,7 @@ def supply_tree(network: Network, output: Floats, can_fail: Bools) -> SupplyTree
                 sites_hit[source].append(site)
         if place in plants:
             maker_of[plants[place]] = makers[place]
-    return SupplyTree(
+    return SimulatedSupplyTree(
         site_ids=[table.name(place).partition(":")[2] for place in places],
         makers_at=[sorted(set(makers[place])) for place in places],
         needs=needs,

@@ -13,7 +13,7 @@ from optimizer.sensitivity.parameters import with_probabilities
 from optimizer.sensitivity.sobol import MOST_SINGLED_OUT, ProductForm
 from optimizer.solvers.solve import solve_front
 from scsim.commands.whatif.ranges import probability_intervals
-from scsim.commands.whatif.request import Request
+from scsim.commands.whatif.request import WhatIfRequest
 from scsim.commands.whatif.study import whatif
 from tests.support.networks import hand_network, networks_with_design
 from tests.support.whatif import china
@@ -100,7 +100,7 @@ def test_the_fast_cost_behind_the_indices_is_the_evaluators(network_and_design):
     network, design = network_and_design
     network = network.adjust(outage_days=100, probability_means="yearly-chance")
     some = np.arange(0, len(network.sources), 2)
-    intervals, _ = probability_intervals(Request(network=network, factor=3), some)
+    intervals, _ = probability_intervals(WhatIfRequest(network=network, factor=3), some)
     probabilities = intervals.at(np.random.default_rng(0).random((1, len(intervals.sources))))
     (fast,) = ProductForm(network, design, intervals.sources).losses(
         probabilities, probabilities, []

@@ -9,7 +9,7 @@ from optimizer.advice.inventory.plan import StockRules
 from optimizer.advice.inventory.played import FixedYears, VariantCosts
 from optimizer.advice.inventory.workbench import StockWorkbench
 from optimizer.advice.inventory.year_sample import (
-    OutageLog,
+    DrawnOutages,
     history_length,
     sample_years,
     source_exposure,
@@ -46,7 +46,7 @@ def workbench_for(
     def fixed_years(count: int, stream: int) -> FixedYears:
         length = history_length(network, exposure, count, effort.history_factor)
         history = comparer.history(length, stream)
-        log = OutageLog(*history.log(network, np.flatnonzero(exposure)))
+        log = DrawnOutages(*history.log(network, np.flatnonzero(exposure)))
         sample = sample_years(log, length, exposure, count, comparer.seed + stream)
         simulator = _LevelSimulator(FixedDraws(history, sample.years, warm_up))
         return FixedYears(sample, simulator, comparer.level)

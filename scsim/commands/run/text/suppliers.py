@@ -9,7 +9,7 @@ from scsim.report.words.table import ShortTable
 _MOST_ROWS = 8
 
 
-def supplier_table(study: Evidence, tables: exposure.Exposure) -> ShortTable | None:
+def supplier_table(study: Evidence, tables: exposure.ExposureTables) -> ShortTable | None:
     """The suppliers behind the first design, by what they cost it in a mean year."""
     rows = exposure.ranked(tables.sources, tables.designs[0])
     rows = rows[rows["source"].str.startswith("supplier:")]

@@ -120,7 +120,7 @@ def scenario_tables(network: Network, results: pd.DataFrame) -> tuple[ShortTable
     return (ShortTable(title, shown, columns),)
 
 
-def exposure_findings(network: Network, tables: exposure.Exposure) -> tuple[str, ...]:
+def exposure_findings(network: Network, tables: exposure.ExposureTables) -> tuple[str, ...]:
     designs = list(tables.designs)
     if len(designs) > _MOST_DESCRIBED and len(tables.sources):
         worst = tables.sources[tables.sources["rank"] == 1].sort_values("net_loss", kind="stable")
@@ -128,7 +128,7 @@ def exposure_findings(network: Network, tables: exposure.Exposure) -> tuple[str,
     return tuple(" ".join(exposure_sentences(network, tables, name)) for name in designs)
 
 
-def exposure_sentences(network: Network, tables: exposure.Exposure, design: str) -> list[str]:
+def exposure_sentences(network: Network, tables: exposure.ExposureTables, design: str) -> list[str]:
     rows, currency = exposure.ranked(tables.sources, design), network.about.currency
     if rows.empty or not rows["net_loss"].iloc[0] > 0:
         return exposure.sentences_of(network, tables, design)
@@ -155,7 +155,7 @@ def exposure_sentences(network: Network, tables: exposure.Exposure, design: str)
     return [*sentences, *exposure.further_sentences(network, tables, design)]
 
 
-def exposure_tables(network: Network, tables: exposure.Exposure) -> tuple[ShortTable, ...]:
+def exposure_tables(network: Network, tables: exposure.ExposureTables) -> tuple[ShortTable, ...]:
     if len(tables.designs) > _MOST_DESCRIBED:
         return exposure.short_tables(network, tables)
     return tuple(

@@ -16,7 +16,7 @@ _MOST_PAIRS_SHOWN = 5
 _MOST_DESCRIBED = 4
 
 
-class Exposure(NamedTuple):
+class ExposureTables(NamedTuple):
     """The tables of `stress` with no outage named, and the designs to speak of."""
 
     designs: Sequence[str]
@@ -42,7 +42,7 @@ def unplayed_pairs(designs: Sequence[str]) -> tuple[str, ...]:
     )
 
 
-def findings(network: Network, tables: Exposure) -> tuple[str, ...]:
+def findings(network: Network, tables: ExposureTables) -> tuple[str, ...]:
     if len(tables.designs) <= _MOST_DESCRIBED or tables.sources.empty:
         return tuple(_of_design(network, tables, name) for name in tables.designs[:_MOST_DESCRIBED])
     worst = tables.sources[tables.sources["rank"] == 1]
@@ -55,11 +55,11 @@ def findings(network: Network, tables: Exposure) -> tuple[str, ...]:
     )
 
 
-def _of_design(network: Network, tables: Exposure, design: str) -> str:
+def _of_design(network: Network, tables: ExposureTables, design: str) -> str:
     return " ".join(sentences_of(network, tables, design))
 
 
-def sentences_of(network: Network, tables: Exposure, design: str) -> list[str]:
+def sentences_of(network: Network, tables: ExposureTables, design: str) -> list[str]:
     rows = ranked(tables.sources, design)
     if rows.empty:
         kinds, name = risk_kinds(network), design_label(design)
@@ -71,7 +71,7 @@ def sentences_of(network: Network, tables: Exposure, design: str) -> list[str]:
     ]
 
 
-def further_sentences(network: Network, tables: Exposure, design: str) -> list[str]:
+def further_sentences(network: Network, tables: ExposureTables, design: str) -> list[str]:
     """Suppliers that are not independent, the worst pair, and the lanes that are left out."""
     rows = ranked(tables.sources, design)
     sentences = _shared_source(network, tables.shared[tables.shared["design"] == design])
@@ -158,7 +158,7 @@ def in_days(days: float) -> str:
     return f"{text} day" if text == "1" else f"{text} days"
 
 
-def short_tables(network: Network, tables: Exposure) -> tuple[ShortTable, ...]:
+def short_tables(network: Network, tables: ExposureTables) -> tuple[ShortTable, ...]:
     columns = {
         "source": ("Source", "text"),
         "share_of_time_down": ("Share of time down", "percent"),

@@ -11,7 +11,7 @@ import numpy as np
 from scsim.files.tables.contents import words_of
 from scsim.files.tables.headings import FALLBACK, read_heading
 from scsim.files.tables.recognition.exports import Export, ExportColumn
-from scsim.files.tables.schema import NETWORK, Column, Layout, spelling
+from scsim.files.tables.schema import NETWORK, Column, TableLayout, spelling
 from scsim.files.tables.statuses import statuses_in
 from scsim.files.tables.units import column_unit, unit_of
 from scsim.files.tables.unused import could_hold, is_about_other_things, nearest_column
@@ -71,7 +71,7 @@ def counting_columns(export: Export, taken: Collection[ExportColumn]) -> list[Ca
 
 
 def value_columns(
-    export: Export, layout: Layout, taken: Collection[ExportColumn]
+    export: Export, layout: TableLayout, taken: Collection[ExportColumn]
 ) -> dict[str, list[Candidate]]:
     """The candidates for each column of a table, among those of the export that are not taken."""
     found: dict[str, list[tuple[int, int, ExportColumn]]] = defaultdict(list)
@@ -99,7 +99,7 @@ def value_columns(
     }
 
 
-def _worded(column: ExportColumn, layout: Layout) -> Column | None:
+def _worded(column: ExportColumn, layout: TableLayout) -> Column | None:
     """The column with the longest name whose every word is in the heading."""
     glued = spelling(column.heading)
     if column.sort == "text":
@@ -139,7 +139,7 @@ def _coordinates(columns: list[ExportColumn]) -> dict[str, ExportColumn]:
     return {}
 
 
-def unit_in_heading(heading: str, column: Column, layout: Layout) -> str:
+def unit_in_heading(heading: str, column: Column, layout: TableLayout) -> str:
     """The words of a heading that state its unit, or that stand where a unit would."""
     known = read_heading(heading, layout)
     if known and known.column.name == column.name:
