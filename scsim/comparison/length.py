@@ -31,6 +31,8 @@ class RunLength:
     #: Allowed in place of `seconds` where those would leave too few bad years for a CVaR. Rare
     #: long outages weigh on the mean too, which a short run then puts too low.
     seconds_for_the_tail: float = 5.0
+    #: Even those may not reach what a CVaR needs. They are spent if they give so many bad years.
+    fewest_bad_years: int = 10
     #: No more years are played than it takes to meet so many outages and so many bad years.
     enough_outages: int = 50_000
     enough_bad_years: int = 1_000
@@ -79,7 +81,7 @@ def _years_alone(
     years = _rounded_down(within(length.seconds))
     needed, most = years_for_level(alternative.network, level), within(length.seconds_for_the_tail)
     for_the_tail = min(_rounded_up(needed), _rounded_down(most))
-    if for_the_tail >= needed / 3:  # far fewer would be slower, and still say little of the tail
+    if for_the_tail >= needed or round(for_the_tail * (1 - level)) >= length.fewest_bad_years:
         years = max(years, for_the_tail)
     enough = length.enough_bad_years / (1 - level)
     if outages := model.outages_a_year(alternative):

@@ -47,7 +47,7 @@ class InventoryEffort:
 
 
 FULL = InventoryEffort()
-#: For a first look, as in `run`, and for each finalist among designs.
+#: For each finalist among designs. Its years are too few to tell whether a purchase pays.
 BRIEF = InventoryEffort(
     screening_size=800,
     fewest_years=12,

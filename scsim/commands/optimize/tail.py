@@ -24,7 +24,6 @@ from scsim.comparison.cvar_limit import years_to_search
 from scsim.comparison.figures import Figures
 from scsim.comparison.length import years_for_many
 from scsim.parallel import Workers
-from scsim.report.words.models import flow_formula_note
 from scsim.report.words.table import ShortTable
 
 _NOISE = 0.01  # of a simulated CVaR
@@ -53,7 +52,7 @@ class TailResult(Result):
 
     def findings(self) -> tuple[str, ...]:
         found = words.findings(self.network, self.points, self.designs, self.level, self.years)
-        return (*found, *flow_formula_note(self.network))
+        return (*found, *[words.DAY_BY_DAY] * (self.network.model == "orders"))
 
     def exhibits(self) -> tuple[ShortTable, ...]:
         return (words.short_table(self.points, self.designs, self.level),)

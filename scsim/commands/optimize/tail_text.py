@@ -12,6 +12,11 @@ from scsim.report.words import headings
 from scsim.report.words.differences import change
 from scsim.report.words.table import ShortTable
 
+DAY_BY_DAY = (
+    "These figures were simulated day by day. The safer designs were found by formulas that know "
+    "no lead times or seasons, so better ones may exist."
+)
+
 
 def findings(
     network: Network, points: pd.DataFrame, designs: Sequence[Design], level: float, years: int

@@ -16,6 +16,7 @@ from scsim.commands.run.risk_study import Study
 from scsim.commands.run.text import comparisons, findings, proofs, purchases, tables
 from scsim.commands.run.text.evidence import RECOMMENDED, Evidence, first_names
 from scsim.commands.run.text.suppliers import supplier_table
+from scsim.commands.stress.orders.text import exposure_sentences
 from scsim.commands.stress.text import exposure
 from scsim.report.map_data import map_data
 from scsim.report.maps import worst_zone_risk
@@ -113,7 +114,7 @@ def _front_walk(study: Study) -> Walk:
         labels=labels,
         points=(operating, loss),
         costs={
-            headings.OPERATING_COST: operating,
+            "c(O)" if study.network.model == "orders" else headings.OPERATING_COST: operating,
             headings.DISRUPTION_COST: loss,
             headings.paper_total(study.network): operating + loss,
         },
@@ -155,9 +156,11 @@ def _tail_sentences(study: Study) -> list[str]:
     """How often the recommended design loses, and the worst outage for it and the user's own."""
     best, *others = study.stress.designs
     own = [design for design in others if design.name in study.evidence.added][:_MOST_DESCRIBED]
+    daily = study.network.model == "orders"
+    sentences_of = exposure_sentences if daily else exposure.sentences_of
     return [
         *comparisons.how_often(study.evidence),
-        *exposure.sentences_of(study.network, study.stress.told(), best.name),
+        *sentences_of(study.network, study.stress.told(), best.name),
         *replace(study.stress, designs=tuple(own)).findings(),
         *filter(None, [study.simulate.tail_finding]),
     ]

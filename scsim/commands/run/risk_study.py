@@ -177,6 +177,7 @@ class Study:
     def evidence(self) -> Evidence:
         """The tables that the words rest on."""
         network, advice = self.network, self.recommendation
+        stocked = advice if isinstance(advice, StockedRecommendation) else None
         violations = self.validate_front.violations | self.evaluate.violations
         covers = {
             "stock": any(is_stocked(network, design) for design in self.designs),
@@ -195,8 +196,10 @@ class Study:
             proven=advice.proven,
             gap=advice.gap,
             tied=advice.tied,
-            caveats=advice.caveats,
-            restocked=isinstance(advice, StockedRecommendation) and advice.restocked,
+            caveats=tuple(
+                said for said in advice.caveats if not stocked or said != stocked.savings
+            ),
+            restocked=bool(stocked and stocked.restocked),
             moves=moves(*self.before_and_after),
             tail=self.tail.points if self.tail else None,
             tail_sought=self.tail_sought,

@@ -236,7 +236,8 @@ NETWORK = {layout.name: layout for layout in (
         _id("to_dc", "Where it ends", "to warehouse, destination dc", _TO), *_INBOUND_LANE,
     ), "transfers, transfer lanes, dc to dc, warehouse to warehouse",
         matrix_of="distance", since=2),
-    TableLayout("lanes", "All lanes in one table, in place of inbound, outbound, direct and transfer",
+    TableLayout("lanes",
+        "All lanes in one table, in place of inbound, outbound, direct and transfer",
            ("from", "to"), (
         _id("from", "A plant or DC; write plant:ID or dc:ID if both have the id", "origin",
             "source"),
@@ -252,7 +253,7 @@ NETWORK = {layout.name: layout for layout in (
         _id("size", "The size's name, such as small", "option", "name, type"),
         replace(_FIXED, blank=""), replace(_CAPACITY, required=True, blank=""),
     ), "size, site sizes", since=2),
-    TableLayout("suppliers", "Who supplies parts to plants, and to other suppliers", ("supplier",), (
+    TableLayout("suppliers", "Who supplies parts to plants and to other suppliers", ("supplier",), (
         _SUPPLIER, *_PLACE, *_RISK, _HAZARDS,
         Column("status", "existing, candidate (it supplies nothing until `protect` qualifies it) "
                "or excluded", blank="existing", since=3),

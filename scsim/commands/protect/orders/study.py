@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.advice.inventory.effort import BRIEF, FULL, InventoryEffort
+from optimizer.advice.inventory.effort import FULL
 from optimizer.advice.inventory.plan import StockRules
 from optimizer.advice.inventory.prices import PlanLimits
 from optimizer.advice.inventory.search import InventorySearch
@@ -35,7 +35,7 @@ def protect_orders(
     from_memory: bool,
 ) -> StockProtectResult:
     """`protect`, once today's design is known. `options` are its checked arguments."""
-    search = _search(network, todays.designs[0], options["stock_at"], comparer, FULL, clock)
+    search = _search(network, todays.designs[0], options["stock_at"], comparer, clock)
     limits = PlanLimits(options["min_fill_rate"], options["max_cvar"], options["budget"])
     planning, judge = StockPlanning(search, limits), StockJudge(comparer, search.bench.rules)
     try:
@@ -47,14 +47,14 @@ def protect_orders(
 
 
 def first_stock_actions(network: Network, design: Design, clock: Clock) -> pd.DataFrame | None:
-    """`first_actions` under the order model: a brief search, with no curves and no fresh years.
+    """`first_actions` under the order model: the search alone, with no curves and no fresh years.
 
     The network's stock already suits the design. Setting it again in other years would only fit
     their luck, so the list is empty unless something is bought.
     """
     if not (Offer.of(network) or StockRules.of(network).changeable.any()):
         return None
-    search = _search(network, design, "both", Comparer(), BRIEF, clock)
+    search = _search(network, design, "both", Comparer(), clock)
     planning = StockPlanning(search, PlanLimits())
     if search.purchases.neighbours(search.today.purchases):
         planning.plan(curves=False)
@@ -74,9 +74,8 @@ def _search(
     design: Design,
     stock_at: str,
     comparer: Comparer,
-    effort: InventoryEffort,
     clock: Clock,
 ) -> InventorySearch:
     design = design.on(network)
-    bench = workbench_for(StockRules.of(network, stock_at), [design], comparer, effort, clock)
+    bench = workbench_for(StockRules.of(network, stock_at), [design], comparer, FULL, clock)
     return InventorySearch(bench, design, Offer.of(network, stock_at))

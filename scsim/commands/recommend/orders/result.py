@@ -20,6 +20,8 @@ class StockedRecommendation(Recommendation):
     as_stocked: tuple[Figures, ...]
     #: Whether the stock that suits the recommended design differs from the network's own.
     restocked: bool
+    #: The one of `caveats` that parts the saving from stock and that from the design.
+    savings: str | None
 
     @property
     def stocked(self) -> Network:

@@ -11,6 +11,7 @@ from optimizer.advice.inventory.played import PlayedPlan
 from optimizer.advice.inventory.prices import PlanLimits
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
+from optimizer.model.front import DESIGN_NAMES
 from optimizer.model.network import Network
 from optimizer.solvers.shared.clock import Clock
 from scsim.commands.recommend import text as shared_words
@@ -75,14 +76,15 @@ def recommend_orders(
         if not each.design.same_as(design) and each.ties_with(first) and _keeps(each, limits)
     )
     # The user's own design is the one to speak of, and min-total only in its absence.
-    today = max(
-        range(len(rivals)), key=lambda number: (rivals[number].name != "min-total", -number)
-    )
+    names = [rival.name for rival in rivals]
+    own = [name for name in names if name not in DESIGN_NAMES and not name.isdecimal()]
+    today = names.index([*own, "min-total"][0])
     off_rule = [rival.name for rival in rivals if rival not in allowed]
     waits = CustomerWait.of(as_stocked[today]), CustomerWait.of(first)
+    savings = words.savings(network, table[: today + 2])
     caveats = (
         words.BEST_FOUND,
-        words.savings(network, table[: today + 2]),
+        savings,
         shared_words.tie_sentence(network, design, tied, None, first.years),
     )
     return StockedRecommendation(
@@ -105,6 +107,7 @@ def recommend_orders(
             *words.longer_waits(network, "Under the recommended design", *waits),
         ),
         as_stocked=as_stocked,
+        savings=savings,
         restocked=bool(chosen.differs_from(rules.as_today(design)).any()),
     )
 

@@ -195,7 +195,7 @@ def _limits(study: Evidence) -> list[str]:
     if study.has_actions:
         how = "by formula, and not simulated"
         if network.model == "orders":
-            how = "from a brief search, and not checked in fresh years"
+            how = "from the years of the search, and not checked in fresh ones"
         sentences.append(f"What the list of things to buy saves is {how}.")
     if study.formula_error:
         sentences.append(

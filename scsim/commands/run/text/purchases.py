@@ -24,7 +24,7 @@ _ONLY_CUTS = (
     "lead_days and products a demand_cv before acting on it."
 )
 _ONLY_TOGETHER = "The actions on the list pay only together; scsim protect checks them."
-_NOTHING_MORE = "A brief search found nothing else that pays; scsim protect searches longer."
+_NOTHING_MORE = "No measure, supplier or standby pays; scsim protect says at what price one would."
 _NOTHING_PAYS = "No stock or measure pays; scsim protect says at what price one would."
 
 
@@ -79,7 +79,7 @@ def _protection(study: Evidence) -> Answer:
         text += f". The whole list saves {study.money(found['saving'])}"
         if not daily and actions["cuts_stock"].any():
             text += ", but counts on cuts of stock"
-    how = "from a brief search; scsim protect searches longer, and checks it in fresh years"
+    how = "from the years of the search; scsim protect checks it in fresh ones"
     text += f". This is {how if daily else 'by formula; scsim protect simulates it'}"
     if study.max_cvar is not None:
         text += ", and keeps to your limit on bad years"
