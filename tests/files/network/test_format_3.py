@@ -249,7 +249,7 @@ def test_only_the_addition_that_is_not_understood_is_left_out():
 
 
 def test_monthly_demand_gives_the_order_model_its_seasons_and_the_flow_model_a_warning():
-    net = scsim.load(ROOT / "tests/cases/peak-month-over-capacity")
+    net = scsim.load(ROOT / "tests/cases/files/peak-month-over-capacity/net")
     said = " ".join(scsim.evaluate(net, "efficient").all_warnings())
     assert "December, at 2.6 times the mean month" in said
     assert "--model orders" in said
