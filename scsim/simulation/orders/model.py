@@ -3,6 +3,7 @@
 Every array has a row for each node, leg or outlet, and a column for each replication.
 """
 
+import weakref
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -63,7 +64,9 @@ class OrderModel:
         self.layout, self.columns, self._demand = layout, columns, demand
         legs, outlets, width = layout.legs, layout.outlets, len(columns)
         self.env = simpy.Environment(-warm_up_days)
-        self.env.process(self._days())
+        # The process must not keep the model alive: each holds a year of demand, and a cycle
+        # through SimPy would leave those of finished batches to the garbage collector.
+        self.env.process(OrderModel._days(weakref.proxy(self)))
         self._counters: Sequence[Counter] = ()
 
         self.availability = Availability(downtimes, width, -warm_up_days)
@@ -100,6 +103,7 @@ class OrderModel:
         self._counters = counters
         if day > self.env.now:
             self.env.run(until=day)
+        self._counters = ()
 
     def _days(self) -> ProcessGenerator:
         while True:
