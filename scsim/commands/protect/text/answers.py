@@ -1,6 +1,7 @@
 """The cards on the first screen of a page."""
 
 from scsim.commands.protect.text import findings
+from scsim.commands.protect.text.actions import shortened
 from scsim.commands.protect.text.findings import Outcome
 from scsim.formats import counted, money, percent
 from scsim.report.words.answer import Answer
@@ -22,6 +23,10 @@ def answers(outcome: Outcome) -> list[Answer]:
             ),
         ]
     saved, spending = found["saving"], found["spending"]
+    service = ""
+    if outcome.network.model == "orders":
+        rates = percent(before["fill_rate"]), percent(after["fill_rate"])
+        service = f", and the fill rate from {rates[0]} to {rates[1]}"
     sure = findings.is_exact(outcome) or found["saving_ci_low"] > 0
     tone = "confirmed" if sure and not findings.counts_on_cuts(outcome) else "inconclusive"
     return [
@@ -30,12 +35,13 @@ def answers(outcome: Outcome) -> list[Answer]:
             "What does it cost?",
             f"{outcome.money(abs(spending))} a year {'more' if spending >= 0 else 'less'}",
             f"For that, the mean net loss goes from {money(before['net_loss'])} to "
-            f"{money(after['net_loss'])} a year.",
+            f"{money(after['net_loss'])} a year{service}.",
         ),
         Answer(
-            "What does it save?",
+            "What does it save?" if saved >= 0 else "What does that come to?",
             f"{outcome.money(abs(saved))} a year{'' if saved >= 0 else ' dearer'}",
-            f"That is net of its cost{findings.saving_range(outcome)}"
+            f"That is net of {'its cost' if saved >= 0 else 'the losses avoided'}"
+            f"{findings.saving_range(outcome)}"
             f"{findings.counts_on_cuts(outcome)}.",
             tone if saved >= 0 else "",
         ),
@@ -59,4 +65,5 @@ def _where_to_start(outcome: Outcome) -> str:
         )
     said = said or actions["action"].iloc[0]
     whole = len(actions) == 1 and said == actions["action"].iloc[0]
+    said = shortened(said) if whole or said in list(actions["action"]) else said
     return f"{'It is this' if whole else 'Start here'}: {said[0].lower()}{said[1:]}."
