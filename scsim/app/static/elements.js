@@ -22,8 +22,9 @@ export function fill(parent, ...children) {
 export const button = (text, onclick, look = "", properties = {}) =>
   element(`button${look}`, { type: "button", onclick, ...properties }, text);
 
-export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-export const columnName = (name) => capitalised(name.replaceAll("_", " "));
+// The name of a file, a column or a target keeps its case.
+export const capitalised = (text) => (/^\S*[._:]\w/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1));
+export const columnName = (name) => capitalised(name.replaceAll("_", " ").replace(/\bdc(?=s?\b)/, "DC"));
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 export const options = (labels, chosen) =>

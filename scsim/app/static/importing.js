@@ -89,12 +89,14 @@ function read(sections, doubts) {
   });
 }
 
-function outcome({ size, problems }, guesses) {
+function outcome({ size, problems, sections }, guesses) {
   if (!size) {
     return !problems.length && warnings(["the files do not make a whole network yet. Fill in what is missing below, or add files."]);
   }
   return element("div.notice.success", { role: "status" },
     element("p", null, `The files make a network of ${size}.`, guesses > 0 && ` Check the ${counted(guesses, "note")} below first.`),
+    sections.some(({ table: name }) => name === "history") && element("p", null,
+      "The log of outages sets no risks by itself. Give each site its frequency under Edit, or estimate them with the command scsim fit."),
     element("p", null, button("Open this network", () => (location.hash = upload), ".main")));
 }
 
