@@ -21,6 +21,12 @@ from scsim.report.words.differences import change, headline
 from scsim.report.words.moves import moves_table
 
 _NOW = "current"
+_NO_PRICES = Answer(
+    "What should we buy?",
+    "Nothing has a price yet",
+    "To weigh stock, open Settings under Edit, and give a holding rate such as 20%. Flood walls "
+    "and second sources come from a measures table and from candidate suppliers in your files.",
+)
 
 
 def answer_recommend(project: Project, question: Question) -> Parts:
@@ -53,6 +59,9 @@ def answer_protect(project: Project, question: Question) -> Parts:
     now = situation_of(baseline_of(project, question), question)
     limits = _limits(question, "budget", "max_cvar", "min_fill_rate")
     result = protect(now.network, now.design_file, **limits)
+    if not result.on_offer and result.actions.empty:  # the library's remedy names an option
+        yield {"answers": [vars(_NO_PRICES)], "tables": []}
+        return
     assert result.changed_network is not None
     words = [w for name, v in limits.items() for w in (f"--{name.replace('_', '-')}", f"{v:.12g}")]
     advised = Alternative("protected", result.changed_network, result.designs[-1])
