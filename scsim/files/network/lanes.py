@@ -114,6 +114,8 @@ def _lead_days(
     if speed is None and not any(name.startswith("lead_days") for name in table.values):
         return None
     general = table.numbers("lead_days")
+    if not products.ids:  # their table is at fault, and has said so
+        return None
     own = np.column_stack([table.numbers(f"lead_days:{product}") for product in products.ids])
     days = np.where(used, np.where(np.isnan(own), general[:, None], own), np.nan)
     stated = ~np.isnan(days)
