@@ -84,6 +84,7 @@ app.declare(
         TOLERANCE,
         METHOD,
         ESTIMATOR,
+        MIN_FILL_RATE,
         *_STUDY,
         *(o.but(f"{o.help} Repeat for one study each.") for o in ASSUMPTIONS if o.name == "risk"),
     ],
@@ -140,7 +141,7 @@ app.declare(
 app.declare(
     "evaluate",
     "Cost designs by the formulas, and audit their constraints.",
-    [NETWORK, DESIGNS, *_STUDY],
+    [NETWORK, DESIGNS, MIN_FILL_RATE, *_STUDY],
 )
 
 app.declare(
@@ -152,6 +153,7 @@ app.declare(
         YEARS,
         Option("event_log", "", "Keep every outage, for --out to write."),
         ESTIMATOR,
+        MIN_FILL_RATE,
         *_STUDY,
     ],
 )
@@ -245,6 +247,7 @@ app.declare(
         ),
         YEARS,
         ESTIMATOR,
+        MIN_FILL_RATE,
         *(option for option in _STUDY if option is not FRONT),
     ],
     study=_compare,

@@ -21,8 +21,15 @@ from scsim.commands import DEFAULT_RESULTS
 from scsim.commands.optimize.study import OptimizeResult
 from scsim.commands.optimize.text import front_warnings
 from scsim.commands.recommend import text as words
+from scsim.commands.recommend.orders.result import StockedRecommendation
+from scsim.commands.recommend.orders.text import ITS_STOCK, OWN_STOCK
 from scsim.commands.recommend.study import NAME as RECOMMENDED
-from scsim.commands.recommend.study import Recommendation, checked_level, recommend
+from scsim.commands.recommend.study import (
+    Recommendation,
+    checked_fill_rate,
+    checked_level,
+    recommend,
+)
 from scsim.files import front_on, read_front, saved_design
 from scsim.files.network.designs import read_designs, several_designs, split_scenario
 from scsim.parallel import Workers
@@ -49,6 +56,13 @@ class Chosen:
     inputs: tuple[Path, ...]  # the design files and the front's folder, for `Result.inputs`
     recommendation: Recommendation | None = None
 
+    def stocked(self, network: Network, design: Design) -> Network:
+        """The network for one of the designs. Day by day, `recommended` brings its own stock."""
+        advice = self.recommendation
+        if isinstance(advice, StockedRecommendation) and design.name == RECOMMENDED:
+            return advice.stocked if design.same_as(advice.design) else network
+        return network
+
 
 def choose_designs(
     network: Network,
@@ -57,20 +71,24 @@ def choose_designs(
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
     max_cvar: float | None = None,
+    min_fill_rate: float | None = None,
     level: float = 0.99,
     seed: int = 0,
     workers: Workers = 1,
     several: bool = True,
+    with_its_stock: bool = False,
 ) -> Chosen:
     """Find, read or solve for each design. A name comes before an id, and an id before a file.
 
     `time_limit` is for all the searches together.
     The arguments from `max_cvar` to `workers` are for `recommended`, whose rivals the others are.
     A file of several scenarios gives a design for each, or an error if `several` is false.
+    `with_its_stock` says that the caller will use `Chosen.stocked`, for the warning to say so.
     """
     if time_limit is not None:
         require_number("time_limit", time_limit, strict=True)
     checked_level(level, max_cvar)
+    checked_fill_rate(network, min_fill_rate)
     wanted = listed(designs)
     if not wanted:
         raise InputError(f"no design is given; name a file, an id or {', '.join(_NAMES)}")
@@ -101,10 +119,13 @@ def choose_designs(
             for design in each
         ]
         options = {"max_cvar": max_cvar, "level": level, "seed": seed, "workers": workers}
-        advice = chooser.recommended(rivals, options)
+        advice = chooser.recommended(rivals, options | {"min_fill_rate": min_fill_rate})
+        if isinstance(advice, StockedRecommendation) and advice.restocked:
+            chooser.warnings.append(ITS_STOCK if with_its_stock else OWN_STOCK)
         found |= {place: [advice.design] for place, key in keys.items() if key == RECOMMENDED}
-    elif max_cvar is not None:
-        chooser.warnings.append(words.LIMIT_UNUSED)
+    else:
+        limits = {words.LIMIT_UNUSED: max_cvar, words.FILL_RATE_UNUSED: min_fill_rate}
+        chooser.warnings += [said for said, limit in limits.items() if limit is not None]
     in_order = _named_apart([design for place in sorted(found) for design in found[place]])
     warnings = tuple(dict.fromkeys(chooser.warnings))
     inputs = paths_among(front, *(wanted[place] for place in own))

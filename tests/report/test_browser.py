@@ -199,3 +199,14 @@ def test_in_print_and_with_no_script_the_controls_give_way(browser, awkward):
         assert part(page, "map").is_visible() and not part(page, "slider").is_visible()
     with opened(browser, awkward, java_script_enabled=False) as page:
         assert page.locator(".plot img").is_visible() and not part(page, "slider").is_visible()
+
+
+def test_a_star_selects_its_own_design_and_the_slider_is_followed_after_back(browser, awkward):
+    with opened(browser, awkward) as page:
+        front = slider(page, "front")
+        front.get_by_role("button", name=MARKUP).click()
+        assert MARKUP in part(front, "heading").text_content()
+        # What a browser does on Back: it restores the slider's value, with no input event.
+        part(front, "slider").evaluate("slider => { slider.value = 0 }")
+        page.evaluate("dispatchEvent(new Event('pageshow'))")
+        front.locator('[data-name="efficient"][aria-pressed="true"]').wait_for(timeout=5_000)

@@ -96,6 +96,8 @@ class Gathering:
     _changes: list[tuple[str, ...]] = field(default_factory=list)
     _new_routes: list[tuple[Any, ...]] = field(default_factory=list)
     _waiting: int = 0
+    _latest: Chosen | None = None
+    _may_restock: bool = True
 
     def gather(
         self,
@@ -109,12 +111,15 @@ class Gathering:
             raise InputError(f"there are too many alternatives; give at most {MOST_ALTERNATIVES}")
         self._waiting = len(networks) + sum(not keys or bool(each.design) for each in changed)
         (name, baseline), *others = networks.items()
+        # Changes are made under the first design as given, and so with the network's own stock.
+        self._may_restock = not (keys and changed)
         if not others:
             found = self._designs(name, baseline, keys or [RECOMMENDED])
             if len(found) > MOST_ALTERNATIVES:
                 raise InputError(f"{len(found):,} designs are too many; give {MOST_ALTERNATIVES}")
             for design in found:
-                self._add(design.name if len(found) > 1 else BASELINE, baseline, design)
+                called = design.name if len(found) > 1 else BASELINE
+                self._add(called, self._stocked(baseline, design), design)
         elif len(keys) not in (0, 1, len(networks)):
             raise InputError(
                 f"{counted(len(networks), 'network')} and {len(keys)} designs cannot be paired; "
@@ -123,14 +128,15 @@ class Gathering:
         else:
             own = keys if len(keys) > 1 else (keys or [RECOMMENDED]) * len(networks)
             for (name, network), key in zip(networks.items(), own, strict=True):
-                self._add(name, network, self._one_design(name, network, key))
+                design = self._one_design(name, network, key)
+                self._add(name, self._stocked(network, design), design)
         given = self.alternatives[0].design if keys else None
         for each in changed:
             if each.design or given is None:
                 design = self._one_design(each.name, each.network, each.design or RECOMMENDED)
+                name = self._add(each.name, self._stocked(each.network, design), design)
             else:
-                design = given
-            name = self._add(each.name, each.network, design)
+                name = self._add(each.name, each.network, given)
             for change in parse_changes(each.changes):
                 self._changes.append((name, *split_key(change.key), change.value))
 
@@ -144,12 +150,18 @@ class Gathering:
 
     def _designs(self, name: str, network: Network, keys: DesignsLike) -> tuple[Design, ...]:
         report_progress(f"Choosing the design of {name}")
-        chosen = self.choose(network, keys, 1 / max(self._waiting, 1))
+        chosen = self._latest = self.choose(network, keys, 1 / max(self._waiting, 1))
         self._waiting -= 1
         first = not self.alternatives
         self.warnings += [text if first else f"{name}: {text}" for text in chosen.warnings]
         self.inputs += chosen.inputs
         return chosen.designs
+
+    def _stocked(self, network: Network, design: Design) -> Network:
+        """For a design that was just chosen."""
+        if self._latest is None or not self._may_restock:
+            return network
+        return self._latest.stocked(network, design)
 
     def _one_design(self, name: str, network: Network, key: Any) -> Design:
         """A user's design that this network refuses is read on the baseline, and then repaired."""

@@ -52,6 +52,7 @@ def compare(
     seed: int = 0,
     estimator: str = "auto",
     max_cvar: float | None = None,
+    min_fill_rate: float | None = None,
     time_limit: float | None = None,
     workers: Workers = 1,
     processes: Iterable[ProcessFunction] | None = None,
@@ -74,6 +75,8 @@ def compare(
         seed: The same seed gives the same result.
         estimator: For the flow model's means: "plain", "controlled" or "auto".
         max_cvar: The most that a bad year may cost each `recommended` design.
+        min_fill_rate: Under the order model, the least share of each product that "recommended"
+            serves on the day, with stock that suits it.
         time_limit: Seconds for all the searches for designs together.
         workers: A number of local processes, a Dask scheduler's address, or a Dask client.
         processes: SimPy generator functions of `(env, world)`, which add outages.
@@ -97,6 +100,10 @@ def compare(
     def choose(network: Network, keys: DesignsLike, share: float) -> Chosen:
         seconds = max(share * clock.left, _LEAST_SECONDS)
         options = {"max_cvar": max_cvar, "level": level, "seed": seed, "workers": workers}
+        options |= {
+            "min_fill_rate": min_fill_rate,
+            "with_its_stock": designs is None or not changed,
+        }
         return choose_designs(network, keys, time_limit=seconds, **options)  # type: ignore[arg-type]
 
     gathering, cut_short = Gathering(choose, lambda: max(clock.left, _LEAST_SECONDS)), False
@@ -123,7 +130,7 @@ def compare(
             cut_short = True
 
     options = {"years": years, "level": level, "seed": seed, "estimator": estimator}
-    options |= {"max_cvar": max_cvar, "time_limit": time_limit}
+    options |= {"max_cvar": max_cvar, "min_fill_rate": min_fill_rate, "time_limit": time_limit}
     others = (path for network in every for path in network.about.input_files)
     mixed = by_orders and any(network.model == "flow" for network in every)
     result = CompareResult(

@@ -95,6 +95,7 @@ def evaluate(
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
     max_cvar: float | None = None,
+    min_fill_rate: float | None = None,
     level: float = 0.99,
     seed: int = 0,
     workers: Workers = 1,
@@ -108,6 +109,8 @@ def evaluate(
         front: A front already found, to take designs and the scale of the scores from.
         time_limit: Seconds for all the searches. Without a front, its two ends are solved for.
         max_cvar: The most that the CVaR of the yearly net loss may be, for "recommended".
+        min_fill_rate: Under the order model, the least share of each product that "recommended"
+            serves on the day, with stock that suits it.
         level: The level of that CVaR: 0.99 looks at the worst year in a hundred.
         seed: For the years on which "recommended" is judged, where no formula is exact.
         workers: For those years: a number of processes, or a Dask scheduler's address or client.
@@ -116,6 +119,7 @@ def evaluate(
     options: dict[str, Any] = {
         "time_limit": time_limit,
         "max_cvar": max_cvar,
+        "min_fill_rate": min_fill_rate,
         "level": level,
         "seed": seed,
     }

@@ -148,15 +148,20 @@ def _choose(
 
 
 def first_actions(
-    network: Network, design: Design, *, time_limit: float | None = None
+    network: Network,
+    design: Design,
+    *,
+    time_limit: float | None = None,
+    limits: PlanLimits | None = None,
 ) -> pd.DataFrame | None:
     """The shopping list for a design's routes, with no fresh years. None if nothing has a price.
 
     Its `attrs` hold the `saving` and the `spending` of the whole list, and `tables.first_step`.
+    The order model keeps to `limits`, since the network's stock was set to meet them.
     """
     clock = time_limit_clock(time_limit, DEFAULT_TIME_LIMIT)
     if network.model == "orders":
-        return first_stock_actions(network, design, clock)
+        return first_stock_actions(network, design, limits or PlanLimits(), clock)
     if not (offer := Offer.of(network)):
         return None
     search = ProtectionSearch(network, offer, design, clock, redesign=False, thorough=False)

@@ -52,7 +52,6 @@ def recommend(
     min_total_proven: bool | None = None,
     tails: bool = True,
     years: int | None = None,
-    brief: bool = False,
 ) -> Recommendation:
     """Choose a design, and compare it with `min-total` and the rivals in fresh years.
 
@@ -64,7 +63,6 @@ def recommend(
         min_total_proven: Whether `min-total` is proven optimal, if it is known.
         tails: If False, nothing is simulated for the sake of CVaR alone, which may then be NaN.
         years: The length of each simulation. By default, that of every comparison.
-        brief: Under the order model, search on fewer years.
     """
     comparer = Comparer(checked_level(level, max_cvar), seed, years, workers=workers)
     limits = PlanLimits(checked_fill_rate(network, min_fill_rate), max_cvar)

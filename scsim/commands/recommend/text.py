@@ -24,6 +24,7 @@ FILL_RATE_NEEDS_ORDERS = (
     "model does not have. Give the lanes lead_days and the products a demand_cv, or give "
     "`--model orders`"
 )
+FILL_RATE_UNUSED = "The least fill rate applies to the recommended design, which was not asked for."
 LIMIT_UNUSED = "The limit on CVaR applies to the recommended design, which was not asked for."
 
 

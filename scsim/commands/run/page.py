@@ -26,7 +26,7 @@ from scsim.report.words.moves import moves_table
 
 _MOST_DESCRIBED = 3
 # The repeat command states these options, unless they are None or as in `_UNSTATED`.
-_STATED = "method time_limit front years tolerance level max_cvar estimator seed"
+_STATED = "method time_limit front years tolerance level max_cvar min_fill_rate estimator seed"
 _UNSTATED = {"method": "auto", "tolerance": 0.02, "level": 0.99, "estimator": "auto"}
 
 

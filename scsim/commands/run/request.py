@@ -22,6 +22,7 @@ class RunRequest:
     time_limit: float | None
     workers: Workers
     max_cvar: float | None
+    min_fill_rate: float | None
     estimator: str
 
     def __post_init__(self) -> None:

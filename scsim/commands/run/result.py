@@ -49,7 +49,7 @@ class RunResult(Result):
                 "risks": [",".join(study.network.assumptions.risk) for study in studies],
                 **request.picked("method", "years", "tolerance", "level", "seed"),
                 "front": str(saved_front[0]) if saved_front else None,
-                **request.picked("time_limit", "max_cvar", "estimator"),
+                **request.picked("time_limit", "max_cvar", "min_fill_rate", "estimator"),
             },
             designs=studies[0].designs if len(studies) == 1 else (),
             warnings=(*own.warnings, *words.pooled({s.name: s.warnings for s in studies})),

@@ -25,6 +25,7 @@ from scsim.commands.stress.study import ExposureResult
 from scsim.commands.validate.result import ValidateResult
 from scsim.commands.whatif.breakeven import BreakevenResult
 from scsim.commands.whatif.tornado import TornadoResult
+from scsim.files.network.writing_daily import stock_table
 from scsim.report.moves import moves
 from validation.distribution import is_stocked
 from validation.verdict import REFUTED
@@ -221,6 +222,8 @@ class Study:
             tables["tail_front"] = self.tail.to_frame()
         if self.actions is not None:
             tables["actions"] = self.actions.copy()
+        if self.evidence.restocked:
+            tables["stock"] = pd.DataFrame(stock_table(self.recommendation.trials[0].network))
         if len(self.evidence.moves):
             tables["moves"] = self.evidence.moves.copy()
         if len(self.savings):

@@ -7,6 +7,7 @@ from typing import cast
 
 import pandas as pd
 
+from optimizer.advice.inventory.prices import PlanLimits
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.front import DESIGN_NAMES, Front
@@ -82,15 +83,15 @@ def advise(
         front.network,
         rivals,
         time_limit=request.seconds(_RECOMMEND_SHARE) if search_on else SECONDS_AFTER_INTERRUPT,
-        brief=request.max_cvar is None,
         min_total_proven="min-total" in front.proven,
-        **request.picked("max_cvar", "level", "years", "seed", "workers"),
+        **request.picked("max_cvar", "min_fill_rate", "level", "years", "seed", "workers"),
     )
 
 
 def find_protection(network: Network, best: Design, request: RunRequest) -> pd.DataFrame | None:
     seconds = request.seconds(_PROTECT_SHARE) or _PROTECT_SECONDS
-    return first_actions(network, best, time_limit=seconds)
+    limits = PlanLimits(request.min_fill_rate, request.max_cvar)
+    return first_actions(network, best, time_limit=seconds, limits=limits)
 
 
 def cost_designs(front: Front, designs: Sequence[Design], _: RunRequest) -> EvaluateResult:

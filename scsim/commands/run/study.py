@@ -18,7 +18,7 @@ from scsim.commands.designs import (
     needs_solving,
     saved_tail_design,
 )
-from scsim.commands.recommend.study import Recommendation
+from scsim.commands.recommend.study import Recommendation, checked_fill_rate
 from scsim.commands.run import daily_steps, steps
 from scsim.commands.run.formula_checks import FormulaChecks
 from scsim.commands.run.request import RunRequest
@@ -46,6 +46,7 @@ def run(
     time_limit: float | None = None,
     workers: Workers = 1,
     max_cvar: float | None = None,
+    min_fill_rate: float | None = None,
     estimator: str = "auto",
 ) -> RunResult:
     """Recommend a design, find the fronts, and test the loss formula by simulation.
@@ -68,6 +69,8 @@ def run(
         time_limit: Seconds for all the searches together. Ctrl-C also ends that for the front.
         workers: A number of processes, a Dask scheduler's address, or a Dask client.
         max_cvar: The most that the recommended design may lose in a bad year: its net CVaR.
+        min_fill_rate: Under the order model, the least share of each product that "recommended"
+            serves on the day, with stock that suits it.
         estimator: How a mean is estimated from simulated years: "auto", "plain" or "controlled".
 
     Raises:
@@ -84,11 +87,13 @@ def run(
         time_limit=time_limit,
         workers=workers,
         max_cvar=max_cvar,
+        min_fill_rate=min_fill_rate,
         estimator=estimator,
     )
     if network is None:
         network, risks = "china", ("dc", "inbound") if risks is None else risks
     network = load(network)
+    checked_fill_rate(network, min_fill_rate)
     variants = _variants(network, risks)
     own = _read_own_designs(network, request)
     per_study = request.time_limit and request.time_limit / len(variants)

@@ -20,6 +20,7 @@ class SimulateRequest:
     workers: Workers = 1
     time_limit: float | None = None
     max_cvar: float | None = None
+    min_fill_rate: float | None = None
 
     def options(self, years: int) -> dict[str, Any]:
         """What a result records of them, once it is known how many years were played."""
@@ -31,4 +32,5 @@ class SimulateRequest:
             "time_limit": self.time_limit,
             "estimator": self.estimator,
             "max_cvar": self.max_cvar,
+            "min_fill_rate": self.min_fill_rate,
         }

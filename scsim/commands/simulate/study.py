@@ -32,6 +32,7 @@ def simulate(
     seed: int = 0,
     event_log: bool = False,
     max_cvar: float | None = None,
+    min_fill_rate: float | None = None,
     estimator: str = "auto",
     front: "FrontLike | None" = None,
     time_limit: float | None = None,
@@ -52,6 +53,8 @@ def simulate(
         seed: The same seed gives the same outages.
         event_log: Also keep every outage, and the loss of each year.
         max_cvar: The most CVaR of the net loss, at `level`, that "recommended" may have.
+        min_fill_rate: Under the order model, the least share of each product that "recommended"
+            serves on the day, with stock that suits it.
         estimator: For means: "plain", or "controlled" by the time that each source was down.
             "auto" is plain if `years` is given, or if there is no stock or rerouting and a plain
             run is precise within a few seconds. The order model's means are always plain.
@@ -76,9 +79,11 @@ def simulate(
         front=front,
         time_limit=time_limit,
         max_cvar=max_cvar,
+        min_fill_rate=min_fill_rate,
         level=level,
         seed=seed,
         workers=workers,
+        with_its_stock=True,
     )
     request = SimulateRequest(
         chosen=chosen,
@@ -90,6 +95,7 @@ def simulate(
         workers=workers,
         time_limit=time_limit,
         max_cvar=max_cvar,
+        min_fill_rate=min_fill_rate,
     )
     steps = simulate_orders if network.model == "orders" else simulate_flows
     return steps(network, request)

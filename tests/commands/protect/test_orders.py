@@ -101,6 +101,16 @@ def test_safety_stock_is_pooled_only_where_that_pays(name, open_dcs, total):
     assert list(parts) == pytest.approx(list(advice.table["saving"]), abs=1e-6 * total)
 
 
+def test_simulate_and_compare_play_the_recommended_design_with_the_stock_that_suits_it():
+    network = started_poorly("poisson-base-stock", 0.4)
+    simulated = scsim.simulate(network, ["recommended", "efficient"], years=100).to_frame()
+    assert simulated["fill_rate"][0] == pytest.approx(0.958096, abs=0.005)
+    assert simulated["fill_rate"][1] < 0.5
+    compared = scsim.compare(network, years=100, min_fill_rate=0.99).to_frame()
+    assert 0.99 <= compared["fill_rate"][0] < 0.997
+    assert any("network's own stock" in w for w in scsim.evaluate(network, "recommended").warnings)
+
+
 def test_a_fill_rate_is_refused_under_the_flow_model():
     with pytest.raises(scsim.InputError, match="--model orders"):
         scsim.protect("china", "efficient", min_fill_rate=0.99)

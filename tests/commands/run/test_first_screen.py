@@ -102,3 +102,24 @@ def test_a_limit_is_offered_only_if_it_would_rule_out_the_recommended_design(res
     designs = [evidence.design("recommended"), evidence.design("robust")]
     step = purchases.paying_step(replace(evidence, tail=tail, tail_designs=designs))
     assert step.headline == "1,000 off a bad year" and step.text.endswith(offered)
+
+
+def test_the_terminal_gives_one_table_and_about_250_words(result, capsys):
+    print_result(result)
+    printed = capsys.readouterr().out
+    assert all(question in printed for question in QUESTIONS)
+    assert printed.count("Operating") == 1 and len(printed.split()) < 300
+
+
+def test_the_command_takes_a_design_of_the_tail_front_by_its_name(result, report):
+    (design,) = scsim.evaluate(result.network, "tail-1", front=report.parent).designs
+    assert design.same_as(result.studies[0].tail.designs[0])
+    with pytest.raises(scsim.InputError, match="tail-99 is not among the results"):
+        scsim.evaluate(result.network, "tail-99", front=report.parent)
+
+
+def test_every_table_has_the_same_net_loss_for_the_recommended_design(result):
+    (study,) = result.studies
+    loss = study.recommendation.table["net_loss"][0]
+    assert study.tail.points["net_loss"][0] == loss
+    assert study.simulate.years == study.recommendation.years

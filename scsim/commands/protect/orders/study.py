@@ -46,7 +46,9 @@ def protect_orders(
         raise CutShort(brief) from None
 
 
-def first_stock_actions(network: Network, design: Design, clock: Clock) -> pd.DataFrame | None:
+def first_stock_actions(
+    network: Network, design: Design, limits: PlanLimits, clock: Clock
+) -> pd.DataFrame | None:
     """`first_actions` under the order model: the search alone, with no curves and no fresh years.
 
     The network's stock already suits the design. Setting it again in other years would only fit
@@ -55,7 +57,7 @@ def first_stock_actions(network: Network, design: Design, clock: Clock) -> pd.Da
     if not (Offer.of(network) or StockRules.of(network).changeable.any()):
         return None
     search = _search(network, design, "both", Comparer(), clock)
-    planning = StockPlanning(search, PlanLimits())
+    planning = StockPlanning(search, limits)
     if search.purchases.neighbours(search.today.purchases):
         planning.plan(curves=False)
     if planning.after.purchases.key == search.today.purchases.key:

@@ -21,7 +21,11 @@ BEST_FOUND = (
 )
 OWN_STOCK = (
     "The recommended design was chosen with stock that suits it, but these figures use the "
-    "network's own stock. `protect --design recommended` gives the levels."
+    "network's own stock. `run` saves a network that has its levels."
+)
+ITS_STOCK = (
+    "The recommended design is played with the stock that suits it, and any other design with the "
+    "network's own. `run` saves a network that has its levels."
 )
 _NOTICED_DAYS = 0.1  # a mean wait that grows by less is not mentioned
 

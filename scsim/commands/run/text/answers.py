@@ -77,7 +77,7 @@ def _change(study: Evidence) -> Answer:
 
 def what_changes(study: Evidence) -> str:
     """The recommended design, against the one to change from, and any stock that comes with it."""
-    return _design_change(study) + " Its stock levels are in network/stock.csv." * study.restocked
+    return _design_change(study) + " Its stock levels are in stock.csv." * study.restocked
 
 
 def _design_change(study: Evidence) -> str:
@@ -108,14 +108,12 @@ def _saving(study: Evidence) -> Answer:
     if best["net_loss"]:
         total += f", of which {study.with_range(RECOMMENDED, 'net_loss', 'net_ci')} is {study.loss}"
     if study.restocked:
-        today = study.net.loc[study.baseline]
-        saved = study.with_range(study.baseline, "saving", "saving", "a year")
-        sure = today["saving_low"] > 0
-        return Answer(
-            question,
-            saved if sure else "No clear saving",
-            f"{comparisons.saving_by_part(study)} {total}.",
-        )
+        today, title = study.net.loc[study.baseline], "No clear saving"
+        if today["saving_low"] > 0:
+            title = study.with_range(study.baseline, "saving", "saving", "a year")
+        elif today["saving_high"] < 0:  # the price of a limit on service
+            title = f"It costs {study.money(-today['saving'])} a year more"
+        return Answer(question, title, f"{comparisons.saving_by_part(study)} {total}.")
     if (other := comparisons.yardstick(study)) is None:
         return Answer(question, "It is the cheapest to run, too", f"{total}.")
     text = f"{comparisons.cost_sentence(study, other)} {total}."

@@ -7,6 +7,7 @@ from scsim.commands.run.text.evidence import RECOMMENDED, Evidence, first_names
 from scsim.commands.whatif.text.breakeven import why_it_ends
 from scsim.formats import capitalised, money, percent
 from scsim.report.words.differences import change
+from scsim.report.words.ranges import with_range
 
 _NO_RISE = 1e-6
 _SAME = 1e-9  # of a total cost
@@ -41,15 +42,18 @@ def cost_sentence(study: Evidence, name: str) -> str:
 
 def saving_by_part(study: Evidence) -> str:
     """The saving from stock apart from that from the design, against the baseline as it is."""
-    parts = {
-        name: study.with_range(study.baseline, f"{name}_saving", f"{name}_saving")
-        for name in ("stock", "design")
-    }
-    said = f"Against {study.called(study.baseline)} with today's stock, "
-    said += f"new levels save {parts['stock']}"
+    row, currency = study.net.loc[study.baseline], study.network.about.currency
+
+    def saves(part: str) -> str:
+        value, low, high = (row[f"{part}_saving{end}"] for end in ("", "_low", "_high"))
+        if value < 0:
+            return f"costs {with_range(-value, -high, -low, currency)} more"
+        return f"saves {with_range(value, low, high, currency)}"
+
+    said = f"Against {study.called(study.baseline)} as it is, the new stock {saves('stock')}"
     if study.is_recommended(study.baseline):
         return f"{said}."
-    return f"{said}, and the change of design {parts['design']}."
+    return f"{said}, and the change of design {saves('design')}."
 
 
 def _more(amount: float, currency: str) -> str:

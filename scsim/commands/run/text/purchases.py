@@ -81,7 +81,7 @@ def _protection(study: Evidence) -> Answer:
             text += ", but counts on cuts of stock"
     how = "from the years of the search; scsim protect checks it in fresh ones"
     text += f". This is {how if daily else 'by formula; scsim protect simulates it'}"
-    if study.max_cvar is not None:
+    if study.max_cvar is not None and not daily:
         text += ", and keeps to your limit on bad years"
     return Answer(_QUESTION, f"Protection that saves about {saved}", f"{text}.")
 

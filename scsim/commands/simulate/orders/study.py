@@ -49,7 +49,9 @@ def simulate_orders(
         seconds_to_explain: Nominal, for the bridge, and as much again for the loss by source.
     """
     chosen, level, outages = request.chosen, request.level, request.outages
-    alternatives = alternatives or [Alternative(d.name, network, d) for d in chosen.designs]
+    alternatives = alternatives or [
+        Alternative(d.name, chosen.stocked(network, d), d) for d in chosen.designs
+    ]
     comparer = Comparer(level, outages.seed, request.years, workers=request.workers, custom=outages)
     history = comparer.history(comparer.years_for(alternatives, _run_length(len(alternatives))))
     played, cut_short = play_designs(alternatives, history, level, request.workers)
