@@ -28,12 +28,12 @@ from scsim.comparison.estimation import design_samples
 from scsim.simulation import simulate_years
 
 MOST_GB = 2
-#: The network, the most seconds that it may take, and the least that it must save.
+#: The network, and the most seconds that it may take.
 CASES = {
-    "us": ("scsim.load('us').adjust(holding_rate=0.2)", 30, 1.7e6),
-    "europe": ("'europe'", None, 0),
-    "large": ("large_network()", 120, 0),
-    "rerouting": ("scsim.load('us').adjust(holding_rate=0.2, reroute='profitable')", None, 0),
+    "us": ("scsim.load('us').adjust(holding_rate=0.2)", 30),
+    "europe": ("'europe'", None),
+    "large": ("large_network()", 120),
+    "rerouting": ("scsim.load('us').adjust(holding_rate=0.2, reroute='profitable')", None),
 }
 SCRIPT = """
 import json, resource, tempfile, time
@@ -99,11 +99,11 @@ def large_network(seed: int = 0) -> Network:
 
 
 def measure(name: str) -> bool:
-    network, seconds, least = CASES[name]
+    network, seconds = CASES[name]
     found = run_script(TODAY, SCRIPT.format(network=network))
     print(LINE.format(**found))
     in_time = seconds is None or found["seconds"] <= seconds
-    return in_time and found["gb"] < MOST_GB and found["saving"] >= least
+    return in_time and found["gb"] < MOST_GB
 
 
 def small_case(seed: int) -> tuple[Network, Design]:

@@ -9,6 +9,11 @@ from nbclient import NotebookClient
 from tests.support.processes import ROOT
 
 
+@pytest.fixture(autouse=True)
+def kernels_choose_their_backend(monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)  # an earlier test of the command line sets it
+
+
 def played(name, question, folder):
     """Run a notebook, and return the value of one more expression at its end."""
     notebook = nbformat.read(ROOT / "docs" / "notebooks" / f"{name}.ipynb", as_version=4)

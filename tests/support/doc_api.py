@@ -20,7 +20,11 @@ _SECTION = re.compile(r"^(Args|Returns|Raises):\n((?: {4}.*\n)+)", re.MULTILINE)
 
 def api():
     """Every name of `scsim.__all__`: the functions, and then the classes."""
-    public = {name: getattr(scsim, name) for name in scsim.__all__ if not name.startswith("_")}
+    public = {
+        name: inspect.unwrap(getattr(scsim, name))
+        for name in scsim.__all__
+        if not name.startswith("_")
+    }
     functions = [name for name, each in public.items() if not inspect.isclass(each)]
     classes = [*MEMBERS, *(name for name in public if name not in (*functions, *MEMBERS))]
     parts = ["## Functions", _links(functions)]

@@ -26,7 +26,18 @@ class StockAction(NamedTuple):
 
 
 def stock_actions(bench: StockWorkbench, before: StockPlan, after: StockPlan) -> list[StockAction]:
-    """What to do to get from one plan to another with the same routes."""
+    """What to do to get from one plan to another with the same routes.
+
+    Telling which changes work apart takes many runs. Once time is up, they stay one action.
+    """
+    key = before.key, after.key
+    if key not in bench.action_lists:
+        parted = whole_action if bench.clock.expired() else _parted
+        bench.action_lists[key] = parted(bench, before, after)
+    return bench.action_lists[key]
+
+
+def _parted(bench: StockWorkbench, before: StockPlan, after: StockPlan) -> list[StockAction]:
     changes = changes_between(bench.rules.today, before.purchases, after.purchases)
     restocked = _places_by_dc(bench.system(after).flows, np.flatnonzero(after.differs_from(before)))
     count = len(changes) + len(restocked)  # numbered in that order

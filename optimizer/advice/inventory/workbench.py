@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from optimizer.advice.inventory.system import InventorySystem, independent_trees
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.progress import report_progress
 from optimizer.solvers.shared.clock import Clock
+
+if TYPE_CHECKING:
+    from optimizer.advice.inventory.actions import StockAction
 
 _STEP = "Trying stock in the simulator"
 _SMALL = 12  # stocks and demand points: with so few, a run costs little more than its overhead
@@ -35,6 +39,8 @@ class StockWorkbench:
     clock: Clock
     runs: int = 0
     nominal_seconds: float = 0.0
+    #: What `stock_actions` has found, by the keys of the two plans.
+    action_lists: dict[object, list["StockAction"]] = field(default_factory=dict)
     _systems: dict[object, InventorySystem] = field(default_factory=dict)
     _checked: dict[object, PlayedPlan] = field(default_factory=dict)
 

@@ -20,6 +20,7 @@ from scsim.commands.designs import RECOMMENDED, Chosen, DesignsLike, listed, nee
 from scsim.files import NetworkLike, TableLike, load
 from scsim.files.network.changes.alternatives import ListedAlternative, listed_alternatives
 from scsim.files.network.changes.targets import split_key
+from scsim.files.tables.schema import spelling
 from scsim.formats import counted, listing
 from validation.audit import audit_design
 
@@ -80,16 +81,28 @@ def require_one_currency(networks: Mapping[str, Network]) -> None:
         )
 
 
+def may_restock(designs: "DesignsLike | None", changed: Sequence[ListedAlternative]) -> bool:
+    """Not if changes are made under a given design, nor if stock is what they are about."""
+    keys = [split_key(change.key) for each in changed for change in parse_changes(each.changes)]
+    of_stock = any(
+        target.casefold().startswith("stock:") or spelling(column) == spelling("stock_days")
+        for target, column in keys
+    )
+    return not (of_stock or (changed and designs is not None))
+
+
 @dataclass
 class Gathering:
     """Gives each network its design, and keeps what must be said of that.
 
     Args:
         seconds_left: Says how much of the time limit remains; None if there is no limit.
+        restocks: Whether `recommended` brings the stock that suits it.
     """
 
     choose: Chooser
     seconds_left: Callable[[], float | None]
+    restocks: bool
     alternatives: list[Alternative] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     inputs: list[Path] = field(default_factory=list)
@@ -97,7 +110,6 @@ class Gathering:
     _new_routes: list[tuple[Any, ...]] = field(default_factory=list)
     _waiting: int = 0
     _latest: Chosen | None = None
-    _may_restock: bool = True
 
     def gather(
         self,
@@ -111,8 +123,6 @@ class Gathering:
             raise InputError(f"there are too many alternatives; give at most {MOST_ALTERNATIVES}")
         self._waiting = len(networks) + sum(not keys or bool(each.design) for each in changed)
         (name, baseline), *others = networks.items()
-        # Changes are made under the first design as given, and so with the network's own stock.
-        self._may_restock = not (keys and changed)
         if not others:
             found = self._designs(name, baseline, keys or [RECOMMENDED])
             if len(found) > MOST_ALTERNATIVES:
@@ -159,7 +169,7 @@ class Gathering:
 
     def _stocked(self, network: Network, design: Design) -> Network:
         """For a design that was just chosen."""
-        if self._latest is None or not self._may_restock:
+        if self._latest is None or not self.restocks:
             return network
         return self._latest.stocked(network, design)
 

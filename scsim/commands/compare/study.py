@@ -20,6 +20,7 @@ from scsim.commands.compare.alternatives import (
     Gathering,
     NetworksLike,
     changed_networks,
+    may_restock,
     named_networks,
     require_one_currency,
 )
@@ -97,16 +98,19 @@ def compare(
     given = {name: _under(network, by_orders) for name, network in given.items()}
     changed = [each._replace(network=_under(each.network, by_orders)) for each in changed]
 
+    restocks = may_restock(designs, changed)
+
     def choose(network: Network, keys: DesignsLike, share: float) -> Chosen:
         seconds = max(share * clock.left, _LEAST_SECONDS)
         options = {"max_cvar": max_cvar, "level": level, "seed": seed, "workers": workers}
         options |= {
             "min_fill_rate": min_fill_rate,
-            "with_its_stock": designs is None or not changed,
+            "with_its_stock": restocks,
         }
         return choose_designs(network, keys, time_limit=seconds, **options)  # type: ignore[arg-type]
 
-    gathering, cut_short = Gathering(choose, lambda: max(clock.left, _LEAST_SECONDS)), False
+    gathering = Gathering(choose, lambda: max(clock.left, _LEAST_SECONDS), restocks)
+    cut_short = False
     try:
         gathering.gather(given, designs, changed)
     except STOPS:

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import scsim
+from optimizer.advice.recommended import solve_net
+from scsim.commands.protect.study import first_actions
 
 CASES = Path(__file__).parents[2] / "cases"
 
@@ -36,7 +38,8 @@ def test_a_search_that_runs_out_of_time_does_not_call_the_limit_impossible():
 
 def test_a_loss_that_the_formula_misses_is_reported_as_simulated():
     network = advice_case("net-estimate-low", reroute="always")
-    found = scsim.compare(network, years=1_000, further_checks=False).to_frame()
+    design = solve_net(network).design
+    found = scsim.compare(network, design, years=1_000).to_frame()
     assert 10_323 < found["net_ci_low"][0] < 15_100 < found["net_ci_high"][0]  # formula; truth
 
 
@@ -69,8 +72,6 @@ def test_a_rare_joint_outage_is_confirmed_without_millions_of_years():
 
 @pytest.mark.filterwarnings("ignore::scsim.InputWarning")
 def test_no_cut_of_stock_heads_the_flow_models_list_and_nothing_on_it_loses_money_alone():
-    from scsim.commands.protect.study import first_actions
-
     network = scsim.load(CASES / "importer" / "lark.xlsx")
     (design,) = scsim.evaluate(network, CASES / "importer" / "today.csv").designs
     actions = first_actions(network, design)

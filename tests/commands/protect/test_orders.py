@@ -111,6 +111,13 @@ def test_simulate_and_compare_play_the_recommended_design_with_the_stock_that_su
     assert any("network's own stock" in w for w in scsim.evaluate(network, "recommended").warnings)
 
 
+def test_a_comparison_of_stock_keeps_the_stock_that_it_is_given():
+    """A level of 19 costs 7.370812 a day, and one of 20 costs 7.123."""
+    lower = {"lower": {"stock:D:x.level": 19}}
+    found = scsim.compare(case("poisson-base-stock"), alternatives=lower, years=200).to_frame()
+    assert found["saving"][1] == pytest.approx(-365 * 0.247812, rel=0.25)
+
+
 def test_a_fill_rate_is_refused_under_the_flow_model():
     with pytest.raises(scsim.InputError, match="--model orders"):
         scsim.protect("china", "efficient", min_fill_rate=0.99)

@@ -105,7 +105,9 @@ def test_a_bridge_that_is_short_of_time_still_arrives(noisy, monkeypatch):
 
 
 def test_its_figures_are_those_of_compare(noisy):
-    compared = scsim.compare([noisy.network, noisy.network.adjust(stock_days=1)], years=60)
+    compared = scsim.compare(
+        [noisy.network, noisy.network.adjust(stock_days=1)], "efficient", years=60
+    )
     first, (row,) = compared.to_dict()["results"][0], noisy.results.itertuples()
     assert (first["net_loss"], first["total_cost"]) == approx((row.net_loss, row.net_total_cost))
 
