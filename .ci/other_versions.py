@@ -31,11 +31,22 @@ COMMANDS = (
     ("validate china --risk dc --workers 2 --out validated", 0),
     (f"simulate bikes.xlsx --design min-total {FEW_YEARS} --out simulated", 0),
     ("simulate importer --design min-total --years 20 --out ordered", 0),
+    ("init lark --example importer", 0),
+    ("import lark/exports --out imported", 0),
+    ("compare lark --design lark/shipments.csv --years 20 --out compared", 0),
+    ("protect lark --design lark/shipments.csv --years 20 --time-limit 5 --out stocked", 0),
     ("stress china --outage dc:BJ=60 --out stressed", 0),
     (f"whatif sweep china --risk dc --vary dc:BJ=0:0.2:3 {FEW_YEARS} --out swept", 0),
     ("whatif uncertainty china --risk dc --samples 16 --out uncertain", 0),
     (f"protect china --risk dc --holding-rate 20% {FEW_YEARS} --time-limit 5 --out protected", 0),
     ("run china --risk dc --workers 2 --json", 0),
+)
+#: The app serves until it is stopped, so it is started in the background and asked for its page.
+APP = (
+    "import scsim, urllib.request\n"
+    "with scsim.app('us', browser=False, wait=False, workspace='kept') as app:\n"
+    "    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))\n"
+    "    assert direct.open(app.address).read() and direct.open(app.address + 'api/start').read()"
 )
 
 
@@ -86,7 +97,9 @@ def commands_pass(python: str, requirements: list[str]) -> bool:
             if not good:
                 print(f"exit status {ended.returncode}\n{ended.stderr[-2000:]}", flush=True)
             passed &= good
-        return passed
+        served = subprocess.run([programs / "python", "-c", APP], cwd=work, env=clean).returncode
+        print(f"  {'FAILED' if served else 'ok'}: scsim.app", flush=True)
+        return passed and not served
 
 
 def main() -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from optimizer.advice.inventory.system import InventorySystem, independent_trees
 from optimizer.model.arrays import Bools, Floats, Ints
 from optimizer.model.progress import report_progress
 from optimizer.solvers.shared.clock import Clock
-
-if TYPE_CHECKING:
-    from optimizer.advice.inventory.actions import StockAction
 
 _STEP = "Trying stock in the simulator"
 _SMALL = 12  # stocks and demand points: with so few, a run costs little more than its overhead
@@ -40,7 +37,7 @@ class StockWorkbench:
     runs: int = 0
     nominal_seconds: float = 0.0
     #: What `stock_actions` has found, by the keys of the two plans.
-    action_lists: dict[object, list["StockAction"]] = field(default_factory=dict)
+    action_lists: dict[object, list[Any]] = field(default_factory=dict)
     _systems: dict[object, InventorySystem] = field(default_factory=dict)
     _checked: dict[object, PlayedPlan] = field(default_factory=dict)
 
