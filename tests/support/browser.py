@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-LAPTOP, PHONE = (1366, 768), (390, 844)
+LAPTOP, PHONE = (1366, 768), (360, 844)
 
 
 @contextmanager
