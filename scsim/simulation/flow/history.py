@@ -11,6 +11,7 @@ from optimizer.model.assumptions import DAYS_A_YEAR
 from optimizer.model.design import Design
 from optimizer.model.errors import InputError
 from optimizer.model.network import Network
+from scsim.simulation.event_log import outage_table
 from scsim.simulation.flow.accounting import Entries, source_losses, zone_losses
 from scsim.simulation.flow.blocks import BlockJob, BlockRecord, simulate_blocks
 from scsim.simulation.flow.flows import DesignFlows
@@ -168,22 +169,10 @@ class FlowRecord:
 
     def event_log(self) -> "pd.DataFrame":
         """Every outage in order: its source, year and start_day (both from 0), and days."""
-        import pandas as pd
-
         if not self.has_event_log:
             raise InputError("no event log was kept; ask for one with event_log=True")
-        name_of = self.network.sources.name
         logged = np.concatenate([run.job.blueprint.sources_and_spare_lanes for run in self.runs])
-        sources = np.array(sorted(np.unique(logged), key=name_of), dtype=int)
-        source, start, end = self.outages.log(self.network, sources)
-        met, place = np.unique(source, return_inverse=True)
-        log = {
-            "source": np.array(list(map(name_of, met)), dtype=object)[place],
-            "year": (start // DAYS_A_YEAR).astype(int),
-            "start_day": start,
-            "days": end - start,
-        }
-        return pd.DataFrame(log)
+        return outage_table(self.network, self.outages, logged.tolist())
 
     def _find(self, design: int) -> tuple[JobYears, int]:
         """The run that simulated a design, and the design's place among that run's designs."""
