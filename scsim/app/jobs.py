@@ -4,17 +4,16 @@ Each topic belongs to one worker, so that a quick edit never waits behind a long
 question cancels the one that the same tab last asked on that topic.
 """
 
-import json
-import os
 import pickle
 import subprocess
-import sys
 import threading
 from collections import OrderedDict, deque
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
+
+from scsim.parallel.worker import start_worker
 
 #: The worker that answers each topic. The first two start with the app, and the others on demand.
 WORKER_OF_TOPIC = {
@@ -30,10 +29,6 @@ _EAGER = ("forms", "figures")
 #: that a new worker takes to load the libraries, so it pays only for work that is truly stuck.
 GRACE_SECONDS = 5.0
 _MOST_REMEMBERED = 64  # jobs, for pages that have yet to fetch their ends
-_START = (
-    "import json, sys; sys.path[:], topics = json.loads(sys.argv[1]); "
-    "from scsim.app.worker import serve; serve(topics)"
-)
 _DIED = "the work stopped unexpectedly, perhaps for lack of memory; try again"
 
 
@@ -127,16 +122,8 @@ class _Worker:
         self._ready = self._retired = False
 
     def start(self) -> None:
-        """In a session of its own, so that Ctrl-C reaches only the server, which ends it."""
         self._ready = False
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, json.dumps([[*map(os.fspath, sys.path)], self._topics])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "MPLBACKEND": "agg"},
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self._process = start_worker("scsim.app.worker", self._topics)
         threading.Thread(target=self._listen, args=(self._process,), daemon=True).start()
 
     def take(self, job: AppJob) -> None:

@@ -5,8 +5,6 @@ start: each call goes to whoever is free first. `concurrent.futures` would leave
 idle, run the user's script again in each worker, and fail inside a daemon process.
 """
 
-import json
-import os
 import pickle
 import subprocess
 import sys
@@ -23,13 +21,8 @@ import cloudpickle
 from optimizer.model.errors import WorkerError
 from optimizer.model.progress import check_cancelled
 from scsim.parallel.batches import pack
-from scsim.parallel.worker import send
+from scsim.parallel.worker import send, start_worker
 
-# The worker finds its modules where this process does, and never in the current folder first.
-_START = (
-    "import json, sys; sys.path[:], preload = json.loads(sys.argv[1]); "
-    "from scsim.parallel.worker import serve; serve(preload)"
-)
 _POLL_SECONDS = 0.1  # between looks for a cancellation
 # How long Python lets a busy thread keep the others waiting. At its usual 5 ms, a worker would
 # stand idle that long for each 64 kB that it sends.
@@ -78,19 +71,10 @@ class LocalPool:
 
     def grow(self, size: int, preload: Sequence[str] = ()) -> None:
         """Start workers until there are `size`. Each imports `preload` before it takes a call."""
-        path = [os.fspath(entry) for entry in sys.path]
         while self.size < size:
             sys.setswitchinterval(_SWITCH_SECONDS)
             try:
-                process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _START, json.dumps([path, preload])],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "MPLBACKEND": "agg"},
-                    # In a group of its own, since Ctrl-C is for this process to handle.
-                    start_new_session=True,
-                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-                )
+                process = start_worker("scsim.parallel.worker", preload)
             except OSError:  # this process can do all the work, with the same results
                 return
             self._processes.append(process)

@@ -5,12 +5,15 @@ does not import the user's script, so a script needs no `if __name__ == "__main_
 """
 
 import gc
+import json
 import os
 import pickle
 import queue
+import subprocess
 import sys
 import threading
 import traceback
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 from typing import Any, BinaryIO
@@ -22,6 +25,26 @@ from optimizer.model.threads import one_thread
 #: Allocations between two searches for garbage. At Python's own 700, the searches took a tenth of
 #: the time of `run`. A higher figure holds garbage for longer, and gained no more.
 GARBAGE_THRESHOLD = 50_000
+
+
+def start_worker(module: str, names: Sequence[str]) -> "subprocess.Popen[bytes]":
+    """Start a process that calls `module.serve(names)`, with pipes to and from it.
+
+    It finds its modules where this process does, and never in the current folder first.
+    """
+    start = (
+        "import json, sys; sys.path[:], names = json.loads(sys.argv[1]); "
+        f"from {module} import serve; serve(names)"
+    )
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", start, json.dumps([[*map(os.fspath, sys.path)], names])],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "MPLBACKEND": "agg"},
+        # In a group of its own, since Ctrl-C is for this process to handle.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
 
 
 def serve(preload: list[str]) -> None:
