@@ -34,6 +34,7 @@ from scsim.comparison.turning import turning_factors
 from scsim.comparison.worst_outages import cross_stress
 from scsim.interrupts import CutShort
 from scsim.parallel import Workers, keeping_workers
+from scsim.report.words.commands import option_words
 from scsim.simulation.outages.history import OutageHistory
 from scsim.simulation.outages.processes import ProcessFunction
 from validation.run_length import years_for_level
@@ -234,7 +235,5 @@ def _words(
         return ()
     words = ["compare", *(f"./{name}" if name.startswith("-") else name for name in origins)]
     words += [word for flag, value in named for word in (flag, str(value))]
-    for name, value in options.items():
-        if value not in (None, _DEFAULTS.get(name)):
-            words += [f"--{name.replace('_', '-')}", str(value).removesuffix(".0")]
+    words += option_words(options, _DEFAULTS)
     return (*words, *assumed.pop())

@@ -7,7 +7,7 @@ from scsim.commands.output.templating import gallery_of, render_page
 from scsim.commands.protect.result import ProtectResult
 from scsim.commands.protect.text import findings, tables
 from scsim.commands.protect.text.answers import answers
-from scsim.report.words.commands import command_line
+from scsim.report.words.commands import command_line, option_words
 
 _DEFAULTS = {"stock_at": "both", "level": 0.99, "estimator": "auto", "seed": 0}
 _SAVED = ["simulate", "network", "--design", "designs/after.csv"]
@@ -46,7 +46,5 @@ def _repeat(result: ProtectResult) -> str | None:
     if not origin or result.from_memory:
         return None
     words = ["protect", f"./{origin}" if origin.startswith("-") else origin]
-    for name, value in result.options.items():
-        if value not in (None, _DEFAULTS.get(name)):
-            words += [f"--{name.replace('_', '-')}", str(value).removesuffix(".0")]
+    words += option_words(result.options, _DEFAULTS)
     return command_line([*words, *assumption_options(result.network)])

@@ -3,13 +3,24 @@
 import re
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 
 def command_line(words: Sequence[str]) -> str:
     """A scsim command for a POSIX shell, or on Windows for both cmd.exe and PowerShell."""
     quote = _for_windows if sys.platform == "win32" else shlex.quote
     return " ".join(["scsim", *map(quote, words)])
+
+
+def option_words(options: Mapping[str, Any], defaults: Mapping[str, Any]) -> list[str]:
+    """The flag and the value of each option that is neither None nor at its default."""
+    return [
+        word
+        for name, value in options.items()
+        if value not in (None, defaults.get(name))
+        for word in (f"--{name.replace('_', '-')}", str(value).removesuffix(".0"))
+    ]
 
 
 def _for_windows(word: str) -> str:
