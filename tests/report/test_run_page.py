@@ -71,8 +71,8 @@ def test_a_front_too_large_for_the_page_is_thinned_but_keeps_its_named_designs(l
     front = scsim.optimize(network).front
     named = {name: front.id_of(name) - 1 for name in DESIGN_NAMES}
     points = (front.operating_cost, front.expected_disruption_cost)
-    walk = explorer.Walk(
-        designs=front.members,
+    offered = explorer.SliderFront(
+        design_at=front.members.__getitem__,
         labels=range(1, 463),
         points=points,
         costs={},
@@ -81,7 +81,7 @@ def test_a_front_too_large_for_the_page_is_thinned_but_keeps_its_named_designs(l
         ends=("", ""),
     )
     monkeypatch.setattr(explorer, limit, {"MOST_ROUTES": 33 * 40}.get(limit, 40))
-    data = explorer.slider_data(network, walk, Frame(1, 1, *[(0, 1)] * 4), 0.1)
+    data = explorer.slider_data(network, offered, Frame(1, 1, *[(0, 1)] * 4), 0.1)
     rows = [design["id"] - 1 for design in data["designs"]]
     assert len(rows) <= 40 and (np.diff(rows) > 0).all() and set(named.values()) <= set(rows)
     assert len(rows) >= 30 if limit == "MOST_ROUTES" else len(rows) < 30

@@ -1,8 +1,8 @@
-"""What the page's script needs to walk along a front: its designs, their maps and their files."""
+"""What the page's script needs to slide along a front: its designs, their maps and their files."""
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,10 +23,10 @@ _MOST_DISTINCT_ROUTES = 10_000  # each takes about 60 bytes of the page
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Walk:
+class SliderFront:
     """A front as its slider offers it."""
 
-    designs: Sequence[Design]
+    design_at: Callable[[int], Design]  # by row; a large front builds only those asked for
     labels: Sequence[int | str]  # each one's id on the front, or else its name
     points: tuple[Floats, Floats]  # where each stands in the front's figure
     costs: Mapping[str, Floats]  # by heading
@@ -35,27 +35,29 @@ class Walk:
     ends: tuple[str, str]  # what lies each way along the slider
 
 
-def slider_data(network: Network, walk: Walk, frame: Frame, worst_risk: float) -> dict[str, Any]:
+def slider_data(
+    network: Network, front: SliderFront, frame: Frame, worst_risk: float
+) -> dict[str, Any]:
     """One slider's designs. Each lists the routes that it adds to, or drops from, the one before.
 
     Args:
         frame: That of the front's picture, on which the script marks the chosen design.
         worst_risk: Where the scale of risk ends on the page's other maps.
     """
-    most = min(MOST_DESIGNS, MOST_ROUTES // max(len(walk.designs[0].routes), 1))
+    most = min(MOST_DESIGNS, MOST_ROUTES // max(len(front.design_at(0).routes), 1))
     while True:
-        rows = offered_rows(walk, most)
-        designs = [walk.designs[row].on(network) for row in rows]
+        rows = offered_rows(front, most)
+        designs = [front.design_at(row).on(network) for row in rows]
         headings, routes, chosen = _pooled_routes(network, designs)
-        if len(routes) <= _MOST_DISTINCT_ROUTES or len(rows) <= len(walk.named):
+        if len(routes) <= _MOST_DISTINCT_ROUTES or len(rows) <= len(front.named):
             break
         most = len(rows) // 2
-    pixels = frame.locate(*(axis[rows] for axis in walk.points)).round(1).tolist()
+    pixels = frame.locate(*(axis[rows] for axis in front.points)).round(1).tolist()
     beyond = any(risk > worst_risk * 1.001 for _, _, _, risk in routes)
     return {
         "designs": [
-            {"id": walk.labels[row], "at": at, "swaps": np.setxor1d(before, after).tolist()}
-            | _costs(walk, row)
+            {"id": front.labels[row], "at": at, "swaps": np.setxor1d(before, after).tolist()}
+            | _costs(front, row)
             | {"open": open_site_sizes(network, design)}
             for row, at, design, before, after in zip(
                 rows.tolist(), pixels, designs, [chosen[0][:0], *chosen], chosen, strict=False
@@ -63,24 +65,24 @@ def slider_data(network: Network, walk: Walk, frame: Frame, worst_risk: float) -
         ],
         "headings": headings,
         "routes": routes,
-        "named": {name: walk.labels[row] for name, row in walk.named.items()},
-        "start": walk.start,
-        "ends": walk.ends,
-        "size": len(walk.designs),
-        "costs": list(walk.costs),
+        "named": {name: front.labels[row] for name, row in front.named.items()},
+        "start": front.start,
+        "ends": front.ends,
+        "size": len(front.labels),
+        "costs": list(front.costs),
         "worst_risk": worst_risk,
         "worst_risk_text": percent(worst_risk) + (" or more" if beyond else ""),
     }
 
 
-def offered_rows(walk: Walk, most: int) -> Ints:
+def offered_rows(front: SliderFront, most: int) -> Ints:
     """The rows of the front that the slider offers: all, or the named and an even spread."""
-    if len(walk.designs) <= most:
-        return np.arange(len(walk.designs))
-    along = sum(np.abs(axis - axis[0]) / (np.ptp(axis) or 1) for axis in walk.points)
+    if len(front.labels) <= most:
+        return np.arange(len(front.labels))
+    along = sum(np.abs(axis - axis[0]) / (np.ptp(axis) or 1) for axis in front.points)
     assert isinstance(along, np.ndarray)
-    spread = np.searchsorted(along, np.linspace(0, along[-1], max(most - len(walk.named), 0)))
-    return np.union1d(spread, list(walk.named.values()))
+    spread = np.searchsorted(along, np.linspace(0, along[-1], max(most - len(front.named), 0)))
+    return np.union1d(spread, list(front.named.values()))
 
 
 def _pooled_routes(
@@ -108,14 +110,14 @@ def _pooled_routes(
     return headings, rows, np.split(pooled, np.cumsum(sizes)[:-1])
 
 
-def _costs(walk: Walk, row: int) -> dict[str, list[str]]:
+def _costs(front: SliderFront, row: int) -> dict[str, list[str]]:
     """A design's costs as text, so that the script need not know how money is written."""
-    costs, start = walk.costs.values(), walk.named[walk.start]
+    costs, start = front.costs.values(), front.named[front.start]
     changes = [cost[row] - cost[start] for cost in costs]
     return {
         "costs": [exact_money(cost[row]) for cost in costs],
         "changes": [
-            ("+" if change > 0 else "−") + money(abs(change)) if change else f"as {walk.start}"
+            ("+" if change > 0 else "−") + money(abs(change)) if change else f"as {front.start}"
             for change in changes
         ],
     }

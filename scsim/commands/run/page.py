@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from optimizer.model.design import Design
 from optimizer.model.front import DESIGN_NAMES
 from scsim.commands.assumptions import assumption_options
 from scsim.commands.output.templating import Gallery, gallery_of, render_page
-from scsim.commands.run.explorer import Walk, slider_data
+from scsim.commands.run.explorer import SliderFront, slider_data
 from scsim.commands.run.figures import mapped_designs
 from scsim.commands.run.result import RunResult
 from scsim.commands.run.risk_study import Study
@@ -73,9 +74,9 @@ def _decision(result: RunResult, group: Sequence[Evidence]) -> dict[str, Any]:
 def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any]:
     folder, evidence = result.folder(study), study.evidence
     claims, whatifs = proofs.claims(evidence), [study.tornado, *filter(None, [study.breakeven])]
-    walks = {"front": _front_walk(study)}
+    fronts = {"front": _pareto_front(study)}
     if f"{folder}tail_front" in gallery:
-        walks["tail_front"] = _tail_walk(study)
+        fronts["tail_front"] = _tail_front(study)
     return {
         "study": study,
         "folder": folder,
@@ -84,7 +85,7 @@ def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any
         "goes_by": study.simulate.designs[0].name,
         "designs": tables.page_table(evidence),
         "others": comparisons.other_designs(evidence, comparisons.distinct_others(evidence)),
-        "sliders": {name: _slider(study, folder, name, walks[name], gallery) for name in walks},
+        "sliders": {name: _slider(study, folder, name, fronts[name], gallery) for name in fronts},
         "tails": _tail_sentences(study),
         "suppliers": supplier_table(evidence, study.stress.told()),
         "checks": [*study.validate.findings(), proofs.front_check_sentence(evidence)],
@@ -95,7 +96,7 @@ def _section(result: RunResult, study: Study, gallery: Gallery) -> dict[str, Any
     }
 
 
-def _front_walk(study: Study) -> Walk:
+def _pareto_front(study: Study) -> SliderFront:
     """The front's designs, and among them by operating cost those that the chart stars."""
     front, costs = study.front, study.summary.set_index("design")
     ids = costs.loc[[*DESIGN_NAMES, *study.evidence.added, RECOMMENDED], "id"]
@@ -107,10 +108,15 @@ def _front_walk(study: Study) -> Walk:
     order = np.argsort(operating, kind="stable").tolist()
     operating = operating[order]
     loss = np.append(front.expected_disruption_cost, own["expected_disruption_cost"])[order]
-    designs, labels = [*front.members, *starred], [*range(1, len(front) + 1), *own.index]
+    labels = [*range(1, len(front) + 1), *own.index]
     labels = [labels[row] for row in order]
-    return Walk(
-        designs=[designs[row] for row in order],
+
+    def design_at(row: int) -> Design:
+        place = order[row]
+        return front.members[place] if place < len(front) else starred[place - len(front)]
+
+    return SliderFront(
+        design_at=design_at,
         labels=labels,
         points=(operating, loss),
         costs={
@@ -124,15 +130,15 @@ def _front_walk(study: Study) -> Walk:
     )
 
 
-def _tail_walk(study: Study) -> Walk:
+def _tail_front(study: Study) -> SliderFront:
     table, designs = study.evidence.tail, study.evidence.tail_designs
     assert table is not None
     total, loss, bad_year = table[["net_total_cost", "net_loss", "net_cvar"]].to_numpy().T
     keys, key = [design.key for design in designs], study.designs[-1].key
     best = {RECOMMENDED: keys.index(key)} if key in keys else {}
     worst = headings.bad_year(study.simulate.level)
-    return Walk(
-        designs=designs,
+    return SliderFront(
+        design_at=designs.__getitem__,
         points=(total, bad_year),
         costs={headings.TOTAL_COST: total, headings.NET_LOSS: loss, worst: bad_year},
         labels=[design.name for design in designs],
@@ -142,12 +148,14 @@ def _tail_walk(study: Study) -> Walk:
     )
 
 
-def _slider(study: Study, folder: str, name: str, walk: Walk, gallery: Gallery) -> dict[str, Any]:
+def _slider(
+    study: Study, folder: str, name: str, front: SliderFront, gallery: Gallery
+) -> dict[str, Any]:
     picture = gallery.picture(folder + name)
     worst = worst_zone_risk(study.network, mapped_designs(study))
     return {
         "picture": picture,
-        "data": slider_data(study.network, walk, picture.frame, worst),
+        "data": slider_data(study.network, front, picture.frame, worst),
         "prefix": folder.replace("/", "-"),
     }
 
