@@ -55,10 +55,11 @@ class Chosen:
     proven: dict[str, bool]  # for each named design, whether it is proven optimal
     inputs: tuple[Path, ...]  # the design files and the front's folder, for `Result.inputs`
     recommendation: Recommendation | None = None
+    with_its_stock: bool = False  # as given to `choose_designs`
 
     def stocked(self, network: Network, design: Design) -> Network:
-        """The network for one of the designs. Day by day, `recommended` brings its own stock."""
-        advice = self.recommendation
+        """The network to play a design on: for `recommended`, with the stock chosen for it."""
+        advice = self.recommendation if self.with_its_stock else None
         if isinstance(advice, StockedRecommendation) and design.name == RECOMMENDED:
             return advice.stocked if design.same_as(advice.design) else network
         return network
@@ -83,7 +84,8 @@ def choose_designs(
     `time_limit` is for all the searches together.
     The arguments from `max_cvar` to `workers` are for `recommended`, whose rivals the others are.
     A file of several scenarios gives a design for each, or an error if `several` is false.
-    `with_its_stock` says that the caller will use `Chosen.stocked`, for the warning to say so.
+    Under the order model `recommended` is chosen together with stock levels. If `with_its_stock`,
+    `Chosen.stocked` gives the network with those levels. A warning says whose stock is played.
     """
     if time_limit is not None:
         require_number("time_limit", time_limit, strict=True)
@@ -129,7 +131,7 @@ def choose_designs(
     in_order = _named_apart([design for place in sorted(found) for design in found[place]])
     warnings = tuple(dict.fromkeys(chooser.warnings))
     inputs = paths_among(front, *(wanted[place] for place in own))
-    return Chosen(in_order, warnings, chooser.front, chooser.proven, inputs, advice)
+    return Chosen(in_order, warnings, chooser.front, chooser.proven, inputs, advice, with_its_stock)
 
 
 def listed(designs: DesignsLike) -> list[DesignLike]:

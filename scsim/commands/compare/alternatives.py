@@ -82,7 +82,10 @@ def require_one_currency(networks: Mapping[str, Network]) -> None:
 
 
 def may_restock(designs: "DesignsLike | None", changed: Sequence[ListedAlternative]) -> bool:
-    """Not if changes are made under a given design, nor if stock is what they are about."""
+    """Whether a recommended design may bring its own stock levels to the comparison.
+
+    It may not if the changes are compared under a design that the user gave, or if they set stock.
+    """
     keys = [split_key(change.key) for each in changed for change in parse_changes(each.changes)]
     of_stock = any(
         target.casefold().startswith("stock:") or spelling(column) == spelling("stock_days")
@@ -97,19 +100,16 @@ class Gathering:
 
     Args:
         seconds_left: Says how much of the time limit remains; None if there is no limit.
-        restocks: Whether `recommended` brings the stock that suits it.
     """
 
     choose: Chooser
     seconds_left: Callable[[], float | None]
-    restocks: bool
     alternatives: list[Alternative] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     inputs: list[Path] = field(default_factory=list)
     _changes: list[tuple[str, ...]] = field(default_factory=list)
     _new_routes: list[tuple[Any, ...]] = field(default_factory=list)
     _waiting: int = 0
-    _latest: Chosen | None = None
 
     def gather(
         self,
@@ -127,9 +127,8 @@ class Gathering:
             found = self._designs(name, baseline, keys or [RECOMMENDED])
             if len(found) > MOST_ALTERNATIVES:
                 raise InputError(f"{len(found):,} designs are too many; give {MOST_ALTERNATIVES}")
-            for design in found:
-                called = design.name if len(found) > 1 else BASELINE
-                self._add(called, self._stocked(baseline, design), design)
+            for stocked, design in found:
+                self._add(design.name if len(found) > 1 else BASELINE, stocked, design)
         elif len(keys) not in (0, 1, len(networks)):
             raise InputError(
                 f"{counted(len(networks), 'network')} and {len(keys)} designs cannot be paired; "
@@ -138,13 +137,12 @@ class Gathering:
         else:
             own = keys if len(keys) > 1 else (keys or [RECOMMENDED]) * len(networks)
             for (name, network), key in zip(networks.items(), own, strict=True):
-                design = self._one_design(name, network, key)
-                self._add(name, self._stocked(network, design), design)
+                self._add(name, *self._one_design(name, network, key))
         given = self.alternatives[0].design if keys else None
         for each in changed:
             if each.design or given is None:
-                design = self._one_design(each.name, each.network, each.design or RECOMMENDED)
-                name = self._add(each.name, self._stocked(each.network, design), design)
+                key = each.design or RECOMMENDED
+                name = self._add(each.name, *self._one_design(each.name, each.network, key))
             else:
                 name = self._add(each.name, each.network, given)
             for change in parse_changes(each.changes):
@@ -158,22 +156,19 @@ class Gathering:
     def new_routes(self) -> pd.DataFrame:
         return pd.DataFrame(self._new_routes, columns=_ROUTE_COLUMNS)
 
-    def _designs(self, name: str, network: Network, keys: DesignsLike) -> tuple[Design, ...]:
+    def _designs(
+        self, name: str, network: Network, keys: DesignsLike
+    ) -> list[tuple[Network, Design]]:
+        """Each design with the network to play it on, which may hold the design's own stock."""
         report_progress(f"Choosing the design of {name}")
-        chosen = self._latest = self.choose(network, keys, 1 / max(self._waiting, 1))
+        chosen = self.choose(network, keys, 1 / max(self._waiting, 1))
         self._waiting -= 1
         first = not self.alternatives
         self.warnings += [text if first else f"{name}: {text}" for text in chosen.warnings]
         self.inputs += chosen.inputs
-        return chosen.designs
+        return [(chosen.stocked(network, design), design) for design in chosen.designs]
 
-    def _stocked(self, network: Network, design: Design) -> Network:
-        """For a design that was just chosen."""
-        if self._latest is None or not self.restocks:
-            return network
-        return self._latest.stocked(network, design)
-
-    def _one_design(self, name: str, network: Network, key: Any) -> Design:
+    def _one_design(self, name: str, network: Network, key: Any) -> tuple[Network, Design]:
         """A user's design that this network refuses is read on the baseline, and then repaired."""
         try:
             found = self._designs(name, network, [key])
@@ -181,13 +176,14 @@ class Gathering:
             if not self.alternatives or needs_solving(key):
                 raise _named(name, refusal) from None
             try:
-                found = self._designs(name, self.alternatives[0].network, [key])
+                on_baseline = self._designs(name, self.alternatives[0].network, [key])
             except InputError:
                 raise _named(name, refusal) from None
+            found = [(network, design) for _, design in on_baseline]
         if len(found) > 1:
             raise InputError(
                 f"{name} is given {len(found)} designs, but takes one; "
-                f"name one of them, as in {key}#{found[0].name}"
+                f"name one of them, as in {key}#{found[0][1].name}"
             )
         return found[0]
 

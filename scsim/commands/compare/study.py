@@ -104,13 +104,10 @@ def compare(
     def choose(network: Network, keys: DesignsLike, share: float) -> Chosen:
         seconds = max(share * clock.left, _LEAST_SECONDS)
         options = {"max_cvar": max_cvar, "level": level, "seed": seed, "workers": workers}
-        options |= {
-            "min_fill_rate": min_fill_rate,
-            "with_its_stock": restocks,
-        }
+        options |= {"min_fill_rate": min_fill_rate, "with_its_stock": restocks}
         return choose_designs(network, keys, time_limit=seconds, **options)  # type: ignore[arg-type]
 
-    gathering = Gathering(choose, lambda: max(clock.left, _LEAST_SECONDS), restocks)
+    gathering = Gathering(choose, lambda: max(clock.left, _LEAST_SECONDS))
     cut_short = False
     try:
         gathering.gather(given, designs, changed)
