@@ -119,8 +119,3 @@ class PlayedPlan:
         var = self.yearly_loss[self.years.tail_weights(self.yearly_loss) > 0].min()
         excess = np.maximum(self.yearly_loss - var, 0.0) / (1 - self.years.level)
         return float(self.years.sample.std_error(excess))
-
-    def error_against(self, other: "PlayedPlan") -> float:
-        """The standard error of the difference between their total costs."""
-        own, theirs = (each.yearly_stock_cost + each.yearly_loss for each in (self, other))
-        return float(self.years.sample.std_error(own - theirs))

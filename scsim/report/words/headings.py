@@ -61,11 +61,6 @@ def paper_total(network: Network) -> str:
     return TOTAL_COST if net_loss_is_disruption_cost(network) else PAPER_TOTAL
 
 
-def in_a_sentence(heading: str) -> str:
-    """ "total cost" for "Total cost". Unlike `str.lower`, it leaves c(E) as it is."""
-    return heading[:1].lower() + heading[1:]
-
-
 def titled(title: str, currency: str, per: str = "a year") -> str:
     """A table's title with its unit: "What to do, in EUR a year", or "What to do, a year"."""
     unit = f"in {currency} {per}" if currency else per
