@@ -18,7 +18,7 @@ from validation.losses import RandomLoss, TooLargeError
 from validation.paths import Paths
 
 Loss = TypeVar("Loss", bound=RandomLoss)
-Group = frozenset[int]  # positions in `Layout.trunks`
+Group = frozenset[int]  # positions in `CutStructure.trunks`
 Cuts = frozenset[tuple[Group, float]]  # groups of trunks, each with the chance that it is cut off
 
 _MOST_CASES = 20_000

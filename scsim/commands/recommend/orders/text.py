@@ -31,7 +31,7 @@ _NOTICED_DAYS = 0.1  # a mean wait that grows by less is not mentioned
 
 
 def savings(network: Network, table: pd.DataFrame) -> str | None:
-    """The saving from the design apart from that from stock, against the last row's design."""
+    """Says what stock levels save and what the design saves, against the table's last design."""
     row, currency = table.iloc[-1], network.about.currency
 
     def amount(name: str) -> str:

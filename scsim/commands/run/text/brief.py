@@ -10,19 +10,20 @@ from scsim.report.words.answer import Decision
 
 
 def decision(group: Sequence[Evidence]) -> Decision:
-    """For studies that are alike."""
+    """The terminal's answers, once for studies that have the same designs at the same costs."""
     study = group[0]
     change, saving, bad_year, purchase, certainty = answers.answers(study)
     other = comparisons.yardstick(study)
     why = comparisons.cost_sentence(study, other) if other else ""
+    formula_cards = answers.formula_answers(group)
     cards = (
-        *answers.formula_answers(group),
+        *formula_cards,
         replace(change, text=answers.what_changes(study)),
         replace(saving, text=comparisons.saving_by_part(study) if study.restocked else why),
         replace(bad_year, text=_bad_year(study)),
         replace(purchase, text=purchases.in_brief(study)),
     )
-    if not answers.formula_answers(group):  # else the check of the formula leads
+    if not formula_cards:  # else the check of the formula leads
         doubt = certainty.tone != "confirmed"
         cards += (replace(certainty, text=proofs.verdict_sentence(study) if doubt else ""),)
     hint = () if study.baseline in study.added else (findings.NO_DESIGN,)

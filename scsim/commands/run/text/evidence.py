@@ -85,7 +85,7 @@ class Evidence:
 
     @property
     def worst_share(self) -> str:
-        """Of the years, those that a bad year is the mean of."""
+        """The share of the worst years whose mean loss is the CVaR: "1%" at level 0.99."""
         return percent(1 - self.level)
 
     @property
@@ -119,7 +119,7 @@ class Evidence:
 
 
 def baseline_of(designs: Sequence[Design]) -> Design:
-    """Among a study's designs, the user's first, or else min-total."""
+    """The design that savings are measured against: the user's first, or else min-total."""
     own = (each for each in designs[len(DESIGN_NAMES) : -1] if not each.name.isdecimal())
     return next(own, None) or next(each for each in designs if each.name == "min-total")
 

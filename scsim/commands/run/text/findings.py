@@ -50,7 +50,7 @@ def decision(group: Sequence[Evidence]) -> Decision:
 
 
 def heading(group: Sequence[Evidence]) -> str:
-    """For studies that are alike."""
+    """Names the risks counted by studies that have the same designs at the same costs."""
     risks = f"Counting {' or '.join(map(proofs.risks_in_words, group))}"
     return risks + ": the same designs and costs" * (len(group) > 1)
 
